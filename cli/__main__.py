@@ -1,0 +1,5 @@
+import sys
+
+from fecund.cli import main
+
+sys.exit(main())

@@ -1,0 +1,58 @@
+"""Pieces of the argument parsers that several subcommands share."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from types import ModuleType
+from typing import TypeAlias
+
+from fecund.runtime.errors import InputError
+
+Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+def add_command(
+    commands: Commands, name: str, summary: str, examples: Iterable[str], run: Callable[[argparse.Namespace], int]
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="examples:\n" + "\n".join(f"  {example}" for example in examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_where(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--where", action="append", default=[], metavar="COND", help='narrow or widen a domain: "a > 2", "b real"'
+    )
+
+
+def load_module(model: str, where: Iterable[str] = ()) -> ModuleType:
+    """Return the functions of a catalogue name, without loading SymPy, or else of a model's text."""
+    from importlib import import_module
+
+    from fecund import generated
+
+    conditions = list(where)
+    if model in generated.__all__ and not conditions:
+        return import_module(f"fecund.generated.{model}")
+
+    from fecund.derive import parse
+
+    return parse(model).where(*conditions).functions()
+
+
+def read_assignments(texts: Iterable[str], option: str) -> dict[str, float]:
+    """Read `a=1.5,b=2/3` from each of `texts`."""
+    values = {}
+    for assignment in (part for text in texts for part in text.split(",")):
+        name, _, number = assignment.partition("=")
+        numerator, slash, denominator = number.partition("/")
+        try:
+            values[name.strip()] = float(numerator) / (float(denominator) if slash else 1)
+        except (ValueError, ZeroDivisionError):
+            raise InputError(f"{option} takes NAME=NUMBER, not '{assignment}'.") from None
+    return values

@@ -1,0 +1,1 @@
+"""Everything that runs without SymPy: kernels, fitting, data and demography."""
