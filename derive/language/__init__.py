@@ -1,0 +1,1 @@
+"""The model language: its syntax, its vocabulary, parameter domains and the catalogue."""

@@ -1,0 +1,1 @@
+"""General symbolic tools that know nothing of distributions."""

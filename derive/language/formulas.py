@@ -1,0 +1,177 @@
+"""Syntax tree to SymPy expression, through a fixed list of functions and within limits on size."""
+
+import unicodedata
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any
+
+import sympy as sp
+
+from fecund.derive import limits
+from fecund.derive.language.syntax import Node, PlacedError, error_at, read_comparisons, read_expression
+from fecund.runtime.errors import InputError, suggestion
+
+_NOTHING: Mapping[str, Any] = MappingProxyType({})
+_BITS = int(limits.DIGITS * 3.33)
+_RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "=": sp.Eq, "!=": sp.Ne}
+CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo}
+
+
+def _bounded(function: Callable[..., sp.Expr], limit: int, count: tuple[int, ...] = (1,)) -> Callable[..., sp.Expr]:
+    """SymPy computes these functions exactly, which takes for ever at a huge number."""
+
+    def checked(*arguments: sp.Expr) -> sp.Expr:
+        if len(arguments) not in count:
+            raise TypeError
+        if any(a.is_number and a.is_finite and abs(a) > limit for a in arguments):
+            raise InputError(f"A number above {limit:,} is too large for this function.")
+        return function(*arguments)
+
+    return checked
+
+
+FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    **{f.__name__: _bounded(f, limits.EXPONENT) for f in (sp.exp, sp.sinh, sp.cosh)},
+    **{f.__name__: _bounded(f, limits.GAMMA_ARGUMENT) for f in (sp.gamma, sp.loggamma, sp.factorial)},
+    **{f.__name__: _bounded(f, limits.GAMMA_ARGUMENT, (2,)) for f in (sp.binomial, sp.beta)},
+    **{f.__name__: f for f in (sp.log, sp.erf, sp.erfc, sp.Abs, sp.Min, sp.Max, sp.floor)},
+    **{f.__name__: f for f in (sp.sin, sp.cos, sp.tan, sp.atan, sp.tanh)},
+    "zeta": _bounded(sp.zeta, limits.DIGITS // 4, (1, 2)),
+    "sqrt": lambda square: sp.sqrt(square),
+    "ln": sp.log,
+    "abs": sp.Abs,
+    "min": sp.Min,
+    "max": sp.Max,
+}
+
+
+def symbol_named(name: str) -> sp.Symbol:
+    # Python folds look-alike letters in its names (µ and μ), so a model must too.
+    return sp.Symbol(unicodedata.normalize("NFKC", name))
+
+
+def read_formula(
+    text: str, *, functions: Mapping[str, Callable[..., Any]] = _NOTHING, names: Mapping[str, Any] = _NOTHING
+) -> sp.Expr:
+    """Read `text` as an expression. `functions` and `names` add to the language's own."""
+    return Reader(text, functions, names).formula(read_expression(text))
+
+
+def read_condition(text: str, *, names: Mapping[str, Any] = _NOTHING) -> list[sp.Basic]:
+    """Read conditions such as `0 < p <= 1/2 and b real` as relations, one for each comparison."""
+    reader = Reader(text, _NOTHING, names)
+    return [relation for node in read_comparisons(text) for relation in reader.relations(node)]
+
+
+class Reader:
+    """Gives each node of a tree its meaning, and places any error in the text."""
+
+    def __init__(self, text: str, functions: Mapping[str, Callable[..., Any]], names: Mapping[str, Any]) -> None:
+        self.text = text
+        self.functions = {**FUNCTIONS, **functions}
+        self.names = {**CONSTANTS, **names}
+
+    def formula(self, node: Node) -> sp.Expr:
+        value = self.value(node)
+        if not isinstance(value, sp.Expr):
+            raise error_at(self.text, node.position, "Expected a number or a formula here.")
+        return value
+
+    def relations(self, node: Node) -> list[sp.Basic]:
+        sides = [self.formula(child) for child in node.children]
+        if not node.signs:
+            return [sp.Gt(sides[0], -sp.oo, evaluate=False)]
+        pairs = zip(node.signs, sides, sides[1:], strict=False)
+        return [_RELATIONS[sign](left, right, evaluate=False) for sign, left, right in pairs]
+
+    def value(self, node: Node) -> Any:
+        try:
+            value = getattr(self, f"_{node.kind}")(node)
+            if isinstance(value, sp.Expr):
+                _check(value)
+        except PlacedError:
+            raise
+        except InputError as error:
+            raise error_at(self.text, node.position, str(error)) from None
+        return value
+
+    def _number(self, node: Node) -> sp.Expr:
+        digits, _, exponent = node.word.lower().partition("e")
+        if len(digits) > limits.DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > limits.DIGITS:
+            raise InputError(f"A number may have at most {limits.DIGITS:,} digits.")
+        return sp.Rational(Fraction(node.word))
+
+    def _name(self, node: Node) -> Any:
+        return self.names[node.word] if node.word in self.names else symbol_named(node.word)
+
+    def _label(self, node: Node) -> str:
+        return node.word
+
+    def _tuple(self, node: Node) -> tuple[Any, ...]:
+        return tuple(self.value(child) for child in node.children)
+
+    def _keyword(self, node: Node) -> None:
+        raise InputError(f"'{node.word}=' cannot stand here.")
+
+    def _negative(self, node: Node) -> Any:
+        return -self.operand(node.children[0])
+
+    def operand(self, node: Node) -> Any:
+        return self.formula(node)
+
+    def _sum(self, node: Node) -> Any:
+        signs = ("+", *node.signs)
+        terms = [
+            -term if sign == "-" else term for sign, term in zip(signs, map(self.operand, node.children), strict=True)
+        ]
+        return sp.Add(*terms) if all(isinstance(term, sp.Expr) for term in terms) else sum(terms[1:], terms[0])
+
+    def _product(self, node: Node) -> Any:
+        product = self.operand(node.children[0])
+        for sign, child in zip(node.signs, node.children[1:], strict=True):
+            factor = self.operand(child)
+            product = product * factor if sign == "*" else product / factor
+            if isinstance(product, sp.Expr):
+                _check_digits(product.as_coeff_Mul()[0])
+        return product
+
+    def _power(self, node: Node) -> sp.Expr:
+        base, exponent = map(self.formula, node.children)
+        constant = exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent
+        if constant.is_finite and abs(constant) > limits.EXPONENT:
+            raise InputError(f"An exponent may be at most {limits.EXPONENT:,}.")
+        size = max((max(abs(n.p), n.q).bit_length() for n in base.as_coeff_Mul()[0].atoms(sp.Rational)), default=0)
+        if constant.is_finite and (size - 1) * abs(constant) > _BITS:
+            raise InputError(f"A number may have at most {limits.DIGITS:,} digits.")
+        return base**exponent
+
+    def _call(self, node: Node) -> Any:
+        if node.word not in self.functions:
+            hint = suggestion(node.word, self.functions) or " For a product, write *."
+            raise InputError(f"Unknown name '{node.word}'.{hint}")
+        function = self.functions[node.word]
+        read = self.formula if function is FUNCTIONS.get(node.word) else self.value
+        arguments = [read(child) for child in node.children]
+        try:
+            if not arguments and function is FUNCTIONS.get(node.word):
+                raise TypeError
+            return function(*arguments)
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            raise InputError(f"{node.word} cannot take these {len(arguments)} arguments.") from None
+
+
+def _check_digits(number: sp.Expr) -> None:
+    if number.is_Rational and max(abs(number.p), number.q).bit_length() > _BITS:
+        raise InputError(f"A number may have at most {limits.DIGITS:,} digits.")
+
+
+def _check(value: sp.Expr) -> None:
+    if value.has(sp.zoo, sp.nan, sp.AccumBounds):
+        raise InputError("This has no value: it divides by zero or is undefined.")
+    for factor in sp.Mul.make_args(value):
+        _check_digits(factor)
+        if factor.is_Pow and factor.exp.is_Rational and abs(factor.exp) > limits.EXPONENT:
+            raise InputError(f"An exponent may be at most {limits.EXPONENT:,}.")

@@ -1,0 +1,201 @@
+"""Text to syntax tree. The grammar has numbers, names, arithmetic, calls, tuples and comparisons, and nothing else."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from fecund.derive import limits
+from fecund.runtime.errors import InputError
+
+Kind = Literal["number", "name", "sum", "product", "power", "negative", "call", "keyword", "tuple", "comparison"]
+
+_TOKEN = re.compile(
+    r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
+      | (?P<name>[^\W\d_]\w*)
+      | (?P<label>"[^"]*"|'[^']*')
+      | (?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),=<>&≤≥≠])""",
+    re.VERBOSE,
+)
+# One character for one, so that positions in messages stay true.
+_TYPOGRAPHY = str.maketrans("−–×·⋅÷“”‘’", "--***/\"\"''")
+_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&": "and"}
+_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=", "=")
+_EXCERPT = 35
+
+
+@dataclass(frozen=True)
+class Node:
+    """`word` is a number's digits or a name; `signs` are the operators between `children`."""
+
+    kind: Kind | Literal["label"]
+    position: int
+    word: str = ""
+    children: tuple["Node", ...] = ()
+    signs: tuple[str, ...] = ()
+
+
+class _Token(NamedTuple):
+    kind: str
+    word: str
+    position: int
+
+
+class PlacedError(InputError):
+    """An input error whose message already shows its place."""
+
+
+def error_at(text: str, position: int, message: str) -> PlacedError:
+    start = max(position - _EXCERPT, 0)
+    excerpt = "".join(c if c.isprintable() else " " for c in text[start : position + _EXCERPT])
+    return PlacedError(f"{message}\nAt position {position + 1}:\n  {excerpt}\n  {' ' * (position - start)}^")
+
+
+def read_expression(text: str) -> Node:
+    parser = _Parser(text)
+    tree = parser.sum()
+    parser.finish()
+    return tree
+
+
+def read_comparisons(text: str) -> list[Node]:
+    """Read conditions joined by `and` or commas. `b real` is a comparison with one side."""
+    parser = _Parser(text)
+    comparisons = parser.comparisons()
+    parser.finish()
+    return comparisons
+
+
+def read_model(text: str) -> tuple[Node, list[Node]]:
+    """Read a model and the conditions after its `where`, if it has one."""
+    parser = _Parser(text)
+    tree = parser.sum()
+    comparisons = parser.comparisons() if parser.accept("where") else []
+    parser.finish()
+    return tree, comparisons
+
+
+def _tokens(text: str) -> Iterator[_Token]:
+    plain = text.translate(_TYPOGRAPHY)
+    position = 0
+    while position < len(plain):
+        if plain[position].isspace():
+            position += 1
+            continue
+        match = _TOKEN.match(plain, position)
+        if match is None or match.lastgroup is None:
+            raise error_at(text, position, f"Syntax error: {plain[position]!r} is not part of the language.")
+        if match.lastgroup == "name" and not match[0].isidentifier():
+            raise error_at(text, position, f"Syntax error: {match[0]!r} is not a name. Write powers with ^.")
+        yield _Token(match.lastgroup, _SPELLINGS.get(match[0], match[0]), position)
+        position = match.end()
+    yield _Token("end", "", len(text))
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        if not isinstance(text, str):
+            raise InputError(f"Expected text, not {type(text).__name__}.")
+        if len(text) > limits.TEXT_LENGTH:
+            raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
+        if not text.strip():
+            raise InputError("The text is empty.")
+        self.text = text
+        self.tokens = list(_tokens(text))
+        self.index = 0
+        self.depth = 0
+
+    @property
+    def token(self) -> _Token:
+        return self.tokens[self.index]
+
+    def accept(self, *words: str) -> str:
+        word = self.token.word
+        if word not in words:
+            return ""
+        self.index += 1
+        return word
+
+    def unexpected(self, wanted: str) -> InputError:
+        token = self.token
+        found = "the text ends" if token.kind == "end" else f"found {token.word!r}"
+        juxtaposed = "operator" in wanted and (token.kind in ("name", "number") or token.word == "(")
+        hint = " Write products with *." if juxtaposed else ""
+        return error_at(self.text, token.position, f"Syntax error: expected {wanted}, but {found}.{hint}")
+
+    def finish(self) -> None:
+        if self.token.kind != "end":
+            raise self.unexpected("an operator or the end")
+
+    def comparisons(self) -> list[Node]:
+        found = [self.comparison()]
+        while self.accept("and", ","):
+            found.append(self.comparison())
+        return found
+
+    def comparison(self) -> Node:
+        node = self.chain("comparison", _COMPARISONS, self.sum)
+        if node.kind == "name" and self.accept("real"):
+            return Node("comparison", node.position, children=(node,))
+        if node.kind != "comparison":
+            raise self.unexpected("a comparison such as < or >=")
+        return node
+
+    def chain(self, kind: Kind, signs: tuple[str, ...], operand: Callable[[], Node]) -> Node:
+        position = self.token.position
+        children, found = [operand()], []
+        while sign := self.accept(*signs):
+            found.append(sign)
+            children.append(operand())
+        return Node(kind, position, children=tuple(children), signs=tuple(found)) if found else children[0]
+
+    def sum(self) -> Node:
+        return self.chain("sum", ("+", "-"), self.product)
+
+    def product(self) -> Node:
+        return self.chain("product", ("*", "/"), self.signed)
+
+    def signed(self) -> Node:
+        position = self.token.position
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            raise error_at(self.text, position, f"The text is nested more than {limits.NESTING} levels deep.")
+        if sign := self.accept("+", "-"):
+            node = self.signed()
+            node = Node("negative", position, children=(node,)) if sign == "-" else node
+        else:
+            node = self.atom()
+            if self.accept("^"):
+                node = Node("power", position, children=(node, self.signed()))
+        self.depth -= 1
+        return node
+
+    def atom(self) -> Node:
+        kind, word, position = self.token
+        if self.accept("("):
+            items = self.items()
+            if len(items) == 1 and items[0].kind != "keyword":
+                return items[0]
+            return Node("tuple", position, children=items)
+        if kind not in ("number", "label", "name"):
+            raise self.unexpected("a number, a name or (")
+        self.index += 1
+        if kind == "number":
+            return Node("number", position, word)
+        if kind == "label":
+            return Node("label", position, word[1:-1])
+        return Node("call", position, word, self.items()) if self.accept("(") else Node("name", position, word)
+
+    def items(self) -> tuple[Node, ...]:
+        """Read what follows an opening bracket, up to its closing one."""
+        items = []
+        while not self.accept(")"):
+            kind, word, position = self.token
+            if kind == "name" and self.tokens[self.index + 1].word == "=":
+                self.index += 2
+                items.append(Node("keyword", position, word, (self.sum(),)))
+            else:
+                items.append(self.sum())
+            if not self.accept(",") and self.token.word != ")":
+                raise self.unexpected("an operator, a comma or )")
+        return tuple(items)
