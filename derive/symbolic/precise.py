@@ -1,0 +1,362 @@
+"""The value of a SymPy expression to many digits: an interpreter on mpmath that watches for cancellation."""
+
+import math
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from mpmath import mp
+from mpmath.libmp import NoConvergence
+
+from fecund.derive.symbolic.precise_calculus import NotConverged, NotEvaluable, Number, over_real_line, series
+from fecund.derive.symbolic.precise_functions import (
+    CONSTANTS,
+    EXACT_FUNCTIONS,
+    exactly,
+    inexact,
+    power,
+    real,
+    special,
+)
+
+__all__ = ["NotEvaluable", "evaluate", "holds"]
+
+_GUARD = 32
+_MOST_BITS = 2400
+_LONGEST_SUM = 200_000
+_FAILURES = (ArithmeticError, ValueError, NoConvergence, NotImplementedError)
+_RELATIONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def evaluate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int = 30) -> Number:
+    """Return `expr` at `point` as an mpmath number with `digits` right digits, or raise `NotEvaluable`.
+
+    A difference that still cancels entirely at the highest precision is zero. That is 700 digits more than those
+    asked for, or three times as many where there is an integral or an infinite sum.
+    """
+    expr = sp.sympify(expr, strict=True)
+    needed = math.ceil(digits * math.log2(10))
+    is_costly = expr.has(sp.Integral) or any(total.has(sp.oo) for total in expr.atoms(sp.Sum))
+    bits, most = needed + _GUARD, 3 * needed + _GUARD if is_costly else needed + _MOST_BITS
+    earlier = None
+    while True:
+        run = _Interpreter(point, bits - 12)
+        try:
+            value = run.at(bits, expr)
+            lost = run.lost
+            # The second pass rounds the first one's integrals, so it shows how errors grow at little cost.
+            rough = run.at(bits - 16, expr)
+        except _FAILURES as error:
+            if run.lost < bits - _GUARD or bits >= most:
+                raise NotEvaluable(str(error) or "division by zero") from None
+        else:
+            with mp.workprec(bits):
+                agree = value == rough or abs(value - rough) <= mp.ldexp(abs(value), -needed)
+                if agree and (lost <= bits - needed - 12 or bits >= most):
+                    is_real = abs(mp.im(value)) <= mp.ldexp(abs(value), -needed)
+                    return mp.re(value) if is_real else value
+                if bits >= most:
+                    if lost >= bits - 2 * _GUARD and (not earlier or abs(value) <= mp.ldexp(abs(earlier), -16)):
+                        return mp.zero
+                    raise NotEvaluable(f"cancellation leaves fewer than {digits} digits")
+            earlier = value
+        wanted = needed + _GUARD + run.lost if 20 < run.lost < bits - _GUARD else 2 * bits
+        bits = max(wanted, bits + 24)
+        bits = most if bits > most - _GUARD else bits
+
+
+def holds(condition: Any, point: Mapping[sp.Symbol, Any]) -> bool:
+    """Tell whether a SymPy condition is true at `point`, or raise `NotEvaluable`."""
+    return bool(evaluate(sp.Piecewise((1, condition), (0, True), evaluate=False), point, 15))
+
+
+@lru_cache(maxsize=20_000)
+def _free(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    return frozenset(expr.free_symbols)
+
+
+@lru_cache(maxsize=1000)
+def _switches(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """Return the values of `variable` at which `expr` may jump or bend."""
+    gaps = [relation.lhs - relation.rhs for relation in expr.atoms(sp.core.relational.Relational)]
+    gaps += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
+    gaps += [a - b for node in expr.atoms(sp.Min, sp.Max) for a in node.args for b in node.args if a != b]
+    roots = set()
+    for gap in gaps:
+        for branch in _branches(gap) if gap.has(variable) else ():
+            polynomial = sp.together(branch).as_numer_denom()[0].as_poly(variable)
+            if polynomial is not None and polynomial.degree() in (1, 2):
+                roots |= set(sp.roots(polynomial))
+    return tuple(root for root in roots if _free(root) <= _free(expr))
+
+
+def _branches(expr: sp.Expr) -> list[sp.Expr]:
+    for node in expr.atoms(sp.Min, sp.Max):
+        return [branch for choice in node.args for branch in _branches(expr.xreplace({node: choice}))]
+    return [expr]
+
+
+class _Interpreter:
+    """Evaluates at one point. Rational values stay exact, as int or Fraction, for as long as they can."""
+
+    def __init__(self, point: Mapping[sp.Symbol, Any], goal: int) -> None:
+        self.goal = goal  # The bits that integrals and series must reach.
+        self.lost = 0  # The most bits that one step has cancelled.
+        self.point = point
+        self.bound: dict[sp.Symbol, Number] = {}
+        self.known: dict[tuple[sp.Basic, int], tuple[Number, int]] = {}
+
+    def at(self, bits: int, expr: sp.Expr) -> Number:
+        with mp.workprec(bits):
+            value = +inexact(self.value(expr))
+        if mp.isnan(value):
+            raise NotEvaluable("the value is indeterminate")
+        return value
+
+    def value(self, expr: sp.Basic) -> Number:
+        if not expr.args:
+            return self.atom(expr)
+        if self.bound and not _free(expr).isdisjoint(self.bound):
+            return self.compute(expr)
+        is_integral = isinstance(expr, sp.Integral) or (isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo))
+        key = (expr, -self.goal if is_integral else mp.prec)
+        if key not in self.known:
+            outer, self.lost = self.lost, 0
+            try:
+                self.known[key] = self.compute(expr), self.lost
+            finally:
+                self.lost = max(outer, self.lost)
+        value, lost = self.known[key]
+        self.lost = max(self.lost, lost)
+        return +value if is_integral else value
+
+    def atom(self, expr: sp.Basic) -> Number:
+        if expr in self.bound:
+            return self.bound[expr]
+        if expr.is_Rational or expr.is_Float:
+            return exactly(expr)
+        if expr in self.point:
+            given = self.point[expr]
+            return self.value(given) if isinstance(given, sp.Basic) else exactly(given)
+        if expr in CONSTANTS:
+            return CONSTANTS[expr]()
+        raise NotEvaluable(f"{expr} has no value")
+
+    def compute(self, expr: Any) -> Number:
+        if expr.is_Add:
+            return self.add([self.value(term) for term in expr.args])
+        if expr.is_Mul:
+            factors = [self.value(factor) for factor in expr.args]
+            return math.prod(factors) if _are_exact(factors) else mp.fprod(map(inexact, factors))
+        if expr.is_Pow:
+            if isinstance(expr.base, sp.gamma | sp.factorial) and expr.exp.is_negative:
+                shift = int(isinstance(expr.base, sp.factorial))  # A pole below the line is a zero.
+                return power(mp.rgamma(inexact(self.value(expr.base.args[0]) + shift)), self.value(-expr.exp))
+            return power(self.value(expr.base), self.value(expr.exp))
+        if isinstance(expr, sp.Piecewise):
+            for piece, condition in expr.args:
+                if self.truth(condition):
+                    return self.value(piece)
+            raise NotEvaluable("no case applies")
+        if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
+            variable, *ends = expr.limits[-1]
+            if len(ends) != 2:
+                raise NotEvaluable("an integral has no limits")
+            inner = expr.func(expr.function, *expr.limits[:-1]) if len(expr.limits) > 1 else expr.function
+            if isinstance(expr, sp.Integral):
+                return self.integral(inner, variable, *ends)
+            return self.repeat(inner, variable, *map(self.value, ends), is_sum=isinstance(expr, sp.Sum))
+        if isinstance(expr, sp.Subs):
+            with self.binding(dict(zip(expr.variables, map(self.value, expr.point), strict=True))):
+                return self.value(expr.expr)
+        if isinstance(expr, sp.Derivative):
+            return self.derivative(expr)
+        if isinstance(expr, sp.Tuple):
+            return [self.value(item) for item in expr.args]
+        return self.function(expr.func, [self.value(argument) for argument in expr.args])
+
+    def function(self, function: Any, arguments: list[Number]) -> Number:
+        if function in EXACT_FUNCTIONS:
+            return EXACT_FUNCTIONS[function](*(arguments if _are_exact(arguments) else map(inexact, arguments)))
+        if function is sp.log and arguments == [1] and _are_exact(arguments):
+            return 0
+        value = self.add(special(function, arguments))
+        if function in (sp.log, sp.loggamma) and abs(value) < 1:  # These cancel near their zeros.
+            self.lost = max(self.lost, -mp.mag(value) if value else mp.prec)
+        return value
+
+    def add(self, terms: list[Number]) -> Number:
+        if len(terms) == 1:
+            return terms[0]
+        if _are_exact(terms):
+            return sum(terms)
+        terms = [inexact(term) for term in terms]
+        total, largest = mp.fsum(terms), max(map(mp.mag, terms))
+        if isinstance(largest, int) and mp.isfinite(total):
+            self.lost = max(self.lost, largest - mp.mag(total) if total else mp.prec)
+        return total
+
+    def truth(self, condition: Any) -> bool:
+        if isinstance(condition, sp.logic.boolalg.BooleanAtom):
+            return bool(condition)
+        if isinstance(condition, sp.And | sp.Or):
+            return (all if isinstance(condition, sp.And) else any)(map(self.truth, condition.args))
+        if isinstance(condition, sp.logic.boolalg.BooleanFunction):
+            return bool(condition.func(*map(self.truth, condition.args)))
+        if isinstance(condition, sp.Contains) and condition.args[1] == sp.S.Integers:
+            return bool(self.value(condition.args[0]) % 1 == 0)
+        if not condition.is_Relational:
+            raise NotEvaluable(f"{condition} is not a condition")
+        sides = [real(self.value(side)) for side in condition.args]
+        if not _are_exact(sides):
+            sides = [inexact(side) for side in sides]
+            if all(map(mp.isfinite, sides)):
+                gap = self.add([sides[0], -sides[1]])
+                sides = [gap if abs(gap) > mp.ldexp(abs(sides[0]), 8 - mp.prec) else 0, 0]
+        return bool(_RELATIONS[condition.rel_op](*sides))
+
+    @contextmanager
+    def binding(self, values: Mapping[sp.Symbol, Number]) -> Iterator[None]:
+        outer, self.bound = self.bound, {**self.bound, **values}
+        try:
+            yield
+        finally:
+            self.bound = outer
+
+    def sample(self, expr: sp.Expr, variable: sp.Symbol, place: Callable[[], Number], extra: int) -> Number:
+        """Evaluate a term or an integrand, with `extra` bits to hold its place and more if it cancels."""
+        outer_bits, outer_lost, outer_bound = mp.prec, self.lost, self.bound
+        bits = max(outer_bits, self.goal + _GUARD + extra)
+        most = 3 * bits + 4 * extra
+        try:
+            while True:
+                mp.prec, self.lost, self.bound = bits + -bits % 32, 0, outer_bound
+                self.bound = {**outer_bound, variable: place()}
+                try:
+                    value = inexact(self.value(expr))
+                    if mp.prec - self.lost >= self.goal + 8 or bits >= most:
+                        return value
+                except _FAILURES:
+                    if self.lost < mp.prec - _GUARD or bits >= most:
+                        raise
+                bits = min(most, 2 * bits)
+        finally:
+            mp.prec, self.lost, self.bound = outer_bits, outer_lost, outer_bound
+
+    def switches(self, expr: sp.Expr, variable: sp.Symbol) -> dict[Number, sp.Expr]:
+        places = {}
+        for root in _switches(expr, variable):
+            try:
+                places[real(inexact(self.value(root)))] = root
+            except _FAILURES:
+                continue  # The two sides never meet at this point.
+        return places
+
+    def integral(self, expr: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> Number:
+        start, stop = (real(inexact(self.value(end))) for end in (lo, hi))
+        if start >= stop:
+            return 0 if start == stop else -self.integral(expr, variable, hi, lo)
+        places = self.switches(expr, variable)
+        if start == mp.ninf and stop == mp.inf and not places:
+            places[mp.zero] = sp.S.Zero
+        if stop - start < 2000 and expr.has(sp.floor, sp.ceiling):
+            places |= {mp.mpf(k): sp.Integer(k) for k in range(int(start), int(stop) + 1)}
+        cuts = [lo, *(places[place] for place in sorted(places) if start < place < stop), hi]
+        return self.add([self.smooth_integral(expr, variable, *ends, splits=3) for ends in pairwise(cuts)])
+
+    def smooth_integral(self, expr: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, splits: int) -> Number:
+        """Integrate in the logarithm of the distance from the ends, where a singular end is a decaying tail."""
+        start, stop = inexact(self.value(lo)), inexact(self.value(hi))
+        length = stop - start if mp.isinf(stop - start) else inexact(self.value(hi - lo))
+
+        def curve(u: Number) -> Number:
+            if mp.isinf(length):
+                gap = weight = mp.exp(u)
+                end, sign = (hi, -1) if mp.isinf(start) else (lo, 1)
+            else:
+                odds = mp.exp(-abs(u))
+                gap = length * odds / (1 + odds)
+                weight = gap / (1 + odds)
+                end, sign = (hi, -1) if u > 0 else (lo, 1)
+            # Even beside zero, the integrand may hold 1 - x.
+            extra = abs(mp.mag(gap)) + max(0, mp.mag(start if sign > 0 else stop))
+            value = self.sample(expr, variable, lambda: inexact(self.value(end)) + sign * gap, extra)
+            if not mp.isfinite(value):
+                raise NotEvaluable("an integrand is not finite")
+            return value * weight
+
+        try:
+            with mp.workprec(self.goal + _GUARD):
+                return over_real_line(curve, self.goal)
+        except NotConverged:
+            if not splits:
+                raise
+        reach = 4 ** (4 - splits)
+        middle = hi - reach if mp.isinf(start) else lo + reach if mp.isinf(stop) else (lo + hi) / 2
+        return self.add([self.smooth_integral(expr, variable, *ends, splits - 1) for ends in pairwise((lo, middle, hi))])
+
+    def repeat(self, expr: sp.Expr, index: sp.Symbol, lo: Number, hi: Number, *, is_sum: bool) -> Number:
+        """Evaluate a sum or a product. A range that runs backwards is empty."""
+        if is_sum and lo == mp.ninf:
+            cut = 0 if hi == mp.inf else hi
+            below = self.repeat(expr.xreplace({index: -index}), index, -cut, mp.inf, is_sum=True)
+            return self.add([below, self.repeat(expr, index, cut + 1, hi, is_sum=True)])
+        if is_sum and hi == mp.inf:
+            return self.infinite_sum(expr, index, _whole(lo))
+        first, last = _whole(lo), _whole(hi)
+        if last - first > _LONGEST_SUM:
+            raise NotEvaluable("a sum or product has too many terms")
+        terms = []
+        for count in range(first, last + 1):
+            with self.binding({index: count}):
+                terms.append(self.value(expr))
+        return self.add(terms) if is_sum else mp.fprod(map(inexact, terms))
+
+    def infinite_sum(self, expr: sp.Expr, index: sp.Symbol, first: int) -> Number:
+        least = max((int(place) - first for place in self.switches(expr, index) if mp.isfinite(place)), default=0)
+        with mp.workprec(self.goal * 3 // 2 + _GUARD):  # The tail takes high differences of the terms.
+            return series(
+                lambda count: self.sample(expr, index, lambda: first + count, 0),
+                lambda count: self.smooth_integral(expr, index, sp.Integer(first + count), sp.oo, splits=0),
+                self.goal,
+                max(least, 0) + 8,
+            )
+
+    def derivative(self, expr: sp.Derivative) -> Number:
+        *others, (variable, order) = expr.variable_count
+        inner = sp.Derivative(expr.expr, *others) if others else expr.expr
+        order, centre = _whole(self.value(order)), self.value(variable)
+        if order <= 3 and not (worked := inner.diff(variable, order)).has(sp.Derivative, sp.DiracDelta):
+            return self.value(worked)
+        step, goal = mp.ldexp(1, -mp.prec // 2 - 8), self.goal
+        self.goal = mp.prec + order * (mp.prec // 2 + 12)
+        try:
+            with mp.workprec(self.goal + _GUARD):
+                places = [inexact(centre) + (order - 2 * k) * step for k in range(order + 1)]
+                values = [self.sample(inner, variable, place.__pos__, 0) for place in places]
+                difference = mp.fsum((-1) ** k * math.comb(order, k) * value for k, value in enumerate(values))
+                return difference / (2 * step) ** order
+        finally:
+            self.goal = goal
+
+
+def _are_exact(values: list[Number]) -> bool:
+    return all(type(value) in (int, Fraction) for value in values)
+
+
+def _whole(value: Number) -> int:
+    if not mp.isint(inexact(value)):
+        raise NotEvaluable("a count is not a whole number")
+    return int(value)
