@@ -1,0 +1,59 @@
+"""The numerical kernels that generated modules call.
+
+Kernels take numbers, arrays that broadcast, or Jets, and expect to run under `np.errstate(all="ignore")`, as a
+Distribution arranges. Their modules can be joined into one file, so no two share a top-level name.
+"""
+
+from fecund.runtime.kernels.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
+from fecund.runtime.kernels.control import AccuracyWarning, branch, fallback
+from fecund.runtime.kernels.distribution import Distribution
+from fecund.runtime.kernels.domain import Domain
+from fecund.runtime.kernels.gammas import log_beta_density, log_gamma_density, log_rising, log_rising_ratio
+from fecund.runtime.kernels.hypergeometric import log_besselk, log_hurwitz, log_hyp1f1
+from fecund.runtime.kernels.interpolation import interpolated
+from fecund.runtime.kernels.jets import Jet, Values
+from fecund.runtime.kernels.logspace import (
+    checked_sum,
+    log1mexp,
+    log_erfcx,
+    log_exprel,
+    log_signed_sum,
+    log_weighted_sum,
+    times,
+)
+from fecund.runtime.kernels.sampling import draw_between, draw_by_inversion, draw_mixture, sum_of_draws
+
+__all__ = [
+    "AccuracyWarning",
+    "Distribution",
+    "Domain",
+    "Jet",
+    "Values",
+    "bell",
+    "binomial",
+    "branch",
+    "checked_sum",
+    "draw_between",
+    "draw_by_inversion",
+    "draw_mixture",
+    "fallback",
+    "falling",
+    "interpolated",
+    "log1mexp",
+    "log_bell",
+    "log_besselk",
+    "log_beta_density",
+    "log_erfcx",
+    "log_exprel",
+    "log_gamma_density",
+    "log_hurwitz",
+    "log_hyp1f1",
+    "log_rising",
+    "log_rising_ratio",
+    "log_signed_sum",
+    "log_weighted_sum",
+    "stirling1",
+    "stirling2",
+    "sum_of_draws",
+    "times",
+]

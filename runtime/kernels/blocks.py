@@ -1,0 +1,70 @@
+"""Evaluating a rule over large inputs: a block at a time, and each whole number once."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fecund.runtime.kernels.control import common_shape, is_scalar, restricted
+from fecund.runtime.kernels.inputs import CACHE_BLOCK, any_missing, float_blocks
+from fecund.runtime.kernels.jets import Function, Values
+
+TABLE_FROM = 1024
+
+
+def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple[int, ...] = ()) -> Values:
+    """`rule(*args)`, with the broadcast shape and any trailing axes. The rule never sees a NaN but in its first."""
+    shape = common_shape(*args)
+    result = np.empty((math.prod(shape), *trailing))
+    for place, block in float_blocks(args, shape, size):
+        missing = any_missing(block[1:])
+        if not np.count_nonzero(missing):
+            result[place] = rule(*block)
+            continue
+        result[place] = np.nan
+        if not missing.all():
+            present = ~np.broadcast_to(missing, place.stop - place.start)
+            result[place][present] = rule(*restricted(block, present))
+    return result.reshape(shape + trailing)[()]
+
+
+def _table_range(x: Values) -> tuple[int, int]:
+    """The first whole number and the length of a table that covers most of x; the length is 0 if none does."""
+    sample = np.sort(x[:: max(1, x.size // 1024) | 1].astype(float))
+    sample = sample[(sample == np.floor(sample)) & (abs(sample) < 2.0**52)]
+    if sample.size < 256:
+        return 0, 0
+    first, last = int(sample[0]), int(sample[-3])
+    if 0 < first <= 64:
+        first = 0
+    length = min(2 * (last - first) + 1, x.size // 16)
+    return (first, length) if sample[sample.size // 2] < first + length else (0, 0)
+
+
+def by_table(rule: Function, x: Values, parameters: Sequence[Values], size: int, trailing: tuple[int, ...]) -> Values:
+    """`in_blocks` for scalar parameters and mostly whole x: look up the common values, then do the rest."""
+    flat = x.reshape(-1)
+    first, length = _table_range(flat)
+    if not length:
+        return in_blocks(rule, [x, *parameters], size, trailing)
+    table = in_blocks(rule, [np.arange(first, first + length), *parameters], size, trailing)
+    result = np.empty((flat.size, *trailing))
+    missed: list[Values] = []
+    for start in range(0, flat.size, 2 * CACHE_BLOCK):
+        block = flat[start : start + 2 * CACHE_BLOCK]
+        whole = block.astype(np.intp, copy=False)
+        index = whole - first if first else whole
+        table.take(index, axis=0, out=result[start : start + block.size], mode="clip")
+        absent = index.view(np.uintp) >= length
+        if block.dtype.kind != "i":
+            absent |= whole != block
+        missed.append(absent.nonzero()[0] + start)
+        if start + block.size == flat.size or len(missed) == 32:
+            places, missed = np.concatenate(missed), []
+            distinct, inverse = np.unique(flat[places], return_inverse=True)
+            result[places] = in_blocks(rule, [distinct, *parameters], size, trailing)[inverse]
+    return result.reshape(x.shape + trailing)
+
+
+def all_scalars(args: Sequence[Values]) -> bool:
+    return all(map(is_scalar, args))

@@ -1,0 +1,119 @@
+"""A law's probability functions on the whole line, from formulas that hold only on its support."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fecund.runtime.kernels.control import branch, has_nan, is_scalar, patched, replaced, warn_inaccurate
+from fecund.runtime.kernels.jets import Function, Values, value_of
+from fecund.runtime.kernels.logspace import log1mexp
+
+# A log probability above this has lost relative accuracy, and is taken from its complement.
+NEAR_CERTAIN = -0.05
+
+
+def reporting_nan(name: str, function: Function) -> Function:
+    """The function, warning when it gives NaN; it must only be given valid input."""
+
+    def reporting(*args: Values) -> Values:
+        result = function(*args)
+        if has_nan(value_of(result)):
+            warn_inaccurate(f"{name} could not be computed for some of its input, and is NaN there")
+        return result
+
+    return reporting
+
+
+def _extremes(x: Values) -> tuple[Values, Values]:
+    """The least and greatest entries, NaN if any is."""
+    return (x, x) if is_scalar(x) else (x.item(x.argmin()), x.item(x.argmax()))
+
+
+@dataclass(frozen=True)
+class LawFunctions:
+    """Each method takes a scalar or a flat x that is not empty, then valid parameters, which may be Jets."""
+
+    kind: str
+    whole: bool
+    support: Function
+    never: Function | None
+    formulas: dict[str, Function]
+
+    def ends(self, parameters: Sequence[Values]) -> Values:
+        return self.support(*map(value_of, parameters))
+
+    def _on_support(self, formula: Function, outside: float, x: Values, parameters: Sequence[Values]) -> Values:
+        lo, hi = self.ends(parameters)
+        if is_scalar(lo) and is_scalar(hi):
+            least, greatest = _extremes(x)
+            within = lo <= least and greatest <= hi and -np.inf < least and greatest < np.inf
+            if within and not (self.whole and np.count_nonzero(np.floor(x) != x)):
+                return formula(x, *parameters)
+        inside = (x >= lo) & (x <= hi) & np.isfinite(x)
+        if self.whole:
+            inside = inside & (np.floor(x) == x)
+        return replaced(branch(inside, formula, outside, x, *parameters), np.isnan(x), np.nan)
+
+    def _formula(self, name: str) -> Function:
+        if name not in self.formulas:
+            raise ValueError(f"this law has no {name}")
+        return self.formulas[name]
+
+    def logpdf(self, x: Values, *parameters: Values) -> Values:
+        return self._on_support(self._formula("logpdf"), -np.inf, x, parameters)
+
+    def pdf(self, x: Values, *parameters: Values) -> Values:
+        return np.exp(self.logpdf(x, *parameters))
+
+    def _log_tail_inside(self, upper: bool, limit: float, x: Values, *parameters: Values) -> Values:
+        name, other = ("logsf", "logcdf") if upper else ("logcdf", "logsf")
+        if name not in self.formulas:
+            return log1mexp(self._formula(other)(x, *parameters))
+        value = self.formulas[name](x, *parameters)
+        if other not in self.formulas:
+            return value
+        return patched(value, value > limit, lambda *args: log1mexp(self.formulas[other](*args)), x, *parameters)
+
+    def _tail_inside(self, upper: bool, x: Values, *parameters: Values) -> Values:
+        if ("logsf" if upper else "logcdf") not in self.formulas:
+            return 0.0 - np.expm1(self._formula("logcdf" if upper else "logsf")(x, *parameters))
+        # Steps must agree with the logs, which quantiles compare them to; a density's need only stay below 1.
+        limit = -1e-9 if self.kind == "continuous" else NEAR_CERTAIN
+        return np.exp(self._log_tail_inside(upper, limit, x, *parameters))
+
+    def _tail_beyond(self, upper: bool, log: bool, x: Values, *parameters: Values) -> Values:
+        never = 0.0 if self.never is None else self.never(*parameters)
+        if log:
+            return np.log(never) if upper else np.log1p(0.0 - never)
+        return never if upper else 1.0 - never
+
+    def tail(self, upper: bool, log: bool, x: Values, *parameters: Values) -> Values:
+        """P(X > x) if upper, else P(X <= x), or its log."""
+        inside = (
+            functools.partial(self._log_tail_inside, upper, NEAR_CERTAIN)
+            if log
+            else functools.partial(self._tail_inside, upper)
+        )
+        if self.whole:
+            x = np.floor(x)
+        lo, hi = self.ends(parameters)
+        if is_scalar(lo) and is_scalar(hi):
+            least, greatest = _extremes(x)
+            if (lo < least or (self.whole and -np.inf < lo == least)) and greatest < hi:
+                return inside(x, *parameters)
+        started = x > lo if self.kind == "continuous" else (x >= lo) & (x > -np.inf)
+        before = np.log(float(upper)) if log else float(upper)
+        value = branch(started & (x < hi), inside, before, x, *parameters)
+        value = patched(value, x >= hi, functools.partial(self._tail_beyond, upper, log), x, *parameters)
+        return replaced(value, np.isnan(x), np.nan)
+
+    def _hazard_from_tail(self, x: Values, *parameters: Values) -> Values:
+        density, at_risk = self.logpdf(x, *parameters), self.tail(True, True, x, *parameters)
+        if self.kind == "discrete":
+            at_risk = np.logaddexp(density, at_risk)
+        return replaced(np.exp(density - at_risk), density == -np.inf, 0.0)
+
+    def hazard(self, x: Values, *parameters: Values) -> Values:
+        return self._on_support(self.formulas.get("hazard", self._hazard_from_tail), 0.0, x, parameters)
