@@ -10,44 +10,27 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _printable(text: str) -> str:
-    """Keep control characters in users' text from moving the cursor or breaking a row."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def print_table(frame: "pd.DataFrame", *, title: str = "", digits: int = 6) -> None:
     """Print `frame` in aligned columns, without its index.
 
     A terminal also gets a bold header, and a table wider than the window in blocks that repeat the first column.
     """
-    from fecund.runtime.output import format_cell
-
-    columns = []
-    for name, values in frame.items():
-        texts = [_printable(text) for text in (str(name), *(format_cell(value, digits) for value in values))]
-        width = max(map(len, texts))
-        is_text = any(isinstance(value, str) and value for value in values)
-        columns.append([text.ljust(width) if is_text else text.rjust(width) for text in texts])
+    from fecund.runtime.output import printable, text_blocks
 
     terminal = sys.stdout.isatty()
     room = shutil.get_terminal_size().columns if terminal else sys.maxsize
-    blocks = [columns[:1]]
-    for column in columns[1:]:
-        if len(blocks[-1]) > 1 and sum(len(other[0]) + 2 for other in blocks[-1]) + len(column[0]) > room:
-            blocks.append(columns[:1])
-        blocks[-1].append(column)
-
     if title:
-        print(_printable(title))
-    for index, block in enumerate(blocks if columns else []):
-        header, *rows = ("  ".join(row).rstrip() for row in zip(*block, strict=True))
+        print(printable(title))
+    for index, (header, *rows) in enumerate(text_blocks(frame, digits=digits, room=room)):
         print("\n" * (index > 0) + (f"\x1b[1m{header}\x1b[0m" if terminal else header), *rows, sep="\n")
 
 
-def print_notes(notes: Iterable[str]) -> None:
+def print_notes(notes: Iterable[str], kind: str = "note") -> None:
     """Tell the user, on standard error, how the input was read."""
+    from fecund.runtime.output import printable
+
     for note in notes:
-        print(f"fecund: note: {_printable(note)}", file=sys.stderr)
+        print(f"fecund: {kind}: {printable(note)}", file=sys.stderr)
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:

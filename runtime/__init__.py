@@ -6,14 +6,40 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fecund.runtime.data import dataset, datasets
     from fecund.runtime.errors import InputError
+    from fecund.runtime.fitting.comparison import Comparison, compare
+    from fecund.runtime.fitting.estimation import fit
+    from fecund.runtime.fitting.observations import Observations
+    from fecund.runtime.fitting.result import Fit
+    from fecund.runtime.plots import plot
+    from fecund.runtime.scipy_bridge import scipy_protocol, to_scipy
 
-__all__ = ["InputError", "dataset", "datasets"]
+__all__ = [
+    "Comparison",
+    "Fit",
+    "InputError",
+    "Observations",
+    "compare",
+    "dataset",
+    "datasets",
+    "fit",
+    "plot",
+    "scipy_protocol",
+    "to_scipy",
+]
 
 # Generated modules import this package for its kernels, and must not pay for pandas or the fitter.
 _HOMES = {
+    "Comparison": "fitting.comparison",
+    "Fit": "fitting.result",
     "InputError": "errors",
+    "Observations": "fitting.observations",
+    "compare": "fitting.comparison",
     "dataset": "data",
     "datasets": "data",
+    "fit": "fitting.estimation",
+    "plot": "plots",
+    "scipy_protocol": "scipy_bridge",
+    "to_scipy": "scipy_bridge",
 }
 
 

@@ -1,10 +1,13 @@
 """Turns what a user calls a model into a module of functions."""
 
+import sys
+from collections.abc import Mapping
 from importlib import import_module
+from numbers import Real
 from types import ModuleType
 from typing import Any, TypeAlias
 
-from fecund.runtime.errors import InputError
+from fecund.runtime.errors import InputError, suggestion
 
 ModelLike: TypeAlias = Any
 """A generated module, a catalogue name, a model's text or a `fecund.derive` model."""
@@ -21,3 +24,65 @@ def resolve(model: ModelLike) -> ModuleType:
     if not hasattr(module, "PARAMETERS"):
         raise InputError(f"A model is a generated module, a catalogue name or a model's text, not {model!r:.60}.")
     return module
+
+
+class Functions:
+    """A model's module, in a form that pickles: an importable module travels by name."""
+
+    def __init__(self, model: ModelLike) -> None:
+        self.module: ModuleType = model.module if isinstance(model, Functions) else resolve(model)
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "module" or name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(self.module, name)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        name = self.module.__name__
+        return (_import_functions, (name,)) if sys.modules.get(name) is self.module else (Functions, (self.module,))
+
+    @property
+    def label(self) -> str:
+        """The catalogue name, or else the model's text."""
+        return str(self.MODEL if self.NAME == "model" else self.NAME)
+
+    @property
+    def discrete(self) -> bool:
+        return bool(self.KIND == "discrete")
+
+    def parameter(self, name: str) -> str:
+        """Return the keyword for the parameter that the model's text calls `name`."""
+        for keyword in (name, f"{name}_"):
+            if keyword in self.PARAMETERS:
+                return keyword
+        known = f"Its parameters are {', '.join(self.PARAMETERS)}." if self.PARAMETERS else "It has none."
+        raise InputError(f"{self.label} has no parameter '{name}'.{suggestion(name, self.PARAMETERS)} {known}")
+
+    def checked(self, values: Mapping[str, float], *, complete: bool = False) -> dict[str, float]:
+        """Return `values` by keyword, each a number in its domain; if `complete`, one for every parameter."""
+        checked: dict[str, float] = {}
+        for name, value in values.items():
+            keyword = self.parameter(name)
+            domain = self.DOMAINS[keyword]
+            if not isinstance(value, Real) or not in_domain(domain, value) or (domain.integer and value % 1):
+                ends = f"{'(['[domain.lower_closed]}{domain.lower:g}, {domain.upper:g}{')]'[domain.upper_closed]}"
+                raise InputError(f"{name} must be a {'whole ' * domain.integer}number in {ends}, not {value}.")
+            checked[keyword] = float(value)
+        if complete:
+            if absent := [name for name in self.PARAMETERS if name not in checked]:
+                raise InputError(f"{self.label} needs a value for {', '.join(absent)}.")
+            try:
+                self.support(**checked)
+            except ValueError as error:  # A condition that ties parameters together.
+                raise InputError(str(error)) from None
+        return checked
+
+
+def _import_functions(name: str) -> Functions:
+    return Functions(import_module(name))
+
+
+def in_domain(domain: Any, value: Any) -> Any:
+    """Say, for a number or each of an array, whether it lies between the ends of `domain`."""
+    above = value >= domain.lower if domain.lower_closed else value > domain.lower
+    return above & (value <= domain.upper if domain.upper_closed else value < domain.upper)

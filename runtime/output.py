@@ -6,7 +6,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,8 +29,42 @@ def format_cell(value: object, digits: int = 6) -> str:
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return ""
-        return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
+        return f"{value:.0f}" if 10.0**digits <= abs(float(value)) < 1e12 else f"{value:.{digits}g}"
     return "" if value is None or str(value) == "<NA>" else str(value)
+
+
+def printable(text: str) -> str:
+    """Keep control characters in users' text from moving the cursor or breaking a row."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def text_blocks(frame: "pd.DataFrame", *, digits: int = 6, room: float = math.inf) -> list[list[str]]:
+    """Return `frame` as aligned lines, in blocks no wider than `room` that each repeat the first column."""
+    blocks: list[list[list[str]]] = []
+    for name, values in frame.items():
+        texts = [printable(text) for text in (str(name), *(format_cell(value, digits) for value in values))]
+        width = max(map(len, texts))
+        is_text = any(isinstance(value, str) for value in values)
+        column = [text.ljust(width) if is_text else text.rjust(width) for text in texts]
+        if not blocks:
+            blocks.append([])
+        elif len(blocks[-1]) > 1 and sum(len(other[0]) + 2 for other in blocks[-1]) + width > room:
+            blocks.append(blocks[0][:1])
+        blocks[-1].append(column)
+    return [["  ".join(row).rstrip() for row in zip(*block, strict=True)] for block in blocks]
+
+
+def sections_text(sections: Iterable["str | pd.DataFrame"]) -> str:
+    """Return paragraphs and tables as plain text."""
+    lines = (map(printable, part.split("\n")) if isinstance(part, str) else text_blocks(part)[0] for part in sections)
+    return "\n\n".join("\n".join(part) for part in lines)
+
+
+def sections_html(sections: Iterable["str | pd.DataFrame"]) -> str:
+    return "".join(
+        "<p>" + html_text(part).replace("\n", "<br>") + "</p>" if isinstance(part, str) else html_table(part)
+        for part in sections
+    )
 
 
 def _inert(cell: object) -> object:

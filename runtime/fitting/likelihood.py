@@ -1,0 +1,242 @@
+"""The log-likelihood of rows and its derivatives, from a model's generated ones.
+
+A row contributes a log density, or the log probability of its interval, less that of the window it was seen in.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fecund.runtime.fitting.observations import Floats
+from fecund.runtime.fitting.rows import Rows
+from fecund.runtime.fitting.space import Space
+from fecund.runtime.models import Functions, in_domain
+
+Parts: TypeAlias = list[Any]
+"""A value and, up to the order asked for, its gradient and Hessian, with parameters on the last axes."""
+Values: TypeAlias = Mapping[str, Any]
+
+_CHUNK = 8192  # Rows evaluated together: their temporaries stay in the processor's cache.
+_LEFT_TAIL = -1e-6  # Above this log survival, an interval's probability comes from the cdf.
+_CANCELLED = 1e-11  # A difference this much smaller than its terms is rounding error, not a probability.
+# The model refuses these parameters, or its arithmetic fails there.
+_REFUSALS = (ValueError, ArithmeticError)
+
+
+class _Ends(NamedTuple):
+    """Intervals as indices into their finite ends."""
+
+    points: Floats
+    owners: NDArray[np.intp]
+    lower: NDArray[np.intp]
+    upper: NDArray[np.intp]
+    has_lower: NDArray[np.bool_]
+    has_upper: NDArray[np.bool_]
+
+
+def _ends(lower: Floats, upper: Floats, *, shared: bool) -> _Ends:
+    """Index the ends; if the intervals have `shared` parameters, an end that two have is evaluated once."""
+    both = np.concatenate([lower, upper])
+    finite = np.isfinite(both)
+    places = np.flatnonzero(finite) if finite.any() else np.zeros(1, np.intp)
+    points, index = np.where(finite, both, 0.0)[places], np.zeros(len(both), np.intp)
+    if shared:
+        points, index[places] = np.unique(points, return_inverse=True)
+    else:
+        index[places] = np.arange(len(places))
+    size = len(lower)
+    return _Ends(points, places % size, index[:size], index[size:], finite[:size], finite[size:])
+
+
+def _spread(array: Any, order: int) -> Any:
+    """Give `array` the trailing axes of a derivative of this order."""
+    return array[(..., *[None] * order)]
+
+
+def _log_difference(parts: Parts, big: Any, small: Any, has_big: Any, has_small: Any) -> Parts:
+    """Return log(exp(parts[big]) - exp(parts[small])); an absent big term is 1 and an absent small one 0."""
+    larger = [np.where(_spread(has_big, k), part.take(big, axis=-1 - k), 0.0) for k, part in enumerate(parts)]
+    gap = larger[0] - np.where(has_small, parts[0].take(small, axis=-1), -np.inf)
+    result = [np.where(gap > -_CANCELLED * larger[0], larger[0] + np.log(-np.expm1(-gap)), -np.inf)]
+    if len(parts) > 1:
+        odds = 1 / np.expm1(gap)
+        steps = [
+            np.where(_spread(odds > 0, k), _spread(odds, k) * (larger[k] - parts[k].take(small, axis=-1 - k)), 0.0)
+            for k in range(1, len(parts))
+        ]
+        result += [part + step for part, step in zip(larger[1:], steps, strict=True)]
+        if len(parts) > 2:
+            scaled = steps[0] * _spread(np.where(odds > 0, 1 + 1 / odds, 0.0), 1)
+            result[2] -= scaled[..., :, None] * steps[0][..., None, :]
+    return result
+
+
+def _interval_terms(model: Functions, ends: _Ends, values: Values, order: int) -> Parts:
+    values = {name: value[ends.owners] if np.ndim(value) == 1 else value for name, value in values.items()}
+    survival = model.derivatives("logsf", ends.points, order, **values)
+    result = _log_difference(survival, ends.lower, ends.upper, ends.has_lower, ends.has_upper)
+    early = ends.has_upper & (survival[0].take(ends.upper, axis=-1) > _LEFT_TAIL)
+    if early.any():
+        cumulative = model.derivatives("logcdf", ends.points, order, **values)
+        from_left = _log_difference(cumulative, ends.upper, ends.lower, ends.has_upper, ends.has_lower)
+        result = [np.where(_spread(early, k), from_left[k], part) for k, part in enumerate(result)]
+    return result
+
+
+def log_probability(model: Functions, lower: Any, upper: Any, values: Values) -> Floats:
+    """Return log P(lower < X <= upper), where an infinite upper end includes the waits that never end."""
+    lower, upper, *_ = np.broadcast_arrays(np.atleast_1d(lower), upper, *values.values())
+    with np.errstate(all="ignore"):  # An empty interval is log(0).
+        terms: Floats = _interval_terms(model, _ends(lower, upper, shared=False), values, 0)[0]
+    return terms
+
+
+class _Block(NamedTuple):
+    """Terms that one call of the model yields."""
+
+    function: str
+    at: Floats | _Ends
+    weight: Floats
+    rows: NDArray[np.intp]
+    """The row of each term, or the number of rows for a window that all of them share."""
+    design: Floats | None
+
+
+def _blocks(model: Functions, rows: Rows) -> Iterator[_Block]:
+    size = len(rows.lower)
+    exact = rows.lower == rows.upper
+
+    def design(index: NDArray[np.intp]) -> Floats | None:
+        return None if rows.design is None else rows.design[index]
+
+    density = "logpmf" if model.discrete else "logpdf"
+    index = np.flatnonzero(exact)
+    for start in range(0, len(index), _CHUNK):
+        part = index[start : start + _CHUNK]
+        yield _Block(density, rows.lower[part], rows.weight[part], part, design(part))
+
+    index = np.flatnonzero(~exact)
+    terms: list[Any] = [index, rows.lower[index], rows.upper[index], rows.weight[index]]
+    if np.any(rows.entry != -np.inf) or np.any(rows.truncation != np.inf):
+        shared = rows.design is None and np.ndim(rows.entry) == np.ndim(rows.truncation) == 0
+        whose, weight = ([size], [rows.weight.sum()]) if shared else (np.arange(size), rows.weight)
+        windows = np.broadcast_arrays(whose, rows.entry, rows.truncation, np.negative(weight))
+        terms = [np.concatenate(pair) for pair in zip(terms, windows, strict=True)]
+    for start in range(0, len(terms[0]), _CHUNK):
+        part, lower, upper, weight = (column[start : start + _CHUNK] for column in terms)
+        if upper.min() == np.inf and lower.min() > -np.inf:
+            yield _Block("logsf", lower, weight, part, design(part))
+        else:
+            yield _Block("logsf", _ends(lower, upper, shared=rows.design is None), weight, part, design(part))
+
+
+class Likelihood:
+    """Evaluates many points at once. Where the model cannot be evaluated, the value is -inf."""
+
+    def __init__(self, model: Functions, rows: Rows, space: Space) -> None:
+        self.model, self.rows, self.space = model, rows, space
+        self._blocks = list(_blocks(model, rows))
+        self._free = np.array([model.PARAMETERS.index(name) for name in space.links], dtype=np.intp)
+
+    def _terms(self, block: _Block, values: Values, order: int) -> Parts:
+        if isinstance(block.at, _Ends):
+            return _interval_terms(self.model, block.at, values, order)
+        return list(self.model.derivatives(block.function, block.at, order, **values))
+
+    def _free_part(self, parts: Parts) -> Parts:
+        if len(self._free) == len(self.model.PARAMETERS):
+            return parts
+        for order in range(1, len(parts)):
+            for axis in range(order):
+                parts[order] = parts[order].take(self._free, axis=-1 - axis)
+        return parts
+
+    def _sums(self, values: Values, order: int) -> Parts:
+        sums: Parts = [0.0] * (order + 1)
+        for block in self._blocks:
+            for k, part in enumerate(self._terms(block, values, order)):
+                shape = part.shape[part.ndim - k :]
+                flat = part.reshape(*part.shape[: part.ndim - k], -1)
+                sums[k] = sums[k] + (block.weight @ flat).reshape(-1, *shape)
+        return self._free_part(sums)
+
+    def at_parameters(self, table: Floats, order: int) -> Parts:
+        """Evaluate at each row of `table`, which holds the free parameters themselves; derivatives are by them."""
+        count, size = table.shape
+        results = [np.full((count, *[size] * k), -np.inf) for k in range(order + 1)]
+        valid = np.ones(count, bool)
+        for name, column in zip(self.space.links, table.T, strict=True):
+            valid &= in_domain(self.model.DOMAINS[name], column)
+        batches = [np.flatnonzero(valid)] if valid.any() else []
+        while batches:
+            batch = batches.pop()
+            columns = table[batch].T[:, :, None] if len(batch) > 1 else table[batch[0]].tolist()
+            try:
+                sums = self._sums({**self.space.fixed, **dict(zip(self.space.links, columns, strict=True))}, order)
+            except _REFUSALS:
+                batches += list(batch[:, None]) if len(batch) > 1 else []
+                continue
+            for result, part in zip(results, sums, strict=True):
+                result[batch] = part
+        results[0][~np.isfinite(results[0])] = -np.inf
+        return results
+
+    def _through_links(self, parts: Parts, values: Values) -> Parts:
+        """Turn derivatives by the free parameters into derivatives by their links' positions."""
+        if len(parts) > 1:
+            first, second = np.empty((2, *parts[1].shape))
+            for index, (name, link) in enumerate(self.space.links.items()):
+                first[..., index], second[..., index] = link.slopes(values[name])
+            if len(parts) > 2:
+                parts[2] = parts[2] * first[..., :, None] * first[..., None, :]
+                np.einsum("...ii->...i", parts[2])[...] += parts[1] * second
+            parts[1] = parts[1] * first
+        return parts
+
+    def _row_terms(self, block: _Block, point: Floats, order: int) -> Parts:
+        values = self.space.values(point, block.design)
+        return self._through_links(self._free_part(self._terms(block, values, order)), values)
+
+    def _with_covariates(self, point: Floats, order: int) -> Parts:
+        owners = self.space.owners
+        sums = [np.zeros([len(point)] * k) for k in range(order + 1)]
+        try:
+            for block in self._blocks:
+                assert block.design is not None
+                parts, weighted = self._row_terms(block, point, order), block.design * block.weight[:, None]
+                sums[0] += block.weight @ parts[0]
+                if order > 0:
+                    sums[1] += (weighted * parts[1][:, owners]).sum(axis=0)
+                for index, part in enumerate(self.space.slices.values() if order > 1 else ()):
+                    sums[2][part] += weighted[:, part].T @ (parts[2][:, index, owners] * block.design)
+        except _REFUSALS:
+            sums[0] += np.nan
+        return sums
+
+    def __call__(self, points: Floats, order: int = 0) -> Parts:
+        """Evaluate at each row of `points`; derivatives are by the coordinates."""
+        if self.space.designs:
+            each = [self._with_covariates(point, order) for point in points]
+            parts = [np.array(part) for part in zip(*each, strict=True)]
+        else:
+            table = np.empty_like(points)
+            for index, link in enumerate(self.space.links.values()):
+                table[:, index] = link.value(points[:, index])
+            values = dict(zip(self.space.links, table.T, strict=True))
+            parts = self._through_links(self.at_parameters(table, order), values)
+        parts[0][~np.isfinite(parts[0])] = -np.inf
+        return parts
+
+    def by_row(self, point: Floats, order: int) -> Parts:
+        """Return each row's log-likelihood for unit weight and, at order 1, its gradient by the coordinates."""
+        size = len(self.rows.lower)
+        totals = [np.zeros((size + 1, *[len(point)] * k)) for k in range(order + 1)]
+        for block in self._blocks:
+            parts = self._row_terms(block, point, order)
+            if order and block.design is not None:
+                parts[1] = parts[1][:, self.space.owners] * block.design
+            for k, total in enumerate(totals):
+                np.add.at(total, block.rows, _spread(np.sign(block.weight), k) * parts[k])
+        return [total[:size] + total[size] for total in totals]

@@ -1,0 +1,188 @@
+"""Finds a likelihood's maxima: many starts on a sketch of the data, then the best of them on all of it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from fecund.runtime.fitting.likelihood import Likelihood
+from fecund.runtime.fitting.newton import TOLERANCE, Summit, climb, climb_from
+from fecund.runtime.fitting.observations import Floats
+from fecund.runtime.fitting.rows import Rows, thin
+from fecund.runtime.fitting.space import Link, Space
+from fecund.runtime.fitting.starts import candidates, varied_best
+from fecund.runtime.models import Functions
+
+SKETCH_ROWS = 32
+_DRAFT_ROWS = 1500
+_CANDIDATES_PER_PARAMETER = 64
+_STARTS_PER_PARAMETER = 6
+_FINALISTS = 4
+SAME_HEIGHT = 1e-6
+
+
+class NoStart(Exception):
+    """No parameter values that were tried give the data a finite likelihood."""
+
+    def __init__(self, likelihood: Likelihood, points: Floats) -> None:
+        self.likelihood, self.points = likelihood, points
+
+
+class Search(NamedTuple):
+    likelihood: Likelihood
+    sketch: Likelihood
+    """The same on fewer rows."""
+    summits: list[Summit]
+    """Distinct, and highest first."""
+
+
+def _positions(space: Space, table: Floats) -> Floats:
+    points = np.empty_like(table)
+    for index, link in enumerate(space.links.values()):
+        points[:, index] = link.position(table[:, index])
+    return points
+
+
+def _screen(sketch: Likelihood, start: Mapping[str, float]) -> tuple[Floats, Floats]:
+    """Return rows of parameter values and their log-likelihoods, casting wider until some are finite."""
+    links = sketch.space.links
+    for effort, spread in ((1, 1.0), (8, 2.0)):
+        table = candidates(list(links.values()), sketch.rows, effort * _CANDIDATES_PER_PARAMETER * len(links), spread)
+        for index, name in enumerate(links):
+            if name in start:
+                table[::2, index] = start[name]
+        values = sketch.at_parameters(table, 0)[0]
+        if np.count_nonzero(values > -np.inf) >= 3:
+            break
+    if values.max() == -np.inf:
+        raise NoStart(sketch, _positions(sketch.space, table[:: 8 * len(links)]))
+    return table, values
+
+
+def _with_units(sketch: Likelihood, best: Floats) -> Space:
+    """Measure each unbounded parameter from `best`, in steps that change the law appreciably."""
+    links = dict(sketch.space.links)
+    if all(link.name != "identity" for link in links.values()):
+        return sketch.space
+    scores = sketch.by_row(_positions(sketch.space, best[None])[0], 1)[1]
+    scales = np.average(scores**2, axis=0, weights=sketch.rows.weight) ** -0.5
+    for (name, link), centre, scale in zip(links.items(), best, scales, strict=True):
+        if link.name == "identity":
+            links[name] = Link(link.lower, link.upper, centre, scale if 0 < scale < np.inf else abs(centre), True)
+    return replace(sketch.space, links=links)
+
+
+def is_peak(summit: Summit) -> bool:
+    """Say whether the likelihood falls away on every side."""
+    return summit.converged and bool(np.linalg.eigvalsh(summit.information).min(initial=np.inf) > 1e-4)
+
+
+def is_runaway(summit: Summit) -> bool:
+    """Say whether the climb left all ordinary values behind with the likelihood still rising steeply."""
+    return summit.gain > 0.05 and bool(np.abs(summit.point - summit.origin).max(initial=0.0) > 20)
+
+
+def distinct(summits: list[Summit], closeness: float = 1e-3) -> list[Summit]:
+    """Keep one summit for each peak, and for each plateau one of each side that it is approached from."""
+    kept: list[Summit] = []
+    for summit in sorted(summits, key=lambda summit: -summit.value):
+        level = [other.place for other in kept if other.value - summit.value < closeness]
+        if summit.value == -np.inf or len(level) >= 8:
+            continue
+        if not any(((place == summit.place) | (np.abs(place - summit.place) < closeness)).all() for place in level):
+            kept.append(summit)
+    return kept
+
+
+def _second_starts(space: Space, summits: list[Summit]) -> tuple[Floats, Floats]:
+    """Return starts, and their origins, where the highest summit's rivals and twins tend to be."""
+    best = next((summit for summit in summits if not is_runaway(summit)), summits[0])
+    centre = np.clip(best.point, best.origin - 6, best.origin + 6)
+    starts = []
+    links = list(space.links.values())
+    for i, j in combinations(range(len(links)), 2):
+        if len(links) > 2 and (links[i].lower, links[i].upper) == (links[j].lower, links[j].upper):
+            swapped = centre.copy()
+            swapped[i] = links[i].position(links[j].value(centre[j]))
+            swapped[j] = links[j].position(links[i].value(centre[i]))
+            starts.append(swapped)
+    table = np.array(starts).reshape(-1, len(links))
+    return table, np.broadcast_to(best.origin, table.shape)
+
+
+def refine(likelihood: Likelihood, summits: list[Summit]) -> list[Summit]:
+    """Climb the whole likelihood from the best `summits` of a sketch, by way of a larger sketch."""
+    draft = thin(likelihood.rows, _DRAFT_ROWS)
+    stages = [] if draft is likelihood.rows else [Likelihood(likelihood.model, draft, likelihood.space)]
+    for stage in (*stages, likelihood):
+        sound = [summit for summit in summits if not is_runaway(summit)] or summits[:1]
+        # A sketch misjudges heights by a share of the sample size, so the margin grows with it.
+        margin = 20 + likelihood.rows.weight.sum() * (2e-4 if stages and stage is likelihood else 1e-2)
+        finalists = [summit for summit in sound[:_FINALISTS] if summit.value > sound[0].value - margin]
+        climbed = [climb_from(stage, summit.point, summit.origin) for summit in finalists]
+        if max(summit.value for summit in climbed) == -np.inf:
+            climbed = [climb_from(stage, summit.origin, summit.origin) for summit in finalists]
+        summits = distinct(climbed)
+        if not summits:
+            raise NoStart(stage, np.array([summit.point for summit in finalists]))
+    return summits
+
+
+def search(model: Functions, rows: Rows, fixed: Mapping[str, float], start: Mapping[str, float]) -> Search:
+    """Find the maxima over the parameters that are not `fixed`, for rows without covariates."""
+    links = {name: Link(*model.DOMAINS[name][:2]) for name in model.PARAMETERS if name not in fixed}
+    sketch = Likelihood(model, thin(rows, SKETCH_ROWS * max(1, len(links) - 1)), Space(links, fixed))
+    if not links:
+        likelihood, nowhere = Likelihood(model, rows, sketch.space), np.empty(0)
+        value = float(likelihood(nowhere[None])[0][0])
+        if value == -np.inf:
+            raise NoStart(likelihood, nowhere[None])
+        return Search(likelihood, sketch, [Summit(nowhere, value, np.empty((0, 0)), 0.0, nowhere)])
+
+    table, values = _screen(sketch, start)
+    sketch.space = _with_units(sketch, table[values.argmax()])
+    points = _positions(sketch.space, table)
+    values[~np.isfinite(points).all(axis=1)] = -np.inf
+    starts = varied_best(points, values, _STARTS_PER_PARAMETER * len(links))
+    if start:
+        starts = np.vstack([starts, varied_best(points[::2], values[::2], 2)])
+
+    tolerance = TOLERANCE if sketch.rows is rows else 1e-4
+    summits = distinct(climb(sketch, starts, tolerance=tolerance), 10 * tolerance**0.5)
+    if not summits:
+        raise NoStart(sketch, starts)
+    starts, origins = _second_starts(sketch.space, summits)
+    if len(starts):
+        summits = distinct(summits + climb(sketch, starts, origins=origins, tolerance=tolerance), 10 * tolerance**0.5)
+    if sketch.rows is rows:
+        return Search(sketch, sketch, summits)
+    likelihood = Likelihood(model, rows, sketch.space)
+    return Search(likelihood, sketch, refine(likelihood, summits))
+
+
+def search_with_covariates(plain: Search, rows: Rows, space: Space) -> Search:
+    """Find the maxima in `space`, starting with no effect of the covariates at the summits of `plain`."""
+    assert rows.design is not None
+    likelihood = Likelihood(plain.likelihood.model, rows, space)
+    sketch = Likelihood(likelihood.model, thin(rows, _DRAFT_ROWS), space)
+    constant = {
+        name: np.linalg.lstsq(rows.design[:, part], np.ones(len(rows.design)))[0] for name, part in space.slices.items()
+    }
+
+    def lifted(point: Floats) -> Floats:
+        values = plain.likelihood.space.values(point)
+        return np.concatenate([constant[name] * link.position(values[name]) for name, link in space.links.items()])
+
+    # Covariates can bring a maximum in from a boundary, where it is too level to climb, so origins are tried too.
+    chosen = plain.summits[:_FINALISTS]
+    starts = [lifted(summit.point) for summit in chosen] + [lifted(summit.origin) for summit in chosen]
+    origins = np.array(starts[len(chosen) :] * 2)
+    summits = distinct(climb(sketch, np.array(starts), origins=origins))
+    if not summits:
+        raise NoStart(sketch, np.array(starts))
+    if sketch.rows is not rows:
+        # A rare category may be missing from the sketch, so the plain fit stays in the running.
+        summits = distinct([*refine(likelihood, summits), climb_from(likelihood, starts[0], origins[0])])
+    return Search(likelihood, sketch, summits)
