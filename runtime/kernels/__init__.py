@@ -10,6 +10,7 @@ from fecund.runtime.kernels.distribution import Distribution
 from fecund.runtime.kernels.domain import Domain
 from fecund.runtime.kernels.gammas import log_beta_density, log_gamma_density, log_rising, log_rising_ratio
 from fecund.runtime.kernels.hypergeometric import log_besselk, log_hurwitz, log_hyp1f1
+from fecund.runtime.kernels.incomplete import log_beta_p, log_gamma_p, log_gamma_q
 from fecund.runtime.kernels.interpolation import interpolated
 from fecund.runtime.kernels.jets import Jet, Values
 from fecund.runtime.kernels.logspace import (
@@ -21,7 +22,9 @@ from fecund.runtime.kernels.logspace import (
     log_weighted_sum,
     times,
 )
+from fecund.runtime.kernels.quadrature import integral, log_integral
 from fecund.runtime.kernels.sampling import draw_between, draw_by_inversion, draw_mixture, sum_of_draws
+from fecund.runtime.kernels.summation import log_series, series
 
 __all__ = [
     "AccuracyWarning",
@@ -38,20 +41,27 @@ __all__ = [
     "draw_mixture",
     "fallback",
     "falling",
+    "integral",
     "interpolated",
     "log1mexp",
     "log_bell",
     "log_besselk",
     "log_beta_density",
+    "log_beta_p",
     "log_erfcx",
     "log_exprel",
     "log_gamma_density",
+    "log_gamma_p",
+    "log_gamma_q",
     "log_hurwitz",
     "log_hyp1f1",
+    "log_integral",
     "log_rising",
     "log_rising_ratio",
+    "log_series",
     "log_signed_sum",
     "log_weighted_sum",
+    "series",
     "stirling1",
     "stirling2",
     "sum_of_draws",
