@@ -1,13 +1,18 @@
 """What every demographic result has: named tables, notes, and the forms that they are shown and stored in."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
-from scipy import special
+from numpy.typing import NDArray
 
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.output import csv_text, format_cell, html_table, html_text, json_text
+
+Floats = NDArray[np.float64]
+Row = dict[str, Any]
 
 _FORMAT_VERSION = 1
 _ROWS_SHOWN = 60
@@ -33,16 +38,11 @@ class Report:
 
     def to_csv(self, table: str | None = None) -> str:
         """Return one table as CSV; the first by default."""
-        tables = self.tables()
-        name = table or next(iter(tables))
-        if name not in tables:
-            raise InputError(f"There is no table '{name}'.{suggestion(name, tables)} There are {', '.join(tables)}.")
-        return csv_text(tables[name])
+        return csv_text(table_named([self], table))
 
     def to_json(self) -> str:
         """Return every table, with the settings, notes and flags, as one JSON object."""
-        about = {"version": _FORMAT_VERSION, "settings": self.settings, "notes": self.notes, "flags": self.flags}
-        return json_text(about | self.tables())
+        return json_of([self])
 
     def captioned(self) -> dict[str, pd.DataFrame]:
         """Return the tables that people are shown, by caption, without their empty columns."""
@@ -67,30 +67,66 @@ class Report:
         return "".join([*parts, *(f"<p>{html_text(remark)}</p>" for remark in self._remarks())])
 
 
+def table_named(reports: Sequence[Report], name: str | None) -> pd.DataFrame:
+    tables = {key: table for report in reports for key, table in report.tables().items()}
+    name = name or next(iter(tables))
+    if name not in tables:
+        raise InputError(f"This result has no table '{name}'.{suggestion(name, tables)} It has {', '.join(tables)}.")
+    return tables[name]
+
+
+def json_of(reports: Sequence[Report]) -> str:
+    contents: dict[str, Any] = {"version": _FORMAT_VERSION, "settings": {}, "notes": (), "flags": ()}
+    for report in reports:
+        contents["settings"] |= report.settings
+        contents["notes"] += report.notes
+        contents["flags"] += report.flags
+        contents |= report.tables()
+    return json_text(contents)
+
+
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{name} is one of {', '.join(choices)}, not '{value}'.{suggestion(str(value), choices)}")
 
 
-def normal_quantile(level: float) -> float:
-    """Return how many standard errors a two-sided interval at `level` reaches to each side."""
+def check_level(level: float) -> None:
     if not 0 < level < 1:
         raise InputError(f"The confidence level lies between 0 and 1, as 0.95 does; {level:g} does not.")
-    return float(special.ndtri((1 + level) / 2))
 
 
-def label_of(group: dict[str, Any]) -> str:
+def names_in(by: str | Sequence[str]) -> list[str]:
+    return [by] if isinstance(by, str) else list(by)
+
+
+def listing(items: Sequence[object], most: int = 8) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def label_of(group: Row) -> str:
     return " ".join(map(str, group.values()))
 
 
-def about(group: dict[str, Any], sentence: str) -> str:
+def about(group: Row, sentence: str) -> str:
     """Put the group's name, if it has one, before `sentence`."""
     return f"{label_of(group)}: {sentence}" if group else sentence[0].upper() + sentence[1:]
 
 
-def frame_of(rows: list[tuple[dict[str, Any], dict[str, Any]]]) -> pd.DataFrame:
+def frame_of(rows: list[tuple[Row, Row]]) -> pd.DataFrame:
     """Return a row for each (group, values), with the group's columns first."""
     for group, values in rows[:1]:
         if clashes := group.keys() & values.keys():
             raise InputError(f"The results have a column '{clashes.pop()}' of their own. Rename that column of groups.")
     return pd.DataFrame([group | values for group, values in rows])
+
+
+def rows_of(group: Row, columns: Row) -> list[tuple[Row, Row]]:
+    return [(group, row) for row in pd.DataFrame(columns).to_dict("records")]
+
+
+def split_by(frame: pd.DataFrame, by: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """Return each group's rows under its name."""
+    if not by or frame.empty:
+        return {"": frame}
+    return {" ".join(map(str, key)): rows for key, rows in frame.groupby(list(by), sort=False)}

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fecund.runtime.data import Source, Table, read_table
-from fecund.runtime.demography.report import Report, check_choice
+from fecund.runtime.demography.report import Floats, Report, check_choice
 from fecund.runtime.errors import InputError
 
 _GESTATION, _WINDOW = 9, 84  # Months. The window is Tanti and Singh's seven years.
@@ -46,7 +46,7 @@ class SurveySample(Report):
     _titles: ClassVar[dict[str, str]] = {"account": "Women in the survey"}
 
 
-def _variable(table: Table, name: str, *, required: bool = True) -> NDArray[np.float64]:
+def _variable(table: Table, name: str, *, required: bool = True) -> Floats:
     """Return a DHS variable with NaN where it is blank, -1 for a negative interval and inf for any other code."""
     if not required and table.find(name) is None:
         return np.full(len(table), np.nan)
@@ -72,7 +72,7 @@ def _variable(table: Table, name: str, *, required: bool = True) -> NDArray[np.f
     return values[indices]
 
 
-def _known(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _known(values: Floats) -> Floats:
     return np.where(np.isinf(values), np.nan, values)
 
 
@@ -124,7 +124,7 @@ def _read(source: Source) -> Table:
     return read_table(source, expect=_FIRST_CODE)
 
 
-def _months_married(table: Table) -> NDArray[np.float64]:
+def _months_married(table: Table) -> Floats:
     return _known(_variable(table, "v008")) - _known(_variable(table, "v509"))
 
 

@@ -1,0 +1,135 @@
+"""The level and the ages of one order of birth: from a fitted curve, or from the observed rates."""
+
+from dataclasses import dataclass, field
+from types import ModuleType
+
+import numpy as np
+
+from fecund.runtime.demography.breaks import cross_breaks
+from fecund.runtime.demography.curves import Curves, Descent, best_level, descend, lowest
+from fecund.runtime.demography.report import Floats
+
+_QUARTILES = np.array([0.25, 0.5, 0.75])
+AGE_COLUMNS = ("mean", "variance", "q1", "median", "q3")
+OK, AT_BREAK, BOUNDARY, UNIDENTIFIED, FAILED = "ok", "at a break", "boundary", "not identified", "not converged"
+
+
+@dataclass(frozen=True, eq=False)
+class OrderFit:
+    model: str
+    status: str = OK
+    level: float = np.nan
+    level_se: float = np.nan
+    freedom: float = np.inf
+    """The degrees of freedom of the standard errors."""
+    parameters: dict[str, float] = field(default_factory=dict)
+    se: dict[str, float] = field(default_factory=dict)
+    strays: bool = False
+    """Whether much of the curve lies beyond the fertile ages, or in a spike between two."""
+    sse: float = np.nan
+    igf: float = np.nan
+    ages: tuple[float, ...] = (np.nan,) * len(AGE_COLUMNS)
+    fitted: Floats | None = None
+    """The fitted rate in each class."""
+    shares: Floats | None = None
+    """The share of the order's births in each class."""
+
+
+def describe_ages(module: ModuleType, parameters: dict[str, Floats], count: int) -> Floats:
+    """Return a row of AGE_COLUMNS for each of `count` sets of parameters."""
+    columns = [module.mean(**parameters), module.var(**parameters), *(module.ppf(q, **parameters) for q in _QUARTILES)]
+    return np.column_stack([np.broadcast_to(column, count) for column in columns])
+
+
+def observed_order(lower: Floats, upper: Floats, rates: Floats, exposure: Floats) -> OrderFit:
+    """Sum the rates. Moments put a class's births at its middle, and quartiles spread them evenly over it."""
+    births = np.nan_to_num(rates) * (upper - lower)
+    level = births.sum()
+    if level == 0:
+        return OrderFit("observed", level=0.0)
+    shares, middles = births / level, (lower + upper) / 2
+    mean = shares @ middles
+    cumulative = np.cumsum(shares)
+    classes = np.searchsorted(cumulative, _QUARTILES)
+    quartiles = upper[classes] - (cumulative[classes] - _QUARTILES) / shares[classes] * (upper - lower)[classes]
+    some = births > 0
+    variance = np.sum((births * (upper - lower))[some] / exposure[some])  # Births are Poisson counts.
+    ages = (mean, shares @ (middles - mean) ** 2, *quartiles)
+    return OrderFit("observed", level=level, level_se=np.sqrt(variance), ages=ages, shares=shares)
+
+
+def _standard_errors(jacobian: Floats, residual: Floats, freedom: Floats, robust: bool) -> Floats:
+    """Return classical or HC3 standard errors, with NaN for estimates that the rates do not determine."""
+    lengths = np.linalg.norm(jacobian, axis=1) + 1e-100
+    left, singular, right = np.linalg.svd(jacobian / lengths[:, None], full_matrices=False)
+    flat = singular < 1e-7
+    influence = (left * (~flat / np.maximum(singular, 1e-7))[:, None]) @ right / lengths[:, None]
+    if robust:
+        leverage = np.sum(left**2 * ~flat[:, None], axis=2)
+        spread = (residual / np.maximum(1 - leverage, 1e-8)) ** 2
+    else:
+        spread = np.sum(residual**2, axis=1, keepdims=True) / freedom[:, None]
+    on_ridge = (flat[..., None] & (np.abs(right) > 1e-4)).any(axis=1)
+    return np.where(on_ridge, np.nan, np.sqrt(np.sum(influence**2 * spread[..., None], axis=1)))
+
+
+def _statuses(curves: Curves, best: Descent, se: Floats) -> list[str]:
+    at_reach = np.abs(best.points) >= curves.reach
+    # On the way to a bound or to infinity, the step that remains in a logarithm does not shrink.
+    running = (at_reach | ((np.abs(best.step) > 0.5) & np.isfinite(curves.reach))).any(axis=1)
+    cases = {
+        BOUNDARY: running & ~best.falling,
+        FAILED: best.gain > 1e-6 * best.error,
+        UNIDENTIFIED: np.isnan(se).any(axis=1),
+        AT_BREAK: best.held.any(axis=1),
+    }
+    return list(map(str, np.select(list(cases.values()), list(cases), OK)))
+
+
+def fit_orders(curves: Curves, name: str, rates: Floats, *, robust: bool) -> list[OrderFit]:
+    """Fit the model to each row of `rates`."""
+    fits = [OrderFit(name, FAILED)] * len(rates)
+    starts = curves.starts(rates)
+    if not starts.shape[1]:
+        return fits
+    owners = np.arange(len(rates)).repeat(starts.shape[1])
+    _, best = lowest(descend(curves, rates[owners], np.concatenate(starts)), owners)
+    cross_breaks(curves, rates, best, starts[:, 0])
+    rows = np.flatnonzero(best.error < np.inf)
+    if not len(rows):
+        return fits
+    rates, best = rates[rows], best.take(rows)
+
+    seen = ~np.isnan(rates)
+    density, gradient = curves(best.points)
+    known = np.where(seen, density, 0)
+    level = best_level(known, np.nan_to_num(rates))
+    residual = np.nan_to_num(rates) - level[:, None] * known
+    jacobian = np.where(seen[..., None], np.dstack([density, level[:, None, None] * gradient]), 0)
+    freedom = seen.sum(axis=1) - jacobian.shape[2]
+    se = _standard_errors(jacobian, residual, freedom, robust)
+    se[:, 1:] *= curves.slopes(best.points)
+    statuses = _statuses(curves, best, se)
+    se[np.isin(statuses, [BOUNDARY, FAILED])] = np.nan
+
+    total = np.nanvar(rates, axis=1) * seen.sum(axis=1)
+    igf = 100 * (1 - best.error / np.where(total > 1e-20 * np.nansum(rates**2, axis=1), total, np.nan))
+    parameters = curves.parameters(best.points)
+    ages = describe_ages(curves.module, parameters, len(rows))
+    for i, row in enumerate(rows):
+        fits[row] = OrderFit(
+            name,
+            statuses[i],
+            level=level[i],
+            level_se=se[i, 0],
+            freedom=freedom[i],
+            parameters={parameter: values[i] for parameter, values in parameters.items()},
+            se=dict(zip(parameters, se[i, 1:], strict=True)),
+            strays=bool(best.strays[i]),
+            sse=best.error[i],
+            igf=igf[i],
+            ages=tuple(ages[i]),
+            fitted=level[i] * density[i],
+            shares=density[i] * (curves.upper - curves.lower),
+        )
+    return fits
