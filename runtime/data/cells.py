@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 MISSING = frozenset({"", ".", "..", "na", "n/a", "n.a.", "nan", "null", "#n/a", "<na>", "-", "–", "—"})
 _INFINITY = re.compile(r"([+-]?)(inf|infinity|∞|oo)", re.IGNORECASE)
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\u00ad\x1a"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad\x1a"))
+_PLAIN_SIGNS = str.maketrans("−－．，＋", "--.,+")
 _MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}([ T]\d.*)?|\d{{1,2}}\.?[-/ ]?{_MONTH}([-/ ]\d+)?|{_MONTH}[-/ ]\d+(, \d+)?",
@@ -38,7 +39,7 @@ def plain_digits(text: str) -> str:
     """Return `text` with plain digits and minus signs, and without a spreadsheet's marks for literal text."""
     if text.startswith('="') and text.endswith('"'):
         text = text[2:-1]
-    return "".join(str(int(c)) if c.isdecimal() else c for c in text.removeprefix("'")).replace("−", "-")
+    return "".join(str(int(c)) if c.isdecimal() else c for c in text.removeprefix("'")).translate(_PLAIN_SIGNS)
 
 
 def read_number(text: str, decimal: str) -> float | None:

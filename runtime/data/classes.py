@@ -60,7 +60,7 @@ def _read_label(table: Table, cell: object) -> tuple[float, float, bool, bool]:
             return -np.inf, ends[0], False, strict
     value = table.number(cell if isinstance(cell, float) or cells.looks_like_date(text) else text)
     if not np.isfinite(value):
-        raise InputError("the value is missing. Fill it in or remove the row.")
+        raise InputError("the value is missing or infinite. Fill it in or remove the row.")
     return value, value, False, False
 
 

@@ -62,7 +62,17 @@ def read_table(
         return _read_workbook(path, name, sheet, decimal, expected)
     if sheet is not None:
         raise InputError(f"{name} is not a workbook, so it has no sheet '{sheet}'.")
-    return _read_delimited(read_text(path, encoding), name, decimal, expected)
+    text = read_text(path, encoding)
+    table = _read_delimited(text, name, decimal, expected)
+    if encoding is None and not text.isascii() and path.is_file() and _is_windows_1252(read_bytes(path), text):
+        note = f"{name} is not Unicode, and was read as Windows-1252. If names look garbled, set --encoding."
+        return replace(table, notes=(note, *table.notes))
+    return table
+
+
+def _is_windows_1252(raw: bytes, text: str) -> bool:
+    sample = next(character for character in text if not character.isascii())
+    return 0 not in raw and sample.encode() not in raw
 
 
 def _tidy_cell(cell: object) -> object:
@@ -137,9 +147,16 @@ def _read_workbook(path: Path, name: str, sheet: str | None, decimal: str | None
     titles = [title for title in filled if sheet is None or cells.name_key(title) == cells.name_key(sheet)]
     if not titles:
         raise InputError(f"{name} has no sheet '{sheet}' with data. Its sheets are {', '.join(map(repr, filled))}.")
-    table = _with_decimal_mark(table_from_grid(_tidy(filled[titles[0]]), name, decimal, expected), "")
+
+    def has_expected_name(title: str) -> bool:
+        top = filled[title].head(SAMPLE_ROWS).to_numpy().ravel()
+        return not {cells.name_key(str(cell)) for cell in top}.isdisjoint(map(cells.name_key, expected))
+
+    chosen = next(filter(has_expected_name, titles), titles[0])
+    # A number stored as text has no custom to go by, just as among semicolons.
+    table = _with_decimal_mark(table_from_grid(_tidy(filled[chosen]), name, decimal, expected), ";")
     if len(titles) > 1:
-        note = f"{name}: read the sheet '{titles[0]}', the first of {len(titles)}; --sheet picks another."
+        note = f"{name}: read the sheet '{chosen}', one of {len(titles)}; --sheet picks another."
         return replace(table, notes=(note, *table.notes))
     return table
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.findings import findings
+from fecund.runtime.fitting.likelihood import Likelihood, exploring
 from fecund.runtime.fitting.observations import Floats, Observations
 from fecund.runtime.fitting.result import Fit
-from fecund.runtime.fitting.rows import mean_weight
+from fecund.runtime.fitting.rows import mean_weight, thin
 from fecund.runtime.fitting.solution import Solution, maximise
 from fecund.runtime.models import Functions, ModelLike
 
@@ -132,12 +133,16 @@ def fit(
     _check_kinds(functions, observations)
     designs = _designs(functions, observations, formulas, held)
 
-    # The search visits absurd values on purpose. It tests each result, and treats any that is not finite as impossible.
-    with np.errstate(all="ignore"):
+    with exploring():
         if method == "moments":
             from fecund.runtime.fitting.moments import match_moments
 
             solution = match_moments(functions, observations, held, starting)
         else:
             solution = maximise(functions, observations, held, starting, designs)
-        return _result(solution, observations, held, method)
+        result = _result(solution, observations, held, method)
+    # Any doubt that the model has about its accuracy at the estimates themselves is the user's to hear.
+    rows = solution.likelihood.rows
+    with np.errstate(all="ignore"):
+        Likelihood(functions, thin(rows, 16), solution.space)(solution.point[None])
+    return result

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from fecund.runtime.errors import InputError
+from fecund.runtime.fitting.likelihood import exploring
 from fecund.runtime.fitting.newton import Summit
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.solution import Solution, inverse_information
@@ -111,7 +112,7 @@ def profile_interval(solution: Solution, index: int, level: float) -> tuple[floa
     """Return the values around estimate `index` that a likelihood-ratio test at `level` does not reject."""
     space, terrain = solution.space, solution.terrain
     direction, target = space.directions[index], normal_quantile(level)
-    with np.errstate(all="ignore"):  # As in the search, a point that cannot be evaluated counts as impossible.
+    with exploring():
         plain = direction @ inverse_information(space, terrain) @ direction
         regular = index not in terrain.irregular and plain > 0
         # Under survey weights the ratio is scaled by the design effect (Rao and Scott).

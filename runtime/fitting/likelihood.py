@@ -3,7 +3,9 @@
 A row contributes a log density, or the log probability of its interval, less that of the window it was seen in.
 """
 
+import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows
 from fecund.runtime.fitting.space import Space
+from fecund.runtime.kernels.control import AccuracyWarning
 from fecund.runtime.models import Functions, in_domain
 
 Parts: TypeAlias = list[Any]
@@ -23,6 +26,13 @@ _LEFT_TAIL = -1e-6  # Above this log survival, an interval's probability comes f
 _CANCELLED = 1e-11  # A difference this much smaller than its terms is rounding error, not a probability.
 # The model refuses these parameters, or its arithmetic fails there.
 _REFUSALS = (ValueError, ArithmeticError)
+
+
+@contextmanager
+def exploring() -> Iterator[None]:
+    """Visit absurd parameter values on purpose. Each result is tested, and any that is not finite is impossible."""
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        yield
 
 
 class _Ends(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from fecund.runtime.fitting.observations import Floats
@@ -17,8 +18,9 @@ _POWERS = np.array([0, -1, 1, 0, -1, 1, -2, 0, -1, 1, 2])
 @cache
 def _even_points(count: int, dimensions: int) -> Floats:
     """Return a Latin hypercube that is the same on every run."""
-    order = np.random.default_rng(count).random((count, dimensions)).argsort(axis=0)
-    return np.asarray((order + 0.5) / count)
+    order: NDArray[np.intp] = np.random.default_rng(count).random((count, dimensions)).argsort(axis=0)
+    points: Floats = (order + 0.5) / count
+    return points
 
 
 def time_quantiles(rows: Rows, levels: Floats) -> Floats:

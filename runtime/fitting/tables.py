@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fecund.runtime.data import Source, Table, classes, read_table
+from fecund.runtime.data.cells import as_text
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.fitting.observations import Floats, Observations
 
@@ -134,9 +135,8 @@ def _strata(table: Table, layout: Layout) -> tuple[NDArray[np.intp], list[str]]:
 
 def _plain_times(table: Table, column: str) -> Floats | None:
     """Return the column's numbers, or None if it needs reading as labels."""
-    labels = table.value_labels.get(column, {})
-    for code, label in labels.items():
-        if label.strip() != f"{code:g}" if isinstance(code, float | int) else False:
+    for code, label in table.value_labels.get(column, {}).items():
+        if label != as_text(code):
             problem = f"{{}} is the code for '{label}', not a time. Recode it, or read the labels as classes (--label)."
             table.refuse((table.frame[column] == code).to_numpy(), column, problem)
     try:
