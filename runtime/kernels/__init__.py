@@ -22,6 +22,7 @@ from fecund.runtime.kernels.logspace import (
     log_weighted_sum,
     times,
 )
+from fecund.runtime.kernels.phase_type import log_phase_type
 from fecund.runtime.kernels.quadrature import integral, log_integral
 from fecund.runtime.kernels.sampling import draw_between, draw_by_inversion, draw_mixture, sum_of_draws
 from fecund.runtime.kernels.summation import log_series, series
@@ -56,6 +57,7 @@ __all__ = [
     "log_hurwitz",
     "log_hyp1f1",
     "log_integral",
+    "log_phase_type",
     "log_rising",
     "log_rising_ratio",
     "log_series",

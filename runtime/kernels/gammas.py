@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from fecund.runtime.kernels.control import branch, is_scalar, patched, replaced, with_last_axis
-from fecund.runtime.kernels.jets import Jet, Values, has_jets, value_of
+from fecund.runtime.kernels.jets import Jet, Values, has_jets, value_of, with_value
 from fecund.runtime.kernels.logspace import BERNOULLI_NUMBERS, horner, log1p_excess, log1p_ratio, times
 
 # Stirling's series is exact to rounding from this argument on; smaller ones are shifted up by as much.
@@ -146,13 +146,43 @@ def log_gamma_density(a: Values, y: Values) -> Values:
     return replaced(branch(a > _SADDLE_FROM, _saddle_gamma_density, _plain_gamma_density, a, y), y == np.inf, -np.inf)
 
 
+def _exact_product(a: Values, b: Values) -> tuple[Values, Values]:
+    """Dekker's product: the rounded result and its error."""
+    high_a, high_b = (134217729.0 * x - (134217729.0 * x - x) for x in (a, b))
+    low_a, low_b = a - high_a, b - high_b
+    return a * b, high_a * high_b - a * b + high_a * low_b + low_a * high_b + low_a * low_b
+
+
+def beta_imbalance(a: Values, b: Values, u: Values, v: Values) -> Values:
+    """b u - a v, which at huge shapes cancels near the mean. The smaller of u and v is taken to be exact."""
+
+    def exact(a: Values, b: Values, u: Values, v: Values) -> Values:
+        (left, left_error), (right, right_error) = _exact_product(b, u), _exact_product(a, v)
+        return (left - right) + (left_error - right_error) + np.where(u < v, -a * (1 - v - u), b * (1 - u - v))
+
+    rounded = b * u - a * v
+    size = value_of(b) * value_of(u)
+    return with_value(
+        rounded, patched(value_of(rounded), (size > 1e4) & (size < 1e20), exact, *map(value_of, (a, b, u, v)))
+    )
+
+
 def _saddle_beta_density(a: Values, b: Values, u: Values, v: Values) -> Values:
     m, k = a - 1, b - 1
     n = m + k
     remainders = _stirling_remainder(n) - _stirling_remainder(m) - _stirling_remainder(k)
     front = np.log1p(n) + remainders + 0.5 * np.log((1 / m + 1 / k) / (2 * np.pi))
-    excess = k * u - m * v
-    return front - _deviance(m, n * u, excess) - _deviance(k, n * v, -excess)
+    excess = beta_imbalance(m, k, u, v)
+    value = front - _deviance(m, n * u, excess) - _deviance(k, n * v, -excess)
+    if not isinstance(value, Jet):
+        return value
+
+    def by_powers(a: Values, b: Values, u: Values, v: Values) -> Values:
+        return branch(a < b, _lopsided_beta_density, lambda a, b, u, v: _lopsided_beta_density(b, a, v, u), a, b, u, v)
+
+    # Far from the mode it is the deviances' derivatives that cancel.
+    far = (abs(excess) > value_of(m) / 2) | (abs(excess) > value_of(k) / 2)
+    return with_value(patched(value, far, by_powers, a, b, u, v), value.value)
 
 
 def _lopsided_beta_density(small: Values, large: Values, u: Values, v: Values) -> Values:

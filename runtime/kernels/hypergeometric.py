@@ -23,12 +23,13 @@ def _euler_maclaurin_hurwitz(s: Values, q: Values) -> Values:
     head = np.sum(np.exp(-with_last_axis(s) * np.log1p(steps / with_last_axis(q))), axis=-1)
     start = q + _HURWITZ_TERMS
     term = np.exp(-s * np.log1p(_HURWITZ_TERMS / q))
-    tail = term * (start / (s - 1) + 0.5)
+    area, tail = term * start, term / 2
     term = term * (s / start)
     for k, bernoulli in enumerate(BERNOULLI_NUMBERS, 1):
         tail = tail + term * (bernoulli / math.factorial(2 * k))
         term = term * ((s + (2 * k - 1)) / start) * ((s + 2 * k) / start)
-    return replaced(np.log1p(head + tail) - s * np.log(q), s < 1, np.nan)
+    near_pole = np.log(area + (1 + head + tail) * (s - 1)) - np.log(s - 1)
+    return np.where(s < 1.5, near_pole, np.log1p(head + tail + area / (s - 1))) - s * np.log(q)
 
 
 def log_hurwitz(s: Values, q: Values) -> Values:

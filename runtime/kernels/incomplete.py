@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from fecund.runtime.kernels.control import branch, fallback, patched, replaced
-from fecund.runtime.kernels.gammas import log_beta_density, log_gamma_density
+from fecund.runtime.kernels.gammas import beta_imbalance, log_beta_density, log_gamma_density
 from fecund.runtime.kernels.hypergeometric import log_if_normal
 from fecund.runtime.kernels.jets import Values, has_jets, value_of
 from fecund.runtime.kernels.logspace import expm1_excess, log1mexp
@@ -70,7 +70,7 @@ def _small_beta_tail(a: Values, b: Values, u: Values, v: Values) -> Values:
     """Integrate over t, the distance below u on the logit scale."""
 
     def near(t: Values, a: Values, b: Values, u: Values, v: Values) -> Values:
-        return (b * u - a * v) * t - (a + b) * np.log1p(v * expm1_excess(u * t) + u * expm1_excess(-v * t))
+        return beta_imbalance(a, b, u, v) * t - (a + b) * np.log1p(v * expm1_excess(u * t) + u * expm1_excess(-v * t))
 
     def far(t: Values, a: Values, b: Values, u: Values, v: Values) -> Values:
         return -a * t - (a + b) * np.logaddexp(np.log(v), np.log(u) - t)

@@ -64,10 +64,13 @@ class _Piece:
         values = value_of(sampled)
         smallest, largest = abs(values).min(), abs(values).max()
         one_sign = values.min() > 0 or values.max() < 0
-        if smallest > 0.05 or not one_sign or _is_rounding_noise(values):
+        crosses = values.min() < 0 < values.max() and largest > 0.05
+        if smallest > 0.05 or crosses or largest == 0 or _is_rounding_noise(values):
             result = self._fitted(sampled, 3e-14 * max(1.0, smallest), 1e-14)
-            if result is not None or not one_sign:
+            if result is not None:
                 return result
+        if not one_sign:
+            return None
         # The log of a function of one sign keeps its relative accuracy through many decades.
         scale = np.copysign(np.sqrt(smallest) * np.sqrt(largest), values[0])
         result = self._fitted(np.log(sampled / scale), 3e-14 + 2 * EPSILON * abs(np.log(smallest)), 1e-14)
@@ -82,7 +85,7 @@ def _is_rounding_noise(values: Values) -> bool:
     """Whether small values carry an absolute rounding error, so that there is no relative accuracy to keep."""
     sizes = abs(chebyshev_rule(_PIECE_NODES)[1] @ values[:_PIECE_NODES])
     last = sizes[-6:].max()
-    return bool(1e-18 < last < 1e-14 and sizes[-12:-6].max() < 4 * last)
+    return bool(1e-18 + 4 * EPSILON * sizes.max() < last < 1e-14 and sizes[-12:-6].max() < 4 * last)
 
 
 def _piecewise(f: Function, points: Values, args: Sequence[Values]) -> Values:

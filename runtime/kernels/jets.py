@@ -189,6 +189,10 @@ def value_of(x: Values) -> Values:
     return x.value if isinstance(x, Jet) else x
 
 
+def with_value(jet: Values, value: Values) -> Values:
+    return Jet(value, jet.first, jet.second) if isinstance(jet, Jet) else value
+
+
 def has_jets(*args: Values) -> bool:
     return Jet in map(type, args)
 
@@ -256,7 +260,7 @@ def _jet_power(base: Values, exponent: Values) -> Values:
     value = np.power(x, value_of(exponent))
     if isinstance(exponent, Jet):
         power = (exponent * np.log(base)).chain(value, value, 1.0, relative=True).constant_where(x == 0)
-        if isinstance(base, Jet) and np.count_nonzero(x <= 0):
+        if isinstance(base, Jet) and np.isrealobj(x) and np.count_nonzero(x <= 0):
             return _jet_where(x <= 0, _jet_power(base, exponent.value), power)
         return power
     slope = np.where(exponent == 0, 0.0, exponent * np.power(x, exponent - 1.0))

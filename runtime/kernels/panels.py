@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fecund.runtime.kernels.control import EPSILON, assembled, warn_inaccurate
-from fecund.runtime.kernels.jets import Function, Values
-from fecund.runtime.kernels.terms import Terms, only_finite, row_totals, with_value
+from fecund.runtime.kernels.jets import Function, Values, with_value
+from fecund.runtime.kernels.terms import Terms, only_finite, row_totals
 
 PANEL_NODES = 32
 _PANELS_AT_ONCE = 1024
@@ -94,8 +94,11 @@ def _differentiated_panels(terms: Terms, rule: PanelRule, panels: Values, count:
     return row_totals(table, np.zeros(table.shape), 1.0) if terms.signed else row_totals(None, table, 1.0)
 
 
-def adaptive_totals(terms: Terms, rule: PanelRule, count: int, row: Values, start: Values, width: Values) -> Values:
-    """The totals of `count` rows, from these first panels. Every panel is judged afresh as the totals improve."""
+def refined_panels(terms: Terms, rule: PanelRule, count: int, row: Values, start: Values, width: Values) -> Values:
+    """Quarter these panels until they resolve `count` rows. Every panel is judged afresh as the totals improve.
+
+    Returns the panels, each row's top, each panel's scale against that, and each row's mass on that scale.
+    """
     panels = _new_panels(terms, rule, row, start, width)
     while True:
         row = panels["row"]
@@ -108,8 +111,15 @@ def adaptive_totals(terms: Terms, rule: PanelRule, count: int, row: Values, star
         rough = (scale * panels["error"] > _PANEL_TOLERANCE * mass[row]) | (panels["ceiling"] > log_mass - 30)
         split = rough & ~panels["settled"] & (np.bincount(row, minlength=count) < rule.most_panels)[row]
         if not split.any():
-            break
+            return panels, top, scale, mass
         panels = np.concatenate([panels[~split], _quartered(terms, rule, panels[split])], dtype=_PANEL)
+
+
+def adaptive_totals(terms: Terms, rule: PanelRule, count: int, row: Values, start: Values, width: Values) -> Values:
+    """The totals of `count` rows, from these first panels."""
+    panels, top, scale, mass = refined_panels(terms, rule, count, row, start, width)
+    row = panels["row"]
+    log_mass = (top + np.log(mass))[row]
     # NaN or overflow is harmless only where the terms next to it are negligible.
     fault = np.bincount(row, np.where(panels["exposed"] >= log_mass - 28, panels["fault"], 0.0), count)
     error = np.bincount(row, scale * panels["error"], count)

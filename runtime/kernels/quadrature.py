@@ -11,7 +11,7 @@ import numpy as np
 
 from fecund.runtime.kernels.control import EPSILON, assembled, branch, common_shape, expanded, replaced
 from fecund.runtime.kernels.interpolation import chebyshev_rule
-from fecund.runtime.kernels.jets import Function, Values
+from fecund.runtime.kernels.jets import Function, Values, with_value
 from fecund.runtime.kernels.panels import PANEL_NODES, PanelRule, adaptive_totals
 from fecund.runtime.kernels.terms import (
     NEGLIGIBLE,
@@ -22,7 +22,6 @@ from fecund.runtime.kernels.terms import (
     only_finite,
     row_totals,
     with_straight_tail,
-    with_value,
 )
 
 # The coarse grid is t = 4 sinh(k / 8) for |k| <= 45, which reaches 554; most integrands need only |k| <= 25.
@@ -48,12 +47,12 @@ def _clenshaw_curtis() -> tuple[Values, Values, Values]:
     return (nodes + 1) / 2, integrals @ to_coefficients, to_coefficients[-4:]
 
 
-def _continuous_nodes(width: Values) -> tuple[Values, Values, Values]:
+def continuous_nodes(width: Values) -> tuple[Values, Values, Values]:
     nodes, weights, highest = _clenshaw_curtis()
     return width[:, None] * nodes, width[:, None] * weights, highest
 
 
-_CONTINUOUS_PANELS = PanelRule(_continuous_nodes, lambda start, width: width > 16 * EPSILON * (1 + abs(start)), 800)
+_CONTINUOUS_PANELS = PanelRule(continuous_nodes, lambda start, width: width > 16 * EPSILON * (1 + abs(start)), 800)
 
 
 def _scan_grid(terms: Terms, count: int) -> tuple[Values, Values]:

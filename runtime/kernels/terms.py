@@ -78,6 +78,8 @@ def by_rows(solve: Function, at: Function, args: Sequence[Values], signed: bool)
     """`solve(terms, count)` on a bounded number of entries at a time; the result has the shape of the args."""
     shape = common_shape(*args)
     size = math.prod(shape)
+    if not size:
+        return np.empty(shape)
     terms = Terms(at, [flattened(np.float64(a) if type(a) in (int, float) else a, shape) for a in args], signed)
     places = [slice(start, min(start + ROWS_AT_ONCE, size)) for start in range(0, size, ROWS_AT_ONCE)]
     parts = [solve(terms.select(place), place.stop - place.start) for place in places]
@@ -87,10 +89,6 @@ def by_rows(solve: Function, at: Function, args: Sequence[Values], signed: bool)
 def only_finite(logs: Values) -> Values:
     """NaN and overflow count as nothing; callers look at where they lie."""
     return replaced(logs, ~(logs < np.inf), -np.inf)
-
-
-def with_value(jet: Values, value: Values) -> Values:
-    return Jet(value, jet.first, jet.second) if isinstance(jet, Jet) else value
 
 
 def row_totals(factor: Values, log: Values, weights: Values) -> Values:
