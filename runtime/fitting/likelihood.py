@@ -114,32 +114,40 @@ class _Block(NamedTuple):
     design: Floats | None
 
 
-def _blocks(model: Functions, rows: Rows) -> Iterator[_Block]:
-    size = len(rows.lower)
-    exact = rows.lower == rows.upper
-
-    def design(index: NDArray[np.intp]) -> Floats | None:
-        return None if rows.design is None else rows.design[index]
-
-    density = "logpmf" if model.discrete else "logpdf"
-    index = np.flatnonzero(exact)
+def _chunks(index: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.intp], Any]]:
+    """Yield pieces of an increasing `index`, each also as a slice if it can be, which copies nothing."""
     for start in range(0, len(index), _CHUNK):
         part = index[start : start + _CHUNK]
-        yield _Block(density, rows.lower[part], rows.weight[part], part, design(part))
+        yield part, slice(part[0], part[-1] + 1) if part[-1] - part[0] < len(part) else part
 
-    index = np.flatnonzero(~exact)
-    terms: list[Any] = [index, rows.lower[index], rows.upper[index], rows.weight[index]]
-    if np.any(rows.entry != -np.inf) or np.any(rows.truncation != np.inf):
-        shared = rows.design is None and np.ndim(rows.entry) == np.ndim(rows.truncation) == 0
-        whose, weight = ([size], [rows.weight.sum()]) if shared else (np.arange(size), rows.weight)
-        windows = np.broadcast_arrays(whose, rows.entry, rows.truncation, np.negative(weight))
-        terms = [np.concatenate(pair) for pair in zip(terms, windows, strict=True)]
-    for start in range(0, len(terms[0]), _CHUNK):
-        part, lower, upper, weight = (column[start : start + _CHUNK] for column in terms)
-        if upper.min() == np.inf and lower.min() > -np.inf:
-            yield _Block("logsf", lower, weight, part, design(part))
-        else:
-            yield _Block("logsf", _ends(lower, upper, shared=rows.design is None), weight, part, design(part))
+
+def _probability_block(lower: Floats, upper: Floats, weight: Floats, rows: NDArray[np.intp], design: Any) -> _Block:
+    unended = upper.min() == np.inf and lower.min() > -np.inf
+    return _Block("logsf", lower if unended else _ends(lower, upper, shared=design is None), weight, rows, design)
+
+
+def _blocks(model: Functions, rows: Rows) -> Iterator[_Block]:
+    size, exact = len(rows.lower), rows.lower == rows.upper
+    for part, which in _chunks(np.flatnonzero(exact)):
+        some = rows.take(which)
+        yield _Block("logpmf" if model.discrete else "logpdf", some.lower, some.weight, part, some.design)
+
+    truncated = np.any(rows.entry != -np.inf) or np.any(rows.truncation != np.inf)
+    shared = truncated and rows.design is None and np.ndim(rows.entry) == np.ndim(rows.truncation) == 0
+    # A window that all rows share joins the first intervals, whose ends it often has too.
+    window: list[Any] = [[rows.entry], [rows.truncation], [-rows.weight.sum()], [size]] if shared else []
+    for part, which in _chunks(np.flatnonzero(~exact)):
+        some = rows.take(which)
+        terms: list[Any] = [some.lower, some.upper, some.weight, part]
+        if window:
+            terms, window = [np.concatenate(pair) for pair in zip(terms, window, strict=True)], []
+        yield _probability_block(terms[0], terms[1], terms[2], terms[3], some.design)
+    if window:
+        yield _probability_block(*map(np.array, window), design=None)
+    for part, which in _chunks(np.arange(size if truncated and not shared else 0)):
+        some = rows.take(which)
+        entry, truncation, weight = np.broadcast_arrays(some.entry, some.truncation, -some.weight)
+        yield _probability_block(entry, truncation, weight, part, some.design)
 
 
 class Likelihood:

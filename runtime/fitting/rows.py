@@ -18,7 +18,7 @@ class Rows(NamedTuple):
     design: Floats | None
     """One column for each coordinate of the search, if any parameter has covariates."""
 
-    def take(self, which: NDArray[Any]) -> "Rows":
+    def take(self, which: NDArray[Any] | slice) -> "Rows":
         return Rows._make(column[which] if isinstance(column, np.ndarray) else column for column in self)
 
     @property
@@ -113,14 +113,14 @@ def thin(rows: Rows, size: int) -> Rows:
     total = len(rows.lower)
     if total <= 2 * size:
         return rows
-    ends = np.searchsorted(rows.kinds, [0, 1, 2, 3])
+    ends = [0, np.count_nonzero(rows.lower == rows.upper), np.count_nonzero(rows.upper < np.inf), total]
     cuts = []
     for start, stop in pairwise(ends):
         if stop > start:
             # Runs shorten towards the tails, and each extreme stands alone, since it may decide the support.
             steps = np.linspace(0, np.pi, max(4, size * (stop - start) // total))
             cuts += [[start, stop - 1], start + 1 + np.rint((stop - start - 2) * (1 - np.cos(steps)) / 2).astype(int)]
-    starts = np.unique(np.concatenate(cuts))
-    starts = starts[starts < total]
+    starts = np.sort(np.concatenate(cuts))
+    starts = starts[(starts < total) & (np.diff(starts, prepend=-1) > 0)]
     middles = (starts + np.append(starts[1:], total) - 1) // 2
     return rows.take(middles)._replace(weight=np.add.reduceat(rows.weight, starts))

@@ -96,18 +96,24 @@ def distinct(summits: list[Summit], closeness: float = 1e-3) -> list[Summit]:
     return kept
 
 
-def _second_starts(space: Space, summits: list[Summit]) -> tuple[Floats, Floats]:
-    """Return starts, and their origins, where the highest summit's rivals and twins tend to be."""
+def _second_starts(sketch: Likelihood, summits: list[Summit]) -> tuple[Floats, Floats]:
+    """Return starts, and their origins, where the highest summit's twins and rivals tend to be."""
     best = next((summit for summit in summits if not is_runaway(summit)), summits[0])
     centre = np.clip(best.point, best.origin - 6, best.origin + 6)
+    links = list(sketch.space.links.values())
     starts = []
-    links = list(space.links.values())
     for i, j in combinations(range(len(links)), 2):
+        # Parts of a model that are alike can trade places.
         if len(links) > 2 and (links[i].lower, links[i].upper) == (links[j].lower, links[j].upper):
-            swapped = centre.copy()
-            swapped[i] = links[i].position(links[j].value(centre[j]))
-            swapped[j] = links[j].position(links[i].value(centre[i]))
-            starts.append(swapped)
+            starts.append(centre.copy())
+            starts[-1][i] = links[i].position(links[j].value(centre[j]))
+            starts[-1][j] = links[j].position(links[i].value(centre[i]))
+    for i in [index for index, link in enumerate(links) if link.name == "identity"]:
+        # The other sign often means another regime. Try it as far out as the data allow, and nearer in.
+        others = np.tile(centre, (24, 1))
+        others[:, i] = links[i].position(-links[i].value(centre[i]) * 2.0 ** np.linspace(7, -4.5, 24))
+        values = sketch(others)[0]
+        starts += list(others[values > best.value - sketch.rows.weight.sum()][:3])
     table = np.array(starts).reshape(-1, len(links))
     return table, np.broadcast_to(best.origin, table.shape)
 
@@ -153,7 +159,7 @@ def search(model: Functions, rows: Rows, fixed: Mapping[str, float], start: Mapp
     summits = distinct(climb(sketch, starts, tolerance=tolerance), 10 * tolerance**0.5)
     if not summits:
         raise NoStart(sketch, starts)
-    starts, origins = _second_starts(sketch.space, summits)
+    starts, origins = _second_starts(sketch, summits)
     if len(starts):
         summits = distinct(summits + climb(sketch, starts, origins=origins, tolerance=tolerance), 10 * tolerance**0.5)
     if sketch.rows is rows:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
 from fecund.runtime.fitting.observations import Floats
@@ -18,16 +17,15 @@ _POWERS = np.array([0, -1, 1, 0, -1, 1, -2, 0, -1, 1, 2])
 @cache
 def _even_points(count: int, dimensions: int) -> Floats:
     """Return a Latin hypercube that is the same on every run."""
-    order: NDArray[np.intp] = np.random.default_rng(count).random((count, dimensions)).argsort(axis=0)
-    points: Floats = (order + 0.5) / count
-    return points
+    order = np.random.default_rng(count).random((count, dimensions)).argsort(axis=0)
+    return np.asarray((order + 0.5) / count)
 
 
 def time_quantiles(rows: Rows, levels: Floats) -> Floats:
     times = rows.times
     order = np.argsort(times)
     weight = rows.weight[order]
-    return np.interp(levels * weight.sum(), np.cumsum(weight) - weight / 2, times[order])
+    return np.asarray(np.interp(levels * weight.sum(), np.cumsum(weight) - weight / 2, times[order]))
 
 
 def candidates(links: Sequence[Link], rows: Rows, count: int, spread: float = 1.0) -> Floats:
