@@ -5,6 +5,7 @@ Distribution arranges. Their modules can be joined into one file, so no two shar
 """
 
 from fecund.runtime.kernels.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
+from fecund.runtime.kernels.compound import log_compound
 from fecund.runtime.kernels.control import AccuracyWarning, branch, fallback
 from fecund.runtime.kernels.distribution import Distribution
 from fecund.runtime.kernels.domain import Domain
@@ -22,6 +23,7 @@ from fecund.runtime.kernels.logspace import (
     log_weighted_sum,
     times,
 )
+from fecund.runtime.kernels.pgf_inversion import log_from_pgf
 from fecund.runtime.kernels.phase_type import log_phase_type
 from fecund.runtime.kernels.quadrature import integral, log_integral
 from fecund.runtime.kernels.sampling import draw_between, draw_by_inversion, draw_mixture, sum_of_draws
@@ -49,8 +51,10 @@ __all__ = [
     "log_besselk",
     "log_beta_density",
     "log_beta_p",
+    "log_compound",
     "log_erfcx",
     "log_exprel",
+    "log_from_pgf",
     "log_gamma_density",
     "log_gamma_p",
     "log_gamma_q",

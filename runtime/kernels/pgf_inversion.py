@@ -1,0 +1,115 @@
+"""Probabilities from a generating function, by Cauchy's integral on a circle near the saddle point."""
+
+import functools
+
+import numpy as np
+
+from fecund.runtime.kernels.compound import per_parameter_set
+from fecund.runtime.kernels.control import EPSILON, assembled, expanded, replaced, warn_inaccurate
+from fecund.runtime.kernels.jets import Function, Values, value_of
+from fecund.runtime.kernels.jumps import LONGEST_PERIOD, mapped
+from fecund.runtime.kernels.tilting import ChernoffBounds
+
+_LOG_RADII = 2.0 ** np.arange(-30, 8.01, 0.125)
+
+
+def _on_real_axis(g: Function, thetas: Values) -> Values:
+    """g at exp(theta), or NaN where it is not a positive number."""
+    values = expanded(value_of(g(np.exp(thetas) + 0j)), thetas.shape)
+    return np.where((abs(values.imag) <= 1e-12 * values.real) & (values.real < 1e250), values.real, np.nan)
+
+
+def _log_radius(g: Function) -> float:
+    """The log of the radius of convergence: the end of the stretch where g is real, finite and rising."""
+    thetas = np.concatenate([[0.0], _LOG_RADII])
+    for _ in range(12):
+        values = _on_real_axis(g, thetas)
+        rising = values[1:] >= values[:-1] * (1 - 1e-13)
+        if rising.all():
+            return float(thetas[-1])
+        last = int(rising.argmin())
+        thetas = np.linspace(thetas[max(last - 1, 0)], thetas[last + 1], 33)
+    return float(thetas[0])
+
+
+def _tilted_coefficients(which: str, g: Function, theta: float, size: int) -> tuple[Values, float]:
+    """The sequence asked for, times exp(theta k), and its rounding error."""
+    z = theta - 2j * np.pi / size * np.arange(size // 2 + 1)
+    values = expanded(g(np.exp(z)), z.shape)
+    plain = value_of(values)
+    # Rounding s itself disturbs g in proportion to its slope.
+    noise = abs(plain) + abs(np.gradient(plain)) * size / (2 * np.pi) + (which == "sf")
+    if which != "pdf":
+        values, noise = (-values if which == "cdf" else values - 1) / np.expm1(z), noise / abs(np.expm1(z))
+    return mapped(np.fft.irfft, values), 8 * EPSILON * float(
+        np.sqrt(np.mean((noise / noise.max()) ** 2) / size) * noise.max()
+    )
+
+
+def _circle_bounds(which: str, g: Function, edge: float) -> ChernoffBounds:
+    near = _LOG_RADII[edge / 2 > _LOG_RADII]
+    thetas = np.concatenate([-_LOG_RADII[::-1], near, edge - near[::-1]])
+    heights = _on_real_axis(g, thetas) + (which == "sf")
+    transforms = np.log(heights) - (0.0 if which == "pdf" else np.log(abs(np.expm1(thetas))))
+    return ChernoffBounds(thetas[heights > 1e-250], transforms[heights > 1e-250])
+
+
+def _enclosed_singularity(sizes: Values, noise: float, theta: float) -> float | None:
+    """Negative powers show that the circle holds a singularity, and their decay shows its log radius."""
+    negative = sizes[: -sizes.size // 8 : -1]
+    floor = 1e3 * noise + 1e-13 * sizes.max()
+    if theta <= 0 or negative.max() < floor:
+        return None
+    steps = int(np.flatnonzero(~(negative < floor))[-1])
+    decay = np.log(negative[0] / negative[steps]) / steps
+    return float(theta - decay if 1 / sizes.size < decay < theta else 0.8 * theta)
+
+
+def _exact_zeros(sizes: Values, noise: float, k: Values, theta: float) -> Values:
+    """Noise is a zero if it ends abruptly: just before a clear mass, or after the last one of a polynomial."""
+    seen = np.flatnonzero(sizes > 30 * noise)
+    if not seen.size:
+        return np.zeros(k.size, bool)
+    following = np.searchsorted(seen, k)
+    abrupt = sizes[seen[np.minimum(following, seen.size - 1)]] > 1e9 * noise
+    return (sizes[k] <= 30 * noise) & abrupt & ((following < seen.size) | (theta > 4))
+
+
+def _pgf_at(which: str, function: Function, x: Values, *args: Values) -> Values:
+    def plain(s: Values) -> Values:
+        return function(s, *map(value_of, args))
+
+    proper = abs(_on_real_axis(plain, np.array([-1e-15]))[0] - 1) < 1e-9
+    bounds = _circle_bounds(which, plain, _log_radius(plain) if which == "pdf" or (which == "sf" and proper) else 0.0)
+    value, doubt = np.where(x < 0, 0.0 if which == "sf" else -np.inf, np.nan), np.where(x < 0, 0.0, np.inf)
+    waiting = np.flatnonzero((x >= 0) & (x < LONGEST_PERIOD / 16))
+    while waiting.size and bounds.thetas.size > 1:
+        k = x[waiting].astype(int)
+        target = k.max()
+        size = 2 ** int(np.ceil(np.log2(16 * (target + 16))))
+        saddle = (bounds.transforms - bounds.thetas * target + 0.05 * abs(bounds.thetas)).argmin()
+        # Stepping in from the saddle damps the terms that wrap round the circle.
+        theta = bounds.thetas[saddle] - 38 / size
+        theta = -1 / size if abs(theta) < 1 / size else theta
+        coefficients, noise = _tilted_coefficients(which, lambda s: function(s, *args), theta, size)
+        sizes = abs(value_of(coefficients))
+        if (edge := _enclosed_singularity(sizes, noise, theta)) is not None:
+            bounds = _circle_bounds(which, plain, edge)
+            continue
+        suited = bounds.transforms[saddle] - bounds.thetas[saddle] * k < bounds.at(k) + 2
+        final = (k == target) | (suited & (k >= 0.9 * target))
+        zero = final & _exact_zeros(sizes, noise, k, theta)
+        found = replaced(coefficients[k], zero, 0.0)
+        relative = np.where(zero, 0.0, noise / np.maximum(value_of(found), 0.0))
+        better = relative < np.minimum(doubt[waiting], 0.01)
+        value = assembled(x.shape, (..., waiting[better]), (value, (np.log(found) - theta * k)[better]))
+        doubt[waiting[better]] = relative[better]
+        waiting = waiting[(doubt[waiting] > 1e-12) & ~final]
+    if np.any(doubt > 1e-9 * np.maximum(1, abs(value_of(value)))):
+        warn_inaccurate("a generating function could not be inverted to full accuracy at some points")
+    return value
+
+
+def log_from_pgf(which: str, g: Function, x: Values, *args: Values) -> Values:
+    """The log "pdf" (mass), "cdf" or "sf" at whole x of the law whose generating function is g(s, *args)."""
+    return per_parameter_set(functools.partial(_pgf_at, which, g), which, True, x, args)
