@@ -5,9 +5,10 @@ NESTING = 40
 EXPONENT = 10_000
 DIGITS = 1_000
 GAMMA_ARGUMENT = 10_000
-DISTRIBUTIONS = 60
+PARTS = 60
 MOMENT_ORDER = 20
 
-# Seconds that one open-ended SymPy call may take, and that one whole model may.
+# Seconds allowed for one open-ended SymPy call, for one numerical check, and for one quantity or module.
 SEARCH_SECONDS = 2.0
+CHECK_SECONDS = 20.0
 MODEL_SECONDS = 120.0

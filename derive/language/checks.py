@@ -1,0 +1,111 @@
+"""Checks that a user's formula is a law: by algebra where that is enough, and otherwise at sample points."""
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+import mpmath
+import sympy as sp
+
+from fecund.derive import limits
+from fecund.derive.symbolic.calculus import integral, summation
+from fecund.derive.symbolic.conditions import Condition
+from fecund.derive.symbolic.display import in_sympy, plain_text, tidied
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.growth import limit_at
+from fecund.derive.symbolic.nodes import S, X, is_costly, put, sorted_symbols, stem_of
+from fecund.derive.symbolic.precise import NotEvaluable, evaluate, holds
+from fecund.derive.symbolic.simplify import simplified
+from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.runtime.errors import InputError
+
+_DIGITS = 12
+_TOLERANCE = 1e-9
+_REMEDY = " If its parameters have a narrower range, give it with where."
+_CIRCLE_POINTS, _CIRCLE_RADIUS, _COEFFICIENTS = 64, sp.Rational(1, 2), 24
+
+Point = dict[sp.Symbol, sp.Expr]
+
+
+def sample_points(facts: Facts, count: int) -> Iterator[Point]:
+    random = Random(0)
+    points = (facts.sample(random) for _ in range(20 * count))
+    return (point for _, point in zip(range(count), (p for p in points if p is not None), strict=False))
+
+
+def value_at(expr: sp.Expr, point: Point, facts: Facts) -> Any:
+    """`expr`, in working form, at `point`; None if that cannot be had quickly."""
+    try:
+        return within(limits.CHECK_SECONDS, evaluate, in_sympy(expr.xreplace(point), facts), {}, _DIGITS)
+    except (NotEvaluable, OutOfTime):
+        return None
+
+
+def _place(expr: sp.Basic, point: Point) -> str:
+    values = [f"{stem_of(symbol)} = {float(point[symbol]):.4g}" for symbol in sorted_symbols(expr) if symbol in point]
+    return f" at {', '.join(values)}" if values else ""
+
+
+def holds_at_samples(condition: Condition, facts: Facts, why: str) -> None:
+    for point in sample_points(facts, 200):
+        if not holds(in_sympy(condition.xreplace(point), facts), {}):
+            raise InputError(f"{why} It fails{_place(condition, point)}.")
+
+
+def _is_real_and_at_least(formula: sp.Expr, least: float, inside: Facts, text: str) -> None:
+    for point in sample_points(inside, 60):
+        value = value_at(formula, point, inside)
+        if value is not None and (mpmath.im(value) != 0 or value < least):
+            fault = "not real" if mpmath.im(value) != 0 else "negative"
+            raise InputError(f"The formula in {text} is {fault}{_place(formula, point)}.{_REMEDY}")
+
+
+def is_hazard(hazard: sp.Expr, facts: Facts, text: str) -> None:
+    inside = facts.introducing(X, sp.S.Zero)
+    if inside.sign(hazard) is None:
+        _is_real_and_at_least(hazard, -mpmath.inf, inside, text)
+
+
+def is_distribution(formula: sp.Expr, lo: sp.Expr, hi: sp.Expr, facts: Facts, whole: bool, text: str) -> None:
+    inside = facts.introducing(X, lo, hi, whole=whole)
+    if not inside.is_nonnegative(formula):
+        _is_real_and_at_least(formula, 0, inside, text)
+    total = tidied((summation if whole else integral)(formula, X, lo, hi, facts), facts)
+    _is_one(total, facts, f"The formula in {text} {'sums' if whole else 'integrates'} to")
+
+
+def _is_one(total: sp.Expr, facts: Facts, claim: str) -> None:
+    if simplified(total - 1, facts) == 0:
+        return
+    checked = 0
+    for point in sample_points(facts, 5 if total.free_symbols else 1):
+        value = value_at(total, point, facts)
+        checked += value is not None
+        if value is not None and not abs(value - 1) < _TOLERANCE:
+            found = f"{mpmath.nstr(value, 10)}{_place(total, point)}" if is_costly(total) else plain_text(total)
+            raise InputError(f"{claim} {found}, not to 1.")
+    if not checked:
+        raise InputError(f"{claim} a value that fecund cannot compute, so it cannot confirm that it is 1.")
+
+
+def is_pgf(pgf: sp.Expr, facts: Facts, text: str) -> None:
+    at_one = limit_at(pgf, S, sp.S.One, 1, facts)
+    at_one = put(pgf, S, 1) if at_one is None else at_one
+    if at_one.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise InputError(f"The formula in {text} has no finite value at s = 1, where a PGF is 1.")
+    _is_one(at_one, facts, f"The coefficients in {text} sum to")
+    turns = [mpmath.expjpi(mpmath.mpf(2 * step) / _CIRCLE_POINTS) for step in range(_CIRCLE_POINTS)]
+    for point in sample_points(facts, 6 if pgf.free_symbols - {S} else 1):
+        fixed = in_sympy(pgf.xreplace(point), facts)
+        values = [complex(put(fixed, S, _CIRCLE_RADIUS * sp.sympify(turn)).evalf()) for turn in turns]
+        for power in (*range(_COEFFICIENTS), -1, -2):
+            term = (
+                sum(value * complex(turn) ** -power for value, turn in zip(values, turns, strict=True)) / _CIRCLE_POINTS
+            )
+            if not (abs(term.imag) < 1e-12 and term.real > -1e-12 and (power >= 0 or term.real < 1e-12)):
+                fault = (
+                    f"its coefficient of s^{power} is negative"
+                    if power >= 0 and term.real < 0
+                    else "it is no power series in s"
+                )
+                raise InputError(f"The formula in {text} is not a PGF: {fault}{_place(pgf, point)}.{_REMEDY}")

@@ -1,0 +1,143 @@
+"""Shifting and scaling."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from fecund.derive.laws.chains import Chain, in_series, one_state, repeated_in_series
+from fecund.derive.laws.families import Member
+from fecund.derive.laws.standard import FAILURES
+from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, total
+from fecund.derive.laws.points import Never, Zero
+from fecund.derive.symbolic.conditions import Condition, reduced
+from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.functions import Choose, Falling
+from fecund.derive.symbolic.nodes import S, X, put
+from fecund.derive.symbolic.steps import because
+from fecund.runtime.errors import InputError
+
+
+def constant(value: sp.Expr, facts: Facts) -> Law:
+    return affine(Zero(facts), facts, shift=value)
+
+
+def affine(law: Law, facts: Facts, *, scale: sp.Expr = ONE, shift: sp.Expr = ZERO) -> Law:
+    """The law of scale X + shift."""
+    if isinstance(law, Affine):
+        law, scale, shift = law.base, scale * law.scale, scale * law.shift + shift
+    if scale == 0 or isinstance(law, Zero):
+        law, scale = Zero(facts), ONE
+    if facts.sign(scale) != 1 and law.never != 0:
+        raise InputError(f"{law} has mass at infinity, so it cannot be negated.")
+    return law if isinstance(law, Never) or (scale, shift) == (1, 0) else Affine(facts, law, scale, shift)
+
+
+def unshifted(law: Law) -> tuple[Law, sp.Expr]:
+    """A law and the constant that, added to it, gives `law`."""
+    if isinstance(law, Affine):
+        return affine(law.base, law.facts, scale=law.scale), law.shift
+    return law, ZERO
+
+
+class Affine(Law):
+    def __init__(self, facts: Facts, base: Law, scale: sp.Expr, shift: sp.Expr) -> None:
+        super().__init__(facts, (base,), (scale, shift))
+        self.base, self.scale, self.shift = base, scale, shift
+        self.side = -1 if facts.sign(scale) == -1 else 1
+        ends = [self.side * end if end in (sp.oo, -sp.oo) else scale * end + shift for end in (base.lo, base.hi)]
+        self.lo, self.hi = ends[:: self.side]
+        self.is_whole = base.is_whole and facts.is_whole(scale) and facts.is_whole(shift)
+        self.has_atoms, self.has_density = base.has_atoms, base.has_density
+        self.is_open_below = base.is_open_below and self.side > 0
+
+    def __str__(self) -> str:
+        if isinstance(self.base, Zero):
+            return f"Constant({plain_text(self.shift)})"
+        if isinstance(self.base, Member) and self.base.family is FAILURES and (self.scale, self.shift) == (1, 1):
+            return f"Geometric({plain_text(self.base.arguments[0])})"
+        scaled = f"{self.base}" if self.scale == 1 else f"({plain_text(self.scale)})*({self.base})"
+        return scaled if self.shift == 0 else f"{scaled} + {plain_text(self.shift)}"
+
+    @cached_property
+    def never(self) -> sp.Expr:
+        return self.base.never
+
+    def atom_symbols(self) -> set[sp.Symbol]:
+        own = self.scale.free_symbols | self.shift.free_symbols if self.has_atoms else set()
+        return super().atom_symbols() | own
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        because("change of variable")
+        base, point, facts = self.base, (X - self.shift) / self.scale, self.inside
+        if name == "density":
+            return base.on_support(name, point) / (self.side * self.scale)
+        if self.side > 0 and (self.scale == 1 and self.is_whole == base.is_whole or not base.is_whole):
+            return base.on_support(name, point)
+        if self.side > 0 or name == "mass":
+            return base.at(name, point, facts)
+        if base.is_whole:
+            return base.at("sf" if name == "cdf" else "cdf", -facts.floor(-point) - 1, facts)
+        atom = base.at("mass", point, facts)
+        return base.at("sf", point, facts) + atom if name == "cdf" else base.at("cdf", point, facts) - atom
+
+    def expect(self, function: Integrand, facts: Facts, **options: Any) -> sp.Expr:
+        return self.base.expect(lambda u, known: function(self.scale * u + self.shift, known), facts, **options)
+
+    def integrable(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
+        return self.base.integrable(put(body, variable, self.scale * variable + self.shift), variable, facts)
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        return self.base.finite(order)
+
+    def size(self, order: sp.Expr) -> sp.Expr:
+        return (self.side * self.scale) ** order * self.base.size(order) + sp.Abs(self.shift) ** order
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        if falling and self.scale != 1:
+            return self.converted(order, falling)
+        because("binomial expansion")
+
+        def power(j: sp.Expr) -> sp.Expr:
+            return Falling(self.shift, j) if falling else self.shift**j
+
+        if isinstance(self.base, Zero):
+            return power(order)
+        if self.shift == 0:
+            return self.scale**order * self.base.moment(order)
+        return total(
+            lambda j: Choose(order, j) * power(order - j) * self.scale**j * self.base.moment(j, falling), order
+        )
+
+    def _variance(self, facts: Facts) -> sp.Expr:
+        because("a shift leaves the variance alone, and a scale enters squared")
+        return self.scale**2 * self.base.variance()
+
+    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
+        because("a shift multiplies the transform, and a scale changes its argument")
+        inner = self.base.transform(kind)
+        factor, argument = (S**self.shift, S**self.scale) if kind == "pgf" else (sp.exp(S * self.shift), S * self.scale)
+        condition = reduced(inner.condition, self.for_condition(kind), {S: argument})
+        return Transform(factor * put(inner.expr, S, argument), condition)
+
+    def chain(self, discrete: bool) -> Chain | None:
+        inner = self.base.chain(discrete)
+        if inner is None or self.side < 0:
+            return None
+        if not discrete:
+            return (
+                replace(inner, moves=inner.moves / self.scale, exits=inner.exits / self.scale)
+                if self.shift == 0
+                else None
+            )
+        if self.scale != 1:
+            return None
+        if (
+            self.shift == 1
+            and inner.states == 1
+            and (inner.at_zero, inner.start[0]) == (inner.exits[0], inner.moves[0])
+        ):
+            return one_state(ONE, inner.moves[0], inner.exits[0], discrete)  # Starting is just like staying.
+        return in_series([repeated_in_series(one_state(ONE, ZERO, ONE, discrete), self.shift), inner], discrete)

@@ -1,0 +1,233 @@
+"""Sums of a random number of independent draws."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from fecund.derive.laws.affine import Affine, affine, constant
+from fecund.derive.laws.chains import Chain, compounded
+from fecund.derive.laws.families import Member
+from fecund.derive.laws.inversion import as_integral, by_chain, closed_inverse
+from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, Underivable, total
+from fecund.derive.laws.mixing import Mix
+from fecund.derive.laws.mixtures import Mixture, mixture
+from fecund.derive.laws.points import Never, Zero
+from fecund.derive.laws.standard import BERNOULLI, BINOMIAL
+from fecund.derive.laws.sums import Sum, add, additive_form, member_with
+from fecund.derive.symbolic.cases import kinks
+from fecund.derive.symbolic.conditions import Condition, is_zero, reduced
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import Bell, Either, Function, If, IfZero, RandomSum, S, X, fresh, is_closed, put
+from fecund.derive.symbolic.steps import because
+
+_MAX_WRITTEN_OUT = 3
+
+
+def compound(count: Law, jump: Law, facts: Facts) -> Law:
+    if isinstance(count, Zero) or isinstance(jump, Zero):
+        return Zero(facts)
+    if isinstance(jump, Affine) and isinstance(jump.base, Zero) and facts.sign(jump.shift):
+        return affine(count, facts, scale=jump.shift)
+    if isinstance(jump, Affine) and jump.shift == 0:
+        return affine(compound(count, jump.base, facts), facts, scale=jump.scale)
+    if isinstance(jump, Never):
+        none = count.at("mass", ZERO, facts)
+        return mixture([(none, Zero(facts)), (count.at("sf", ZERO, facts), jump)], facts)
+    if count.lo == count.hi and facts.is_positive(count.lo):
+        if (closed := repeated(jump, count.lo, facts)) is not None:
+            return closed
+        if count.lo.is_Integer and count.lo <= _MAX_WRITTEN_OUT:
+            return add([jump] * int(count.lo), facts)
+    if isinstance(jump, Compound) and not jump.is_whole:
+        return compound(compound(count, jump.count, facts), jump.jump, facts)
+    if isinstance(jump, Mixture) and not jump.is_whole and any(isinstance(part, Zero) for part in jump.parts):
+        # Jumps of size zero only thin the count.
+        moving = [(weight, law) for weight, law in jump.components if not isinstance(law, Zero)]
+        share = sp.Add(*(weight for weight, _ in moving))
+        thinned = compound(count, Member(facts, BERNOULLI, (share,)), facts)
+        return compound(thinned, mixture(((weight / share, law) for weight, law in moving), facts), facts)
+    return Compound(facts, count, jump)
+
+
+def repeated(law: Law, times: sp.Expr, facts: Facts) -> Law | None:
+    """The sum of a positive number of draws, if the law's family is closed under addition."""
+    if isinstance(law, Zero):
+        return law
+    if isinstance(law, Affine):
+        base = repeated(law.base, times, facts)
+        return base and affine(base, facts, scale=law.scale, shift=times * law.shift)
+    if form := additive_form(law):
+        return member_with(law, (times * amount for amount in form[1]), facts)
+    return None
+
+
+def _repeated_in_parts(law: Law, times: sp.Expr, facts: Facts) -> Law:
+    """The sum of draws from a law with scattered atoms, taken apart into compounds of laws without them."""
+
+    def of(part: Law, number: sp.Expr, known: Facts) -> Law:
+        return compound(constant(number, known), part, known)
+
+    if isinstance(law, Affine):
+        return affine(of(law.base, times, facts), facts, scale=law.scale, shift=times * law.shift)
+    if isinstance(law, Sum):
+        return add((of(term, times, facts) for term in law.parts), facts)
+    if isinstance(law, Mixture):
+        (weight, first), *others = law.components
+        rest = mixture(((share / (1 - weight), part) for share, part in others), facts)
+        picks, prior = fresh("j"), Member(facts, BINOMIAL, (times, weight))
+        inside = prior.holding(picks, facts)
+        return Mix(facts, add([of(first, picks, inside), of(rest, times - picks, inside)], inside), picks, prior)
+    raise Underivable(f"fecund cannot sum a random number of draws from {law}, which has atoms off the whole numbers.")
+
+
+def _times(number: sp.Expr, end: sp.Expr) -> sp.Expr:
+    if 0 in (number, end):
+        return ZERO
+    return end if end in (sp.oo, -sp.oo) else number * end
+
+
+class Compound(Law):
+    def __init__(self, facts: Facts, count: Law, jump: Law) -> None:
+        super().__init__(facts, (count, jump))
+        self.count, self.jump = count, jump
+        self.lo, self.hi = self._end(jump.lo, -1), self._end(jump.hi, 1)
+        self.is_whole, self.has_density = jump.is_whole, jump.has_density
+        self.has_atoms = jump.has_atoms or not facts.is_positive(count.lo)
+
+    def _end(self, end: sp.Expr, side: int) -> sp.Expr:
+        fewest, most = self.count.lo, self.count.hi
+        if self.facts.is_nonnegative(-side * end):
+            return _times(fewest, end)
+        if most == sp.oo:
+            return side * sp.oo
+        return (self.facts.larger if side > 0 else self.facts.smaller)(_times(fewest, end), _times(most, end))
+
+    def __str__(self) -> str:
+        return f"compound({self.count}, {self.jump})"
+
+    def atom_symbols(self) -> set[sp.Symbol]:
+        return self.jump.atom_symbols()
+
+    @cached_property
+    def never(self) -> sp.Expr:
+        return ZERO if self.jump.never == 0 else 1 - put(self.count.transform("pgf").expr, S, 1 - self.jump.never)
+
+    @cached_property
+    def _is_scattered(self) -> bool:
+        return self.jump.has_atoms and not self.jump.is_whole
+
+    @cached_property
+    def given_count(self) -> tuple[sp.Symbol, Law] | None:
+        """A symbol for a positive count, and the law of the sum of that many draws."""
+        number = fresh("n")
+        facts = self.facts.introducing(number, ONE, whole=True)
+        law = repeated(self.jump, number, facts)
+        return None if law is None else (number, law)
+
+    def _over_count(self, value: Callable[[Law, Facts], sp.Expr], at_none: sp.Expr, facts: Facts) -> sp.Expr:
+        """The expectation over the count of `value(law given the count, facts)`."""
+        number = self.given_count[0] if self.given_count else fresh("n")
+        known = facts.introducing(number, ONE, whole=True)
+        law = self.given_count[1] if self.given_count else _repeated_in_parts(self.jump, number, known)
+        conditional = value(law, known)
+        return self.count.expect(lambda n, _: If(n, put(conditional, number, n), at_none), facts, stem="n")
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        if name == "mass" and not self.jump.has_atoms:
+            because("the sum is zero when there is nothing to add")
+            return IfZero(X, self.count.at("mass", ZERO, self.facts), 0)
+        chained = by_chain(self, name)
+        if chained is not None and (is_closed(chained) or not self.given_count):
+            return chained
+        if self.given_count or self._is_scattered:
+            at_none = Zero(self.facts).at(name, X, self.inside)
+            careful = self._over_count(lambda law, known: law.at(name, X, known), at_none, self.inside)
+            closed = closed_inverse(self, name) if self.is_whole and self.lo == 0 else None
+            if closed is None:
+                because("total expectation over the count, whose sums stay in the family")
+            careful = careful if chained is None else Either(careful, chained)
+            return careful if closed is None else Either(closed, careful)
+        shown = closed_inverse(self, name) if self.is_whole and self.lo == 0 else None
+        return Either(as_integral(self, name) if shown is None else shown, self._by_fourier_series(name))
+
+    def _by_fourier_series(self, name: Probability) -> sp.Expr:
+        def function(law: Law, which: Probability) -> sp.Expr:
+            y = fresh("y")
+            return Function(law.at(which, y, self.facts.introducing(y, whole=law.is_whole)), y, int(law.is_whole))
+
+        jump = self.jump
+        term: Probability = "mass" if jump.is_whole else "density"
+        corners = [] if jump.is_whole else kinks(jump.formula(term), X, jump.inside)
+        return RandomSum(
+            Str("pdf" if name in ("mass", "density") else name),
+            X,
+            sp.Tuple(function(self.count, "mass"), function(self.count, "sf")),
+            sp.Tuple(function(jump, term), function(jump, "cdf"), function(jump, "sf")),
+            sp.Tuple(jump.lo, *corners, jump.hi),
+            int(jump.is_whole),
+        )
+
+    def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
+        if not self._is_scattered:
+            return self.count.at("mass", ZERO, facts) * function(ZERO, facts)
+        return self._over_count(
+            lambda law, known: law.expect(function, known, closed=closed, atoms_only=True), function(ZERO, facts), facts
+        )
+
+    def _is_empty(self) -> Condition:
+        """The condition under which the count is always zero, so that the jumps do not matter."""
+        mean = self.count.moment(ONE)
+        is_plain = self.count.is_specified and self.count.finite(ONE) == sp.true and is_closed(mean)
+        return is_zero(mean, self.facts) if is_plain else sp.false
+
+    def _unless_empty(self, value: sp.Expr, order: sp.Expr) -> sp.Expr:
+        if self.jump.finite(order) == sp.true or self._is_empty() == sp.false:
+            return value
+        return IfZero(
+            self.count.moment(ONE), 0, sp.oo if value.has(sp.oo) and self.jump.finite(order) == sp.false else value
+        )
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        of_jump = self.jump.finite(order)
+        condition = sp.And(
+            self.count.finite(order), of_jump if of_jump == sp.true else sp.Or(of_jump, self._is_empty())
+        )
+        because("the count and the jumps must both have the moment")
+        return condition
+
+    def size(self, order: sp.Expr) -> sp.Expr:
+        count, jump = self.count, self.jump
+        return count.size(order) * jump.size(ONE) ** order + count.size(ONE) * jump.size(order)
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        if self.jump.finite(order) == sp.false:
+            return self._unless_empty(sp.oo, order)
+
+        def bell(j: sp.Expr) -> sp.Expr:
+            if not order.is_Integer:
+                index = fresh("i")
+                return Bell(self.jump.moment(index, falling), index, order, j)
+            return sp.bell(order, j, [self.jump.moment(sp.S(i + 1), falling) for i in range(order - j + 1)])
+
+        moment = total(lambda j: self.count.moment(j, True) * bell(j), order, first=int(order.is_Integer))
+        because("Wald's identity" if order == 1 else "Faà di Bruno's formula")
+        return self._unless_empty(moment, order)
+
+    def _variance(self, facts: Facts) -> sp.Expr:
+        count, jump = self.count, self.jump
+        because("total variance")
+        return self._unless_empty(
+            count.moment(ONE) * jump.variance() + count.variance() * jump.moment(ONE) ** 2, sp.S(2)
+        )
+
+    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
+        outer, inner = self.count.transform("pgf"), self.jump.transform(kind)
+        because("the count's PGF at the jump's transform")
+        known = self.for_condition(kind)
+        condition = sp.And(inner.condition, reduced(outer.condition, known, {S: inner.expr}))
+        return Transform(put(outer.expr, S, inner.expr), condition if self.is_specified else sp.true)
+
+    def chain(self, discrete: bool) -> Chain | None:
+        return compounded(self.count.chain(True), self.jump.chain(discrete))

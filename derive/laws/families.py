@@ -1,0 +1,140 @@
+"""A named distribution: the few facts it states, and the law that it gives at particular arguments."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import sympy as sp
+
+from fecund.derive.laws.chains import Chain
+from fecund.derive.laws.law import ONE, Law, Probability, Transform, TransformKind
+from fecund.derive.symbolic.conditions import Condition, reduced
+from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import ORDER, Either, Nonnegative, Sigma, fresh, put, stem_of
+from fecund.derive.symbolic.steps import because
+
+
+class Slot(NamedTuple):
+    """The values that an argument may take, and their name in messages."""
+
+    noun: str
+    lo: sp.Expr = -sp.oo
+    hi: sp.Expr = sp.oo
+    lo_closed: bool = False
+    hi_closed: bool = False
+    whole: bool = False
+
+
+REAL = Slot("a real number")
+POSITIVE = Slot("a positive number", sp.S.Zero)
+NONNEGATIVE = Slot("zero or more", sp.S.Zero, lo_closed=True)
+PROBABILITY = Slot("a probability, from 0 to 1", sp.S.Zero, ONE, True, True)
+CHANCE = Slot("a probability, above 0 and at most 1", sp.S.Zero, ONE, False, True)
+COUNT = Slot("a whole number, zero or more", sp.S.Zero, lo_closed=True, whole=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Formulas in x, s, `ORDER` and the symbols of `slots`. What is left out is derived from the density."""
+
+    name: str
+    slots: Mapping[sp.Symbol, Slot]
+    support: tuple[sp.Expr, sp.Expr]
+    density: sp.Expr
+    discrete: bool = False
+    # How to name a member in messages, if not by its arguments.
+    label: str = ""
+    # Inequalities between the arguments.
+    requires: Condition = sp.true
+    cdf: sp.Expr | None = None
+    sf: sp.Expr | None = None
+    # A discrete family states its factorial moments and PGF; any other its raw moments and MGF. All are finite.
+    moment: sp.Expr | None = None
+    variance: sp.Expr | None = None
+    transform: tuple[sp.Expr, Condition] | None = None
+    # A stand-in for the absolute moment where `moment` is none: see `Law.size`.
+    size: sp.Expr | None = None
+    draw: sp.Expr | None = None
+    chain: Callable[..., Chain | None] | None = None
+    # Independent members that agree in the first tuple add up in the second; `from_sum` undoes that.
+    additive: tuple[tuple[sp.Expr, ...], tuple[sp.Expr, ...]] | None = None
+    from_sum: Callable[..., tuple["Family", tuple[sp.Expr, ...]]] | None = None
+
+
+class Member(Law):
+    def __init__(self, facts: Facts, family: Family, arguments: tuple[sp.Expr, ...]) -> None:
+        super().__init__(facts, formulas=arguments)
+        self.family, self.arguments = family, arguments
+        self._values = dict(zip(family.slots, arguments, strict=True))
+        self.lo, self.hi = (self.stated(end) for end in family.support)
+        self.is_whole = self.has_atoms = family.discrete
+        self.has_density = not family.discrete
+
+    def __str__(self) -> str:
+        return self.family.label or f"{self.family.name}({', '.join(map(plain_text, self.arguments))})"
+
+    def stated(self, formula: sp.Basic) -> sp.Expr:
+        """One of the family's formulas at this member's arguments."""
+        formula = sp.S(formula)
+        bound = sorted({total.args[1] for total in formula.atoms(Sigma)}, key=str)
+        return formula.xreplace({**{index: fresh(stem_of(index)) for index in bound}, **self._values})
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        family = self.family
+        because("stated by the distribution")
+        if name in ("mass", "density"):
+            density = self.stated(family.density)
+            return density if self.inside.is_nonnegative(density) else Nonnegative(density)
+        own, other = (family.cdf, family.sf) if name == "cdf" else (family.sf, family.cdf)
+        if own is None and other is None:
+            return self.accumulated(name)
+        formula = self.stated(own) if own is not None else 1 - self.stated(other)
+        if self.inside.sign(formula) == 1 and not formula.has(sp.Add):
+            return formula
+        careful = self.accumulated(name, closed=False)
+        because("stated by the distribution")
+        return Either(formula, careful)
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        if self.family.moment is None:
+            return super()._finite(order, facts)
+        because("stated by the distribution")
+        return sp.true
+
+    def size(self, order: sp.Expr) -> sp.Expr:
+        return super().size(order) if self.family.size is None else put(self.stated(self.family.size), ORDER, order)
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        if self.family.moment is None:
+            return super()._moment(order, falling, facts)
+        if falling != self.is_whole and order != 1:
+            return self.converted(order, falling)
+        because("stated by the distribution")
+        moment = put(self.stated(self.family.moment), ORDER, order)
+        return written_out(moment) if order.is_Integer else moment
+
+    def _variance(self, facts: Facts) -> sp.Expr:
+        if self.family.variance is None:
+            return super()._variance(facts)
+        because("stated by the distribution")
+        return self.stated(self.family.variance)
+
+    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
+        if self.family.transform is None:
+            return super()._transform(kind, facts)
+        because("stated by the distribution")
+        expr, condition = self.family.transform
+        return Transform(self.stated(expr), reduced(condition, self.for_condition(kind), self._values))
+
+    def chain(self, discrete: bool) -> Chain | None:
+        return self.family.chain(*self.arguments) if self.family.chain and discrete == self.is_whole else None
+
+
+def written_out(expr: sp.Expr) -> sp.Expr:
+    """`expr` with each sum of a known number of terms spelt out."""
+
+    def terms(body: sp.Expr, index: sp.Symbol, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+        return sp.Add(*(put(body, index, j) for j in range(first, last + 1)))
+
+    return expr.replace(Sigma, terms)

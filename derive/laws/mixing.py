@@ -1,0 +1,163 @@
+"""Mixing over a parameter: the law of total expectation."""
+
+from functools import cached_property
+
+import sympy as sp
+
+from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind
+from fecund.derive.symbolic.conditions import Condition, assuming
+from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.growth import extreme, for_all
+from fecund.derive.symbolic.nodes import Either, S, X, depends, is_closed, is_costly, preferred, put, stem_of
+from fecund.derive.symbolic.products import powers_of, split_by
+from fecund.derive.symbolic.rational import expanded
+from fecund.derive.symbolic.simplify import simplified
+from fecund.derive.symbolic.steps import because, note
+
+_MAX_DEGREE = 24
+
+
+def holds_throughout(condition: Condition, variable: sp.Symbol, prior: Law, facts: Facts) -> Condition:
+    """The condition under which `condition` holds for every value that `prior` can give `variable`."""
+    reached = (
+        prior.has_atoms and prior.lo != -sp.oo and not prior.is_open_below,
+        prior.has_atoms and prior.hi != sp.oo,
+    )
+    return for_all(condition, variable, prior.lo, prior.hi, facts, reached=reached)
+
+
+def range_over(lo: sp.Expr, hi: sp.Expr, variable: sp.Symbol, prior: Law, facts: Facts) -> tuple[sp.Expr, sp.Expr]:
+    """A range that holds `lo` to `hi`, whichever value `prior` gives `variable`."""
+    inside = prior.holding(variable, facts)
+
+    def end(formula: sp.Expr, side: int) -> sp.Expr:
+        found = extreme(formula, variable, prior.lo, prior.hi, side, facts)
+        return found if found is not None else ZERO if inside.is_nonnegative(-side * formula) else side * sp.oo
+
+    return end(lo, -1), end(hi, 1)
+
+
+class Mix(Law):
+    """`kernel`, with `variable` drawn once from `prior`."""
+
+    def __init__(self, facts: Facts, kernel: Law, variable: sp.Symbol, prior: Law) -> None:
+        super().__init__(facts, (kernel, prior))
+        self.symbols.discard(variable)
+        self.kernel, self.variable, self.prior = kernel, variable, prior
+        self.lo, self.hi = range_over(kernel.lo, kernel.hi, variable, prior, facts)
+        self.is_whole, self.has_atoms, self.has_density = kernel.is_whole, kernel.has_atoms, kernel.has_density
+
+    def __str__(self) -> str:
+        return f"mix({self.kernel}, {stem_of(self.variable)}={self.prior})"
+
+    def atom_symbols(self) -> set[sp.Symbol]:
+        own = self.kernel.atom_symbols()
+        return own - {self.variable} | self.prior.atom_symbols() if self.variable in own else own
+
+    def average(self, formula: sp.Expr, facts: Facts) -> sp.Expr:
+        """The expectation of `formula` over the prior."""
+        variable, prior = self.variable, self.prior
+        if not depends(formula, variable):
+            return formula
+        by_moments = self._by_moments(preferred(formula))
+        if by_moments is not None and (not prior.is_specified or _is_plainly_positive(by_moments, facts)):
+            return by_moments
+        if not prior.is_specified and (by_transform := self._by_transform(preferred(formula), facts)) is not None:
+            return by_transform
+        exact = prior.expect(lambda value, _: put(formula, variable, value), facts, stem=stem_of(variable))
+        if by_moments is not None:
+            return Either(by_moments, exact)
+        if not is_closed(exact) and (by_transform := self._by_transform(preferred(formula), facts)) is not None:
+            return Either(by_transform, exact)
+        return exact
+
+    def _by_moments(self, formula: sp.Expr) -> sp.Expr | None:
+        variable = self.variable
+        if is_costly(formula) or not formula.is_polynomial(variable) or sp.degree(formula, variable) > _MAX_DEGREE:
+            return None
+        terms = []
+        for term in sp.Add.make_args(expanded(formula)):
+            coefficient, degree = term.as_coeff_exponent(variable)
+            if depends(coefficient, variable):
+                return None
+            terms.append(coefficient * self.prior.moment(degree))
+        note("moments of the prior")
+        return sp.Add(*terms)
+
+    def _by_transform(self, formula: sp.Expr, facts: Facts) -> sp.Expr | None:
+        variable = self.variable
+        if is_costly(formula):
+            return None
+        constant, moving = split_by(powers_of(formula, self.prior.holding(variable, facts)), variable)
+        degree = moving.pop(variable, ZERO)
+        line = linear(sp.Add(*(exponent * sp.log(base) for base, exponent in moving.items())), variable)
+        if line is None or line[1] != 0 or degree not in (0, 1, 2):
+            return None
+        by_pgf = self.prior.is_whole and degree == 0
+        transform = preferred(self.prior.transform("pgf" if by_pgf else "mgf").expr)
+        if is_costly(transform) or (derivative := transform.diff(S, degree)).has(sp.Derivative):
+            return None
+        note("transform of the prior")
+        return simplified(
+            constant * put(derivative, S, simplified(sp.exp(line[0]), facts) if by_pgf else line[0]), facts
+        )
+
+    @cached_property
+    def never(self) -> sp.Expr:
+        return self.average(self.kernel.never, self.facts)
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        because("total expectation")
+        return self.average(self.kernel.at(name, X, self.prior.holding(self.variable, self.inside)), self.inside)
+
+    def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
+        inside = self.prior.holding(self.variable, facts)
+        return self.average(self.kernel.expect(function, inside, closed=closed, atoms_only=True), facts)
+
+    def _exists(self, condition: Condition, size: sp.Expr, facts: Facts) -> Condition:
+        """The kernel must have the quantity at every value of the prior, and its size must be integrable."""
+        throughout = holds_throughout(condition, self.variable, self.prior, facts)
+        if throughout == sp.false:
+            return throughout
+        return sp.And(throughout, self.prior.integrable(size, self.variable, assuming(facts, throughout)))
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        inner = self.kernel.finite(order)
+        condition = inner if inner == sp.false else self._exists(inner, self.kernel.size(order), facts)
+        because("growth of the conditional moment against the prior's tails")
+        return condition
+
+    def size(self, order: sp.Expr) -> sp.Expr:
+        facts = assuming(self.with_order(order), self.finite(order))
+        return sp.Add(*(self.average(term, facts) for term in sp.Add.make_args(preferred(self.kernel.size(order)))))
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        if self.is_whole and not falling and order != 1 and self.facts.is_nonnegative(self.lo):
+            return self.converted(order, falling)
+        because("total expectation")
+        return self.average(self.kernel.moment(order, falling), facts)
+
+    def _variance(self, facts: Facts) -> sp.Expr:
+        conditional_mean, mean = self.kernel.moment(ONE), self.moment(ONE)
+        within = self.average(self.kernel.variance(), facts)
+        if line := linear(conditional_mean, self.variable):
+            between = ZERO if line[0] == 0 else line[0] ** 2 * self.prior.variance()
+        else:
+            between = self.average(conditional_mean**2, facts) - mean**2
+            if self.is_specified:
+                spread = (conditional_mean - mean) ** 2
+                careful = self.prior.expect(lambda value, _: put(spread, self.variable, value), facts, closed=False)
+                between = Either(between, careful)
+        because("total variance")
+        return within + between
+
+    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
+        inner = self.kernel.transform(kind)
+        known = self.for_condition(kind)
+        condition = self._exists(inner.condition, inner.expr, known) if self.is_specified else sp.true
+        because("total expectation")
+        return Transform(self.average(inner.expr, facts), condition)
+
+
+def _is_plainly_positive(expr: sp.Expr, facts: Facts) -> bool:
+    return all(facts.is_nonnegative(term) for term in sp.Add.make_args(expr))

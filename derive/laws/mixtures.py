@@ -1,0 +1,108 @@
+"""Finite mixtures."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property, reduce
+from itertools import combinations
+from typing import Any
+
+import sympy as sp
+
+from fecund.derive.laws.chains import Chain, in_parallel
+from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind
+from fecund.derive.laws.points import Never
+from fecund.derive.symbolic.conditions import Condition, is_zero
+from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import IfZero, If, X
+from fecund.derive.symbolic.steps import because
+
+
+def mixture(weighted: Iterable[tuple[sp.Expr, Law]], facts: Facts) -> Law:
+    components = [
+        (weight * share, part)
+        for weight, law in weighted
+        if weight != 0
+        for share, part in (law.components if isinstance(law, Mixture) else [(1, law)])
+    ]
+    if len(components) == 1 or all(isinstance(law, Never) for _, law in components):
+        return components[0][1]
+    return Mixture(facts, components)
+
+
+class Mixture(Law):
+    def __init__(self, facts: Facts, components: list[tuple[sp.Expr, Law]]) -> None:
+        weights, laws = zip(*components, strict=True)
+        super().__init__(facts, laws, weights)
+        self.components = components
+        finite = [law for law in laws if not isinstance(law, Never)]
+        self.lo = reduce(facts.smaller, (law.lo for law in finite))
+        self.hi = reduce(facts.larger, (law.hi for law in finite))
+        self.is_whole = all(law.is_whole for law in laws)
+        self.has_atoms = any(law.has_atoms for law in laws)
+        self.has_density = any(law.has_density for law in laws)
+
+    def __str__(self) -> str:
+        return f"mixture({', '.join(f'({plain_text(weight)}, {law})' for weight, law in self.components)})"
+
+    def _weighted(self, value: Callable[[Law], sp.Expr]) -> sp.Expr:
+        because("weighted sum over the components")
+        return sp.Add(*(weight * value(law) for weight, law in self.components))
+
+    def _unless_absent(self, condition: Callable[[Law], Condition]) -> Condition:
+        because("it must hold for each component that has weight")
+        return sp.And(*(sp.Or(condition(law), is_zero(weight, self.facts)) for weight, law in self.components))
+
+    def _if_present(self, weight: sp.Expr, value: sp.Expr, condition: Condition) -> sp.Expr:
+        """`weight * value`, which is zero at no weight even if `value` is infinite there."""
+        is_safe = condition == sp.true or self.facts.is_positive(weight)
+        return weight * value if is_safe else IfZero(weight, 0, sp.oo if value == sp.oo else weight * value)
+
+    @cached_property
+    def never(self) -> sp.Expr:
+        return self._weighted(lambda law: law.never)
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        def value(law: Law) -> sp.Expr:
+            meets_another = any(other.hi == law.lo and other.has_density for other in self.parts)
+            is_shared = name == "density" and meets_another and not law.is_open_below
+            return If(X - law.lo, law.at(name, X, self.inside), 0) if is_shared else law.at(name, X, self.inside)
+
+        return self._weighted(value)
+
+    def expect(self, function: Integrand, facts: Facts, **options: Any) -> sp.Expr:
+        return sp.Add(*(weight * law.expect(function, facts, **options) for weight, law in self.components))
+
+    def integrable(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
+        return self._unless_absent(lambda law: law.integrable(body, variable, facts))
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        return self._unless_absent(lambda law: law.finite(order))
+
+    def size(self, order: sp.Expr) -> sp.Expr:
+        return sp.Add(*(weight * law.size(order) for weight, law in self.components))
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        because("weighted sum over the components")
+        return sp.Add(
+            *(self._if_present(w, law.moment(order, falling), law.finite(order)) for w, law in self.components)
+        )
+
+    def _variance(self, facts: Facts) -> sp.Expr:
+        because("variance within the components plus that between them")
+        two = sp.S(2)
+        within = [self._if_present(weight, law.variance(), law.finite(two)) for weight, law in self.components]
+        between = []
+        for (weight, first), (other_weight, second) in combinations(self.components, 2):
+            means = first.moment(sp.S.One), second.moment(sp.S.One)
+            gap = sp.oo if sp.oo in means else (means[0] - means[1]) ** 2
+            inner = self._if_present(other_weight, gap, second.finite(two))
+            between.append(self._if_present(weight, inner, first.finite(two)))
+        return sp.Add(*within, *between)
+
+    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
+        condition = self._unless_absent(lambda law: law.transform(kind).condition)
+        because("weighted sum over the components")
+        return Transform(sp.Add(*(self._if_present(w, *law.transform(kind)) for w, law in self.components)), condition)
+
+    def chain(self, discrete: bool) -> Chain | None:
+        return in_parallel([(weight, law.chain(discrete)) for weight, law in self.components], discrete)

@@ -1,0 +1,183 @@
+"""Sums of independent variables."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from math import prod
+
+import sympy as sp
+
+from fecund.derive.laws.affine import Affine, affine, unshifted
+from fecund.derive.laws.chains import Chain, in_series
+from fecund.derive.laws.families import Member
+from fecund.derive.laws.inversion import by_chain
+from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, total
+from fecund.derive.laws.mixtures import Mixture, mixture
+from fecund.derive.laws.points import Never, Zero
+from fecund.derive.laws.standard import EXPONENTIAL, GAMMA, NORMAL
+from fecund.derive.symbolic.conditions import Condition
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.functions import Choose
+from fecund.derive.symbolic.nodes import X, is_closed, preferred, size_of
+from fecund.derive.symbolic.rational import factored
+from fecund.derive.symbolic.simplify import simplified
+from fecund.derive.symbolic.steps import because
+
+_MAX_COMPONENTS = 9
+
+
+def add(laws: Iterable[Law], facts: Facts) -> Law:
+    """The law of a sum, with constants gathered and members of one additive family merged."""
+    terms: list[Law] = []
+    shift = ZERO
+    for law in laws:
+        core, own_shift = unshifted(law)
+        shift += own_shift
+        if isinstance(core, Never):
+            return core
+        for term in core.parts if isinstance(core, Sum) else [core]:
+            if not isinstance(term, Zero):
+                _merge_into(terms, _with_scale_absorbed(term), facts)
+    total = Sum(facts, tuple(terms)) if len(terms) > 1 else terms[0] if terms else Zero(facts)
+    return affine(total, facts, shift=shift)
+
+
+def _with_scale_absorbed(law: Law) -> Law:
+    """A scale family's member times a constant is another member, and may then merge."""
+    if isinstance(law, Affine) and isinstance(base := law.base, Member):
+        if base.family is NORMAL:
+            mu, sigma = base.arguments
+            return Member(law.facts, NORMAL, (law.scale * mu, law.side * law.scale * sigma))
+        if base.family in (EXPONENTIAL, GAMMA) and law.side > 0:
+            return Member(law.facts, base.family, (*base.arguments[:-1], base.arguments[-1] / law.scale))
+    return law
+
+
+def additive_form(law: Law) -> tuple[tuple[sp.Expr, ...], list[sp.Expr]] | None:
+    """What a member of an additive family must share with another, and the amounts that then add."""
+    if not isinstance(law, Member) or law.family.additive is None:
+        return None
+    shared, amounts = law.family.additive
+    return tuple(factored(law.stated(value)) for value in shared), [law.stated(amount) for amount in amounts]
+
+
+def member_with(law: Law, amounts: Iterable[sp.Expr], facts: Facts) -> Law:
+    """The member of the additive family of `law` that has these amounts."""
+    form = additive_form(law)
+    assert form is not None and isinstance(law, Member) and law.family.from_sum is not None
+    family, arguments = law.family.from_sum(*form[0], *amounts)
+    return Member(facts, family, tuple(simplified(argument, facts) for argument in arguments))
+
+
+def _merge_into(terms: list[Law], term: Law, facts: Facts) -> None:
+    form = additive_form(term)
+    for index, other in enumerate(terms):
+        if form and (own := additive_form(other)) and own[0] == form[0]:
+            assert isinstance(term, Member) and isinstance(other, Member)
+            if term.family.from_sum is other.family.from_sum:
+                terms[index] = member_with(term, (a + b for a, b in zip(own[1], form[1], strict=True)), facts)
+                return
+    terms.append(term)
+
+
+def sum_of_ends(ends: Iterable[sp.Expr]) -> sp.Expr:
+    ends = list(ends)
+    return next((end for end in ends if end in (sp.oo, -sp.oo)), sp.Add(*ends))
+
+
+class Sum(Law):
+    def __init__(self, facts: Facts, terms: tuple[Law, ...]) -> None:
+        super().__init__(facts, terms)
+        self.lo, self.hi = sum_of_ends(term.lo for term in terms), sum_of_ends(term.hi for term in terms)
+        self.is_whole = all(term.is_whole for term in terms)
+        self.has_atoms = all(term.has_atoms for term in terms)
+        self.has_density = any(term.has_density for term in terms)
+
+    def __str__(self) -> str:
+        return " + ".join(map(str, self.parts))
+
+    @cached_property
+    def never(self) -> sp.Expr:
+        escaped, arrived = ZERO, ONE
+        for term in self.parts:
+            escaped, arrived = escaped + arrived * term.never, arrived * (1 - term.never)
+        return escaped
+
+    def _without(self, term: Law) -> list[Law]:
+        index = self.parts.index(term)
+        return [*self.parts[:index], *self.parts[index + 1 :]]
+
+    @cached_property
+    def _distributed(self) -> Law | None:
+        """A sum with a finite mixture in it is a mixture of sums."""
+        mixtures = [term for term in self.parts if isinstance(term, Mixture)]
+        if not mixtures or prod(len(term.parts) for term in mixtures) > _MAX_COMPONENTS:
+            return None
+        rest = self._without(mixtures[0])
+        return mixture(((weight, add([law, *rest], self.facts)) for weight, law in mixtures[0].components), self.facts)
+
+    @cached_property
+    def _halves(self) -> tuple[Law, Law]:
+        """The law to sum or integrate over, and the law of the rest."""
+        groups = [
+            [term for term in self.parts if term.chain(discrete) and term.is_whole == discrete]
+            for discrete in (False, True)
+        ]
+        group = next((g for g in groups if 1 < len(g) < len(self.parts)), list(self.parts[len(self.parts) // 2 :]))
+        halves = [add(group, self.facts), add([term for term in self.parts if term not in group], self.facts)]
+
+        def fitness(law: Law) -> tuple[bool, bool, bool, int]:
+            # Sum over a lattice, whose steps an integral would trip on, and keep the simpler survival function inside.
+            survival = law.best("sf")
+            return law.has_density, not law.is_bounded, is_closed(survival), -size_of(preferred(survival))
+
+        outer, inner = sorted(halves, key=fitness)
+        return outer, inner
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        if (formula := by_chain(self, name)) is not None:
+            return formula
+        if self._distributed is not None:
+            because("a sum with a mixture is a mixture of sums")
+            return self._distributed.at(name, X, self.inside)
+        outer, inner = self._halves
+        because("convolution")
+        formula = outer.expect(lambda u, known: inner.at(name, X - u, known), self.inside, atoms_only=name == "mass")
+        if name == "density" and outer.has_density and inner.has_atoms:
+            formula += inner.expect(lambda u, known: outer.at(name, X - u, known), self.inside, atoms_only=True)
+        return formula + outer.never if name == "sf" else formula
+
+    def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
+        first, rest = self.parts[0], self._rest
+
+        def over_rest(u: sp.Expr, known: Facts) -> sp.Expr:
+            return rest.expect(lambda v, inner: function(u + v, inner), known, closed=closed, atoms_only=True)
+
+        return first.expect(over_rest, facts, closed=closed, atoms_only=True)
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        because("each term must have the moment")
+        return sp.And(*(term.finite(order) for term in self.parts))
+
+    def size(self, order: sp.Expr) -> sp.Expr:
+        return sp.Add(*(term.size(order) for term in self.parts))
+
+    @cached_property
+    def _rest(self) -> Law:
+        return add(self.parts[1:], self.facts)
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        because("binomial expansion of independent terms")
+        first, rest = self.parts[0], self._rest
+        return total(lambda j: Choose(order, j) * first.moment(j, falling) * rest.moment(order - j, falling), order)
+
+    def _variance(self, facts: Facts) -> sp.Expr:
+        because("variances of independent terms add")
+        return sp.Add(*(term.variance() for term in self.parts))
+
+    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
+        because("transforms of independent terms multiply")
+        exprs, conditions = zip(*(term.transform(kind) for term in self.parts), strict=True)
+        return Transform(sp.Mul(*exprs), sp.And(*conditions))
+
+    def chain(self, discrete: bool) -> Chain | None:
+        return in_series([term.chain(discrete) for term in self.parts], discrete)

@@ -1,0 +1,304 @@
+"""A model's formulas, each worked out when it is first asked for."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from fecund.derive import limits
+from fecund.derive.language.building import build
+from fecund.derive.language.model import Model, as_formula
+from fecund.derive.laws.law import ONE, Law, Probability, Underivable
+from fecund.derive.results import report
+from fecund.derive.results.estimators import moment_estimators
+from fecund.derive.results.formula import Formula
+from fecund.derive.results.quantiles import quantile, with_level
+from fecund.derive.results.search import Search
+from fecund.derive.symbolic.calculus import vanishing_divisors
+from fecund.derive.symbolic.cases import folded, resolved
+from fecund.derive.symbolic.conditions import UNDECIDED, Condition, assuming, generic, is_zero, negation, reduced
+from fecund.derive.symbolic.display import in_sympy, tidied
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import LEVEL, Case, Held, IfZero, S, X, cases_in, is_costly, put
+from fecund.derive.symbolic.products import powers_of, split_by
+from fecund.derive.symbolic.steps import Step, because, recording
+from fecund.derive.symbolic.sums import term_ratio
+from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.runtime.errors import InputError, suggestion
+
+Result = TypeVar("Result")
+Working = tuple[sp.Expr, Condition, Facts]
+
+_QUARTILES = {"q1": sp.Rational(1, 4), "median": sp.S.Half, "q3": sp.Rational(3, 4)}
+
+
+def in_time(task: str, work: Callable[[], Result]) -> Result:
+    try:
+        return within(limits.MODEL_SECONDS, work)
+    except OutOfTime:
+        raise InputError(f"Gave up on {task} after {limits.MODEL_SECONDS:.0f} seconds. Try a simpler model.") from None
+
+
+class Derivation(Mapping[str, Formula]):
+    """Maps each quantity that the model has ("pdf", "mean", …) to its `Formula`."""
+
+    def __init__(self, model: Model, *, search: bool = True, fixed: dict[sp.Symbol, sp.Expr] | None = None) -> None:
+        self.model = model
+        built = in_time("reading the model", lambda: build(model, fixed))
+        self.domain = built.domain
+        self._law: Law = built.law
+        self._formulas: dict[str, Formula] = {}
+        self._searches = search and any(part.operation.startswith("from_") for part in model._walk())
+        self._search = Search()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Derivation, (self.model,)
+
+    @property
+    def kind(self) -> str:
+        """ "discrete", "continuous", or "mixed" for a law with both atoms and a density."""
+        return kind_of(self._law)
+
+    @property
+    def whole(self) -> bool:
+        """Whether every value is a whole number."""
+        return self._law.is_whole
+
+    @property
+    def support(self) -> tuple[sp.Expr, sp.Expr]:
+        """The least and greatest finite values."""
+        return in_sympy(self._law.lo, self._law.facts), in_sympy(self._law.hi, self._law.facts)
+
+    @cached_property
+    def _names(self) -> list[str]:
+        law = self._law
+        term = [] if self.kind == "mixed" else ["pmf" if self.kind == "discrete" else "pdf"]
+        probabilities = [*term, "cdf", "sf", *(["hazard"] if term else [])] if law.is_specified else []
+        extras = ["never"] if law.never != 0 else []
+        candidates = [*probabilities, *extras, "pgf" if law.is_whole else "mgf", "mean", "var", "quantile"]
+        candidates += ["recurrence"] if law.is_whole else list(_QUARTILES)
+        return [name for name in candidates if name in self]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __contains__(self, name: object) -> bool:
+        try:
+            self[str(name)]
+        except Underivable:
+            return False
+        return True
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return self[name] if name in self else default
+
+    def __getitem__(self, name: str) -> Formula:
+        law = self._law
+        ways: dict[str, Callable[[], Working]] = {
+            **{which: lambda: self._probability(name) for which in ("pmf", "pdf", "cdf", "sf")},
+            **{which: lambda: self._logarithm(name) for which in ("logpmf", "logpdf", "logcdf", "logsf")},
+            **{which: lambda: self._transform(name) for which in ("pgf", "mgf", "laplace", "cf")},
+            **{which: lambda: self._quantile(_QUARTILES.get(name, LEVEL)) for which in ("quantile", *_QUARTILES)},
+            "hazard": self._hazard,
+            "recurrence": self._recurrence,
+            "never": lambda: (law.never, sp.true, law.facts),
+        }
+        if name in ("mean", "var"):
+            return self.moment(1) if name == "mean" else self.central_moment(2)
+        if name not in ways:
+            raise Underivable(f"Unknown quantity '{name}'.{suggestion(name, [*ways, 'mean', 'var'])}")
+        return self._formula(name, ways[name])
+
+    def moment(self, order: int) -> Formula:
+        """E[X^order]."""
+        return self._moment("moment", order, lambda k: self._law.moment(k))
+
+    def factorial_moment(self, order: int) -> Formula:
+        """E[X (X - 1) … (X - order + 1)]."""
+        return self._moment("factorial_moment", order, lambda k: self._law.moment(k, True))
+
+    def central_moment(self, order: int) -> Formula:
+        """E[(X - mean)^order]."""
+        law = self._law
+
+        def expansion(k: sp.Integer) -> sp.Expr:
+            if k == 2:
+                return law.variance()
+            because("binomial expansion about the mean")
+            mean = tidied(law.moment(ONE), law.facts) if k else ONE
+            return sp.Add(*(sp.binomial(k, j) * law.moment(j) * (-mean) ** (k - j) for j in range(k + 1)))
+
+        return self._moment("central_moment", order, expansion)
+
+    def at(self, name: str, argument: Any) -> sp.Expr:
+        """The pmf, pdf, cdf or sf at `argument`, which may lie outside the support."""
+        law, point = self._law, sp.S(argument) if isinstance(argument, sp.Expr) else as_formula(argument)
+        which = self._which(name)
+        return in_sympy(in_time(name, lambda: tidied(law.at(which, point, law.facts), law.facts)), law.facts)
+
+    def derivative(self, name: str, *parameters: Any) -> Formula:
+        """The derivative of "logpdf", "logpmf", "logcdf" or "logsf" in one or more parameters."""
+        symbols = [as_formula(parameter) for parameter in parameters]
+        for symbol in symbols:
+            if symbol not in self.domain.ranges:
+                raise InputError(f"{symbol} is not a parameter of the model.")
+
+        def differentiated() -> Formula:
+            expr, condition, facts = self._logarithm(name)
+            expr = tidied(expr, facts)
+            # A formula for one special value says nothing about the slope there.
+            special = [negation(is_zero(case.args[0], facts)) for case in cases_in(expr) if isinstance(case, IfZero)]
+            general = in_sympy(expr.replace(IfZero, lambda test, then, otherwise: otherwise), facts)
+            slope = general.diff(*symbols)
+            return Formula(slope, in_sympy(sp.And(condition, *special), facts), _method(slope))
+
+        return in_time(f"the derivative of {name}", differentiated)
+
+    def estimators(self) -> dict[sp.Symbol, sp.Expr] | None:
+        """Method-of-moments estimators in the mean m and variance v, or None if the equations do not solve."""
+        law, parameters = self._law, self.domain.parameters
+        if not 1 <= len(parameters) <= 2 or not law.is_specified:
+            return None
+        condition = law.finite(sp.S(len(parameters)))
+        if condition == sp.false or condition.has(UNDECIDED):
+            return None
+        names = [self._unused(name) for name in ("m", "v")[: len(parameters)]]
+        facts = assuming(law.facts, condition)
+        formulas = (tidied(moment(), facts) for moment in (lambda: law.moment(ONE), law.variance))
+        found = moment_estimators(dict(zip(names, formulas, strict=False)), parameters, facts)
+        return found and {parameter: in_sympy(value, Facts()) for parameter, value in found.items()}
+
+    def _unused(self, name: str) -> sp.Symbol:
+        return self._unused(name + "_") if sp.Symbol(name) in self.domain.ranges else sp.Symbol(name)
+
+    def _which(self, name: str) -> Probability:
+        if not self._law.is_specified:
+            raise Underivable(f"A model with an unspecified part has only transforms and moments, no {name}.")
+        if name in ("cdf", "sf"):
+            return "cdf" if name == "cdf" else "sf"
+        if self.kind == "mixed":
+            raise Underivable(
+                f"The law has both atoms and a continuous part, so no one {name} describes it. Use its cdf."
+            )
+        if (name == "pmf") != (self.kind == "discrete"):
+            raise Underivable(f"The law is {self.kind}: it has a {'pdf' if name == 'pmf' else 'pmf'}, not a {name}.")
+        return "mass" if name == "pmf" else "density"
+
+    def _probability(self, name: str) -> Working:
+        law = self._law
+        expr = tidied(law.best(self._which(name)), law.inside)
+        covered = {gap for case in cases_in(expr) if isinstance(case, IfZero) for gap in (case.args[0], -case.args[0])}
+        divisors = [] if is_costly(expr) else vanishing_divisors(expr, law.inside)
+        unequal = [
+            d for d in divisors if d.is_Add and not d.has(X, Held) and d not in covered and not law.facts.sign(d)
+        ]
+        unequal = unequal if not covered else []
+        return expr, sp.And(*(negation(is_zero(divisor, law.facts)) for divisor in unequal)), law.inside
+
+    def _logarithm(self, name: str) -> Working:
+        def expanded_log(leaf: sp.Expr, facts: Facts) -> sp.Expr:
+            powers = powers_of(leaf, facts) if leaf != 0 else {}
+            if not powers or sum(facts.sign(base) != 1 for base in powers) > 1:
+                return sp.log(leaf) if leaf != 0 else -sp.oo
+            logs = (sp.loggamma(*base.args) if isinstance(base, sp.gamma) else sp.log(base) for base in powers)
+            return sp.Add(*(exponent * log for exponent, log in zip(powers.values(), logs, strict=True)))
+
+        expr, condition, facts = self._probability(name.removeprefix("log"))
+        return folded(expr, facts, expanded_log), condition, facts
+
+    def _hazard(self) -> Working:
+        law = self._law
+        term, condition, facts = self._probability("pmf" if self.kind == "discrete" else "pdf")
+        if self.kind == "discrete":
+            at_risk = put(law.best("sf"), X, X - 1) if law.is_whole else term + law.best("sf")
+            at_start = tidied(put(at_risk, X, law.lo), facts) if law.is_whole and law.lo != -sp.oo else ONE
+            at_risk = at_risk if at_start == 1 else term + law.best("sf")
+        else:
+            at_risk = law.best("sf")
+        because("the mass over P(X >= x)" if self.kind == "discrete" else "the density over the survival function")
+        return term / tidied(at_risk, facts), condition, facts
+
+    def _recurrence(self) -> Working:
+        """pmf(x + 1)/pmf(x)."""
+        term, _, facts = self._probability("pmf")
+        ratio = None if term.has(Case) or is_costly(term) else term_ratio(split_by(powers_of(term, facts), X)[1], X)
+        if ratio is None or not self.whole:
+            raise Underivable("Successive masses have no rational ratio that fecund can find.")
+        because("the ratio of successive masses")
+        return ratio.at(X), sp.true, facts
+
+    def _transform(self, name: str) -> Working:
+        law = self._law
+        if name == "pgf" and not law.is_whole:
+            raise Underivable("Only a law on the whole numbers has a pgf. Use its mgf.")
+        expr, condition = law.transform("pgf" if name == "pgf" else "mgf")
+        facts = law.facts.introducing(S)
+        condition = reduced(generic(condition), law.for_condition("pgf") if name == "pgf" else facts)
+        if name == "cf":
+            return put(tidied(expr, facts), S, sp.I * S), sp.true, facts
+        if name == "laplace":
+            return put(expr, S, -S), reduced(condition, facts, {S: -S}), facts
+        return expr, condition.xreplace({S: sp.Abs(S)}) if name == "pgf" else condition, facts
+
+    def _quantile(self, level: sp.Expr) -> Working:
+        self._which("cdf")
+        if (inverse := quantile(self._law)) is None:
+            raise Underivable("The cdf has no inverse in closed form. The generated `ppf` solves for it numerically.")
+        because("inverse of the distribution function")
+        facts = with_level(self._law.facts)
+        return resolved(put(inverse, LEVEL, level), facts), sp.true, facts
+
+    def _moment(self, kind: str, order: int, value: Callable[[sp.Integer], sp.Expr]) -> Formula:
+        if not (isinstance(order, int | sp.Integer) and 0 <= order <= limits.MOMENT_ORDER):
+            raise InputError(f"A moment's order must be a whole number from 0 to {limits.MOMENT_ORDER}, not {order}.")
+        law, k = self._law, sp.S(order)
+
+        def working() -> Working:
+            condition = law.finite(k) if order else sp.true
+            return sp.oo if condition == sp.false else value(k), condition, assuming(law.facts, generic(condition))
+
+        formula = self._formula(f"{kind} {order}", working)
+        only = formula.condition
+        if isinstance(only, sp.Eq) and only.lhs in self.domain.ranges and only.rhs.is_number:
+            # The moment is finite at one value of a parameter alone, where the model is a simpler one.
+            there = getattr(Derivation(self.model, fixed={only.lhs: only.rhs}), kind)(order)
+            return replace(formula, expr=sp.Piecewise((there.expr, only), (sp.oo, True)), method=there.method)
+        if formula.expr == sp.oo and order % 2 and law.hi != sp.oo and law.never == 0:
+            return replace(formula, expr=-sp.oo)
+        return formula
+
+    def _formula(self, name: str, working: Callable[[], Working]) -> Formula:
+        def work() -> Formula:
+            with recording(Step(self._law, name)) as step:
+                expr, condition, facts = working()
+            step.result = expr if name.startswith("log") or name == "cf" else tidied(expr, facts)
+            shown = in_sympy(put(step.result, LEVEL, self._unused("q")), facts)
+            found = self._search.closed(shown, facts) if self._searches else shown
+            method = "sympy" if found != shown and _method(found) == "rule" else _method(found)
+            stated = None if condition.has(UNDECIDED) else in_sympy(condition, self._law.facts)
+            return Formula(found, stated, method, step)
+
+        if name not in self._formulas:
+            self._formulas[name] = in_time(f"the {name}", work)
+        return self._formulas[name]
+
+    def __str__(self) -> str:
+        return report.as_text(self, report.rows_of(self))
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str:
+        return report.as_latex(self, report.rows_of(self))
+
+
+def kind_of(law: Law) -> str:
+    return "discrete" if not law.has_density else "mixed" if law.has_atoms else "continuous"
+
+
+def _method(expr: sp.Basic) -> str:
+    return "integral" if expr.has(sp.Integral) else "sum" if expr.has(sp.Sum) else "rule"

@@ -1,0 +1,229 @@
+"""Between the working form of a formula and SymPy's own, and from there to text and LaTeX."""
+
+import re
+from itertools import count
+from typing import Any
+
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.str import StrPrinter
+
+from fecund.derive.symbolic import functions, nodes
+from fecund.derive.symbolic.cases import folded, solved_for_zero
+from fecund.derive.symbolic.conditions import Condition, above_zero, each_relation, is_zero, negation
+from fecund.derive.symbolic.facts import Facts, remembered
+from fecund.derive.symbolic.nodes import Case, If, IfWhole, IfZero, preferred, put, rebuilt, sorted_symbols, stem_of
+from fecund.derive.symbolic.products import gamma_arguments
+from fecund.derive.symbolic.rational import factored
+from fecund.derive.symbolic.simplify import simplified
+
+_ROOT_TWO = sp.sqrt(2)
+_IN_SYMPY: dict[type, Any] = {
+    functions.Phi: lambda z: sp.erfc(-z / _ROOT_TWO, evaluate=False) / 2,
+    functions.PhiInverse: lambda level: _ROOT_TWO * sp.erfinv(2 * level - 1),
+    functions.GammaP: lambda a, y: sp.lowergamma(a, y, evaluate=False) / sp.gamma(a),
+    functions.GammaQ: lambda a, y: sp.uppergamma(a, y, evaluate=False) / sp.gamma(a),
+    functions.BetaP: lambda a, b, u: sp.betainc_regularized(a, b, sp.S.Zero, u),
+    functions.Hyper: sp.hyper,
+    functions.Choose: sp.binomial,
+    functions.Falling: sp.FallingFactorial,
+    nodes.Held: lambda value, _: value,
+    nodes.RealPart: lambda value: sp.re(value, evaluate=False),
+    nodes.Undecided: lambda value: value,
+    nodes.Undefined: lambda name, argument: sp.Function(name.name)(argument),
+}
+
+
+def working(expr: sp.Expr) -> sp.Expr:
+    """A user's formula in the functions that the rules know."""
+    expr = rebuilt(expr, working)
+    if isinstance(expr, sp.factorial):
+        return sp.gamma(expr.args[0] + 1)
+    if isinstance(expr, sp.binomial):
+        n, k = expr.args
+        return sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1))
+    if isinstance(expr, sp.beta):
+        return sp.gamma(expr.args[0]) * sp.gamma(expr.args[1]) / sp.gamma(sp.Add(*expr.args))
+    if isinstance(expr, sp.erfc):
+        return 2 * functions.Phi(-_ROOT_TWO * expr.args[0])
+    if isinstance(expr, sp.Abs):
+        return If(expr.args[0], expr.args[0], -expr.args[0])
+    if isinstance(expr, sp.Max | sp.Min):
+        first, rest = expr.args[0], working(expr.func(*expr.args[1:]))
+        return If(first - rest, first, rest) if isinstance(expr, sp.Max) else If(first - rest, rest, first)
+    return expr
+
+
+@remembered
+def tidied(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    """The form of `expr` to show, as one tree of cases with a short formula on each branch."""
+    return _without_needless_cases(folded(preferred(expr), facts, _tidy_leaf), facts)
+
+
+def _tidy_leaf(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    def tidy_inside(part: sp.Expr) -> sp.Expr:
+        if not isinstance(part, nodes.Int | nodes.Sigma):
+            return rebuilt(part, tidy_inside) if nodes.is_costly(part) and not isinstance(part, Case) else part
+        body, variable, lo, hi = part.args
+        if isinstance(part, nodes.Int):  # One point does not change an integral.
+            body = body.replace(
+                IfZero, lambda test, *arms: arms[1] if nodes.depends(test, variable) else IfZero(test, *arms)
+            )
+        body = body if body.has(sp.I) else tidied(body, facts.inside(part))
+        moving = sp.Mul(*(factor for factor in sp.Mul.make_args(body) if nodes.depends(factor, variable)))
+        return sp.Mul(*(f for f in sp.Mul.make_args(body) if not nodes.depends(f, variable))) * part.func(
+            moving, variable, lo, hi
+        )
+
+    return simplified(tidy_inside(expr), facts)
+
+
+def _without_needless_cases(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    """Drop each special case at which the general formula is right anyway."""
+    if not isinstance(expr, Case):
+        return expr
+    arms = zip(expr.args[1:], facts.branches(expr), strict=True)
+    then, otherwise = (_without_needless_cases(arm, known) for arm, known in arms)
+    test = expr.args[0]
+    if (
+        isinstance(expr, IfZero)
+        and (solution := solved_for_zero(test, facts))
+        and not otherwise.has(sp.oo, nodes.Binder)
+    ):
+        gap = put(otherwise, *solution) - then
+        if not gap.has(sp.nan, sp.zoo, sp.oo) and simplified(gap, facts) == 0:
+            return otherwise
+    return expr.func(test, then, otherwise)
+
+
+def in_sympy(expr: sp.Basic, facts: Facts) -> Any:
+    """`expr`, an expression or a condition, in SymPy's own classes."""
+    if isinstance(expr, sp.And | sp.Or | Relational):
+        return each_relation(expr, lambda r: r.func(in_sympy(r.lhs, facts), in_sympy(r.rhs, facts), evaluate=False))
+    expr = preferred(expr)
+    taken = {symbol.name for symbol in expr.free_symbols | set(facts.known)} | {"x", "s"}
+    names = {symbol: _plain_symbol(symbol, set()) for symbol in sorted_symbols(expr) if nodes.is_private(symbol)}
+    return _converted(expr, facts, names, taken | {name.name for name in names.values()})
+
+
+def _plain_symbol(symbol: sp.Symbol, taken: set[str]) -> sp.Symbol:
+    stem = {nodes.ORDER: "k", nodes.LEVEL: "q"}.get(symbol, stem_of(symbol))
+    return sp.Symbol(next(name for n in count() if (name := f"{stem}{n or ''}") not in taken))
+
+
+def _converted(expr: sp.Basic, facts: Facts, names: dict[sp.Symbol, sp.Symbol], taken: set[str]) -> Any:
+    def convert(part: sp.Basic) -> Any:
+        return _converted(part, facts, names, taken)
+
+    if expr.is_Atom:
+        return names.get(expr, expr)
+    if isinstance(expr, Case):
+        pieces = [(convert(value), convert(test)) for value, test in _pieces(expr, facts)]
+        return sp.Piecewise(*pieces, evaluate=False)
+    if isinstance(expr, Relational):
+        return expr.func(convert(expr.lhs), convert(expr.rhs), evaluate=False)
+    if isinstance(expr, nodes.Int | nodes.Sigma):
+        body, variable, lo, hi = expr.args
+        name = _plain_symbol(variable, taken)
+        body = _converted(body, facts.inside(expr), {**names, variable: name}, taken | {name.name})
+        return (sp.Integral if isinstance(expr, nodes.Int) else sp.Sum)(body, (name, convert(lo), convert(hi)))
+    if expr.is_Mul and len(expr.args) == 2 and expr.args[0] == -1 and isinstance(expr.args[1], sp.floor):
+        return sp.ceiling(convert(-expr.args[1].args[0]))
+    if isinstance(expr, sp.gamma) and facts.is_whole(expr.args[0]) and expr.args[0].as_coeff_Add()[0] == 1:
+        return sp.factorial(convert(expr.args[0] - 1))
+    if expr.is_Mul and (beta := _beta_in(expr)):
+        return (
+            convert(expr / working(beta[0]) ** beta[1])
+            * sp.beta(*map(convert, beta[0].args), evaluate=False) ** beta[1]
+        )
+    arguments = [convert(argument) for argument in expr.args]
+    return _IN_SYMPY.get(type(expr), expr.func)(*arguments)
+
+
+def _beta_in(product: sp.Mul) -> tuple[sp.beta, int] | None:
+    powers = product.as_powers_dict()
+    for side in (1, -1):
+        pair, sums = gamma_arguments(powers, side), gamma_arguments(powers, -side)
+        for index, a in enumerate(pair):
+            for b in pair[index + 1 :]:
+                if a + b in sums:
+                    return sp.beta(a, b, evaluate=False), side
+    return None
+
+
+def _pieces(expr: sp.Expr, facts: Facts) -> list[tuple[sp.Expr, Condition]]:
+    if not isinstance(expr, Case):
+        return [(expr, sp.true)]
+    test = expr.args[0]
+    if isinstance(expr, IfWhole):
+        passes = sp.Eq(sp.Mod(test, 1, evaluate=False), 0, evaluate=False)
+    else:
+        passes = (above_zero if isinstance(expr, If) else is_zero)(factored(test), facts)
+    first, second = (_pieces(arm, known) for arm, known in zip(expr.args[1:], facts.branches(expr), strict=True))
+    is_upper_piece = isinstance(passes, sp.Gt) and len(first) == len(second)
+    if isinstance(expr, If) and (len(first) > len(second) or is_upper_piece):
+        first, second, passes = second, first, negation(passes)
+    return [(value, sp.And(passes, inner)) for value, inner in first] + second
+
+
+def leading_positive(total: sp.Add) -> list[sp.Expr]:
+    """The terms of a sum in SymPy's order, but starting with one that has no minus sign: x - m, not -m + x."""
+    terms: list[sp.Expr] = total.as_ordered_terms()
+    first = next((term for term in terms if not term.as_coeff_Mul()[0].is_negative), terms[0])
+    return [first, *(term for term in terms if term != first)]
+
+
+class _LatexPrinter(LatexPrinter):
+    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
+        return leading_positive(expr)
+
+
+class _TextPrinter(StrPrinter):
+    """A parameter may be called E or I, so those letters never stand for constants beside one."""
+
+    has_symbol_i = False
+
+    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
+        return leading_positive(expr)
+
+    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
+        if expr.exp.is_Integer and expr.exp < -1:
+            return f"1/{self._print(sp.Pow(expr.base, -expr.exp, evaluate=False))}"
+        return str(super()._print_Pow(expr, rational))
+
+    def _print_Exp1(self, _: sp.Expr) -> str:
+        return "exp(1)"
+
+    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
+        return "sqrt(-1)" if self.has_symbol_i else "I"
+
+
+def text_of(expr: sp.Basic) -> str:
+    """Text that SymPy reads back, for an expression in SymPy's own classes."""
+    printer = _TextPrinter()
+    printer.has_symbol_i = sp.Symbol("I") in expr.free_symbols
+    return str(printer.doprint(expr))
+
+
+def plain_text(expr: sp.Basic) -> str:
+    """Text for a formula in working form."""
+    return text_of(in_sympy(sp.S(expr), Facts()))
+
+
+def latex_of(expr: sp.Basic) -> str:
+    symbols = expr.atoms(sp.Symbol)
+    spells_lambda = any(symbol.name.startswith(("lambda", "λ")) for symbol in symbols)
+    names = {symbol: _latex_name(symbol.name, spells_lambda) for symbol in symbols}
+    return str(_LatexPrinter({"symbol_names": names}).doprint(expr))
+
+
+def _latex_name(name: str, spells_lambda: bool) -> str:
+    match = re.fullmatch(r"([^\d_]+)(\d*)", name)
+    stem, index = match.groups() if match else (name, "")
+    stem = "lambda" if stem == "lam" and not spells_lambda else stem
+    if stem in greek_letters_set - {"omicron"}:
+        stem = f"\\{stem}"
+    elif len(stem) > 1:
+        stem = "\\mathit{" + stem.replace("_", r"\_") + "}"
+    return f"{stem}_{{{index}}}" if index else stem

@@ -1,0 +1,218 @@
+"""The working form of a formula: SymPy expressions with a few nodes of our own.
+
+SymPy's `Piecewise`, `Integral` and `Sum` rearrange themselves whenever they are rebuilt, which is slow and loses the
+structure that rules match. These stand-ins stay as written. `display` turns them into SymPy's own.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+from typing import Any
+
+import sympy as sp
+
+X = sp.Symbol("x")
+S = sp.Symbol("s")
+ORDER = sp.Symbol("_order")
+LEVEL = sp.Symbol("_level")
+
+_serial = count()
+
+
+def fresh(stem: str) -> sp.Symbol:
+    """A symbol that no model can name and no formula yet holds, so that substitution never captures it."""
+    # The padding makes symbols sort in the order they were made, whatever was derived before.
+    return sp.Symbol(f"_{next(_serial):010}_{stem}")
+
+
+def stem_of(symbol: sp.Symbol) -> str:
+    name: str = symbol.name
+    return name.split("_", 2)[-1] if name.startswith("_") else name
+
+
+def sorted_symbols(expr: sp.Basic) -> list[sp.Symbol]:
+    return sorted(expr.free_symbols, key=lambda symbol: symbol.name)
+
+
+def depends(expr: sp.Basic, symbol: sp.Symbol) -> bool:
+    return symbol in expr.free_symbols
+
+
+def put(expr: sp.Basic, symbol: sp.Symbol, value: Any) -> Any:
+    return expr.xreplace({symbol: sp.S(value)})
+
+
+class Node(sp.Function):
+    """A real number, whatever its arguments are."""
+
+    is_commutative = True
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        return sp.Derivative(self, symbol) if depends(self, symbol) else sp.S.Zero
+
+
+class Case(Node):
+    """`Case(test, then, otherwise)`."""
+
+    @staticmethod
+    def settle(test: sp.Expr) -> bool | None:
+        raise NotImplementedError
+
+    @classmethod
+    def eval(cls, test: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr | None:
+        if then == otherwise:
+            return then
+        outcome = cls.settle(test)
+        return None if outcome is None else then if outcome else otherwise
+
+
+class If(Case):
+    """Tests whether its first argument is above zero."""
+
+    @staticmethod
+    def settle(test: sp.Expr) -> bool | None:
+        if test.is_Add and test.has(sp.oo, -sp.oo):
+            test = test.as_coeff_Add()[0] or test
+        return test.is_extended_positive if test.is_number else None  # type: ignore[no-any-return]
+
+
+class IfZero(Case):
+    @staticmethod
+    def settle(test: sp.Expr) -> bool | None:
+        return test.is_zero if test.is_number else None  # type: ignore[no-any-return]
+
+
+class IfWhole(Case):
+    @staticmethod
+    def settle(test: sp.Expr) -> bool | None:
+        return test.is_integer if test.is_number else None  # type: ignore[no-any-return]
+
+
+class Either(Node):
+    """Two forms of one value: the one to show, and one that float64 can always evaluate accurately."""
+
+    @classmethod
+    def eval(cls, shown: sp.Expr, careful: sp.Expr) -> sp.Expr | None:
+        return shown if shown == careful or shown.is_Rational else None
+
+
+class Binder(Node):
+    """`Binder(body, variable, ...)`: the variable has meaning only in the body."""
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        body, variable, *rest = self.args
+        return set(body.free_symbols - {variable}).union(*(arg.free_symbols for arg in rest))
+
+
+class Int(Binder):
+    """`Int(body, variable, lo, hi)`, a definite integral."""
+
+    @classmethod
+    def eval(cls, body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> sp.Expr | None:
+        return sp.S.Zero if body == 0 or lo == hi else None
+
+
+class Sigma(Binder):
+    """`Sigma(body, variable, first, last)`, a sum that is zero when it is empty."""
+
+    @classmethod
+    def eval(cls, body: sp.Expr, variable: sp.Symbol, first: sp.Expr, last: sp.Expr) -> sp.Expr | None:
+        if body == 0 or (last - first).is_extended_negative:
+            return sp.S.Zero
+        return put(body, variable, first) if first == last else None
+
+
+class At(Binder):
+    """`At(body, variable, point, lo, hi, whole)`: a costly formula kept whole, to become a function of its own.
+
+    The last three arguments say where the variable lies.
+    """
+
+
+class Bell(Binder):
+    """`Bell(term, index, n, j)`, the partial Bell polynomial B(n, j) of the sequence `term`."""
+
+
+class Function(Binder):
+    """`Function(body, variable, whole)`, a function handed to a numerical method."""
+
+
+class Numerical(Node):
+    """A probability that a run-time method computes. Its first argument is "pdf", "cdf" or "sf", its second x."""
+
+
+class PhaseType(Numerical):
+    """`PhaseType(which, x, at_zero, start, moves, exits, discrete)`, the time to absorption of a Markov chain."""
+
+
+class RandomSum(Numerical):
+    """`RandomSum(which, x, count's functions, jump's functions, jump's ends and kinks, discrete)`."""
+
+
+class Coefficient(Numerical):
+    """`Coefficient(which, x, pgf)`, a probability read off a generating function."""
+
+
+class Undefined(Node):
+    """`Undefined(name, argument)`, a transform or moment of an unspecified law."""
+
+
+class RealPart(Node):
+    pass
+
+
+class Undecided(Node):
+    """A value that holds if it is finite, which could not be decided."""
+
+
+class Held(Node):
+    """`Held(value, sign)`: a root of a quadratic, which algebra treats as one symbol. A sign of 0 is unknown."""
+
+
+class Nonnegative(Node):
+    """Marks a formula, such as a density, whose sign is known from what it means and needs no proof."""
+
+    @classmethod
+    def eval(cls, value: sp.Expr) -> sp.Expr | None:
+        return value if value.is_Atom or isinstance(value, cls) else None
+
+
+def is_private(symbol: sp.Symbol) -> bool:
+    return bool(symbol.name.startswith("_"))
+
+
+def is_costly(expr: sp.Basic) -> bool:
+    return bool(expr.has(Int, Sigma, Numerical))
+
+
+def rebuilt(expr: sp.Basic, change: Callable[[Any], Any]) -> Any:
+    """`expr` with `change` applied to each argument."""
+    arguments = tuple(change(argument) for argument in expr.args)
+    return expr if arguments == expr.args else expr.func(*arguments)
+
+
+@sp.cacheit  # type: ignore[untyped-decorator]
+def preferred(expr: sp.Basic) -> Any:
+    """`expr` in the form to show, which is also the form that further rules work on."""
+    if isinstance(expr, Either | Nonnegative):
+        return preferred(expr.args[0])
+    if isinstance(expr, At):
+        return put(preferred(expr.args[0]), expr.args[1], preferred(expr.args[2]))
+    return rebuilt(expr, preferred)
+
+
+def is_closed(expr: sp.Basic) -> bool:
+    return not is_costly(preferred(expr))
+
+
+def cases_in(expr: sp.Basic) -> Iterator[Case]:
+    """The cases of `expr`, outermost first, leaving out those inside integrals, sums and the like."""
+    if isinstance(expr, Case):
+        yield expr
+    if not isinstance(expr, Binder | Numerical):
+        for argument in expr.args:
+            yield from cases_in(argument)
+
+
+def size_of(expr: sp.Basic) -> int:
+    return 1 + sum(size_of(argument) for argument in expr.args)
