@@ -101,8 +101,8 @@ def _compound_at(
     open_rows = np.flatnonzero(known < np.inf)
     more, error = folds.total(x[open_rows], value_of(known)[open_rows], 2 if discrete else 3)
     total = log_weighted_sum((1.0, known[open_rows]), (1.0, more))
-    # On a lattice, nothing but rounding noise means a number that the sum cannot take.
-    doubt = error - replaced(value_of(total), discrete & (total == -np.inf), np.inf)
+    # Nothing but rounding noise on a lattice, or nothing at all, means a number that the sum cannot take.
+    doubt = error - replaced(value_of(total), (total == -np.inf) & (discrete | (error < -1e4)), np.inf)
     doubt = doubt - np.log(np.clip(abs(value_of(total)), 1, 1e300))
     if np.any(doubt > np.log(1e-9 if discrete else 1e-6)):
         warn_inaccurate("a compound law could not be inverted to full accuracy at some points")

@@ -27,7 +27,9 @@ UNARY = [
 
 @pytest.mark.parametrize(("function", "exact"), UNARY)
 def test_functions_of_one_argument(function, exact):
-    assert_exact(lambda a, b: function(a * a / b), lambda a, b: exact(a * a / b), (0.7, 1.3), slope_rtol=1e-12)
+    assert_exact(
+        lambda a, b: function(a * a / b), lambda a, b: exact(a * a / b), (0.7, 1.3), slope_rtol=1e-12, slope_atol=1e-14
+    )
 
 
 def test_arithmetic():

@@ -1,0 +1,167 @@
+import mpmath as mp
+import numpy as np
+import pytest
+from kernels.exact import assert_exact
+from numpy.testing import assert_allclose
+from scipy import special, stats
+
+from fecund.runtime import kernels as k
+
+pytestmark = pytest.mark.usefixtures("as_in_the_driver")
+QUANTITIES = ["pdf", "cdf", "sf"]
+POISSON = (lambda n, m, *_: k.log_gamma_density(n + 1, m), lambda n, m, *_: k.log_gamma_p(n + 1, m))
+FAILURES = (lambda n, q, *_: np.log1p(-q) + n * np.log(q), lambda n, q, *_: (n + 1) * np.log(q))
+GAMMA = (
+    lambda y, _, a: np.where(y >= 0, k.log_gamma_density(a, abs(y)), -np.inf),
+    lambda y, _, a: k.log_gamma_p(a, np.maximum(y, 0.0)),
+    lambda y, _, a: k.log_gamma_q(a, np.maximum(y, 0.0)),
+)
+UNIFORM = (
+    lambda y, _, a, b: np.where((y >= a) & (y <= b), -np.log(b - a), -np.inf),
+    lambda y, _, a, b: np.log(np.minimum(np.maximum((y - a) / (b - a), 0.0), 1.0)),
+    lambda y, _, a, b: np.log(np.minimum(np.maximum((b - y) / (b - a), 0.0), 1.0)),
+)
+POISSON_JUMP = (
+    lambda y, _, m: np.where(y >= 0, k.log_gamma_density(y + 1, m), -np.inf),
+    lambda y, _, m: np.where(y >= 0, k.log_gamma_q(y + 1, m), -np.inf),
+    lambda y, _, m: np.where(y >= 0, k.log_gamma_p(y + 1, m), 0.0),
+)
+
+
+def frozen(law):
+    first = law.logpmf if hasattr(law, "logpmf") else law.logpdf
+    return tuple(lambda y, *_, f=f: f(y) for f in (first, law.logcdf, law.logsf))
+
+
+def over_counts(which, x, count, parameter, log_fold, most=6000, atom=False):
+    """Add up known n-fold laws."""
+    n = np.arange(1.0, most)[:, None]
+    empty = {"pdf": (x == 0) & atom, "cdf": x >= 0, "sf": x < 0}[which]
+    terms = special.logsumexp(count[0](n, parameter) + log_fold(n), axis=0)
+    return np.logaddexp(terms, np.where(empty, count[0](0.0, parameter), -np.inf))
+
+
+@pytest.mark.parametrize("which", QUANTITIES)
+@pytest.mark.parametrize(("count", "parameter"), [(POISSON, 3.0), (POISSON, 400.0), (FAILURES, 0.9)])
+@pytest.mark.parametrize("shape", [0.3, 2.5, 400])
+def test_gamma_jumps(which, count, parameter, shape):
+    x = shape * np.array([0.01, 0.9, 1.5, 3.5, 20, 300])
+    fold = GAMMA[QUANTITIES.index(which)]
+    expected = over_counts(which, x, count, parameter, lambda n: fold(x, 0, n * shape), 900)
+    found = k.log_compound(which, x, count, GAMMA, (0, np.inf), parameter, shape, discrete=False)
+    assert_allclose(found, expected, rtol=1e-9, atol=1e-8)
+
+
+@pytest.mark.parametrize("which", QUANTITIES)
+@pytest.mark.parametrize(("count", "parameter"), [(POISSON, 3.0), (FAILURES, 0.8)])
+@pytest.mark.parametrize("mean", [0.5, 60])
+def test_lattice_jumps_with_mass_at_zero(which, count, parameter, mean):
+    x = np.array([0, 1, 2, 7, 30, 90, 200, 1000.0])
+    fold = POISSON_JUMP[QUANTITIES.index(which)]
+    expected = over_counts(which, x, count, parameter, lambda n: fold(x, 0, n * mean), 2500, atom=True)
+    found = k.log_compound(which, x, count, POISSON_JUMP, (0, np.inf), parameter, mean, discrete=True)
+    assert_allclose(found, expected, rtol=1e-11, atol=1e-11)
+
+
+def exact_uniform_sum(x, m, a, b, integrations=0):
+    total = mp.exp(-m) * integrations * (x >= 0)
+    for n in range(1, 70):
+        z, power = (x - n * a) / (b - a), n - 1 + integrations
+        spline = mp.fsum((-1) ** j * mp.binomial(n, j) * (z - j) ** power for j in range(n + 1) if z > j)
+        if z < n or integrations:
+            total += mp.exp(-m) * m**n / mp.factorial(n) * spline / mp.factorial(power) / (b - a) ** (1 - integrations)
+    return mp.log(total) if total else -mp.inf
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "x"),
+    [(0, 1, [0.2, 1.001, 2, 2.5, 3, 15]), (-1, 2, [-8, -0.5, 0.1, 4, 20]), (9, 10, [9.5, 15, 27.01, 33, 48])],
+)
+def test_uniform_jumps_with_kinks_gaps_and_either_sign(a, b, x):
+    for integrations, which in enumerate(["pdf", "cdf"]):
+        with mp.workdps(90):
+            expected = [float(exact_uniform_sum(mp.mpf(v), mp.mpf(2), a, b, integrations)) for v in x]
+        found = k.log_compound(which, np.array(x), POISSON, UNIFORM, (a, b), 2.0, a, b, discrete=False)
+        assert_allclose(found, expected, rtol=1e-9, atol=1e-8)
+
+
+def test_derivatives_through_moving_ends():
+    def kernel(x, m, a, b):
+        return k.log_compound("pdf", x, POISSON, UNIFORM, (a, b), m, a, b, discrete=False)
+
+    assert_exact(kernel, exact_uniform_sum, (3.4, 2, 0.25, 1.5), rtol=1e-8, slope_rtol=1e-6, digits=80)
+
+
+def test_derivatives_on_a_lattice():
+    def exact(m, mean):
+        return mp.log(
+            mp.fsum(mp.exp(-m - n * mean) * m**n * (n * mean) ** 12 / mp.fac(n) / mp.fac(12) for n in range(99))
+        )
+
+    assert_exact(
+        lambda *p: k.log_compound("pdf", 12, POISSON, POISSON_JUMP, (0, np.inf), *p, discrete=True), exact, (2, 3)
+    )
+
+
+@pytest.mark.parametrize("which", QUANTITIES)
+def test_normal_jumps(which):
+    x, jump = np.array([-60, -3, 0.5, 8, 90]), frozen(stats.norm(1, 2))
+    fold = getattr(stats.norm, "log" + which)
+    expected = over_counts(which, x, POISSON, 4.0, lambda n: fold(x, n, 2 * np.sqrt(n)), 200)
+    assert_allclose(
+        k.log_compound(which, x, POISSON, jump, (-np.inf, np.inf), 4.0, discrete=False), expected, atol=1e-8
+    )
+
+
+def test_heavy_tailed_jumps():
+    x, jump = np.array([0.3, 5, 100, 1e4, 1e8]), frozen(stats.levy())
+    for which in ("pdf", "sf"):
+        fold = getattr(stats.levy, "log" + which)
+        expected = over_counts(which, x, POISSON, 3.0, lambda n, fold=fold: fold(x, scale=n * n), 60)
+        assert_allclose(k.log_compound(which, x, POISSON, jump, (0, np.inf), 3.0, discrete=False), expected, atol=1e-8)
+    masses, panjer = stats.zipf.pmf(np.arange(1501), 3.5), [np.exp(-2.0)]
+    for n in range(1, 1501):
+        panjer.append(2 / n * (np.arange(1, n + 1) * masses[1 : n + 1]) @ panjer[::-1])
+    found = k.log_compound("pdf", np.arange(1501), POISSON, frozen(stats.zipf(3.5)), (1, np.inf), 2.0, discrete=True)
+    assert_allclose(found, np.log(panjer), rtol=1e-11)
+
+
+def test_numbers_that_the_sum_cannot_take():
+    jump = frozen(stats.rv_discrete(values=([3, 5], [0.5, 0.5])))
+    found = k.log_compound("pdf", np.arange(-1, 13), POISSON, jump, (3, 5), np.array([[2.0], [np.nan]]), discrete=True)
+    assert_allclose(np.exp(found[0] + 2), [0, 1, 0, 0, 1, 0, 1, 1 / 2, 0, 1, 1 / 6, 1 / 2, 1 / 2, 1 / 24], rtol=1e-12)
+    assert np.isnan(found[1]).all()
+
+
+@pytest.mark.parametrize("which", QUANTITIES)
+@pytest.mark.parametrize(
+    ("g", "law"),
+    [
+        (lambda s: np.exp(30 * (s - 1)), stats.poisson(30)),
+        (lambda s: (0.3 / (1 - 0.7 * s)) ** 2, stats.nbinom(2, 0.3)),
+        (lambda s: (0.01 / (1 - 0.99 * s)) ** 0.4, stats.nbinom(0.4, 0.01)),
+        (lambda s: (0.6 + 0.4 * s) ** 20, stats.binom(20, 0.4)),
+        (lambda s: s**3 * np.exp(2 * (s - 1)), stats.poisson(2, loc=3)),
+    ],
+)
+def test_generating_functions(which, g, law):
+    x = np.array([-1, 0, 1, 2, 5, 19, 20, 21, 60, 150])
+    assert_allclose(k.log_from_pgf(which, g, x), frozen(law)[QUANTITIES.index(which)](x), rtol=1e-11, atol=1e-11)
+
+
+def test_generating_functions_with_heavy_tails_gaps_and_hidden_poles():
+    x = np.array([1, 2, 50, 3001])
+    sibuya = special.gammaln(x + 0.5) - special.gammaln(x + 1) - special.gammaln(0.5)
+    assert_allclose(k.log_from_pgf("sf", lambda s: 1 - np.sqrt(1 - s), x), sibuya, rtol=1e-11)
+    even = np.where(x % 2, -np.inf, stats.poisson.logpmf(x // 2, 3))
+    assert_allclose(k.log_from_pgf("pdf", lambda s: np.exp(3 * (s * s - 1)), x[:3]), even[:3], rtol=1e-11)
+    mixed = np.logaddexp(np.log(1e-6 * 0.1) + x * np.log(0.9), (x + 1) * np.log(0.5))
+    assert_allclose(k.log_from_pgf("pdf", lambda s: 1e-7 / (1 - 0.9 * s) + 1 / (2 - s), x), mixed, rtol=1e-9)
+
+
+def test_derivatives_of_a_generating_function():
+    assert_exact(
+        lambda r, q: k.log_from_pgf("pdf", lambda s, r, q: ((1 - q) / (1 - q * s)) ** r, 40, r, q),
+        lambda r, q: mp.log(mp.binomial(r + 39, 40) * (1 - q) ** r * q**40),
+        (2.5, 0.6),
+    )
