@@ -1,5 +1,7 @@
 """Write a model, derive its formulas, generate its code, and check a paper's algebra against it."""
 
+from fecund.derive.checking import verify, verify_file
+from fecund.derive.language.extending import define_distribution, define_rule
 from fecund.derive.language.model import Model
 from fecund.derive.language.parsing import parse
 from fecund.derive.language.vocabulary import (
@@ -46,6 +48,7 @@ __all__ = [
     "Geometric",
     "Kumaraswamy",
     "LogNormal",
+    "Model",
     "NegativeBinomial",
     "Never",
     "Normal",
@@ -57,6 +60,8 @@ __all__ = [
     "Weibull",
     "birth_interval",
     "compound",
+    "define_distribution",
+    "define_rule",
     "equilibrium",
     "from_density",
     "from_hazard",
@@ -64,8 +69,9 @@ __all__ = [
     "from_pmf",
     "mix",
     "mixture",
+    "parse",
     "symbols",
     "truncate",
-    "Model",
-    "parse",
+    "verify",
+    "verify_file",
 ]

@@ -1,0 +1,1 @@
+"""From formulas to a NumPy module: rewrite for accuracy, share subexpressions, print."""

@@ -109,3 +109,14 @@ def is_pgf(pgf: sp.Expr, facts: Facts, text: str) -> None:
                     else "it is no power series in s"
                 )
                 raise InputError(f"The formula in {text} is not a PGF: {fault}{_place(pgf, point)}.{_REMEDY}")
+
+
+def are_equal(stated: sp.Expr, exact: sp.Expr, facts: Facts, complaint: str) -> None:
+    """Compare two formulas at sample points, passing over those at which the exact one diverges."""
+    for point in sample_points(facts, 5):
+        expected = value_at(exact, point, facts)
+        if expected is None or not mpmath.isfinite(expected):
+            continue
+        found = value_at(stated, point, facts)
+        if found is None or not abs(found - expected) <= _TOLERANCE * abs(expected) + 1e-11:
+            raise InputError(f"{complaint}{_place(exact, point)}: it gives {found}, not {expected}.")

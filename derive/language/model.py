@@ -109,7 +109,7 @@ class Model:
 
     def source(self, *, standalone: bool = False) -> str:
         """The text of a Python module of the model's functions."""
-        from fecund.derive.codegen import module_source
+        from fecund.derive.codegen.module import module_source
 
         return module_source(self, standalone=standalone)
 

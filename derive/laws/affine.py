@@ -8,9 +8,9 @@ import sympy as sp
 
 from fecund.derive.laws.chains import Chain, in_series, one_state, repeated_in_series
 from fecund.derive.laws.families import Member
-from fecund.derive.laws.standard import FAILURES
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, total
 from fecund.derive.laws.points import Never, Zero
+from fecund.derive.laws.standard import FAILURES
 from fecund.derive.symbolic.conditions import Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
@@ -74,7 +74,7 @@ class Affine(Law):
         base, point, facts = self.base, (X - self.shift) / self.scale, self.inside
         if name == "density":
             return base.on_support(name, point) / (self.side * self.scale)
-        if self.side > 0 and (self.scale == 1 and self.is_whole == base.is_whole or not base.is_whole):
+        if self.side > 0 and ((self.scale == 1 and self.is_whole == base.is_whole) or not base.is_whole):
             return base.on_support(name, point)
         if self.side > 0 or name == "mass":
             return base.at(name, point, facts)

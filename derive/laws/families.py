@@ -11,7 +11,7 @@ from fecund.derive.laws.law import ONE, Law, Probability, Transform, TransformKi
 from fecund.derive.symbolic.conditions import Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import ORDER, Either, Nonnegative, Sigma, fresh, put, stem_of
+from fecund.derive.symbolic.nodes import ORDER, Either, If, Nonnegative, Sigma, fresh, put, stem_of
 from fecund.derive.symbolic.steps import because
 
 
@@ -90,7 +90,7 @@ class Member(Law):
         if own is None and other is None:
             return self.accumulated(name)
         formula = self.stated(own) if own is not None else 1 - self.stated(other)
-        if self.inside.sign(formula) == 1 and not formula.has(sp.Add):
+        if not (formula.is_Add or formula.has(If)) or isinstance(1 - formula, sp.exp | sp.Pow):
             return formula
         careful = self.accumulated(name, closed=False)
         because("stated by the distribution")

@@ -26,6 +26,7 @@ from fecund.derive.symbolic.nodes import (
     fresh,
     is_closed,
     is_costly,
+    is_private,
     preferred,
     put,
 )
@@ -146,7 +147,7 @@ class Law:
             if is_closed(other):
                 because("one less its complement")
                 return Either(1 - other, formula)
-            if not (self.has_atoms and self.has_density or self.has_atoms and not self.is_whole):
+            if not ((self.has_atoms and self.has_density) or (self.has_atoms and not self.is_whole)):
                 term = self.formula("mass" if self.is_whole else "density")
                 if is_closed(term) and is_closed(total := self.accumulated(name)):
                     return total
@@ -178,7 +179,7 @@ class Law:
 
     def on_support(self, name: Probability, point: sp.Expr) -> sp.Expr:
         formula = self.best(name)
-        if is_costly(formula) and depends(formula, X) and point.free_symbols - {X}:
+        if is_costly(formula) and depends(formula, X) and any(map(is_private, point.free_symbols)):
             variable = fresh("y")
             return At(put(formula, X, variable), variable, point, self.lo, self.hi, int(self.is_whole))
         return put(formula, X, point)

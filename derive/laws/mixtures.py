@@ -13,7 +13,7 @@ from fecund.derive.laws.points import Never
 from fecund.derive.symbolic.conditions import Condition, is_zero
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import IfZero, If, X
+from fecund.derive.symbolic.nodes import If, IfZero, X
 from fecund.derive.symbolic.steps import because
 
 

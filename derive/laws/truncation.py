@@ -10,8 +10,19 @@ from fecund.derive.laws.mixtures import Mixture, mixture
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import ORDER, Either, If, IfZero, Nonnegative, S, X, fresh, is_closed, is_private
-from fecund.derive.symbolic.nodes import preferred, size_of
+from fecund.derive.symbolic.nodes import (
+    ORDER,
+    Either,
+    If,
+    IfZero,
+    Nonnegative,
+    S,
+    X,
+    is_closed,
+    is_private,
+    preferred,
+    size_of,
+)
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 

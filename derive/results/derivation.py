@@ -15,6 +15,7 @@ from fecund.derive.results import report
 from fecund.derive.results.estimators import moment_estimators
 from fecund.derive.results.formula import Formula
 from fecund.derive.results.quantiles import quantile, with_level
+from fecund.derive.results.quantities import hazard, kind_of, signed_infinity
 from fecund.derive.results.search import Search
 from fecund.derive.symbolic.calculus import vanishing_divisors
 from fecund.derive.symbolic.cases import folded, resolved
@@ -49,6 +50,7 @@ class Derivation(Mapping[str, Formula]):
         built = in_time("reading the model", lambda: build(model, fixed))
         self.domain = built.domain
         self._law: Law = built.law
+        self._draws = built.draws
         self._formulas: dict[str, Formula] = {}
         self._searches = search and any(part.operation.startswith("from_") for part in model._walk())
         self._search = Search()
@@ -212,16 +214,9 @@ class Derivation(Mapping[str, Formula]):
         return folded(expr, facts, expanded_log), condition, facts
 
     def _hazard(self) -> Working:
-        law = self._law
-        term, condition, facts = self._probability("pmf" if self.kind == "discrete" else "pdf")
-        if self.kind == "discrete":
-            at_risk = put(law.best("sf"), X, X - 1) if law.is_whole else term + law.best("sf")
-            at_start = tidied(put(at_risk, X, law.lo), facts) if law.is_whole and law.lo != -sp.oo else ONE
-            at_risk = at_risk if at_start == 1 else term + law.best("sf")
-        else:
-            at_risk = law.best("sf")
+        _, condition, facts = self._probability("pmf" if self.kind == "discrete" else "pdf")
         because("the mass over P(X >= x)" if self.kind == "discrete" else "the density over the survival function")
-        return term / tidied(at_risk, facts), condition, facts
+        return hazard(self._law), condition, facts
 
     def _recurrence(self) -> Working:
         """pmf(x + 1)/pmf(x)."""
@@ -260,7 +255,11 @@ class Derivation(Mapping[str, Formula]):
 
         def working() -> Working:
             condition = law.finite(k) if order else sp.true
-            return sp.oo if condition == sp.false else value(k), condition, assuming(law.facts, generic(condition))
+            return (
+                signed_infinity(law, k) if condition == sp.false else value(k),
+                condition,
+                assuming(law.facts, generic(condition)),
+            )
 
         formula = self._formula(f"{kind} {order}", working)
         only = formula.condition
@@ -268,8 +267,6 @@ class Derivation(Mapping[str, Formula]):
             # The moment is finite at one value of a parameter alone, where the model is a simpler one.
             there = getattr(Derivation(self.model, fixed={only.lhs: only.rhs}), kind)(order)
             return replace(formula, expr=sp.Piecewise((there.expr, only), (sp.oo, True)), method=there.method)
-        if formula.expr == sp.oo and order % 2 and law.hi != sp.oo and law.never == 0:
-            return replace(formula, expr=-sp.oo)
         return formula
 
     def _formula(self, name: str, working: Callable[[], Working]) -> Formula:
@@ -294,10 +291,6 @@ class Derivation(Mapping[str, Formula]):
 
     def _repr_latex_(self) -> str:
         return report.as_latex(self, report.rows_of(self))
-
-
-def kind_of(law: Law) -> str:
-    return "discrete" if not law.has_density else "mixed" if law.has_atoms else "continuous"
 
 
 def _method(expr: sp.Basic) -> str:

@@ -82,4 +82,4 @@ def _described(step: Step) -> str:
     result = step.result[0] if isinstance(step.result, tuple) else step.result
     if isinstance(result, sp.Expr) and not result.is_Symbol:
         result = tidied(result, step.subject.inside)
-    return f"{step.quantity} of {step.subject}, by {rule}: {plain_text(result)}"
+    return f"{step.quantity} of {step.subject}: {plain_text(result)}   [{rule}]"

@@ -50,10 +50,16 @@ class Facts:
         closed: tuple[bool, bool] = (False, False),
         whole: bool = False,
     ) -> "Facts":
-        lower = () if lo == -sp.oo else tuple(Bound(b, closed[0] or whole) for b in _parts(sp.S(lo), sp.Max))
-        upper = () if hi == sp.oo else tuple(Bound(b, closed[1] or whole) for b in _parts(sp.S(hi), sp.Min))
+        lower = () if lo == -sp.oo else tuple(Bound(b, closed[0] or whole) for b in _bounds_in(sp.S(lo), -1))
+        upper = () if hi == sp.oo else tuple(Bound(b, closed[1] or whole) for b in _bounds_in(sp.S(hi), 1))
         others = {other: known for other, known in self.known.items() if other != symbol}
         return Facts({**others, symbol: Known(lower, upper, whole)})
+
+    def reaching_ends(self, symbol: sp.Symbol) -> "Facts":
+        """These facts, with the range of `symbol` closed at both ends."""
+        known = self.known.get(symbol, Known())
+        lower, upper = (tuple(Bound(bound.value, True) for bound in side) for side in (known.lower, known.upper))
+        return Facts({**self.known, symbol: replace(known, lower=lower, upper=upper)})
 
     def given(self, gap: sp.Expr, *, strict: bool = True) -> "Facts":
         """These facts and `gap > 0` (or `>= 0`), if that bounds the newest symbol in it."""
@@ -80,7 +86,11 @@ class Facts:
         if any(other.value == root and not other.closed for other in old):
             return self
         bounds = (bound, *(other for other in old if not self.is_nonnegative(side * (root - other.value))))
-        return Facts({**self.known, symbol: replace(known, lower=bounds) if rising else replace(known, upper=bounds)})
+        facts = Facts({**self.known, symbol: replace(known, lower=bounds) if rising else replace(known, upper=bounds)})
+        for opposite in known.upper if rising else known.lower:
+            # The range is not empty, which bounds the older symbols in its ends.
+            facts = facts.given(side * (opposite.value - root), strict=strict or not opposite.closed)
+        return facts
 
     def branches(self, case: Case) -> tuple["Facts", "Facts"]:
         """The facts that hold in each branch of `case`."""
@@ -369,8 +379,15 @@ def linear(expr: sp.Expr, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     return None
 
 
-def _parts(bound: sp.Expr, extreme: type) -> tuple[sp.Expr, ...]:
-    return tuple(bound.args) if isinstance(bound, extreme) else (bound,)  # type: ignore[attr-defined]
+def _bounds_in(end: sp.Expr, side: int) -> list[sp.Expr]:
+    """The bounds that a lower (-1) or upper (1) end gives. One with a floor in it gives a smooth one too."""
+    if isinstance(end, sp.Min if side > 0 else sp.Max):
+        return [bound for part in end.args for bound in _bounds_in(part, side)]
+    for term in sp.Add.make_args(end):
+        weight, rounded = term.as_coeff_Mul()
+        if isinstance(rounded, sp.floor):
+            return [end - term + weight * (rounded.args[0] - int(bool(weight * side < 0))), end]
+    return [end]
 
 
 def _common(signs: list[int | None]) -> int | None:

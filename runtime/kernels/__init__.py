@@ -5,6 +5,15 @@ Distribution arranges. Their modules can be joined into one file, so no two shar
 """
 
 from fecund.runtime.kernels.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
+from fecund.runtime.kernels.composite import (
+    divisor,
+    draw_binomial,
+    draw_poisson,
+    integral_in_pieces,
+    log_exp_slope,
+    log_integral_in_pieces,
+    undecided,
+)
 from fecund.runtime.kernels.compound import log_compound
 from fecund.runtime.kernels.control import AccuracyWarning, branch, fallback
 from fecund.runtime.kernels.distribution import Distribution
@@ -39,12 +48,16 @@ __all__ = [
     "binomial",
     "branch",
     "checked_sum",
+    "divisor",
     "draw_between",
+    "draw_binomial",
     "draw_by_inversion",
     "draw_mixture",
+    "draw_poisson",
     "fallback",
     "falling",
     "integral",
+    "integral_in_pieces",
     "interpolated",
     "log1mexp",
     "log_bell",
@@ -53,6 +66,7 @@ __all__ = [
     "log_beta_p",
     "log_compound",
     "log_erfcx",
+    "log_exp_slope",
     "log_exprel",
     "log_from_pgf",
     "log_gamma_density",
@@ -61,6 +75,7 @@ __all__ = [
     "log_hurwitz",
     "log_hyp1f1",
     "log_integral",
+    "log_integral_in_pieces",
     "log_phase_type",
     "log_rising",
     "log_rising_ratio",
@@ -72,4 +87,5 @@ __all__ = [
     "stirling2",
     "sum_of_draws",
     "times",
+    "undecided",
 ]

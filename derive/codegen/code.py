@@ -1,0 +1,92 @@
+"""The form between formula and source text: arithmetic, and calls that SymPy will not rearrange."""
+
+from typing import Any, NamedTuple
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from fecund.derive.symbolic.functions import PhiInverse, Probability
+from fecund.derive.symbolic.nodes import Node
+
+
+class Call(Node):
+    """`Call(name, *arguments)`. If it is handed local functions, the symbols that they use follow as arguments."""
+
+    @property
+    def name(self) -> str:
+        return str(self.args[0].name)
+
+    @property
+    def arguments(self) -> tuple[Any, ...]:
+        return tuple(self.args[1:])
+
+    @property
+    def is_number(self) -> bool:
+        return False
+
+
+class Keyword(Node):
+    """`Keyword(name, value)`, an argument given by name."""
+
+
+class Test(Node):
+    """`Test(operator, left, right)`, a comparison."""
+
+
+class Grouped(Node):
+    """A sum that must be worked out before it meets anything else."""
+
+
+class Literal(Node):
+    """A constant such as log(2), which is printed as its float64 value."""
+
+
+class Local(Node):
+    """`Local(body, own variables, name, assignments)`: a function of its own variables and of the others it uses."""
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        body, own, _, assignments = self.args
+        assigned = {pair[0] for pair in assignments}
+        return set(body.free_symbols | assignments.free_symbols) - set(own) - assigned
+
+
+class Part(Node):
+    """`Part(name, parameters)`: a module-level `Distribution` for one part of the model."""
+
+
+class Log(NamedTuple):
+    """A logarithm's code, and whether it keeps its relative accuracy near zero."""
+
+    code: sp.Expr
+    is_sharp: bool = False
+
+
+def is_constant(expr: sp.Expr) -> bool:
+    own = (Node, Probability, PhiInverse)
+    return bool(expr.is_number and not expr.has(*own, sp.I))
+
+
+def call(name: str, *arguments: Any, **keywords: Any) -> sp.Expr:
+    named = (
+        Keyword(Str(key), Str(str(value)) if isinstance(value, bool) else value) for key, value in keywords.items()
+    )
+    return Call(Str(name), *arguments, *named)
+
+
+def local(body: Any, own: tuple[sp.Symbol, ...], name: str, assignments: Any = ()) -> Local:
+    return Local(body, sp.Tuple(*own), Str(name), sp.Tuple(*assignments))
+
+
+def test(left: sp.Expr, operator: str, right: Any = 0) -> Test:
+    return Test(Str(operator), left, right)
+
+
+def is_call(expr: sp.Basic, *names: str) -> bool:
+    return isinstance(expr, Call) and expr.name in names
+
+
+def exponential(log: sp.Expr) -> sp.Expr:
+    if log in (0, -sp.oo):
+        return sp.exp(log)
+    return log.arguments[0] if is_call(log, "np.log") else call("np.exp", log)

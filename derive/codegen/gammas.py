@@ -1,0 +1,113 @@
+"""Finds, in a product, the combinations of gamma functions that a kernel evaluates without cancellation."""
+
+from collections.abc import Iterator
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import sympy as sp
+
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import X, depends, size_of, sorted_symbols
+from fecund.derive.symbolic.products import Powers, gamma_arguments, include, product_of, with_gammas_cancelled
+from fecund.derive.symbolic.rational import expanded, factored
+
+ONE = sp.S.One
+
+
+class Match(NamedTuple):
+    """The kernel whose value is the logarithm of `powers`, to the power `side`."""
+
+    kernel: str
+    arguments: tuple[sp.Expr, ...]
+    powers: Powers
+    side: int = 1
+
+
+def take_gamma_kernels(powers: Powers, facts: Facts) -> tuple[list[Match], Powers]:
+    """The kernels found in `powers`, and the factors that are left."""
+    powers, matches = with_gammas_cancelled(powers, facts), []
+    while match := next(_matches(powers, facts), None):
+        matches.append(match)
+        include(powers, match.powers, sp.S(-match.side))
+        powers = with_gammas_cancelled(powers, facts)
+    return matches, powers
+
+
+def _matches(powers: Powers, facts: Facts) -> Iterator[Match]:
+    above, below = ([z for z in gamma_arguments(powers, side) if facts.sign(z) == 1] for side in (1, -1))
+    above, below = ([z for z in found if not z.is_number] for found in (above, below))
+    yield from _beta_densities(powers, above, below, facts)
+    yield from _gamma_densities(powers, below, facts)
+    yield from _rising_ratios(above, below, 1, facts)
+    yield from _rising_ratios(below, above, -1, facts)
+    pairs = [(size_of(step := _difference(top, bottom)), step, top, bottom) for top in above for bottom in below]
+    for _, step, top, bottom in sorted(pairs, key=lambda pair: pair[0]):
+        if facts.sign(step) == -1:
+            yield Match("log_rising", (top, -step), _gammas([bottom], [top]), -1)
+        yield Match("log_rising", (bottom, step), _gammas([top], [bottom]))
+
+
+def _difference(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    return min(factored(first - second), expanded(first - second), key=size_of)
+
+
+def _gammas(above: list[sp.Expr], below: list[sp.Expr]) -> Powers:
+    powers: Powers = {}
+    for side, arguments in ((ONE, above), (-ONE, below)):
+        for argument in arguments:
+            include(powers, {sp.gamma(argument): side})
+    return powers
+
+
+def _shares(powers: Powers, shapes: tuple[sp.Expr, ...]) -> list[Powers] | None:
+    """For each shape, the bases that are raised to it, with how many times over."""
+    symbols = sorted_symbols(sp.Tuple(*shapes))
+    for chosen in combinations(symbols, len(shapes)):
+        slopes = sp.Matrix([[shape.diff(symbol) for shape in shapes] for symbol in chosen])
+        if slopes.has(sp.Derivative, sp.Subs) or (determinant := factored(slopes.det(method="berkowitz"))) == 0:
+            continue
+        shares: list[Powers] = [{} for _ in shapes]
+        for base, exponent in powers.items():
+            if base == sp.E or not exponent.free_symbols & set(chosen):
+                continue
+            amounts = slopes.adjugate() * sp.Matrix([exponent.diff(symbol) for symbol in chosen]) / determinant
+            for share, amount in zip(shares, map(factored, amounts), strict=True):
+                if amount.free_symbols & set(chosen):
+                    return None
+                include(share, {base: amount})
+        return shares if all(shares) else None
+    return None
+
+
+def _beta_densities(powers: Powers, above: list[sp.Expr], below: list[sp.Expr], facts: Facts) -> Iterator[Match]:
+    for total in above:
+        for a, b in combinations(below, 2):
+            shares = _shares(powers, (a, b)) if _difference(total, a + b).is_Integer else None
+            if shares and factored(sp.Add(*map(product_of, shares)) - 1) == 0:
+                kernel = _gammas([a + b], [a, b])
+                include(kernel, shares[0], a - 1)
+                include(kernel, shares[1], b - 1)
+                yield Match("log_beta_density", (a, b, *map(product_of, shares)), kernel)
+
+
+def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iterator[Match]:
+    exponent = expanded(powers.get(sp.E, sp.S.Zero))
+    for shape in below:
+        shares = _shares(powers, (shape,))
+        if shares and size_of(expanded(exponent + (y := product_of(shares[0])))) < size_of(exponent) + (
+            exponent.is_Atom
+        ):
+            kernel = {**_gammas([], [shape]), sp.E: -y}
+            include(kernel, shares[0], shape - 1)
+            yield Match("log_gamma_density", (shape, y), kernel)
+
+
+def _rising_ratios(above: list[sp.Expr], below: list[sp.Expr], side: int, facts: Facts) -> Iterator[Match]:
+    """Γ(b + n) Γ(a + b) / (Γ(b) Γ(a + b + n)), where b may be 1 and so unseen."""
+    for tops in permutations(above, 2):
+        for b, last in [*permutations(below, 2), *((ONE, last) for last in below)]:
+            n, a = (_difference(top, b) for top in tops)
+            is_ordered = depends(n, X) or not depends(a, X)
+            if is_ordered and _difference(last, a + b + n).is_Integer and facts.sign(n) == facts.sign(a) == 1:
+                powers = _gammas(list(tops), [b, last - _difference(last, a + b + n)])
+                yield Match("log_rising_ratio", (factored(a / b), factored(1 / b), n), powers, side)

@@ -1,0 +1,142 @@
+"""Assembles a generated module."""
+
+import re
+
+import sympy as sp
+
+from fecund.derive.codegen.code import local, test
+from fecund.derive.codegen.distributions import LawWriter, part_of
+from fecund.derive.codegen.files import signed
+from fecund.derive.codegen.interface import public_functions
+from fecund.derive.codegen.printing import ModuleWriter, keyword_for
+from fecund.derive.codegen.rewriting import NoKernel, Rewriter
+from fecund.derive.codegen.samplers import sampler
+from fecund.derive.codegen.standalone import kernel_source
+from fecund.derive.language.building import Draw
+from fecund.derive.language.catalogue import CATALOGUE, Entry
+from fecund.derive.language.domains import Domain, Range
+from fecund.derive.language.model import Model
+from fecund.derive.language.parsing import parse
+from fecund.derive.results.derivation import Derivation, in_time
+from fecund.derive.results.report import support_text
+from fecund.derive.symbolic.conditions import as_cases
+from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import stem_of
+from fecund.runtime.errors import InputError
+
+
+def module_source(model: Model, *, standalone: bool = False) -> str:
+    return source_of(Derivation(model, search=False), standalone=standalone)
+
+
+def source_of(derivation: Derivation, *, standalone: bool = False) -> str:
+    model = derivation.model
+    if not derivation._law.is_specified:
+        raise InputError(f"{model} has an unspecified part, so it has formulas but no numbers.")
+    try:
+        return in_time("generating the module", lambda: _source(derivation, standalone))
+    except NoKernel as missing:
+        raise InputError(f"Generated code cannot evaluate {missing}, which {model} needs.") from None
+
+
+def _source(derivation: Derivation, standalone: bool) -> str:
+    law, domain = derivation._law, derivation.domain
+    parameters = list(domain.parameters)
+    keywords: list[str] = []
+    for parameter in parameters:
+        others = [other.name for other in parameters if other != parameter]
+        keywords.append(keyword_for(parameter.name, ["size", "rng", *others, *keywords]))
+
+    module = ModuleWriter(parameters)
+    writer = LawWriter(module, law, "", parameters).probabilities().derivatives().hazard().quantiles()
+    writer.moments(of_any_order=True).transforms()
+    writer.arguments["rvs"] = module.function("_rvs", sampler(law, lambda part: part_of(module, part)), parameters)
+    relations = _relations(module, domain)
+    writer.arguments |= relations
+    writer.finish("_LAW", "DOMAINS")
+    draw = _mixing(derivation._draws, parameters)
+    if draw:
+        prior = (
+            LawWriter(module, draw.prior, "_mixing", parameters).probabilities().quantiles().moments(of_any_order=False)
+        )
+        prior.arguments |= relations
+        prior.finish("_MIXING", "DOMAINS")
+    mixing = draw and stem_of(draw.variable)
+
+    publics = public_functions(derivation, keywords, mixing)
+    entry = next((e for e in CATALOGUE.values() if parse(e.full_text) == derivation.model), None)
+    ranges = "".join(
+        f'    "{name}": {_domain_text(r)},\n' for name, r in zip(keywords, domain.ranges.values(), strict=True)
+    )
+    constants = {
+        "NAME": _quoted(entry.name if entry else "model"),
+        "MODEL": _quoted(str(derivation.model)),
+        "KIND": _quoted(derivation.kind),
+        "MIXING": _quoted(mixing) if mixing else "None",
+        "PARAMETERS": f"({', '.join(map(_quoted, keywords))}{',' * (len(keywords) == 1)})",
+        "DOMAINS": f"{{\n{ranges}}}" if ranges else "{}",
+    }
+    annotations = {"PARAMETERS": ": tuple[str, ...]", "DOMAINS": ": dict[str, Domain]"}
+    exports = "".join(f'    "{name}",\n' for name in [*sorted(constants), *sorted(publics)])
+    head = f"__all__ = [\n{exports}]\n\n" + "".join(
+        f"{n}{annotations.get(n, '')} = {v}\n" for n, v in constants.items()
+    )
+    body = "\n\n".join([head, *publics.values(), *module.blocks])
+    used = [*("Distribution", "Domain", "Values"), *sorted(module.kernels_used)]
+    return signed(
+        f"{_docstring(derivation, entry)}\n\n{kernel_source(used) if standalone else _imports(used, body)}\n{body}"
+    )
+
+
+def _quoted(text: str) -> str:
+    """Model text holds no quotes or backslashes, which `repr` would show up."""
+    return repr(text).replace("'", '"')
+
+
+def _docstring(derivation: Derivation, entry: Entry | None) -> str:
+    title = f"{entry.name}: {entry.description}." if entry else "A distribution derived by fecund."
+    facts = {"Model": derivation.model, "Domain": derivation.domain, "Support": support_text(derivation)}
+    facts |= {"Source": entry.source} if entry else {}
+    rows = "\n".join(f"{label + ':':9}{text}" for label, text in facts.items())
+    usage = "Every function takes its parameters by keyword and broadcasts over all its arguments."
+    return f'"""{title}\n\n{rows}\n\n{usage}\n"""'
+
+
+def _imports(kernels: list[str], body: str) -> str:
+    libraries = [
+        line
+        for name, line in (("np", "import numpy as np"), ("special", "from scipy import special"))
+        if re.search(rf"(?<![\w.]){name}\.", body)
+    ]
+    one_line = f"from fecund.runtime.kernels import {', '.join(kernels)}"
+    own = (
+        one_line
+        if len(one_line) <= 120
+        else "from fecund.runtime.kernels import (\n" + "".join(f"    {k},\n" for k in kernels) + ")"
+    )
+    return "\n\n".join(filter(None, ["\n".join(libraries), own])) + "\n"
+
+
+def _domain_text(allowed: Range) -> str:
+    ends = [repr(float(end)).replace("inf", "np.inf") for end in (allowed.lo, allowed.hi)]
+    flags = {"lower_closed": allowed.lo_closed, "upper_closed": allowed.hi_closed, "integer": allowed.integer}
+    return f"Domain({', '.join([*ends, *(f'{flag}=True' for flag, is_set in flags.items() if is_set)])})"
+
+
+def _relations(module: ModuleWriter, domain: Domain) -> dict[str, str]:
+    pairs = []
+    for relation in domain.relations:
+        holds = test(Rewriter(Facts()).value(as_cases(relation, sp.S.One, sp.S.Zero)), ">")
+        pairs.append(
+            f"({_quoted(plain_text(relation))}, {module.function('_holds', local(holds, (), ''), module.parameters)})"
+        )
+    return {"relations": f"[{', '.join(pairs)}]"} if pairs else {}
+
+
+def _mixing(draws: list[Draw], parameters: list[sp.Symbol]) -> Draw | None:
+    """The outermost drawn parameter, if it has a density or masses to show."""
+    usable = (
+        d for d in draws if d.prior.symbols <= set(parameters) and not (d.prior.has_atoms and d.prior.has_density)
+    )
+    return next(usable, None)

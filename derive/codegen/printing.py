@@ -1,0 +1,273 @@
+"""Prints code as Python functions, with shared subexpressions named and parameter-only terms first."""
+
+import keyword
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+from sympy.printing.str import StrPrinter
+
+from fecund.derive.codegen.code import Call, Grouped, Keyword, Literal, Local, Part, Test
+from fecund.derive.symbolic.display import leading_positive, text_of
+from fecund.derive.symbolic.nodes import LEVEL, ORDER, stem_of
+from fecund.runtime import kernels
+
+_LINE = 100
+_LARGEST_EXACT = 2**53
+_RESERVED = {"np", "special", "order", "rng", "size", *kernels.__all__}
+
+
+def unused_name(wanted: str, taken: Iterable[str]) -> str:
+    taken = set(taken)
+    return next(
+        name for n in count(1) if (name := f"{wanted}{'_' * wanted[-1].isdigit()}{n}" if n > 1 else wanted) not in taken
+    )
+
+
+def keyword_for(name: str, taken: Iterable[str]) -> str:
+    """`name`, with underscores added until Python and its neighbours allow it."""
+    taken = set(taken)
+    while keyword.iskeyword(name) or name in taken:
+        name += "_"
+    return name
+
+
+class ModuleWriter:
+    """Collects the functions of one module. A helper that two formulas need is written once."""
+
+    def __init__(self, parameters: Sequence[sp.Symbol]) -> None:
+        self.parameters = list(parameters)
+        self.blocks: list[str] = []
+        self.kernels_used: set[str] = set()
+        self._names: dict[str, str] = {}
+
+    def in_order(self, symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
+        """The outcome and bound variables first, then the model's parameters."""
+        return sorted(symbols, key=lambda s: (self.parameters.index(s) if s in self.parameters else -1, s.name))
+
+    def function(self, name: str, routine: Local, shared: Sequence[sp.Symbol], comment: str = "") -> str:
+        """Write `routine` as a function of its own variables and then `shared`, and return its name."""
+        scope = _Function(
+            self, [*routine.args[1], *shared], set(routine.args[1]) or set(shared) - set(self.parameters), name
+        )
+        lines = scope.body(routine.args[0], routine.args[3])
+        return self.define(name, scope.signature, lines, comment)
+
+    def derivatives(self, name: str, x: sp.Symbol, value: sp.Expr, gradient: sp.Tuple, hessian: sp.Tuple) -> str:
+        scope = _Function(self, [x, *self.parameters], {x}, name)
+        scope.count(sp.Tuple(value, gradient, hessian))
+        first = scope.named(value, "value"), scope.named(gradient, "gradient")
+        lines = [*scope.take_lines(), "if order == 1:", f"    return {first[0]}, {first[1]}"]
+        second = scope.named(hessian, "hessian")
+        lines += [*scope.take_lines(), f"return {first[0]}, {first[1]}, {second}"]
+        return self.define(name, [scope.signature[0], "order: int", *scope.signature[1:]], lines, "")
+
+    def define(self, name: str, signature: list[str], lines: list[str], comment: str) -> str:
+        body = "".join(f"    {line}\n" for line in ([f'"""{comment}"""'] if comment else []) + lines)
+        text = f"({', '.join(signature)}) -> Values:\n{body}"
+        if text not in self._names:
+            self._names[text] = unused_name(name, self._names.values())
+            self.blocks.append(f"def {self._names[text]}{text}")
+        return self._names[text]
+
+
+class _Function(StrPrinter):
+    """One function: the names in it, its assignments, and the printing of its expressions."""
+
+    def __init__(self, module: ModuleWriter, variables: list[sp.Symbol], moving: set[sp.Symbol], name: str) -> None:
+        super().__init__()
+        self.module, self.moving, self.root = (
+            module,
+            set(moving),
+            re.sub(r"(_(careful|case|part|term|draw|\w+_body)\d*)+$", "", name),
+        )
+        self.names: dict[sp.Symbol, str] = {}
+        for variable in sorted(variables, key=lambda symbol: symbol not in module.parameters):
+            self.declare(variable)
+        self.signature = [f"{self.names[variable]}: Values" for variable in variables]
+        self.uses: Counter[sp.Basic] = Counter()
+        self.done: dict[sp.Basic, sp.Basic] = {}
+        self.fixed_lines: list[str] = []
+        self.lines: list[str] = []
+
+    def declare(self, symbol: sp.Symbol, wanted: str = "") -> str:
+        wanted = wanted or {ORDER: "k", LEVEL: "q"}.get(symbol, stem_of(symbol))
+        is_own = symbol.name in ("_rng", "_size")
+        self.names[symbol] = wanted if is_own else unused_name(keyword_for(wanted, _RESERVED), self.names.values())
+        return self.names[symbol]
+
+    def body(self, result: sp.Basic, assignments: sp.Tuple) -> list[str]:
+        self.count(sp.Tuple(result, *(value for _, value in assignments)))
+        for symbol, value in assignments:
+            text = self.doprint(self.shortened(value))
+            self.moving.add(symbol)
+            self.lines.append(f"{self.declare(symbol)} = {text}")
+        text = self.doprint(self.shortened(result))
+        return [*self.take_lines(), f"return {text}"]
+
+    def take_lines(self) -> list[str]:
+        lines, self.fixed_lines, self.lines = self.fixed_lines + self.lines, [], []
+        return lines
+
+    def count(self, expr: sp.Basic) -> None:
+        self.uses[expr] += 1
+        if self.uses[expr] == 1 and not isinstance(expr, Local | Literal | Part):
+            for argument in expr.args:
+                self.count(argument)
+
+    def is_moving(self, expr: sp.Basic) -> bool:
+        return bool(expr.free_symbols & self.moving)
+
+    def shortened(self, expr: sp.Basic) -> Any:
+        """`expr` with names for its parts that are shared, long, or the same for every x."""
+        if expr.is_Atom or isinstance(expr, Local | Part):
+            return expr
+        if expr not in self.done:
+            short = expr if isinstance(expr, Literal) else self._with_parts_shortened(expr)
+            is_shared = self.uses[expr] > 1 and _is_worth_naming(short)
+            self.done[expr] = self.assign(short) if is_shared or isinstance(expr, Literal) else short
+        return self.done[expr]
+
+    def _with_parts_shortened(self, expr: sp.Basic) -> Any:
+        parts = [self.shortened(argument) for argument in expr.args]
+        if self.is_moving(expr):
+            if expr.is_Add or expr.is_Mul:
+                fixed = [part for part in parts if not self.is_moving(part)]
+                parts = [expr.func(*fixed), *(part for part in parts if self.is_moving(part))]
+            parts = [self.assign(p) if not self.is_moving(p) and _is_worth_naming(p) else p for p in parts]
+        while self._length(expr.func(*parts)) > _LINE:
+            items = [item for part in parts for item in (part if isinstance(part, sp.Tuple) else [part])]
+            longest = max(filter(_is_worth_naming, items), key=self._length, default=None)
+            if longest is None:
+                break
+            parts = [
+                part.xreplace({longest: self.assign(longest)}) if not part.has(Local) or part == longest else part
+                for part in parts
+            ]
+            if longest in [item for part in parts if isinstance(part, sp.Tuple) for item in part]:
+                break
+        return expr.func(*parts)
+
+    def _length(self, expr: sp.Basic) -> int:
+        if isinstance(expr, Local | Part):
+            return 40
+        return (
+            len(self.names.get(expr, str(expr))) if expr.is_Atom else sum(self._length(part) + 2 for part in expr.args)
+        )
+
+    def named(self, expr: sp.Basic, name: str) -> str:
+        return self.names[self.assign(self.shortened(expr), name)]
+
+    def assign(self, expr: sp.Basic, name: str = "") -> sp.Symbol:
+        if (expr, name) not in self.done:
+            symbol, text = sp.Symbol(f"_named{len(self.names):05}"), self.doprint(expr)
+            remark = f"  # {text_of(expr.args[0])}"[:_LINE] if isinstance(expr, Literal) else ""
+            is_moving = self.is_moving(expr)
+            line = f"{self.declare(symbol, name or self._name_for(expr))} = {text}{remark}"
+            (self.lines if is_moving or name else self.fixed_lines).append(line)
+            self.moving |= {symbol} if is_moving else set()
+            self.done[expr, name] = symbol
+        return self.done[expr, name]
+
+    def _name_for(self, expr: sp.Basic) -> str:
+        """A name that spells out a short expression, and says what kind a longer one is."""
+        if isinstance(expr, Literal):
+            return "constant"
+        inner = expr.args[0] if isinstance(expr, Grouped) else expr
+        if not inner.has(Local, Part, Test):
+            words = self.doprint(inner).replace("**2", " squared").replace("(-", "(minus ")
+            for sign, word in (("+", "plus"), ("-", "minus"), ("*", "times"), ("/", "over")):
+                words = words.replace(sign, f" {word} ")
+            spelt = "_".join(re.findall(r"\w+", re.sub(r"^1 ", "one ", re.sub(r"\b(np|special)\.", "", words))))
+            if len(spelt) <= 20 and spelt.isidentifier() and "times_times" not in spelt:
+                return spelt
+        if isinstance(inner, Call):
+            return inner.name.split(".")[-1].removeprefix("log_") + "_term"
+        return "total" if inner.is_Add else "test" if isinstance(inner, Test) else "factor"
+
+    def doprint(self, expr: Any) -> str:
+        return str(self._print(expr.args[0] if isinstance(expr, Grouped) else expr))
+
+    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
+        return leading_positive(expr)
+
+    def _print_Symbol(self, symbol: sp.Symbol) -> str:
+        return self.names[symbol]
+
+    def _print_Str(self, text: Str) -> str:
+        return str(text.name)
+
+    def _print_Rational(self, number: sp.Rational) -> str:
+        return str(number) if max(abs(number.p), number.q) <= _LARGEST_EXACT else _float_text(number)
+
+    _print_Integer = _print_Rational
+
+    def _print_Infinity(self, _: sp.Expr) -> str:
+        return "np.inf"
+
+    def _print_NegativeInfinity(self, _: sp.Expr) -> str:
+        return "-np.inf"
+
+    def _print_NaN(self, _: sp.Expr) -> str:
+        return "np.nan"
+
+    _print_ComplexInfinity = _print_NaN
+
+    def _print_Literal(self, literal: Literal) -> str:
+        return _float_text(literal.args[0])
+
+    def _print_Grouped(self, grouped: Grouped) -> str:
+        inner = grouped.args[0]
+        return str(self._print(inner)) if inner.is_Symbol or isinstance(inner, Call) else f"({self._print(inner)})"
+
+    def _print_Test(self, test: Test) -> str:
+        return f"{self.doprint(test.args[1])} {test.args[0].name} {self.doprint(test.args[2])}"
+
+    def _print_Tuple(self, items: sp.Tuple) -> str:
+        return f"({', '.join(map(self.doprint, items))}{',' * (len(items) == 1)})"
+
+    def _print_Keyword(self, argument: Keyword) -> str:
+        return f"{argument.args[0].name}={self.doprint(argument.args[1])}"
+
+    def _print_Part(self, part: Part) -> str:
+        return str(part.args[0].name)
+
+    def _print_Call(self, call: Call) -> str:
+        groups = [list(argument) if isinstance(argument, sp.Tuple) else [argument] for argument in call.arguments]
+        takers = [item for group in groups for item in group if isinstance(item, Local | Part)]
+        shared = self.module.in_order(set().union(*(taker.free_symbols for taker in takers)))
+        helpers = {
+            routine: Str(self.module.function(f"{self.root}_{routine.args[2].name}", routine, shared))
+            for routine in takers
+            if isinstance(routine, Local)
+        }
+
+        def text(argument: sp.Basic) -> str:
+            if isinstance(argument, sp.Tuple) and argument and isinstance(argument[0], Local):
+                return self.doprint(sp.Tuple(*(helpers[routine] for routine in argument)))
+            return self.doprint(helpers.get(argument, argument))
+
+        positional = [text(argument) for argument in call.arguments if not isinstance(argument, Keyword)]
+        keywords = [text(argument) for argument in call.arguments if isinstance(argument, Keyword)]
+        name = positional.pop(0) if call.name == "apply" else call.name
+        if name in kernels.__all__:
+            self.module.kernels_used.add(name)
+        return f"{name}({', '.join([*positional, *(self.names[symbol] for symbol in shared), *keywords])})"
+
+
+def _is_worth_naming(expr: sp.Basic) -> bool:
+    if isinstance(expr, sp.Tuple | Keyword | Local | Part | Str):
+        return False
+    if expr.is_Mul and len(expr.args) == 2 and expr.args[0] == -1:
+        return _is_worth_naming(expr.args[1])
+    # Dividing is more accurate than multiplying by a reciprocal.
+    return not (expr.is_Atom or (expr.is_Pow and expr.exp == -1 and expr.base.is_Atom))
+
+
+def _float_text(number: sp.Expr) -> str:
+    value = float(number.evalf(30, maxn=3000))
+    return repr(value).replace("inf", "np.inf")

@@ -1,0 +1,323 @@
+"""Rewrites a formula so that float64 evaluates it accurately, as a value or as a logarithm.
+
+Products become sums of logarithms and sums become sums of positive terms. Where a subtraction cannot be avoided and
+the formula has a careful twin, the subtraction is checked at run time, and the twin redoes the entries that cancel.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from fecund.derive.codegen import arithmetic
+from fecund.derive.codegen.code import (
+    Grouped,
+    Literal,
+    Local,
+    Log,
+    call,
+    exponential,
+    is_call,
+    is_constant,
+    local,
+    test,
+)
+from fecund.derive.symbolic import functions, nodes
+from fecund.derive.symbolic.cases import folded, kinks, resolved
+from fecund.derive.symbolic.display import tidied
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import Case, Either, If, IfZero, X, depends, fresh, is_closed, size_of
+
+_MAX_TIDIED_SIZE = 260
+_MAX_EAGER_SIZE = 16
+
+_DIRECT = {
+    **{f: f"np.{f.__name__}" for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.floor, sp.sign)},
+    **{f: f"special.{f.__name__}" for f in (sp.gamma, sp.erf, sp.erfc)},
+    sp.atan: "np.arctan",
+    sp.ceiling: "np.ceil",
+    sp.Abs: "np.abs",
+    sp.loggamma: "special.gammaln",
+    functions.Phi: "special.ndtr",
+    functions.PhiInverse: "special.ndtri",
+    functions.Choose: "binomial",
+    functions.Falling: "falling",
+    functions.Stirling1: "stirling1",
+    functions.Stirling2: "stirling2",
+    nodes.Undecided: "undecided",
+}
+
+
+class NoKernel(Exception):
+    """The formula uses a function that generated code cannot evaluate."""
+
+
+@dataclass
+class Trial:
+    """Notes whether a formula has a step that may lose its digits. If it is backed, such steps are checked."""
+
+    is_backed: bool
+    is_risky: bool = False
+
+
+class Ends(NamedTuple):
+    """The range of an integration variable, and the symbols for its exact distances from the two ends."""
+
+    lo: sp.Expr
+    hi: sp.Expr
+    below: sp.Symbol
+    above: sp.Symbol
+
+
+@dataclass(frozen=True)
+class Rewriter:
+    facts: Facts
+    trial: Trial | None = None
+    # Whether the code will be differentiated, which a branch for one special parameter value would spoil.
+    is_smooth: bool = False
+    ranges: dict[sp.Symbol, Ends] = field(default_factory=dict)
+
+    def knowing(self, facts: Facts) -> "Rewriter":
+        return replace(self, facts=facts)
+
+    @property
+    def is_backed(self) -> bool:
+        """Whether a careful twin will redo the entries that come out as NaN."""
+        return self.trial is not None and self.trial.is_backed
+
+    def on_trial(self, *, backed: bool = True) -> tuple["Rewriter", Trial]:
+        trial = Trial(backed)
+        return replace(self, trial=trial), trial
+
+    def take_risk(self) -> bool:
+        """Note a step that may lose its digits. Returns whether a careful twin stands behind it."""
+        if self.trial:
+            self.trial.is_risky = True
+        return self.is_backed
+
+    def safely(self, expr: sp.Expr, *, log: bool) -> Log | None:
+        """The code of `expr`, if no step in it can lose its digits unnoticed."""
+        rewriter, trial = self.on_trial(backed=self.is_backed or not expr.has(Either))
+        try:
+            found = rewriter._either_kind(expr, log)
+        except NoKernel:
+            return None
+        return None if trial.is_risky else found
+
+    def checked(self, expr: sp.Expr) -> sp.Expr | None:
+        """Code that is NaN wherever it has lost its digits, for a caller with its own way to redo those entries."""
+        try:
+            return self.on_trial()[0].value(expr)
+        except NoKernel:
+            return None
+
+    def best(self, expr: sp.Expr, *, log: bool = False) -> Log:
+        """The code of a whole formula: from its shortest form if that is safe, and else from its structure."""
+        expr = resolved(expr, self.facts)
+        is_worth_tidying = is_closed(expr) and size_of(nodes.preferred(expr)) <= _MAX_TIDIED_SIZE
+        short = self.safely(tidied(expr, self.facts), log=log) if is_worth_tidying else None
+        return short or self._either_kind(expr, log)
+
+    def _either_kind(self, expr: sp.Expr, log: bool) -> Log:
+        return self.log(expr) if log else Log(self.value(expr))
+
+    def value(self, expr: sp.Expr) -> sp.Expr:
+        expr = sp.S(expr)
+        if expr.is_Symbol or expr.is_Number:
+            return expr
+        if expr.has(nodes.RealPart, nodes.Undefined, sp.I) and not expr.has(Either):
+            raise NoKernel(type(expr).__name__)
+        if is_constant(expr):
+            return Literal(expr)
+        if isinstance(expr, Either | Case | nodes.At | nodes.Nonnegative):
+            return self._structure(expr, log=False).code
+        if isinstance(expr, nodes.Held):
+            return Grouped(self.value(expr.args[0]))
+        if isinstance(expr, functions.Draw):
+            return functions.Draw(expr.args[0], *map(self.value, expr.args[1:]))
+        if expr.is_Add:
+            return arithmetic.value_of_sum(self, expr)
+        if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
+            return arithmetic.value_of_product(self, expr)
+        if isinstance(expr, sp.log):
+            return self.log(expr.args[0]).code
+        if isinstance(expr, sp.Max | sp.Min):
+            name, rest = "np.maximum" if isinstance(expr, sp.Max) else "np.minimum", expr.func(*expr.args[1:])
+            return call(name, self.plain(expr.args[0]), self.plain(rest))
+        if type(expr) in _DIRECT:
+            inner = self.value if isinstance(expr, nodes.Undecided) else self.plain
+            return call(_DIRECT[type(expr)], *map(inner, expr.args))
+        if isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell) and self.facts.sign(expr) != 1:
+            return self._total(expr, log=False)
+        return exponential(self._log_by_kernel(expr).code)
+
+    def plain(self, expr: sp.Expr) -> sp.Expr:
+        """The code of an argument in which only absolute error matters, so that its subtractions need no check."""
+        return replace(self, trial=None).value(expr) if not expr.has(nodes.Held) else self.value(expr)
+
+    def log(self, expr: sp.Expr) -> Log:
+        """The logarithm of a formula that is not negative."""
+        expr = sp.S(expr)
+        if is_constant(expr):
+            return Log(
+                sp.log(expr) if expr in (1, sp.oo) else -sp.oo if expr == 0 else Literal(sp.log(expr, evaluate=False)),
+                True,
+            )
+        if isinstance(expr, Either | Case | nodes.At | nodes.Nonnegative):
+            return self._structure(expr, log=True)
+        if expr.is_Symbol or isinstance(expr, nodes.Held):
+            return arithmetic.log_of_rational(self, expr)
+        if expr.is_Add:
+            return arithmetic.log_of_sum(self, expr)
+        if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
+            return arithmetic.log_of_product(self, expr)
+        is_total = isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell)
+        has_kernel = self.facts.sign(expr) == 1 if is_total or isinstance(expr, sp.gamma) else type(expr) not in _DIRECT
+        if isinstance(expr, functions.Phi) or (has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min)):
+            return self._log_by_kernel(expr)
+        return Log(call("np.log", self.value(expr)))
+
+    def _log_by_kernel(self, expr: sp.Expr) -> Log:
+        if isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell):
+            return Log(self._total(expr, log=True))
+        if isinstance(expr, nodes.Numerical):
+            return Log(self._numerical(expr))
+        if isinstance(expr, functions.Probability):
+            names = {"Phi": "special.log_ndtr", "GammaP": "log_gamma_p", "GammaQ": "log_gamma_q", "BetaP": "log_beta_p"}
+            complement = [1 - expr.args[2]] if isinstance(expr, functions.BetaP) else []
+            return Log(call(names[type(expr).__name__], *map(self.plain, [*expr.args, *complement])), True)
+        if isinstance(expr, sp.gamma):
+            return Log(call("special.gammaln", self.plain(expr.args[0])))
+        if isinstance(expr, sp.zeta):
+            if not self.facts.is_positive(expr.args[0] - 1):
+                self.take_risk()
+            return Log(call("log_hurwitz", *map(self.plain, (*expr.args, sp.S.One)[:2])))
+        if isinstance(expr, functions.Hyper) and self.facts.sign(expr) == 1 and self.take_risk():
+            return Log(call("log_hyp1f1", *map(self.plain, (*expr.args[0], *expr.args[1], expr.args[2]))))
+        if isinstance(expr, sp.besselk) and self.take_risk():
+            return Log(call("log_besselk", *map(self.plain, expr.args)))
+        raise NoKernel(type(expr).__name__)
+
+    def _structure(self, expr: sp.Expr, *, log: bool) -> Log:
+        if isinstance(expr, Either):
+            return self._either(*expr.args, log)
+        if isinstance(expr, Case):
+            return self._case(expr, log)
+        if isinstance(expr, nodes.Nonnegative):
+            return self._either_kind(expr.args[0], log)
+        body, variable, point = expr.args[:3]
+        inner = replace(self, facts=self.facts.inside(expr), trial=None)
+        is_logged = log or inner.facts.sign(body) == 1
+        code = inner._either_kind(body, is_logged).code
+        if not code.has(Local) and not any(is_call(part, "log_phase_type") for part in sp.preorder_traversal(code)):
+            found = call("apply", local(code, (variable,), "part"), self.plain(point))
+        else:
+            found = call("interpolated", local(code, (variable,), "part"), self.plain(point))
+        return Log(exponential(found) if is_logged and not log else found)
+
+    def _either(self, shown: sp.Expr, careful: sp.Expr, log: bool) -> Log:
+        rewriter, trial = self.on_trial()
+        try:
+            fast = rewriter._either_kind(folded(shown, self.facts, lambda leaf, _: leaf), log)
+        except NoKernel:
+            return self._either_kind(careful, log)
+        if not trial.is_risky or (self.is_backed and self.take_risk()):
+            return fast
+        slow = self._either_kind(careful, log)
+        return Log(call("fallback", fast.code, local(slow.code, (), "careful")))
+
+    def _case(self, case: Case, log: bool) -> Log:
+        gap = case.args[0]
+        if (outcome := self.facts.settle(case)) is not None:
+            return self._either_kind(case.args[1 if outcome else 2], log)
+        if isinstance(case, IfZero) and self.is_backed and self.is_smooth and not depends(gap, X):
+            return self._either_kind(case.args[2], log)
+        arms = zip(case.args[1:], self.facts.branches(case), strict=True)
+        then, otherwise = (self.knowing(facts)._either_kind(arm, log) for arm, facts in arms)
+        if isinstance(case, If | IfZero):
+            right = -sp.Add(*(term for term in sp.Add.make_args(gap) if term.could_extract_minus_sign()))
+            sides = (gap + right, right) if gap.is_Add and not gap.free_symbols & set(self.ranges) else (gap, sp.S.Zero)
+            sign = "==" if isinstance(case, IfZero) else ">"
+            if sides[0].could_extract_minus_sign() or sides[0].is_number:
+                sides, sign = (-sides[0], -sides[1]) if sides[1] == 0 else sides[::-1], sign.replace(">", "<")
+            condition = test(self.plain(sides[0]), sign, self.plain(sides[1]))
+        else:
+            condition = test(call("np.floor", self.plain(gap)), "==", self.plain(gap))
+        return Log(_chosen(condition, then.code, otherwise.code), then.is_sharp and otherwise.is_sharp)
+
+    def _total(self, total: nodes.Binder, *, log: bool) -> sp.Expr:
+        body, variable, lo, hi = total.args
+        inner = replace(self, facts=self.facts.inside(total), trial=None)
+        if isinstance(total, nodes.Bell):
+            term = local(inner._either_kind(body, log).code, (variable,), "term")
+            return call("log_bell" if log else "bell", self.plain(lo), self.plain(hi), term)
+        # An inner integral that does not involve the variable is worked out once, outside.
+        factors = sp.Mul.make_args(body)
+        outside = sp.Mul(
+            *(f for f in factors if nodes.is_costly(f) and not depends(f, variable) and self.facts.sign(f) == 1)
+        )
+        body = resolved(body / outside, inner.facts)
+        own, name, limits = (variable,), "series", [self.plain(lo), self.plain(hi)]
+        if isinstance(total, nodes.Int):
+            ends = Ends(lo, hi, fresh("below"), fresh("above"))
+            inner = replace(inner, ranges={**self.ranges, variable: ends})
+            own, name = (variable, ends.below, ends.above), "integral"
+            if corners := kinks(body, variable, inner.facts):
+                name, limits = "integral_in_pieces", [sp.Tuple(limits[0], *map(self.plain, corners), limits[1])]
+        if log:
+            found = call(f"log_{name}", local(inner.log(body).code, own, f"{name}_body"), *limits)
+            return found + self.log(outside).code
+        weight = sp.Mul(*(factor for factor in sp.Mul.make_args(body) if inner.facts.sign(factor) == 1))
+        pair = sp.Tuple(inner.value(body / weight), inner.log(weight).code)
+        return call(name, local(pair, own, f"{name}_body"), *limits) * self.value(outside)
+
+    def _numerical(self, node: nodes.Numerical) -> sp.Expr:
+        which, x, *rest = node.args
+        careful = replace(self, trial=None)
+        first = Str(repr(which.name).replace("'", '"')), self.plain(x)
+
+        def entries(items: sp.Basic) -> sp.Basic:
+            return sp.Tuple(*map(entries, items)) if isinstance(items, sp.Tuple) else careful.value(items)
+
+        def function(given: nodes.Function, rewrite: Callable[[Rewriter, sp.Expr], sp.Expr]) -> Local:
+            inner = careful.knowing(self.facts.inside(given))
+            return local(rewrite(inner, given.args[0]), (given.args[1],), "part")
+
+        if isinstance(node, nodes.PhaseType):
+            return call("log_phase_type", *first, *map(entries, rest[:4]), discrete=bool(rest[4]))
+        if isinstance(node, nodes.Coefficient):
+            return call("log_from_pgf", first[0], function(rest[0], lambda _, pgf: _analytic(pgf)), first[1])
+        count, jump = (sp.Tuple(*(function(f, lambda r, e: r.log(e).code) for f in group)) for group in rest[:2])
+        return call("log_compound", *first, count, jump, entries(rest[2]), discrete=bool(rest[3]))
+
+
+def _analytic(expr: sp.Expr) -> sp.Expr:
+    """Code that follows the formula to the letter, and so holds for complex arguments too."""
+    if expr.is_Atom or is_constant(expr):
+        return expr if expr.is_Symbol or expr.is_Number else Literal(expr)
+    arguments = [_analytic(argument) for argument in expr.args]
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+        return expr.func(*arguments)
+    name = {sp.Pow: "np.power", sp.exp: "np.exp", sp.log: "np.log", **_DIRECT}.get(type(expr))
+    if name is None:
+        raise NoKernel(type(expr).__name__)
+    return call(name, *arguments)
+
+
+def _chosen(condition: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+    """`np.where` if both branches are cheap, and otherwise a choice that works out only the entries it needs."""
+    if then == otherwise:
+        return then
+    arms = sp.Tuple(then, otherwise)
+    is_cheap = size_of(arms) <= _MAX_EAGER_SIZE or any(s == X or nodes.is_private(s) for s in condition.free_symbols)
+    if (
+        is_cheap
+        and not arms.has(Local)
+        and not any(is_call(p, "log_phase_type", "undecided") for p in sp.preorder_traversal(arms))
+    ):
+        if is_call(then, "special.log_ndtr") and is_call(otherwise, then.name):
+            return call(then.name, _chosen(condition, then.arguments[0], otherwise.arguments[0]))
+        return call("np.where", condition, then, otherwise)
+    return call("branch", condition, *(arm if arm.is_Number else local(arm, (), "case") for arm in arms))

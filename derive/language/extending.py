@@ -1,0 +1,101 @@
+"""How users add a distribution or a rule from their own code."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import sympy as sp
+
+from fecund.derive.language import checks
+from fecund.derive.language.catalogue import CATALOGUE
+from fecund.derive.language.formulas import FUNCTIONS
+from fecund.derive.language.model import Model, as_formula
+from fecund.derive.language.vocabulary import VOCABULARY, constructor, symbols
+from fecund.derive.laws.families import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY, REAL, Family, Slot
+from fecund.derive.symbolic.calculus import INTEGRAL_TABLES, SUM_TABLES
+from fecund.derive.symbolic.display import in_sympy, plain_text, working
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import Int, S, Sigma, X, fresh, is_costly, is_private, put, sorted_symbols, stem_of
+from fecund.derive.symbolic.steps import note
+from fecund.runtime.errors import InputError, suggestion
+
+_SLOTS = {
+    "real": REAL,
+    "positive": POSITIVE,
+    "nonnegative": NONNEGATIVE,
+    "probability": PROBABILITY,
+    "positive probability": CHANCE,
+    "open probability": Slot("strictly between 0 and 1", sp.S.Zero, sp.S.One),
+    "count": COUNT,
+}
+_BUILT_IN = frozenset({*VOCABULARY, *CATALOGUE, *FUNCTIONS, "sum", "scale"})
+
+
+def define_distribution(
+    name: str,
+    parameters: Mapping[str, str],
+    *,
+    support: tuple[Any, Any],
+    pdf: Any = None,
+    pmf: Any = None,
+    cdf: Any = None,
+    sf: Any = None,
+) -> Callable[..., Model]:
+    """Add a distribution to the language, in text and in Python, and return the function that writes it.
+
+    `parameters` maps each name to "real", "positive", "nonnegative", "probability", "positive probability",
+    "open probability" or "count". Give `pdf` or `pmf`, a formula in x. `cdf` and `sf` are optional, and are checked
+    against it. Everything else is derived.
+    """
+    if name in _BUILT_IN or not (name.isidentifier() and name[0] != "_"):
+        raise InputError(f"{name!r} cannot name a new distribution: it is taken, or is not a name.")
+    if (pdf is None) == (pmf is None):
+        raise InputError(f"{name} needs either a pdf or a pmf.")
+    for kind in set(parameters.values()) - set(_SLOTS):
+        raise InputError(f"Unknown kind of parameter '{kind}'.{suggestion(kind, _SLOTS)}")
+    slots = {symbols(parameter): _SLOTS[kind] for parameter, kind in parameters.items()}
+    lo, hi = (working(as_formula(end)) for end in support)
+    density, below, above = (
+        None if f is None else working(as_formula(f)) for f in (pmf if pdf is None else pdf, cdf, sf)
+    )
+    used = sp.Tuple(lo, hi, *(formula for formula in (density, below, above) if formula is not None)).free_symbols
+    if unknown := (used - set(slots) - {X}) | (set(slots) & {X, S}):
+        raise InputError(
+            f"{name} must list its parameters, and only those: see {', '.join(sorted(map(str, unknown)))}."
+        )
+    facts = Facts()
+    for symbol, slot in slots.items():
+        facts = facts.introducing(symbol, slot.lo, slot.hi, closed=(slot.lo_closed, slot.hi_closed), whole=slot.whole)
+    whole = pdf is None
+    checks.is_distribution(density, lo, hi, facts, whole, name)
+    inside, u = facts.introducing(X, lo, hi, whole=whole), fresh("u")
+    accumulated = (Sigma if whole else Int)(put(density, X, u), u, lo, X)
+    for label, stated, expected in (("cdf", below, accumulated), ("sf", above, 1 - accumulated)):
+        if stated is not None:
+            checks.are_equal(stated, expected, inside, f"The {label} of {name} does not match its density")
+    return constructor(Family(name, slots, (lo, hi), density, whole, cdf=below, sf=above))
+
+
+def define_rule(
+    name: str, rule: Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr], Any], *, discrete: bool = False
+) -> None:
+    """Add an entry to the table of integrals, or with `discrete` of sums, which every operation draws on.
+
+    `rule(integrand, variable, lo, hi)` gets SymPy expressions, and returns the closed form or None. It is tried when
+    the built-in entries fail. Each result is checked numerically, and a wrong one is an error.
+    """
+
+    def entry(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> sp.Expr | None:
+        if is_costly(body):
+            return None
+        private = [symbol for symbol in sorted_symbols(sp.Tuple(body, variable, lo, hi)) if is_private(symbol)]
+        plain = {symbol: sp.Symbol(f"{stem_of(symbol)}__{index}") for index, symbol in enumerate(private)}
+        found = rule(*(in_sympy(part.xreplace(plain), facts) for part in (body, variable, lo, hi)))
+        if found is None:
+            return None
+        value = working(as_formula(found)).xreplace({shown: symbol for symbol, shown in plain.items()})
+        exact = (Sigma if discrete else Int)(body, variable, lo, hi)
+        checks.are_equal(value, exact, facts, f"The rule '{name}' is wrong for {plain_text(exact)}")
+        note(name)
+        return value
+
+    (SUM_TABLES if discrete else INTEGRAL_TABLES).append(entry)

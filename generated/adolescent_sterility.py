@@ -1,0 +1,322 @@
+# Written by `fecund generate` (format 1, digest 11c4b391fe98). Change the model, not this file.
+"""adolescent_sterility: A share theta are not yet fecund at marriage.
+
+Model:   mixture((theta, Exponential(mu) + Exponential(lam)), (1 - theta, Exponential(lam)))
+Domain:  0 <= theta <= 1, mu > 0, lam > 0
+Support: continuous, from 0 to oo
+Source:  Nath et al. (1995); Tanti and Singh (2012), Model IV
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    divisor,
+    draw_mixture,
+    fallback,
+    log1mexp,
+    log_exp_slope,
+    log_phase_type,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "adolescent_sterility"
+MODEL = "mixture((theta, Exponential(mu) + Exponential(lam)), (1 - theta, Exponential(lam)))"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("theta", "mu", "lam")
+DOMAINS: dict[str, Domain] = {
+    "theta": Domain(0.0, 1.0, lower_closed=True, upper_closed=True),
+    "mu": Domain(0.0, np.inf),
+    "lam": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The density.
+
+    pdf(x) = Piecewise((mu*(theta*(mu*x - 1) + 1)*exp(-mu*x), Eq(lam, mu)), (lam*(mu*theta*exp(-mu*x) + (lam*(1 -
+    theta) - mu)*exp(-lam*x))/(lam - mu), True))
+    """
+    return _LAW.pdf(x, theta, mu, lam)
+
+
+def logpdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, theta, mu, lam)
+
+
+def cdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((1 - (mu*theta*x + 1)*exp(-mu*x), Eq(lam, mu)), ((lam - lam*theta*exp(-mu*x) - mu + (mu -
+    lam*(1 - theta))*exp(-lam*x))/(lam - mu), True))
+    """
+    return _LAW.cdf(x, theta, mu, lam)
+
+
+def logcdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, theta, mu, lam)
+
+
+def sf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise(((mu*theta*x + 1)*exp(-mu*x), Eq(lam, mu)), ((lam*theta*exp(-mu*x) + (lam*(1 - theta) -
+    mu)*exp(-lam*x))/(lam - mu), True))
+    """
+    return _LAW.sf(x, theta, mu, lam)
+
+
+def logsf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, theta, mu, lam)
+
+
+def hazard(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, theta, mu, lam)
+
+
+def ppf(q: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, theta, mu, lam)
+
+
+def isf(q: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, theta, mu, lam)
+
+
+def mgf(s: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = lam*(mu - s*(1 - theta))/((lam - s)*(mu - s))   [if (s < lam) & (s < mu)]
+    """
+    return _LAW.mgf(s, theta, mu, lam)
+
+
+def mean(*, theta: Values, mu: Values, lam: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = theta/mu + 1/lam
+    """
+    return _LAW.mean(theta, mu, lam)
+
+
+def var(*, theta: Values, mu: Values, lam: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = (lam**2*theta*(2 - theta) + mu**2)/(lam**2*mu**2)
+    """
+    return _LAW.var(theta, mu, lam)
+
+
+def moment(k: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, theta, mu, lam)
+
+
+def support(*, theta: Values, mu: Values, lam: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(theta, mu, lam)
+
+
+def rvs(*, size: Values = None, rng: Values = None, theta: Values, mu: Values, lam: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, theta, mu, lam)
+
+
+def logpdf_grad(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, theta, mu, lam)
+
+
+def logpdf_hess(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, theta, mu, lam)
+
+
+def logcdf_grad(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, theta, mu, lam)
+
+
+def logcdf_hess(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, theta, mu, lam)
+
+
+def logsf_grad(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, theta, mu, lam)
+
+
+def logsf_hess(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, theta, mu, lam)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, theta: Values, mu: Values, lam: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, theta, mu, lam)
+
+
+def _support(theta: Values, mu: Values, lam: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    one_minus_theta = 1 - theta
+    mu_times_theta = mu*theta
+    lam_minus_mu = lam - mu
+    log_lam = np.log(lam)
+    minus_lam_times_x = -lam*x
+    exp_slope_term = log_exp_slope(minus_lam_times_x, -mu*x, lam_minus_mu*x)
+    weighted_sum_term = log_weighted_sum((one_minus_theta, minus_lam_times_x), (mu_times_theta*x, exp_slope_term))
+    return log_lam + weighted_sum_term
+
+
+def _logsf(x: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    lam_times_theta = lam*theta
+    lam_minus_mu = lam - mu
+    minus_lam_times_x = -lam*x
+    exp_slope_term = log_exp_slope(minus_lam_times_x, -mu*x, lam_minus_mu*x)
+    return log_weighted_sum((1, minus_lam_times_x), (lam_times_theta*x, exp_slope_term))
+
+
+def _logcdf_careful(x: Values, mu: Values, lam: Values) -> Values:
+    return log_phase_type("cdf", x, 0, (1, 0), ((0, mu), (0, 0)), (0, lam), discrete=False)
+
+
+def _logcdf(x: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    factor = lam/divisor(mu - lam)
+    factor2 = mu/divisor(lam - mu)
+    one_minus_theta = 1 - theta
+    minus_lam_times_x = -lam*x
+    signed_sum_term = log_signed_sum((1, 0), (factor, -mu*x), (factor2, minus_lam_times_x))
+    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, mu, lam)
+    return log_weighted_sum((theta, fallback(signed_sum_term, _logcdf_careful, x, mu, lam)), (one_minus_theta, log1mexp(minus_lam_times_x)))
+
+
+def _mean(theta: Values, mu: Values, lam: Values) -> Values:
+    return theta/mu + 1/lam
+
+
+def _var(theta: Values, mu: Values, lam: Values) -> Values:
+    return (lam**2*theta*(2 - theta) + mu**2)/(lam**2*mu**2)
+
+
+def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:
+    factor = -np.log(mu/lam)
+    k_plus_1 = k + 1
+    factor2 = -k*np.log(lam)
+    gammaln_term = special.gammaln(k_plus_1 - j)
+    return j*factor + factor2 + gammaln_term + np.log(binomial(k, j)) + special.gammaln(j + 1)
+
+
+def _moment(k: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    minus_log_lam = -np.log(lam)
+    one_minus_theta = 1 - theta
+    factor = theta*np.exp(log_series(_moment_series_body, 0, k, k, mu, lam))
+    return one_minus_theta*np.exp(minus_log_lam*k + special.gammaln(k + 1)) + factor
+
+
+def _mgf_case(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    one_minus_theta = 1 - theta
+    mu_times_theta = mu*theta
+    mu_minus_s = mu - s
+    return lam*(mu_minus_s*one_minus_theta + mu_times_theta)/(mu_minus_s*(lam - s))
+
+
+def _mgf_case2(s: Values, theta: Values, lam: Values) -> Values:
+    test = theta == 0
+    return np.where(test, lam/(lam - s), np.inf)
+
+
+def _mgf_case3(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    test = theta == 1
+    return branch(test, np.inf, _mgf_case2, s, theta, lam)
+
+
+def _mgf_case4(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    test = mu > s
+    return branch(test, _mgf_case, _mgf_case3, s, theta, mu, lam)
+
+
+def _mgf(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    return branch(lam > s, _mgf_case4, np.inf, s, theta, mu, lam)
+
+
+def _rvs_draw(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn = standard_exponential_term
+    drawn2 = standard_exponential_term
+    return drawn/mu + drawn2/lam
+
+
+def _rvs_draw2(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
+    drawn = rng.standard_exponential(size=size)
+    return drawn/lam
+
+
+def _rvs(rng: Values, size: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    one_minus_theta = 1 - theta
+    drawn = draw_mixture(rng, size, (theta, one_minus_theta), (_rvs_draw, _rvs_draw2), mu, lam)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

@@ -1,0 +1,359 @@
+# Written by `fecund generate` (format 1, digest 502c80cba3eb). Change the model, not this file.
+"""arcsine_geometric: Fecundability follows the arcsine law.
+
+Model:   mix(Geometric(p), p=Beta(1/2, 1/2))
+Domain:  no parameters
+Support: whole numbers, from 1 to oo
+Source:  thesis 3.1.2
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    branch,
+    fallback,
+    integral,
+    log1mexp,
+    log_beta_p,
+    log_integral,
+    log_rising,
+    log_signed_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "arcsine_geometric"
+MODEL = "mix(Geometric(p), p=Beta(1/2, 1/2))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ()
+DOMAINS: dict[str, Domain] = {}
+
+
+def pmf(x: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = gamma(x - 1/2)/(2*sqrt(pi)*factorial(x))
+    """
+    return _LAW.pdf(x)
+
+
+def logpmf(x: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x)
+
+
+def cdf(x: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - gamma(x + 1/2)/(sqrt(pi)*factorial(x))
+    """
+    return _LAW.cdf(x)
+
+
+def logcdf(x: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x)
+
+
+def sf(x: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = gamma(x + 1/2)/(sqrt(pi)*factorial(x))
+    """
+    return _LAW.sf(x)
+
+
+def logsf(x: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x)
+
+
+def hazard(x: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x)
+
+
+def ppf(q: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q)
+
+
+def isf(q: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q)
+
+
+def pgf(s: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = s*hyper((1/2, 1), (2,), s)/2   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s)
+
+
+def mgf(s: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s)
+
+
+def mean() -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = oo   [diverges]
+    """
+    return _LAW.mean()
+
+
+def var() -> Values:
+    """The variance, or inf where it diverges.
+
+    var = oo   [diverges]
+    """
+    return _LAW.var()
+
+
+def moment(k: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k)
+
+
+def support() -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support()
+
+
+def rvs(*, size: Values = None, rng: Values = None) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng)
+
+
+def logpmf_grad(x: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x)
+
+
+def logpmf_hess(x: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x)
+
+
+def logcdf_grad(x: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x)
+
+
+def logcdf_hess(x: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x)
+
+
+def logsf_grad(x: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x)
+
+
+def logsf_hess(x: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x)
+
+
+def derivatives(name: str, x: Values, order: int, /) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order)
+
+
+def mixing_pdf(x: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x)
+
+
+def mixing_ppf(q: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q)
+
+
+def mixing_mean() -> Values:
+    """The mean of p."""
+    return _MIXING.mean()
+
+
+def mixing_var() -> Values:
+    """The variance of p."""
+    return _MIXING.var()
+
+
+def _support() -> Values:
+    return (1, np.inf)
+
+
+def _logpdf(x: Values) -> Values:
+    constant = -1.2655121234846454  # log(1/(2*sqrt(pi)))
+    return constant - log_rising(x - 1/2, 3/2)
+
+
+def _logsf(x: Values) -> Values:
+    constant = -0.5723649429247001  # log(1/sqrt(pi))
+    return constant - log_rising(x + 1/2, 1/2)
+
+
+def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values) -> Values:
+    constant = -1.1447298858494002  # log(1/pi)
+    minus_above = -above
+    log1p_term = np.log1p(-p/minus_above)
+    factor = np.log1p(-minus_above/p)/2
+    return log1p_term/2 + constant + factor + log1mexp(-log1p_term*x)
+
+
+def _logcdf_careful(x: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, 1, x)
+
+
+def _logcdf(x: Values) -> Values:
+    constant = -0.5723649429247001  # log(1/sqrt(pi))
+    signed_sum_term = log_signed_sum((1, 0), (-1, constant - log_rising(x + 1/2, 1/2)))
+    return fallback(signed_sum_term, _logcdf_careful, x)
+
+
+def _hazard(x: Values) -> Values:
+    return 1/(2*x)
+
+
+def _mean() -> Values:
+    return np.inf
+
+
+def _moment(k: Values) -> Values:
+    return np.inf
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
+    constant = -1.1447298858494002  # log(1/pi)
+    minus_above = -above
+    factor = -np.log1p(-minus_above/p)/2
+    return (1/(1 - s*above), constant + factor + np.log1p(-p/minus_above)/2)
+
+
+def _pgf_case(s: Values) -> Values:
+    return s*integral(_pgf_integral_body, 0, 1, s)
+
+
+def _pgf(s: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
+    constant = -1.1447298858494002  # log(1/pi)
+    minus_above = -above
+    log1p_term = np.log1p(-p/minus_above)
+    factor = -np.log1p(-minus_above/p)/2
+    return log1p_term/2 + constant + factor - log1mexp(s - log1p_term)
+
+
+def _mgf_case(s: Values) -> Values:
+    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s))
+
+
+def _mgf(s: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s)
+
+
+def _rvs(rng: Values, size: Values) -> Values:
+    drawn = rng.beta(1/2, 1/2, size=size)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    hazard=_hazard,
+    mean=_mean,
+    var=_mean,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support() -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values) -> Values:
+    constant = -1.1447298858494002  # log(1/pi)
+    return constant - np.log(x)/2 - np.log1p(-x)/2
+
+
+def _mixing_logsf(x: Values) -> Values:
+    return log_beta_p(1/2, 1/2, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values) -> Values:
+    return log_beta_p(1/2, 1/2, x, 1 - x)
+
+
+def _mixing_mean() -> Values:
+    return 1/2
+
+
+def _mixing_var() -> Values:
+    return 1/8
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

@@ -1,0 +1,367 @@
+# Written by `fecund generate` (format 1, digest 15a884aeaaee). Change the model, not this file.
+"""beta_geometric: Fecundability varies between women as a Beta law.
+
+Model:   mix(Geometric(p), p=Beta(a, b))
+Domain:  a > 0, b > 0
+Support: whole numbers, from 1 to oo
+Source:  Henry (1958); thesis 2.2.1
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    integral,
+    log1mexp,
+    log_beta_density,
+    log_beta_p,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "beta_geometric"
+MODEL = "mix(Geometric(p), p=Beta(a, b))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("a", "b")
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = a*gamma(a + b)*gamma(b + x - 1)/(gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.pdf(x, a, b)
+
+
+def logpmf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, a, b)
+
+
+def cdf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.cdf(x, a, b)
+
+
+def logcdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a, b)
+
+
+def sf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.sf(x, a, b)
+
+
+def logsf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a, b)
+
+
+def hazard(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, a, b)
+
+
+def ppf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, a, b)
+
+
+def isf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a, b)
+
+
+def pgf(s: Values, *, a: Values, b: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = a*s*hyper((1, b), (a + b + 1,), s)/(a + b)   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, a, b)
+
+
+def mgf(s: Values, *, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, a, b)
+
+
+def mean(*, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (a + b - 1)/(a - 1)   [if a > 1]
+    """
+    return _LAW.mean(a, b)
+
+
+def var(*, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = a*b*(a + b - 1)/((a - 2)*(a - 1)**2)   [if a > 2]
+    """
+    return _LAW.var(a, b)
+
+
+def moment(k: Values, *, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a, b)
+
+
+def support(*, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a, b)
+
+
+def logpmf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, a, b)
+
+
+def logpmf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, a, b)
+
+
+def logcdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a, b)
+
+
+def logcdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a, b)
+
+
+def logsf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a, b)
+
+
+def logsf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a, b)
+
+
+def mixing_pdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, a, b)
+
+
+def mixing_ppf(q: Values, *, a: Values, b: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, a, b)
+
+
+def mixing_mean(*, a: Values, b: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(a, b)
+
+
+def mixing_var(*, a: Values, b: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(a, b)
+
+
+def _support(a: Values, b: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf(x: Values, a: Values, b: Values) -> Values:
+    a_plus_b_minus_1 = a + b - 1
+    a_over_b = a/b
+    log_a = np.log(a)
+    return log_a - np.log(a_plus_b_minus_1 + x) + log_rising_ratio(a_over_b, 1/b, x - 1)
+
+
+def _logsf(x: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    return log_rising_ratio(a_over_b, 1/b, x)
+
+
+def _hazard(x: Values, a: Values, b: Values) -> Values:
+    a_plus_b_minus_1 = a + b - 1
+    return a/(a_plus_b_minus_1 + x)
+
+
+def _mean(a: Values, b: Values) -> Values:
+    return np.where(a > 1, (a + b - 1)/(a - 1), np.inf)
+
+
+def _var_case(a: Values, b: Values) -> Values:
+    return a*b*(a + b - 1)/((a - 2)*(a - 1)**2)
+
+
+def _var(a: Values, b: Values) -> Values:
+    return branch(a > 2, _var_case, np.inf, a, b)
+
+
+def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    factor = -log_rising(a - j, j)
+    return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
+
+
+def _moment_case(k: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, a, b))
+
+
+def _moment(k: Values, a: Values, b: Values) -> Values:
+    return branch(a > k, _moment_case, np.inf, k, a, b)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    above2 = above
+    total = log_beta_density(a, b, p, above2) - np.log1p(-(-above)/p)
+    return (1/(1 - above2*s), total)
+
+
+def _pgf_case(s: Values, a: Values, b: Values) -> Values:
+    return s*integral(_pgf_integral_body, 0, 1, s, a, b)
+
+
+def _pgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    return factor - np.log1p(-minus_above/p) + log_beta_density(a, b, p, above)
+
+
+def _mgf_case(s: Values, a: Values, b: Values) -> Values:
+    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
+
+
+def _mgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, a, b)
+
+
+def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    drawn = rng.beta(a, b, size=size)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    hazard=_hazard,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(a: Values, b: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
+    return log_beta_density(a, b, x, 1 - x)
+
+
+def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(b, a, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(a, b, x, 1 - x)
+
+
+def _mixing_mean(a: Values, b: Values) -> Values:
+    return a/(a + b)
+
+
+def _mixing_var(a: Values, b: Values) -> Values:
+    return a*b/((a + b)**2*(a + b + 1))
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

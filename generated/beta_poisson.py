@@ -1,0 +1,385 @@
+# Written by `fecund generate` (format 1, digest 24a9aa421705). Change the model, not this file.
+"""beta_poisson: Conceptions in T months, with Beta fecundability.
+
+Model:   mix(Poisson(T*p), p=Beta(a, b))
+Domain:  T > 0, a > 0, b > 0
+Support: whole numbers, from 0 to oo
+Source:  thesis 2.1
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    draw_poisson,
+    fallback,
+    log_beta_density,
+    log_beta_p,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_hyp1f1,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "beta_poisson"
+MODEL = "mix(Poisson(T*p), p=Beta(a, b))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("T", "a", "b")
+DOMAINS: dict[str, Domain] = {
+    "T": Domain(0.0, np.inf),
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = T**x*gamma(a + b)*gamma(a + x)*hyper((a + x,), (a + b + x,), -T)/(factorial(x)*gamma(a)*gamma(a + b +
+    x))
+    """
+    return _LAW.pdf(x, T, a, b)
+
+
+def logpmf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, T, a, b)
+
+
+def cdf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*uppergamma(x + 1, T*p)/gamma(x + 1), (p, 0, 1))/beta(a, b)
+    [exact integral]
+    """
+    return _LAW.cdf(x, T, a, b)
+
+
+def logcdf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, T, a, b)
+
+
+def sf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*lowergamma(x + 1, T*p)/gamma(x + 1), (p, 0, 1))/beta(a, b)
+    [exact integral]
+    """
+    return _LAW.sf(x, T, a, b)
+
+
+def logsf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, T, a, b)
+
+
+def hazard(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, T, a, b)
+
+
+def ppf(q: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, T, a, b)
+
+
+def isf(q: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, T, a, b)
+
+
+def pgf(s: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = hyper((a,), (a + b,), T*(s - 1))
+    """
+    return _LAW.pgf(s, T, a, b)
+
+
+def mgf(s: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, T, a, b)
+
+
+def mean(*, T: Values, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = T*a/(a + b)
+    """
+    return _LAW.mean(T, a, b)
+
+
+def var(*, T: Values, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = T*a*(T*b + (a + b)*(a + b + 1))/((a + b)**2*(a + b + 1))
+    """
+    return _LAW.var(T, a, b)
+
+
+def moment(k: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, T, a, b)
+
+
+def support(*, T: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(T, a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, T: Values, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, T, a, b)
+
+
+def logpmf_grad(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, T, a, b)
+
+
+def logpmf_hess(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, T, a, b)
+
+
+def logcdf_grad(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, T, a, b)
+
+
+def logcdf_hess(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, T, a, b)
+
+
+def logsf_grad(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, T, a, b)
+
+
+def logsf_hess(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, T, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, T: Values, a: Values, b: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, T, a, b)
+
+
+def mixing_pdf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, T, a, b)
+
+
+def mixing_ppf(q: Values, *, T: Values, a: Values, b: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, T, a, b)
+
+
+def mixing_mean(*, T: Values, a: Values, b: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(T, a, b)
+
+
+def mixing_var(*, T: Values, a: Values, b: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(T, a, b)
+
+
+def _support(T: Values, a: Values, b: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, T: Values, a: Values, b: Values) -> Values:
+    x_plus_1 = x + 1
+    return log_gamma_density(x_plus_1, T*p) + log_beta_density(a, b, p, above)
+
+
+def _logpdf_careful(x: Values, T: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, 1, x, T, a, b)
+
+
+def _logpdf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    b_over_a = b/a
+    hyp1f1_term = log_hyp1f1(a + x, a_plus_b + x, -T)
+    total = T + hyp1f1_term + log_gamma_density(x + 1, T) + log_rising_ratio(b_over_a, 1/a, x)
+    return fallback(total, _logpdf_careful, x, T, a, b)
+
+
+def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, T: Values, a: Values, b: Values) -> Values:
+    x_plus_1 = x + 1
+    return log_gamma_p(x_plus_1, T*p) + log_beta_density(a, b, p, above)
+
+
+def _logsf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, 1, x, T, a, b)
+
+
+def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, T: Values, a: Values, b: Values) -> Values:
+    x_plus_1 = x + 1
+    return log_gamma_q(x_plus_1, T*p) + log_beta_density(a, b, p, above)
+
+
+def _logcdf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, 1, x, T, a, b)
+
+
+def _mean(T: Values, a: Values, b: Values) -> Values:
+    return T*a/(a + b)
+
+
+def _var(T: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    a_plus_b_plus_1 = a + b + 1
+    return T*a*(T*b + a_plus_b*a_plus_b_plus_1)/(a_plus_b**2*a_plus_b_plus_1)
+
+
+def _moment_series_body(j: Values, k: Values, T: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    total = T + np.log(T)*(1 - a - b) + special.gammaln(a + b)
+    return total + np.log(stirling2(k, j)) + log_gamma_density(j + a_plus_b, T) + log_rising(a, j)
+
+
+def _moment(k: Values, T: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, T, a, b))
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, T: Values, a: Values, b: Values) -> Values:
+    T_times_s_minus_1 = T*(s - 1)
+    return p*T_times_s_minus_1 + log_beta_density(a, b, p, above)
+
+
+def _pgf_careful(s: Values, T: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_pgf_integral_body, 0, 1, s, T, a, b))
+
+
+def _pgf(s: Values, T: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    exp_term = np.exp(log_hyp1f1(a, a_plus_b, T*(s - 1)))
+    return fallback(exp_term, _pgf_careful, s, T, a, b)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, T: Values, a: Values, b: Values) -> Values:
+    T_times_expm1_s = T*np.expm1(s)
+    return p*T_times_expm1_s + log_beta_density(a, b, p, above)
+
+
+def _mgf_careful(s: Values, T: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_mgf_integral_body, 0, 1, s, T, a, b))
+
+
+def _mgf(s: Values, T: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    exp_term = np.exp(log_hyp1f1(a, a_plus_b, T*np.expm1(s)))
+    return fallback(exp_term, _mgf_careful, s, T, a, b)
+
+
+def _rvs(rng: Values, size: Values, T: Values, a: Values, b: Values) -> Values:
+    drawn = rng.beta(a, b, size=size)
+    p = drawn
+    drawn2 = draw_poisson(rng, size, T*p)
+    return drawn2
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    costly=True,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(T: Values, a: Values, b: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    return log_beta_density(a, b, x, 1 - x)
+
+
+def _mixing_logsf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(b, a, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(a, b, x, 1 - x)
+
+
+def _mixing_mean(T: Values, a: Values, b: Values) -> Values:
+    return a/(a + b)
+
+
+def _mixing_var(T: Values, a: Values, b: Values) -> Values:
+    return a*b/((a + b)**2*(a + b + 1))
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

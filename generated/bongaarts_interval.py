@@ -1,0 +1,465 @@
+# Written by `fecund generate` (format 1, digest 8baef3d82a15). Change the model, not this file.
+"""bongaarts_interval: Months to a conception that ends in a live birth.
+
+Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
+Domain:  0 < f <= 1, 0 < theta <= 1, 0 < g <= 1
+Support: whole numbers, from 1 to oo
+Source:  Bongaarts (1975); thesis 4.2.3
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    divisor,
+    fallback,
+    log_bell,
+    log_phase_type,
+    log_series,
+    log_signed_sum,
+    stirling2,
+    sum_of_draws,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "bongaarts_interval"
+MODEL = "Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))"
+KIND = "discrete"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("f", "theta", "g")
+DOMAINS: dict[str, Domain] = {
+    "f": Domain(0.0, 1.0, upper_closed=True),
+    "theta": Domain(0.0, 1.0, upper_closed=True),
+    "g": Domain(0.0, 1.0, upper_closed=True),
+}
+
+
+def pmf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = f*theta*(rho1**(x - 1)*(g + rho1 - 1) + rho2**(x - 1)*(1 - g - rho2))/(rho1 - rho2), with rho1 =
+    (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4) - f - g + 2), with rho2 =
+    sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 - f/2 - g/2 + 1
+    """
+    return _LAW.pdf(x, f, theta, g)
+
+
+def logpmf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, f, theta, g)
+
+
+def cdf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - (rho1**(x - 1)*(f + g*(1 - f*theta) + rho1*(1 - f*theta) - 1) + rho2**(x - 1)*(g*(f*theta - 1) -
+    f + rho2*(f*theta - 1) + 1))/(rho1 - rho2), with rho1 = (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta
+    + 4*g + (2 - f - g)**2 - 4) - f - g + 2), with rho2 = sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 -
+    f/2 - g/2 + 1
+    """
+    return _LAW.cdf(x, f, theta, g)
+
+
+def logcdf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, f, theta, g)
+
+
+def sf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = (rho1**(x - 1)*(g*(f*theta - 1) - f + rho1*(f*theta - 1) + 1) + rho2**(x - 1)*(f + g*(1 - f*theta) +
+    rho2*(1 - f*theta) - 1))/(rho2 - rho1), with rho1 = (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta +
+    4*g + (2 - f - g)**2 - 4) - f - g + 2), with rho2 = sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 - f/2
+    - g/2 + 1
+    """
+    return _LAW.sf(x, f, theta, g)
+
+
+def logsf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, f, theta, g)
+
+
+def hazard(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, f, theta, g)
+
+
+def ppf(q: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, f, theta, g)
+
+
+def isf(q: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, f, theta, g)
+
+
+def pgf(s: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = f*s*theta*(g*s - s + 1)/(f*g*s**2*theta + (1 - s)*(s*(f + g - 1) + 1))   [if ((1 - f)*Abs(s) < 1) &
+    ((1 - g)*Abs(s) < 1) & (f*g*theta*Abs(s)**2 + (1 - Abs(s))*((f + g - 1)*Abs(s) + 1) > 0)]
+    """
+    return _LAW.pgf(s, f, theta, g)
+
+
+def mgf(s: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, f, theta, g)
+
+
+def mean(*, f: Values, theta: Values, g: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (f*(1 - theta) + g)/(f*g*theta)
+    """
+    return _LAW.mean(f, theta, g)
+
+
+def var(*, f: Values, theta: Values, g: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = ((f + g)**2 - f**2*theta**2*(1 - g) - f*g*theta*(f + g + 2))/(f**2*g**2*theta**2)
+    """
+    return _LAW.var(f, theta, g)
+
+
+def moment(k: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, f, theta, g)
+
+
+def support(*, f: Values, theta: Values, g: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(f, theta, g)
+
+
+def rvs(*, size: Values = None, rng: Values = None, f: Values, theta: Values, g: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, f, theta, g)
+
+
+def logpmf_grad(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, f, theta, g)
+
+
+def logpmf_hess(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, f, theta, g)
+
+
+def logcdf_grad(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, f, theta, g)
+
+
+def logcdf_hess(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, f, theta, g)
+
+
+def logsf_grad(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, f, theta, g)
+
+
+def logsf_hess(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, f, theta, g)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, f: Values, theta: Values, g: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, f, theta, g)
+
+
+def _support(f: Values, theta: Values, g: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    f_times_theta = f*theta
+    one_minus_f = 1 - f
+    one_minus_theta = 1 - theta
+    one_minus_g = 1 - g
+    factor = one_minus_theta*f*g
+    factor2 = one_minus_theta*f
+    factor3 = one_minus_theta*g
+    one_minus_g_times_f = one_minus_g*f
+    factor4 = f*g*theta
+    g_times_theta = g*theta
+    x_minus_1 = x - 1
+    return log_phase_type("pdf", x_minus_1, f_times_theta, (one_minus_f, factor2, 0, 0, 0), ((one_minus_f, factor2, 0, 0, 0), (0, 0, 1, 0, 0), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor3, 0, 0, one_minus_g)), (f_times_theta, 0, factor4, factor4, g_times_theta), discrete=True)
+
+
+def _logpdf(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
+    checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
+    factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
+    factor2 = factor*checked_sum(2, -2*f, -2*g, 2*f*g*theta)
+    factor3 = checked_sum(-1, g, factor2)/divisor(checked_sum(-checked_sum_term, factor2))
+    factor4 = 1/divisor(checked_sum(-factor2, checked_sum_term))
+    log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
+    factor5 = factor4*checked_sum(-1, g, checked_sum_term)
+    log_f_plus_log_theta = np.log(f) + np.log(theta)
+    x_minus_1 = x - 1
+    signed_sum_term = log_signed_sum((factor3*np.power(factor2, x_minus_1), 0), (factor5, x_minus_1*log1p_term))
+    return fallback(log_f_plus_log_theta + signed_sum_term, _logpdf_careful, x, f, theta, g)
+
+
+def _logsf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    f_times_theta = f*theta
+    one_minus_f = 1 - f
+    one_minus_theta = 1 - theta
+    one_minus_g = 1 - g
+    factor = one_minus_theta*f*g
+    factor2 = one_minus_theta*f
+    factor3 = one_minus_theta*g
+    one_minus_g_times_f = one_minus_g*f
+    factor4 = f*g*theta
+    g_times_theta = g*theta
+    x_minus_1 = x - 1
+    return log_phase_type("sf", x_minus_1, f_times_theta, (one_minus_f, factor2, 0, 0, 0), ((one_minus_f, factor2, 0, 0, 0), (0, 0, 1, 0, 0), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor3, 0, 0, one_minus_g)), (f_times_theta, 0, factor4, factor4, g_times_theta), discrete=True)
+
+
+def _logsf(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
+    factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
+    factor2 = factor*checked_sum(2, -2*f, -2*g, 2*f*g*theta)
+    checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
+    factor3 = f*g*theta
+    factor4 = checked_sum(1, -f, -g, -factor2, factor3, factor2*f*theta)/divisor(checked_sum(-factor2, checked_sum_term))
+    checked_sum_term2 = checked_sum(1, -f, -g, -checked_sum_term, factor3, checked_sum_term*f*theta)
+    log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
+    factor5 = checked_sum_term2/divisor(checked_sum(-checked_sum_term, factor2))
+    x_minus_1 = x - 1
+    signed_sum_term = log_signed_sum((factor4*np.power(factor2, x_minus_1), 0), (factor5, x_minus_1*log1p_term))
+    return fallback(signed_sum_term, _logsf_careful, x, f, theta, g)
+
+
+def _logcdf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    f_times_theta = f*theta
+    one_minus_f = 1 - f
+    one_minus_theta = 1 - theta
+    one_minus_g = 1 - g
+    factor = one_minus_theta*f*g
+    factor2 = one_minus_theta*f
+    factor3 = one_minus_theta*g
+    one_minus_g_times_f = one_minus_g*f
+    factor4 = f*g*theta
+    g_times_theta = g*theta
+    x_minus_1 = x - 1
+    return log_phase_type("cdf", x_minus_1, f_times_theta, (one_minus_f, factor2, 0, 0, 0), ((one_minus_f, factor2, 0, 0, 0), (0, 0, 1, 0, 0), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor3, 0, 0, one_minus_g)), (f_times_theta, 0, factor4, factor4, g_times_theta), discrete=True)
+
+
+def _logcdf(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
+    checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
+    factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
+    factor2 = factor*checked_sum(2, -2*f, -2*g, 2*f*g*theta)
+    factor3 = f*g*theta
+    factor4 = checked_sum(1, -f, -g, -factor2, factor3, factor2*f*theta)/divisor(checked_sum(-checked_sum_term, factor2))
+    checked_sum_term2 = checked_sum(1, -f, -g, -checked_sum_term, factor3, checked_sum_term*f*theta)
+    log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
+    factor5 = checked_sum_term2/divisor(checked_sum(-factor2, checked_sum_term))
+    x_minus_1 = x - 1
+    factor6 = factor4*np.power(factor2, x_minus_1)
+    signed_sum_term = log_signed_sum((1, 0), (factor6, 0), (factor5, x_minus_1*log1p_term))
+    return fallback(signed_sum_term, _logcdf_careful, x, f, theta, g)
+
+
+def _mean(f: Values, theta: Values, g: Values) -> Values:
+    return (f*(1 - theta) + g)/(f*g*theta)
+
+
+def _var(f: Values, theta: Values, g: Values) -> Values:
+    g_squared = g**2
+    one_minus_f = 1 - f
+    factor = -one_minus_f*f*g*(g*(3*theta - 4) + (1 - g)*(2*theta - 2))
+    factor2 = -f**2*(theta - 1)*(g_squared - g*theta + 2*g + theta + 1)
+    return (g_squared*one_minus_f**2 + factor + factor2)/(f**2*g**2*theta**2)
+
+
+def _series_body(j: Values, j2: Values, j3: Values, g: Values) -> Values:
+    j2_minus_j3 = j2 - j3
+    log_1_minus_g_over_g = np.log((1 - g)/g)
+    log_term = np.log(stirling2(j2_minus_j3, j))
+    return log_term + special.gammaln(j + 1) + times(j, log_1_minus_g_over_g)
+
+
+def _series_body2(j: Values, j2: Values, f: Values) -> Values:
+    log_1_minus_f_over_f = np.log((1 - f)/f)
+    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_f_over_f)
+
+
+def _series_body3(j: Values, j2: Values, f: Values, g: Values) -> Values:
+    series_term = log_series(_series_body, 0, j2 - j, j2, j, g)
+    series_term2 = log_series(_series_body2, 0, j, j, f)
+    return series_term + series_term2 + np.log(binomial(j2, j))
+
+
+def _series_body4(j: Values, i: Values, f: Values, g: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    series_term = log_series(_series_body3, 0, j, j, f, g)
+    return constant*(i - j) + series_term + np.log(binomial(i, j))
+
+
+def _term(i: Values, f: Values, g: Values) -> Values:
+    return log_series(_series_body4, 0, i, i, f, g)
+
+
+def _series_body5(j: Values, j2: Values, j3: Values, f: Values, theta: Values, g: Values) -> Values:
+    log_term = np.log((1 - theta)/theta)
+    j2_minus_j3 = j2 - j3
+    bell_term = log_bell(j2_minus_j3, j, _term, f, g)
+    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+
+
+def _series_body6(j: Values, j2: Values, f: Values, theta: Values, g: Values) -> Values:
+    series_term = log_series(_series_body5, 0, j2 - j, j2, j, f, theta, g)
+    series_term2 = log_series(_series_body2, 0, j, j, f)
+    return series_term + series_term2 + np.log(binomial(j2, j))
+
+
+def _moment_series_body(j: Values, k: Values, f: Values, theta: Values, g: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body6, 0, j, j, f, theta, g)
+
+
+def _moment(k: Values, f: Values, theta: Values, g: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, f, theta, g))
+
+
+def _pgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    minus_1_minus_f = -(1 - f)
+    minus_1_minus_g = -(1 - g)
+    factor2 = -f*g*(1 - theta)
+    f_times_theta = f*theta
+    factor = 1/(minus_1_minus_f*s + 1)
+    factor3 = 1/(factor*factor2*s**2/(minus_1_minus_g*s + 1) + 1)
+    return factor*f_times_theta*factor3*s
+
+
+def _pgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    f_plus_g_minus_1 = f + g - 1
+    factor = f*g*theta
+    abs_s = np.abs(s)
+    test = abs_s**2*factor + (1 - abs_s)*(abs_s*f_plus_g_minus_1 + 1) > 0
+    return branch(test, _pgf_case, np.inf, s, f, theta, g)
+
+
+def _pgf_case3(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    one_minus_g = 1 - g
+    return branch(one_minus_g*np.abs(s) < 1, _pgf_case2, np.inf, s, f, theta, g)
+
+
+def _pgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    one_minus_f = 1 - f
+    return branch(one_minus_f*np.abs(s) < 1, _pgf_case3, np.inf, s, f, theta, g)
+
+
+def _mgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    minus_1_minus_f = -(1 - f)
+    minus_1_minus_g = -(1 - g)
+    factor2 = -f*g*(1 - theta)
+    f_times_theta = f*theta
+    exp_s = np.exp(s)
+    factor = 1/(exp_s*minus_1_minus_f + 1)
+    factor3 = 1/(factor*factor2*np.exp(2*s)/(exp_s*minus_1_minus_g + 1) + 1)
+    return exp_s*factor*f_times_theta*factor3
+
+
+def _mgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    f_plus_g_minus_2 = f + g - 2
+    total = f*g*theta - f - g + 1
+    test = f_plus_g_minus_2*np.exp(s) + total*np.exp(2*s) + 1 > 0
+    return branch(test, _mgf_case, np.inf, s, f, theta, g)
+
+
+def _mgf_case3(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    g_minus_1 = g - 1
+    return branch(g_minus_1*np.exp(s) + 1 > 0, _mgf_case2, np.inf, s, f, theta, g)
+
+
+def _mgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
+    f_minus_1 = f - 1
+    return branch(f_minus_1*np.exp(s) + 1 > 0, _mgf_case3, np.inf, s, f, theta, g)
+
+
+def _rvs_draw(rng: Values, size: Values, f: Values, g: Values) -> Values:
+    factor = -1/np.log1p(-f)
+    factor2 = -1/np.log1p(-g)
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn = standard_exponential_term
+    drawn2 = standard_exponential_term
+    return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 2
+
+
+def _rvs(rng: Values, size: Values, f: Values, theta: Values, g: Values) -> Values:
+    factor = -1/np.log1p(-theta)
+    factor2 = -1/np.log1p(-f)
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn = standard_exponential_term
+    drawn2 = standard_exponential_term
+    count = np.floor(drawn2*factor)
+    drawn3 = sum_of_draws(rng, count, _rvs_draw, f, g)
+    return drawn3 + np.floor(drawn*factor2) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)

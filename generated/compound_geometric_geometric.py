@@ -1,0 +1,389 @@
+# Written by `fecund generate` (format 1, digest fa6aab56bc71). Change the model, not this file.
+"""compound_geometric_geometric: A geometric number of geometric waits.
+
+Model:   compound(Geometric(p) - 1, Geometric(r))
+Domain:  0 < p <= 1, 0 < r <= 1
+Support: whole numbers, from 0 to oo
+Source:  thesis 4.1.2
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    draw_poisson,
+    fallback,
+    log_bell,
+    log_phase_type,
+    log_series,
+    log_signed_sum,
+    stirling2,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "compound_geometric_geometric"
+MODEL = "compound(Geometric(p) - 1, Geometric(r))"
+KIND = "discrete"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("p", "r")
+DOMAINS: dict[str, Domain] = {
+    "p": Domain(0.0, 1.0, upper_closed=True),
+    "r": Domain(0.0, 1.0, upper_closed=True),
+}
+
+
+def pmf(x: Values, *, p: Values, r: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = Piecewise((p, Eq(x, 0)), (p*r*(1 - p)*(1 - p*r)**(x - 1), True))
+    """
+    return _LAW.pdf(x, p, r)
+
+
+def logpmf(x: Values, *, p: Values, r: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, p, r)
+
+
+def cdf(x: Values, *, p: Values, r: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - (1 - p)*(1 - p*r)**x
+    """
+    return _LAW.cdf(x, p, r)
+
+
+def logcdf(x: Values, *, p: Values, r: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, p, r)
+
+
+def sf(x: Values, *, p: Values, r: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = (1 - p)*(1 - p*r)**x
+    """
+    return _LAW.sf(x, p, r)
+
+
+def logsf(x: Values, *, p: Values, r: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, p, r)
+
+
+def hazard(x: Values, *, p: Values, r: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, p, r)
+
+
+def ppf(q: Values, *, p: Values, r: Values) -> Values:
+    """The least x with cdf(x) >= q.
+
+    quantile = Max(0, ceiling(log((1 - q)/(1 - p))/log(1 - p*r)))
+    """
+    return _LAW.ppf(q, p, r)
+
+
+def isf(q: Values, *, p: Values, r: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, p, r)
+
+
+def pgf(s: Values, *, p: Values, r: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = p*(r*s - s + 1)/(p*r*s - s + 1)   [if (1 - p*r)*Abs(s) < 1]
+    """
+    return _LAW.pgf(s, p, r)
+
+
+def mgf(s: Values, *, p: Values, r: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, p, r)
+
+
+def mean(*, p: Values, r: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (1 - p)/(p*r)
+    """
+    return _LAW.mean(p, r)
+
+
+def var(*, p: Values, r: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = (1 - p)*(p*(1 - r) + 1)/(p**2*r**2)
+    """
+    return _LAW.var(p, r)
+
+
+def moment(k: Values, *, p: Values, r: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, p, r)
+
+
+def support(*, p: Values, r: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(p, r)
+
+
+def rvs(*, size: Values = None, rng: Values = None, p: Values, r: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, p, r)
+
+
+def logpmf_grad(x: Values, *, p: Values, r: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, p, r)
+
+
+def logpmf_hess(x: Values, *, p: Values, r: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, p, r)
+
+
+def logcdf_grad(x: Values, *, p: Values, r: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, p, r)
+
+
+def logcdf_hess(x: Values, *, p: Values, r: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, p, r)
+
+
+def logsf_grad(x: Values, *, p: Values, r: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, p, r)
+
+
+def logsf_hess(x: Values, *, p: Values, r: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, p, r)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, p: Values, r: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, p, r)
+
+
+def _support(p: Values, r: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, p: Values, r: Values) -> Values:
+    log_p = np.log(p)
+    log_term = np.log(p*(1 - r) + (1 - p))
+    total = log_p + np.log(r) + np.log1p(-p)
+    return np.where(x == 0, log_p, total + times(x - 1, log_term))
+
+
+def _logsf(x: Values, p: Values, r: Values) -> Values:
+    log_term = np.log(p*(1 - r) + (1 - p))
+    log1p_minus_p = np.log1p(-p)
+    return log1p_minus_p + times(x, log_term)
+
+
+def _logcdf_careful(x: Values, p: Values, r: Values) -> Values:
+    one_minus_p = 1 - p
+    p_times_r = p*r
+    return log_phase_type("cdf", x, p, (one_minus_p,), ((one_minus_p + p*(1 - r),),), (p_times_r,), discrete=True)
+
+
+def _logcdf(x: Values, p: Values, r: Values) -> Values:
+    log_term = np.log(p*(1 - r) + (1 - p))
+    p_minus_1 = p - 1
+    signed_sum_term = log_signed_sum((1, 0), (p_minus_1, times(x, log_term)))
+    return fallback(signed_sum_term, _logcdf_careful, x, p, r)
+
+
+def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
+    log_p = np.log(p)
+    one_minus_r = 1 - r
+    one_minus_p = 1 - p
+    total = one_minus_r*p + one_minus_p
+    log_total = np.log(total)
+    total2 = log_p + np.log(r) + np.log1p(-p)
+    one_minus_r_minus_1 = one_minus_r - 1
+    factor = one_minus_r_minus_1/total
+    total3 = 1/p - 1/one_minus_p
+    minus_p_over_total = -p/total
+    test = x == 0
+    x_minus_1 = x - 1
+    value = np.where(test, log_p, total2 + times(x_minus_1, log_total))
+    where_term = np.where(test, 0, times(x_minus_1, minus_p_over_total) + 1/r)
+    gradient = (np.where(test, 1/p, total3 + times(x_minus_1, factor)), where_term)
+    if order == 1:
+        return value, gradient
+    factor2 = -1/p**2
+    factor3 = total**(-2)
+    factor4 = -one_minus_r_minus_1**2*factor3
+    total4 = factor2 - 1/one_minus_p**2
+    total5 = one_minus_r_minus_1*factor3*p - 1/total
+    factor5 = -factor3*p**2
+    factor6 = -1/r**2
+    where_term2 = np.where(test, factor2, total4 + times(x_minus_1, factor4))
+    where_term3 = np.where(test, 0, factor6 + times(x_minus_1, factor5))
+    hessian = (where_term2, np.where(test, 0, times(x_minus_1, total5)), where_term3)
+    return value, gradient, hessian
+
+
+def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
+    one_minus_r = 1 - r
+    one_minus_p = 1 - p
+    total = one_minus_r*p + one_minus_p
+    log_total = np.log(total)
+    log1p_minus_p = np.log1p(-p)
+    one_minus_r_minus_1 = one_minus_r - 1
+    factor = one_minus_r_minus_1/total
+    minus_p_over_total = -p/total
+    value = log1p_minus_p + times(x, log_total)
+    gradient = (times(x, factor) - 1/one_minus_p, times(x, minus_p_over_total))
+    if order == 1:
+        return value, gradient
+    factor2 = total**(-2)
+    factor3 = -one_minus_r_minus_1**2*factor2
+    factor4 = -1/one_minus_p**2
+    total2 = one_minus_r_minus_1*factor2*p - 1/total
+    factor5 = -factor2*p**2
+    hessian = (factor4 + times(x, factor3), times(x, total2), times(x, factor5))
+    return value, gradient, hessian
+
+
+def _hazard(x: Values, p: Values, r: Values) -> Values:
+    p_times_r = p*r
+    return np.where(x == 0, p, p_times_r)
+
+
+def _mean(p: Values, r: Values) -> Values:
+    return (1 - p)/(p*r)
+
+
+def _var(p: Values, r: Values) -> Values:
+    return (1 - p)*(p*(1 - r) + 1)/(p**2*r**2)
+
+
+def _series_body(j: Values, j2: Values, r: Values) -> Values:
+    log_1_minus_r_over_r = np.log((1 - r)/r)
+    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_r_over_r)
+
+
+def _series_body2(j: Values, i: Values, r: Values) -> Values:
+    return np.log(binomial(i, j)) + log_series(_series_body, 0, j, j, r)
+
+
+def _term(i: Values, r: Values) -> Values:
+    return log_series(_series_body2, 0, i, i, r)
+
+
+def _moment_series_body(j: Values, k: Values, p: Values, r: Values) -> Values:
+    log_1_minus_p_over_p = np.log((1 - p)/p)
+    bell_term = log_bell(k, j, _term, r)
+    return bell_term + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+
+
+def _moment(k: Values, p: Values, r: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, p, r))
+
+
+def _pgf_case(s: Values, p: Values, r: Values) -> Values:
+    minus_1_minus_r = -(1 - r)
+    factor = -r*(1 - p)
+    return p/(factor*s/(minus_1_minus_r*s + 1) + 1)
+
+
+def _pgf_case2(s: Values, p: Values, r: Values) -> Values:
+    total = p*(1 - r) + (1 - p)
+    return branch(total*np.abs(s) < 1, _pgf_case, np.inf, s, p, r)
+
+
+def _pgf(s: Values, p: Values, r: Values) -> Values:
+    one_minus_r = 1 - r
+    return branch(one_minus_r*np.abs(s) < 1, _pgf_case2, np.inf, s, p, r)
+
+
+def _mgf_case(s: Values, p: Values, r: Values) -> Values:
+    minus_1_minus_r = -(1 - r)
+    factor = -r*(1 - p)
+    exp_s = np.exp(s)
+    return p/(exp_s*factor/(exp_s*minus_1_minus_r + 1) + 1)
+
+
+def _mgf_case2(s: Values, p: Values, r: Values) -> Values:
+    total = p*(r - 1) - (1 - p)
+    return branch(total*np.exp(s) + 1 > 0, _mgf_case, np.inf, s, p, r)
+
+
+def _mgf(s: Values, p: Values, r: Values) -> Values:
+    r_minus_1 = r - 1
+    return branch(r_minus_1*np.exp(s) + 1 > 0, _mgf_case2, np.inf, s, p, r)
+
+
+def _rvs(rng: Values, size: Values, p: Values, r: Values) -> Values:
+    factor = -1/np.log1p(-p)
+    factor2 = (1 - r)/r
+    drawn = rng.standard_exponential(size=size)
+    count = np.floor(drawn*factor)
+    n = np.maximum(count, 1)
+    drawn2 = rng.standard_gamma(n, size=size)
+    drawn3 = draw_poisson(rng, size, drawn2*factor2)
+    return np.where(count > 0, n + drawn3, 0)
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    derivatives={"logpdf": _logpdf_derivatives, "logsf": _logsf_derivatives},
+    hazard=_hazard,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)

@@ -1,0 +1,270 @@
+# Written by `fecund generate` (format 1, digest d48b21e2f0f9). Change the model, not this file.
+"""exponential: The wait at a constant conception rate.
+
+Model:   Exponential(lam)
+Domain:  lam > 0
+Support: continuous, from 0 to oo
+Source:  Tanti and Singh (2012), Model I
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import Distribution, Domain, Values
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "exponential"
+MODEL = "Exponential(lam)"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("lam",)
+DOMAINS: dict[str, Domain] = {
+    "lam": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, lam: Values) -> Values:
+    """The density.
+
+    pdf(x) = lam*exp(-lam*x)
+    """
+    return _LAW.pdf(x, lam)
+
+
+def logpdf(x: Values, *, lam: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, lam)
+
+
+def cdf(x: Values, *, lam: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - exp(-lam*x)
+    """
+    return _LAW.cdf(x, lam)
+
+
+def logcdf(x: Values, *, lam: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, lam)
+
+
+def sf(x: Values, *, lam: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = exp(-lam*x)
+    """
+    return _LAW.sf(x, lam)
+
+
+def logsf(x: Values, *, lam: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, lam)
+
+
+def hazard(x: Values, *, lam: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, lam)
+
+
+def ppf(q: Values, *, lam: Values) -> Values:
+    """The least x with cdf(x) >= q.
+
+    quantile = -log(1 - q)/lam
+    """
+    return _LAW.ppf(q, lam)
+
+
+def isf(q: Values, *, lam: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, lam)
+
+
+def mgf(s: Values, *, lam: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = lam/(lam - s)   [if s < lam]
+    """
+    return _LAW.mgf(s, lam)
+
+
+def mean(*, lam: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = 1/lam
+    """
+    return _LAW.mean(lam)
+
+
+def var(*, lam: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = 1/lam**2
+    """
+    return _LAW.var(lam)
+
+
+def moment(k: Values, *, lam: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, lam)
+
+
+def support(*, lam: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(lam)
+
+
+def rvs(*, size: Values = None, rng: Values = None, lam: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, lam)
+
+
+def logpdf_grad(x: Values, *, lam: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, lam)
+
+
+def logpdf_hess(x: Values, *, lam: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, lam)
+
+
+def logcdf_grad(x: Values, *, lam: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, lam)
+
+
+def logcdf_hess(x: Values, *, lam: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, lam)
+
+
+def logsf_grad(x: Values, *, lam: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, lam)
+
+
+def logsf_hess(x: Values, *, lam: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, lam)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, lam: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, lam)
+
+
+def _support(lam: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    return log_lam - lam*x
+
+
+def _logsf(x: Values, lam: Values) -> Values:
+    return -lam*x
+
+
+def _logpdf_derivatives(x: Values, order: int, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    value = log_lam - lam*x
+    gradient = (1/lam - x,)
+    if order == 1:
+        return value, gradient
+    hessian = (-1/lam**2,)
+    return value, gradient, hessian
+
+
+def _logsf_derivatives(x: Values, order: int, lam: Values) -> Values:
+    value = -lam*x
+    gradient = (-x,)
+    if order == 1:
+        return value, gradient
+    hessian = (0,)
+    return value, gradient, hessian
+
+
+def _hazard(x: Values, lam: Values) -> Values:
+    return lam
+
+
+def _ppf(q: Values, lam: Values) -> Values:
+    return -np.log1p(-q)/lam
+
+
+def _isf(q: Values, lam: Values) -> Values:
+    return -np.log(q)/lam
+
+
+def _mean(lam: Values) -> Values:
+    return 1/lam
+
+
+def _var(lam: Values) -> Values:
+    return lam**(-2)
+
+
+def _moment(k: Values, lam: Values) -> Values:
+    minus_log_lam = -np.log(lam)
+    return np.exp(minus_log_lam*k + special.gammaln(k + 1))
+
+
+def _mgf(s: Values, lam: Values) -> Values:
+    return np.where(lam > s, lam/(lam - s), np.inf)
+
+
+def _rvs(rng: Values, size: Values, lam: Values) -> Values:
+    drawn = rng.standard_exponential(size=size)
+    return drawn/lam
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    derivatives={"logpdf": _logpdf_derivatives, "logsf": _logsf_derivatives},
+    hazard=_hazard,
+    ppf=_ppf,
+    isf=_isf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

@@ -1,0 +1,323 @@
+# Written by `fecund generate` (format 1, digest a85a983622f3). Change the model, not this file.
+"""exponential_gamma_sum: An exponential wait and then a Gamma one.
+
+Model:   Exponential(lam1) + Gamma(m, lam2)
+Domain:  lam1 > 0, m > 0, lam2 > 0
+Support: continuous, from 0 to oo
+Source:  thesis 4.1.1
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    fallback,
+    log1mexp,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_hyp1f1,
+    log_integral,
+    log_rising,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "exponential_gamma_sum"
+MODEL = "Exponential(lam1) + Gamma(m, lam2)"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("lam1", "m", "lam2")
+DOMAINS: dict[str, Domain] = {
+    "lam1": Domain(0.0, np.inf),
+    "m": Domain(0.0, np.inf),
+    "lam2": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The density.
+
+    pdf(x) = lam1*(lam2*x)**m*exp(-lam1*x)*hyper((m,), (m + 1,), x*(lam1 - lam2))/(m*gamma(m))
+    """
+    return _LAW.pdf(x, lam1, m, lam2)
+
+
+def logpdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, lam1, m, lam2)
+
+
+def cdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = lowergamma(m, lam2*x)/gamma(m) - (lam2*x)**m*exp(-lam1*x)*hyper((m,), (m + 1,), x*(lam1 -
+    lam2))/(m*gamma(m))
+    """
+    return _LAW.cdf(x, lam1, m, lam2)
+
+
+def logcdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, lam1, m, lam2)
+
+
+def sf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = uppergamma(m, lam2*x)/gamma(m) + (lam2*x)**m*exp(-lam1*x)*hyper((m,), (m + 1,), x*(lam1 -
+    lam2))/(m*gamma(m))
+    """
+    return _LAW.sf(x, lam1, m, lam2)
+
+
+def logsf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, lam1, m, lam2)
+
+
+def hazard(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, lam1, m, lam2)
+
+
+def ppf(q: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, lam1, m, lam2)
+
+
+def isf(q: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, lam1, m, lam2)
+
+
+def mgf(s: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = lam1*(lam2/(lam2 - s))**m/(lam1 - s)   [if (s < lam1) & (s < lam2)]
+    """
+    return _LAW.mgf(s, lam1, m, lam2)
+
+
+def mean(*, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (lam1*m + lam2)/(lam1*lam2)
+    """
+    return _LAW.mean(lam1, m, lam2)
+
+
+def var(*, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = m/lam2**2 + 1/lam1**2
+    """
+    return _LAW.var(lam1, m, lam2)
+
+
+def moment(k: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, lam1, m, lam2)
+
+
+def support(*, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(lam1, m, lam2)
+
+
+def rvs(*, size: Values = None, rng: Values = None, lam1: Values, m: Values, lam2: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, lam1, m, lam2)
+
+
+def logpdf_grad(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, lam1, m, lam2)
+
+
+def logpdf_hess(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, lam1, m, lam2)
+
+
+def logcdf_grad(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, lam1, m, lam2)
+
+
+def logcdf_hess(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, lam1, m, lam2)
+
+
+def logsf_grad(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, lam1, m, lam2)
+
+
+def logsf_hess(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, lam1, m, lam2)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, lam1, m, lam2)
+
+
+def _support(lam1: Values, m: Values, lam2: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    total = np.log(lam1) + np.log(lam2)
+    return total - lam1*above + log_gamma_density(m, u*lam2)
+
+
+def _logpdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, x, lam1, m, lam2)
+
+
+def _logpdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    lam1_minus_lam2 = lam1 - lam2
+    m_plus_1 = m + 1
+    total = np.log(lam1) - np.log(m) - special.gammaln(m)
+    total2 = total - lam1*x + m*np.log(lam2*x) + log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
+    return fallback(total2, _logpdf_careful, x, lam1, m, lam2)
+
+
+def _logsf_integral_body(u: Values, below: Values, above: Values, m: Values, lam2: Values) -> Values:
+    log_lam2 = np.log(lam2)
+    return log_lam2 + log_gamma_density(m, u*lam2)
+
+
+def _logsf_integral_body2(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    log_lam2 = np.log(lam2)
+    return log_lam2 - lam1*above + log_gamma_density(m, u*lam2)
+
+
+def _logsf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    integral_term = log_integral(_logsf_integral_body, x, np.inf, m, lam2)
+    return log_weighted_sum((1, log_integral(_logsf_integral_body, x, np.inf, m, lam2)), (1, log_integral(_logsf_integral_body2, 0, x, lam1, m, lam2)))
+
+
+def _logsf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    lam1_minus_lam2 = lam1 - lam2
+    m_plus_1 = m + 1
+    minus_gammaln_m = -special.gammaln(m)
+    lam2_times_x = lam2*x
+    hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
+    total = minus_gammaln_m + hyp1f1_term - lam1*x + m*np.log(lam2_times_x)
+    weighted_sum_term = log_weighted_sum((1/m, total), (1, log_gamma_q(m, lam2_times_x)))
+    return fallback(weighted_sum_term, _logsf_careful, x, lam1, m, lam2)
+
+
+def _logcdf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    log_lam2 = np.log(lam2)
+    return log_lam2 + log1mexp(-lam1*above) + log_gamma_density(m, u*lam2)
+
+
+def _logcdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, x, lam1, m, lam2)
+
+
+def _logcdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    lam1_minus_lam2 = lam1 - lam2
+    m_plus_1 = m + 1
+    minus_gammaln_m = -special.gammaln(m)
+    lam2_times_x = lam2*x
+    hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
+    total = minus_gammaln_m + hyp1f1_term - lam1*x + m*np.log(lam2_times_x)
+    signed_sum_term = log_signed_sum((-1/m, total), (1, log_gamma_p(m, lam2_times_x)))
+    return fallback(signed_sum_term, _logcdf_careful, x, lam1, m, lam2)
+
+
+def _mean(lam1: Values, m: Values, lam2: Values) -> Values:
+    return (lam1*m + lam2)/(lam1*lam2)
+
+
+def _var(lam1: Values, m: Values, lam2: Values) -> Values:
+    return m/lam2**2 + lam1**(-2)
+
+
+def _moment_series_body(j: Values, k: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    factor = -np.log(lam1/lam2)
+    factor2 = -k*np.log(lam2)
+    rising_term = log_rising(m, k - j)
+    return j*factor + factor2 + rising_term + np.log(binomial(k, j)) + special.gammaln(j + 1)
+
+
+def _moment(k: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, lam1, m, lam2))
+
+
+def _mgf_case(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return lam1*np.exp(m*np.log(lam2/(lam2 - s)))/(lam1 - s)
+
+
+def _mgf_case2(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return branch(lam2 > s, _mgf_case, np.inf, s, lam1, m, lam2)
+
+
+def _mgf(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return branch(lam1 > s, _mgf_case2, np.inf, s, lam1, m, lam2)
+
+
+def _rvs(rng: Values, size: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_gamma(m, size=size)
+    return drawn/lam1 + drawn2/lam2
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

@@ -1,0 +1,508 @@
+# Written by `fecund generate` (format 1, digest b5ac5935187e). Change the model, not this file.
+"""gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
+
+Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
+Domain:  w > 0, a > 0, b > 0
+Support: continuous, from 0 to w
+Source:  Biswas and Shrestha (1986); thesis 2.4.1
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    checked_sum,
+    draw_between,
+    fallback,
+    log1mexp,
+    log_exp_slope,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_hurwitz,
+    log_integral,
+    log_signed_sum,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "gamma_truncated_exponential"
+MODEL = "mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))"
+KIND = "continuous"
+MIXING = "r"
+PARAMETERS: tuple[str, ...] = ("w", "a", "b")
+DOMAINS: dict[str, Domain] = {
+    "w": Domain(0.0, np.inf),
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The density.
+
+    pdf(x) = a*b**a*w**(-a - 1)*zeta(a + 1, (b + x)/w)
+    """
+    return _LAW.pdf(x, w, a, b)
+
+
+def logpdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, w, a, b)
+
+
+def cdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((b*(polygamma(0, (b + x)/w) - polygamma(0, b/w))/w, Eq(a, 1)), ((b/w)**a*(zeta(a, b/w) -
+    zeta(a, (b + x)/w)), True))
+    """
+    return _LAW.cdf(x, w, a, b)
+
+
+def logcdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, w, a, b)
+
+
+def sf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise((b*(polygamma(0, (b + w)/w) - polygamma(0, (b + x)/w))/w, Eq(a, 1)), ((b/w)**a*(zeta(a, (b +
+    x)/w) - zeta(a, (b + w)/w)), True))
+    """
+    return _LAW.sf(x, w, a, b)
+
+
+def logsf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, w, a, b)
+
+
+def hazard(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, w, a, b)
+
+
+def ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, w, a, b)
+
+
+def isf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, w, a, b)
+
+
+def mgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = Integral((b*r)**a*(exp(w*(s - r)) - 1)*exp(-b*r)/((1 - exp(-r*w))*(s - r)), (r, 0, oo))/gamma(a)
+    [exact integral]
+    """
+    return _LAW.mgf(s, w, a, b)
+
+
+def mean(*, w: Values, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = b**a*Integral(r**(a - 2)*((-r*w - 1)*exp(-r*(b + w)) + exp(-b*r))/(1 - exp(-r*w)), (r, 0, oo))/gamma(a)
+    [exact integral]
+    """
+    return _LAW.mean(w, a, b)
+
+
+def var(*, w: Values, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = b**a*Integral(r**(a - 3)*(1 - r*w*exp(-r*w) - exp(-r*w))**2*exp(-b*r)/(1 - exp(-r*w))**2, (r, 0,
+    oo))/gamma(a) - b**(2*a)*Integral(r**(a - 2)*((-r*w - 1)*exp(-r*(b + w)) + exp(-b*r))/(1 - exp(-r*w)), (r, 0,
+    oo))**2/gamma(a)**2 + b**a*Integral(r**(a - 3)*(1 - r**2*w**2*exp(-r*w) - 2*exp(-r*w) +
+    exp(-2*r*w))*exp(-b*r)/(1 - exp(-r*w))**2, (r, 0, oo))/gamma(a)   [exact integral]
+    """
+    return _LAW.var(w, a, b)
+
+
+def moment(k: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, w, a, b)
+
+
+def support(*, w: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(w, a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, w: Values, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, w, a, b)
+
+
+def logpdf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, w, a, b)
+
+
+def logpdf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, w, a, b)
+
+
+def logcdf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, w, a, b)
+
+
+def logcdf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, w, a, b)
+
+
+def logsf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, w, a, b)
+
+
+def logsf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, w, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, w: Values, a: Values, b: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, w, a, b)
+
+
+def mixing_pdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The density or mass of r."""
+    return _MIXING.pdf(x, w, a, b)
+
+
+def mixing_ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The quantiles of r."""
+    return _MIXING.ppf(q, w, a, b)
+
+
+def mixing_mean(*, w: Values, a: Values, b: Values) -> Values:
+    """The mean of r."""
+    return _MIXING.mean(w, a, b)
+
+
+def mixing_var(*, w: Values, a: Values, b: Values) -> Values:
+    """The variance of r."""
+    return _MIXING.var(w, a, b)
+
+
+def _support(w: Values, a: Values, b: Values) -> Values:
+    return (0, w)
+
+
+def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    a_plus_1 = a + 1
+    total = a*np.log(b/w) + np.log(a) - np.log(w)
+    return total + log_hurwitz(a_plus_1, (b + x)/w)
+
+
+def _logsf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
+    minus_w_minus_x = -(w - x)
+    log_b = np.log(b)
+    log1mexp_term = log1mexp(r*minus_w_minus_x)
+    return log_b - r*x + log1mexp_term - log1mexp(-r*w) + log_gamma_density(a, r*b)
+
+
+def _logsf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, np.inf, x, w, a, b)
+
+
+def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    factor = -np.exp(log_hurwitz(a, (b + w)/w))
+    a_times_log_b_over_w = a*np.log(b/w)
+    signed_sum_term = log_signed_sum((factor, 0), (np.exp(log_hurwitz(a, (b + x)/w)), 0))
+    return fallback(a_times_log_b_over_w + signed_sum_term, _logsf_careful, x, w, a, b)
+
+
+def _logcdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    return log_b - log1mexp(-r*w) + log1mexp(-r*x) + log_gamma_density(a, r*b)
+
+
+def _logcdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, np.inf, x, w, a, b)
+
+
+def _logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    b_over_w = b/w
+    a_times_log_b_over_w = a*np.log(b_over_w)
+    factor = -np.exp(log_hurwitz(a, (b + x)/w))
+    total = a_times_log_b_over_w + log_signed_sum((factor, 0), (np.exp(log_hurwitz(a, b_over_w)), 0))
+    return fallback(total, _logcdf_careful, x, w, a, b)
+
+
+def _integral_body(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:
+    total = np.log(r) - log1mexp(-r*w)
+    return total - u*r + np.log(u)
+
+
+def _careful(r: Values, w: Values) -> Values:
+    return log_integral(_integral_body, 0, w, r, w)
+
+
+def _mean_integral_body(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    minus_r_times_w = -r*w
+    factor = r**(-2)
+    signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
+    total = signed_sum_term - log1mexp(minus_r_times_w) + np.log(r)
+    return log_b + fallback(total, _careful, r, w) + log_gamma_density(a, r*b)
+
+
+def _mean(w: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_mean_integral_body, 0, np.inf, w, a, b))
+
+
+def _var_integral_body(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    minus_r_times_w = -r*w
+    factor = r**(-2)
+    signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
+    total = signed_sum_term - log1mexp(minus_r_times_w) + np.log(r)
+    factor2 = 2*fallback(total, _careful, r, w)
+    return log_b + factor2 + log_gamma_density(a, r*b)
+
+
+def _careful2(r: Values, w: Values) -> Values:
+    return np.exp(log_integral(_integral_body, 0, w, r, w))
+
+
+def _integral_body2(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:
+    minus_r_times_w = -r*w
+    factor = r**(-2)
+    checked_sum_term = checked_sum(factor, -np.exp(minus_r_times_w)*(factor + w/r))
+    factor2 = -r*checked_sum_term/np.expm1(minus_r_times_w)
+    factor3 = -fallback(factor2, _careful2, r, w)
+    total = np.log(r) - log1mexp(minus_r_times_w)
+    return total - u*r + 2*np.log(np.abs(u + factor3))
+
+
+def _careful3(r: Values, w: Values) -> Values:
+    return log_integral(_integral_body2, 0, w, r, w)
+
+
+def _var_integral_body2(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
+    minus_w_squared = -w**2
+    minus_2_times_w = -2*w
+    log_b = np.log(b)
+    minus_r_times_w = -r*w
+    log1mexp_term = log1mexp(minus_r_times_w)
+    log_r = np.log(r)
+    factor = r**(-2)
+    factor2 = 2*log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
+    factor3 = r**(-3)
+    factor4 = factor3*(r**2*minus_w_squared + r*minus_2_times_w - 2)
+    total = log_r - log1mexp_term + log_signed_sum((2*factor3, 0), (factor4, minus_r_times_w))
+    signed_sum_term = log_signed_sum((-1, 2*log_r - 2*log1mexp_term + factor2), (1, total))
+    fallback_term = fallback(signed_sum_term, _careful3, r, w)
+    return log_b + fallback_term + log_gamma_density(a, r*b)
+
+
+def _integral_body3(u: Values, below: Values, above: Values, u2: Values, w: Values) -> Values:
+    total = np.log(u2) - log1mexp(-u2*w)
+    return total - u*u2 + np.log(u)
+
+
+def _careful4(u: Values, w: Values) -> Values:
+    return np.exp(log_integral(_integral_body3, 0, w, u, w))
+
+
+def _var_integral_body3(u: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
+    factor3 = -np.exp(log_integral(_mean_integral_body, 0, np.inf, w, a, b))
+    log_b = np.log(b)
+    minus_u_times_w = -u*w
+    factor = u**(-2)
+    checked_sum_term = checked_sum(factor, -np.exp(minus_u_times_w)*(factor + w/u))
+    factor2 = -u*checked_sum_term/np.expm1(minus_u_times_w)
+    factor4 = 2*np.log(np.abs(factor3 + fallback(factor2, _careful4, u, w)))
+    return log_b + factor4 + log_gamma_density(a, u*b)
+
+
+def _var_careful(w: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body3, 0, np.inf, w, a, b))
+
+
+def _var(w: Values, a: Values, b: Values) -> Values:
+    factor = -np.exp(2*log_integral(_mean_integral_body, 0, np.inf, w, a, b))
+    checked_sum_term = checked_sum(factor, np.exp(log_integral(_var_integral_body, 0, np.inf, w, a, b)))
+    exp_term = np.exp(log_integral(_var_integral_body2, 0, np.inf, w, a, b))
+    return exp_term + fallback(checked_sum_term, _var_careful, w, a, b)
+
+
+def _moment_integral_body(r: Values, below: Values, above: Values, k: Values, w: Values, a: Values, b: Values) -> Values:
+    k_plus_1 = k + 1
+    total = np.log(b) + special.gammaln(k_plus_1)
+    gamma_p_term = log_gamma_p(k_plus_1, r*w)
+    gamma_density_term = log_gamma_density(a, r*b)
+    return total + gamma_p_term + gamma_density_term - k*np.log(r) - log1mexp(-r*w)
+
+
+def _moment(k: Values, w: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_moment_integral_body, 0, np.inf, k, w, a, b))
+
+
+def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, w: Values, a: Values, b: Values) -> Values:
+    log_w = np.log(w)
+    total = log_w + np.log(np.abs(s)) - np.log(np.abs(-np.expm1(-s*w)))
+    log_b = np.log(b)
+    w_times_s_minus_r = w*(s - r)
+    exp_slope_term = log_exp_slope(0, w_times_s_minus_r, w_times_s_minus_r)
+    total2 = log_w + exp_slope_term - log1mexp(-r*w) + np.log(r)
+    return log_b + log_gamma_density(a, r*b) + np.where(r - s == 0, total, total2)
+
+
+def _mgf(s: Values, w: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, w, a, b))
+
+
+def _part1_support(r: Values, w: Values) -> Values:
+    return (0, w)
+
+
+def _part1_logpdf(x: Values, r: Values, w: Values) -> Values:
+    total = np.log(r) - log1mexp(-r*w)
+    return total - r*x
+
+
+def _part1_logsf(x: Values, r: Values, w: Values) -> Values:
+    minus_r_times_w = -r*w
+    total = np.log(r) - log1mexp(minus_r_times_w)
+    w_minus_x = w - x
+    return total + np.log(w_minus_x) + log_exp_slope(minus_r_times_w, -r*x, r*w_minus_x)
+
+
+def _part1_logcdf(x: Values, r: Values, w: Values) -> Values:
+    factor = -log1mexp(-r*w)
+    return factor + log1mexp(-r*x)
+
+
+def _part1_ppf(q: Values, r: Values, w: Values) -> Values:
+    log1mexp_term = log1mexp(-r*w)
+    return -log1mexp(log1mexp_term + np.log(q))/r
+
+
+def _part1_isf(q: Values, r: Values, w: Values) -> Values:
+    minus_r_times_w = -r*w
+    return -log_weighted_sum((q, 0), (1 - q, minus_r_times_w))/r
+
+
+_PART1 = Distribution(
+    domains={"1_r": Domain(-np.inf, np.inf), "2_w": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_part1_logsf,
+    logcdf=_part1_logcdf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+)
+
+
+def _rvs_draw(rng: Values, size: Values, r: Values, w: Values) -> Values:
+    drawn = rng.standard_exponential(size=size)
+    return drawn/r
+
+
+def _rvs(rng: Values, size: Values, w: Values, a: Values, b: Values) -> Values:
+    drawn = rng.standard_gamma(a, size=size)
+    r = drawn/b
+    drawn2 = draw_between(rng, size, 0, w, _rvs_draw, _PART1, r, w)
+    return drawn2
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(w: Values, a: Values, b: Values) -> Values:
+    return (0, np.inf)
+
+
+def _mixing_logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    return log_b + log_gamma_density(a, b*x)
+
+
+def _mixing_logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_gamma_q(a, b*x)
+
+
+def _mixing_logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_gamma_p(a, b*x)
+
+
+def _mixing_mean(w: Values, a: Values, b: Values) -> Values:
+    return a/b
+
+
+def _mixing_var(w: Values, a: Values, b: Values) -> Values:
+    return a/b**2
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

@@ -1,0 +1,468 @@
+# Written by `fecund generate` (format 1, digest ab1128794fe5). Change the model, not this file.
+"""generalized_beta_geometric: Fecundability is a power of a Beta variable.
+
+Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
+Domain:  a > 0, b > 0, c > 0
+Support: whole numbers, from 1 to oo
+Source:  thesis 3.1.4
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    fallback,
+    integral,
+    log1mexp,
+    log_beta_density,
+    log_beta_p,
+    log_integral,
+    log_rising_ratio,
+    log_series,
+    stirling2,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "generalized_beta_geometric"
+MODEL = "mix(Geometric(p), p=GeneralizedBeta(a, b, c))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("a", "b", "c")
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+    "c": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = c*Integral(p**(a*c)*(1 - p)**(x - 1)*(1 - p**c)**(b - 1), (p, 0, 1))/beta(a, b)   [exact integral]
+    """
+    return _LAW.pdf(x, a, b, c)
+
+
+def logpmf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, a, b, c)
+
+
+def cdf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = c*Integral(p**(a*c - 1)*(1 - p**c)**(b - 1)*(1 - (1 - p)**x), (p, 0, 1))/beta(a, b)   [exact
+    integral]
+    """
+    return _LAW.cdf(x, a, b, c)
+
+
+def logcdf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a, b, c)
+
+
+def sf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = c*Integral(p**(a*c - 1)*(1 - p)**x*(1 - p**c)**(b - 1), (p, 0, 1))/beta(a, b)   [exact integral]
+    """
+    return _LAW.sf(x, a, b, c)
+
+
+def logsf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a, b, c)
+
+
+def hazard(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, a, b, c)
+
+
+def ppf(q: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, a, b, c)
+
+
+def isf(q: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a, b, c)
+
+
+def pgf(s: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = c*s*Integral(p**(a*c)*(1 - p**c)**(b - 1)/(p*s - s + 1), (p, 0, 1))/beta(a, b)   [if Abs(s) <= 1;
+    exact integral]
+    """
+    return _LAW.pgf(s, a, b, c)
+
+
+def mgf(s: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, a, b, c)
+
+
+def mean(*, a: Values, b: Values, c: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = gamma(a + b)*gamma(a - 1/c)/(gamma(a)*gamma(a + b - 1/c))   [if a*c > 1]
+    """
+    return _LAW.mean(a, b, c)
+
+
+def var(*, a: Values, b: Values, c: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = 1 - (gamma(a + b)*gamma(a - 1/c)/(gamma(a)*gamma(a + b - 1/c)) - 1)**2 + 2*gamma(a + b)*gamma(a -
+    2/c)/(gamma(a)*gamma(a + b - 2/c)) - 3*gamma(a + b)*gamma(a - 1/c)/(gamma(a)*gamma(a + b - 1/c))   [if a*c >
+    2]
+    """
+    return _LAW.var(a, b, c)
+
+
+def moment(k: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a, b, c)
+
+
+def support(*, a: Values, b: Values, c: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(a, b, c)
+
+
+def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values, c: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a, b, c)
+
+
+def logpmf_grad(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, a, b, c)
+
+
+def logpmf_hess(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, a, b, c)
+
+
+def logcdf_grad(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a, b, c)
+
+
+def logcdf_hess(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a, b, c)
+
+
+def logsf_grad(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a, b, c)
+
+
+def logsf_hess(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a, b, c)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values, c: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a, b, c)
+
+
+def mixing_pdf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, a, b, c)
+
+
+def mixing_ppf(q: Values, *, a: Values, b: Values, c: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, a, b, c)
+
+
+def mixing_mean(*, a: Values, b: Values, c: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(a, b, c)
+
+
+def mixing_var(*, a: Values, b: Values, c: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(a, b, c)
+
+
+def _support(a: Values, b: Values, c: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
+    minus_x_minus_1 = -(x - 1)
+    log_c = np.log(c)
+    minus_above = -above
+    factor = -c*np.log1p(-minus_above/p)
+    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
+    return factor + minus_x_minus_1*np.log1p(-p/minus_above) + log_c + beta_density_term
+
+
+def _logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, 1, x, a, b, c)
+
+
+def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
+    minus_c_minus_1 = -(c - 1)
+    log_c = np.log(c)
+    minus_above = -above
+    log1p_term = np.log1p(-minus_above/p)
+    factor = -log1p_term*c
+    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
+    factor2 = -x*np.log1p(-p/minus_above)
+    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + factor2
+
+
+def _logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, 1, x, a, b, c)
+
+
+def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
+    minus_c_minus_1 = -(c - 1)
+    log_c = np.log(c)
+    minus_above = -above
+    log1p_term = np.log1p(-minus_above/p)
+    factor = -log1p_term*c
+    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
+    log1mexp_term = log1mexp(-x*np.log1p(-p/minus_above))
+    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + log1mexp_term
+
+
+def _logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, 1, x, a, b, c)
+
+
+def _mean_case(a: Values, b: Values, c: Values) -> Values:
+    factor = 1/(a*c - 1)
+    return np.exp(-log_rising_ratio(factor*b*c, factor*c, 1/c))
+
+
+def _mean(a: Values, b: Values, c: Values) -> Values:
+    return branch(a*c > 1, _mean_case, np.inf, a, b, c)
+
+
+def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, c: Values) -> Values:
+    factor = 1/(a*c - 1)
+    factor2 = -np.expm1(-log_rising_ratio(factor*b*c, factor*c, 1/c))
+    minus_c_minus_1 = -(c - 1)
+    log_c = np.log(c)
+    log1p_term = np.log1p(-(-above)/u)
+    factor3 = -log1p_term*c
+    beta_density_term = log_beta_density(a, b, np.exp(factor3), -np.expm1(factor3))
+    factor4 = 2*np.log(np.abs(factor2 + above/u))
+    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + factor4
+
+
+def _var_careful(a: Values, b: Values, c: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body, 0, 1, a, b, c))
+
+
+def _var_case(a: Values, b: Values, c: Values) -> Values:
+    a_times_c = a*c
+    factor = 1/(a_times_c - 2)
+    factor2 = factor*b*c
+    factor_times_c = factor*c
+    exp_term = np.exp(-log_rising_ratio(factor2, factor_times_c, 2/c))
+    factor3 = 1/(a_times_c - 1)
+    rising_ratio_term = log_rising_ratio(factor3*b*c, factor3*c, 1/c)
+    factor4 = -np.exp(2*log1mexp(rising_ratio_term) - 2*rising_ratio_term)
+    checked_sum_term = checked_sum(factor4, checked_sum(1, exp_term, -2*np.exp(-rising_ratio_term)))
+    factor5 = -exp_term*np.expm1(log_rising_ratio(factor2, factor_times_c, 1/c))
+    return factor5 + fallback(checked_sum_term, _var_careful, a, b, c)
+
+
+def _var(a: Values, b: Values, c: Values) -> Values:
+    return branch(a*c > 2, _var_case, np.inf, a, b, c)
+
+
+def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values, b: Values, c: Values) -> Values:
+    minus_c_minus_1 = -(c - 1)
+    total = np.log(c) + special.gammaln(j + 1)
+    log1p_term = np.log1p(-(-above)/p)
+    factor = -log1p_term*c
+    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
+    return j*np.log(above/p) + log1p_term*minus_c_minus_1 + total + beta_density_term
+
+
+def _series_body(j: Values, j2: Values, a: Values, b: Values, c: Values) -> Values:
+    return np.log(stirling2(j2, j)) + log_integral(_integral_body, 0, 1, j, a, b, c)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values, b: Values, c: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b, c)
+
+
+def _moment_case(k: Values, a: Values, b: Values, c: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, a, b, c))
+
+
+def _moment(k: Values, a: Values, b: Values, c: Values) -> Values:
+    a_times_c = a*c
+    return branch(a_times_c > k, _moment_case, np.inf, k, a, b, c)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
+    log_c = np.log(c)
+    factor = -c*np.log1p(-(-above)/p)
+    total = factor + log_c + log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
+    return (1/(1 - s*above), total)
+
+
+def _pgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
+    return s*integral(_pgf_integral_body, 0, 1, s, a, b, c)
+
+
+def _pgf(s: Values, a: Values, b: Values, c: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b, c)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
+    log_c = np.log(c)
+    minus_above = -above
+    factor = -c*np.log1p(-minus_above/p)
+    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
+    factor2 = -log1mexp(s - np.log1p(-p/minus_above))
+    return factor + log_c + beta_density_term + factor2
+
+
+def _mgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
+    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b, c))
+
+
+def _mgf(s: Values, a: Values, b: Values, c: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, a, b, c)
+
+
+def _rvs(rng: Values, size: Values, a: Values, b: Values, c: Values) -> Values:
+    drawn = rng.beta(a, b, size=size)
+    p = np.power(drawn, 1/c)
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    costly=True,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(a: Values, b: Values, c: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    c_minus_1 = c - 1
+    log_c = np.log(c)
+    log_x = np.log(x)
+    log_x_times_c = log_x*c
+    beta_density_term = log_beta_density(a, b, np.exp(log_x_times_c), -np.expm1(log_x_times_c))
+    return log_c + beta_density_term + times(c_minus_1, log_x)
+
+
+def _mixing_logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    c_times_log_x = c*np.log(x)
+    return log_beta_p(b, a, -np.expm1(c_times_log_x), np.exp(c_times_log_x))
+
+
+def _mixing_logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    c_times_log_x = c*np.log(x)
+    return log_beta_p(a, b, np.exp(c_times_log_x), -np.expm1(c_times_log_x))
+
+
+def _mixing_mean(a: Values, b: Values, c: Values) -> Values:
+    return np.exp(log_rising_ratio(1/(a*c), 1/a, b))
+
+
+def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, c: Values) -> Values:
+    factor = -np.exp(log_rising_ratio(1/(a*c), 1/a, b))
+    minus_c_minus_1 = -(c - 1)
+    log_c = np.log(c)
+    log1p_term = np.log1p(-(-above)/u)
+    factor2 = -log1p_term*c
+    beta_density_term = log_beta_density(a, b, np.exp(factor2), -np.expm1(factor2))
+    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + 2*np.log(np.abs(u + factor))
+
+
+def _mixing_var_careful(a: Values, b: Values, c: Values) -> Values:
+    return np.exp(log_integral(_mixing_var_integral_body, 0, 1, a, b, c))
+
+
+def _mixing_var(a: Values, b: Values, c: Values) -> Values:
+    factor = -np.exp(2*log_rising_ratio(1/(a*c), 1/a, b))
+    checked_sum_term = checked_sum(np.exp(log_rising_ratio(2/(a*c), 1/a, b)), factor)
+    return fallback(checked_sum_term, _mixing_var_careful, a, b, c)
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

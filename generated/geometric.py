@@ -1,0 +1,304 @@
+# Written by `fecund generate` (format 1, digest 1b6d3e2c989c). Change the model, not this file.
+"""geometric: Months to conception at a constant fecundability.
+
+Model:   Geometric(p)
+Domain:  0 < p <= 1
+Support: whole numbers, from 1 to oo
+Source:  Gini (1924); thesis 2.5.1
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import Distribution, Domain, Values, binomial, branch, log_series, stirling2, times
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "geometric"
+MODEL = "Geometric(p)"
+KIND = "discrete"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("p",)
+DOMAINS: dict[str, Domain] = {
+    "p": Domain(0.0, 1.0, upper_closed=True),
+}
+
+
+def pmf(x: Values, *, p: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = p*(1 - p)**(x - 1)
+    """
+    return _LAW.pdf(x, p)
+
+
+def logpmf(x: Values, *, p: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, p)
+
+
+def cdf(x: Values, *, p: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - (1 - p)**x
+    """
+    return _LAW.cdf(x, p)
+
+
+def logcdf(x: Values, *, p: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, p)
+
+
+def sf(x: Values, *, p: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = (1 - p)**x
+    """
+    return _LAW.sf(x, p)
+
+
+def logsf(x: Values, *, p: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, p)
+
+
+def hazard(x: Values, *, p: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, p)
+
+
+def ppf(q: Values, *, p: Values) -> Values:
+    """The least x with cdf(x) >= q.
+
+    quantile = ceiling(log(1 - q)/log(1 - p))
+    """
+    return _LAW.ppf(q, p)
+
+
+def isf(q: Values, *, p: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, p)
+
+
+def pgf(s: Values, *, p: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = p*s/(p*s - s + 1)   [if (1 - p)*Abs(s) < 1]
+    """
+    return _LAW.pgf(s, p)
+
+
+def mgf(s: Values, *, p: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, p)
+
+
+def mean(*, p: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = 1/p
+    """
+    return _LAW.mean(p)
+
+
+def var(*, p: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = (1 - p)/p**2
+    """
+    return _LAW.var(p)
+
+
+def moment(k: Values, *, p: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, p)
+
+
+def support(*, p: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(p)
+
+
+def rvs(*, size: Values = None, rng: Values = None, p: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, p)
+
+
+def logpmf_grad(x: Values, *, p: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, p)
+
+
+def logpmf_hess(x: Values, *, p: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, p)
+
+
+def logcdf_grad(x: Values, *, p: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, p)
+
+
+def logcdf_hess(x: Values, *, p: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, p)
+
+
+def logsf_grad(x: Values, *, p: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, p)
+
+
+def logsf_hess(x: Values, *, p: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, p)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, p: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, p)
+
+
+def _support(p: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf(x: Values, p: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    log_p = np.log(p)
+    return log_p + times(x - 1, log1p_minus_p)
+
+
+def _logsf(x: Values, p: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    return log1p_minus_p*x
+
+
+def _logpdf_derivatives(x: Values, order: int, p: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    log_p = np.log(p)
+    one_minus_p = 1 - p
+    x_minus_1 = x - 1
+    value = log_p + times(x_minus_1, log1p_minus_p)
+    gradient = (times(x_minus_1, -1/one_minus_p) + 1/p,)
+    if order == 1:
+        return value, gradient
+    factor = -1/one_minus_p**2
+    factor2 = -1/p**2
+    hessian = (factor2 + times(x_minus_1, factor),)
+    return value, gradient, hessian
+
+
+def _logsf_derivatives(x: Values, order: int, p: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    one_minus_p = 1 - p
+    value = log1p_minus_p*x
+    gradient = (-x/one_minus_p,)
+    if order == 1:
+        return value, gradient
+    factor = -1/one_minus_p**2
+    hessian = (factor*x,)
+    return value, gradient, hessian
+
+
+def _hazard(x: Values, p: Values) -> Values:
+    return p
+
+
+def _mean(p: Values) -> Values:
+    return 1/p
+
+
+def _var(p: Values) -> Values:
+    return (1 - p)/p**2
+
+
+def _series_body(j: Values, j2: Values, p: Values) -> Values:
+    log_1_minus_p_over_p = np.log((1 - p)/p)
+    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+
+
+def _moment_series_body(j: Values, k: Values, p: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, p)
+
+
+def _moment(k: Values, p: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, p))
+
+
+def _pgf_case(s: Values, p: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    return p*s/(minus_1_minus_p*s + 1)
+
+
+def _pgf(s: Values, p: Values) -> Values:
+    one_minus_p = 1 - p
+    return branch(one_minus_p*np.abs(s) < 1, _pgf_case, np.inf, s, p)
+
+
+def _mgf_case(s: Values, p: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    exp_s = np.exp(s)
+    return exp_s*p/(exp_s*minus_1_minus_p + 1)
+
+
+def _mgf(s: Values, p: Values) -> Values:
+    p_minus_1 = p - 1
+    return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case, np.inf, s, p)
+
+
+def _rvs(rng: Values, size: Values, p: Values) -> Values:
+    factor = -1/np.log1p(-p)
+    drawn = rng.standard_exponential(size=size)
+    return np.floor(drawn*factor) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    derivatives={"logpdf": _logpdf_derivatives, "logsf": _logsf_derivatives},
+    hazard=_hazard,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)

@@ -1,0 +1,493 @@
+# Written by `fecund generate` (format 1, digest 408f98e3fc28). Change the model, not this file.
+"""george_gamma_interval: George's first birth interval, with a Gamma conception rate.
+
+Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
+Domain:  0 < theta <= 1, lam1 > 0, a > 0, b > 0
+Support: continuous, from 9 to oo
+Source:  thesis (4.20)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    divisor,
+    fallback,
+    log_bell,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_integral,
+    log_phase_type,
+    log_series,
+    log_signed_sum,
+    sum_of_draws,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "george_gamma_interval"
+MODEL = "mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))"
+KIND = "continuous"
+MIXING = "lam"
+PARAMETERS: tuple[str, ...] = ("theta", "lam1", "a", "b")
+DOMAINS: dict[str, Domain] = {
+    "theta": Domain(0.0, 1.0, upper_closed=True),
+    "lam1": Domain(0.0, np.inf),
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The density.
+
+    pdf(x) = theta*Integral((b*lam)**a*((rho2 - lam1)*exp(-rho2*(x - 9)) + (lam1 - rho1)*exp(-rho1*(x -
+    9)))*exp(-b*lam)/(rho2 - rho1), (lam, 0, oo))/gamma(a), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam +
+    lam1)**2 - 4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    [exact integral]
+    """
+    return _LAW.pdf(x, theta, lam1, a, b)
+
+
+def logpdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, theta, lam1, a, b)
+
+
+def cdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = b**a*Integral(lam**(a - 1)*(1 - ((rho1 - lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (lam*(1 -
+    theta) + lam1 - rho2)*exp(-rho2*(x - 9)))/(rho1 - rho2))*exp(-b*lam), (lam, 0, oo))/gamma(a), with rho1 =
+    2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 +
+    sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2   [exact integral]
+    """
+    return _LAW.cdf(x, theta, lam1, a, b)
+
+
+def logcdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, theta, lam1, a, b)
+
+
+def sf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = b**a*Integral(lam**(a - 1)*((rho1 - lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (lam*(1 - theta) +
+    lam1 - rho2)*exp(-rho2*(x - 9)))*exp(-b*lam)/(rho1 - rho2), (lam, 0, oo))/gamma(a), with rho1 =
+    2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 +
+    sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2   [exact integral]
+    """
+    return _LAW.sf(x, theta, lam1, a, b)
+
+
+def logsf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, theta, lam1, a, b)
+
+
+def hazard(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, theta, lam1, a, b)
+
+
+def ppf(q: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, theta, lam1, a, b)
+
+
+def isf(q: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, theta, lam1, a, b)
+
+
+def mgf(s: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = theta*(lam1 - s)*exp(9*s)*Integral((b*lam)**a*exp(-b*lam)/(lam*(lam1*theta - s) + s*(s - lam1)),
+    (lam, 0, oo))/gamma(a)   [if s <= 0; exact integral]
+    """
+    return _LAW.mgf(s, theta, lam1, a, b)
+
+
+def mean(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (b*lam1 + (a - 1)*(theta*(9*lam1 - 1) + 1))/(lam1*theta*(a - 1))   [if a > 1]
+    """
+    return _LAW.mean(theta, lam1, a, b)
+
+
+def var(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = (a*b**2*lam1**2 + 2*b*lam1*(1 - theta)*(a - 2)*(a - 1) + (1 - theta)*(a - 2)*(a - 1)**2*(theta +
+    1))/(lam1**2*theta**2*(a - 2)*(a - 1)**2)   [if a > 2]
+    """
+    return _LAW.var(theta, lam1, a, b)
+
+
+def moment(k: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, theta, lam1, a, b)
+
+
+def support(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(theta, lam1, a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, theta, lam1, a, b)
+
+
+def logpdf_grad(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, theta, lam1, a, b)
+
+
+def logpdf_hess(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, theta, lam1, a, b)
+
+
+def logcdf_grad(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, theta, lam1, a, b)
+
+
+def logcdf_hess(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, theta, lam1, a, b)
+
+
+def logsf_grad(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, theta, lam1, a, b)
+
+
+def logsf_hess(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, theta, lam1, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, theta, lam1, a, b)
+
+
+def mixing_pdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The density or mass of lam."""
+    return _MIXING.pdf(x, theta, lam1, a, b)
+
+
+def mixing_ppf(q: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The quantiles of lam."""
+    return _MIXING.ppf(q, theta, lam1, a, b)
+
+
+def mixing_mean(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The mean of lam."""
+    return _MIXING.mean(theta, lam1, a, b)
+
+
+def mixing_var(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The variance of lam."""
+    return _MIXING.var(theta, lam1, a, b)
+
+
+def _support(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return (9, np.inf)
+
+
+def _careful(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_times_theta = lam1*theta
+    lam_times_theta = lam*theta
+    x_minus_9 = x - 9
+    return log_phase_type("pdf", x_minus_9, 0, (1, 0, 0), ((0, lam*one_minus_theta, 0), (0, 0, lam), (0, one_minus_theta*lam1, 0)), (lam_times_theta, 0, lam1_times_theta), discrete=False)
+
+
+def _logpdf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_over_2 = lam1/2
+    factor2 = 2*lam1*theta
+    x_minus_9 = x - 9
+    log_theta = np.log(theta)
+    log_b = np.log(b)
+    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
+    factor = (lam/2 + sqrt_term/2 + lam1_over_2)
+    factor3 = lam*factor2/(lam + sqrt_term + lam1)
+    factor4 = checked_sum(lam1, -factor)/divisor(checked_sum(-factor, factor3))
+    factor5 = checked_sum(lam1, -factor3)/divisor(checked_sum(-factor3, factor))
+    signed_sum_term = log_signed_sum((factor4, -factor*x_minus_9), (factor5, -factor3*x_minus_9))
+    fallback_term = fallback(log_theta + signed_sum_term + np.log(lam), _careful, lam, x, theta, lam1)
+    return log_b + fallback_term + log_gamma_density(a, lam*b)
+
+
+def _logpdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, np.inf, x, theta, lam1, a, b)
+
+
+def _careful2(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_times_theta = lam1*theta
+    lam_times_theta = lam*theta
+    x_minus_9 = x - 9
+    return log_phase_type("sf", x_minus_9, 0, (1, 0, 0), ((0, lam*one_minus_theta, 0), (0, 0, lam), (0, one_minus_theta*lam1, 0)), (lam_times_theta, 0, lam1_times_theta), discrete=False)
+
+
+def _logsf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    one_minus_theta = 1 - theta
+    factor = 2*lam1*theta
+    lam1_over_2 = lam1/2
+    x_minus_9 = x - 9
+    log_b = np.log(b)
+    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
+    factor2 = lam*factor/(lam + sqrt_term + lam1)
+    factor3 = (lam/2 + sqrt_term/2 + lam1_over_2)
+    lam_times_theta = lam*theta
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor3)
+    factor4 = checked_sum_term/divisor(checked_sum(-factor2, factor3))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
+    factor5 = checked_sum_term2/divisor(checked_sum(-factor3, factor2))
+    signed_sum_term = log_signed_sum((factor4, -factor3*x_minus_9), (factor5, -factor2*x_minus_9))
+    fallback_term = fallback(signed_sum_term, _careful2, lam, x, theta, lam1)
+    return log_b + fallback_term + log_gamma_density(a, lam*b)
+
+
+def _logsf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, np.inf, x, theta, lam1, a, b)
+
+
+def _careful3(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_times_theta = lam1*theta
+    lam_times_theta = lam*theta
+    x_minus_9 = x - 9
+    return log_phase_type("cdf", x_minus_9, 0, (1, 0, 0), ((0, lam*one_minus_theta, 0), (0, 0, lam), (0, one_minus_theta*lam1, 0)), (lam_times_theta, 0, lam1_times_theta), discrete=False)
+
+
+def _logcdf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_over_2 = lam1/2
+    factor2 = 2*lam1*theta
+    x_minus_9 = x - 9
+    log_b = np.log(b)
+    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
+    factor = (lam/2 + sqrt_term/2 + lam1_over_2)
+    factor3 = lam*factor2/(lam + sqrt_term + lam1)
+    lam_times_theta = lam*theta
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor)
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor3)
+    factor4 = checked_sum_term2/divisor(checked_sum(-factor3, factor))
+    factor5 = checked_sum_term/divisor(checked_sum(-factor, factor3))
+    signed_sum_term = log_signed_sum((1, 0), (factor5, -factor*x_minus_9), (factor4, -factor3*x_minus_9))
+    fallback_term = fallback(signed_sum_term, _careful3, lam, x, theta, lam1)
+    return log_b + fallback_term + log_gamma_density(a, lam*b)
+
+
+def _logcdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, np.inf, x, theta, lam1, a, b)
+
+
+def _mean_case(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    total = a_minus_1*(9*lam1*theta + (1 - theta)) + b*lam1
+    return total/(a_minus_1*lam1*theta)
+
+
+def _mean(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return branch(a > 1, _mean_case, np.inf, theta, lam1, a, b)
+
+
+def _var_case(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    a_minus_2 = a - 2
+    one_minus_theta = 1 - theta
+    factor = a_minus_1**2*a_minus_2*one_minus_theta*(theta + 1)
+    total = 2*a_minus_1*a_minus_2*one_minus_theta*b*lam1 + factor + a*b**2*lam1**2
+    return total/(a_minus_1**2*a_minus_2*lam1**2*theta**2)
+
+
+def _var(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return branch(a > 2, _var_case, np.inf, theta, lam1, a, b)
+
+
+def _series_body(j: Values, i: Values, lam: Values, lam1: Values) -> Values:
+    factor = -np.log(lam/lam1)
+    i_plus_1 = i + 1
+    factor2 = -i*np.log(lam1)
+    gammaln_term = special.gammaln(i_plus_1 - j)
+    return j*factor + factor2 + gammaln_term + np.log(binomial(i, j)) + special.gammaln(j + 1)
+
+
+def _term(i: Values, lam: Values, lam1: Values) -> Values:
+    return log_series(_series_body, 0, i, i, lam, lam1)
+
+
+def _series_body2(j: Values, j2: Values, j3: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    log_term = np.log((1 - theta)/theta)
+    j2_minus_j3 = j2 - j3
+    bell_term = log_bell(j2_minus_j3, j, _term, lam, lam1)
+    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+
+
+def _series_body3(j: Values, j2: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    minus_log_lam = -np.log(lam)
+    series_term = log_series(_series_body2, 0, j2 - j, j2, j, lam, theta, lam1)
+    return j*minus_log_lam + series_term + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+
+
+def _integral_body(lam: Values, below: Values, above: Values, j: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    series_term = log_series(_series_body3, 0, j, j, lam, theta, lam1)
+    return log_b + series_term + log_gamma_density(a, lam*b)
+
+
+def _moment_series_body(j: Values, k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    constant = 2.1972245773362196  # log(9)
+    integral_term = log_integral(_integral_body, 0, np.inf, j, theta, lam1, a, b)
+    return constant*(k - j) + integral_term + np.log(binomial(k, j))
+
+
+def _moment_case(k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, theta, lam1, a, b))
+
+
+def _moment(k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return branch(a > k, _moment_case, np.inf, k, theta, lam1, a, b)
+
+
+def _mgf_integral_body(lam: Values, below: Values, above: Values, s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    lam1_times_theta = lam1*theta
+    total = s**2 - lam1*s
+    factor = -lam1*(theta - 1)
+    log_b_plus_log_theta = np.log(b) + np.log(theta)
+    log1p_term = np.log1p(lam*factor/(lam*lam1_times_theta - lam*s + total))
+    factor2 = -np.log(lam - s)
+    return log_b_plus_log_theta + log1p_term + factor2 + np.log(lam) + log_gamma_density(a, lam*b)
+
+
+def _mgf_case(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return np.exp(9*s + log_integral(_mgf_integral_body, 0, np.inf, s, theta, lam1, a, b))
+
+
+def _mgf(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, theta, lam1, a, b)
+
+
+def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn = standard_exponential_term
+    drawn2 = standard_exponential_term
+    return drawn2/lam1 + drawn/lam
+
+
+def _rvs(rng: Values, size: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    factor = -1/np.log1p(-theta)
+    drawn = rng.standard_gamma(a, size=size)
+    lam = drawn/b
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn2 = standard_exponential_term
+    drawn3 = standard_exponential_term
+    count = np.floor(drawn3*factor)
+    drawn4 = sum_of_draws(rng, count, _rvs_draw, lam, lam1)
+    return drawn4 + 9 + drawn2/lam
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    costly=True,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return (0, np.inf)
+
+
+def _mixing_logpdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    return log_b + log_gamma_density(a, b*x)
+
+
+def _mixing_logsf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return log_gamma_q(a, b*x)
+
+
+def _mixing_logcdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return log_gamma_p(a, b*x)
+
+
+def _mixing_mean(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return a/b
+
+
+def _mixing_var(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return a/b**2
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

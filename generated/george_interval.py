@@ -1,0 +1,588 @@
+# Written by `fecund generate` (format 1, digest 8aa0ab433b7c). Change the model, not this file.
+"""george_interval: The birth interval in continuous time.
+
+Model:   9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))
+Domain:  k > 0, lam > 0, 0 < theta <= 1, lam1 > 0
+Support: continuous, from 9 to oo
+Source:  George (1967); thesis (4.19)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    divisor,
+    fallback,
+    interpolated,
+    log_bell,
+    log_exp_slope,
+    log_integral,
+    log_phase_type,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+    series,
+    sum_of_draws,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "george_interval"
+MODEL = "9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("k", "lam", "theta", "lam1")
+DOMAINS: dict[str, Domain] = {
+    "k": Domain(0.0, np.inf),
+    "lam": Domain(0.0, np.inf),
+    "theta": Domain(0.0, 1.0, upper_closed=True),
+    "lam1": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The density.
+
+    pdf(x) = Piecewise((lam*theta*(lam1*(rho2 - rho1) + rho1*(lam1 - rho2)*exp(-rho2*(x - 9)) + rho2*(rho1 -
+    lam1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho2 - rho1)), x < k + 9), (lam*theta*(rho1*(lam1 - rho2)*(exp(k*rho2)
+    - 1)*exp(-rho2*(x - 9)) + rho2*(rho1 - lam1)*(exp(k*rho1) - 1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho1 -
+    rho2)), True)), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with
+    rho2 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    """
+    return _LAW.pdf(x, k, lam, theta, lam1)
+
+
+def logpdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, k, lam, theta, lam1)
+
+
+def cdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise(((lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9))/(k*rho2*(rho1 - rho2)) + (rho1 - lam*(1
+    - theta) - lam1)*exp(-rho1*(x - 9))/(k*rho1*(rho1 - rho2)) + (rho1*rho2*(x - 9) - lam*(1 - theta) -
+    lam1)/(k*rho1*rho2), x < k + 9), (1 + (rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - k - 9))/(k*rho2*(rho1 -
+    rho2)) + (lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9))/(k*rho2*(rho1 - rho2)) + (rho1 - lam*(1 - theta) -
+    lam1)*exp(-rho1*(x - 9))/(k*rho1*(rho1 - rho2)) + (lam*(1 - theta) + lam1 - rho1)*exp(-rho1*(x - k -
+    9))/(k*rho1*(rho1 - rho2)), True)), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 -
+    4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    """
+    return _LAW.cdf(x, k, lam, theta, lam1)
+
+
+def logcdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, k, lam, theta, lam1)
+
+
+def sf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise(((k - x + 9)/k + (rho1*(lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9)) + rho2*(rho1 -
+    lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (rho2 - rho1)*(lam*(1 - theta) + lam1))/(k*rho1*rho2*(rho2 -
+    rho1)), x < k + 9), ((rho1*(exp(k*rho2) - 1)*(rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - 9)) +
+    rho2*(exp(k*rho1) - 1)*(lam*(1 - theta) + lam1 - rho1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho2 - rho1)),
+    True)), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with rho2 =
+    lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    """
+    return _LAW.sf(x, k, lam, theta, lam1)
+
+
+def logsf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, k, lam, theta, lam1)
+
+
+def hazard(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, k, lam, theta, lam1)
+
+
+def ppf(q: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, k, lam, theta, lam1)
+
+
+def isf(q: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, k, lam, theta, lam1)
+
+
+def mgf(s: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = Piecewise((1, Eq(s, 0)), (lam*theta*(lam1 - s)*(exp(k*s) - 1)*exp(9*s)/(k*s*(lam*(lam1*theta - s) +
+    s*(s - lam1))), True))   [if (s < lam) & (s < lam1) & (lam*lam1*theta > s*(lam + lam1 - s))]
+    """
+    return _LAW.mgf(s, k, lam, theta, lam1)
+
+
+def mean(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (lam*(theta*(lam1*(k + 18) - 2) + 2) + 2*lam1)/(2*lam*lam1*theta)
+    """
+    return _LAW.mean(k, lam, theta, lam1)
+
+
+def var(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = (lam**2*theta**2*(k**2*lam1**2 - 12) - 24*lam*lam1*theta + 12*(lam +
+    lam1)**2)/(12*lam**2*lam1**2*theta**2)
+    """
+    return _LAW.var(k, lam, theta, lam1)
+
+
+def moment(order: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """E[X^order] for whole order, or inf where it diverges."""
+    return _LAW.moment(order, k, lam, theta, lam1)
+
+
+def support(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(k, lam, theta, lam1)
+
+
+def rvs(*, size: Values = None, rng: Values = None, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, k, lam, theta, lam1)
+
+
+def logpdf_grad(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, k, lam, theta, lam1)
+
+
+def logpdf_hess(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, k, lam, theta, lam1)
+
+
+def logcdf_grad(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, k, lam, theta, lam1)
+
+
+def logcdf_hess(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, k, lam, theta, lam1)
+
+
+def logsf_grad(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, k, lam, theta, lam1)
+
+
+def logsf_hess(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, k, lam, theta, lam1)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, k, lam, theta, lam1)
+
+
+def _support(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return (9, np.inf)
+
+
+def _careful(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_times_theta = lam1*theta
+    lam_times_theta = lam*theta
+    return log_phase_type("pdf", y, 0, (1, 0, 0), ((0, one_minus_theta*lam, 0), (0, 0, lam), (0, one_minus_theta*lam1, 0)), (lam_times_theta, 0, lam1_times_theta), discrete=False)
+
+
+def _part(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    factor = (sqrt_term/2 + lam/2 + lam1/2)
+    factor2 = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
+    factor3 = checked_sum(lam1, -factor)/divisor(checked_sum(-factor, factor2))
+    factor4 = checked_sum(lam1, -factor2)/divisor(checked_sum(-factor2, factor))
+    total = np.log(lam) + np.log(theta)
+    total2 = total + log_signed_sum((factor3, -y*factor), (factor4, -y*factor2))
+    return fallback(total2, _careful, y, lam, theta, lam1)
+
+
+def _logpdf_integral_body(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    minus_log_k = -np.log(k)
+    return minus_log_k + interpolated(_part, above, lam, theta, lam1)
+
+
+def _logpdf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, x - 9, k, lam, theta, lam1)
+
+
+def _logpdf_integral_body2(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    x_minus_k_minus_9 = x - k - 9
+    minus_log_k = -np.log(k)
+    interpolated_term = interpolated(_part, above + x_minus_k_minus_9, lam, theta, lam1)
+    return minus_log_k + interpolated_term
+
+
+def _logpdf_case2(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return log_integral(_logpdf_integral_body2, 0, k, x, k, lam, theta, lam1)
+
+
+def _logpdf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    k_plus_9 = k + 9
+    test = k_plus_9 > x
+    return branch(test, _logpdf_case, _logpdf_case2, x, k, lam, theta, lam1)
+
+
+def _logpdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    k_plus_9 = k + 9
+    minus_log_k = -np.log(k)
+    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
+    minus_log_factor = -np.log(factor)
+    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
+    minus_log_factor2 = -np.log(factor2)
+    log_lam = np.log(lam)
+    log_theta = np.log(theta)
+    factor3 = 1/divisor(checked_sum(-factor2, factor))
+    checked_sum_term = checked_sum(lam1, -factor)
+    factor4 = factor2*factor3*checked_sum_term
+    factor5 = 1/divisor(checked_sum(-factor, factor2))
+    checked_sum_term2 = checked_sum(lam1, -factor2)
+    factor6 = factor*factor5*checked_sum_term2
+    total = minus_log_k + minus_log_factor + minus_log_factor2 + log_lam + log_theta
+    k_plus_9_2 = k + 9
+    factor7 = factor2*checked_sum_term*factor5
+    factor8 = factor*factor3*checked_sum_term2
+    x_minus_9 = x - 9
+    signed_sum_term = log_signed_sum((lam1, 0), (factor4, -factor*x_minus_9), (factor6, -factor2*x_minus_9))
+    k_plus_9_2_minus_x = k_plus_9_2 - x
+    factor9 = factor2*k_plus_9_2_minus_x
+    factor10 = factor*k_plus_9_2_minus_x
+    factor11 = -factor2*x_minus_9
+    factor12 = -factor*x_minus_9
+    signed_sum_term2 = log_signed_sum((factor4, factor12), (factor7, factor10), (factor6, factor11), (factor8, factor9))
+    where_term = np.where(k_plus_9 > x, total + signed_sum_term, total + signed_sum_term2)
+    return fallback(where_term, _logpdf_careful, x, k, lam, theta, lam1)
+
+
+def _logsf_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
+    return -np.log(k)
+
+
+def _careful2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_times_theta = lam1*theta
+    lam_times_theta = lam*theta
+    return log_phase_type("sf", y, 0, (1, 0, 0), ((0, one_minus_theta*lam, 0), (0, 0, lam), (0, one_minus_theta*lam1, 0)), (lam_times_theta, 0, lam1_times_theta), discrete=False)
+
+
+def _part2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
+    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
+    lam_times_theta = lam*theta
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor2)
+    factor3 = checked_sum_term/divisor(checked_sum(-factor, factor2))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor)
+    factor4 = checked_sum_term2/divisor(checked_sum(-factor2, factor))
+    signed_sum_term = log_signed_sum((factor3, -y*factor2), (factor4, -y*factor))
+    return fallback(signed_sum_term, _careful2, y, lam, theta, lam1)
+
+
+def _logsf_integral_body2(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    minus_log_k = -np.log(k)
+    return minus_log_k + interpolated(_part2, above, lam, theta, lam1)
+
+
+def _logsf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    x_minus_9 = x - 9
+    integral_term = log_integral(_logsf_integral_body, x_minus_9, k, k)
+    return log_weighted_sum((1, log_integral(_logsf_integral_body, x_minus_9, k, k)), (1, log_integral(_logsf_integral_body2, 0, x_minus_9, k, lam, theta, lam1)))
+
+
+def _logsf_integral_body3(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    x_minus_k_minus_9 = x - k - 9
+    minus_log_k = -np.log(k)
+    interpolated_term = interpolated(_part2, above + x_minus_k_minus_9, lam, theta, lam1)
+    return minus_log_k + interpolated_term
+
+
+def _logsf_case2(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return log_integral(_logsf_integral_body3, 0, k, x, k, lam, theta, lam1)
+
+
+def _logsf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    k_plus_9 = k + 9
+    test = k_plus_9 > x
+    return branch(test, _logsf_case, _logsf_case2, x, k, lam, theta, lam1)
+
+
+def _logsf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    k_plus_9 = k + 9
+    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
+    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
+    factor3 = -factor*factor2
+    factor4 = -lam*theta
+    factor5 = 9*factor*factor2
+    factor6 = factor*factor2*k
+    factor7 = 1/(factor*factor2*k)
+    factor8 = 1/divisor(checked_sum(-factor2, factor))
+    lam_times_theta = lam*theta
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor2)
+    factor10 = factor8*checked_sum_term/(factor2*k)
+    factor11 = 1/divisor(checked_sum(-factor, factor2))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor)
+    factor13 = factor11*checked_sum_term2/(factor*k)
+    factor15 = factor2*factor11*checked_sum_term2
+    k_plus_9_2 = k + 9
+    factor16 = factor2*factor8*checked_sum_term2
+    factor17 = factor*factor8*checked_sum_term
+    factor18 = factor*checked_sum_term*factor11
+    total = -np.log(factor) - np.log(factor2) - np.log(k)
+    x_minus_9 = x - 9
+    factor9 = -factor2*x_minus_9
+    factor12 = -factor*x_minus_9
+    factor14 = factor7*checked_sum(lam, lam1, factor4, factor5, factor6, factor3*x)
+    k_plus_9_2_minus_x = k_plus_9_2 - x
+    factor19 = factor2*k_plus_9_2_minus_x
+    factor20 = factor*k_plus_9_2_minus_x
+    signed_sum_term = log_signed_sum((factor15, factor12), (factor16, factor20), (factor17, factor9), (factor18, factor19))
+    signed_sum_term2 = log_signed_sum((factor14, 0), (factor10, factor9), (factor13, factor12))
+    where_term = np.where(k_plus_9 > x, signed_sum_term2, total + signed_sum_term)
+    return fallback(where_term, _logsf_careful, x, k, lam, theta, lam1)
+
+
+def _careful3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam1_times_theta = lam1*theta
+    lam_times_theta = lam*theta
+    return log_phase_type("cdf", y, 0, (1, 0, 0), ((0, one_minus_theta*lam, 0), (0, 0, lam), (0, one_minus_theta*lam1, 0)), (lam_times_theta, 0, lam1_times_theta), discrete=False)
+
+
+def _part3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    factor = (sqrt_term/2 + lam/2 + lam1/2)
+    factor2 = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
+    lam_times_theta = lam*theta
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor)
+    factor3 = checked_sum_term/divisor(checked_sum(-factor, factor2))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
+    factor4 = checked_sum_term2/divisor(checked_sum(-factor2, factor))
+    signed_sum_term = log_signed_sum((1, 0), (factor3, -y*factor), (factor4, -y*factor2))
+    return fallback(signed_sum_term, _careful3, y, lam, theta, lam1)
+
+
+def _logcdf_integral_body(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    minus_log_k = -np.log(k)
+    return minus_log_k + interpolated(_part3, above, lam, theta, lam1)
+
+
+def _logcdf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, x - 9, k, lam, theta, lam1)
+
+
+def _logcdf_integral_body2(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    x_minus_k_minus_9 = x - k - 9
+    minus_log_k = -np.log(k)
+    interpolated_term = interpolated(_part3, above + x_minus_k_minus_9, lam, theta, lam1)
+    return minus_log_k + interpolated_term
+
+
+def _logcdf_case2(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return log_integral(_logcdf_integral_body2, 0, k, x, k, lam, theta, lam1)
+
+
+def _logcdf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    k_plus_9 = k + 9
+    test = k_plus_9 > x
+    return branch(test, _logcdf_case, _logcdf_case2, x, k, lam, theta, lam1)
+
+
+def _logcdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    k_plus_9 = k + 9
+    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
+    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
+    lam_times_theta = lam*theta
+    factor_times_factor2 = factor*factor2
+    factor3 = -9*factor*factor2
+    factor4 = 1/(factor*factor2*k)
+    factor6 = 1/divisor(checked_sum(-factor2, factor))
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor)
+    factor7 = factor6*checked_sum_term/(factor*k)
+    factor8 = 1/divisor(checked_sum(-factor, factor2))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
+    factor9 = factor8*checked_sum_term2/(factor2*k)
+    k_plus_9_2 = k + 9
+    factor11 = checked_sum_term*factor8/(factor*k)
+    factor12 = factor6*checked_sum_term2/(factor2*k)
+    factor5 = factor4*checked_sum(-lam, -lam1, lam_times_theta, factor3, factor_times_factor2*x)
+    x_minus_9 = x - 9
+    factor10 = -factor2*x_minus_9
+    k_plus_9_2_minus_x = k_plus_9_2 - x
+    factor13 = factor2*k_plus_9_2_minus_x
+    factor14 = factor*k_plus_9_2_minus_x
+    factor15 = -factor*x_minus_9
+    signed_sum_term = log_signed_sum((1, 0), (factor11, factor14), (factor7, factor15), (factor9, factor10), (factor12, factor13))
+    signed_sum_term2 = log_signed_sum((factor5, 0), (factor7, -factor*x_minus_9), (factor9, factor10))
+    where_term = np.where(k_plus_9 > x, signed_sum_term2, signed_sum_term)
+    return fallback(where_term, _logcdf_careful, x, k, lam, theta, lam1)
+
+
+def _mean(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    total = lam*(lam1*theta*(k + 18) + 2*(1 - theta)) + 2*lam1
+    return total/(2*lam*lam1*theta)
+
+
+def _var(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    one_minus_theta = 1 - theta
+    lam_squared = lam**2
+    lam1_squared = lam1**2
+    factor = one_minus_theta*theta*(24*lam_squared + 24*lam1_squared + 24*lam*lam1)
+    factor2 = lam1_squared*theta**2*(lam_squared*k**2 + 12)
+    total = 12*one_minus_theta**2*(lam + lam1)**2 + factor + factor2
+    return total/(12*lam**2*lam1**2*theta**2)
+
+
+def _series_body(j: Values, i: Values, lam: Values, lam1: Values) -> Values:
+    factor = -np.log(lam/lam1)
+    i_plus_1 = i + 1
+    factor2 = -i*np.log(lam1)
+    gammaln_term = special.gammaln(i_plus_1 - j)
+    return j*factor + factor2 + gammaln_term + np.log(binomial(i, j)) + special.gammaln(j + 1)
+
+
+def _term(i: Values, lam: Values, lam1: Values) -> Values:
+    return log_series(_series_body, 0, i, i, lam, lam1)
+
+
+def _series_body2(j: Values, j2: Values, j3: Values, j4: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    log_term = np.log((1 - theta)/theta)
+    j2_minus_j3_minus_j4 = j2 - j3 - j4
+    bell_term = log_bell(j2_minus_j3_minus_j4, j, _term, lam, lam1)
+    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+
+
+def _series_body3(j: Values, j2: Values, j3: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    minus_log_lam = -np.log(lam)
+    j2_minus_j3 = j2 - j3
+    j2_minus_j3_2 = j2 - j3
+    series_term = log_series(_series_body2, 0, j2_minus_j3_2 - j, j2, j3, j, lam, theta, lam1)
+    return j*minus_log_lam + series_term + np.log(binomial(j2_minus_j3, j)) + special.gammaln(j + 1)
+
+
+def _series_body4(j: Values, j2: Values, k: Values) -> Values:
+    log_k = np.log(k)
+    return (np.power(0, j), log_k*(j2 - j))
+
+
+def _series_body5(j: Values, j2: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    series_term = log_series(_series_body3, 0, j2 - j, j2, j, lam, theta, lam1)
+    total = series_term + np.log(binomial(j2, j)) - np.log1p(j)
+    return (series(_series_body4, 0, j, j, k), total)
+
+
+def _moment_series_body(j: Values, k2: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    constant = 2.1972245773362196  # log(9)
+    total = constant*(k2 - j) + np.log(binomial(k2, j))
+    return (series(_series_body5, 0, j, j, k, lam, theta, lam1), total)
+
+
+def _moment(k2: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return series(_moment_series_body, 0, k2, k2, k, lam, theta, lam1)
+
+
+def _mgf_case(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    factor = -lam*lam1*(1 - theta)
+    lam_times_theta = lam*theta
+    one_over_lam_minus_s = 1/(lam - s)
+    k_times_s = k*s
+    exp_term = np.exp(9*s + np.where(s == 0, 0, log_exp_slope(0, k_times_s, k_times_s)))
+    factor2 = 1/(one_over_lam_minus_s*factor/(lam1 - s) + 1)
+    return one_over_lam_minus_s*lam_times_theta*exp_term*factor2
+
+
+def _mgf_case2(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    lam_plus_lam1 = lam + lam1
+    factor = lam*lam1*theta
+    return branch(factor > s*(lam_plus_lam1 - s), _mgf_case, np.inf, s, k, lam, theta, lam1)
+
+
+def _mgf_case3(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return branch(lam1 > s, _mgf_case2, np.inf, s, k, lam, theta, lam1)
+
+
+def _mgf(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return branch(lam > s, _mgf_case3, np.inf, s, k, lam, theta, lam1)
+
+
+def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn = standard_exponential_term
+    drawn2 = standard_exponential_term
+    return drawn/lam + drawn2/lam1
+
+
+def _rvs(rng: Values, size: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    factor = -1/np.log1p(-theta)
+    drawn = rng.random(size=size)
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn2 = standard_exponential_term
+    drawn3 = standard_exponential_term
+    count = np.floor(drawn3*factor)
+    drawn4 = sum_of_draws(rng, count, _rvs_draw, lam, lam1)
+    return drawn*k + drawn2/lam + drawn4 + 9
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

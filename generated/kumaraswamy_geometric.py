@@ -1,0 +1,477 @@
+# Written by `fecund generate` (format 1, digest 46a8cd51a794). Change the model, not this file.
+"""kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
+
+Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
+Domain:  a > 0, b > 0
+Support: whole numbers, from 1 to oo
+Source:  thesis 3.3
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    fallback,
+    integral,
+    log1mexp,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    log_signed_sum,
+    stirling2,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "kumaraswamy_geometric"
+MODEL = "mix(Geometric(p), p=Kumaraswamy(a, b))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("a", "b")
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = a*b*Integral(p**a*(1 - p)**(x - 1)*(1 - p**a)**(b - 1), (p, 0, 1))   [exact integral]
+    """
+    return _LAW.pdf(x, a, b)
+
+
+def logpmf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, a, b)
+
+
+def cdf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = a*b*Integral(p**(a - 1)*(1 - p**a)**(b - 1)*(1 - (1 - p)**x), (p, 0, 1))   [exact integral]
+    """
+    return _LAW.cdf(x, a, b)
+
+
+def logcdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a, b)
+
+
+def sf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = a*b*Integral(p**(a - 1)*(1 - p)**x*(1 - p**a)**(b - 1), (p, 0, 1))   [exact integral]
+    """
+    return _LAW.sf(x, a, b)
+
+
+def logsf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a, b)
+
+
+def hazard(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, a, b)
+
+
+def ppf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, a, b)
+
+
+def isf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a, b)
+
+
+def pgf(s: Values, *, a: Values, b: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = a*b*s*Integral(p**a*(1 - p**a)**(b - 1)/(p*s - s + 1), (p, 0, 1))   [if Abs(s) <= 1; exact integral]
+    """
+    return _LAW.pgf(s, a, b)
+
+
+def mgf(s: Values, *, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, a, b)
+
+
+def mean(*, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = b*beta(b, 1 - 1/a)   [if a > 1]
+    """
+    return _LAW.mean(a, b)
+
+
+def var(*, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = 2*b*beta(b, 1 - 2/a) - b**2*beta(b, 1 - 1/a)**2 - b*beta(b, 1 - 1/a)   [if a > 2]
+    """
+    return _LAW.var(a, b)
+
+
+def moment(k: Values, *, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a, b)
+
+
+def support(*, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a, b)
+
+
+def logpmf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, a, b)
+
+
+def logpmf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, a, b)
+
+
+def logcdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a, b)
+
+
+def logcdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a, b)
+
+
+def logsf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a, b)
+
+
+def logsf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a, b)
+
+
+def mixing_pdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, a, b)
+
+
+def mixing_ppf(q: Values, *, a: Values, b: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, a, b)
+
+
+def mixing_mean(*, a: Values, b: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(a, b)
+
+
+def mixing_var(*, a: Values, b: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(a, b)
+
+
+def _support(a: Values, b: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values) -> Values:
+    b_minus_1 = b - 1
+    minus_x_minus_1 = -(x - 1)
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    minus_above = -above
+    factor = -a*np.log1p(-minus_above/p)
+    factor2 = minus_x_minus_1*np.log1p(-p/minus_above)
+    return factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b + factor2
+
+
+def _logpdf(x: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, 1, x, a, b)
+
+
+def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values) -> Values:
+    b_minus_1 = b - 1
+    minus_a_minus_1 = -(a - 1)
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    minus_above = -above
+    log1p_term = np.log1p(-minus_above/p)
+    factor = -x*np.log1p(-p/minus_above)
+    factor2 = b_minus_1*log1mexp(-log1p_term*a)
+    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + factor + factor2
+
+
+def _logsf(x: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, 1, x, a, b)
+
+
+def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values) -> Values:
+    b_minus_1 = b - 1
+    minus_a_minus_1 = -(a - 1)
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    minus_above = -above
+    log1p_term = np.log1p(-minus_above/p)
+    log1mexp_term = log1mexp(-x*np.log1p(-p/minus_above))
+    factor = b_minus_1*log1mexp(-log1p_term*a)
+    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + log1mexp_term + factor
+
+
+def _logcdf(x: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, 1, x, a, b)
+
+
+def _mean_case(a: Values, b: Values) -> Values:
+    return b*np.exp(special.gammaln(b) - log_rising((a - 1)/a, b))
+
+
+def _mean(a: Values, b: Values) -> Values:
+    return branch(a > 1, _mean_case, np.inf, a, b)
+
+
+def _integral_body(p: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
+    b_minus_1 = b - 1
+    minus_a_minus_2 = -(a - 2)
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    minus_above = -above
+    log1p_term = np.log1p(-minus_above/p)
+    factor = -np.log1p(-p/minus_above)
+    factor2 = b_minus_1*log1mexp(-log1p_term*a)
+    return log1p_term*minus_a_minus_2 + log_a_plus_log_b + factor + factor2
+
+
+def _careful(a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_integral_body, 0, 1, a, b))
+
+
+def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
+    factor = b*np.exp(special.gammaln(b) - log_rising(1 - 1/a, b))
+    factor2 = -fallback(checked_sum(-1, factor), _careful, a, b)
+    b_minus_1 = b - 1
+    minus_a_minus_1 = -(a - 1)
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    log1p_term = np.log1p(-(-above)/u)
+    factor3 = 2*np.log(np.abs(factor2 + above/u))
+    factor4 = b_minus_1*log1mexp(-log1p_term*a)
+    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + factor3 + factor4
+
+
+def _var_careful(a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body, 0, 1, a, b))
+
+
+def _var_case(a: Values, b: Values) -> Values:
+    a_minus_2 = a - 2
+    gammaln_b = special.gammaln(b)
+    exp_term = np.exp(gammaln_b - log_rising(a_minus_2/a, b))
+    expm1_term = np.expm1(log_rising_ratio(a*b/a_minus_2, a/a_minus_2, 1/a))
+    total = gammaln_b - log_rising(1 - 1/a, b)
+    factor = -np.exp(2*log_signed_sum((-1, 0), (b, total)))
+    checked_sum_term = checked_sum(factor, checked_sum(1, exp_term*b, -2*b*np.exp(total)))
+    fallback_term = fallback(checked_sum_term, _var_careful, a, b)
+    return fallback_term - exp_term*expm1_term*b
+
+
+def _var(a: Values, b: Values) -> Values:
+    return branch(a > 2, _var_case, np.inf, a, b)
+
+
+def _integral_body2(p: Values, below: Values, above: Values, j: Values, a: Values, b: Values) -> Values:
+    b_minus_1 = b - 1
+    minus_a_minus_1 = -(a - 1)
+    total = np.log(a) + np.log(b) + special.gammaln(j + 1)
+    log1p_term = np.log1p(-(-above)/p)
+    factor = b_minus_1*log1mexp(-log1p_term*a)
+    return j*np.log(above/p) + log1p_term*minus_a_minus_1 + total + factor
+
+
+def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    return np.log(stirling2(j2, j)) + log_integral(_integral_body2, 0, 1, j, a, b)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
+
+
+def _moment_case(k: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, a, b))
+
+
+def _moment(k: Values, a: Values, b: Values) -> Values:
+    return branch(a > k, _moment_case, np.inf, k, a, b)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    b_minus_1 = b - 1
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    factor = -a*np.log1p(-(-above)/p)
+    return (1/(1 - s*above), factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b)
+
+
+def _pgf_case(s: Values, a: Values, b: Values) -> Values:
+    return s*integral(_pgf_integral_body, 0, 1, s, a, b)
+
+
+def _pgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    b_minus_1 = b - 1
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    minus_above = -above
+    factor = -a*np.log1p(-minus_above/p)
+    factor2 = -log1mexp(s - np.log1p(-p/minus_above))
+    return factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b + factor2
+
+
+def _mgf_case(s: Values, a: Values, b: Values) -> Values:
+    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
+
+
+def _mgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, a, b)
+
+
+def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    drawn = rng.beta(1, b, size=size)
+    p = np.power(drawn, 1/a)
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    costly=True,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(a: Values, b: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    b_minus_1 = b - 1
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    log_x = np.log(x)
+    return log_a_plus_log_b + times(a_minus_1, log_x) + times(b_minus_1, log1mexp(log_x*a))
+
+
+def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    return b*log1mexp(a*np.log(x))
+
+
+def _mixing_ppf(q: Values, a: Values, b: Values) -> Values:
+    return np.exp(log1mexp(np.log1p(-q)/b)/a)
+
+
+def _mixing_isf(q: Values, a: Values, b: Values) -> Values:
+    return np.exp(log1mexp(np.log(q)/b)/a)
+
+
+def _mixing_mean(a: Values, b: Values) -> Values:
+    return np.exp(log_rising_ratio(1/a, 1, b))
+
+
+def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
+    factor = -np.exp(log_rising_ratio(1/a, 1, b))
+    b_minus_1 = b - 1
+    minus_a_minus_1 = -(a - 1)
+    log_a_plus_log_b = np.log(a) + np.log(b)
+    log1p_term = np.log1p(-(-above)/u)
+    factor2 = b_minus_1*log1mexp(-log1p_term*a)
+    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + factor2 + 2*np.log(np.abs(u + factor))
+
+
+def _mixing_var_careful(a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_mixing_var_integral_body, 0, 1, a, b))
+
+
+def _mixing_var(a: Values, b: Values) -> Values:
+    factor = -np.exp(2*log_rising_ratio(1/a, 1, b))
+    checked_sum_term = checked_sum(np.exp(log_rising_ratio(2/a, 1, b)), factor)
+    return fallback(checked_sum_term, _mixing_var_careful, a, b)
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    ppf=_mixing_ppf,
+    isf=_mixing_isf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

@@ -1,0 +1,489 @@
+# Written by `fecund generate` (format 1, digest 6017d8361637). Change the model, not this file.
+"""linear_hazard: The conception rate changes linearly with time.
+
+Model:   from_hazard(a + b*x) where b real
+Domain:  a > 0, b real
+Support: continuous, from 0 to oo
+Source:  Tanti and Singh (2012), Model III
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    branch,
+    checked_sum,
+    draw_by_inversion,
+    fallback,
+    log1mexp,
+    log_erfcx,
+    log_integral_in_pieces,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "linear_hazard"
+MODEL = "from_hazard(a + b*x) where b real"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("a", "b")
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, np.inf),
+    "b": Domain(-np.inf, np.inf),
+}
+
+
+def pdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The density.
+
+    pdf(x) = Piecewise(((a + b*x)*exp(-x*(2*a + b*x)/2), b >= 0), (0, a <= -b*x), ((a + b*x)*exp(-x*(2*a +
+    b*x)/2), True))
+    """
+    return _LAW.pdf(x, a, b)
+
+
+def logpdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, a, b)
+
+
+def cdf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((1 - exp(-x*(2*a + b*x)/2), b >= 0), (1 - exp(a**2/(2*b)), a < -b*x), (1 - exp(-x*(2*a +
+    b*x)/2), True))
+    """
+    return _LAW.cdf(x, a, b)
+
+
+def logcdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a, b)
+
+
+def sf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise((exp(-x*(2*a + b*x)/2), b >= 0), (exp(a**2/(2*b)), a < -b*x), (exp(-x*(2*a + b*x)/2), True))
+    """
+    return _LAW.sf(x, a, b)
+
+
+def logsf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a, b)
+
+
+def hazard(x: Values, *, a: Values, b: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, a, b)
+
+
+def ppf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q.
+
+    quantile = Piecewise((-2*log(1 - q)/(a + sqrt(a**2 - 2*b*log(1 - q))), b >= 0), (oo, q >= 1 -
+    exp(a**2/(2*b))), (-2*log(1 - q)/(a + sqrt(a**2 - 2*b*log(1 - q))), q <= 1 - exp(a**2/(2*b))), (oo, True))
+    """
+    return _LAW.ppf(q, a, b)
+
+
+def isf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a, b)
+
+
+def mgf(s: Values, *, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = Integral(Piecewise(((a + b*u)*exp(-u*(2*a + b*u - 2*s)/2), b >= 0), (0, a <= -b*u), ((a +
+    b*u)*exp(-u*(2*a + b*u - 2*s)/2), True)), (u, 0, oo))   [if ((b >= 0) | (s <= 0)) & ((b > 0) | (b < 0)); exact
+    integral]
+    """
+    return _LAW.mgf(s, a, b)
+
+
+def mean(*, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = Piecewise((1/a, Eq(b, 0)), (sqrt(2)*sqrt(pi)*exp(a**2/(2*b))*erfc(sqrt(2)*a/(2*sqrt(b)))/(2*sqrt(b)),
+    True))   [if b >= 0]
+    """
+    return _LAW.mean(a, b)
+
+
+def var(*, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = Piecewise((1/a**2, Eq(b, 0)), (2/b -
+    sqrt(2)*sqrt(pi)*a*exp(a**2/(2*b))*erfc(sqrt(2)*a/(2*sqrt(b)))/b**(3/2) -
+    pi*exp(a**2/b)*erfc(sqrt(2)*a/(2*sqrt(b)))**2/(2*b), True))   [if b >= 0]
+    """
+    return _LAW.var(a, b)
+
+
+def moment(k: Values, *, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a, b)
+
+
+def support(*, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a, b)
+
+
+def logpdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, a, b)
+
+
+def logpdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, a, b)
+
+
+def logcdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a, b)
+
+
+def logcdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a, b)
+
+
+def logsf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a, b)
+
+
+def logsf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a, b)
+
+
+def _support(a: Values, b: Values) -> Values:
+    return (0, np.inf)
+
+
+def _never(a: Values, b: Values) -> Values:
+    return np.where(b < 0, np.exp(a**2/(2*b)), 0)
+
+
+def _logpdf_case(x: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    b_times_x = b*x
+    b_times_x_plus_a = b_times_x + a
+    total = np.log(b_times_x_plus_a) - x*(b_times_x + factor)/2
+    return np.where(b_times_x_plus_a > 0, total, -np.inf)
+
+
+def _logpdf_case2(x: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    b_times_x = b*x
+    return np.log(b_times_x + a) - x*(b_times_x + factor)/2
+
+
+def _logpdf(x: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, _logpdf_case, _logpdf_case2, x, a, b)
+
+
+def _logsf_case(x: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    factor = 2*a
+    factor2 = a**2/(2*b)
+    return np.where(a_over_b + x > 0, factor2, -x*(factor + b*x)/2)
+
+
+def _logsf_case2(x: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    return -x*(factor + b*x)/2
+
+
+def _logsf(x: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, _logsf_case, _logsf_case2, x, a, b)
+
+
+def _logcdf_case(x: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    factor = 2*a
+    log1mexp_term = log1mexp(a**2/(2*b))
+    return np.where(a_over_b + x > 0, log1mexp_term, log1mexp(-x*(factor + b*x)/2))
+
+
+def _logcdf_case2(x: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    return log1mexp(-x*(factor + b*x)/2)
+
+
+def _logcdf(x: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, _logcdf_case, _logcdf_case2, x, a, b)
+
+
+def _ppf_case(q: Values, a: Values, b: Values) -> Values:
+    a_squared = a**2
+    exp_term = np.exp(a_squared/(2*b))
+    minus_2_times_b = -2*b
+    log1p_minus_q = np.log1p(-q)
+    factor = 1/(a + np.sqrt(checked_sum(a_squared, log1p_minus_q*minus_2_times_b)))
+    return np.where(q + exp_term > 1, np.inf, -2*log1p_minus_q*factor)
+
+
+def _ppf_case2(q: Values, a: Values, b: Values) -> Values:
+    minus_2_times_b = -2*b
+    a_squared = a**2
+    log1p_minus_q = np.log1p(-q)
+    return -2*log1p_minus_q/(a + np.sqrt(log1p_minus_q*minus_2_times_b + a_squared))
+
+
+def _ppf_case3(q: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, _ppf_case, _ppf_case2, q, a, b)
+
+
+def _ppf(q: Values, a: Values, b: Values) -> Values:
+    where_term = np.where(b < 0, np.exp(a**2/(2*b)), 0)
+    return branch(q + where_term < 1, _ppf_case3, np.inf, q, a, b)
+
+
+def _isf_case(q: Values, a: Values, b: Values) -> Values:
+    a_squared = a**2
+    exp_term = np.exp(a_squared/(2*b))
+    minus_2_times_b = -2*b
+    log_q = np.log(q)
+    factor = -2*log_q/(a + np.sqrt(checked_sum(a_squared, log_q*minus_2_times_b)))
+    return np.where(exp_term > q, np.inf, factor)
+
+
+def _isf_case2(q: Values, a: Values, b: Values) -> Values:
+    minus_2_times_b = -2*b
+    a_squared = a**2
+    log_q = np.log(q)
+    return -2*log_q/(a + np.sqrt(checked_sum(a_squared, log_q*minus_2_times_b)))
+
+
+def _isf_case3(q: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, _isf_case, _isf_case2, q, a, b)
+
+
+def _isf(q: Values, a: Values, b: Values) -> Values:
+    where_term = np.where(b < 0, np.exp(a**2/(2*b)), 0)
+    return branch(q > where_term, _isf_case3, np.inf, q, a, b)
+
+
+def _mean_case(a: Values, b: Values) -> Values:
+    return 1/a
+
+
+def _mean_case2(a: Values, b: Values) -> Values:
+    one_over_sqrt_b = 1/np.sqrt(b)
+    constant = 0.7071067811865476  # sqrt(2)/2
+    constant2 = -0.6931471805599453  # log(1/2)
+    constant3 = 2.5066282746310007  # sqrt(2)*sqrt(pi)
+    return one_over_sqrt_b*constant3*np.exp(constant2 + log_erfcx(one_over_sqrt_b*constant*a))
+
+
+def _mean_case3(a: Values, b: Values) -> Values:
+    test = b == 0
+    return branch(test, _mean_case, _mean_case2, a, b)
+
+
+def _mean(a: Values, b: Values) -> Values:
+    return branch(b < 0, np.inf, _mean_case3, a, b)
+
+
+def _var_case(a: Values, b: Values) -> Values:
+    return checked_sum(-np.exp(-2*np.log(a)), 2/a**2)
+
+
+def _var_case2(a: Values, b: Values) -> Values:
+    sqrt_b = np.sqrt(b)
+    constant = 0.7071067811865476  # sqrt(2)/2
+    erfcx_term = log_erfcx(constant*a/sqrt_b)
+    constant2 = 0.22579135264472744  # log(sqrt(2)*sqrt(pi)/2)
+    constant3 = -0.6931471805599453  # log(1/2)
+    constant4 = -5.013256549262001  # -2*sqrt(2)*sqrt(pi)
+    checked_sum_term = checked_sum(2/b, constant4*a*np.exp(erfcx_term + constant3)/sqrt_b**3)
+    factor = -np.exp(2*erfcx_term + 2*constant2 - np.log(b))
+    return checked_sum(factor, checked_sum_term)
+
+
+def _part(y: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    y_times_b = y*b
+    return np.log(y_times_b + a) - y*(y_times_b + factor)/2
+
+
+def _var_integral_in_pieces_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
+    test = b == 0
+    branch_term = branch(test, _mean_case, _mean_case2, a, b)
+    apply_term = _part(u, a, b)
+    return apply_term + 2*np.log(np.abs(u - branch_term))
+
+
+def _var_careful(a: Values, b: Values) -> Values:
+    integral_in_pieces_term = log_integral_in_pieces(_var_integral_in_pieces_body, (0, -a/b, np.inf), a, b)
+    return np.exp(integral_in_pieces_term)
+
+
+def _var_case3(a: Values, b: Values) -> Values:
+    test = b == 0
+    branch_term = branch(test, _var_case, _var_case2, a, b)
+    return fallback(branch_term, _var_careful, a, b)
+
+
+def _var(a: Values, b: Values) -> Values:
+    return branch(b < 0, np.inf, _var_case3, a, b)
+
+
+def _part2(y: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    return -y*(y*b + factor)/2
+
+
+def _moment_integral_in_pieces_body(u: Values, below: Values, above: Values, k: Values, a: Values, b: Values) -> Values:
+    k_minus_1 = k - 1
+    log_k = np.log(k)
+    return k_minus_1*np.log(u) + log_k + _part2(u, a, b)
+
+
+def _moment_case(k: Values, a: Values, b: Values) -> Values:
+    integral_in_pieces_term = log_integral_in_pieces(_moment_integral_in_pieces_body, (0, -a/b, np.inf), k, a, b)
+    return np.exp(integral_in_pieces_term)
+
+
+def _moment(k: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, np.inf, _moment_case, k, a, b)
+
+
+def _part3(y: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    y_times_b = y*b
+    y_times_b_plus_a = y_times_b + a
+    total = np.log(y_times_b_plus_a) - y*(y_times_b + factor)/2
+    return np.where(y_times_b_plus_a > 0, total, -np.inf)
+
+
+def _mgf_integral_in_pieces_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    return u*s + _part3(u, a, b)
+
+
+def _mgf_case(s: Values, a: Values, b: Values) -> Values:
+    integral_in_pieces_term = log_integral_in_pieces(_mgf_integral_in_pieces_body, (0, -a/b, np.inf), s, a, b)
+    return np.exp(integral_in_pieces_term)
+
+
+def _mgf_case2(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, a, b)
+
+
+def _mgf_integral_in_pieces_body2(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    return u*s + _part(u, a, b)
+
+
+def _mgf_case3(s: Values, a: Values, b: Values) -> Values:
+    integral_in_pieces_term = log_integral_in_pieces(_mgf_integral_in_pieces_body2, (0, -a/b, np.inf), s, a, b)
+    return np.exp(integral_in_pieces_term)
+
+
+def _mgf_case4(s: Values, a: Values, b: Values) -> Values:
+    return branch(a > s, _mgf_case3, np.inf, s, a, b)
+
+
+def _mgf_case5(s: Values, a: Values, b: Values) -> Values:
+    test = b == 0
+    return branch(test, _mgf_case4, np.inf, s, a, b)
+
+
+def _mgf_case6(s: Values, a: Values, b: Values) -> Values:
+    test = b > 0
+    return branch(test, _mgf_case3, _mgf_case5, s, a, b)
+
+
+def _mgf(s: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, _mgf_case2, _mgf_case6, s, a, b)
+
+
+_PART1 = Distribution(
+    domains={"1_a": Domain(-np.inf, np.inf), "2_b": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_support,
+    never=_never,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    ppf=_ppf,
+    isf=_isf,
+)
+
+
+def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    drawn = draw_by_inversion(rng, size, _PART1, a, b)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    never=_never,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    ppf=_ppf,
+    isf=_isf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

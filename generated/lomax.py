@@ -1,0 +1,373 @@
+# Written by `fecund generate` (format 1, digest c35db67a69ef). Change the model, not this file.
+"""lomax: The conception rate varies between women as a Gamma law.
+
+Model:   mix(Exponential(r), r=Gamma(a, b))
+Domain:  a > 0, b > 0
+Support: continuous, from 0 to oo
+Source:  Singh (1964); Tanti and Singh (2012), Model II
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    branch,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_integral,
+    log_rising,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "lomax"
+MODEL = "mix(Exponential(r), r=Gamma(a, b))"
+KIND = "continuous"
+MIXING = "r"
+PARAMETERS: tuple[str, ...] = ("a", "b")
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The density.
+
+    pdf(x) = a*b**a*(b + x)**(-a - 1)
+    """
+    return _LAW.pdf(x, a, b)
+
+
+def logpdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, a, b)
+
+
+def cdf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - (b/(b + x))**a
+    """
+    return _LAW.cdf(x, a, b)
+
+
+def logcdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a, b)
+
+
+def sf(x: Values, *, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = (b/(b + x))**a
+    """
+    return _LAW.sf(x, a, b)
+
+
+def logsf(x: Values, *, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a, b)
+
+
+def hazard(x: Values, *, a: Values, b: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, a, b)
+
+
+def ppf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q.
+
+    quantile = b*((1 - q)**(-1/a) - 1)
+    """
+    return _LAW.ppf(q, a, b)
+
+
+def isf(q: Values, *, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a, b)
+
+
+def mgf(s: Values, *, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = Integral((b*r)**a*exp(-b*r)/(r - s), (r, 0, oo))/gamma(a)   [if s <= 0; exact integral]
+    """
+    return _LAW.mgf(s, a, b)
+
+
+def mean(*, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = b/(a - 1)   [if a > 1]
+    """
+    return _LAW.mean(a, b)
+
+
+def var(*, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = a*b**2/((a - 2)*(a - 1)**2)   [if a > 2]
+    """
+    return _LAW.var(a, b)
+
+
+def moment(k: Values, *, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a, b)
+
+
+def support(*, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a, b)
+
+
+def logpdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, a, b)
+
+
+def logpdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, a, b)
+
+
+def logcdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a, b)
+
+
+def logcdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a, b)
+
+
+def logsf_grad(x: Values, *, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a, b)
+
+
+def logsf_hess(x: Values, *, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a, b)
+
+
+def mixing_pdf(x: Values, *, a: Values, b: Values) -> Values:
+    """The density or mass of r."""
+    return _MIXING.pdf(x, a, b)
+
+
+def mixing_ppf(q: Values, *, a: Values, b: Values) -> Values:
+    """The quantiles of r."""
+    return _MIXING.ppf(q, a, b)
+
+
+def mixing_mean(*, a: Values, b: Values) -> Values:
+    """The mean of r."""
+    return _MIXING.mean(a, b)
+
+
+def mixing_var(*, a: Values, b: Values) -> Values:
+    """The variance of r."""
+    return _MIXING.var(a, b)
+
+
+def _support(a: Values, b: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, a: Values, b: Values) -> Values:
+    minus_a_plus_1 = -(a + 1)
+    log_a_minus_log_b = np.log(a) - np.log(b)
+    return minus_a_plus_1*np.log1p(x/b) + log_a_minus_log_b
+
+
+def _logsf(x: Values, a: Values, b: Values) -> Values:
+    return -a*np.log1p(x/b)
+
+
+def _logpdf_derivatives(x: Values, order: int, a: Values, b: Values) -> Values:
+    a_plus_1 = a + 1
+    log_a_minus_log_b = np.log(a) - np.log(b)
+    factor = b**(-2)
+    factor2 = a_plus_1*factor
+    x_over_b = x/b
+    log1p_x_over_b = np.log1p(x_over_b)
+    value = log_a_minus_log_b - log1p_x_over_b*a_plus_1
+    x_over_b_plus_1 = x_over_b + 1
+    gradient = (1/a - log1p_x_over_b, factor2*x/x_over_b_plus_1 - 1/b)
+    if order == 1:
+        return value, gradient
+    factor3 = a_plus_1/b**4
+    factor4 = -2*a_plus_1/b**3
+    factor5 = -1/a**2
+    total = factor + factor4*x/x_over_b_plus_1 + factor3*x**2/x_over_b_plus_1**2
+    hessian = (factor5, factor*x/x_over_b_plus_1, total)
+    return value, gradient, hessian
+
+
+def _logsf_derivatives(x: Values, order: int, a: Values, b: Values) -> Values:
+    factor = b**(-2)
+    factor_times_a = factor*a
+    x_over_b = x/b
+    log1p_x_over_b = np.log1p(x_over_b)
+    value = -log1p_x_over_b*a
+    x_over_b_plus_1 = x_over_b + 1
+    gradient = (-log1p_x_over_b, factor_times_a*x/x_over_b_plus_1)
+    if order == 1:
+        return value, gradient
+    factor2 = a/b**4
+    factor3 = -2*a/b**3
+    total = factor3*x/x_over_b_plus_1 + factor2*x**2/x_over_b_plus_1**2
+    hessian = (0, factor*x/x_over_b_plus_1, total)
+    return value, gradient, hessian
+
+
+def _hazard(x: Values, a: Values, b: Values) -> Values:
+    return a/(b + x)
+
+
+def _ppf(q: Values, a: Values, b: Values) -> Values:
+    return b*np.expm1(-np.log1p(-q)/a)
+
+
+def _isf(q: Values, a: Values, b: Values) -> Values:
+    return b*np.expm1(-np.log(q)/a)
+
+
+def _mean(a: Values, b: Values) -> Values:
+    return np.where(a > 1, b/(a - 1), np.inf)
+
+
+def _var_case(a: Values, b: Values) -> Values:
+    return a*b**2/((a - 2)*(a - 1)**2)
+
+
+def _var(a: Values, b: Values) -> Values:
+    return branch(a > 2, _var_case, np.inf, a, b)
+
+
+def _moment(k: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    exp_term = np.exp(log_b*k + special.gammaln(k + 1) - log_rising(a - k, k))
+    return np.where(a > k, exp_term, np.inf)
+
+
+def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    return log_b + np.log(r) - np.log(r - s) + log_gamma_density(a, r*b)
+
+
+def _mgf_case(s: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, a, b))
+
+
+def _mgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, a, b)
+
+
+def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    drawn = rng.standard_gamma(a, size=size)
+    r = drawn/b
+    drawn2 = rng.standard_exponential(size=size)
+    return drawn2/r
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    derivatives={"logpdf": _logpdf_derivatives, "logsf": _logsf_derivatives},
+    hazard=_hazard,
+    ppf=_ppf,
+    isf=_isf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    return log_b + log_gamma_density(a, b*x)
+
+
+def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    return log_gamma_q(a, b*x)
+
+
+def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
+    return log_gamma_p(a, b*x)
+
+
+def _mixing_mean(a: Values, b: Values) -> Values:
+    return a/b
+
+
+def _mixing_var(a: Values, b: Values) -> Values:
+    return a/b**2
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

@@ -1,0 +1,435 @@
+# Written by `fecund generate` (format 1, digest 979d348fcb1a). Change the model, not this file.
+"""modified_beta_geometric: The beta-geometric, with conceptions before marriage.
+
+Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
+Domain:  0 <= w <= 1, a > 0, b > 0
+Support: whole numbers, from 1 to oo
+Source:  thesis 5.3
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    draw_mixture,
+    integral,
+    log1mexp,
+    log_beta_density,
+    log_beta_p,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "modified_beta_geometric"
+MODEL = "mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("w", "a", "b")
+DOMAINS: dict[str, Domain] = {
+    "w": Domain(0.0, 1.0, lower_closed=True, upper_closed=True),
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = Piecewise(((a + b*(1 - w))/(a + b), Eq(x, 1)), (a*w*gamma(a + b)*gamma(b + x - 1)/(gamma(b)*gamma(a +
+    b + x)), True))
+    """
+    return _LAW.pdf(x, w, a, b)
+
+
+def logpmf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, w, a, b)
+
+
+def cdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - w*gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.cdf(x, w, a, b)
+
+
+def logcdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, w, a, b)
+
+
+def sf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = w*gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.sf(x, w, a, b)
+
+
+def logsf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, w, a, b)
+
+
+def hazard(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, w, a, b)
+
+
+def ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, w, a, b)
+
+
+def isf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, w, a, b)
+
+
+def pgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = a*s*w*hyper((1, b), (a + b + 1,), s)/(a + b) + s*(1 - w)   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, w, a, b)
+
+
+def mgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, w, a, b)
+
+
+def mean(*, w: Values, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (a + b*w - 1)/(a - 1)   [if Eq(w, 0) | (a > 1)]
+    """
+    return _LAW.mean(w, a, b)
+
+
+def var(*, w: Values, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = b*w*((a - 1)*(a + 2*b) - b*w*(a - 2))/((a - 2)*(a - 1)**2)   [if Eq(w, 0) | (a > 2)]
+    """
+    return _LAW.var(w, a, b)
+
+
+def moment(k: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, w, a, b)
+
+
+def support(*, w: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(w, a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, w: Values, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, w, a, b)
+
+
+def logpmf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, w, a, b)
+
+
+def logpmf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, w, a, b)
+
+
+def logcdf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, w, a, b)
+
+
+def logcdf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, w, a, b)
+
+
+def logsf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, w, a, b)
+
+
+def logsf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, w, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, w: Values, a: Values, b: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, w, a, b)
+
+
+def mixing_pdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, w, a, b)
+
+
+def mixing_ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, w, a, b)
+
+
+def mixing_mean(*, w: Values, a: Values, b: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(w, a, b)
+
+
+def mixing_var(*, w: Values, a: Values, b: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(w, a, b)
+
+
+def _support(w: Values, a: Values, b: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    a_plus_b_minus_2 = a + b - 2
+    a_over_b = a/b
+    log_a_plus_log_w = np.log(a) + np.log(w)
+    total = np.log(a + b*(1 - w)) - np.log(a + b)
+    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x - 1)
+    total2 = log_a_plus_log_w + rising_ratio_term - np.log1p(a_plus_b_minus_2 + x)
+    return np.where(x == 1, total, total2)
+
+
+def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    log_w = np.log(w)
+    return log_w + log_rising_ratio(a_over_b, 1/b, x)
+
+
+def _hazard(x: Values, w: Values, a: Values, b: Values) -> Values:
+    a_plus_b_minus_1 = a + b - 1
+    factor = (a + b*(1 - w))/(a + b)
+    return np.where(x == 1, factor, a/(a_plus_b_minus_1 + x))
+
+
+def _mean_case(w: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    return (a_minus_1*(1 - w) + w*(a + b - 1))/a_minus_1
+
+
+def _mean_case2(w: Values, a: Values, b: Values) -> Values:
+    return np.where(w == 0, 1, np.inf)
+
+
+def _mean(w: Values, a: Values, b: Values) -> Values:
+    test = a > 1
+    return branch(test, _mean_case, _mean_case2, w, a, b)
+
+
+def _var_case(w: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    a_minus_2 = a - 2
+    return b*w*(a_minus_1*(a + 2*b) - a_minus_2*b*w)/(a_minus_1**2*a_minus_2)
+
+
+def _var_case2(w: Values, a: Values, b: Values) -> Values:
+    return np.where(w == 0, 0, np.inf)
+
+
+def _var(w: Values, a: Values, b: Values) -> Values:
+    test = a > 2
+    return branch(test, _var_case, _var_case2, w, a, b)
+
+
+def _moment_case(k: Values, w: Values, a: Values, b: Values) -> Values:
+    return 1 - w
+
+
+def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    factor = -log_rising(a - j, j)
+    return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
+
+
+def _moment_case2(k: Values, w: Values, a: Values, b: Values) -> Values:
+    one_minus_w = 1 - w
+    return one_minus_w + w*np.exp(log_series(_moment_series_body, 0, k, k, a, b))
+
+
+def _moment_case3(k: Values, w: Values, a: Values, b: Values) -> Values:
+    return branch(a > k, _moment_case2, np.inf, k, w, a, b)
+
+
+def _moment(k: Values, w: Values, a: Values, b: Values) -> Values:
+    test = w == 0
+    return branch(test, _moment_case, _moment_case3, k, w, a, b)
+
+
+def _pgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
+    one_minus_w = 1 - w
+    return one_minus_w*s
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    above2 = above
+    total = log_beta_density(a, b, p, above2) - np.log1p(-(-above)/p)
+    return (1/(1 - above2*s), total)
+
+
+def _pgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
+    one_minus_w = 1 - w
+    return one_minus_w*s + s*w*integral(_pgf_integral_body, 0, 1, s, a, b)
+
+
+def _pgf_case3(s: Values, w: Values, a: Values, b: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, w, a, b)
+
+
+def _pgf(s: Values, w: Values, a: Values, b: Values) -> Values:
+    test = w == 0
+    return branch(test, _pgf_case, _pgf_case3, s, w, a, b)
+
+
+def _mgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
+    one_minus_w = 1 - w
+    return one_minus_w*np.exp(s)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    return factor - np.log1p(-minus_above/p) + log_beta_density(a, b, p, above)
+
+
+def _mgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
+    one_minus_w = 1 - w
+    factor = w*np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
+    return one_minus_w*np.exp(s) + factor
+
+
+def _mgf_case3(s: Values, w: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case2, s, w, a, b)
+
+
+def _mgf(s: Values, w: Values, a: Values, b: Values) -> Values:
+    test = w == 0
+    return branch(test, _mgf_case, _mgf_case3, s, w, a, b)
+
+
+def _rvs_draw(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    return 1
+
+
+def _rvs_draw2(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    drawn = rng.beta(a, b, size=size)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+def _rvs(rng: Values, size: Values, w: Values, a: Values, b: Values) -> Values:
+    one_minus_w = 1 - w
+    drawn = draw_mixture(rng, size, (one_minus_w, w), (_rvs_draw, _rvs_draw2), a, b)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    hazard=_hazard,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(w: Values, a: Values, b: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_beta_density(a, b, x, 1 - x)
+
+
+def _mixing_logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(b, a, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(a, b, x, 1 - x)
+
+
+def _mixing_mean(w: Values, a: Values, b: Values) -> Values:
+    return a/(a + b)
+
+
+def _mixing_var(w: Values, a: Values, b: Values) -> Values:
+    return a*b/((a + b)**2*(a + b + 1))
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

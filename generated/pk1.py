@@ -1,0 +1,529 @@
+# Written by `fecund generate` (format 1, digest e901162f0d8d). Change the model, not this file.
+"""pk1: Two half-normal laws of equal weight; the density jumps at m.
+
+Model:   mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))
+Domain:  m real, s1 > 0, s2 > 0
+Support: continuous, from -oo to oo
+Source:  Pasupuleti and Chattopadhyay
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    checked_sum,
+    draw_between,
+    draw_mixture,
+    fallback,
+    integral,
+    log_integral,
+    log_signed_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "pk1"
+MODEL = "mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("m", "s1", "s2")
+DOMAINS: dict[str, Domain] = {
+    "m": Domain(-np.inf, np.inf),
+    "s1": Domain(0.0, np.inf),
+    "s2": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The density.
+
+    pdf(x) = Piecewise((sqrt(2)*exp(-(m - x)**2/(2*s1**2))/(2*sqrt(pi)*s1), x <= m), (sqrt(2)*exp(-(x -
+    m)**2/(2*s2**2))/(2*sqrt(pi)*s2), True))
+    """
+    return _LAW.pdf(x, m, s1, s2)
+
+
+def logpdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, m, s1, s2)
+
+
+def cdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((erfc(sqrt(2)*(m - x)/(2*s1))/2, x <= m), (erfc(-sqrt(2)*(x - m)/(2*s2))/2, True))
+    """
+    return _LAW.cdf(x, m, s1, s2)
+
+
+def logcdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, m, s1, s2)
+
+
+def sf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise((erfc(-sqrt(2)*(m - x)/(2*s1))/2, x <= m), (erfc(sqrt(2)*(x - m)/(2*s2))/2, True))
+    """
+    return _LAW.sf(x, m, s1, s2)
+
+
+def logsf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, m, s1, s2)
+
+
+def hazard(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, m, s1, s2)
+
+
+def ppf(q: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The least x with cdf(x) >= q.
+
+    quantile = Piecewise((m + sqrt(2)*s1*erfinv(2*q - 1), q <= 1/2), (m + sqrt(2)*s2*erfinv(2*q - 1), True))
+    """
+    return _LAW.ppf(q, m, s1, s2)
+
+
+def isf(q: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, m, s1, s2)
+
+
+def mgf(s: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = exp(s*(2*m + s*s1**2)/2)*erfc(sqrt(2)*s*s1/2)/2 + exp(s*(2*m + s*s2**2)/2)*erfc(-sqrt(2)*s*s2/2)/2
+    """
+    return _LAW.mgf(s, m, s1, s2)
+
+
+def mean(*, m: Values, s1: Values, s2: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = m + sqrt(2)*(s2 - s1)/(2*sqrt(pi))
+    """
+    return _LAW.mean(m, s1, s2)
+
+
+def var(*, m: Values, s1: Values, s2: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = s1**2/2 + s2**2/2 - (s1 - s2)**2/(2*pi)
+    """
+    return _LAW.var(m, s1, s2)
+
+
+def moment(k: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, m, s1, s2)
+
+
+def support(*, m: Values, s1: Values, s2: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(m, s1, s2)
+
+
+def rvs(*, size: Values = None, rng: Values = None, m: Values, s1: Values, s2: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, m, s1, s2)
+
+
+def logpdf_grad(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, m, s1, s2)
+
+
+def logpdf_hess(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, m, s1, s2)
+
+
+def logcdf_grad(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, m, s1, s2)
+
+
+def logcdf_hess(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, m, s1, s2)
+
+
+def logsf_grad(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, m, s1, s2)
+
+
+def logsf_hess(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, m, s1, s2)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, m: Values, s1: Values, s2: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, m, s1, s2)
+
+
+def _support(m: Values, s1: Values, s2: Values) -> Values:
+    return (-np.inf, np.inf)
+
+
+def _logpdf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant - np.log(s2)
+    factor2 = -1/(2*s1**2)
+    total2 = constant - np.log(s1)
+    total3 = factor2*(m - x)**2 + total2
+    return np.where(x > m, factor*(x - m)**2 + total, total3)
+
+
+def _logsf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
+    where_term = np.where(x > m, -(x - m)/s2, (m - x)/s1)
+    return special.log_ndtr(where_term)
+
+
+def _logcdf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
+    where_term = np.where(x > m, (x - m)/s2, -(m - x)/s1)
+    return special.log_ndtr(where_term)
+
+
+def _logpdf_derivatives(x: Values, order: int, m: Values, s1: Values, s2: Values) -> Values:
+    factor = s2**(-2)
+    minus_factor_over_2 = -factor/2
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant - np.log(s2)
+    factor2 = s1**(-2)
+    minus_factor2_over_2 = -factor2/2
+    total2 = constant - np.log(s1)
+    factor3 = s1**(-3)
+    factor4 = s2**(-3)
+    test = x > m
+    x_minus_m = x - m
+    x_minus_m_squared = x_minus_m**2
+    m_minus_x = m - x
+    m_minus_x_squared = m_minus_x**2
+    total3 = m_minus_x_squared*minus_factor2_over_2 + total2
+    value = np.where(test, x_minus_m_squared*minus_factor_over_2 + total, total3)
+    where_term = np.where(test, 0, m_minus_x_squared*factor3 - 1/s1)
+    where_term2 = np.where(test, x_minus_m_squared*factor4 - 1/s2, 0)
+    gradient = (np.where(test, factor*x_minus_m, -factor2*m_minus_x), where_term, where_term2)
+    if order == 1:
+        return value, gradient
+    factor5 = 2*factor3
+    factor6 = -2*factor4
+    factor7 = -3/s1**4
+    factor8 = -3/s2**4
+    where_term3 = np.where(test, 0, factor2 + m_minus_x_squared*factor7)
+    where_term4 = np.where(test, factor + x_minus_m_squared*factor8, 0)
+    where_term5 = np.where(test, -factor, -factor2)
+    where_term6 = np.where(test, 0, m_minus_x*factor5)
+    hessian = (where_term5, where_term6, np.where(test, x_minus_m*factor6, 0), where_term3, 0, where_term4)
+    return value, gradient, hessian
+
+
+def _ppf(q: Values, m: Values, s1: Values, s2: Values) -> Values:
+    ndtri_q = special.ndtri(q)
+    return np.where(q > 1/2, checked_sum(m, ndtri_q*s2), checked_sum(m, ndtri_q*s1))
+
+
+def _isf(q: Values, m: Values, s1: Values, s2: Values) -> Values:
+    ndtri_q = special.ndtri(q)
+    return np.where(q < 1/2, checked_sum(m, -ndtri_q*s2), checked_sum(m, -ndtri_q*s1))
+
+
+def _mean_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s2)
+    return (u, factor*below**2 + total)
+
+
+def _mean_careful(m: Values, s2: Values) -> Values:
+    return integral(_mean_integral_body, m, np.inf, s2)
+
+
+def _mean_integral_body2(u: Values, below: Values, above: Values, s1: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s1)
+    return (u, factor*(-above)**2 + total)
+
+
+def _mean_careful2(m: Values, s1: Values) -> Values:
+    return integral(_mean_integral_body2, -np.inf, m, s1)
+
+
+def _mean(m: Values, s1: Values, s2: Values) -> Values:
+    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
+    constant2 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
+    factor = fallback(checked_sum(m, constant2*s2), _mean_careful, m, s2)/2
+    factor2 = fallback(checked_sum(m, constant*s1), _mean_careful2, m, s1)/2
+    return factor + factor2
+
+
+def _var_integral_body(u: Values, below: Values, above: Values, m: Values, s1: Values) -> Values:
+    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
+    factor = -fallback(checked_sum(m, constant*s1), _mean_careful2, m, s1)
+    factor2 = -1/(2*s1**2)
+    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant2 - np.log(s1)
+    return factor2*(-above)**2 + total + 2*np.log(np.abs(u + factor))
+
+
+def _var_careful(m: Values, s1: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body, -np.inf, m, m, s1))
+
+
+def _var_integral_body2(u: Values, below: Values, above: Values, m: Values, s2: Values) -> Values:
+    constant = 0.7978845608028654  # sqrt(2)/sqrt(pi)
+    factor = -fallback(checked_sum(m, constant*s2), _mean_careful, m, s2)
+    factor2 = -1/(2*s2**2)
+    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant2 - np.log(s2)
+    return factor2*below**2 + total + 2*np.log(np.abs(u + factor))
+
+
+def _var_careful2(m: Values, s2: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body2, m, np.inf, m, s2))
+
+
+def _var(m: Values, s1: Values, s2: Values) -> Values:
+    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
+    checked_sum_term = checked_sum(m, constant*s1)
+    m_squared = m**2
+    constant2 = -1.5957691216057308  # -2*sqrt(2)/sqrt(pi)
+    factor = -np.exp(2*np.log(np.abs(checked_sum_term)))
+    checked_sum_term2 = checked_sum(factor, checked_sum(m_squared, s1**2, constant2*m*s1))
+    constant3 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
+    checked_sum_term3 = checked_sum(m, constant3*s2)
+    constant4 = 1.5957691216057308  # 2*sqrt(2)/sqrt(pi)
+    factor2 = -np.exp(2*np.log(np.abs(checked_sum_term3)))
+    checked_sum_term4 = checked_sum(factor2, checked_sum(m_squared, s2**2, constant4*m*s2))
+    factor3 = -fallback(checked_sum_term3, _mean_careful, m, s2)
+    abs_term = np.abs(factor3 + fallback(checked_sum_term, _mean_careful2, m, s1))
+    factor4 = fallback(checked_sum_term2, _var_careful, m, s1)/2
+    factor5 = fallback(checked_sum_term4, _var_careful2, m, s2)/2
+    return factor4 + factor5 + np.exp(2*np.log(abs_term))/4
+
+
+def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s1)
+    return (np.power(u, k), factor*(-above)**2 + total)
+
+
+def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s2)
+    return (np.power(u, k), factor*below**2 + total)
+
+
+def _moment(k: Values, m: Values, s1: Values, s2: Values) -> Values:
+    factor = integral(_moment_integral_body, -np.inf, m, k, s1)/2
+    return factor + integral(_moment_integral_body2, m, np.inf, k, s2)/2
+
+
+def _mgf(s: Values, m: Values, s1: Values, s2: Values) -> Values:
+    factor = 2*m
+    s1_squared = s1**2
+    s2_squared = s2**2
+    exp_term = np.exp(s*(factor + s1_squared*s)/2 + special.log_ndtr(-s*s1))
+    return exp_term + np.exp(s*(factor + s2_squared*s)/2 + special.log_ndtr(s*s2))
+
+
+def _part1_support(m: Values, s1: Values) -> Values:
+    return (-np.inf, m)
+
+
+def _part1_logpdf(x: Values, m: Values, s1: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s1)
+    return factor*(m - x)**2 + total
+
+
+def _part1_logsf_integral_body(u: Values, below: Values, above: Values, s1: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant - np.log(s1)
+    return factor*(-above)**2 + total
+
+
+def _part1_logsf_careful(x: Values, m: Values, s1: Values) -> Values:
+    return log_integral(_part1_logsf_integral_body, x, m, s1)
+
+
+def _part1_logsf_careful2(x: Values, m: Values, s1: Values) -> Values:
+    signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((x - m)/s1)))
+    return fallback(signed_sum_term, _part1_logsf_careful, x, m, s1)
+
+
+def _part1_logsf(x: Values, m: Values, s1: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((m - x)/s1)))
+    return constant + fallback(signed_sum_term, _part1_logsf_careful2, x, m, s1)
+
+
+def _part1_logcdf(x: Values, m: Values, s1: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    return constant + special.log_ndtr(-(m - x)/s1)
+
+
+def _part1_ppf(q: Values, m: Values, s1: Values) -> Values:
+    return checked_sum(m, s1*special.ndtri(q/2))
+
+
+def _part1_isf(q: Values, m: Values, s1: Values) -> Values:
+    return checked_sum(m, s1*special.ndtri(1/2 - q/2))
+
+
+_PART1 = Distribution(
+    domains={"1_m": Domain(-np.inf, np.inf), "2_s1": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_part1_logsf,
+    logcdf=_part1_logcdf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+)
+
+
+def _part2_support(m: Values, s2: Values) -> Values:
+    return (m, np.inf)
+
+
+def _part2_logpdf(x: Values, m: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s2)
+    return factor*(x - m)**2 + total
+
+
+def _part2_logsf(x: Values, m: Values, s2: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    return constant + special.log_ndtr(-(x - m)/s2)
+
+
+def _part2_logcdf_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant - np.log(s2)
+    return factor*below**2 + total
+
+
+def _part2_logcdf_careful(x: Values, m: Values, s2: Values) -> Values:
+    return log_integral(_part2_logcdf_integral_body, m, x, s2)
+
+
+def _part2_logcdf_careful2(x: Values, m: Values, s2: Values) -> Values:
+    signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((m - x)/s2)))
+    return fallback(signed_sum_term, _part2_logcdf_careful, x, m, s2)
+
+
+def _part2_logcdf(x: Values, m: Values, s2: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((x - m)/s2)))
+    return constant + fallback(signed_sum_term, _part2_logcdf_careful2, x, m, s2)
+
+
+def _part2_ppf(q: Values, m: Values, s2: Values) -> Values:
+    return checked_sum(m, -s2*special.ndtri(1/2 - q/2))
+
+
+def _part2_isf(q: Values, m: Values, s2: Values) -> Values:
+    return checked_sum(m, -s2*special.ndtri(q/2))
+
+
+_PART2 = Distribution(
+    domains={"1_m": Domain(-np.inf, np.inf), "2_s2": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part2_support,
+    logpdf=_part2_logpdf,
+    logsf=_part2_logsf,
+    logcdf=_part2_logcdf,
+    ppf=_part2_ppf,
+    isf=_part2_isf,
+)
+
+
+def _rvs_draw(rng: Values, size: Values, m: Values, s1: Values) -> Values:
+    drawn = rng.standard_normal(size=size)
+    return drawn*s1 + m
+
+
+def _rvs_draw2(rng: Values, size: Values, m: Values, s1: Values, s2: Values) -> Values:
+    drawn = draw_between(rng, size, -np.inf, m, _rvs_draw, _PART1, m, s1)
+    return drawn
+
+
+def _rvs_draw3(rng: Values, size: Values, m: Values, s2: Values) -> Values:
+    drawn = rng.standard_normal(size=size)
+    return drawn*s2 + m
+
+
+def _rvs_draw4(rng: Values, size: Values, m: Values, s1: Values, s2: Values) -> Values:
+    drawn = draw_between(rng, size, m, np.inf, _rvs_draw3, _PART2, m, s2)
+    return drawn
+
+
+def _rvs(rng: Values, size: Values, m: Values, s1: Values, s2: Values) -> Values:
+    drawn = draw_mixture(rng, size, (1/2, 1/2), (_rvs_draw2, _rvs_draw4), m, s1, s2)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    derivatives={"logpdf": _logpdf_derivatives},
+    ppf=_ppf,
+    isf=_isf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

@@ -1,0 +1,369 @@
+# Written by `fecund generate` (format 1, digest 677994d72006). Change the model, not this file.
+"""power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
+
+Model:   mix(Geometric(p), p=Beta(a, 1))
+Domain:  a > 0
+Support: whole numbers, from 1 to oo
+Source:  thesis 3.1.1
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    integral,
+    log1mexp,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    stirling2,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "power_geometric"
+MODEL = "mix(Geometric(p), p=Beta(a, 1))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("a",)
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, a: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = a*beta(x, a + 1)
+    """
+    return _LAW.pdf(x, a)
+
+
+def logpmf(x: Values, *, a: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, a)
+
+
+def cdf(x: Values, *, a: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - factorial(x)*gamma(a + 1)/gamma(a + x + 1)
+    """
+    return _LAW.cdf(x, a)
+
+
+def logcdf(x: Values, *, a: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a)
+
+
+def sf(x: Values, *, a: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = factorial(x)*gamma(a + 1)/gamma(a + x + 1)
+    """
+    return _LAW.sf(x, a)
+
+
+def logsf(x: Values, *, a: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a)
+
+
+def hazard(x: Values, *, a: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, a)
+
+
+def ppf(q: Values, *, a: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, a)
+
+
+def isf(q: Values, *, a: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a)
+
+
+def pgf(s: Values, *, a: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = a*s*hyper((1, 1), (a + 2,), s)/(a + 1)   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, a)
+
+
+def mgf(s: Values, *, a: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, a)
+
+
+def mean(*, a: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = a/(a - 1)   [if a > 1]
+    """
+    return _LAW.mean(a)
+
+
+def var(*, a: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = a**2/((a - 2)*(a - 1)**2)   [if a > 2]
+    """
+    return _LAW.var(a)
+
+
+def moment(k: Values, *, a: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a)
+
+
+def support(*, a: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(a)
+
+
+def rvs(*, size: Values = None, rng: Values = None, a: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a)
+
+
+def logpmf_grad(x: Values, *, a: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, a)
+
+
+def logpmf_hess(x: Values, *, a: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, a)
+
+
+def logcdf_grad(x: Values, *, a: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a)
+
+
+def logcdf_hess(x: Values, *, a: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a)
+
+
+def logsf_grad(x: Values, *, a: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a)
+
+
+def logsf_hess(x: Values, *, a: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, a: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a)
+
+
+def mixing_pdf(x: Values, *, a: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, a)
+
+
+def mixing_ppf(q: Values, *, a: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, a)
+
+
+def mixing_mean(*, a: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(a)
+
+
+def mixing_var(*, a: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(a)
+
+
+def _support(a: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf(x: Values, a: Values) -> Values:
+    a_minus_1 = a - 1
+    log_a = np.log(a)
+    return log_a - np.log1p(a_minus_1 + x) + log_rising_ratio(a, 1, x - 1)
+
+
+def _logsf(x: Values, a: Values) -> Values:
+    return log_rising_ratio(a, 1, x)
+
+
+def _hazard(x: Values, a: Values) -> Values:
+    return a/(a + x)
+
+
+def _mean(a: Values) -> Values:
+    return np.where(a > 1, a/(a - 1), np.inf)
+
+
+def _var_case(a: Values) -> Values:
+    return a**2/((a - 2)*(a - 1)**2)
+
+
+def _var(a: Values) -> Values:
+    return branch(a > 2, _var_case, np.inf, a)
+
+
+def _series_body(j: Values, j2: Values, a: Values) -> Values:
+    factor = -log_rising(a - j, j)
+    return factor + np.log(stirling2(j2, j)) + 2*special.gammaln(j + 1)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a)
+
+
+def _moment_case(k: Values, a: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, a))
+
+
+def _moment(k: Values, a: Values) -> Values:
+    return branch(a > k, _moment_case, np.inf, k, a)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
+    log_a = np.log(a)
+    return (1/(1 - s*above), log_a - a*np.log1p(-(-above)/p))
+
+
+def _pgf_case(s: Values, a: Values) -> Values:
+    return s*integral(_pgf_integral_body, 0, 1, s, a)
+
+
+def _pgf(s: Values, a: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
+    log_a = np.log(a)
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    return log_a + factor - a*np.log1p(-minus_above/p)
+
+
+def _mgf_case(s: Values, a: Values) -> Values:
+    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a))
+
+
+def _mgf(s: Values, a: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, a)
+
+
+def _rvs(rng: Values, size: Values, a: Values) -> Values:
+    drawn = rng.beta(a, 1, size=size)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    hazard=_hazard,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(a: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, a: Values) -> Values:
+    a_minus_1 = a - 1
+    log_a = np.log(a)
+    return log_a + times(a_minus_1, np.log(x))
+
+
+def _mixing_logcdf(x: Values, a: Values) -> Values:
+    return a*np.log(x)
+
+
+def _mixing_ppf(q: Values, a: Values) -> Values:
+    return np.exp(np.log(q)/a)
+
+
+def _mixing_isf(q: Values, a: Values) -> Values:
+    return np.exp(np.log1p(-q)/a)
+
+
+def _mixing_mean(a: Values) -> Values:
+    return a/(a + 1)
+
+
+def _mixing_var(a: Values) -> Values:
+    return a/((a + 1)**2*(a + 2))
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logcdf=_mixing_logcdf,
+    ppf=_mixing_ppf,
+    isf=_mixing_isf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

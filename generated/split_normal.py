@@ -1,0 +1,572 @@
+# Written by `fecund generate` (format 1, digest 9621fb4739f8). Change the model, not this file.
+"""split_normal: Two half-normal laws joined continuously at m.
+
+Model:   mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))
+Domain:  s1 > 0, s2 > 0, m real
+Support: continuous, from -oo to oo
+Source:  Peristera and Kostaki (2007)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    branch,
+    checked_sum,
+    draw_between,
+    draw_mixture,
+    fallback,
+    integral,
+    log_integral,
+    log_signed_sum,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "split_normal"
+MODEL = "mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("s1", "s2", "m")
+DOMAINS: dict[str, Domain] = {
+    "s1": Domain(0.0, np.inf),
+    "s2": Domain(0.0, np.inf),
+    "m": Domain(-np.inf, np.inf),
+}
+
+
+def pdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The density.
+
+    pdf(x) = Piecewise((sqrt(2)*exp(-(m - x)**2/(2*s1**2))/(sqrt(pi)*(s1 + s2)), x <= m), (sqrt(2)*exp(-(x -
+    m)**2/(2*s2**2))/(sqrt(pi)*(s1 + s2)), True))
+    """
+    return _LAW.pdf(x, s1, s2, m)
+
+
+def logpdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, s1, s2, m)
+
+
+def cdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((s1*erfc(sqrt(2)*(m - x)/(2*s1))/(s1 + s2), x <= m), ((s1 + s2*(erfc(-sqrt(2)*(x -
+    m)/(2*s2)) - 1))/(s1 + s2), True))
+    """
+    return _LAW.cdf(x, s1, s2, m)
+
+
+def logcdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, s1, s2, m)
+
+
+def sf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise(((s1*(erfc(-sqrt(2)*(m - x)/(2*s1)) - 1) + s2)/(s1 + s2), x <= m), (s2*erfc(sqrt(2)*(x -
+    m)/(2*s2))/(s1 + s2), True))
+    """
+    return _LAW.sf(x, s1, s2, m)
+
+
+def logsf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, s1, s2, m)
+
+
+def hazard(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, s1, s2, m)
+
+
+def ppf(q: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The least x with cdf(x) >= q.
+
+    quantile = Piecewise((m + sqrt(2)*s1*erfinv(q*(s1 + s2)/s1 - 1), q*(s1 + s2) <= s1), (m +
+    sqrt(2)*s2*erfinv((q*(s1 + s2) - s1 + s2)/s2 - 1), True))
+    """
+    return _LAW.ppf(q, s1, s2, m)
+
+
+def isf(q: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, s1, s2, m)
+
+
+def mgf(s: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = 2*(s1*exp(s*(2*m + s*s1**2)/2)*erfc(sqrt(2)*s*s1/2)/2 + s2*exp(s*(2*m +
+    s*s2**2)/2)*erfc(-sqrt(2)*s*s2/2)/2)/(s1 + s2)
+    """
+    return _LAW.mgf(s, s1, s2, m)
+
+
+def mean(*, s1: Values, s2: Values, m: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = m + sqrt(2)*(s2 - s1)/sqrt(pi)
+    """
+    return _LAW.mean(s1, s2, m)
+
+
+def var(*, s1: Values, s2: Values, m: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = s1**2 - s1*s2 + s2**2 - 2*(s1 - s2)**2/pi
+    """
+    return _LAW.var(s1, s2, m)
+
+
+def moment(k: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, s1, s2, m)
+
+
+def support(*, s1: Values, s2: Values, m: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(s1, s2, m)
+
+
+def rvs(*, size: Values = None, rng: Values = None, s1: Values, s2: Values, m: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, s1, s2, m)
+
+
+def logpdf_grad(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, s1, s2, m)
+
+
+def logpdf_hess(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, s1, s2, m)
+
+
+def logcdf_grad(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, s1, s2, m)
+
+
+def logcdf_hess(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, s1, s2, m)
+
+
+def logsf_grad(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, s1, s2, m)
+
+
+def logsf_hess(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, s1, s2, m)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, s1: Values, s2: Values, m: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, s1, s2, m)
+
+
+def _support(s1: Values, s2: Values, m: Values) -> Values:
+    return (-np.inf, np.inf)
+
+
+def _logpdf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
+    minus_log_s1_plus_s2 = -np.log(s1 + s2)
+    factor = -1/(2*s2**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = minus_log_s1_plus_s2 + constant
+    factor2 = -1/(2*s1**2)
+    total2 = total + factor2*(m - x)**2
+    return np.where(x > m, factor*(x - m)**2 + total, total2)
+
+
+def _logsf_integral_body(u: Values, below: Values, above: Values, s1: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant - np.log(s1)
+    return factor*(-above)**2 + total
+
+
+def _logsf_careful(x: Values, s1: Values, m: Values) -> Values:
+    return log_integral(_logsf_integral_body, x, m, s1)
+
+
+def _logsf_careful2(x: Values, s1: Values, m: Values) -> Values:
+    signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((x - m)/s1)))
+    return fallback(signed_sum_term, _logsf_careful, x, s1, m)
+
+
+def _logsf_case(x: Values, s1: Values, m: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((m - x)/s1)))
+    return constant + fallback(signed_sum_term, _logsf_careful2, x, s1, m)
+
+
+def _logsf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
+    one_over_s1_plus_s2 = 1/(s1 + s2)
+    factor = one_over_s1_plus_s2*s1
+    constant = 0.6931471805599453  # log(2)
+    factor2 = one_over_s1_plus_s2*s2
+    test = x > m
+    where_term = np.where(test, constant + special.log_ndtr((m - x)/s2), 0)
+    branch_term = branch(test, -np.inf, _logsf_case, x, s1, m)
+    return log_weighted_sum((factor, branch(test, -np.inf, _logsf_case, x, s1, m)), (factor2, where_term))
+
+
+def _logcdf_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant - np.log(s2)
+    return factor*below**2 + total
+
+
+def _logcdf_careful(x: Values, s2: Values, m: Values) -> Values:
+    return log_integral(_logcdf_integral_body, m, x, s2)
+
+
+def _logcdf_careful2(x: Values, s2: Values, m: Values) -> Values:
+    signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((m - x)/s2)))
+    return fallback(signed_sum_term, _logcdf_careful, x, s2, m)
+
+
+def _logcdf_case(x: Values, s2: Values, m: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((x - m)/s2)))
+    return constant + fallback(signed_sum_term, _logcdf_careful2, x, s2, m)
+
+
+def _logcdf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
+    one_over_s1_plus_s2 = 1/(s1 + s2)
+    constant = 0.6931471805599453  # log(2)
+    factor = one_over_s1_plus_s2*s1
+    factor2 = one_over_s1_plus_s2*s2
+    test = x > m
+    where_term = np.where(test, 0, constant + special.log_ndtr((x - m)/s1))
+    branch_term = branch(test, _logcdf_case, -np.inf, x, s2, m)
+    return log_weighted_sum((factor, where_term), (factor2, branch(test, _logcdf_case, -np.inf, x, s2, m)))
+
+
+def _logpdf_derivatives(x: Values, order: int, s1: Values, s2: Values, m: Values) -> Values:
+    s1_plus_s2 = s1 + s2
+    minus_log_s1_plus_s2 = -np.log(s1_plus_s2)
+    factor = s2**(-2)
+    minus_factor_over_2 = -factor/2
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = minus_log_s1_plus_s2 + constant
+    factor2 = s1**(-2)
+    minus_factor2_over_2 = -factor2/2
+    factor3 = s1**(-3)
+    factor4 = s2**(-3)
+    test = x > m
+    x_minus_m = x - m
+    x_minus_m_squared = x_minus_m**2
+    m_minus_x = m - x
+    m_minus_x_squared = m_minus_x**2
+    total2 = total + m_minus_x_squared*minus_factor2_over_2
+    value = np.where(test, x_minus_m_squared*minus_factor_over_2 + total, total2)
+    where_term = np.where(test, -1/s1_plus_s2, m_minus_x_squared*factor3 - 1/s1_plus_s2)
+    where_term2 = np.where(test, x_minus_m_squared*factor4 - 1/s1_plus_s2, -1/s1_plus_s2)
+    gradient = (where_term, where_term2, np.where(test, factor*x_minus_m, -factor2*m_minus_x))
+    if order == 1:
+        return value, gradient
+    factor5 = s1_plus_s2**(-2)
+    factor6 = -3/s1**4
+    factor7 = 2*factor3
+    factor8 = -3/s2**4
+    factor9 = -2*factor4
+    where_term3 = np.where(test, factor5, m_minus_x_squared*factor6 + factor5)
+    where_term4 = np.where(test, x_minus_m_squared*factor8 + factor5, factor5)
+    where_term5 = np.where(test, -factor, -factor2)
+    where_term6 = np.where(test, 0, m_minus_x*factor7)
+    where_term7 = np.where(test, x_minus_m*factor9, 0)
+    hessian = (where_term3, factor5, where_term6, where_term4, where_term7, where_term5)
+    return value, gradient, hessian
+
+
+def _ppf(q: Values, s1: Values, s2: Values, m: Values) -> Values:
+    s1_plus_s2 = s1 + s2
+    s1_over_s1_plus_s2 = s1/s1_plus_s2
+    s2_minus_s1 = s2 - s1
+    one_over_2_times_s2 = 1/(2*s2)
+    factor = s1_plus_s2/(2*s1)
+    checked_sum_term = checked_sum(m, s2*special.ndtri(one_over_2_times_s2*(q*s1_plus_s2 + s2_minus_s1)))
+    checked_sum_term2 = checked_sum(m, s1*special.ndtri(q*factor))
+    return np.where(q > s1_over_s1_plus_s2, checked_sum_term, checked_sum_term2)
+
+
+def _isf(q: Values, s1: Values, s2: Values, m: Values) -> Values:
+    s1_plus_s2 = s1 + s2
+    s1_over_s1_plus_s2 = s1/s1_plus_s2
+    factor = s1_plus_s2/(2*s2)
+    s1_minus_s2 = s1 - s2
+    one_over_2_times_s1 = 1/(2*s1)
+    checked_sum_term = checked_sum(m, -s1*special.ndtri(one_over_2_times_s1*(q*s1_plus_s2 + s1_minus_s2)))
+    checked_sum_term2 = checked_sum(m, -s2*special.ndtri(q*factor))
+    return np.where(q + s1_over_s1_plus_s2 < 1, checked_sum_term2, checked_sum_term)
+
+
+def _mean_integral_body(u: Values, below: Values, above: Values, s1: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s1)
+    return (u, factor*(-above)**2 + total)
+
+
+def _mean_careful(s1: Values, m: Values) -> Values:
+    return integral(_mean_integral_body, -np.inf, m, s1)
+
+
+def _mean_integral_body2(u: Values, below: Values, above: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s2)
+    return (u, factor*below**2 + total)
+
+
+def _mean_careful2(s2: Values, m: Values) -> Values:
+    return integral(_mean_integral_body2, m, np.inf, s2)
+
+
+def _mean(s1: Values, s2: Values, m: Values) -> Values:
+    one_over_s1_plus_s2 = 1/(s1 + s2)
+    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
+    fallback_term = fallback(checked_sum(m, constant*s1), _mean_careful, s1, m)
+    constant2 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
+    fallback_term2 = fallback(checked_sum(m, constant2*s2), _mean_careful2, s2, m)
+    return one_over_s1_plus_s2*fallback_term*s1 + one_over_s1_plus_s2*fallback_term2*s2
+
+
+def _var_integral_body(u: Values, below: Values, above: Values, s1: Values, m: Values) -> Values:
+    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
+    factor = -fallback(checked_sum(m, constant*s1), _mean_careful, s1, m)
+    factor2 = -1/(2*s1**2)
+    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant2 - np.log(s1)
+    return factor2*(-above)**2 + total + 2*np.log(np.abs(u + factor))
+
+
+def _var_careful(s1: Values, m: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body, -np.inf, m, s1, m))
+
+
+def _var_integral_body2(u: Values, below: Values, above: Values, s2: Values, m: Values) -> Values:
+    constant = 0.7978845608028654  # sqrt(2)/sqrt(pi)
+    factor = -fallback(checked_sum(m, constant*s2), _mean_careful2, s2, m)
+    factor2 = -1/(2*s2**2)
+    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant2 - np.log(s2)
+    return factor2*below**2 + total + 2*np.log(np.abs(u + factor))
+
+
+def _var_careful2(s2: Values, m: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body2, m, np.inf, s2, m))
+
+
+def _var(s1: Values, s2: Values, m: Values) -> Values:
+    s1_plus_s2 = s1 + s2
+    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
+    checked_sum_term = checked_sum(m, constant*s1)
+    m_squared = m**2
+    constant2 = -1.5957691216057308  # -2*sqrt(2)/sqrt(pi)
+    factor = -np.exp(2*np.log(np.abs(checked_sum_term)))
+    checked_sum_term2 = checked_sum(factor, checked_sum(m_squared, s1**2, constant2*m*s1))
+    constant3 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
+    checked_sum_term3 = checked_sum(m, constant3*s2)
+    constant4 = 1.5957691216057308  # 2*sqrt(2)/sqrt(pi)
+    factor2 = -np.exp(2*np.log(np.abs(checked_sum_term3)))
+    checked_sum_term4 = checked_sum(factor2, checked_sum(m_squared, s2**2, constant4*m*s2))
+    factor3 = -fallback(checked_sum_term3, _mean_careful2, s2, m)
+    abs_term = np.abs(factor3 + fallback(checked_sum_term, _mean_careful, s1, m))
+    factor4 = s1*fallback(checked_sum_term2, _var_careful, s1, m)/s1_plus_s2
+    factor5 = s2*fallback(checked_sum_term4, _var_careful2, s2, m)/s1_plus_s2
+    return factor4 + factor5 + s1*s2*np.exp(2*np.log(abs_term))/s1_plus_s2**2
+
+
+def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s1)
+    return (np.power(u, k), factor*(-above)**2 + total)
+
+
+def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s2)
+    return (np.power(u, k), factor*below**2 + total)
+
+
+def _moment(k: Values, s1: Values, s2: Values, m: Values) -> Values:
+    one_over_s1_plus_s2 = 1/(s1 + s2)
+    factor = one_over_s1_plus_s2*s1
+    factor2 = one_over_s1_plus_s2*s2
+    factor3 = factor*integral(_moment_integral_body, -np.inf, m, k, s1)
+    return factor2*integral(_moment_integral_body2, m, np.inf, k, s2) + factor3
+
+
+def _mgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:
+    factor = 2*m
+    s1_squared = s1**2
+    s2_squared = s2**2
+    factor3 = 2/(s1 + s2)
+    factor2 = s1*np.exp(s*(factor + s1_squared*s)/2 + special.log_ndtr(-s*s1))
+    total = factor2 + s2*np.exp(s*(factor + s2_squared*s)/2 + special.log_ndtr(s*s2))
+    return factor3*total
+
+
+def _part1_support(s1: Values, m: Values) -> Values:
+    return (-np.inf, m)
+
+
+def _part1_logpdf(x: Values, s1: Values, m: Values) -> Values:
+    factor = -1/(2*s1**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s1)
+    return factor*(m - x)**2 + total
+
+
+def _part1_logcdf(x: Values, s1: Values, m: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    return constant + special.log_ndtr(-(m - x)/s1)
+
+
+def _part1_ppf(q: Values, s1: Values, m: Values) -> Values:
+    return checked_sum(m, s1*special.ndtri(q/2))
+
+
+def _part1_isf(q: Values, s1: Values, m: Values) -> Values:
+    return checked_sum(m, s1*special.ndtri(1/2 - q/2))
+
+
+_PART1 = Distribution(
+    domains={"1_s1": Domain(-np.inf, np.inf), "2_m": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_logsf_case,
+    logcdf=_part1_logcdf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+)
+
+
+def _part2_support(s2: Values, m: Values) -> Values:
+    return (m, np.inf)
+
+
+def _part2_logpdf(x: Values, s2: Values, m: Values) -> Values:
+    factor = -1/(2*s2**2)
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s2)
+    return factor*(x - m)**2 + total
+
+
+def _part2_logsf(x: Values, s2: Values, m: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    return constant + special.log_ndtr(-(x - m)/s2)
+
+
+def _part2_ppf(q: Values, s2: Values, m: Values) -> Values:
+    return checked_sum(m, -s2*special.ndtri(1/2 - q/2))
+
+
+def _part2_isf(q: Values, s2: Values, m: Values) -> Values:
+    return checked_sum(m, -s2*special.ndtri(q/2))
+
+
+_PART2 = Distribution(
+    domains={"1_s2": Domain(-np.inf, np.inf), "2_m": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part2_support,
+    logpdf=_part2_logpdf,
+    logsf=_part2_logsf,
+    logcdf=_logcdf_case,
+    ppf=_part2_ppf,
+    isf=_part2_isf,
+)
+
+
+def _rvs_draw(rng: Values, size: Values, s1: Values, m: Values) -> Values:
+    drawn = rng.standard_normal(size=size)
+    return drawn*s1 + m
+
+
+def _rvs_draw2(rng: Values, size: Values, s1: Values, s2: Values, m: Values) -> Values:
+    drawn = draw_between(rng, size, -np.inf, m, _rvs_draw, _PART1, s1, m)
+    return drawn
+
+
+def _rvs_draw3(rng: Values, size: Values, s2: Values, m: Values) -> Values:
+    drawn = rng.standard_normal(size=size)
+    return drawn*s2 + m
+
+
+def _rvs_draw4(rng: Values, size: Values, s1: Values, s2: Values, m: Values) -> Values:
+    drawn = draw_between(rng, size, m, np.inf, _rvs_draw3, _PART2, s2, m)
+    return drawn
+
+
+def _rvs(rng: Values, size: Values, s1: Values, s2: Values, m: Values) -> Values:
+    one_over_s1_plus_s2 = 1/(s1 + s2)
+    factor = one_over_s1_plus_s2*s1
+    factor2 = one_over_s1_plus_s2*s2
+    drawn = draw_mixture(rng, size, (factor, factor2), (_rvs_draw2, _rvs_draw4), s1, s2, m)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    derivatives={"logpdf": _logpdf_derivatives},
+    ppf=_ppf,
+    isf=_isf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

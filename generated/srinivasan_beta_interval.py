@@ -1,0 +1,624 @@
+# Written by `fecund generate` (format 1, digest 0a040c846d82). Change the model, not this file.
+"""srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
+
+Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
+Domain:  0 < theta <= 1, 0 < g <= 1, a > 0, b > 0
+Support: whole numbers, from 9 to oo
+Source:  thesis (4.11)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    divisor,
+    fallback,
+    falling,
+    integral,
+    log1mexp,
+    log_bell,
+    log_beta_density,
+    log_beta_p,
+    log_integral,
+    log_phase_type,
+    log_series,
+    log_signed_sum,
+    stirling2,
+    sum_of_draws,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "srinivasan_beta_interval"
+MODEL = "mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("theta", "g", "a", "b")
+DOMAINS: dict[str, Domain] = {
+    "theta": Domain(0.0, 1.0, upper_closed=True),
+    "g": Domain(0.0, 1.0, upper_closed=True),
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = theta*Integral(p**a*(1 - p)**(b - 1)*(rho1**(x - 9)*(g + rho1 - 1) + rho2**(x - 9)*(1 - g -
+    rho2))/(rho1 - rho2), (p, 0, 1))/beta(a, b), with rho1 = 2*(1 - g)*(1 - p)/(p*(g - g*theta - 1) - g +
+    sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2), with rho2 = p*(g - g*theta - 1)/2 - g/2 +
+    sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1   [exact integral]
+    """
+    return _LAW.pdf(x, theta, g, a, b)
+
+
+def logpmf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, theta, g, a, b)
+
+
+def cdf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(1 - (rho1**(x - 9)*(g*(1 - p) + p + rho1*(1 - p*theta) - 1) +
+    rho2**(x - 9)*(g*(p - 1) - p + rho2*(p*theta - 1) + 1))/(rho1 - rho2)), (p, 0, 1))/beta(a, b), with rho1 =
+    2*(1 - g)*(1 - p)/(p*(g - g*theta - 1) - g + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2),
+    with rho2 = p*(g - g*theta - 1)/2 - g/2 + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1
+    [exact integral]
+    """
+    return _LAW.cdf(x, theta, g, a, b)
+
+
+def logcdf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, theta, g, a, b)
+
+
+def sf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(rho1**(x - 9)*(g*(p - 1) - p + rho1*(p*theta - 1) + 1) +
+    rho2**(x - 9)*(g*(1 - p) + p + rho2*(1 - p*theta) - 1))/(rho2 - rho1), (p, 0, 1))/beta(a, b), with rho1 = 2*(1
+    - g)*(1 - p)/(p*(g - g*theta - 1) - g + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2), with
+    rho2 = p*(g - g*theta - 1)/2 - g/2 + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1   [exact
+    integral]
+    """
+    return _LAW.sf(x, theta, g, a, b)
+
+
+def logsf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, theta, g, a, b)
+
+
+def hazard(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, theta, g, a, b)
+
+
+def ppf(q: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, theta, g, a, b)
+
+
+def isf(q: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, theta, g, a, b)
+
+
+def pgf(s: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = Piecewise((a*((a + 1)*hyper((1, a + 2), (a + b + 1,), 1/(g*theta)) - g*theta*(a + b)*hyper((1, a +
+    1), (a + b,), 1/(g*theta)))/(g**2*theta*(a + b)*(b - 1)*(1 - g*theta)**8), Eq(s*(1 - g*theta), 1)),
+    (a*s**9*theta*(g*s - s + 1)*hyper((1, b), (a + b + 1,), s*(g*(s + theta - 1) - s + 1)/(g*s*theta - s + 1))/((a
+    + b)*(g*s*theta - s + 1)), True))   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, theta, g, a, b)
+
+
+def mgf(s: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, theta, g, a, b)
+
+
+def mean(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (b*g + (a - 1)*(theta*(9*g - 1) + 1))/(g*theta*(a - 1))   [if a > 1]
+    """
+    return _LAW.mean(theta, g, a, b)
+
+
+def var(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = (a**3*g*theta**2 - a**3*g*theta - a**3*theta**2 + a**3 + a**2*b*g**2*theta - 2*a**2*b*g*theta +
+    2*a**2*b*g - 4*a**2*g*theta**2 + 4*a**2*g*theta + 4*a**2*theta**2 - 4*a**2 + a*b**2*g**2 - 3*a*b*g**2*theta +
+    2*a*b*g**2 + 6*a*b*g*theta - 6*a*b*g + 5*a*g*theta**2 - 5*a*g*theta - 5*a*theta**2 + 5*a + 2*b*g**2*theta -
+    2*b*g**2 - 4*b*g*theta + 4*b*g - 2*g*theta**2 + 2*g*theta + 2*theta**2 - 2)/(g**2*theta**2*(a - 2)*(a - 1)**2)
+    [if a > 2]
+    """
+    return _LAW.var(theta, g, a, b)
+
+
+def moment(k: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, theta, g, a, b)
+
+
+def support(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(theta, g, a, b)
+
+
+def rvs(*, size: Values = None, rng: Values = None, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, theta, g, a, b)
+
+
+def logpmf_grad(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, theta, g, a, b)
+
+
+def logpmf_hess(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, theta, g, a, b)
+
+
+def logcdf_grad(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, theta, g, a, b)
+
+
+def logcdf_hess(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, theta, g, a, b)
+
+
+def logsf_grad(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, theta, g, a, b)
+
+
+def logsf_hess(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, theta, g, a, b)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, theta, g, a, b)
+
+
+def mixing_pdf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, theta, g, a, b)
+
+
+def mixing_ppf(q: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, theta, g, a, b)
+
+
+def mixing_mean(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(theta, g, a, b)
+
+
+def mixing_var(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(theta, g, a, b)
+
+
+def _support(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return (9, np.inf)
+
+
+def _careful(p: Values, above: Values, x: Values, theta: Values, g: Values) -> Values:
+    one_minus_theta = 1 - theta
+    factor = one_minus_theta*g
+    one_minus_g = 1 - g
+    g_times_theta = g*theta
+    p_times_theta = p*theta
+    above2 = above
+    factor2 = p*one_minus_theta
+    p_times_one_minus_g = p*one_minus_g
+    p_times_factor = p*factor
+    factor3 = p*g_times_theta
+    x_minus_9 = x - 9
+    return log_phase_type("pdf", x_minus_9, p_times_theta, (above2, factor2, 0, 0), ((above2, factor2, 0, 0), (0, p_times_factor, above2, p_times_one_minus_g), (0, p_times_factor, above2, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
+
+
+def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    theta_squared = theta**2
+    one_minus_theta = 1 - theta
+    factor = one_minus_theta**2
+    total = 2 - 2*g
+    g_squared = g**2
+    factor2 = 2*g_squared
+    factor3 = one_minus_theta*theta
+    one_minus_g = 1 - g
+    total3 = -one_minus_g - g*theta
+    total3_over_2 = total3/2
+    minus_g_over_2 = -g/2
+    factor5 = 2*one_minus_g
+    x_minus_9 = x - 9
+    log_theta = np.log(theta)
+    above2 = above
+    factor4 = factor3*(p**2*total + p*above2*factor2 + above2**2*factor2)
+    total2 = theta_squared*(p - g)**2 + factor*(p*g - p - g)**2 + factor4
+    sqrt_total2 = np.sqrt(total2)
+    checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
+    factor6 = above2*factor5/checked_sum(2, sqrt_total2, -g, p*total3)
+    factor7 = checked_sum(-1, g, factor6)/divisor(checked_sum(-checked_sum_term, factor6))
+    factor8 = 1/divisor(checked_sum(-factor6, checked_sum_term))
+    factor9 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
+    factor10 = x_minus_9*np.log1p(checked_sum(factor6, -1))
+    signed_sum_term = log_signed_sum((factor7, factor10), (factor8*checked_sum(-1, g, checked_sum_term), factor9))
+    total4 = log_theta + signed_sum_term - np.log1p(-(-above)/p)
+    return fallback(total4, _careful, p, above, x, theta, g) + log_beta_density(a, b, p, above2)
+
+
+def _logpdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, 1, x, theta, g, a, b)
+
+
+def _careful2(p: Values, above: Values, x: Values, theta: Values, g: Values) -> Values:
+    one_minus_theta = 1 - theta
+    factor = one_minus_theta*g
+    one_minus_g = 1 - g
+    g_times_theta = g*theta
+    p_times_theta = p*theta
+    above2 = above
+    factor2 = p*one_minus_theta
+    p_times_one_minus_g = p*one_minus_g
+    p_times_factor = p*factor
+    factor3 = p*g_times_theta
+    x_minus_9 = x - 9
+    return log_phase_type("sf", x_minus_9, p_times_theta, (above2, factor2, 0, 0), ((above2, factor2, 0, 0), (0, p_times_factor, above2, p_times_one_minus_g), (0, p_times_factor, above2, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
+
+
+def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    theta_squared = theta**2
+    one_minus_theta = 1 - theta
+    factor = one_minus_theta**2
+    total = 2 - 2*g
+    g_squared = g**2
+    factor2 = 2*g_squared
+    factor3 = one_minus_theta*theta
+    one_minus_g = 1 - g
+    total3 = -one_minus_g - g*theta
+    factor5 = 2*one_minus_g
+    total3_over_2 = total3/2
+    minus_g_over_2 = -g/2
+    x_minus_9 = x - 9
+    p_times_g = p*g
+    above2 = above
+    factor4 = factor3*(p**2*total + p*above2*factor2 + above2**2*factor2)
+    total2 = theta_squared*(p - g)**2 + factor*(p_times_g - p - g)**2 + factor4
+    sqrt_total2 = np.sqrt(total2)
+    factor6 = above2*factor5/checked_sum(2, sqrt_total2, -g, p*total3)
+    checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
+    checked_sum_term2 = checked_sum(1, -p, -g, -factor6, p_times_g, p*factor6*theta)
+    factor7 = checked_sum_term2/divisor(checked_sum(-factor6, checked_sum_term))
+    checked_sum_term3 = checked_sum(1, -p, -g, -checked_sum_term, p_times_g, p*checked_sum_term*theta)
+    factor8 = checked_sum_term3/divisor(checked_sum(-checked_sum_term, factor6))
+    factor9 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
+    signed_sum_term = log_signed_sum((factor7, x_minus_9*np.log1p(checked_sum(factor6, -1))), (factor8, factor9))
+    fallback_term = fallback(signed_sum_term, _careful2, p, above, x, theta, g)
+    return fallback_term + log_beta_density(a, b, p, above2)
+
+
+def _logsf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, 1, x, theta, g, a, b)
+
+
+def _careful3(p: Values, above: Values, x: Values, theta: Values, g: Values) -> Values:
+    one_minus_theta = 1 - theta
+    factor = one_minus_theta*g
+    one_minus_g = 1 - g
+    g_times_theta = g*theta
+    p_times_theta = p*theta
+    above2 = above
+    factor2 = p*one_minus_theta
+    p_times_one_minus_g = p*one_minus_g
+    p_times_factor = p*factor
+    factor3 = p*g_times_theta
+    x_minus_9 = x - 9
+    return log_phase_type("cdf", x_minus_9, p_times_theta, (above2, factor2, 0, 0), ((above2, factor2, 0, 0), (0, p_times_factor, above2, p_times_one_minus_g), (0, p_times_factor, above2, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
+
+
+def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    theta_squared = theta**2
+    one_minus_theta = 1 - theta
+    factor = one_minus_theta**2
+    total = 2 - 2*g
+    g_squared = g**2
+    factor2 = 2*g_squared
+    factor3 = one_minus_theta*theta
+    one_minus_g = 1 - g
+    total3 = -one_minus_g - g*theta
+    total3_over_2 = total3/2
+    minus_g_over_2 = -g/2
+    factor5 = 2*one_minus_g
+    x_minus_9 = x - 9
+    p_times_g = p*g
+    above2 = above
+    factor4 = factor3*(p**2*total + p*above2*factor2 + above2**2*factor2)
+    total2 = theta_squared*(p - g)**2 + factor*(p_times_g - p - g)**2 + factor4
+    sqrt_total2 = np.sqrt(total2)
+    checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
+    factor6 = above2*factor5/checked_sum(2, sqrt_total2, -g, p*total3)
+    checked_sum_term2 = checked_sum(1, -p, -g, -factor6, p_times_g, p*factor6*theta)
+    factor7 = checked_sum_term2/divisor(checked_sum(-checked_sum_term, factor6))
+    checked_sum_term3 = checked_sum(1, -p, -g, -checked_sum_term, p_times_g, p*checked_sum_term*theta)
+    factor8 = checked_sum_term3/divisor(checked_sum(-factor6, checked_sum_term))
+    factor9 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
+    factor10 = x_minus_9*np.log1p(checked_sum(factor6, -1))
+    signed_sum_term = log_signed_sum((1, 0), (factor7, factor10), (factor8, factor9))
+    fallback_term = fallback(signed_sum_term, _careful3, p, above, x, theta, g)
+    return fallback_term + log_beta_density(a, b, p, above2)
+
+
+def _logcdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, 1, x, theta, g, a, b)
+
+
+def _mean_case(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    total = a_minus_1*(g*(8*theta + 1) + (1 - g)*(1 - theta)) + b*g
+    return total/(a_minus_1*g*theta)
+
+
+def _mean(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return branch(a > 1, _mean_case, np.inf, theta, g, a, b)
+
+
+def _var_integral_body(u: Values, below: Values, above: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    one_minus_theta = 1 - theta
+    one_over_g_minus_1 = 1/g - 1
+    factor = one_minus_theta/theta
+    a_minus_1 = a - 1
+    factor2 = -(one_minus_theta*a_minus_1 + b*g)/(a_minus_1*g*theta)
+    above2 = above
+    factor3 = 2*np.log(np.abs(factor*(one_over_g_minus_1 + 1/u) + factor2 + above2/u))
+    return factor3 + log_beta_density(a, b, u, above2)
+
+
+def _var_careful(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body, 0, 1, theta, g, a, b))
+
+
+def _var_case(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    factor = g**(-2)
+    factor2 = theta**(-2)
+    a_minus_1 = a - 1
+    a_minus_2 = a - 2
+    g_squared = g**2
+    one_minus_theta = 1 - theta
+    one_minus_g = 1 - g
+    theta_minus_1 = theta - 1
+    factor3 = -a_minus_2*one_minus_g*theta_minus_1*g*(a*theta + 2*a + 2*b - theta - 2)
+    factor4 = -g_squared*(one_minus_theta*(2 - a - b) - b*theta)*(a + b - 1)
+    total = factor3 - a_minus_1*a_minus_2*one_minus_g**2*theta_minus_1*(theta + 1) + factor4
+    factor5 = 2*np.log(a_minus_1*one_minus_theta + b*g)
+    factor6 = a_minus_1*a_minus_2*one_minus_theta**2
+    total2 = 2*a_minus_2*one_minus_theta*b*g + g_squared*b*(b + 1) + factor6
+    factor7 = -np.exp(factor5 - 2*np.log(g) - 2*np.log(theta) - 2*np.log1p(a_minus_2))
+    checked_sum_term = checked_sum(factor7, factor*factor2*total2/(a_minus_1*a_minus_2))
+    fallback_term = fallback(checked_sum_term, _var_careful, theta, g, a, b)
+    return factor*factor2*total/(a_minus_1*a_minus_2) + fallback_term
+
+
+def _var(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return branch(a > 2, _var_case, np.inf, theta, g, a, b)
+
+
+def _series_body(j: Values, j2: Values, p: Values, above: Values, g: Values) -> Values:
+    factor = -np.log(p/above)
+    j2_plus_1 = j2 + 1
+    log_1_minus_g_over_g = np.log((1 - g)/g)
+    times_term = times(j2 - j, log_1_minus_g_over_g)
+    gammaln_term = special.gammaln(j2_plus_1 - j)
+    return j*factor + times_term + gammaln_term + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+
+
+def _series_body2(j: Values, i: Values, p: Values, above: Values, g: Values) -> Values:
+    series_term = log_series(_series_body, 0, j, j, p, above, g)
+    return series_term + np.log(binomial(i, j)) + np.log(falling(1, i - j))
+
+
+def _term(i: Values, p: Values, above: Values, g: Values) -> Values:
+    return log_series(_series_body2, 0, i, i, p, above, g)
+
+
+def _series_body3(j: Values, j2: Values, j3: Values, p: Values, above: Values, theta: Values, g: Values) -> Values:
+    log_term = np.log((1 - theta)/theta)
+    j2_minus_j3 = j2 - j3
+    bell_term = log_bell(j2_minus_j3, j, _term, p, above, g)
+    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+
+
+def _series_body4(j: Values, j2: Values, p: Values, above: Values, theta: Values, g: Values) -> Values:
+    factor = -np.log(p/above)
+    series_term = log_series(_series_body3, 0, j2 - j, j2, j, p, above, theta, g)
+    return j*factor + series_term + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+
+
+def _integral_body(p: Values, below: Values, above: Values, j: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return log_series(_series_body4, 0, j, j, p, above, theta, g) + log_beta_density(a, b, p, above)
+
+
+def _series_body5(j: Values, j2: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return np.log(stirling2(j2, j)) + log_integral(_integral_body, 0, 1, j, theta, g, a, b)
+
+
+def _moment_series_body(j: Values, k: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    constant = 2.1972245773362196  # log(9)
+    series_term = log_series(_series_body5, 0, j, j, theta, g, a, b)
+    return constant*(k - j) + series_term + np.log(binomial(k, j))
+
+
+def _moment_case(k: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, theta, g, a, b))
+
+
+def _moment(k: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return branch(a > k, _moment_case, np.inf, k, theta, g, a, b)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    factor2 = -g*s*(1 - theta)/(1 - s*(1 - g))
+    log_theta = np.log(theta)
+    above2 = above
+    factor = 1/(1 - above2*s)
+    total = log_theta - np.log1p(-(-above)/p) + log_beta_density(a, b, p, above2)
+    return (factor/(p*factor*factor2 + 1), total)
+
+
+def _pgf_case(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return s**9*integral(_pgf_integral_body, 0, 1, s, theta, g, a, b)
+
+
+def _pgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, theta, g, a, b)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    factor2 = -g*(1 - theta)
+    total = s - log1mexp(s + np.log1p(-g))
+    log_theta = np.log(theta)
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    factor3 = -log_signed_sum((1, 0), (p*factor2, factor + total), checked=False)
+    factor4 = -np.log1p(-minus_above/p)
+    return factor + log_theta + factor3 + factor4 + log_beta_density(a, b, p, above)
+
+
+def _mgf_case(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return np.exp(9*s + log_integral(_mgf_integral_body, 0, 1, s, theta, g, a, b))
+
+
+def _mgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, theta, g, a, b)
+
+
+def _rvs_draw(rng: Values, size: Values, p: Values, g: Values) -> Values:
+    factor = -1/np.log1p(-p)
+    factor2 = -1/np.log1p(-g)
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn = standard_exponential_term
+    drawn2 = standard_exponential_term
+    return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
+
+
+def _rvs(rng: Values, size: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    factor = -1/np.log1p(-theta)
+    drawn = rng.beta(a, b, size=size)
+    p = drawn
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn2 = standard_exponential_term
+    drawn3 = standard_exponential_term
+    count = np.floor(drawn3*factor)
+    drawn4 = sum_of_draws(rng, count, _rvs_draw, p, g)
+    return drawn4 + np.floor(-drawn2/np.log1p(-p)) + 9
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    costly=True,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return log_beta_density(a, b, x, 1 - x)
+
+
+def _mixing_logsf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(b, a, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(a, b, x, 1 - x)
+
+
+def _mixing_mean(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return a/(a + b)
+
+
+def _mixing_var(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return a*b/((a + b)**2*(a + b + 1))
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

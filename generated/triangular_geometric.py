@@ -1,0 +1,886 @@
+# Written by `fecund generate` (format 1, digest 7919ecc07e64). Change the model, not this file.
+"""triangular_geometric: Fecundability follows a triangular law.
+
+Model:   mix(Geometric(p), p=Triangular(0, c, 1))
+Domain:  0 <= c <= 1
+Support: whole numbers, from 1 to oo
+Source:  thesis 3.2
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    divisor,
+    fallback,
+    integral,
+    log1mexp,
+    log_exp_slope,
+    log_integral,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "triangular_geometric"
+MODEL = "mix(Geometric(p), p=Triangular(0, c, 1))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("c",)
+DOMAINS: dict[str, Domain] = {
+    "c": Domain(0.0, 1.0, lower_closed=True, upper_closed=True),
+}
+
+
+def pmf(x: Values, *, c: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = Piecewise((2/((x + 1)*(x + 2)), Eq(c, 0)), (4/(x*(x + 1)*(x + 2)), Eq(c, 1)), (2*(2 - c*x*(1 - c)**x
+    - 2*(1 - c)**x)/(c*x*(x + 1)*(x + 2)), True))
+    """
+    return _LAW.pdf(x, c)
+
+
+def logpmf(x: Values, *, c: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, c)
+
+
+def cdf(x: Values, *, c: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((x/(x + 2), Eq(c, 0)), (x*(x + 3)/((x + 1)*(x + 2)), Eq(c, 1)), ((c*(x + 1)*(x + 2) + 2*(1
+    - c)**(x + 1) - 2)/(c*(x + 1)*(x + 2)), True))
+    """
+    return _LAW.cdf(x, c)
+
+
+def logcdf(x: Values, *, c: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, c)
+
+
+def sf(x: Values, *, c: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise((2/(x + 2), Eq(c, 0)), (2/((x + 1)*(x + 2)), Eq(c, 1)), (2*(1 - (1 - c)**(x + 1))/(c*(x +
+    1)*(x + 2)), True))
+    """
+    return _LAW.sf(x, c)
+
+
+def logsf(x: Values, *, c: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, c)
+
+
+def hazard(x: Values, *, c: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, c)
+
+
+def ppf(q: Values, *, c: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, c)
+
+
+def isf(q: Values, *, c: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, c)
+
+
+def pgf(s: Values, *, c: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = Piecewise((1, Eq(c, 0) & Eq(s, 1)), (0, Eq(c, 0) & Eq(s, 0)), ((2 - s)/s + 2*(s - 1)*log(1/(1 -
+    s))/s**2, Eq(c, 0)), (1, Eq(c, 1) & Eq(s, 1)), (0, Eq(c, 1) & Eq(s, 0)), ((3*s - 2)/s + 2*(s - 1)**2*log(1/(1
+    - s))/s**2, Eq(c, 1)), (0, Eq(s, 0)), (1 + 2*(s - 1)*log(1/(c*s - s + 1))/(s**2*(1 - c)) + 2*(s -
+    1)**2*log((c*s - s + 1)/(1 - s))/(c*s**2), True))   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, c)
+
+
+def mgf(s: Values, *, c: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, c)
+
+
+def mean(*, c: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = Piecewise((2, Eq(c, 1)), (2*log(1/c)/(1 - c), True))   [if c > 0]
+    """
+    return _LAW.mean(c)
+
+
+def var(*, c: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = oo   [diverges]
+    """
+    return _LAW.var(c)
+
+
+def moment(k: Values, *, c: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, c)
+
+
+def support(*, c: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(c)
+
+
+def rvs(*, size: Values = None, rng: Values = None, c: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, c)
+
+
+def logpmf_grad(x: Values, *, c: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, c)
+
+
+def logpmf_hess(x: Values, *, c: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, c)
+
+
+def logcdf_grad(x: Values, *, c: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, c)
+
+
+def logcdf_hess(x: Values, *, c: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, c)
+
+
+def logsf_grad(x: Values, *, c: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, c)
+
+
+def logsf_hess(x: Values, *, c: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, c)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, c: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, c)
+
+
+def mixing_pdf(x: Values, *, c: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, c)
+
+
+def mixing_ppf(q: Values, *, c: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, c)
+
+
+def mixing_mean(*, c: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(c)
+
+
+def mixing_var(*, c: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(c)
+
+
+def _support(c: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    c_minus_1 = c - 1
+    minus_x_minus_1 = -(x - 1)
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    total = c_minus_1 - above
+    factor = minus_x_minus_1*np.log1p(-p/total)
+    return constant_minus_log_c + factor - 2*np.log1p(-total/p)
+
+
+def _logpdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    minus_x_minus_1 = -(x - 1)
+    minus_log1p_minus_c = -np.log1p(-c)
+    minus_above = -above
+    factor = minus_x_minus_1*np.log1p(-p/minus_above)
+    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(-minus_above/p)
+
+
+def _logpdf_case(x: Values, c: Values) -> Values:
+    integral_term = log_integral(_logpdf_integral_body, 0, c, x, c)
+    return log_weighted_sum((1, log_integral(_logpdf_integral_body, 0, c, x, c)), (1, log_integral(_logpdf_integral_body2, c, 1, x, c)))
+
+
+def _logpdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    minus_x_minus_1 = -(x - 1)
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    minus_above = -above
+    factor = minus_x_minus_1*np.log1p(-p/minus_above)
+    return constant_minus_log_c + factor - 2*np.log1p(-minus_above/p)
+
+
+def _logpdf_case2(x: Values, c: Values) -> Values:
+    return log_integral(_logpdf_integral_body3, 0, 1, x, c)
+
+
+def _logpdf_case3(x: Values, c: Values) -> Values:
+    test = c < 1
+    return branch(test, _logpdf_case, _logpdf_case2, x, c)
+
+
+def _logpdf_case4(x: Values, c: Values) -> Values:
+    return log_integral(_logpdf_integral_body2, 0, 1, x, c)
+
+
+def _logpdf_careful(x: Values, c: Values) -> Values:
+    test = c > 0
+    return branch(test, _logpdf_case3, _logpdf_case4, x, c)
+
+
+def _logpdf(x: Values, c: Values) -> Values:
+    one_over_divisor_c = 1/divisor(c)
+    factor = 4*one_over_divisor_c
+    factor2 = -2*one_over_divisor_c
+    log1p_minus_c = np.log1p(-c)
+    one_over_x_plus_1 = 1/(x + 1)
+    one_over_x_plus_2 = 1/(x + 2)
+    factor3 = one_over_x_plus_1*one_over_x_plus_2*factor2*(c*x + 2)/x
+    factor4 = one_over_x_plus_1*one_over_x_plus_2*factor/x
+    signed_sum_term = log_signed_sum((factor4, 0), (factor3, log1p_minus_c*x))
+    return fallback(signed_sum_term, _logpdf_careful, x, c)
+
+
+def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    minus_log1p_minus_c = -np.log1p(-c)
+    return minus_log1p_minus_c - x*np.log1p(-p/(-above)) + np.log(2*above)
+
+
+def _logsf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    c_minus_1 = c - 1
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    total = c_minus_1 - above
+    factor = -x*np.log1p(-p/total)
+    return constant_minus_log_c + factor - np.log1p(-total/p)
+
+
+def _logsf_case(x: Values, c: Values) -> Values:
+    integral_term = log_integral(_logsf_integral_body, c, 1, x, c)
+    return log_weighted_sum((1, log_integral(_logsf_integral_body, c, 1, x, c)), (1, log_integral(_logsf_integral_body2, 0, c, x, c)))
+
+
+def _logsf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    minus_above = -above
+    factor = -x*np.log1p(-p/minus_above)
+    return constant_minus_log_c + factor - np.log1p(-minus_above/p)
+
+
+def _logsf_case2(x: Values, c: Values) -> Values:
+    return log_integral(_logsf_integral_body3, 0, 1, x, c)
+
+
+def _logsf_case3(x: Values, c: Values) -> Values:
+    test = c < 1
+    return branch(test, _logsf_case, _logsf_case2, x, c)
+
+
+def _logsf_case4(x: Values, c: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, 1, x, c)
+
+
+def _logsf_careful(x: Values, c: Values) -> Values:
+    test = c > 0
+    return branch(test, _logsf_case3, _logsf_case4, x, c)
+
+
+def _logsf(x: Values, c: Values) -> Values:
+    one_over_divisor_c = 1/divisor(c)
+    factor = 2*one_over_divisor_c
+    factor2 = 2*one_over_divisor_c/divisor(c - 1)
+    log1p_minus_c = np.log1p(-c)
+    one_over_x_plus_1 = 1/(x + 1)
+    x_plus_2 = x + 2
+    factor3 = one_over_x_plus_1*factor2/x_plus_2
+    factor4 = one_over_x_plus_1*factor/x_plus_2
+    signed_sum_term = log_signed_sum((factor4, 0), (factor3, x_plus_2*log1p_minus_c))
+    return fallback(signed_sum_term, _logsf_careful, x, c)
+
+
+def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    minus_log1p_minus_c = -np.log1p(-c)
+    log1mexp_term = log1mexp(-x*np.log1p(-p/(-above)))
+    return minus_log1p_minus_c + log1mexp_term + np.log(2*above)
+
+
+def _logcdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    c_minus_1 = c - 1
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    total = c_minus_1 - above
+    log1mexp_term = log1mexp(-x*np.log1p(-p/total))
+    return constant_minus_log_c + log1mexp_term - np.log1p(-total/p)
+
+
+def _logcdf_case(x: Values, c: Values) -> Values:
+    integral_term = log_integral(_logcdf_integral_body, c, 1, x, c)
+    return log_weighted_sum((1, log_integral(_logcdf_integral_body, c, 1, x, c)), (1, log_integral(_logcdf_integral_body2, 0, c, x, c)))
+
+
+def _logcdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    minus_above = -above
+    log1mexp_term = log1mexp(-x*np.log1p(-p/minus_above))
+    return constant_minus_log_c + log1mexp_term - np.log1p(-minus_above/p)
+
+
+def _logcdf_case2(x: Values, c: Values) -> Values:
+    return log_integral(_logcdf_integral_body3, 0, 1, x, c)
+
+
+def _logcdf_case3(x: Values, c: Values) -> Values:
+    test = c < 1
+    return branch(test, _logcdf_case, _logcdf_case2, x, c)
+
+
+def _logcdf_case4(x: Values, c: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, 1, x, c)
+
+
+def _logcdf_careful(x: Values, c: Values) -> Values:
+    test = c > 0
+    return branch(test, _logcdf_case3, _logcdf_case4, x, c)
+
+
+def _logcdf(x: Values, c: Values) -> Values:
+    one_over_divisor_c = 1/divisor(c)
+    factor = 3*c
+    factor2 = 2*c
+    factor3 = 2*one_over_divisor_c
+    log1p_minus_c = np.log1p(-c)
+    x_plus_1 = x + 1
+    one_over_x_plus_2 = 1/(x + 2)
+    checked_sum_term = checked_sum(-2, factor2, c*x**2, factor*x)
+    factor4 = one_over_divisor_c*one_over_x_plus_2*checked_sum_term/x_plus_1
+    factor5 = one_over_x_plus_2*factor3/x_plus_1
+    signed_sum_term = log_signed_sum((factor4, 0), (factor5, x_plus_1*log1p_minus_c))
+    return fallback(signed_sum_term, _logcdf_careful, x, c)
+
+
+def _mean_case(c: Values) -> Values:
+    return np.where(c == 1, 2, -2*np.log(c)/(1 - c))
+
+
+def _mean(c: Values) -> Values:
+    return branch(c == 0, np.inf, _mean_case, c)
+
+
+def _var(c: Values) -> Values:
+    return np.inf
+
+
+def _integral_body(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
+    total = special.gammaln(j + 1) - np.log1p(-c)
+    return total - j*np.log(p/above) + np.log(2*above)
+
+
+def _integral_body2(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
+    c_minus_1 = c - 1
+    one_minus_c = 1 - c
+    one_minus_j = 1 - j
+    constant = 0.6931471805599453  # log(2)
+    total = constant - np.log(c) + special.gammaln(j + 1)
+    factor = -np.log1p(-p/(c_minus_1 - above))
+    return one_minus_j*np.log(p/(above + one_minus_c)) + total + factor
+
+
+def _case(j: Values, c: Values) -> Values:
+    integral_term = log_integral(_integral_body, c, 1, j, c)
+    return log_weighted_sum((1, log_integral(_integral_body, c, 1, j, c)), (1, log_integral(_integral_body2, 0, c, j, c)))
+
+
+def _integral_body3(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
+    one_minus_j = 1 - j
+    constant = 0.6931471805599453  # log(2)
+    total = constant - np.log(c) + special.gammaln(j + 1)
+    return one_minus_j*np.log(p/above) + total - np.log1p(-p/(-above))
+
+
+def _case2(j: Values, c: Values) -> Values:
+    return log_integral(_integral_body3, 0, 1, j, c)
+
+
+def _series_body(j: Values, j2: Values, c: Values) -> Values:
+    test = c < 1
+    branch_term = branch(test, _case, _case2, j, c)
+    return branch_term + np.log(stirling2(j2, j))
+
+
+def _moment_series_body(j: Values, k: Values, c: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, c)
+
+
+def _moment_case(k: Values, c: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, c))
+
+
+def _moment_case2(k: Values, c: Values) -> Values:
+    return branch(k < 2, _moment_case, np.inf, k, c)
+
+
+def _moment(k: Values, c: Values) -> Values:
+    test = c > 0
+    return branch(test, _moment_case2, np.inf, k, c)
+
+
+def _pgf_case(s: Values) -> Values:
+    divisor_s = divisor(s)
+    factor = 2*np.log(1/divisor(1 - s))*(s - 1)/divisor_s**3
+    return checked_sum((2 - s)/divisor_s**2, factor)
+
+
+def _pgf_case2(s: Values) -> Values:
+    return branch(s == 0, 1/3, _pgf_case, s)
+
+
+def _pgf_case3(s: Values, c: Values) -> Values:
+    return branch(s == 1, 1, _pgf_case2, s)
+
+
+def _pgf_case4(s: Values) -> Values:
+    divisor_s = divisor(s)
+    factor = 2*np.log(1/divisor(1 - s))*(s - 1)**2/divisor_s**3
+    return checked_sum((3*s - 2)/divisor_s**2, factor)
+
+
+def _pgf_case5(s: Values) -> Values:
+    return branch(s == 0, 2/3, _pgf_case4, s)
+
+
+def _pgf_case6(s: Values, c: Values) -> Values:
+    return branch(s == 1, 1, _pgf_case5, s)
+
+
+def _pgf_case7(s: Values, c: Values) -> Values:
+    return 2*c**2/3 + (1 - c)*(2*c + 1)/3
+
+
+def _pgf_case8(s: Values, c: Values) -> Values:
+    c_plus_2 = c + 2
+    one_minus_c = 1 - c
+    factor3 = 2/c
+    factor4 = 2/one_minus_c
+    divisor_s = divisor(s)
+    factor = divisor_s**(-2)
+    one_minus_s = 1 - s
+    factor2 = divisor_s**(-3)
+    s_minus_1 = s - 1
+    total = one_minus_s + c*s
+    factor5 = factor2*s_minus_1**2*factor3*np.log(total/divisor(one_minus_s))
+    factor6 = factor2*s_minus_1*factor4*np.log(1/divisor(total))
+    factor7 = factor*(2*one_minus_s + one_minus_c*s)
+    return checked_sum(factor*checked_sum(-2, c_plus_2*s), factor7, factor5, factor6)
+
+
+def _pgf_case9(s: Values, c: Values) -> Values:
+    return branch(s == 1, 1, _pgf_case8, s, c)
+
+
+def _pgf_case10(s: Values, c: Values) -> Values:
+    test = s == 0
+    return branch(test, _pgf_case7, _pgf_case9, s, c)
+
+
+def _pgf_case11(s: Values, c: Values) -> Values:
+    test = c == 1
+    return branch(test, _pgf_case6, _pgf_case10, s, c)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+    minus_log1p_minus_c = -np.log1p(-c)
+    total = minus_log1p_minus_c + np.log(2*above) - np.log1p(-(-above)/p)
+    return (1/(1 - s*above), total)
+
+
+def _pgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+    one_minus_c = 1 - c
+    c_minus_1 = c - 1
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    total = constant_minus_log_c - 2*np.log1p(-(c_minus_1 - above)/p)
+    return (1/(1 - s*(above + one_minus_c)), total)
+
+
+def _pgf_case12(s: Values, c: Values) -> Values:
+    integral_term = integral(_pgf_integral_body, c, 1, s, c)
+    return integral_term + integral(_pgf_integral_body2, 0, c, s, c)
+
+
+def _pgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    total = constant_minus_log_c - 2*np.log1p(-(-above)/p)
+    return (1/(1 - s*above), total)
+
+
+def _pgf_case13(s: Values, c: Values) -> Values:
+    return integral(_pgf_integral_body3, 0, 1, s, c)
+
+
+def _pgf_case14(s: Values, c: Values) -> Values:
+    test = c < 1
+    return branch(test, _pgf_case12, _pgf_case13, s, c)
+
+
+def _pgf_case15(s: Values, c: Values) -> Values:
+    return integral(_pgf_integral_body, 0, 1, s, c)
+
+
+def _pgf_careful(s: Values, c: Values) -> Values:
+    test = c > 0
+    return branch(test, _pgf_case14, _pgf_case15, s, c)
+
+
+def _pgf_case16(s: Values, c: Values) -> Values:
+    test = c == 0
+    branch_term = branch(test, _pgf_case3, _pgf_case11, s, c)
+    return s*fallback(branch_term, _pgf_careful, s, c)
+
+
+def _pgf(s: Values, c: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case16, s, c)
+
+
+def _mgf_case(s: Values) -> Values:
+    constant = -0.6931471805599453  # log(1/2)
+    constant2 = 0.6931471805599453  # log(2)
+    total = constant2 - 2*s + log1mexp(constant + s)
+    return log_signed_sum((1, total), (2*np.expm1(s), np.log(-log1mexp(s)) - 3*s))
+
+
+def _mgf_case2(s: Values, c: Values) -> Values:
+    return branch(np.exp(s) == 1, 0, _mgf_case, s)
+
+
+def _mgf_case3(s: Values) -> Values:
+    log1mexp_s = log1mexp(s)
+    total = 2*log1mexp_s - 3*s + np.log(-log1mexp_s)
+    return log_signed_sum((checked_sum(-2, 3*np.exp(s)), -2*s), (2, total))
+
+
+def _mgf_case4(s: Values, c: Values) -> Values:
+    return branch(np.exp(s) == 1, 0, _mgf_case3, s)
+
+
+def _mgf_case5(s: Values, c: Values) -> Values:
+    one_minus_c = 1 - c
+    minus_c_minus_1 = -c - 1
+    factor = 2/one_minus_c
+    c_minus_1 = c - 1
+    log_exp_slope_0_s_s = log_exp_slope(0, s, s)
+    total = np.log(-log_weighted_sum((c, 0), (c_minus_1*s, log_exp_slope_0_s_s))) - 3*s
+    total2 = log_weighted_sum((one_minus_c, 0), (minus_c_minus_1*s, log_exp_slope_0_s_s)) - 2*s
+    return log_signed_sum((c, 0), (1, total2), (factor*np.expm1(s), total))
+
+
+def _mgf_case6(s: Values, c: Values) -> Values:
+    c_plus_2 = c + 2
+    one_minus_c = 1 - c
+    minus_c_minus_1 = -c - 1
+    c_minus_1 = c - 1
+    factor = 2/c
+    factor2 = 2/one_minus_c
+    minus_2_times_s = -2*s
+    log_exp_slope_0_s_s = log_exp_slope(0, s, s)
+    total = minus_2_times_s + log_weighted_sum((one_minus_c, 0), (minus_c_minus_1*s, log_exp_slope_0_s_s))
+    minus_3_times_s = -3*s
+    log1mexp_s = log1mexp(s)
+    weighted_sum_term = log_weighted_sum((c, 0), (c_minus_1*s, log_exp_slope_0_s_s))
+    total2 = minus_3_times_s + 2*log1mexp_s + np.log(weighted_sum_term - log1mexp_s)
+    total3 = minus_3_times_s + np.log(-weighted_sum_term)
+    checked_sum_term = checked_sum(-2, c_plus_2*np.exp(s))
+    factor3 = factor2*np.expm1(s)
+    return log_signed_sum((checked_sum_term, minus_2_times_s), (1, total), (factor, total2), (factor3, total3))
+
+
+def _mgf_case7(s: Values, c: Values) -> Values:
+    test = np.exp(s) == 1
+    return branch(test, _mgf_case5, _mgf_case6, s, c)
+
+
+def _mgf_case8(s: Values, c: Values) -> Values:
+    test = c == 1
+    return branch(test, _mgf_case4, _mgf_case7, s, c)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+    c_minus_1 = c - 1
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    total = c_minus_1 - above
+    factor = -log1mexp(s - np.log1p(-p/total))
+    return constant_minus_log_c + factor - 2*np.log1p(-total/p)
+
+
+def _mgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+    minus_log1p_minus_c = -np.log1p(-c)
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(-minus_above/p)
+
+
+def _mgf_case9(s: Values, c: Values) -> Values:
+    integral_term = log_integral(_mgf_integral_body, 0, c, s, c)
+    return log_weighted_sum((1, log_integral(_mgf_integral_body, 0, c, s, c)), (1, log_integral(_mgf_integral_body2, c, 1, s, c)))
+
+
+def _mgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    return constant_minus_log_c + factor - 2*np.log1p(-minus_above/p)
+
+
+def _mgf_case10(s: Values, c: Values) -> Values:
+    return log_integral(_mgf_integral_body3, 0, 1, s, c)
+
+
+def _mgf_case11(s: Values, c: Values) -> Values:
+    test = c < 1
+    return branch(test, _mgf_case9, _mgf_case10, s, c)
+
+
+def _mgf_case12(s: Values, c: Values) -> Values:
+    return log_integral(_mgf_integral_body2, 0, 1, s, c)
+
+
+def _mgf_careful(s: Values, c: Values) -> Values:
+    test = c > 0
+    return branch(test, _mgf_case11, _mgf_case12, s, c)
+
+
+def _mgf_case13(s: Values, c: Values) -> Values:
+    test = c == 0
+    branch_term = branch(test, _mgf_case2, _mgf_case8, s, c)
+    return np.exp(s + fallback(branch_term, _mgf_careful, s, c))
+
+
+def _mgf(s: Values, c: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case13, s, c)
+
+
+def _rvs(rng: Values, size: Values, c: Values) -> Values:
+    drawn = rng.triangular(0, c, 1, size=size)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(c: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, c: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    total = constant - np.log1p(-c)
+    return np.where(c > x, constant_minus_log_c + np.log(x), total + np.log1p(-x))
+
+
+def _mixing_logsf_integral_body(u: Values, below: Values, above: Values, c: Values) -> Values:
+    minus_log1p_minus_c = -np.log1p(-c)
+    return minus_log1p_minus_c + np.log(2*above)
+
+
+def _mixing_logsf_integral_body2(u: Values, below: Values, above: Values, c: Values) -> Values:
+    c_minus_1 = c - 1
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    return constant_minus_log_c - np.log1p(-(c_minus_1 - above)/u)
+
+
+def _mixing_logsf_case(x: Values, c: Values) -> Values:
+    integral_term = log_integral(_mixing_logsf_integral_body, c, 1, c)
+    return log_weighted_sum((1, log_integral(_mixing_logsf_integral_body, c, 1, c)), (1, log_integral(_mixing_logsf_integral_body2, x, c, c)))
+
+
+def _mixing_logsf_integral_body3(u: Values, below: Values, above: Values, c: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    return constant_minus_log_c - np.log1p(-(-above)/u)
+
+
+def _mixing_logsf_case2(x: Values, c: Values) -> Values:
+    return log_integral(_mixing_logsf_integral_body3, x, 1, c)
+
+
+def _mixing_logsf_case3(x: Values, c: Values) -> Values:
+    test = c < 1
+    return branch(test, _mixing_logsf_case, _mixing_logsf_case2, x, c)
+
+
+def _mixing_logsf_case4(x: Values, c: Values) -> Values:
+    return log_integral(_mixing_logsf_integral_body, x, 1, c)
+
+
+def _mixing_logsf_careful(x: Values, c: Values) -> Values:
+    test = c > x
+    return branch(test, _mixing_logsf_case3, _mixing_logsf_case4, x, c)
+
+
+def _mixing_logsf(x: Values, c: Values) -> Values:
+    minus_log1p_minus_c = -np.log1p(-c)
+    log_term = np.log(checked_sum(1, -x**2/c))
+    where_term = np.where(c > x, log_term, minus_log1p_minus_c + 2*np.log1p(-x))
+    return fallback(where_term, _mixing_logsf_careful, x, c)
+
+
+def _mixing_logcdf_integral_body(u: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    total = 2 - 2*x
+    minus_log1p_minus_c = -np.log1p(-c)
+    return minus_log1p_minus_c + np.log(2*above + total)
+
+
+def _mixing_logcdf_case(x: Values, c: Values) -> Values:
+    integral_term = log_integral(_mixing_logcdf_integral_body, c, x, x, c)
+    return log_weighted_sum((1, log_integral(_mixing_logcdf_integral_body, c, x, x, c)), (1, log_integral(_mixing_logsf_integral_body2, 0, c, c)))
+
+
+def _mixing_logcdf_integral_body2(u: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    x_minus_1 = x - 1
+    constant = 0.6931471805599453  # log(2)
+    constant_minus_log_c = constant - np.log(c)
+    return constant_minus_log_c - np.log1p(-(x_minus_1 - above)/u)
+
+
+def _mixing_logcdf_case2(x: Values, c: Values) -> Values:
+    return log_integral(_mixing_logcdf_integral_body2, 0, x, x, c)
+
+
+def _mixing_logcdf_case3(x: Values, c: Values) -> Values:
+    test = x > c
+    return branch(test, _mixing_logcdf_case, _mixing_logcdf_case2, x, c)
+
+
+def _mixing_logcdf_case4(x: Values, c: Values) -> Values:
+    return log_integral(_mixing_logcdf_integral_body, 0, x, x, c)
+
+
+def _mixing_logcdf_careful(x: Values, c: Values) -> Values:
+    test = c > 0
+    return branch(test, _mixing_logcdf_case3, _mixing_logcdf_case4, x, c)
+
+
+def _mixing_logcdf(x: Values, c: Values) -> Values:
+    minus_log_c = -np.log(c)
+    factor = -1/(1 - c)
+    log_term = np.log(checked_sum(1, factor*(1 - x)**2))
+    where_term = np.where(c > x, minus_log_c + 2*np.log(x), log_term)
+    return fallback(where_term, _mixing_logcdf_careful, x, c)
+
+
+def _mixing_ppf(q: Values, c: Values) -> Values:
+    one_minus_c = 1 - c
+    factor = (q*one_minus_c + c)/(np.sqrt(one_minus_c*(1 - q)) + 1)
+    return np.where(q > c, factor, np.sqrt(q*c))
+
+
+def _mixing_isf(q: Values, c: Values) -> Values:
+    log1p_minus_c_over_2 = np.log1p(-c)/2
+    factor = -np.expm1(log1p_minus_c_over_2 + np.log(q)/2)
+    return np.where(q + c < 1, factor, np.sqrt(c*(1 - q)))
+
+
+def _mixing_mean(c: Values) -> Values:
+    return c/3 + 1/3
+
+
+def _mixing_var(c: Values) -> Values:
+    return c**2/18 - c/18 + 1/18
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    ppf=_mixing_ppf,
+    isf=_mixing_isf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

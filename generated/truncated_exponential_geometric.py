@@ -1,0 +1,435 @@
+# Written by `fecund generate` (format 1, digest 52f81f2d309f). Change the model, not this file.
+"""truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
+
+Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
+Domain:  k > 0
+Support: whole numbers, from 1 to oo
+Source:  thesis 3.5
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    branch,
+    checked_sum,
+    draw_between,
+    fallback,
+    integral,
+    log1mexp,
+    log_exp_slope,
+    log_hyp1f1,
+    log_integral,
+    log_signed_sum,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "truncated_exponential_geometric"
+MODEL = "mix(Geometric(p), p=truncate(Exponential(k), 0, 1))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("k",)
+DOMAINS: dict[str, Domain] = {
+    "k": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, k: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = k*hyper((2,), (x + 2,), -k)/(x*(1 - exp(-k))*(x + 1))
+    """
+    return _LAW.pdf(x, k)
+
+
+def logpmf(x: Values, *, k: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, k)
+
+
+def cdf(x: Values, *, k: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = k*(1/k - hyper((1,), (x + 2,), -k)/(x + 1) - exp(-k)/k)/(1 - exp(-k))
+    """
+    return _LAW.cdf(x, k)
+
+
+def logcdf(x: Values, *, k: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, k)
+
+
+def sf(x: Values, *, k: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = k*hyper((1,), (x + 2,), -k)/((1 - exp(-k))*(x + 1))
+    """
+    return _LAW.sf(x, k)
+
+
+def logsf(x: Values, *, k: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, k)
+
+
+def hazard(x: Values, *, k: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, k)
+
+
+def ppf(q: Values, *, k: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, k)
+
+
+def isf(q: Values, *, k: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, k)
+
+
+def pgf(s: Values, *, k: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = k*s*Integral(p*exp(-k*p)/(1 - s*(1 - p)), (p, 0, 1))/(1 - exp(-k))   [if Abs(s) <= 1; exact integral]
+    """
+    return _LAW.pgf(s, k)
+
+
+def mgf(s: Values, *, k: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, k)
+
+
+def mean(*, k: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = oo   [diverges]
+    """
+    return _LAW.mean(k)
+
+
+def var(*, k: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = oo   [diverges]
+    """
+    return _LAW.var(k)
+
+
+def moment(order: Values, *, k: Values) -> Values:
+    """E[X^order] for whole order, or inf where it diverges."""
+    return _LAW.moment(order, k)
+
+
+def support(*, k: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(k)
+
+
+def rvs(*, size: Values = None, rng: Values = None, k: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, k)
+
+
+def logpmf_grad(x: Values, *, k: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, k)
+
+
+def logpmf_hess(x: Values, *, k: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, k)
+
+
+def logcdf_grad(x: Values, *, k: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, k)
+
+
+def logcdf_hess(x: Values, *, k: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, k)
+
+
+def logsf_grad(x: Values, *, k: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, k)
+
+
+def logsf_hess(x: Values, *, k: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, k)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, k: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, k)
+
+
+def mixing_pdf(x: Values, *, k: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, k)
+
+
+def mixing_ppf(q: Values, *, k: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, k)
+
+
+def mixing_mean(*, k: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(k)
+
+
+def mixing_var(*, k: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(k)
+
+
+def _support(k: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
+    minus_x_minus_1 = -(x - 1)
+    total = np.log(k) - log1mexp(-k)
+    minus_above = -above
+    factor = minus_x_minus_1*np.log1p(-p/minus_above)
+    return total - p*k + factor - np.log1p(-minus_above/p)
+
+
+def _logpdf_careful(x: Values, k: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, 1, x, k)
+
+
+def _logpdf(x: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    total2 = total - np.log(x) - np.log1p(x) + log_hyp1f1(2, x + 2, -k)
+    return fallback(total2, _logpdf_careful, x, k)
+
+
+def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    return total - p*k - x*np.log1p(-p/(-above))
+
+
+def _logsf_careful(x: Values, k: Values) -> Values:
+    return log_integral(_logsf_integral_body, 0, 1, x, k)
+
+
+def _logsf(x: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    total2 = total - np.log1p(x) + log_hyp1f1(1, x + 2, -k)
+    return fallback(total2, _logsf_careful, x, k)
+
+
+def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    return total - p*k + log1mexp(-x*np.log1p(-p/(-above)))
+
+
+def _logcdf_careful(x: Values, k: Values) -> Values:
+    return log_integral(_logcdf_integral_body, 0, 1, x, k)
+
+
+def _logcdf(x: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    hyp1f1_term = log_hyp1f1(1, x + 2, -k)
+    signed_sum_term = log_signed_sum((1/k, 0), (-1/k, -k), (-1/(x + 1), hyp1f1_term))
+    return fallback(total + signed_sum_term, _logcdf_careful, x, k)
+
+
+def _mean(k: Values) -> Values:
+    return np.inf
+
+
+def _moment(k2: Values, k: Values) -> Values:
+    return np.inf
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    return (1/(1 - s*above), total - p*k - np.log1p(-(-above)/p))
+
+
+def _pgf_case(s: Values, k: Values) -> Values:
+    return s*integral(_pgf_integral_body, 0, 1, s, k)
+
+
+def _pgf(s: Values, k: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, k)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    return total - p*k + factor - np.log1p(-minus_above/p)
+
+
+def _mgf_case(s: Values, k: Values) -> Values:
+    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, k))
+
+
+def _mgf(s: Values, k: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, k)
+
+
+def _part1_support(k: Values) -> Values:
+    return (0, 1)
+
+
+def _part1_logpdf(x: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    return total - k*x
+
+
+def _part1_logsf(x: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    return total + np.log1p(-x) + log_exp_slope(-k, -k*x, -k*(x - 1))
+
+
+def _part1_logcdf(x: Values, k: Values) -> Values:
+    factor = -log1mexp(-k)
+    return factor + log1mexp(-k*x)
+
+
+def _part1_ppf(q: Values, k: Values) -> Values:
+    log1mexp_minus_k = log1mexp(-k)
+    return -log1mexp(log1mexp_minus_k + np.log(q))/k
+
+
+def _part1_isf(q: Values, k: Values) -> Values:
+    return -log_weighted_sum((q, 0), (1 - q, -k))/k
+
+
+_PART1 = Distribution(
+    domains={"1_k": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_part1_logsf,
+    logcdf=_part1_logcdf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+)
+
+
+def _rvs_draw(rng: Values, size: Values, k: Values) -> Values:
+    drawn = rng.standard_exponential(size=size)
+    return drawn/k
+
+
+def _rvs(rng: Values, size: Values, k: Values) -> Values:
+    drawn = draw_between(rng, size, 0, 1, _rvs_draw, _PART1, k)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_mean,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_mean_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
+    total = np.log(k) - log1mexp(-k)
+    return total - u*k - np.log1p(-(-above)/u)
+
+
+def _mixing_mean_careful(k: Values) -> Values:
+    return np.exp(log_integral(_mixing_mean_integral_body, 0, 1, k))
+
+
+def _mixing_mean(k: Values) -> Values:
+    exp_minus_k = np.exp(-k)
+    factor = -checked_sum(1, -exp_minus_k, -exp_minus_k*k)/(k*np.expm1(-k))
+    return fallback(factor, _mixing_mean_careful, k)
+
+
+def _mixing_var_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
+    exp_minus_k = np.exp(-k)
+    factor = -checked_sum(1, -exp_minus_k, -exp_minus_k*k)/(k*np.expm1(-k))
+    factor2 = -fallback(factor, _mixing_mean_careful, k)
+    total = np.log(k) - log1mexp(-k)
+    return total - u*k + 2*np.log(np.abs(u + factor2))
+
+
+def _mixing_var_careful(k: Values) -> Values:
+    return np.exp(log_integral(_mixing_var_integral_body, 0, 1, k))
+
+
+def _mixing_var(k: Values) -> Values:
+    factor = 2*log_signed_sum((1, 0), (-k - 1, -k))
+    factor2 = 2/k**3
+    checked_sum_term = checked_sum(factor2, -np.exp(-k)*(factor2 + 1/k + 2/k**2))
+    factor3 = -np.exp(factor - 2*log1mexp(-k) - 2*np.log(k))
+    checked_sum_term2 = checked_sum(factor3, -checked_sum_term*k/np.expm1(-k))
+    return fallback(checked_sum_term2, _mixing_var_careful, k)
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_part1_logsf,
+    logcdf=_part1_logcdf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

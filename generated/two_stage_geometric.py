@@ -1,0 +1,497 @@
+# Written by `fecund generate` (format 1, digest d78b4185b1bc). Change the model, not this file.
+"""two_stage_geometric: Adolescent sterility, in months.
+
+Model:   mixture((w, Geometric(p)), (1 - w, Geometric(phi) + Geometric(p) - 1))
+Domain:  0 <= w <= 1, 0 < p <= 1, 0 < phi <= 1
+Support: whole numbers, from 1 to oo
+Source:  thesis 5.2
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    divisor,
+    draw_mixture,
+    fallback,
+    log1mexp,
+    log_phase_type,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+    stirling2,
+    times,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "two_stage_geometric"
+MODEL = "mixture((w, Geometric(p)), (1 - w, Geometric(phi) + Geometric(p) - 1))"
+KIND = "discrete"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("w", "p", "phi")
+DOMAINS: dict[str, Domain] = {
+    "w": Domain(0.0, 1.0, lower_closed=True, upper_closed=True),
+    "p": Domain(0.0, 1.0, upper_closed=True),
+    "phi": Domain(0.0, 1.0, upper_closed=True),
+}
+
+
+def pmf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = Piecewise((p*(1 - p)**(x - 1)*(p*x*(1 - w) + w), Eq(phi, p)), (p*phi*(1 - w)*((1 - phi)**x - (1 -
+    p)**x)/(p - phi) + p*w*(1 - p)**(x - 1), True))
+    """
+    return _LAW.pdf(x, w, p, phi)
+
+
+def logpmf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, w, p, phi)
+
+
+def cdf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((1 - (1 - p)**x*(p*x*(1 - w) + 1), Eq(phi, p)), (w*(1 - (1 - p)**x) + (1 - w)*(1 - (p*(1 -
+    phi)**(x + 1) - phi*(1 - p)**(x + 1))/(p - phi)), True))
+    """
+    return _LAW.cdf(x, w, p, phi)
+
+
+def logcdf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, w, p, phi)
+
+
+def sf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = Piecewise(((1 - p)**x*(p*x*(1 - w) + 1), Eq(phi, p)), ((p*(1 - phi)**(x + 1)*(1 - w) + (1 -
+    p)**x*(p*(phi*(1 - w) + w) - phi))/(p - phi), True))
+    """
+    return _LAW.sf(x, w, p, phi)
+
+
+def logsf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, w, p, phi)
+
+
+def hazard(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, w, p, phi)
+
+
+def ppf(q: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, w, p, phi)
+
+
+def isf(q: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, w, p, phi)
+
+
+def pgf(s: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = p*s*(phi + w*(1 - phi)*(1 - s))/((p*s - s + 1)*(phi*s - s + 1))   [if ((1 - p)*Abs(s) < 1) & ((1 -
+    phi)*Abs(s) < 1)]
+    """
+    return _LAW.pgf(s, w, p, phi)
+
+
+def mgf(s: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, w, p, phi)
+
+
+def mean(*, w: Values, p: Values, phi: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (p*(1 - phi)*(1 - w) + phi)/(p*phi)
+    """
+    return _LAW.mean(w, p, phi)
+
+
+def var(*, w: Values, p: Values, phi: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = (p**2*(1 - phi)*(1 - w)*(w*(1 - phi) + 1) - p*phi**2 + phi**2)/(p**2*phi**2)
+    """
+    return _LAW.var(w, p, phi)
+
+
+def moment(k: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, w, p, phi)
+
+
+def support(*, w: Values, p: Values, phi: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(w, p, phi)
+
+
+def rvs(*, size: Values = None, rng: Values = None, w: Values, p: Values, phi: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, w, p, phi)
+
+
+def logpmf_grad(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, w, p, phi)
+
+
+def logpmf_hess(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, w, p, phi)
+
+
+def logcdf_grad(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, w, p, phi)
+
+
+def logcdf_hess(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, w, p, phi)
+
+
+def logsf_grad(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, w, p, phi)
+
+
+def logsf_hess(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, w, p, phi)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, w: Values, p: Values, phi: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, w, p, phi)
+
+
+def _support(w: Values, p: Values, phi: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf_careful(x: Values, p: Values, phi: Values) -> Values:
+    p_times_phi = p*phi
+    one_minus_p = 1 - p
+    factor = one_minus_p*phi
+    one_minus_phi = 1 - phi
+    x_minus_1 = x - 1
+    return log_phase_type("pdf", x_minus_1, p_times_phi, (one_minus_phi, factor), ((one_minus_phi, factor), (0, one_minus_p)), (p_times_phi, p), discrete=True)
+
+
+def _logpdf(x: Values, w: Values, p: Values, phi: Values) -> Values:
+    log1p_minus_phi = np.log1p(-phi)
+    factor = 1/divisor(p - phi)
+    log1p_minus_p = np.log1p(-p)
+    factor2 = 1/divisor(phi - p)
+    log_p_plus_log_phi = np.log(p) + np.log(phi)
+    one_minus_w = 1 - w
+    p_times_w = p*w
+    signed_sum_term = log_signed_sum((factor, log1p_minus_phi*x), (factor2, log1p_minus_p*x))
+    fallback_term = fallback(log_p_plus_log_phi + signed_sum_term, _logpdf_careful, x, p, phi)
+    return log_weighted_sum((one_minus_w, fallback_term), (p_times_w, times(x - 1, log1p_minus_p)))
+
+
+def _logsf_careful(x: Values, p: Values, phi: Values) -> Values:
+    p_times_phi = p*phi
+    one_minus_p = 1 - p
+    factor = one_minus_p*phi
+    one_minus_phi = 1 - phi
+    x_minus_1 = x - 1
+    return log_phase_type("sf", x_minus_1, p_times_phi, (one_minus_phi, factor), ((one_minus_phi, factor), (0, one_minus_p)), (p_times_phi, p), discrete=True)
+
+
+def _logsf(x: Values, w: Values, p: Values, phi: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    log1p_minus_phi = np.log1p(-phi)
+    factor = p/divisor(p - phi)
+    factor2 = phi/divisor(phi - p)
+    one_minus_w = 1 - w
+    x_plus_1 = x + 1
+    signed_sum_term = log_signed_sum((factor, x_plus_1*log1p_minus_phi), (factor2, log1p_minus_p*x_plus_1))
+    fallback_term = fallback(signed_sum_term, _logsf_careful, x, p, phi)
+    return log_weighted_sum((w, log1p_minus_p*x), (one_minus_w, fallback(signed_sum_term, _logsf_careful, x, p, phi)))
+
+
+def _logcdf_careful(x: Values, p: Values, phi: Values) -> Values:
+    p_times_phi = p*phi
+    one_minus_p = 1 - p
+    factor = one_minus_p*phi
+    one_minus_phi = 1 - phi
+    x_minus_1 = x - 1
+    return log_phase_type("cdf", x_minus_1, p_times_phi, (one_minus_phi, factor), ((one_minus_phi, factor), (0, one_minus_p)), (p_times_phi, p), discrete=True)
+
+
+def _logcdf(x: Values, w: Values, p: Values, phi: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    log1p_minus_phi = np.log1p(-phi)
+    factor = p/divisor(phi - p)
+    factor2 = phi/divisor(p - phi)
+    one_minus_w = 1 - w
+    x_plus_1 = x + 1
+    factor3 = x_plus_1*log1p_minus_phi
+    signed_sum_term = log_signed_sum((1, 0), (factor, factor3), (factor2, log1p_minus_p*x_plus_1))
+    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, p, phi)
+    return log_weighted_sum((w, log1mexp(log1p_minus_p*x)), (one_minus_w, fallback(signed_sum_term, _logcdf_careful, x, p, phi)))
+
+
+def _mean(w: Values, p: Values, phi: Values) -> Values:
+    return (p*(1 - phi)*(1 - w) + phi)/(p*phi)
+
+
+def _var(w: Values, p: Values, phi: Values) -> Values:
+    phi_squared = phi**2
+    one_minus_p = 1 - p
+    factor = -p**2*(phi - 1)*(w - 1)*(phi*w - w - 1)
+    return (phi_squared*one_minus_p**2 + phi_squared*one_minus_p*p + factor)/(p**2*phi**2)
+
+
+def _series_body(j: Values, j2: Values, j3: Values, p: Values) -> Values:
+    j2_minus_j3 = j2 - j3
+    log_1_minus_p_over_p = np.log((1 - p)/p)
+    log_term = np.log(stirling2(j2_minus_j3, j))
+    return log_term + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+
+
+def _series_body2(j: Values, j2: Values, phi: Values) -> Values:
+    log_term = np.log((1 - phi)/phi)
+    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_term)
+
+
+def _series_body3(j: Values, j2: Values, p: Values, phi: Values) -> Values:
+    series_term = log_series(_series_body, 0, j2 - j, j2, j, p)
+    series_term2 = log_series(_series_body2, 0, j, j, phi)
+    return series_term + series_term2 + np.log(binomial(j2, j))
+
+
+def _moment_series_body(j: Values, k: Values, p: Values, phi: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body3, 0, j, j, p, phi)
+
+
+def _series_body4(j: Values, j2: Values, p: Values) -> Values:
+    log_1_minus_p_over_p = np.log((1 - p)/p)
+    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+
+
+def _moment_series_body2(j: Values, k: Values, p: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body4, 0, j, j, p)
+
+
+def _moment(k: Values, w: Values, p: Values, phi: Values) -> Values:
+    one_minus_w = 1 - w
+    factor = one_minus_w*np.exp(log_series(_moment_series_body, 0, k, k, p, phi))
+    return factor + w*np.exp(log_series(_moment_series_body2, 0, k, k, p))
+
+
+def _pgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    minus_1_minus_phi = -(1 - phi)
+    factor = p*phi*(1 - w)
+    return factor*s/((minus_1_minus_p*s + 1)*(minus_1_minus_phi*s + 1))
+
+
+def _pgf_case2(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, 0, _pgf_case, s, w, p, phi)
+
+
+def _pgf_case3(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    one_minus_phi = 1 - phi
+    return branch(one_minus_phi*np.abs(s) < 1, _pgf_case, np.inf, s, w, p, phi)
+
+
+def _pgf_case4(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    one_minus_p = 1 - p
+    return branch(one_minus_p*np.abs(s) < 1, _pgf_case3, np.inf, s, w, p, phi)
+
+
+def _pgf_case5(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, _pgf_case2, _pgf_case4, s, w, p, phi)
+
+
+def _pgf_case6(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    p_times_w = p*w
+    test = w == 1
+    branch_term = branch(test, 0, _pgf_case, s, w, p, phi)
+    return p_times_w*s/(minus_1_minus_p*s + 1) + branch_term
+
+
+def _pgf_case7(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    p_times_w = p*w
+    minus_1_minus_phi = -(1 - phi)
+    factor2 = p*phi*(1 - w)
+    factor = 1/(minus_1_minus_p*s + 1)
+    return factor*p_times_w*s + factor*factor2*s/(minus_1_minus_phi*s + 1)
+
+
+def _pgf_case8(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    one_minus_phi = 1 - phi
+    return branch(one_minus_phi*np.abs(s) < 1, _pgf_case7, np.inf, s, w, p, phi)
+
+
+def _pgf_case9(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, _pgf_case6, _pgf_case8, s, w, p, phi)
+
+
+def _pgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    one_minus_p = 1 - p
+    return branch(one_minus_p*np.abs(s) < 1, _pgf_case9, np.inf, s, w, p, phi)
+
+
+def _pgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 0
+    return branch(test, _pgf_case5, _pgf_case10, s, w, p, phi)
+
+
+def _mgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    minus_1_minus_phi = -(1 - phi)
+    factor = p*phi*(1 - w)
+    exp_s = np.exp(s)
+    return exp_s*factor/((exp_s*minus_1_minus_p + 1)*(exp_s*minus_1_minus_phi + 1))
+
+
+def _mgf_case2(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, 0, _mgf_case, s, w, p, phi)
+
+
+def _mgf_case3(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    phi_minus_1 = phi - 1
+    return branch(phi_minus_1*np.exp(s) + 1 > 0, _mgf_case, np.inf, s, w, p, phi)
+
+
+def _mgf_case4(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    p_minus_1 = p - 1
+    return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case3, np.inf, s, w, p, phi)
+
+
+def _mgf_case5(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, _mgf_case2, _mgf_case4, s, w, p, phi)
+
+
+def _mgf_case6(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    p_times_w = p*w
+    test = w == 1
+    exp_s = np.exp(s)
+    branch_term = branch(test, 0, _mgf_case, s, w, p, phi)
+    return exp_s*p_times_w/(exp_s*minus_1_minus_p + 1) + branch_term
+
+
+def _mgf_case7(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    p_times_w = p*w
+    minus_1_minus_phi = -(1 - phi)
+    factor2 = p*phi*(1 - w)
+    exp_s = np.exp(s)
+    factor = 1/(exp_s*minus_1_minus_p + 1)
+    return exp_s*factor*p_times_w + exp_s*factor*factor2/(exp_s*minus_1_minus_phi + 1)
+
+
+def _mgf_case8(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    phi_minus_1 = phi - 1
+    return branch(phi_minus_1*np.exp(s) + 1 > 0, _mgf_case7, np.inf, s, w, p, phi)
+
+
+def _mgf_case9(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, _mgf_case6, _mgf_case8, s, w, p, phi)
+
+
+def _mgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    p_minus_1 = p - 1
+    return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case9, np.inf, s, w, p, phi)
+
+
+def _mgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 0
+    return branch(test, _mgf_case5, _mgf_case10, s, w, p, phi)
+
+
+def _rvs_draw(rng: Values, size: Values, p: Values, phi: Values) -> Values:
+    factor = -1/np.log1p(-p)
+    drawn = rng.standard_exponential(size=size)
+    return np.floor(drawn*factor) + 1
+
+
+def _rvs_draw2(rng: Values, size: Values, p: Values, phi: Values) -> Values:
+    factor = -1/np.log1p(-phi)
+    factor2 = -1/np.log1p(-p)
+    standard_exponential_term = rng.standard_exponential(size=size)
+    drawn = standard_exponential_term
+    drawn2 = standard_exponential_term
+    return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
+
+
+def _rvs(rng: Values, size: Values, w: Values, p: Values, phi: Values) -> Values:
+    one_minus_w = 1 - w
+    drawn = draw_mixture(rng, size, (w, one_minus_w), (_rvs_draw, _rvs_draw2), p, phi)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)

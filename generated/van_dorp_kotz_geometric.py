@@ -1,0 +1,500 @@
+# Written by `fecund generate` (format 1, digest 5d53eb414e53). Change the model, not this file.
+"""van_dorp_kotz_geometric: Fecundability has a linear density.
+
+Model:   mix(Geometric(p), p=from_density(a - 2*(a - 1)*x, 0, 1)) where 0 <= a and a <= 2
+Domain:  0 <= a <= 2
+Support: whole numbers, from 1 to oo
+Source:  thesis 3.4
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    divisor,
+    draw_by_inversion,
+    fallback,
+    integral,
+    log1mexp,
+    log_integral,
+    log_series,
+    log_signed_sum,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "van_dorp_kotz_geometric"
+MODEL = "mix(Geometric(p), p=from_density(a - 2*(a - 1)*x, 0, 1)) where 0 <= a and a <= 2"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("a",)
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, 2.0, lower_closed=True, upper_closed=True),
+}
+
+
+def pmf(x: Values, *, a: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = (a*(x - 2) + 4)/(x*(x + 1)*(x + 2))
+    """
+    return _LAW.pdf(x, a)
+
+
+def logpmf(x: Values, *, a: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, a)
+
+
+def cdf(x: Values, *, a: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = x*(x - a + 3)/((x + 1)*(x + 2))
+    """
+    return _LAW.cdf(x, a)
+
+
+def logcdf(x: Values, *, a: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a)
+
+
+def sf(x: Values, *, a: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = (a*x + 2)/((x + 1)*(x + 2))
+    """
+    return _LAW.sf(x, a)
+
+
+def logsf(x: Values, *, a: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a)
+
+
+def hazard(x: Values, *, a: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, a)
+
+
+def ppf(q: Values, *, a: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, a)
+
+
+def isf(q: Values, *, a: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a)
+
+
+def pgf(s: Values, *, a: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = Piecewise((1, Eq(s, 1)), (0, Eq(s, 0)), (a*(s - 1)*log(1/(1 - s))/s + (a*(2 - 2*s) + 3*s - 2)/s +
+    2*(1 - a)*(1 - s)**2*log(-1/(s - 1))/s**2, True))   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, a)
+
+
+def mgf(s: Values, *, a: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, a)
+
+
+def mean(*, a: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = Piecewise((2, Eq(a, 0)), (oo, True))   [if Eq(a, 0)]
+    """
+    return _LAW.mean(a)
+
+
+def var(*, a: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = oo   [diverges]
+    """
+    return _LAW.var(a)
+
+
+def moment(k: Values, *, a: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a)
+
+
+def support(*, a: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(a)
+
+
+def rvs(*, size: Values = None, rng: Values = None, a: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a)
+
+
+def logpmf_grad(x: Values, *, a: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, a)
+
+
+def logpmf_hess(x: Values, *, a: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, a)
+
+
+def logcdf_grad(x: Values, *, a: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a)
+
+
+def logcdf_hess(x: Values, *, a: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a)
+
+
+def logsf_grad(x: Values, *, a: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a)
+
+
+def logsf_hess(x: Values, *, a: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, a: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a)
+
+
+def mixing_pdf(x: Values, *, a: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, a)
+
+
+def mixing_ppf(q: Values, *, a: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, a)
+
+
+def mixing_mean(*, a: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(a)
+
+
+def mixing_var(*, a: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(a)
+
+
+def _support(a: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf(x: Values, a: Values) -> Values:
+    total = 4 - 2*a
+    return np.log(total + a*x) - np.log(x) - np.log1p(x) - np.log1p(x + 1)
+
+
+def _logsf(x: Values, a: Values) -> Values:
+    return np.log1p(a*x + 1) - np.log1p(x) - np.log1p(x + 1)
+
+
+def _logcdf(x: Values, a: Values) -> Values:
+    total = 2 - a
+    return np.log(x) - np.log1p(x) + np.log1p(total + x) - np.log1p(x + 1)
+
+
+def _logpdf_derivatives(x: Values, order: int, a: Values) -> Values:
+    total = 4 - 2*a
+    total_plus_a_times_x = total + a*x
+    value = np.log(total_plus_a_times_x) - np.log(x) - np.log1p(x) - np.log1p(x + 1)
+    x_minus_2 = x - 2
+    gradient = (x_minus_2/total_plus_a_times_x,)
+    if order == 1:
+        return value, gradient
+    hessian = (-x_minus_2**2/total_plus_a_times_x**2,)
+    return value, gradient, hessian
+
+
+def _logsf_derivatives(x: Values, order: int, a: Values) -> Values:
+    a_times_x_plus_1 = a*x + 1
+    value = np.log1p(a_times_x_plus_1) - np.log1p(x) - np.log1p(x + 1)
+    total = a_times_x_plus_1 + 1
+    gradient = (x/total,)
+    if order == 1:
+        return value, gradient
+    hessian = (-x**2/total**2,)
+    return value, gradient, hessian
+
+
+def _logcdf_derivatives(x: Values, order: int, a: Values) -> Values:
+    total = 2 - a
+    total_plus_x = total + x
+    value = np.log(x) + np.log1p(total_plus_x) - np.log1p(x) - np.log1p(x + 1)
+    total_plus_x_plus_1 = total_plus_x + 1
+    gradient = (-1/total_plus_x_plus_1,)
+    if order == 1:
+        return value, gradient
+    hessian = (-1/total_plus_x_plus_1**2,)
+    return value, gradient, hessian
+
+
+def _mean_integral_body(p: Values, below: Values, above: Values, a: Values) -> Values:
+    total = 2 - a
+    minus_above = -above
+    factor = -np.log1p(-p/minus_above)
+    return factor + np.log(p*total + a*above) + np.log1p(-minus_above/p)
+
+
+def _mean_case(a: Values) -> Values:
+    return np.exp(log_integral(_mean_integral_body, 0, 1, a)) + 1
+
+
+def _mean(a: Values) -> Values:
+    return branch(a == 0, _mean_case, np.inf, a)
+
+
+def _var(a: Values) -> Values:
+    return np.inf
+
+
+def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values) -> Values:
+    total = 2 - a
+    gammaln_j_plus_1 = special.gammaln(j + 1)
+    above2 = above
+    return gammaln_j_plus_1 - j*np.log(p/above2) + np.log(p*total + above2*a)
+
+
+def _careful(j: Values, a: Values) -> Values:
+    return log_integral(_integral_body, 0, 1, j, a)
+
+
+def _series_body(j: Values, j2: Values, a: Values) -> Values:
+    one_minus_a = 1 - a
+    gammaln_1_minus_j = special.gammaln(1 - j)
+    signed_sum_term = log_signed_sum((a, gammaln_1_minus_j), (one_minus_a, special.gammaln(2 - j)))
+    total = signed_sum_term + 2*special.gammaln(j + 1)
+    return np.log(stirling2(j2, j)) + fallback(total, _careful, j, a)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a)
+
+
+def _moment_case(k: Values, a: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, a))
+
+
+def _moment_case2(k: Values, a: Values) -> Values:
+    return branch(k < 2, _moment_case, np.inf, k, a)
+
+
+def _moment(k: Values, a: Values) -> Values:
+    test = a == 0
+    return branch(test, _moment_case2, np.inf, k, a)
+
+
+def _pgf_case(s: Values, a: Values) -> Values:
+    return 2/3 - a/6
+
+
+def _pgf_case2(s: Values, a: Values) -> Values:
+    factor2 = 2*(1 - a)
+    divisor_s = divisor(s)
+    factor = divisor_s**(-2)
+    one_minus_s = 1 - s
+    log_term = np.log(1/divisor(one_minus_s))
+    factor3 = factor*checked_sum(-2, 3*s, a*(2 - 2*s))
+    factor4 = one_minus_s**2*log_term*factor2/divisor_s**3
+    return checked_sum(factor3, factor*log_term*a*(s - 1), factor4)
+
+
+def _pgf_case3(s: Values, a: Values) -> Values:
+    test = s == 0
+    return branch(test, _pgf_case, _pgf_case2, s, a)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
+    total = 2 - a
+    above2 = above
+    total2 = np.log(p*total + above2*a) - np.log1p(-(-above)/p)
+    return (1/(1 - above2*s), total2)
+
+
+def _pgf_careful(s: Values, a: Values) -> Values:
+    return integral(_pgf_integral_body, 0, 1, s, a)
+
+
+def _pgf_case4(s: Values, a: Values) -> Values:
+    branch_term = branch(s == 1, 1, _pgf_case3, s, a)
+    return s*fallback(branch_term, _pgf_careful, s, a)
+
+
+def _pgf(s: Values, a: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case4, s, a)
+
+
+def _mgf_case(s: Values, a: Values) -> Values:
+    minus_2_times_a = -2*a
+    total = 2 - 2*a
+    expm1_s = np.expm1(s)
+    minus_2_times_s = -2*s
+    log1mexp_s = log1mexp(s)
+    log_minus_log1mexp_s = np.log(-log1mexp_s)
+    checked_sum_term = checked_sum(-2, 3*np.exp(s), expm1_s*minus_2_times_a)
+    total2 = 2*log1mexp_s + log_minus_log1mexp_s - 3*s
+    total3 = minus_2_times_s + log_minus_log1mexp_s
+    return log_signed_sum((checked_sum_term, minus_2_times_s), (expm1_s*a, total3), (total, total2))
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
+    total = 2 - a
+    minus_above = -above
+    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    return factor + np.log(p*total + a*above) - np.log1p(-minus_above/p)
+
+
+def _mgf_careful(s: Values, a: Values) -> Values:
+    return log_integral(_mgf_integral_body, 0, 1, s, a)
+
+
+def _mgf_case2(s: Values, a: Values) -> Values:
+    branch_term = branch(np.exp(s) == 1, 0, _mgf_case, s, a)
+    return np.exp(s + fallback(branch_term, _mgf_careful, s, a))
+
+
+def _mgf(s: Values, a: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case2, s, a)
+
+
+def _part1_support(a: Values) -> Values:
+    return (0, 1)
+
+
+def _part1_logpdf(x: Values, a: Values) -> Values:
+    total = 2 - a
+    return np.log(total*x + a*(1 - x))
+
+
+def _part1_logsf(x: Values, a: Values) -> Values:
+    total = 2 - a
+    return np.log(total*x + (1 - x)) + np.log1p(-x)
+
+
+def _part1_logcdf(x: Values, a: Values) -> Values:
+    return np.log(x) + np.log(a*(1 - x) + x)
+
+
+def _part1_ppf(q: Values, a: Values) -> Values:
+    a_minus_2_squared = (a - 2)**2
+    a_squared = a**2
+    return 2*q/(a + np.sqrt(q*a_minus_2_squared + a_squared*(1 - q)))
+
+
+def _part1_isf(q: Values, a: Values) -> Values:
+    a_squared = a**2
+    a_minus_2_squared = (a - 2)**2
+    return (2 - 2*q)/(a + np.sqrt(q*a_squared + a_minus_2_squared*(1 - q)))
+
+
+_PART1 = Distribution(
+    domains={"1_a": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_part1_logsf,
+    logcdf=_part1_logcdf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+)
+
+
+def _rvs(rng: Values, size: Values, a: Values) -> Values:
+    drawn = draw_by_inversion(rng, size, _PART1, a)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    derivatives={"logpdf": _logpdf_derivatives, "logsf": _logsf_derivatives, "logcdf": _logcdf_derivatives},
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_mean(a: Values) -> Values:
+    return 2/3 - a/6
+
+
+def _mixing_var(a: Values) -> Values:
+    return a/18 - a**2/36 + 1/18
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_part1_logsf,
+    logcdf=_part1_logcdf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

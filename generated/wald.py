@@ -1,0 +1,323 @@
+# Written by `fecund generate` (format 1, digest 6dde0e9d183d). Change the model, not this file.
+"""wald: Age at birth as an inverse Gaussian law.
+
+Model:   Wald(mu, lam)
+Domain:  mu > 0, lam > 0
+Support: continuous, from 0 to oo
+Source:  Hadwiger; Pasupuleti and Chattopadhyay
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    fallback,
+    falling,
+    log_erfcx,
+    log_integral,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "wald"
+MODEL = "Wald(mu, lam)"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("mu", "lam")
+DOMAINS: dict[str, Domain] = {
+    "mu": Domain(0.0, np.inf),
+    "lam": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The density.
+
+    pdf(x) = sqrt(2)*sqrt(lam)*exp(-lam*(x - mu)**2/(2*mu**2*x))/(2*sqrt(pi)*x**(3/2))
+    """
+    return _LAW.pdf(x, mu, lam)
+
+
+def logpdf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, mu, lam)
+
+
+def cdf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = exp(2*lam/mu)*erfc(sqrt(2)*sqrt(lam/x)*(mu + x)/(2*mu))/2 + erfc(-sqrt(2)*sqrt(lam/x)*(x -
+    mu)/(2*mu))/2
+    """
+    return _LAW.cdf(x, mu, lam)
+
+
+def logcdf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, mu, lam)
+
+
+def sf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = erfc(-sqrt(2)*sqrt(lam)*(mu - x)/(2*mu*sqrt(x)))/2 - exp(2*lam/mu)*erfc(sqrt(2)*sqrt(lam/x)*(mu +
+    x)/(2*mu))/2
+    """
+    return _LAW.sf(x, mu, lam)
+
+
+def logsf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, mu, lam)
+
+
+def hazard(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The density over the survival function."""
+    return _LAW.hazard(x, mu, lam)
+
+
+def ppf(q: Values, *, mu: Values, lam: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, mu, lam)
+
+
+def isf(q: Values, *, mu: Values, lam: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, mu, lam)
+
+
+def mgf(s: Values, *, mu: Values, lam: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = exp(2*mu*s/(sqrt((lam - 2*mu**2*s)/lam) + 1))   [if 2*mu**2*s <= lam]
+    """
+    return _LAW.mgf(s, mu, lam)
+
+
+def mean(*, mu: Values, lam: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = mu
+    """
+    return _LAW.mean(mu, lam)
+
+
+def var(*, mu: Values, lam: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = mu**3/lam
+    """
+    return _LAW.var(mu, lam)
+
+
+def moment(k: Values, *, mu: Values, lam: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, mu, lam)
+
+
+def support(*, mu: Values, lam: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(mu, lam)
+
+
+def rvs(*, size: Values = None, rng: Values = None, mu: Values, lam: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, mu, lam)
+
+
+def logpdf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, mu, lam)
+
+
+def logpdf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, mu, lam)
+
+
+def logcdf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, mu, lam)
+
+
+def logcdf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, mu, lam)
+
+
+def logsf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, mu, lam)
+
+
+def logsf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, mu, lam)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, mu: Values, lam: Values) -> Values:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, mu, lam)
+
+
+def _support(mu: Values, lam: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, mu: Values, lam: Values) -> Values:
+    factor = -lam/(2*mu**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant + np.log(lam)/2
+    return factor*(x - mu)**2/x + total - 3*np.log(x)/2
+
+
+def _logsf_integral_body(u: Values, below: Values, above: Values, mu: Values, lam: Values) -> Values:
+    factor = -lam/(2*mu**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant + np.log(lam)/2
+    return total - 3*np.log(u)/2 + factor*(u - mu)**2/u
+
+
+def _logsf_careful(x: Values, mu: Values, lam: Values) -> Values:
+    return log_integral(_logsf_integral_body, x, np.inf, mu, lam)
+
+
+def _logsf(x: Values, mu: Values, lam: Values) -> Values:
+    factor = -lam/(2*mu**2)
+    constant = 0.7071067811865476  # sqrt(2)/2
+    constant_over_mu = constant/mu
+    constant2 = -0.6931471805599453  # log(1/2)
+    sqrt_lam_over_x = np.sqrt(lam/x)
+    erfcx_term = log_erfcx(sqrt_lam_over_x*constant_over_mu*(mu + x))
+    ndtr_term = special.log_ndtr(-sqrt_lam_over_x*(x - mu)/mu)
+    total = factor*(mu - x)**2/x + constant2 + erfcx_term
+    return fallback(log_signed_sum((-1, total), (1, ndtr_term)), _logsf_careful, x, mu, lam)
+
+
+def _logcdf(x: Values, mu: Values, lam: Values) -> Values:
+    factor = -lam/(2*mu**2)
+    constant = 0.7071067811865476  # sqrt(2)/2
+    constant_over_mu = constant/mu
+    constant2 = -0.6931471805599453  # log(1/2)
+    sqrt_lam_over_x = np.sqrt(lam/x)
+    erfcx_term = log_erfcx(sqrt_lam_over_x*constant_over_mu*(mu + x))
+    total = factor*(mu - x)**2/x + constant2 + erfcx_term
+    ndtr_term = special.log_ndtr(sqrt_lam_over_x*(x - mu)/mu)
+    return log_weighted_sum((1, total), (1, ndtr_term))
+
+
+def _logpdf_derivatives(x: Values, order: int, mu: Values, lam: Values) -> Values:
+    factor = mu**(-2)
+    factor2 = -factor*lam/2
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant + np.log(lam)/2
+    factor3 = mu**(-3)
+    factor3_times_lam = factor3*lam
+    factor_times_lam = factor*lam
+    minus_factor_over_2 = -factor/2
+    one_over_2_times_lam = 1/(2*lam)
+    x_minus_mu = x - mu
+    x_minus_mu_squared = x_minus_mu**2
+    value = x_minus_mu_squared*factor2/x + total - 3*np.log(x)/2
+    total2 = x_minus_mu*factor_times_lam/x + x_minus_mu_squared*factor3_times_lam/x
+    gradient = (total2, x_minus_mu_squared*minus_factor_over_2/x + one_over_2_times_lam)
+    if order == 1:
+        return value, gradient
+    factor4 = -factor*lam
+    factor5 = -4*factor3*lam
+    factor6 = -3*lam/mu**4
+    factor7 = -1/(2*lam**2)
+    total3 = x_minus_mu*factor5/x + x_minus_mu_squared*factor6/x + factor4/x
+    hessian = (total3, factor*x_minus_mu/x + x_minus_mu_squared*factor3/x, factor7)
+    return value, gradient, hessian
+
+
+def _mean(mu: Values, lam: Values) -> Values:
+    return mu
+
+
+def _var(mu: Values, lam: Values) -> Values:
+    return mu**3/lam
+
+
+def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:
+    factor = -np.log(2*lam/mu)
+    k_minus_1 = k - 1
+    k_minus_1_2 = k - 1
+    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1_2, j))
+
+
+def _moment(k: Values, mu: Values, lam: Values) -> Values:
+    log_mu = np.log(mu)
+    return np.exp(log_mu*k + log_series(_moment_series_body, 0, k - 1, k, mu, lam))
+
+
+def _mgf_case(s: Values, mu: Values, lam: Values) -> Values:
+    factor = -2*mu**2
+    factor2 = 2*mu
+    return np.exp(factor2*s/(np.sqrt((factor*s + lam)/lam) + 1))
+
+
+def _mgf(s: Values, mu: Values, lam: Values) -> Values:
+    factor = 2*mu**2
+    return branch(factor*s > lam, np.inf, _mgf_case, s, mu, lam)
+
+
+def _rvs(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
+    drawn = rng.wald(mu, lam, size=size)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    derivatives={"logpdf": _logpdf_derivatives},
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

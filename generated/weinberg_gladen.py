@@ -1,0 +1,389 @@
+# Written by `fecund generate` (format 1, digest 11df5f266faf). Change the model, not this file.
+"""weinberg_gladen: The beta-geometric by its mean fecundability and spread.
+
+Model:   mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))
+Domain:  0 < mu < 1, lam > 0
+Support: whole numbers, from 1 to oo
+Source:  Weinberg and Gladen (1986); thesis 3.1.3
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Values,
+    binomial,
+    branch,
+    integral,
+    log1mexp,
+    log_beta_density,
+    log_beta_p,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "weinberg_gladen"
+MODEL = "mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("mu", "lam")
+DOMAINS: dict[str, Domain] = {
+    "mu": Domain(0.0, 1.0),
+    "lam": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """P(X = x).
+
+    pmf(x) = mu*gamma(1/lam)*gamma(x - 1 + (1 - mu)/lam)/(lam*gamma((1 - mu)/lam)*gamma(x + 1/lam))
+    """
+    return _LAW.pdf(x, mu, lam)
+
+
+def logpmf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, mu, lam)
+
+
+def cdf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """P(X <= x).
+
+    cdf(x) = 1 - gamma(1/lam)*gamma(x + (1 - mu)/lam)/(gamma((1 - mu)/lam)*gamma(x + 1/lam))
+    """
+    return _LAW.cdf(x, mu, lam)
+
+
+def logcdf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, mu, lam)
+
+
+def sf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """P(X > x).
+
+    sf(x) = gamma(1/lam)*gamma(x + (1 - mu)/lam)/(gamma((1 - mu)/lam)*gamma(x + 1/lam))
+    """
+    return _LAW.sf(x, mu, lam)
+
+
+def logsf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, mu, lam)
+
+
+def hazard(x: Values, *, mu: Values, lam: Values) -> Values:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, mu, lam)
+
+
+def ppf(q: Values, *, mu: Values, lam: Values) -> Values:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, mu, lam)
+
+
+def isf(q: Values, *, mu: Values, lam: Values) -> Values:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, mu, lam)
+
+
+def pgf(s: Values, *, mu: Values, lam: Values) -> Values:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = mu*s*hyper((1, (1 - mu)/lam), (1 + 1/lam,), s)   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, mu, lam)
+
+
+def mgf(s: Values, *, mu: Values, lam: Values) -> Values:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, mu, lam)
+
+
+def mean(*, mu: Values, lam: Values) -> Values:
+    """The mean, or inf where it diverges.
+
+    mean = (1 - lam)/(mu - lam)   [if lam < mu]
+    """
+    return _LAW.mean(mu, lam)
+
+
+def var(*, mu: Values, lam: Values) -> Values:
+    """The variance, or inf where it diverges.
+
+    var = mu*(1 - lam)*(1 - mu)/((mu - 2*lam)*(mu - lam)**2)   [if lam < mu/2]
+    """
+    return _LAW.var(mu, lam)
+
+
+def moment(k: Values, *, mu: Values, lam: Values) -> Values:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, mu, lam)
+
+
+def support(*, mu: Values, lam: Values) -> Values:
+    """The least and greatest finite values."""
+    return _LAW.support(mu, lam)
+
+
+def rvs(*, size: Values = None, rng: Values = None, mu: Values, lam: Values) -> Values:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, mu, lam)
+
+
+def logpmf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, mu, lam)
+
+
+def logpmf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, mu, lam)
+
+
+def logcdf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, mu, lam)
+
+
+def logcdf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, mu, lam)
+
+
+def logsf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, mu, lam)
+
+
+def logsf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, mu, lam)
+
+
+def derivatives(name: str, x: Values, order: int, /, *, mu: Values, lam: Values) -> Values:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, mu, lam)
+
+
+def mixing_pdf(x: Values, *, mu: Values, lam: Values) -> Values:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, mu, lam)
+
+
+def mixing_ppf(q: Values, *, mu: Values, lam: Values) -> Values:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, mu, lam)
+
+
+def mixing_mean(*, mu: Values, lam: Values) -> Values:
+    """The mean of p."""
+    return _MIXING.mean(mu, lam)
+
+
+def mixing_var(*, mu: Values, lam: Values) -> Values:
+    """The variance of p."""
+    return _MIXING.var(mu, lam)
+
+
+def _support(mu: Values, lam: Values) -> Values:
+    return (1, np.inf)
+
+
+def _logpdf(x: Values, mu: Values, lam: Values) -> Values:
+    one_over_1_minus_mu = 1/(1 - mu)
+    factor = one_over_1_minus_mu*mu
+    factor2 = one_over_1_minus_mu*lam
+    log_mu = np.log(mu)
+    x_minus_1 = x - 1
+    return log_mu - np.log1p(x_minus_1*lam) + log_rising_ratio(factor, factor2, x_minus_1)
+
+
+def _logsf(x: Values, mu: Values, lam: Values) -> Values:
+    one_over_1_minus_mu = 1/(1 - mu)
+    factor = one_over_1_minus_mu*mu
+    factor2 = one_over_1_minus_mu*lam
+    return log_rising_ratio(factor, factor2, x)
+
+
+def _hazard(x: Values, mu: Values, lam: Values) -> Values:
+    return mu/(lam*(x - 1) + 1)
+
+
+def _mean_case(mu: Values, lam: Values) -> Values:
+    return (1 - lam)/(mu - lam)
+
+
+def _mean(mu: Values, lam: Values) -> Values:
+    return branch(mu > lam, _mean_case, np.inf, mu, lam)
+
+
+def _var_case(mu: Values, lam: Values) -> Values:
+    return mu*(1 - lam)*(1 - mu)/((mu - 2*lam)*(mu - lam)**2)
+
+
+def _var(mu: Values, lam: Values) -> Values:
+    return branch(mu/2 > lam, _var_case, np.inf, mu, lam)
+
+
+def _series_body(j: Values, j2: Values, mu: Values, lam: Values) -> Values:
+    mu_over_lam = mu/lam
+    factor = (1 - mu)/lam
+    factor2 = -log_rising(mu_over_lam - j, j)
+    return factor2 + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(factor, j)
+
+
+def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, mu, lam)
+
+
+def _moment_case(k: Values, mu: Values, lam: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, mu, lam))
+
+
+def _moment(k: Values, mu: Values, lam: Values) -> Values:
+    return branch(mu > k*lam, _moment_case, np.inf, k, mu, lam)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
+    mu_over_lam = mu/lam
+    factor = (1 - mu)/lam
+    above2 = above
+    total = log_beta_density(mu_over_lam, factor, p, above2) - np.log1p(-(-above)/p)
+    return (1/(1 - above2*s), total)
+
+
+def _pgf_case(s: Values, mu: Values, lam: Values) -> Values:
+    return s*integral(_pgf_integral_body, 0, 1, s, mu, lam)
+
+
+def _pgf(s: Values, mu: Values, lam: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, mu, lam)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
+    mu_over_lam = mu/lam
+    factor = (1 - mu)/lam
+    minus_above = -above
+    factor2 = -log1mexp(s - np.log1p(-p/minus_above))
+    beta_density_term = log_beta_density(mu_over_lam, factor, p, above)
+    return factor2 + beta_density_term - np.log1p(-minus_above/p)
+
+
+def _mgf_case(s: Values, mu: Values, lam: Values) -> Values:
+    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, mu, lam))
+
+
+def _mgf(s: Values, mu: Values, lam: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case, s, mu, lam)
+
+
+def _rvs(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
+    mu_over_lam = mu/lam
+    factor = (1 - mu)/lam
+    drawn = rng.beta(mu_over_lam, factor, size=size)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    hazard=_hazard,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(mu: Values, lam: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, mu: Values, lam: Values) -> Values:
+    mu_over_lam = mu/lam
+    factor = (1 - mu)/lam
+    return log_beta_density(mu_over_lam, factor, x, 1 - x)
+
+
+def _mixing_logsf(x: Values, mu: Values, lam: Values) -> Values:
+    factor = (1 - mu)/lam
+    mu_over_lam = mu/lam
+    return log_beta_p(factor, mu_over_lam, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values, mu: Values, lam: Values) -> Values:
+    mu_over_lam = mu/lam
+    factor = (1 - mu)/lam
+    return log_beta_p(mu_over_lam, factor, x, 1 - x)
+
+
+def _mixing_mean(mu: Values, lam: Values) -> Values:
+    return mu
+
+
+def _mixing_var(mu: Values, lam: Values) -> Values:
+    return lam*mu*(1 - mu)/(lam + 1)
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    mean=_mixing_mean,
+    var=_mixing_var,
+)
