@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -13,7 +13,14 @@ import sympy as sp
 from mpmath import mp
 from mpmath.libmp import NoConvergence
 
-from fecund.derive.symbolic.precise_calculus import NotConverged, NotEvaluable, Number, over_real_line, series
+from fecund.derive.symbolic.precise_calculus import (
+    NotConverged,
+    NotEvaluable,
+    Number,
+    Undefined,
+    over_real_line,
+    series,
+)
 from fecund.derive.symbolic.precise_functions import (
     CONSTANTS,
     EXACT_FUNCTIONS,
@@ -24,12 +31,13 @@ from fecund.derive.symbolic.precise_functions import (
     special,
 )
 
-__all__ = ["NotEvaluable", "evaluate", "holds"]
+__all__ = ["NotEvaluable", "Undefined", "estimate", "evaluate", "holds"]
 
 _GUARD = 32
 _MOST_BITS = 2400
 _LONGEST_SUM = 200_000
 _FAILURES = (ArithmeticError, ValueError, NoConvergence, NotImplementedError)
+_UNEVEN = (sp.floor, sp.ceiling, sp.Mod, sp.frac, sp.Eq, sp.Ne, sp.Contains, sp.KroneckerDelta, sp.sin, sp.cos)
 _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -46,6 +54,11 @@ def evaluate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int = 30) ->
     A difference that still cancels entirely at the highest precision is zero. That is 700 digits more than those
     asked for, or three times as many where there is an integral or an infinite sum.
     """
+    return estimate(expr, point, digits)[0]
+
+
+def estimate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int) -> tuple[Number, bool]:
+    """Return the value, and whether it is sure: not if some difference was taken for zero."""
     expr = sp.sympify(expr, strict=True)
     needed = math.ceil(digits * math.log2(10))
     is_costly = expr.has(sp.Integral) or any(total.has(sp.oo) for total in expr.atoms(sp.Sum))
@@ -58,18 +71,21 @@ def evaluate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int = 30) ->
             lost = run.lost
             # The second pass rounds the first one's integrals, so it shows how errors grow at little cost.
             rough = run.at(bits - 16, expr)
+        except Undefined:
+            raise
         except _FAILURES as error:
             if run.lost < bits - _GUARD or bits >= most:
                 raise NotEvaluable(str(error) or "division by zero") from None
         else:
             with mp.workprec(bits):
                 agree = value == rough or abs(value - rough) <= mp.ldexp(abs(value), -needed)
-                if agree and (lost <= bits - needed - 12 or bits >= most):
+                is_sure = lost <= bits - needed - 12
+                if agree and (is_sure or bits >= most):
                     is_real = abs(mp.im(value)) <= mp.ldexp(abs(value), -needed)
-                    return mp.re(value) if is_real else value
+                    return mp.re(value) if is_real else value, is_sure
                 if bits >= most:
                     if lost >= bits - 2 * _GUARD and (not earlier or abs(value) <= mp.ldexp(abs(earlier), -16)):
-                        return mp.zero
+                        return mp.zero, False
                     raise NotEvaluable(f"cancellation leaves fewer than {digits} digits")
             earlier = value
         wanted = needed + _GUARD + run.lost if 20 < run.lost < bits - _GUARD else 2 * bits
@@ -79,6 +95,11 @@ def evaluate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int = 30) ->
 
 def holds(condition: Any, point: Mapping[sp.Symbol, Any]) -> bool:
     """Tell whether a SymPy condition is true at `point`, or raise `NotEvaluable`."""
+    run = _Interpreter(point, 60)
+    with suppress(*_FAILURES), mp.workprec(80):
+        answer = run.truth(sp.sympify(condition, strict=True))
+        if run.lost < 20:
+            return answer
     return bool(evaluate(sp.Piecewise((1, condition), (0, True), evaluate=False), point, 15))
 
 
@@ -305,7 +326,9 @@ class _Interpreter:
                 raise
         reach = 4 ** (4 - splits)
         middle = hi - reach if mp.isinf(start) else lo + reach if mp.isinf(stop) else (lo + hi) / 2
-        return self.add([self.smooth_integral(expr, variable, *ends, splits - 1) for ends in pairwise((lo, middle, hi))])
+        return self.add(
+            [self.smooth_integral(expr, variable, *ends, splits - 1) for ends in pairwise((lo, middle, hi))]
+        )
 
     def repeat(self, expr: sp.Expr, index: sp.Symbol, lo: Number, hi: Number, *, is_sum: bool) -> Number:
         """Evaluate a sum or a product. A range that runs backwards is empty."""
@@ -326,10 +349,18 @@ class _Interpreter:
 
     def infinite_sum(self, expr: sp.Expr, index: sp.Symbol, first: int) -> Number:
         least = max((int(place) - first for place in self.switches(expr, index) if mp.isfinite(place)), default=0)
+        whole = sp.Dummy(integer=True)
+        between = expr.xreplace({index: whole}).xreplace({whole: index})  # Rid of floor(k) and Mod(k, 1).
+
+        def tail(count: int) -> Number:
+            if any(node.has(index) for node in between.atoms(*_UNEVEN)):
+                raise NotEvaluable("the terms do not lie on a smooth curve")
+            return self.smooth_integral(between, index, sp.Integer(first + count), sp.oo, splits=0)
+
         with mp.workprec(self.goal * 3 // 2 + _GUARD):  # The tail takes high differences of the terms.
             return series(
                 lambda count: self.sample(expr, index, lambda: first + count, 0),
-                lambda count: self.smooth_integral(expr, index, sp.Integer(first + count), sp.oo, splits=0),
+                tail,
                 self.goal,
                 max(least, 0) + 8,
             )

@@ -19,6 +19,10 @@ class NotEvaluable(ArithmeticError):
     """An expression has no value at a point, or its digits cannot be reached."""
 
 
+class Undefined(NotEvaluable):
+    """An expression certainly has no value: it divides by an exact zero, or meets a pole."""
+
+
 class NotConverged(NotEvaluable):
     """The trapezoid rule does not settle; a shorter range may."""
 
@@ -100,6 +104,8 @@ def series(term: Callable[[int], Number], tail: Callable[[int], Number], bits: i
             return mp.fsum(terms)
         if count >= checkpoint and size:
             checkpoint *= 2
+            if 0 < abs(terms[count // 2]) <= abs(terms[-1]) <= abs(term(10**9)) <= abs(term(10**12)):
+                raise NotEvaluable("a series diverges, or converges too slowly")
             start = count - bits // 3 - 8
             rest = _alternating_tail(terms[start:], term, size * negligible)
             ends = _end_correction(terms[start:], _gregory, size * negligible) if rest is None and is_smooth else None

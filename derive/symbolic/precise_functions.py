@@ -10,7 +10,7 @@ import sympy as sp
 from mpmath import mp
 from mpmath.libmp import to_rational
 
-from fecund.derive.symbolic.precise_calculus import NotEvaluable, Number
+from fecund.derive.symbolic.precise_calculus import NotEvaluable, Number, Undefined
 
 _LONGEST_FRACTION = 4000  # bits
 _LARGEST_EXPONENT = 200_000  # bits
@@ -41,6 +41,8 @@ def real(value: Number) -> Number:
 
 
 def power(base: Number, exponent: Number) -> Number:
+    if type(base) in (int, Fraction) and base == 0 and exponent.real < 0:
+        raise Undefined("division by zero")
     if type(exponent) in (int, Fraction) and exponent.denominator == 1:
         count = int(exponent)
         if type(base) in (int, Fraction):
@@ -164,6 +166,10 @@ _FUNCTIONS: dict[Any, Callable[..., Number]] = {getattr(sp, name): getattr(mp, n
 def special(function: Any, arguments: list[Number]) -> list[Number]:
     """Return terms that add up to the function's value, so that the caller sees any cancellation."""
     values = inexact(arguments)
+    if function in (sp.gamma, sp.loggamma, sp.factorial) and type(arguments[0]) in (int, Fraction):
+        shifted = arguments[0] + (function is sp.factorial)
+        if shifted <= 0 and shifted.denominator == 1:
+            raise Undefined("a pole of the gamma function")
     if function is sp.betainc:
         return _beta_between(*values)
     if function is sp.betainc_regularized:

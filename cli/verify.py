@@ -1,0 +1,101 @@
+"""`fecund verify`: verdicts on the formulas that a paper prints."""
+
+import argparse
+import os
+import re
+import sys
+from typing import TYPE_CHECKING
+
+from fecund.cli.options import Commands, add_command, add_where
+from fecund.runtime.errors import InputError
+
+if TYPE_CHECKING:
+    from fecund.derive.checking import Report
+
+_EXAMPLES = (
+    """fecund verify --model "Geometric(p)" --quantity var --printed "q/p^2" --let "q=1-p\"""",
+    r"""fecund verify --model lomax --quantity "pdf(t)" --printed '\frac{a b^a}{(b+t)^{a+1}}'""",
+    "fecund verify claims.toml --json",
+    "fecund verify thesis",
+)
+_CLAIM_OPTIONS = ("model", "quantity", "printed", "let", "where", "at", "rounded", "expect")
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "verify", "check printed formulas against a model", _EXAMPLES, run)
+    # A printed formula may start with a minus sign, which argparse would take for an option.
+    parser._negative_number_matcher = re.compile(r"-(?!-)")
+    shipped = "thesis, first_birth, birth_order, open_intervals, or errata for all four"
+    parser.add_argument("files", nargs="*", metavar="FILE", help=f"a TOML claim file, or a shipped one: {shipped}")
+    claim = parser.add_argument_group("one claim, with no file")
+    claim.add_argument("--model", help="a model's text or a catalogue name; without one, two formulas are compared")
+    claim.add_argument("--quantity", metavar="EXPR", help="what the formula should equal: var, pmf(t), moment(3)")
+    claim.add_argument("--printed", metavar="EXPR", help="the formula, as plain text or LaTeX")
+    claim.add_argument("--let", action="append", default=[], metavar="NAME=EXPR", help="define a symbol: q=1-p")
+    claim.add_argument("--at", action="append", default=[], metavar="NAME=NUMBER", help="fix values: p=0.3,n=4")
+    claim.add_argument("--rounded", action="store_true", help="allow for rounding in the decimals given by --at")
+    claim.add_argument("--expect", metavar="VERDICT", help="pass only with this verdict")
+    add_where(parser)
+    formats = parser.add_mutually_exclusive_group()
+    formats.add_argument("--json", action="store_true", help="print a JSON list of verdicts")
+    formats.add_argument("--markdown", action="store_true", help="print Markdown with LaTeX")
+    parser.add_argument("-o", "--output", metavar="FILE", help="write the report here; .json and .md set its format")
+    parser.add_argument("--timeout", type=float, default=30, metavar="SECONDS", help="for each claim (default: 30)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from fecund.derive.checking import errata, reports
+    from fecund.runtime.files import write_atomically
+    from fecund.runtime.output import json_text
+
+    output = arguments.output
+    if output and any(os.path.realpath(output) == os.path.realpath(name) for name in arguments.files):
+        raise InputError(f"The report would overwrite the claim file {output}.")
+    is_errata = arguments.files == ["errata"] and not os.path.isfile("errata")
+    results = _verified(arguments, errata.PAPERS if is_errata else arguments.files)
+    verdicts = [verdict for report in results for verdict in report]
+    suffix = os.path.splitext(output or "")[1].lower()
+    if arguments.json or (suffix == ".json" and not arguments.markdown):
+        text = json_text([verdict.to_dict() for verdict in verdicts])
+    elif arguments.markdown or suffix == ".md":
+        title, preface = (errata.TITLE, errata.PREFACE) if is_errata else ("", "")
+        text = reports.as_markdown(results, title=title, preface=preface)
+    else:
+        colour = not output and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+        text = "\n\n".join(reports.as_text(report, colour=colour) for report in results) + "\n"
+    if output:
+        write_atomically(output, text)
+    else:
+        sys.stdout.write(text)
+    unread = [verdict for verdict in verdicts if verdict.error]
+    if unread:
+        raise InputError(reports.error_text(unread))
+    return 0 if all(verdict.passed for verdict in verdicts) else 1
+
+
+def _verified(arguments: argparse.Namespace, files: "list[str] | tuple[str, ...]") -> "list[Report]":
+    from fecund.derive.checking import Report, verify, verify_file
+
+    given = [name for name in _CLAIM_OPTIONS if getattr(arguments, name)]
+    if files and given:
+        raise InputError(f"--{given[0]} describes a single claim, so it cannot go with a claim file.")
+    if files:
+        return [verify_file(name, timeout=arguments.timeout, progress=True) for name in files]
+    if arguments.quantity is None or arguments.printed is None:
+        raise InputError("Give a claim file, or one claim with --quantity and --printed.")
+    keys = {name: getattr(arguments, name) for name in _CLAIM_OPTIONS}
+    keys |= {name: _assignments(keys[name], f"--{name}") for name in ("let", "at")}
+    return [Report((verify(**keys, timeout=arguments.timeout),))]
+
+
+def _assignments(texts: list[str], option: str) -> dict[str, str]:
+    """Read `a=1, b=2` from each of `texts`. The values stay text, which keeps their printed digits."""
+    values = {}
+    for assignment in (part for text in texts for part in re.split(r",(?=\s*\w+\s*=)", text)):
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"{option} takes NAME=VALUE, not {assignment!r}.")
+        if name.strip() in values:
+            raise InputError(f"{option} gives {name.strip()} twice.")
+        values[name.strip()] = value
+    return values
