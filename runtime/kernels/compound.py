@@ -64,7 +64,7 @@ def _log_two_jumps(
     for i, j in itertools.combinations(range(1, len(cuts) - 1), 2):
         swap = cuts[i] > cuts[j]
         cuts[i], cuts[j] = np.where(swap, cuts[j], cuts[i]), np.where(swap, cuts[i], cuts[j])
-    terms = []
+    terms: list[tuple[Values, Values]] = []
     for a, b in itertools.pairwise(cuts):
         terms.append((1.0, log_integral(integrand, a, b, x - a, x - b, x, *args)))
         if has_jets(a, b):

@@ -99,10 +99,16 @@ def branch(condition: Values, if_true: Values, if_false: Values, *args: Values) 
 
 def replaced(value: Values, condition: Values, number: Values) -> Values:
     """`np.where(condition, number, value)`, at little cost when the condition never holds."""
-    return np.where(condition, number, value)[()] if np.count_nonzero(condition) else value
+    result: Values = np.where(condition, number, value) if np.count_nonzero(condition) else value
+    return result[()] if type(result) is np.ndarray and not result.ndim else result
+
+
+def identical(a: Values, b: Values) -> bool:
+    """Whether two float64 arrays have the same bits, which on short ones is much quicker to tell than a == b."""
+    return bool(a.tobytes() == b.tobytes())
 
 
 def has_nan(x: Values) -> bool:
     # argmax stops at a NaN, and is much quicker than a reduction on short arrays.
-    largest = x if is_scalar(x) else x.item(x.argmax()) if x.size else 0.0
+    largest = (x.item(x.argmax()) if x.size else 0.0) if type(x) is np.ndarray else x
     return bool(largest != largest)

@@ -74,7 +74,7 @@ class Folds:
     jump: Sequence[Function]
     plain_logpdf: Function
     points: Sequence[Values]
-    passes_left: int = 400
+    passes_left: float = 400
 
     def _jumps(self, x: Values) -> LatticeJumps | DensityJumps | None:
         """The jumps that can take part in a sum that ends among these x, or None if there are too many."""
@@ -139,15 +139,16 @@ class Folds:
             error = value_of(rest) + bounds[best]
             if error == -np.inf or error < added - 45:
                 return last, added, errors
-            counts = np.arange(first, last + 1.0)
+            # A sample of the counts is enough to tell the result's size.
+            counts = np.arange(first, last + 1.0, 1 + last // 2048)
             logs = expanded(value_of(self.count[0](counts)), counts.shape)
-            if (
-                error < -45
-                and logs.max() > -np.inf
-                and error < self._bounds(jumps, counts, logs, target).at(target) - 45
-            ):
+            size = -np.inf
+            if error < -25 and logs.max() > -np.inf:
+                size = self._bounds(jumps, counts, logs, target).at(target)
+            if error < size - (45 if last < _COUNT_LIMITS[-1] else 20):
                 return last, added, errors
-        return (last, added, errors) if error < -25 else None
+        # Far past underflow the probability is still 0; its log is then only a lower bound, which `errors` shows.
+        return (first, -np.inf, errors) if max(error, size) < -800 else None
 
     def _reachable(self, jumps: LatticeJumps | DensityJumps, counts: Values, x: Values) -> Values:
         if not counts.size or not np.any(jumps.log_masses > -np.inf):
@@ -215,6 +216,7 @@ class Folds:
         if jumps is None or last is None:
             return _Estimate(value * np.nan, np.full(x.shape, 1e300), abs(plain_x) >= abs(plain_x[aim]) / 2)
         counts = np.arange(first, last + 1.0)
+        self.passes_left -= (counts.size + jumps.points.size) / 20_000
         logs = expanded(self.count[0](counts), counts.shape)
         added = joined(False, added, self._escapes(jumps, plain_x, counts, logs))
         counts, logs = counts[logs > -np.inf], logs[logs > -np.inf]
@@ -250,9 +252,11 @@ class Folds:
             keep_better(waiting, found.value, found.error)
             middles[waiting] = found.mean_count
             waiting = waiting[~found.final & ~(excess()[waiting] <= 0)]
-        stubborn = np.flatnonzero((excess() > np.log(100)) & (middles > 0))
+        stubborn = np.flatnonzero((excess() > np.log(100)) & (middles > 0) & (error > -2000))
         if stubborn.size and first != last and self.passes_left > 0:
-            middle = int(np.clip(np.median(middles[stubborn]) + 1e-9, first, np.inf if last is None else last - 1))
+            spare = 0 if last is None else (last - first) // 4
+            highest = np.inf if last is None else last - 1 - spare
+            middle = int(np.clip(np.median(middles[stubborn]) + 1e-9, first + spare, highest))
             own, known = x[stubborn], floor[stubborn]
             few, few_error = self.total(own, known, first, middle)
             many, many_error = self.total(own, np.logaddexp(known, value_of(few)), middle + 1, last)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fecund.runtime.kernels.control import branch, has_nan, is_scalar, patched, replaced, warn_inaccurate
-from fecund.runtime.kernels.jets import Function, Values, value_of
+from fecund.runtime.kernels.control import branch, has_nan, identical, is_scalar, patched, replaced, warn_inaccurate
+from fecund.runtime.kernels.jets import Function, Jet, Values, value_of
 from fecund.runtime.kernels.logspace import log1mexp
 
 # A log probability above this has lost relative accuracy, and is taken from its complement.
@@ -28,7 +28,7 @@ def reporting_nan(name: str, function: Function) -> Function:
 
 def _extremes(x: Values) -> tuple[Values, Values]:
     """The least and greatest entries, NaN if any is."""
-    return (x, x) if is_scalar(x) else (x.item(x.argmin()), x.item(x.argmax()))
+    return (x.item(x.argmin()), x.item(x.argmax())) if x.ndim else (x, x)
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,14 @@ class LawFunctions:
     formulas: dict[str, Function]
 
     def ends(self, parameters: Sequence[Values]) -> Values:
-        return self.support(*map(value_of, parameters))
+        return self.support(*(map(value_of, parameters) if Jet in map(type, parameters) else parameters))
 
     def _on_support(self, formula: Function, outside: float, x: Values, parameters: Sequence[Values]) -> Values:
         lo, hi = self.ends(parameters)
         if is_scalar(lo) and is_scalar(hi):
             least, greatest = _extremes(x)
             within = lo <= least and greatest <= hi and -np.inf < least and greatest < np.inf
-            if within and not (self.whole and np.count_nonzero(np.floor(x) != x)):
+            if within and (not self.whole or identical(np.floor(x), x)):
                 return formula(x, *parameters)
         inside = (x >= lo) & (x <= hi) & np.isfinite(x)
         if self.whole:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.control import branch, is_scalar, patched, replaced, with_last_axis
+from fecund.runtime.kernels.control import branch, identical, is_scalar, patched, replaced, with_last_axis
 from fecund.runtime.kernels.jets import Jet, Values, has_jets, value_of, with_value
 from fecund.runtime.kernels.logspace import BERNOULLI_NUMBERS, horner, log1p_excess, log1p_ratio, times
 
@@ -15,7 +15,8 @@ _STIRLING_SHIFTS = np.arange(float(_STIRLING_FROM))
 _STIRLING_SERIES = tuple(b / (2 * k * (2 * k - 1)) for k, b in enumerate(BERNOULLI_NUMBERS[:7], 1))
 _DIGAMMA_SERIES = tuple(-b / (2 * k) for k, b in enumerate(BERNOULLI_NUMBERS[:7], 1))
 _SADDLE_FROM = 16
-_RISING_STEPS = np.arange(-1.0, 2048.0)
+_TABLED_COUNTS = np.arange(2048.0)
+_TABLED_STEPS = _TABLED_COUNTS - 1
 
 
 def _stirling_remainder(z: Values) -> Values:
@@ -103,13 +104,11 @@ def _small_rising_ratio(odds: Values, scale: Values, n: Values) -> Values:
 
 def log_rising_ratio(odds: Values, scale: Values, n: Values) -> Values:
     """log((b)_n / (a + b)_n), from odds = a / b and scale = 1 / b. It is smooth at scale = 0."""
-    if is_scalar(odds) and is_scalar(scale) and not isinstance(n, Jet) and np.size(n):
-        counts = np.asarray(n)
+    if is_scalar(odds) and is_scalar(scale) and not isinstance(n, Jet) and (counts := np.asarray(n, float)).size:
         whole = counts.astype(np.intp)
-        unsigned = whole.view(np.uintp)  # so that a negative count looks too large
-        largest = unsigned.item(unsigned.argmax())
-        if largest < _RISING_STEPS.size and not np.count_nonzero(whole != counts):
-            terms = np.log1p(odds / (1.0 + _RISING_STEPS[: largest + 1] * scale))
+        # One comparison shows that every count is whole and in the table.
+        if identical(_TABLED_COUNTS.take(whole, mode="clip"), counts):
+            terms = np.log1p(odds / (1.0 + _TABLED_STEPS[: whole.item(whole.argmax()) + 1] * scale))
             if isinstance(terms, Jet):
                 return terms.linear(lambda entry: _falling_totals(entry.copy())[whole])
             return _falling_totals(terms)[whole]

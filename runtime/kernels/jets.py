@@ -21,7 +21,7 @@ class Jet:
     __slots__ = ("first", "second", "value")
 
     def __init__(self, value: Values, first: dict[int, Values], second: dict[tuple[int, int], Values] | None) -> None:
-        self.value = np.float64(value) if type(value) in (int, float) else value
+        self.value: Values = np.float64(value) if type(value) in (int, float) else value
         self.first = first
         self.second = second
 
@@ -201,7 +201,7 @@ def jet_entries(x: Values) -> dict[Values, Values]:
     """The value, keyed by (), and the derivatives, keyed as in the Jet."""
     if not isinstance(x, Jet):
         return {(): x}
-    return {(): x.value, **x.first, **(x.second or {})}  # type: ignore[dict-item]
+    return {(): x.value, **x.first, **(x.second or {})}
 
 
 def jet_from_entries(entries: dict[Values, Values], like: Sequence[Values]) -> Values:
@@ -242,7 +242,8 @@ def _add_crossed(second: dict[tuple[int, int], Values], left: dict[int, Values],
 
 def _jet_where(condition: Values, if_true: Values, if_false: Values) -> Values:
     condition = value_of(condition)
-    return jointly_linear(lambda pair: np.where(condition, *pair)[()], (if_true, if_false))
+    where: Function = np.where
+    return jointly_linear(lambda pair: where(condition, *pair)[()], (if_true, if_false))
 
 
 def _jet_exp(x: Jet) -> Jet:

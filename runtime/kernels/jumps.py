@@ -118,7 +118,7 @@ class DensityJumps:
         """Points and log masses, on panels no longer than this. They move with their corners."""
         yield from self._slivers
         start, width = self._start[self._matters], self._width[self._matters]
-        pieces = np.ceil(width / longest).astype(int)
+        pieces = np.ceil(width / max(longest, width.sum() / 2**15)).astype(int)
         width = (width / pieces).repeat(pieces)
         start = start.repeat(pieces) + width * (np.arange(width.size) - (pieces.cumsum() - pieces).repeat(pieces))
         for left, right in itertools.pairwise(self._corners):

@@ -146,6 +146,7 @@ def with_straight_tail(terms: Terms, totals: Values, rows: Values, at_nodes: Val
     tail = factor[:, 2] * np.exp(log[:, 2]) / slope if terms.signed else log[:, 2] - np.log(slope)
     both = joined(terms.signed, totals[rows], tail)
     doubt = abs(value_of(earlier) / value_of(slope) - 1) * np.exp(terms.log_size(tail) - terms.log_size(both))
-    if np.any(~(doubt < 1e-8) & np.isfinite(value_of(totals)[rows])):
+    # Nearer in, the bend is a correction that dies away, and overstates the error.
+    if np.any(~(doubt < np.where(abs(positions[:, 2]) < 30, 1e-6, 1e-8)) & np.isfinite(value_of(totals)[rows])):
         warn_inaccurate("an integral or sum has a tail that falls too slowly to be evaluated accurately")
     return assembled(totals.shape, (..., rows), (totals, both))

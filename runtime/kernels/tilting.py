@@ -37,7 +37,9 @@ class ChernoffBounds:
         def including(more: Values) -> tuple[Values, Values]:
             more = more[(more > thetas[0]) & (more < thetas[-1])]
             merged, order = np.unique(np.concatenate([thetas, more]), return_index=True)
-            return merged, np.concatenate([values, transform(more)])[order]
+            # Between near twins the slope would be all rounding.
+            apart = np.diff(merged, prepend=-np.inf) > 1e-12 * abs(merged)
+            return merged[apart], np.concatenate([values, transform(more)])[order[apart]]
 
         for _ in range(20):
             bounds = values - thetas * x + penalty * abs(thetas)
@@ -45,7 +47,7 @@ class ChernoffBounds:
             around = [max(best - 1, 0), min(best + 1, thetas.size - 1)]
             if bounds[around].max() - bounds[best] < 1 + 1e-14 * abs(bounds[best]):
                 break
-            thetas, values = including(np.linspace(*thetas[around], 8)[1:-1])
+            thetas, values = including(np.linspace(thetas[around[0]], thetas[around[1]], 8)[1:-1])
         steps = (thetas[around[1]] - thetas[around[0]]) * 2.0 ** np.arange(-1, 7, 0.67)
         return cls(*including(np.concatenate([thetas[best] - steps, thetas[best] + steps])))
 

@@ -165,3 +165,9 @@ def test_derivatives_of_a_generating_function():
         lambda r, q: mp.log(mp.binomial(r + 39, 40) * (1 - q) ** r * q**40),
         (2.5, 0.6),
     )
+
+
+def test_a_fixed_count_near_the_end_of_its_support():
+    five = (lambda n, *_: np.where(n == 5, 0.0, -np.inf), lambda n, *_: np.where(n < 5, 0.0, -np.inf))
+    found = k.log_compound("sf", np.array([2.5, 4.99, 5]), five, UNIFORM, (0, 1), 0, 0.0, 1.0, discrete=False)
+    assert_allclose(np.exp(found), [0.5, 1e-10 / 120, 0], rtol=1e-9)
