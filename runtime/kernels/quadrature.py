@@ -55,9 +55,16 @@ def continuous_nodes(width: Values) -> tuple[Values, Values, Values]:
 _CONTINUOUS_PANELS = PanelRule(continuous_nodes, lambda start, width: width > 16 * EPSILON * (1 + abs(start)), 800)
 
 
+def _relative_sizes(logs: Values, top: Values) -> Values:
+    """exp(logs - top), with a floor far below rounding, since an exponential that underflows is slow."""
+    values = logs - top[:, None]
+    return np.exp(np.maximum(values, -200.0, out=values), out=values)
+
+
 def _scan_grid(terms: Terms, count: int) -> tuple[Values, Values]:
     """Signs and log sizes on the coarse grid. Its far nodes are visited only where they may matter."""
-    signs, logs = np.zeros((count, _GRID.size)), np.full((count, _GRID.size), -np.inf)
+    logs = np.full((count, _GRID.size), -np.inf)
+    signs: Values = np.zeros(logs.shape) if terms.signed else None
 
     def visit(rows: Values, columns: slice) -> None:
         own_signs, logs[rows, columns] = terms.sizes(rows, 0.0, _GRID[None, columns])
@@ -79,7 +86,7 @@ def _trapezoid(terms: Terms, rows: Values, signs: Values, logs: Values, window: 
     first, last = window[0, rows].min(), window[1, rows].max()
     logs = logs[rows, first : last + 1]
     top = logs.max(axis=1)
-    values, weights = np.exp(logs - top[:, None]), _grid_nodes(np.arange(first, last + 1))[1]
+    values, weights = _relative_sizes(logs, top), _grid_nodes(np.arange(first, last + 1))[1]
     mass = values @ weights
     total = (values * np.nan_to_num(signs[rows, first : last + 1])) @ weights if terms.signed else mass
     places, parts = [], []
@@ -91,8 +98,7 @@ def _trapezoid(terms: Terms, rows: Values, signs: Values, logs: Values, window: 
         nodes, weights = _grid_nodes(np.arange(first + step / 2, last, step))
         step /= 2
         signs, logs = terms.sizes(rows, 0.0, nodes)
-        values = np.subtract(logs, top[:, None])
-        np.exp(values, out=values)
+        values = _relative_sizes(logs, top)
         mass = mass / 2 + step * (values @ weights)
         coarser, total = total, (total / 2 + step * ((values * signs) @ weights) if terms.signed else mass)
         done = (abs(total - coarser) <= np.minimum(2e-11 + 4 * EPSILON * abs(top), 1e-3) * mass) & (mass < np.inf)

@@ -128,8 +128,10 @@ def row_totals(factor: Values, log: Values, weights: Values) -> Values:
 def hidden_peaks(logs: Values, threshold: Values) -> Values:
     """Local maxima below the threshold whose sides are steep enough to hide a peak above it."""
     hidden = np.zeros(logs.shape, bool)
-    rises = logs[:, 1:] > logs[:, :-1]
-    rows, before = np.nonzero(rises[:, :-1] & ~rises[:, 1:])
+    flat = logs.ravel()
+    rises = flat[1:] > flat[:-1]
+    rows, before = np.divmod(np.flatnonzero(rises[:-1] > rises[1:]), logs.shape[1])
+    rows, before = rows[before < logs.shape[1] - 2], before[before < logs.shape[1] - 2]
     height = logs[rows, before + 1]
     drop = height - np.minimum(logs[rows, before], logs[rows, before + 2])
     hidden[rows, before + 1] = (height <= threshold[rows]) & (height + drop > threshold[rows]) & (drop < np.inf)
