@@ -28,7 +28,7 @@ _COLUMNS = {
 }
 _EXAMPLES = [
     "fecund fit beta_geometric srinivasan_1966",
-    'fecund fit "Weibull(k, s)" waits.xlsx --time months --event conceived --formula "s ~ age + region"',
+    'fecund fit "Weibull(k, scale)" waits.xlsx --time months --event conceived --formula "scale ~ age"',
     "fecund fit exponential lomax linear_hazard adolescent_sterility first_birth_india \\\n"
     "      --by state,age_at_marriage --truncate 7 --unit years --plots plots",
 ]

@@ -1,5 +1,6 @@
 """Any model as a `scipy.stats` distribution, in SciPy's classic form and in its newer one."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -143,18 +144,16 @@ class _Protocol:
             name: {"endpoints": domain[:2], "inclusive": domain[2:4]} for name, domain in functions.DOMAINS.items()
         }
         # SciPy's ends are open unless declared closed, which would make the density 0 at the start of a wait.
-        self.support = {"endpoints": (self._lowest, self._highest), "inclusive": (True, True)}
+        self.support = {"endpoints": (partial(self._end, 0), partial(self._end, 1)), "inclusive": (True, True)}
         for theirs, ours in _NEWER_NAMES.items():
             setattr(self, theirs, staticmethod(getattr(functions, ours)))  # SciPy makes them attributes of a class.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Protocol, (self._functions,)
 
-    def _lowest(self, **values: Any) -> Any:
-        return self._functions.support(**values)[0]
-
-    def _highest(self, **values: Any) -> Any:
-        return self._functions.support(**values)[1]
+    def _end(self, side: int, /, **values: Any) -> Any:
+        # A truncated or shifted distribution passes its own parameters as well.
+        return self._functions.support(**{name: values[name] for name in self.parameters})[side]
 
     def moment(self, order: int, kind: str, **values: Any) -> Any:
         if kind == "raw":

@@ -125,6 +125,10 @@ def _factor_frame(terms: list[Term], table: Table, levels: Mapping[str, list[str
     return pd.DataFrame(columns, index=range(len(table)))
 
 
+def _as_column(factor: Factor) -> Factor:
+    return factor if factor.eval_method is Factor.EvalMethod.LITERAL else Factor(factor.expr, eval_method="lookup")
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
     """The search uses orthonormal combinations of the columns, so that covariates' units and origins do not matter."""
@@ -147,10 +151,7 @@ def build_design(text: str, table: Table, counted: Any) -> tuple[Design, Floats]
         parser = DefaultFormulaParser(feature_flags=DefaultFormulaParser.FeatureFlags.NONE)
         terms = list(parser.get_terms(text).root)
         frame = _factor_frame(terms, table, None)
-        looked_up = [
-            Term(f if f.eval_method is Factor.EvalMethod.LITERAL else Factor(f.expr, "lookup") for f in term.factors)
-            for term in terms
-        ]
+        looked_up = [Term(map(_as_column, term.factors)) for term in terms]
         coded = SimpleFormula(looked_up).get_model_matrix(frame, context={})
     except (FormulaicError, SyntaxError, RecursionError, OverflowError) as error:
         raise InputError(f"Cannot read the formula '{text.strip()}': {str(error).splitlines()[0]}") from None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecund.runtime.fitting.inference import POSITIVE, Estimate, derived
-from fecund.runtime.fitting.newton import FAR, Summit
+from fecund.runtime.fitting.newton import FAR, Summit, climb_from
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.search import SAME_HEIGHT, is_peak, is_runaway
 from fecund.runtime.fitting.solution import Solution
@@ -107,14 +107,24 @@ def _same_law(solution: Solution, other: Summit) -> bool:
     return bool(np.allclose(first, second, rtol=0, atol=1e-4))
 
 
+def _on_one_plateau(solution: Solution, first: Summit, second: Summit) -> bool:
+    if abs(first.value - second.value) > 100 * SAME_HEIGHT:
+        return False
+    if np.abs(first.point - second.point).max(initial=0.0) < 1e-2:
+        return True
+    # The way between them may curve, so the midpoint is raised as far as it goes without moving towards either.
+    between, line = (first.point + second.point) / 2, (first.point - second.point)[None]
+    pinned = np.vstack([line, solution.space.directions[list(solution.terrain.limits)]])
+    return climb_from(solution.likelihood, between, first.origin, pinned).value > first.value - 100 * SAME_HEIGHT
+
+
 def _twins_and_rivals(solution: Solution) -> tuple[list[Summit], list[Summit]]:
     terrain, directions = solution.terrain, solution.space.directions
     inside = [index for index in range(len(directions)) if index not in terrain.limits]
     twins: list[Summit] = []
     rivals: list[Summit] = []
     for other in [] if terrain.unidentified else solution.summits:
-        gaps = [np.abs(directions[inside] @ (other.point - known.point)) for known in (terrain.summit, *twins)]
-        if not other.converged or any(gap.max(initial=0.0) < 1e-2 for gap in gaps):
+        if not other.converged or any(_on_one_plateau(solution, other, known) for known in (terrain.summit, *twins)):
             continue
         if abs(other.value - terrain.summit.value) < 10 * SAME_HEIGHT and _same_law(solution, other):
             behind = directions @ (terrain.summit.point - other.point)
@@ -167,6 +177,12 @@ def findings(solution: Solution, weight: float) -> Findings:
         )
     if not terrain.unbounded and any(map(is_runaway, solution.summits)):
         notes.append("Elsewhere the likelihood grows without bound as the law degenerates; this is a local maximum.")
+
+    if solution.cut_short:
+        notes.append(
+            "The model is slow to evaluate, so the search tried fewer starts than usual and may have missed a higher "
+            "maximum. Starting values of your own are always tried."
+        )
 
     twins, rivals = _twins_and_rivals(solution)
     equivalent = [_reported(solution, twin.point) for twin in twins]

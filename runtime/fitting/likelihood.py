@@ -143,7 +143,8 @@ def _blocks(model: Functions, rows: Rows) -> Iterator[_Block]:
             terms, window = [np.concatenate(pair) for pair in zip(terms, window, strict=True)], []
         yield _probability_block(terms[0], terms[1], terms[2], terms[3], some.design)
     if window:
-        yield _probability_block(*map(np.array, window), design=None)
+        lower, upper, weight, part = map(np.array, window)
+        yield _probability_block(lower, upper, weight, part, None)
     for part, which in _chunks(np.arange(size if truncated and not shared else 0)):
         some = rows.take(which)
         entry, truncation, weight = np.broadcast_arrays(some.entry, some.truncation, -some.weight)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fecund.runtime.fitting.budget import Budget
 from fecund.runtime.fitting.likelihood import Likelihood, Parts
 from fecund.runtime.fitting.observations import Floats
 
@@ -66,6 +67,7 @@ def climb(
     held: Floats | None = None,
     tolerance: float = TOLERANCE,
     steps: int = 200,
+    budget: Budget | None = None,
 ) -> list[Summit]:
     """Climb from each row of `starts`, keeping `held @ point` constant. Return the summits, highest first.
 
@@ -112,6 +114,8 @@ def climb(
             targets = points + moves
             near = np.abs(targets[:, None] - targets).max(axis=2) < 0.01
             going &= ~(near & (values[:, None] < values) & (gains < 1)).any(axis=1)
+            if budget is not None and not budget.allows():
+                going &= (values == values.max()) & (values > best)
         if not going.any():
             break
         if not going.all():
@@ -139,3 +143,16 @@ def climb(
 
 def climb_from(likelihood: Likelihood, start: Floats, origin: Floats, held: Floats | None = None) -> Summit:
     return climb(likelihood, start, origins=origin, held=held)[0]
+
+
+def finish_climb(likelihood: Likelihood, start: Floats, origin: Floats) -> Summit:
+    """Climb a costly likelihood from very near its peak: one Newton step, confirmed by the value alone."""
+    (value,), (gradient,), (information,) = _evaluate(likelihood, start[None])
+    if np.linalg.eigvalsh(information)[0] > 1:
+        step = np.linalg.solve(information, gradient)
+        reached, promised = likelihood((start + step)[None])[0][0], gradient @ step / 2
+        # The error of the quadratic model, as a share of the step's gain, bounds what is left to gain.
+        if np.abs(step).max() < 1e-3 and abs(reached - value - promised) < 1e-3 * promised + 1e-14 * abs(value):
+            return Summit(start + step, float(reached), information, 0.0, origin)
+        start = start + step if reached > value else start
+    return climb_from(likelihood, start, origin)

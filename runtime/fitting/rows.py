@@ -113,7 +113,7 @@ def thin(rows: Rows, size: int) -> Rows:
     total = len(rows.lower)
     if total <= 2 * size:
         return rows
-    ends = [0, np.count_nonzero(rows.lower == rows.upper), np.count_nonzero(rows.upper < np.inf), total]
+    ends = np.array([0, np.count_nonzero(rows.lower == rows.upper), np.count_nonzero(rows.upper < np.inf), total])
     cuts = []
     for start, stop in pairwise(ends):
         if stop > start:

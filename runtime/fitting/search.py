@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fecund.runtime.fitting.budget import Budget
 from fecund.runtime.fitting.likelihood import Likelihood
-from fecund.runtime.fitting.newton import TOLERANCE, Summit, climb, climb_from
+from fecund.runtime.fitting.newton import TOLERANCE, Summit, climb, climb_from, finish_climb
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows, thin
 from fecund.runtime.fitting.space import Link, Space
 from fecund.runtime.fitting.starts import candidates, varied_best
 from fecund.runtime.models import Functions
 
-SKETCH_ROWS = 32
+_SKETCH_ROWS = 8
 _DRAFT_ROWS = 1500
 _CANDIDATES_PER_PARAMETER = 64
 _STARTS_PER_PARAMETER = 6
@@ -45,7 +46,7 @@ def _positions(space: Space, table: Floats) -> Floats:
     return points
 
 
-def _screen(sketch: Likelihood, start: Mapping[str, float]) -> tuple[Floats, Floats]:
+def _screen(sketch: Likelihood, start: Mapping[str, float], budget: Budget) -> tuple[Floats, Floats]:
     """Return rows of parameter values and their log-likelihoods, casting wider until some are finite."""
     links = sketch.space.links
     for effort, spread in ((1, 1.0), (8, 2.0)):
@@ -53,7 +54,12 @@ def _screen(sketch: Likelihood, start: Mapping[str, float]) -> tuple[Floats, Flo
         for index, name in enumerate(links):
             if name in start:
                 table[::2, index] = start[name]
-        values = sketch.at_parameters(table, 0)[0]
+        values, done, cost = np.full(len(table), -np.inf), 0, 0.0
+        while done < len(table) and (np.count_nonzero(values > -np.inf) < 8 or budget.allows(3 * cost * done)):
+            stop = len(table) if done and budget.covers(10 * cost * len(table)) else done + 16
+            began = budget.spent
+            values[done:stop] = sketch.at_parameters(table[done:stop], 0)[0]
+            done, cost = stop, (budget.spent - began) / 16
         if np.count_nonzero(values > -np.inf) >= 3:
             break
     if values.max() == -np.inf:
@@ -96,6 +102,43 @@ def distinct(summits: list[Summit], closeness: float = 1e-3) -> list[Summit]:
     return kept
 
 
+def _on_other_hills(sketch: Likelihood, points: Floats, summit: Summit) -> Floats:
+    """Return the plausible `points` from which the straight way to `summit` has a dip."""
+    paths = points[:, None] + (summit.point - points)[:, None] * np.linspace(0, 0.8, 5)[:, None]
+    heights = sketch(paths.reshape(-1, points.shape[1]))[0].reshape(len(points), -1)
+    rising = (np.diff(heights, append=summit.value + 1e-3) >= 0).all(axis=1)
+    return np.asarray(points[~rising & (heights.max(axis=1) > summit.value - sketch.rows.weight.sum())])
+
+
+def _climb_sketch(
+    sketch: Likelihood, points: Floats, values: Floats, given: Floats, tolerance: float, budget: Budget
+) -> list[Summit]:
+    """Climb from the `given` points, from the most promising of the screened ones, and from around the best summit."""
+    count, links = _STARTS_PER_PARAMETER * points.shape[1], sketch.space.links.values()
+    starts, began = varied_best(points, values, count), budget.spent
+    summits = climb(sketch, starts[0], tolerance=tolerance)
+    cost, starts = budget.spent - began, starts[1:]
+    for point in given:
+        summits += climb(sketch, point, tolerance=tolerance)
+
+    def climb_more(starts: Floats, origins: Floats) -> None:
+        if len(starts) and budget.covers(2 * cost * len(starts)):
+            summits.extend(climb(sketch, starts, origins=origins, tolerance=tolerance, budget=budget))
+            return
+        for start, origin in zip(starts, origins, strict=True):
+            if (len(summits) < 3 and not any(summit.converged for summit in summits)) or budget.allows(cost):
+                summits.extend(climb(sketch, start, origins=origin, tolerance=tolerance))
+
+    # One or two parameters of a known sign are screened densely enough for any other hill to show as a dip.
+    dense = len(links) <= 2 and all(link.name != "identity" for link in links)
+    if dense and len(starts) and is_peak(summits[0]) and budget.covers(0):
+        starts = _on_other_hills(sketch, varied_best(points, values, 2 * count)[1:], summits[0])[:count]
+    climb_more(starts, starts)
+    if not dense and (found := distinct(summits)):
+        climb_more(*_second_starts(sketch, found))
+    return distinct(summits, 10 * tolerance**0.5)
+
+
 def _second_starts(sketch: Likelihood, summits: list[Summit]) -> tuple[Floats, Floats]:
     """Return starts, and their origins, where the highest summit's twins and rivals tend to be."""
     best = next((summit for summit in summits if not is_runaway(summit)), summits[0])
@@ -111,7 +154,9 @@ def _second_starts(sketch: Likelihood, summits: list[Summit]) -> tuple[Floats, F
     for i in [index for index, link in enumerate(links) if link.name == "identity"]:
         # The other sign often means another regime. Try it as far out as the data allow, and nearer in.
         others = np.tile(centre, (24, 1))
-        others[:, i] = links[i].position(-links[i].value(centre[i]) * 2.0 ** np.linspace(7, -4.5, 24))
+        value = links[i].value(centre[i])
+        other = np.copysign(max(abs(value), links[i].scale / 30), -value)
+        others[:, i] = links[i].position(other * 2.0 ** np.linspace(7, -4.5, 24))
         values = sketch(others)[0]
         starts += list(others[values > best.value - sketch.rows.weight.sum()][:3])
     table = np.array(starts).reshape(-1, len(links))
@@ -127,7 +172,8 @@ def refine(likelihood: Likelihood, summits: list[Summit]) -> list[Summit]:
         # A sketch misjudges heights by a share of the sample size, so the margin grows with it.
         margin = 20 + likelihood.rows.weight.sum() * (2e-4 if stages and stage is likelihood else 1e-2)
         finalists = [summit for summit in sound[:_FINALISTS] if summit.value > sound[0].value - margin]
-        climbed = [climb_from(stage, summit.point, summit.origin) for summit in finalists]
+        finish = finish_climb if stages and stage is likelihood else climb_from
+        climbed = [finish(stage, summit.point, summit.origin) for summit in finalists]
         if max(summit.value for summit in climbed) == -np.inf:
             climbed = [climb_from(stage, summit.origin, summit.origin) for summit in finalists]
         summits = distinct(climbed)
@@ -136,10 +182,12 @@ def refine(likelihood: Likelihood, summits: list[Summit]) -> list[Summit]:
     return summits
 
 
-def search(model: Functions, rows: Rows, fixed: Mapping[str, float], start: Mapping[str, float]) -> Search:
+def search(
+    model: Functions, rows: Rows, fixed: Mapping[str, float], start: Mapping[str, float], budget: Budget
+) -> Search:
     """Find the maxima over the parameters that are not `fixed`, for rows without covariates."""
     links = {name: Link(*model.DOMAINS[name][:2]) for name in model.PARAMETERS if name not in fixed}
-    sketch = Likelihood(model, thin(rows, SKETCH_ROWS * max(1, len(links) - 1)), Space(links, fixed))
+    sketch = Likelihood(model, thin(rows, _SKETCH_ROWS * (2 + len(links))), Space(links, fixed))
     if not links:
         likelihood, nowhere = Likelihood(model, rows, sketch.space), np.empty(0)
         value = float(likelihood(nowhere[None])[0][0])
@@ -147,21 +195,15 @@ def search(model: Functions, rows: Rows, fixed: Mapping[str, float], start: Mapp
             raise NoStart(likelihood, nowhere[None])
         return Search(likelihood, sketch, [Summit(nowhere, value, np.empty((0, 0)), 0.0, nowhere)])
 
-    table, values = _screen(sketch, start)
+    table, values = _screen(sketch, start, budget)
     sketch.space = _with_units(sketch, table[values.argmax()])
     points = _positions(sketch.space, table)
     values[~np.isfinite(points).all(axis=1)] = -np.inf
-    starts = varied_best(points, values, _STARTS_PER_PARAMETER * len(links))
-    if start:
-        starts = np.vstack([starts, varied_best(points[::2], values[::2], 2)])
-
     tolerance = TOLERANCE if sketch.rows is rows else 1e-4
-    summits = distinct(climb(sketch, starts, tolerance=tolerance), 10 * tolerance**0.5)
+    given = varied_best(points[::2], values[::2], int(bool(start)))
+    summits = _climb_sketch(sketch, points, values, given, tolerance, budget)
     if not summits:
-        raise NoStart(sketch, starts)
-    starts, origins = _second_starts(sketch, summits)
-    if len(starts):
-        summits = distinct(summits + climb(sketch, starts, origins=origins, tolerance=tolerance), 10 * tolerance**0.5)
+        raise NoStart(sketch, varied_best(points, values, _STARTS_PER_PARAMETER))
     if sketch.rows is rows:
         return Search(sketch, sketch, summits)
     likelihood = Likelihood(model, rows, sketch.space)

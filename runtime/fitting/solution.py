@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fecund.runtime.errors import InputError
+from fecund.runtime.fitting.budget import Budget
 from fecund.runtime.fitting.likelihood import Likelihood
 from fecund.runtime.fitting.newton import Summit, free_basis
 from fecund.runtime.fitting.observations import Floats, Observations
@@ -35,6 +36,8 @@ class Solution:
     """Estimates of whole-number parameters, which the space holds fixed; infinite if larger is always better."""
     design: Floats | None = None
     """One row for each row of the observations."""
+    cut_short: bool = False
+    """Whether the model was too slow for the search to try all its starts."""
 
     @property
     def space(self) -> Space:
@@ -143,11 +146,11 @@ def maximise(
     start: Mapping[str, float],
     designs: Mapping[str, tuple["Design", Floats]],
 ) -> Solution:
-    rows = distinct_rows(observations)
+    rows, budget = distinct_rows(observations), Budget()
     matrices = {name: matrix for name, (_, matrix) in designs.items()}
 
     def run(held: Mapping[str, float]) -> Search:
-        plain = search(model, rows, held, start)
+        plain = search(model, rows, held, start, budget)
         if not designs:
             return plain
         links = {
@@ -170,4 +173,4 @@ def maximise(
     if (observations.weight is not None or observations.cluster is not None) and covariance.size:
         scores = Likelihood(model, all_rows(observations, design), space).by_row(terrain.summit.point, 1)[1]
         covariance = covariance @ spread_of_totals(observations, scores) @ covariance
-    return Solution(found.likelihood, terrain, covariance, found.summits, whole_numbers, design)
+    return Solution(found.likelihood, terrain, covariance, found.summits, whole_numbers, design, budget.cut_short)

@@ -81,8 +81,8 @@ def _mark_blind_spots(search: Search, terrain: Terrain) -> None:
     space = search.likelihood.space
     source = search.likelihood if space.designs else search.sketch
     null = np.empty((0, len(space.names)))
-    ordinary = terrain.summit.origin + 0.01 * np.cos(np.arange(len(space.names)))  # Off any special value.
-    for point in (ordinary, terrain.summit.origin / 2 + terrain.summit.point / 2):
+    origin, aside = terrain.summit.origin, 1 + np.cos(np.arange(len(space.names)))
+    for point in (origin + 0.01 * aside, terrain.summit.point, origin - 2 * aside, origin + 2 * aside):
         if source(point[None])[0][0] > -np.inf and np.isfinite(scores := source.by_row(point, 1)[1]).all():
             here = _null_directions(scores, 1e-9)
             if not len(here):
