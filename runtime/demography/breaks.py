@@ -8,7 +8,7 @@ of them the error is smooth, so each such stretch gets a bounded descent of its 
 import numpy as np
 from numpy.typing import NDArray
 
-from fecund.runtime.demography.curves import Curves, Descent, descend, lowest
+from fecund.runtime.demography.curves import REACH, Curves, Descent, descend, lowest
 from fecund.runtime.demography.report import Floats
 
 _SCAN = np.linspace(-0.45, 0.46, 25)  # Each way, the density changes by about this share of itself. None is 0.
@@ -32,7 +32,7 @@ def _find_breaks(curves: Curves, points: Floats, axis: int) -> tuple[NDArray[np.
     """Return, for each break along `axis` near a point, the point's row and a position just to each side."""
     density, slope = _along(curves, points, axis, points[:, axis])
     size, steepness = np.linalg.norm(density, axis=1), np.linalg.norm(slope, axis=1)
-    span = np.minimum(size / (steepness + 1e-100), 20 if np.isinf(curves.reach[axis]) else 2) + 1e-3
+    span = np.minimum(size / (steepness + 1e-100), 2) + 1e-4
     grid = points[:, axis, None] + span[:, None] * _SCAN
     scan = _along(curves, points.repeat(len(_SCAN), axis=0), axis, grid.ravel()).reshape(2, *grid.shape, -1)
     roughness = _roughness(scan[:, :, :-1], scan[:, :, 1:], np.diff(grid)[..., None])
@@ -64,13 +64,13 @@ def _search_stretches(
     if not len(rows):
         return None
     first = np.append(True, rows[1:] != rows[:-1])
-    last, reach = np.roll(first, -1), curves.reach[axis]
+    last = np.roll(first, -1)
     owners = np.append(rows, rows[last])
-    lower = np.append(np.where(first, -reach, np.roll(after, 1)), after[last])
-    upper = np.append(before, np.full(last.sum(), reach))
+    lower = np.append(np.where(first, -REACH, np.roll(after, 1)), after[last])
+    upper = np.append(before, np.full(last.sum(), REACH))
 
     starts = points[owners]
-    low, high = np.tile(-curves.reach, (len(owners), 1)), np.tile(curves.reach, (len(owners), 1))
+    low, high = np.full(starts.shape, -REACH), np.full(starts.shape, REACH)
     low[:, axis], high[:, axis], starts[:, axis] = lower, upper, np.clip(starts[:, axis], lower, upper)
     return lowest(descend(curves, rates[owners], starts, (low, high)), owners)
 

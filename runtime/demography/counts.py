@@ -20,7 +20,9 @@ def read_parities(table: Table) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
     indices, distinct = table.distinct(column)
     parities, or_more = np.zeros(len(distinct), np.intp), np.zeros(len(distinct), bool)
     for index, cell in enumerate(distinct):
-        match = _PARITY.fullmatch(cells.name_key(cells.plain_digits(cells.as_text(cell))))
+        text = cells.plain_digits(cells.as_text(cell))
+        number = cells.read_number(text, table.decimal or ".")
+        match = _PARITY.fullmatch(cells.name_key(text) if number is None else cells.as_text(number))
         if match and int(match["number"]) <= _HIGHEST_PARITY:
             parities[index], or_more[index] = int(match["number"]), bool(match["from"] or match["more"])
         else:

@@ -16,7 +16,8 @@ from fecund.runtime.demography.report import Floats
 from fecund.runtime.fitting.space import Link
 
 _ITERATIONS, _PATIENCE = 200, 20
-_LINK_REACH = 25.0  # A bounded parameter comes no nearer to its bound than exp(-25).
+REACH = 25.0  # Every link is logarithmic far out, and the search stays within this of 0.
+_STRIDE = 2.0
 _CANDIDATES = 256  # for each parameter
 LEAST_MASS = 0.9
 
@@ -31,15 +32,15 @@ class Curves:
 
     @cached_property
     def links(self) -> list[Link]:
-        return [Link(*self.module.DOMAINS[name][:2]) for name in self.module.PARAMETERS]
-
-    @cached_property
-    def reach(self) -> Floats:
-        return np.array([np.inf if link.name == "identity" else _LINK_REACH for link in self.links])
+        return [Link(*self.module.DOMAINS[name][:2], scale=10, stretched=True) for name in self.module.PARAMETERS]
 
     @cached_property
     def single_years(self) -> bool:
         return bool((self.upper - self.lower == 1).all())
+
+    @property
+    def start_count(self) -> int:
+        return max(1, 8 * (len(self.links) - 2))
 
     def parameters(self, points: Floats) -> dict[str, Floats]:
         return {name: self.links[i].value(points[:, i]) for i, name in enumerate(self.module.PARAMETERS)}
@@ -72,7 +73,8 @@ class Curves:
         cdf, _ = self._evaluate("logcdf", np.column_stack([[10, *starts], [60, *ends]]).reshape(1, -1), points)
         masses = np.diff(cdf)[:, ::2]
         hidden = masses[:, 1:].sum(axis=1) - self(points)[0] @ (self.upper - self.lower)
-        return ~(masses[:, 0] - np.abs(hidden) >= LEAST_MASS)
+        plausible: NDArray[np.bool_] = masses[:, 0] - np.abs(hidden) >= LEAST_MASS
+        return ~plausible
 
     def _evaluate(self, name: str, ages: Floats, points: Floats) -> tuple[Floats, Floats]:
         """Return exp(`name`) and its gradient, with NaN for points that the model refuses."""
@@ -108,7 +110,7 @@ class Curves:
             elif link.name == "log":
                 points[:, index] = log_size if link.upper == np.inf else -log_size
             else:
-                points[:, index] = np.exp(log_size) * random.choice([-1, 1], size, p=[0.2, 0.8])
+                points[:, index] = link.position(np.exp(log_size) * random.choice([-1, 1], size, p=[0.2, 0.8]))
         densities, _ = self(points)
         usable = densities @ (self.upper - self.lower) > 0.01
         plausible = usable & ~self.strays(points)
@@ -120,8 +122,7 @@ class Curves:
         points, densities = self._candidates
         seen = ~np.isnan(rates)
         explained = (np.nan_to_num(rates) @ densities.T) ** 2 / (seen @ densities.T**2 + 1e-300)
-        count = max(1, 8 * (len(self.links) - 2))
-        starts: Floats = points[np.argsort(-explained, axis=1)[:, :count]]
+        starts: Floats = points[np.argsort(-explained, axis=1)[:, : self.start_count]]
         return starts
 
 
@@ -164,27 +165,31 @@ def _linearise(curves: Curves, rates: Floats, points: Floats) -> tuple[Floats, F
 
 
 def _solve(curvature: Floats, diagonal: Floats, downhill: Floats) -> Floats:
-    matrix = curvature + (diagonal + 1e-60)[..., None] * np.eye(diagonal.shape[1])
+    matrix = curvature + diagonal[..., None] * np.eye(diagonal.shape[1])
     return np.asarray(np.linalg.solve(matrix, downhill[..., None])[..., 0], dtype=float)
+
+
+def _moved(points: Floats, step: Floats, low: Floats, high: Floats) -> Floats:
+    return np.clip(points + step / np.maximum(1, np.abs(step / _STRIDE).max(axis=1, keepdims=True)), low, high)
 
 
 def descend(curves: Curves, rates: Floats, starts: Floats, bounds: tuple[Floats, Floats] | None = None) -> Descent:
     """Run Levenberg-Marquardt from each row of `starts` on the same row of `rates`, which is NaN where not observed."""
-    low, high = (np.broadcast_to(end, starts.shape) for end in bounds or (-curves.reach, curves.reach))
+    low, high = (np.broadcast_to(end, starts.shape) for end in bounds or (-REACH, REACH))
     points = starts.copy()
     error, downhill, curvature = _linearise(curves, rates, points)
     steps, gains, holds = np.zeros_like(points), np.full(len(points), np.inf), np.zeros(points.shape, bool)
-    rounding = 1e-26 * np.nansum(rates**2, axis=1)
+    size = np.nansum(rates**2, axis=1, keepdims=True)  # The scale of what is only rounding error.
     damping, scale = np.full(len(points), 1e-2), np.zeros_like(points)
     rows, earlier = np.flatnonzero(error < np.inf), error.copy()
     for iteration in range(1, _ITERATIONS):
         held = np.where(downhill[rows] < 0, points[rows] <= low[rows], points[rows] >= high[rows])
         slope, bowl = downhill[rows] * ~held, curvature[rows] * ~(held[:, None] | held[..., None])
         diagonal = np.einsum("nii->ni", bowl)
-        newton = _solve(bowl, 1e-12 * diagonal, slope)
-        gain = np.maximum(np.einsum("ni,ni->n", newton, slope) - rounding[rows], 0)
+        newton = _solve(bowl, 1e-12 * diagonal + 1e-20 * size[rows], slope)
+        gain = np.maximum(np.einsum("ni,ni->n", newton, slope) - 1e-26 * size[rows, 0], 0)
         steps[rows], gains[rows], holds[rows] = newton, gain, held
-        scale[rows] = np.maximum(scale[rows] / 2, diagonal)
+        scale[rows] = np.maximum(scale[rows] / 2, diagonal + 1e-12 * size[rows])
 
         going = (gain > 1e-11 * error[rows]) & (damping[rows] < 1e7)
         if iteration % _PATIENCE == 0:
@@ -193,13 +198,18 @@ def descend(curves: Curves, rates: Floats, starts: Floats, bounds: tuple[Floats,
         rows = rows[going]
         if not len(rows):
             break
-        step = _solve(bowl[going], damping[rows, None] * scale[rows], slope[going])
-        stride = np.where(np.isinf(curves.reach), 5 + np.abs(points[rows]) / 2, 2)
-        step /= np.maximum(1, np.abs(step / stride).max(axis=1, keepdims=True))
-        trial = np.clip(points[rows] + step, low[rows], high[rows])
+        limits = low[rows], high[rows]
+        trial = _moved(points[rows], _solve(bowl[going], damping[rows, None] * scale[rows], slope[going]), *limits)
         found = _linearise(curves, rates[rows], trial)
+        # A straight step leaves a curved valley. A short second one returns to its floor, further along.
+        astray = np.flatnonzero((found[0] >= error[rows]) & (found[0] < np.inf) & (damping[rows] < 1e-3))
+        if len(astray):
+            back = _solve(found[2][astray], 1e-4 * scale[rows[astray]], found[1][astray])
+            trial[astray] = _moved(trial[astray], back, limits[0][astray], limits[1][astray])
+            for current, new in zip(found, _linearise(curves, rates[rows[astray]], trial[astray]), strict=True):
+                current[astray] = new
         better = found[0] < error[rows]
-        damping[rows] = np.where(better, np.maximum(damping[rows] / 6, 1e-11), np.maximum(damping[rows] * 10, 1e-6))
+        damping[rows] = np.where(better, np.maximum(damping[rows] / 6, 1e-13), damping[rows] * 10)
         for current, new in zip((points, error, downhill, curvature), (trial, *found), strict=True):
             current[rows[better]] = new[better]
     falling = np.isin(np.arange(len(points)), rows) & (error < (1 - 1e-3) * earlier)

@@ -6,7 +6,7 @@ from types import ModuleType
 import numpy as np
 
 from fecund.runtime.demography.breaks import cross_breaks
-from fecund.runtime.demography.curves import Curves, Descent, best_level, descend, lowest
+from fecund.runtime.demography.curves import REACH, Curves, Descent, best_level, descend, lowest
 from fecund.runtime.demography.report import Floats
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
@@ -73,14 +73,17 @@ def _standard_errors(jacobian: Floats, residual: Floats, freedom: Floats, robust
     return np.where(on_ridge, np.nan, np.sqrt(np.sum(influence**2 * spread[..., None], axis=1)))
 
 
-def _statuses(curves: Curves, best: Descent, se: Floats) -> list[str]:
-    at_reach = np.abs(best.points) >= curves.reach
-    # On the way to a bound or to infinity, the step that remains in a logarithm does not shrink.
-    running = (at_reach | ((np.abs(best.step) > 0.5) & np.isfinite(curves.reach))).any(axis=1)
+def _statuses(best: Descent, se: Floats) -> list[str]:
+    distance, settled = np.abs(best.points).max(axis=1, initial=0), best.gain <= 1e-6 * best.error
+    singular = np.isnan(se).any(axis=1)
+    # On the way to a bound or to infinity, the step that remains in a logarithm does not shrink, until rounding
+    # stalls the descent far out.
+    stalled_far_out = (distance >= REACH) | ((distance > REACH / 2) & (singular | ~settled))
+    running = stalled_far_out | (np.abs(best.step) > 0.5).any(axis=1)
     cases = {
+        UNIDENTIFIED: singular & settled & ~stalled_far_out,
         BOUNDARY: running & ~best.falling,
-        FAILED: best.gain > 1e-6 * best.error,
-        UNIDENTIFIED: np.isnan(se).any(axis=1),
+        FAILED: ~settled,
         AT_BREAK: best.held.any(axis=1),
     }
     return list(map(str, np.select(list(cases.values()), list(cases), OK)))
@@ -109,7 +112,7 @@ def fit_orders(curves: Curves, name: str, rates: Floats, *, robust: bool) -> lis
     freedom = seen.sum(axis=1) - jacobian.shape[2]
     se = _standard_errors(jacobian, residual, freedom, robust)
     se[:, 1:] *= curves.slopes(best.points)
-    statuses = _statuses(curves, best, se)
+    statuses = _statuses(best, se)
     se[np.isin(statuses, [BOUNDARY, FAILED])] = np.nan
 
     total = np.nanvar(rates, axis=1) * seen.sum(axis=1)

@@ -137,9 +137,10 @@ def _age_classes(table: Table, labels: Floats, column: str) -> tuple[Floats, Flo
 
 
 def _wide_columns(table: Table, used: Iterable[str]) -> dict[str, Order]:
-    """Return the columns that hold one order each. Columns named as rates outrank any others, such as births."""
+    """Return the columns that hold one order each. One named as a rate outranks another for the order, as of births."""
     orders = {name: order for name in table.columns if name not in used and (order := read_order(name))}
-    orders = {name: order for name, order in orders.items() if re.match("(?i)asfr|rate", name)} or orders
+    rates = {name: order for name, order in orders.items() if re.match("(?i)asfr|rate", name)}
+    orders = {name: order for name, order in orders.items() if name in rates or order not in rates.values()}
     if not orders:
         raise InputError(
             f"{table.source} has no rates by birth order. It needs the columns age, order and rate, or age and a "

@@ -39,7 +39,7 @@ _CURVES = {
     "beta": "10 + 50*Beta(a, b)",
 }
 _OBSERVED = "observed"
-_BATCH = 256
+_BATCH = 700  # descents: enough to hide the cost of a call, and few enough for the progress bar to move
 Choice = str | int | Iterable[str | int] | None
 
 
@@ -115,7 +115,8 @@ def _fit_all(
     for (name, _), queue in queues.items():
         first = populations[queue[0][0]]
         curves = Curves(models[name], first.lower, first.upper)
-        batches += [(name, curves, queue[start : start + _BATCH]) for start in range(0, len(queue), _BATCH)]
+        size = 1 + _BATCH // max(curves.start_count, 3)
+        batches += [(name, curves, queue[start : start + size]) for start in range(0, len(queue), size)]
     for name, curves, batch in with_progress(batches, "Fitting schedules", enabled=progress):
         rates = np.array([populations[index].rates[order] for index, order in batch])
         for (index, order), fit in zip(batch, fit_orders(curves, name, rates, robust=robust), strict=True):
