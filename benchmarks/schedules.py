@@ -7,6 +7,7 @@ Without a file from the Human Fertility Database, it fits simulated rates of the
 
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ from scipy import optimize, stats
 from fecund.runtime.demography import fit_schedules
 
 REPEATS = 3
+USUAL_FILE = Path(__file__).resolve().parents[1] / "../shared/public/cpfrRRbo.txt"
 
 
 def wald_rates(age: np.ndarray, c: float, mu: float, lam: float) -> np.ndarray:
@@ -39,6 +41,7 @@ def peer_error(ages: np.ndarray, rates: np.ndarray) -> float:
 
 
 def main(path: str | None = None) -> None:
+    path = path or (str(USUAL_FILE) if USUAL_FILE.exists() else None)
     source, ours, peers = path or simulated(), [], []
     for _ in range(REPEATS):
         began = time.process_time()
@@ -52,7 +55,7 @@ def main(path: str | None = None) -> None:
     print("| Rates | Fits | fecund | curve_fit | Times as fast | Largest ratio of squared errors |")
     print("|---|---|---|---|---|---|")
     print(
-        f"| {'from the file' if path else 'simulated'} | {len(errors)} | {min(ours):.2f} s | {min(peers):.2f} s "
+        f"| {Path(path).name if path else 'simulated'} | {len(errors)} | {min(ours):.2f} s | {min(peers):.2f} s "
         f"| {min(peers) / min(ours):.1f} | {(result.fits.sse / errors).max():.6f} |"
     )
 

@@ -65,9 +65,11 @@ def cluster(ages: pd.DataFrame, ratios: pd.DataFrame, by: list[str], on: str, cl
     parts += [_wide(ratios, by, "parity", "ratio", "ratio_")] * (on != "ages")
     everything = pd.concat(parts, axis=1)
     known = everything.dropna(how="all")
+    if known.dropna(axis=1).empty:  # No figure is common to all, so compare those who have every figure.
+        known = known.dropna(axis=1, how="all").dropna()
     features = known.dropna(axis=1)
     if len(features) < 2 or features.empty:
-        raise InputError(f"Clustering needs two or more populations that all have some of the same {_DISTANCES[on]}.")
+        raise InputError("Clustering needs two or more populations that all have some of the same figures.")
     notes = []
     if len(known) < len(everything):
         notes.append(f"Not clustered, for want of figures: {listing(list(everything.index.difference(known.index)))}.")

@@ -32,7 +32,8 @@ class Curves:
 
     @cached_property
     def links(self) -> list[Link]:
-        return [Link(*self.module.DOMAINS[name][:2], scale=10, stretched=True) for name in self.module.PARAMETERS]
+        domains = [self.module.DOMAINS[name] for name in self.module.PARAMETERS]
+        return [Link(domain.lower, domain.upper, scale=10, stretched=True) for domain in domains]
 
     @cached_property
     def single_years(self) -> bool:
@@ -170,7 +171,8 @@ def _solve(curvature: Floats, diagonal: Floats, downhill: Floats) -> Floats:
 
 
 def _moved(points: Floats, step: Floats, low: Floats, high: Floats) -> Floats:
-    return np.clip(points + step / np.maximum(1, np.abs(step / _STRIDE).max(axis=1, keepdims=True)), low, high)
+    shortened: Floats = step / np.maximum(1, np.abs(step / _STRIDE).max(axis=1, keepdims=True))
+    return np.clip(points + shortened, low, high)
 
 
 def descend(curves: Curves, rates: Floats, starts: Floats, bounds: tuple[Floats, Floats] | None = None) -> Descent:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _USUAL_EDGES = np.arange(0.0, 61, 6)
-_FINEST_STEP = 0.1
+_FINEST_STEP, _MOST_STEPS = 0.1, 1200
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -214,6 +214,8 @@ def project(
         narrowest = min((each.classes.upper - each.classes.lower).min() for each in first.values())
         step = step or (max(narrowest, _FINEST_STEP) if paper and narrowest < np.inf else 1)
     step = step or 1
+    if months and months / step > _MOST_STEPS:
+        raise InputError(f"A projection has at most {_MOST_STEPS} steps. Set a longer one than {step:g} (--step).")
     pieces = {parity: cut(women.classes, by_parity[parity], step, paper=paper) for parity, women in first.items()}
 
     rows: dict[str, list[tuple[Row, Row]]] = defaultdict(list)

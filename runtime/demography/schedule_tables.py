@@ -147,7 +147,9 @@ def _flags(fitted: Sequence[Fitted], gaps: Sequence[str], observed: bool) -> lis
     ]:
         kind = "cohorts" if "cohort" in fitted[0].group else "schedules"
         effect = "sum the observed ages only" if observed else "extrapolate"
-        flags.append(f"Incomplete {kind}, whose levels {effect} (with the ages missing): {', '.join(incomplete)}.")
+        flags.append(
+            f"Incomplete {kind}, whose levels {effect}; the missing ages are in brackets: {', '.join(incomplete)}."
+        )
     for trouble, orders in places.items():
         named = [f"{label} order{'s' * (len(o) > 1)} {'/'.join(o)}".lstrip() for label, o in orders.items()]
         flags.append(f"{trouble}: {listing(named)}.")
