@@ -14,7 +14,8 @@ from fecund.derive.checking.space import Point, is_true
 from fecund.derive.checking.statement import Statement
 from fecund.derive.symbolic.precise import NotEvaluable, Undefined, estimate
 from fecund.derive.symbolic.precise_calculus import Number
-from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic.precise_functions import Quantile
+from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 # "infinite" is about the quantity; "undefined", "unreal" and "failed" are about the printed formula.
 Outcome = Literal["agree", "differ", "infinite", "undefined", "unreal", "failed", "unknown", "outside"]
@@ -37,7 +38,7 @@ def cost_of(*sides: sp.Expr) -> int:
 
     def depth(expr: sp.Basic) -> int:
         is_limit = isinstance(expr, sp.Integral) or (isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo))
-        return (len(expr.limits) if is_limit else 0) + max(map(depth, expr.args), default=0)
+        return (len(expr.limits) if is_limit else isinstance(expr, Quantile)) + max(map(depth, expr.args), default=0)
 
     both = sp.Tuple(*sides)
     return min(depth(both) + 1, 3) if depth(both) else int(both.has(sp.Sum, sp.Product, sp.Derivative, *_SLOW))
@@ -78,7 +79,7 @@ class Comparison:
     def trial(self, probe: Probe) -> Trial:
         try:
             seconds = _SECONDS[probe.kind] * (1 if self.statement.space.free else 100)
-            trial = within(seconds, self._trial, probe, self.digits)
+            trial = within_work(seconds, self._trial, probe, self.digits)
             if trial.outcome in ("differ", "unreal"):
                 trial = self._confirmed(trial)
         except OutOfTime:
@@ -86,7 +87,7 @@ class Comparison:
         return trial
 
     def _confirmed(self, trial: Trial) -> Trial:
-        again = within(10 * _SECONDS[trial.probe.kind], self._trial, trial.probe, self.digits + _CONFIRMING_DIGITS)
+        again = within_work(10 * _SECONDS[trial.probe.kind], self._trial, trial.probe, self.digits + _CONFIRMING_DIGITS)
         values = (trial.truth, again.truth), (trial.printed, again.printed)
         if again.outcome == trial.outcome and all(are_close(*pair, self.digits) for pair in values):
             return again
@@ -148,12 +149,13 @@ def _divergence(total: sp.Expr) -> int:
         return 0
     variable, lo, hi = total.limits[0]
     u, signs = sp.Dummy(positive=True, integer=isinstance(total, sp.Sum) or None), set()
-    far = u + 10**6  # Past any case that the formula has.
     for end, inward in ((lo, 1), (hi, -1)):
         if end.is_finite and isinstance(total, sp.Sum):
             continue
-        place, scale = (end + inward / far, 1 / far) if end.is_finite else (-inward * far, far)
+        place, scale = (end + inward / u, 1 / u) if end.is_finite else (-inward * u, u)
+        term = total.function.xreplace({variable: place})
+        last_case = term.xreplace({relation: relation.xreplace({u: 10**12}) for relation in term.atoms(sp.Rel)})
         with suppress(OutOfTime, NotImplementedError, ValueError, TypeError, sp.PoleError):
-            limit = within(2, sp.limit, total.function.xreplace({variable: place}) * scale, u, sp.oo)
+            limit = within_work(2, sp.limit, last_case * scale, u, sp.oo)
             signs |= {1} if limit.is_extended_positive else {-1} if limit.is_extended_negative else set()
     return signs.pop() if len(signs) == 1 and lo < hi else 0

@@ -9,7 +9,7 @@ from fecund.derive.checking.quantities import put
 from fecund.derive.checking.space import bound_on
 from fecund.derive.checking.statement import Statement
 from fecund.derive.symbolic.precise import evaluate
-from fecund.derive.symbolic.timelimit import within
+from fecund.derive.symbolic.timelimit import within_work
 
 _SECONDS = 3.0
 _LARGEST_TO_FACTOR = 40
@@ -18,7 +18,7 @@ _LARGEST_TO_FACTOR = 40
 def correction(statement: Statement) -> tuple[sp.Expr, sp.Expr | None]:
     """Return the right formula, and the same in the claim's definitions if that is shorter."""
     with suppress(*SYMPY_FAILURES):
-        return within(_SECONDS, _forms, statement)
+        return within_work(_SECONDS, _forms, statement)
     return statement.truth, None
 
 

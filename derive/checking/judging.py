@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from time import monotonic
+from time import process_time
 
 import sympy as sp
 from mpmath import mp
@@ -20,13 +20,13 @@ from fecund.derive.checking.statement import Statement, counts_in
 from fecund.derive.checking.verdicts import Counterexample, Verdict
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise import NotEvaluable
-from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 
 # By the cost of an evaluation: how many simple and typical points, and how many must agree in the end.
 _ORDINARY_POINTS = ((5, 10), (4, 6), (2, 4), (1, 3))
 _FEWEST_POINTS = (8, 6, 4, 3)
-_SECONDS_FOR_CORNERS = 2.0
+_SECONDS_FOR_CORNERS = 1.5
 _NARROWINGS = 2
 _FAULTS = ("differ", "infinite", "undefined", "unreal")
 
@@ -35,12 +35,13 @@ def judge(statement: Statement) -> Verdict:
     if not any(ordinary_probes(statement.space, 0, 1)):
         raise InputError(f"In where: found no values that meet all of: {statement.space.described()}.")
     inside = _narrowed(statement, statement.finite)
-    has_inside = any(ordinary_probes(inside.space, 0, 1)) and not any(
-        isinstance(c, sp.Eq) and c.free_symbols & set(inside.space.free) for c in statement.finite
-    )
+    is_thin = any(isinstance(c, sp.Eq) and c.has(*inside.space.free) for c in statement.finite)
+    has_inside = not is_thin and any(ordinary_probes(inside.space, 0, 1))
     breaches = {
         condition: point for condition in statement.finite if (point := _breach(statement, condition)) is not None
     }
+    if statement.printed.is_infinite and not statement.is_existence_known:
+        return Verdict("undecided", reason="it is not known where the quantity is finite")
     if statement.printed.is_infinite and breaches:
         return _printed_as_infinite(statement, list(breaches), has_inside)
     witnesses = {c: trial for c, point in breaches.items() if (trial := _outside(statement, point)).outcome != "agree"}
@@ -49,7 +50,12 @@ def judge(statement: Statement) -> Verdict:
             return Verdict("undecided", reason="found no point at which the quantity is finite")
         is_everywhere = sp.false in statement.finite
         reason = "" if is_everywhere else f"it is finite only if {text_of(sp.And(*statement.finite))}"
-        return Verdict("diverges", correct=sp.oo, counterexample=_shown(next(iter(witnesses.values()))), reason=reason)
+        return Verdict(
+            "diverges",
+            correct=statement.truth if statement.truth.is_infinite else sp.oo,
+            counterexample=_shown(next(iter(witnesses.values()))),
+            reason=reason,
+        )
 
     counts = counts_in(statement.printed) & set(inside.space.free) - inside.space.whole
     verdict = _compared(replace(inside, space=replace(inside.space, whole=inside.space.whole | counts)), _NARROWINGS)
@@ -75,8 +81,7 @@ def _breach(statement: Statement, condition: sp.Basic) -> Point | None:
         corner_probes(space, far=True),
         landmark_probes(space, switches_in(condition), []),
     )
-    points = [] if condition.free_symbols <= set(space.fixed) and is_true(condition, dict(space.fixed)) else probes
-    return next((probe.point for probe in points if is_true(sp.Not(condition), probe.point)), None)
+    return next((probe.point for probe in probes if is_true(sp.Not(condition), probe.point)), None)
 
 
 def _outside(statement: Statement, point: Point) -> Trial:
@@ -84,30 +89,20 @@ def _outside(statement: Statement, point: Point) -> Trial:
     printed = None
     with suppress(NotEvaluable, OutOfTime):
         expr = with_stand_ins(statement.printed)
-        printed = within(3, lambda: value_of(expr, point, 15, tests_divergence=True))[0]
-    says_so = (
-        printed is not None and mp.isinf(printed) and statement.printed.has(sp.oo) and statement.printed.is_Piecewise
-    )
+        printed = within_work(3, lambda: value_of(expr, point, 15, tests_divergence=True))[0]
+    says_so = printed is not None and mp.isinf(printed) and statement.printed.is_Piecewise
     return Trial("agree" if says_so else "infinite", Probe("simple", point), mp.inf, printed)
 
 
 def _printed_as_infinite(statement: Statement, conditions: list[sp.Basic], has_inside: bool) -> Verdict:
-    if (
-        has_inside
-        or sp.false not in conditions
-        and statement.space.free
-        and any(isinstance(c, sp.Eq) for c in conditions)
-    ):
-        return Verdict("holds_if", proved=True, condition=sp.Or(*(tidy_condition(sp.Not(c)) for c in conditions)))
-    if statement.truth.is_infinite and statement.truth != statement.printed:
-        trial = Trial(
-            "differ",
-            next(ordinary_probes(statement.space, 0, 1)),
-            *(mp.mpf(float(side)) for side in (statement.truth, statement.printed)),
-        )
-        return Verdict("wrong", correct=statement.truth, counterexample=_shown(trial), slips=("the sign is wrong",))
-    is_certain = sp.false in conditions or not statement.space.free
-    return Verdict("holds", proved=is_certain, points=0 if is_certain else 1)
+    """Judge a claim that the quantity is infinite, given the conditions for a finite one that can fail."""
+    if statement.truth == -statement.printed:
+        values = (mp.mpf(float(side)) for side in (statement.truth, statement.printed))
+        trial = Trial("differ", next(ordinary_probes(statement.space, 0, 1)), next(values), next(values))
+        return Verdict("wrong", counterexample=_shown(trial), slips=("the sign is wrong",))
+    if not has_inside and (sp.false in conditions or not statement.space.free):
+        return Verdict("holds", proved=True)
+    return Verdict("holds_if", proved=True, condition=sp.Or(*(tidy_condition(sp.Not(c)) for c in conditions)))
 
 
 def _conditional(verdict: Verdict, conditions: Iterable[sp.Basic], outside: Trial | None) -> Verdict:
@@ -121,7 +116,9 @@ def _conditional(verdict: Verdict, conditions: Iterable[sp.Basic], outside: Tria
 
 def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
     statement, cost = comparison.statement, comparison.cost
-    space, seen = statement.space, set()
+    space = statement.space
+    seen: set[tuple[sp.Expr, ...]] = set()
+    outcomes: set[str] = set()
     switches = list(dict.fromkeys([*switches_in(statement.printed), *switches_in(statement.truth)]))
     switches += switches_in(statement.mass) if statement.mass is not None else []
     scale = 3 if statement.mass is not None and statement.mass.has(sp.Mod) else 1  # Many points will fall in gaps.
@@ -130,11 +127,15 @@ def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
         landmark_probes(space, switches, poles_in(statement.printed)) if space.free else (),
         corner_probes(space, far=cost == 0) if cost < 3 else (),
     )
-    spent_on_corners, outcomes = 0.0, set()
+    spent_on_corners = 0.0
     for probe in probes:
         if cost > 1 and outcomes == {"differ"} and probe.kind not in ("simple", "typical"):
             return
-        if probe.kind == "corner" and probe.landmark is None and outcomes <= {"agree"} and comparison.is_proved:
+        # After a proof, the points that are left serve to check it and to find where a side has no value.
+        is_spare = (probe.kind == "corner" and probe.landmark is None) or (
+            cost > 1 and len(seen) > 2 and probe.kind in ("typical", "end")
+        )
+        if is_spare and outcomes == {"agree"} and comparison.is_proved:
             continue
         key = tuple(probe.point.values())
         # A density has no one value at a jump.
@@ -148,9 +149,9 @@ def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
         ):
             continue
         seen.add(key)
-        start, trial = monotonic(), comparison.trial(probe)
-        spent_on_corners += (monotonic() - start) * (probe.kind == "corner")
-        if probe.kind == "end" and trial.outcome != "differ" and trial.outcome != "agree":
+        start, trial = process_time(), comparison.trial(probe)
+        spent_on_corners += (process_time() - start) * (probe.kind == "corner")
+        if probe.kind == "end" and trial.outcome not in ("agree", "differ"):
             continue  # Many a right formula is 0/0 where the law is degenerate.
         outcomes.add(trial.outcome)
         yield trial
@@ -251,7 +252,7 @@ def _failure(comparison: Comparison, faults: list[Trial], agreed: list[Trial]) -
     if sum(trial.probe.kind == "typical" for trial in agreed) > 2:
         reason = "; ".join(filter(None, [f"it agrees at {len(agreed)} other points", reason]))
     slips = slips_in(comparison, trial.probe.point) if trial.outcome == "differ" else ()
-    return Verdict("wrong", correct=statement.truth, counterexample=_shown(trial), slips=slips, reason=reason)
+    return Verdict("wrong", counterexample=_shown(trial), slips=slips, reason=reason)
 
 
 def _described(point: Point) -> str:

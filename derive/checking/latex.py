@@ -11,13 +11,12 @@ from collections.abc import Collection, Iterable
 
 import sympy as sp
 
-from fecund.derive.checking.latex_tokens import Ambiguous, Token, grouped, is_latex
+from fecund.derive.checking.latex_tokens import NEED_NO_BRACKETS, Ambiguous, Token, grouped, is_latex
 from fecund.derive.checking.spelling import canonical, known_as
 from fecund.runtime.errors import InputError, suggestion
 
 _COMMANDS = (r"\frac", r"\binom", r"\sqrt", r"\sum", r"\prod", r"\int")
 _BRACKET_FUNCTIONS = {"|": "Abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
-_NEED_NO_BRACKETS = ("log", "ln", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Gamma")
 _CASES = re.compile(r"(?:\\left\\\{)?\s*\\begin\{d?cases\}(.*)\\end\{d?cases\}", re.DOTALL)
 _RELATIONS = {r"\\leq?(?![a-z])": "<=", r"\\geq?(?![a-z])": ">=", r"\\neq?(?![a-z])": "!="}
 
@@ -30,7 +29,7 @@ def to_plain(text: str, names: Collection[str], functions: Collection[str]) -> s
         rows = [_case(row, names, functions) for row in cases[1].split("\\\\") if row.strip()]
         return f"Piecewise({', '.join(rows)})"
     writer = _Writer(names, functions, is_latex(text))
-    explicit = writer.sequence(grouped(text, {*names, *functions, "e", "oo", "pi"}))
+    explicit = writer.sequence(grouped(text, {*names, "e", "oo", "pi"}, functions))
     try:
         return writer.plain(parse_latex(explicit, strict=True, backend="antlr"))
     except LaTeXParsingError:
@@ -174,7 +173,7 @@ class _Writer:
 
     def function_of(self, token: Token, items: deque[Token]) -> str | None:
         """Return the function that `token` calls, or None if it is a factor."""
-        if token.kind not in ("name", "greek", "command"):
+        if token.kind not in ("name", "greek", "command") or token.word in _COMMANDS:
             return None
         word = token.word.lstrip("\\").replace("arctan", "atan")
         name = known_as(word, self.functions)
@@ -189,7 +188,7 @@ class _Writer:
             return None
         if name is None and has_group and not self.typeset and len(word) > 1:
             raise InputError(f"Unknown function '{word}'.{suggestion(word, self.functions)}")
-        return name if has_group or name in _NEED_NO_BRACKETS else None
+        return name if has_group or name in NEED_NO_BRACKETS else None
 
     def call(self, function: str, items: deque[Token]) -> tuple[str, str]:
         marks = self.marks(items)

@@ -36,6 +36,7 @@ _SPELLINGS = {
 }
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|", r"\lfloor": r"\rfloor", r"\lceil": r"\rceil"}
 _LONGEST_WORD = 40
+NEED_NO_BRACKETS = ("log", "ln", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Gamma")
 
 
 class Ambiguous(InputError):
@@ -58,10 +59,10 @@ def is_latex(text: str) -> bool:
     return any(sign in text for sign in "\\{}")
 
 
-def grouped(text: str, known: Collection[str]) -> deque[Token]:
+def grouped(text: str, known: Collection[str], functions: Collection[str]) -> deque[Token]:
     """Split `text` into tokens, with a run of letters as the `known` names that it spells, and match its brackets."""
     stack: list[tuple[str, list[Token]]] = [("", [])]
-    for token in _tokens(text, known):
+    for token in _tokens(text, known, functions):
         opener, items = stack[-1]
         awaits_operand = not items or items[-1].is_sign("+", "-", "*", "/", "^")
         if opener and token.is_sign(_CLOSERS[opener]) and not (opener == "|" and awaits_operand):
@@ -80,7 +81,7 @@ def grouped(text: str, known: Collection[str]) -> deque[Token]:
     return deque(stack[0][1])
 
 
-def _tokens(text: str, known: Collection[str]) -> Iterator[Token]:
+def _tokens(text: str, known: Collection[str], functions: Collection[str]) -> Iterator[Token]:
     typeset = is_latex(text)
     text = _UPRIGHT.sub(lambda match: f" {match[1] or match[2]} ", _LAYOUT.sub(" ", text)).replace(r"\infty", " oo ")
     for match in (_IN_LATEX if typeset else _IN_TEXT).finditer(text):
@@ -88,7 +89,9 @@ def _tokens(text: str, known: Collection[str]) -> Iterator[Token]:
         if match.lastgroup == "greek":
             yield Token("greek", re.sub(r"\\var|[\\{}\s]", "", word))
         elif match.lastgroup == "word":
-            pieces = _names_in(re.sub(r"[\\{}\s]", "", word), known, typeset)
+            # In re^{-rt}, the letters are not the function re.
+            called = functions if text[match.end() :].lstrip().startswith(tuple(_CLOSERS)) else NEED_NO_BRACKETS
+            pieces = _names_in(re.sub(r"[\\{}\s]", "", word), {*known, *called}, typeset)
             yield from (Token("name", piece, joined=index > 0) for index, piece in enumerate(pieces))
         elif match.lastgroup == "number":
             yield Token("number", word)

@@ -51,9 +51,11 @@ def _distinct(gaps: Iterable[sp.Expr], symbols: set[sp.Symbol]) -> list[sp.Expr]
 def ordinary_probes(space: Space, simple: int, typical: int) -> Iterator[Probe]:
     random = Random(0)
     if not space.free:
-        yield from [Probe("simple", point)] if space.contains(point := dict(space.fixed)) else []
+        if space.contains(dict(space.fixed)):
+            yield Probe("simple", dict(space.fixed))
         return
-    for style, count in (("simple", simple), ("typical", typical)):
+    counts: dict[Literal["simple", "typical"], int] = {"simple": simple, "typical": typical}
+    for style, count in counts.items():
         for _ in range(count):
             if (point := space.draw(random, style)) is None:
                 break

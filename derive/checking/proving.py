@@ -8,10 +8,11 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from fecund.derive.checking.quantities import put
 from fecund.derive.checking.space import Space, bound_on
-from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _SECONDS = 4.0
 _SECONDS_TO_INTEGRATE = 1.0
+_LARGEST_TO_INTEGRATE = 20
 _LARGEST_TO_SIMPLIFY = 60
 SYMPY_FAILURES = (
     OutOfTime,
@@ -29,7 +30,7 @@ def is_proved(left: sp.Expr, right: sp.Expr, space: Space) -> bool:
     if left == right:
         return True
     with suppress(*SYMPY_FAILURES):
-        return within(_SECONDS, _vanishes, left - right, space)
+        return within_work(_SECONDS, _vanishes, left - right, space)
     return False
 
 
@@ -79,6 +80,9 @@ def _inside(expr: sp.Basic, space: Space) -> sp.Basic:
 
 
 def _vanishes_inside(difference: sp.Expr, space: Space) -> bool:
+    if difference.has(sp.Sum) and all(map(_is_small, difference.atoms(sp.Sum, sp.Integral))):
+        with suppress(OutOfTime):  # SymPy sums better in plain symbols.
+            difference = within_work(_SECONDS_TO_INTEGRATE, lambda: difference.doit(integrals=False))
     difference = _decided(_inside(difference, space))
     if _is_zero(difference):
         return True
@@ -86,11 +90,18 @@ def _vanishes_inside(difference: sp.Expr, space: Space) -> bool:
         totals = list(sp.ordered(difference.atoms(sp.Sum, sp.Integral)))
         if len(totals) == 2 and (merged := _under_one_sign(difference, *totals)) is not None:
             return _is_zero(merged)
-        difference = _decided(within(_SECONDS_TO_INTEGRATE, difference.replace(sp.Integral, _in_pieces).doit))
+        difference = difference.replace(sp.Integral, _in_pieces)
+        if difference.has(sp.Sum) or not all(map(_is_small, difference.atoms(sp.Integral))):
+            return False
+        difference = _decided(within_work(_SECONDS_TO_INTEGRATE, difference.doit))
         if _is_zero(difference):
             return True
     is_small = sp.count_ops(difference) <= _LARGEST_TO_SIMPLIFY and not difference.has(sp.Sum, sp.Integral, sp.hyper)
     return is_small and sp.simplify(difference) == 0
+
+
+def _is_small(total: sp.Expr) -> bool:
+    return bool(sp.count_ops(total.function) <= _LARGEST_TO_INTEGRATE and not total.function.has(sp.Sum, sp.Integral))
 
 
 def _decided(expr: sp.Basic) -> sp.Basic:
@@ -135,7 +146,7 @@ def _under_one_sign(difference: sp.Expr, first: sp.Expr, second: sp.Expr) -> sp.
 
 def _is_zero(expr: sp.Expr) -> bool:
     """Bring the functions to one form each, and treat the rest as a ratio of polynomials."""
-    if expr == 0 or expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and not expr.has(sp.Sum, sp.Integral):
+    if expr == 0 or (expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and not expr.has(sp.Sum, sp.Integral)):
         return bool(expr == 0)
     expr = expr.replace(sp.beta, lambda a, b=None: sp.gamma(a) * sp.gamma(b or a) / sp.gamma(a + (b or a)))
     expr = expr.replace(sp.factorial, lambda n: sp.gamma(n + 1))

@@ -6,9 +6,11 @@ from functools import lru_cache
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from fecund.derive import limits
 from fecund.derive.language.model import Model
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
+from fecund.derive.symbolic.precise_functions import Quantile
 from fecund.runtime.errors import InputError
 
 X, S = sp.symbols("x s")
@@ -16,11 +18,12 @@ X, S = sp.symbols("x s")
 PROBABILITIES = ("pmf", "pdf", "cdf", "sf", "logpmf", "logpdf", "logcdf", "logsf", "hazard")
 TRANSFORMS = ("pgf", "mgf", "laplace", "cf")
 QUANTILES = ("quantile", "ppf")
-_MOMENTS = ("moment", "central_moment", "factorial_moment")
+MOMENTS = ("moment", "central_moment", "factorial_moment")
 _MEAN, _VARIANCE = sp.Function("moment")(1), sp.Function("central_moment")(2)
 
+HIGHEST_ORDER = 5  # Of a moment whose order is a symbol.
 CALCULUS = ("diff", "subs")
-CALLS = (*PROBABILITIES, *TRANSFORMS, *QUANTILES, *_MOMENTS, "estimator")
+CALLS = (*PROBABILITIES, *TRANSFORMS, *QUANTILES, *MOMENTS, "estimator")
 # What each quantity that is written without an argument stands for.
 SHORTHANDS: dict[str, sp.Expr] = {
     **{name: sp.Function(name)(X) for name in PROBABILITIES},
@@ -59,7 +62,8 @@ def put(expr: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
     incoming = set(values).union(*(value.free_symbols for value in values.values()))
 
     def renamed(node: sp.Expr) -> sp.Expr:
-        body, ranges = node.function, []
+        body = node.function
+        ranges: list[tuple[sp.Expr, ...]] = []
         for variable, *ends in node.limits:
             fresh = variable
             while fresh in incoming or (fresh != variable and node.has(fresh)):
@@ -77,9 +81,13 @@ class Expander:
     """Expands quantities, and collects the conditions that come with them."""
 
     def __init__(
-        self, derivation: Derivation | None, outcomes: Iterable[sp.Symbol], chances: Iterable[sp.Symbol]
+        self,
+        derivation: Derivation | None,
+        outcomes: Iterable[sp.Symbol],
+        chances: Iterable[sp.Symbol],
+        fixed: dict[sp.Symbol, sp.Expr],
     ) -> None:
-        self.derivation = derivation
+        self.derivation, self.fixed = derivation, fixed
         self.outcomes = set(outcomes)  # Symbols that are known to lie in the support.
         self.chances = set(chances)  # Symbols that lie between zero and one.
         self.finite: list[sp.Basic] = []  # Outside these, some quantity is infinite or does not exist.
@@ -98,17 +106,17 @@ class Expander:
             return call
         if name == "estimator":
             return self._estimator(model, *arguments)
-        if len(arguments) != 1:
-            raise InputError(f"{name} takes one argument, not {len(arguments)}.")
-        if name in _MOMENTS:
-            return self._stated(getattr(model, name)(arguments[0]), {}, self.finite)
+        if name in MOMENTS:
+            return self._moment(getattr(model, name), arguments[0].xreplace(self.fixed))
         if name in TRANSFORMS:
             is_bounded = name == "pgf" and arguments[0] in self.chances and model.support[0].is_nonnegative
             return self._stated(model[name], {S: arguments[0]}, [] if is_bounded else self.finite)
         if name in QUANTILES:
             if arguments[0].is_number and not (arguments[0].is_real and 0 < arguments[0] < 1):
                 raise InputError(f"A quantile's level lies between 0 and 1, not at {arguments[0]}.")
-            formula = model["quantile"]
+            if (formula := model.get("quantile")) is None:
+                y = sp.Dummy("y")
+                return Quantile(sp.Lambda(y, anywhere(model, "cdf", y)), arguments[0], sp.S(model.whole))
             levels = formula.expr.free_symbols - set(model.domain.parameters)
             return self._stated(formula, dict.fromkeys(levels, arguments[0]), self.usable)
         return self.probability(name, arguments[0])
@@ -119,6 +127,19 @@ class Expander:
         else:
             conditions.append(put(formula.condition, values))
         return put(formula.expr, values)
+
+    def _moment(self, moment: Callable[[int], Formula], order: sp.Expr) -> sp.Expr:
+        if not order.is_Symbol:
+            return self._stated(moment(order), {}, self.finite)
+        conditions: list[sp.Basic] = []
+        orders = range(1, HIGHEST_ORDER + 1)
+        pieces = [(self._stated(moment(k), {}, conditions), sp.Eq(order, k)) for k in orders]
+        first = conditions[0] if conditions else sp.true
+        if first.is_Relational and conditions == [first.func(first.lhs, k * first.rhs) for k in orders]:
+            self.finite.append(first.func(first.lhs, order * first.rhs))
+        else:
+            self.finite += [(order < k) | condition for k, condition in zip(orders, conditions, strict=False)]
+        return sp.Piecewise(*pieces)
 
     def probability(self, name: str, argument: sp.Expr) -> sp.Expr:
         model = self.derivation
@@ -134,8 +155,8 @@ class Expander:
 
     def _derivative(self, *arguments: sp.Expr) -> sp.Expr:
         variables = arguments[1:]
-        is_order: Callable[[sp.Expr], bool] = lambda n: bool(n.is_Integer and 0 <= n <= 20)  # noqa: E731
-        if not (variables and variables[0].is_Symbol and all(v.is_Symbol or is_order(v) for v in variables)):
+        are_valid = all(v.is_Symbol or (v.is_Integer and 0 <= v <= limits.MOMENT_ORDER) for v in variables)
+        if not (variables and variables[0].is_Symbol and are_valid):
             raise InputError("Write diff(formula, variable), diff(formula, a, b) or diff(formula, variable, order).")
         expr = arguments[0]
         # A formula for one special value says nothing about the slope there.

@@ -78,8 +78,8 @@ def _over_range(kind: Any) -> Callable[..., sp.Expr]:
 
 
 def _hyper(above: Any, below: Any, z: sp.Expr) -> sp.Expr:
-    above, below = (part if isinstance(part, tuple) else (part,) for part in (above, below))
-    return _formulas(lambda *_: sp.hyper(above, below, z))(*above, *below, z)
+    upper, lower = (part if isinstance(part, tuple) else (part,) for part in (above, below))
+    return _formulas(lambda *_: sp.hyper(upper, lower, z))(*upper, *lower, z)
 
 
 def _gamma(shape: sp.Expr, start: sp.Expr | None = None) -> sp.Expr:
@@ -125,11 +125,8 @@ class Scope:
             raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
         text = in_plain_signs(text).strip()
         if enclosed := _MATH_MODE.fullmatch(text):
-            text = (
-                "{" * ("cases" not in text)
-                + enclosed[enclosed.lastindex or 0].strip().rstrip(".,;")
-                + "}" * ("cases" not in text)
-            )
+            text = enclosed[enclosed.lastindex or 0].strip().rstrip(".,;")
+            text = text if is_latex(text) else f"{{{text}}}"  # Mathematics between dollars follows TeX's rules.
         names = {*self.names, *local}
         functions = {*FUNCTIONS, *self.functions, *self.definitions} - (set(self.definitions) & names)
         if is_latex(text):

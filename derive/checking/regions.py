@@ -18,7 +18,7 @@ def region_without(
     """
     if sum(trial.probe.kind not in ("on", "end") for trial in agreed) < 2:
         return None
-    ends = [trial.probe.landmark for trial in faults if trial.probe.kind == "end"]
+    ends = [trial.probe.landmark for trial in faults if trial.probe.kind == "end" and trial.probe.landmark is not None]
     excused: dict[sp.Basic, set[int]] = {}
     for gap in dict.fromkeys([*ends, *cases, *poles]):
         if gap.free_symbols & space.whole and len({gap.xreplace(trial.probe.point) for trial in agreed}) == 1:
@@ -32,7 +32,8 @@ def region_without(
             }
             if left_out and all(is_true(relation, trial.probe.point) for trial in agreed):
                 excused[relation] = left_out
-    region, left = [], set(range(len(faults)))
+    region: list[sp.Basic] = []
+    left = set(range(len(faults)))
     while left and excused and len(region) < _MOST_PARTS:
         best = max(excused, key=lambda relation: len(excused[relation] & left))
         region.append(tidy_condition(best))
@@ -55,7 +56,7 @@ def tidy_condition(condition: sp.Basic) -> sp.Basic:
 def _implies(stronger: sp.Basic, weaker: sp.Basic) -> bool:
     if len(symbols := stronger.free_symbols | weaker.free_symbols) != 1:
         return False
-    a, b = (bound_on(*symbols, condition) for condition in (stronger, weaker))
+    a, b = (bound_on(next(iter(symbols)), condition) for condition in (stronger, weaker))
     if a is None or b is None or a.is_lower != b.is_lower:
         return False
     return bool(b.is_closed and not a.is_closed if a.value == b.value else (a.value > b.value) == a.is_lower)

@@ -36,7 +36,7 @@ def _example(example: "Counterexample") -> str:
     values = [example.printed_value, example.true_value]
     for digits in (6, 9, 12):  # The fewest that show the difference well.
         short = [f"{float(v):.{digits}g}" if v and re.fullmatch(r"-?[0-9.]+(e[+-]?\d\d?)?", v) else v for v in values]
-        if str(short[0])[:-1] != str(short[1])[:-1] or len(str(short[0])) < digits - 1 and short[0] != short[1]:
+        if str(short[0])[:-1] != str(short[1])[:-1] or (len(str(short[0])) < digits - 1 and short[0] != short[1]):
             values = short
             break
     place = ", ".join(f"{name} = {value}" for name, value in example.point.items())

@@ -18,10 +18,10 @@ from fecund.derive.checking.statement import Statement
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise import NotEvaluable, evaluate
 from fecund.derive.symbolic.precise_calculus import Number
-from fecund.derive.symbolic.timelimit import within
+from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _SECONDS = 5.0
-_MOST_CHANGES = (400, 150, 40, 0)
+_MOST_CHANGES = (400, 150, 30, 0)
 _LONGEST_QUOTE = 40
 _IRRATIONALS = (
     sp.S.One,
@@ -37,13 +37,16 @@ def slips_in(comparison: Comparison, point: Point) -> tuple[str, ...]:
     found = []
     for finder in (_in_formula if comparison.statement.space.free else _in_number, _in_total):
         with suppress(*SYMPY_FAILURES):
-            found.append(within(_SECONDS, finder, comparison, point))
+            found.append(within_work(_SECONDS, finder, comparison, point))
     return tuple(slip for slip in found if slip)
 
 
 def _in_formula(comparison: Comparison, point: Point) -> str:
     digits = comparison.digits - 2
-    points = [point, *(probe.point for probe in ordinary_probes(comparison.statement.space, 0, 4))]
+    points = [
+        point,
+        *(probe.point for probe in ordinary_probes(comparison.statement.space, 0, 4 if comparison.cost < 2 else 2)),
+    ]
     truths, printeds = (
         [evaluate(side, p, digits + 2) for p in points] for side in (comparison.truth, comparison.printed)
     )
@@ -56,8 +59,8 @@ def _in_formula(comparison: Comparison, point: Point) -> str:
         if all(are_close(gap, gaps[0], 10) for gap in gaps) and mp.isfinite(gaps[0]) and any(printeds):
             return f"it is too {'large' if mp.re(gaps[0]) > 0 else 'small'} by {_recognised(abs(gaps[0]), 10)}"
     for slip, mended in islice(_changes(comparison), _MOST_CHANGES[comparison.cost]):
-        with suppress(NotEvaluable):
-            is_near = are_close(evaluate(mended, points[-1], 5), truths[-1], 4)
+        with suppress(NotEvaluable, OutOfTime):
+            is_near = are_close(within_work(_SECONDS / 40, evaluate, mended, points[-1], 5), truths[-1], 4)
             if is_near and all(are_close(evaluate(mended, p, 16), t, 14) for p, t in zip(points, truths, strict=True)):
                 return slip
     if comparison.cost == 0 and sp.count_ops(comparison.printed / comparison.truth) < 60 and all(printeds):
@@ -86,13 +89,17 @@ def _changes(comparison: Comparison) -> Iterator[Change]:
     statement, printed = comparison.statement, comparison.printed
     symbols = [symbol for symbol in statement.space.free if printed.has(symbol) or comparison.truth.has(symbol)]
     indices = [s for s in symbols if s in statement.outcomes or s in statement.space.whole]
-    for symbol in (*indices, *(s for s in symbols if s not in indices)):
-        for step in (1, -1):
-            slip = f"{'the index ' * (symbol in indices)}{symbol} is off by one: it is right with {symbol + step} for {symbol}"
-            yield slip, put(printed, {symbol: symbol + step})
+    others = [s for s in symbols if s not in indices]
+    for symbol in (*indices, *others):
+        for step in (1, -1) if symbol in indices or comparison.cost < 2 else ():
+            name = f"the index {symbol}" if symbol in indices else symbol
+            yield (
+                f"{name} is off by one: it is right with {symbol + step} for {symbol}",
+                put(printed, {symbol: symbol + step}),
+            )
     for a, b in combinations(symbols, 2):
         yield f"{a} and {b} are swapped", put(printed, {a: b, b: a})
-    for symbol in (s for s in symbols if s not in indices):
+    for symbol in others if comparison.cost < 2 else ():
         yield f"{symbol} and 1 - {symbol} are swapped", put(printed, {symbol: 1 - symbol})
         yield f"it is right with 1/{symbol} for {symbol}", put(printed, {symbol: 1 / symbol})
     yield from _local_changes(printed)
@@ -125,11 +132,13 @@ def _in_number(comparison: Comparison, point: Point) -> str:
     changes = [
         (_factor(text_of(ratio)), truth * ratio) for ratio in sp.Tuple(-1, 2, sp.S.Half, 10, sp.Rational(1, 10), 100)
     ]
+    printed = evaluate(statement.printed, point, 5)
     inputs = [symbol for symbol in point if truth.has(symbol)]
     changes += [(f"{a} and {b} are swapped", put(truth, {a: b, b: a})) for a, b in combinations(inputs, 2)]
     for slip, changed in changes:
         with suppress(NotEvaluable):
-            if is_within_rounding(changed, statement):
+            is_near = are_close(evaluate(changed, point, 5), printed, 1)
+            if is_near and is_within_rounding(changed, statement):
                 return slip
     return ""
 

@@ -16,8 +16,8 @@ Point: TypeAlias = dict[sp.Symbol, sp.Expr]
 # "low" and "high" are near the ends of a range, "lowest" and "highest" very near, and "first" and "last" on them.
 Style = Literal["simple", "typical", "wide", "low", "high", "lowest", "highest", "first", "last"]
 
-_SIMPLE_SHARES = [sp.Rational(text) for text in "1/2 1/3 1/4 2/3 3/4 1/5".split()]
-_SIMPLE_STEPS = [sp.Rational(text) for text in "1 2 3 4 5 1/2".split()]
+_SIMPLE_SHARES = [sp.Rational(*pair) for pair in ((1, 2), (1, 3), (1, 4), (2, 3), (3, 4), (1, 5))]
+_SIMPLE_STEPS = [*map(sp.Integer, range(1, 6)), sp.S.Half]
 _TRIES = 40
 
 
@@ -47,6 +47,8 @@ def is_true(condition: sp.Basic, point: Point) -> bool:
 
 def rational_value(expr: sp.Expr, point: Point) -> sp.Rational | None:
     """Return a real value exactly if it is rational, and else to twelve digits."""
+    if expr.is_Rational:
+        return expr
     if expr.is_rational_function() and (value := expr.xreplace(point)).is_Rational:
         return value
     try:
@@ -112,16 +114,20 @@ class Space:
                 value = sp.ceiling(value) if bound.is_closed else sp.floor(value) + 1
             elif symbol in self.whole:
                 value = sp.floor(value) if bound.is_closed else sp.ceiling(value) - 1
-            lo, hi = (max(lo, value), hi) if bound.is_lower else (lo, min(hi, value))
+            if bound.is_lower:
+                lo = max(lo, value) if lo.is_finite else value
+            else:
+                hi = min(hi, value) if hi.is_finite else value
         return lo, hi
 
     def _value(self, symbol: sp.Symbol, point: Point, style: Style, random: Random) -> sp.Expr | None:
         lo, hi = self.ends(symbol, point)
-        if lo > hi or style in ("first", "last"):
+        is_empty = lo.is_finite and hi.is_finite and lo > hi
+        if is_empty or style in ("first", "last"):
             end = lo if style == "first" else hi
-            return end if lo <= hi and end.is_finite else None
+            return end if end.is_finite and not is_empty else None
         value = _between(lo, hi, style, random, symbol in self.whole)
-        return min(sp.floor(value), hi) if symbol in self.whole else value
+        return sp.floor(value) if symbol in self.whole else value
 
     def described(self) -> str:
         """The space in words: one range for each symbol, then the other conditions."""

@@ -4,12 +4,11 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-GREEK = frozenset(
-    name
-    for letter in "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
-    "phi chi psi omega".split()
-    for name in (letter, letter.title())
+_LETTERS = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
+    "phi chi psi omega"
 )
+GREEK = frozenset(f"{_LETTERS} {_LETTERS.title()}".split())
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣᵗᵏᵃᵇ]+")
 _SIGNS = {
     **dict.fromkeys("−–—‐‑‒", "-"),

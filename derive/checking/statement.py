@@ -86,16 +86,20 @@ class _Builder:
             reading, printed = scope.formula(claim.printed, expand=False), scope.formula(claim.printed)
             loose, decimals = scope.with_roundings(claim.printed, whole_numbers=bool(claim.rounded))
             printed, loose = (self.written_out(expr) for expr in (printed, loose))
+        for call in calls_in(sp.Tuple(quantity, printed), quantities.CALLS):
+            if len(call.args) != 1 and call.name != "estimator":
+                raise InputError(f"{call.name} takes one argument, not {len(call.args)}.")
         self.check_symbols(quantity, printed, stated, fixed)
 
         with _part("model"):
             own = [c for c in stated if c.free_symbols <= set(self.parameters) and not isinstance(c, sp.Ne)]
             derivation = derivation_of(self.model.where(*own)) if self.model else None
         both = sp.Tuple(quantity, printed)
-        arguments = [call.args[0] for call in calls_in(both, quantities.PROBABILITIES) if call.args]
+        arguments = [call.args[0] for call in calls_in(both, quantities.PROBABILITIES)]
         outcomes = {a for a in arguments if a in both.free_symbols and a not in (*self.parameters, *fixed)}
         conditions = [*self.implied_conditions(derivation, both, outcomes, stated), *stated]
-        expander = Expander(derivation, outcomes, (s for s in both.free_symbols if {s > 0, s <= 1} <= set(conditions)))
+        chances = (s for s in both.free_symbols if {s > 0, s <= 1} <= set(conditions))
+        expander = Expander(derivation, outcomes, chances, fixed)
         with _part("quantity"):
             truth = expander.expanded(quantity)
         with _part("printed"):
@@ -146,7 +150,7 @@ class _Builder:
         """Read `where`. An equation, like a definition of a parameter, takes a symbol out of the claim."""
         self.ties = {p: self.scope.expansion(p.name) for p in self.parameters if p.name in self.scope.definitions}
         conditions = []
-        for text in (part for text in self.claim.where for part in split_outside_brackets(text, r",|\band\b")):
+        for text in (part for entry in self.claim.where for part in split_outside_brackets(entry, r",|\band\b")):
             if match := _WHOLE.fullmatch(text):
                 self.whole.add(symbol_named(known_as(match[1], self.scope.symbols) or match[1]))
                 continue
@@ -229,7 +233,7 @@ class _Builder:
     def implied_conditions(
         self, model: Derivation | None, both: sp.Tuple, outcomes: set[sp.Symbol], stated: list[sp.Basic]
     ) -> list[sp.Basic]:
-        """The domains of the parameters, the usual ranges of arguments, and for any other symbol that it is positive."""
+        """The parameters' domains and the usual ranges of arguments. Any other symbol is positive."""
         conditions: list[sp.Basic] = []
         ranges: dict[sp.Symbol, list[sp.Basic]] = {}
         if model is not None:
@@ -252,6 +256,10 @@ class _Builder:
                     ranges.setdefault(argument, [])
                 elif argument in inputs and call.name == "pgf" and not any(c.has(argument) for c in stated):
                     ranges[argument] = [argument > 0, argument <= 1]
+            for order in (call.args[0] for call in calls_in(both, quantities.MOMENTS)):
+                if order in both.free_symbols and not known_as(order.name, self.claim.at):
+                    self.whole.add(order)
+                    ranges[order] = [order >= 1, order <= quantities.HIGHEST_ORDER]
         others = sp.Tuple(both, *self.ties.values(), *stated).free_symbols - {*self.parameters, *ranges}
         for symbol in sp.ordered(others):
             bounds = [bound for c in stated if (bound := bound_on(symbol, c)) and bound.value.is_number]
@@ -301,4 +309,4 @@ def counts_in(expr: sp.Basic) -> set[sp.Symbol]:
     """The symbols that must be whole for `expr` to be real and defined: ends of sums, and powers of minus one."""
     counts = [end for total in expr.atoms(sp.Sum, sp.Product) for _, *ends in total.limits for end in ends]
     counts += [power.exp for power in expr.atoms(sp.Pow) if power.base.is_negative]
-    return {term for count in counts for term in count.as_coefficients_dict() if term.is_Symbol} & expr.free_symbols
+    return {term for count in counts for term in count.as_coefficients_dict() if term in expr.free_symbols}

@@ -15,7 +15,7 @@ from fecund.derive.checking.judging import judge
 from fecund.derive.checking.statement import statement_of
 from fecund.derive.checking.verdicts import Report, Verdict
 from fecund.derive.language.model import Model
-from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.progress import with_progress
 
@@ -90,7 +90,7 @@ def _checked(claim: Claim, timeout: float) -> Verdict:
         return replace(verdict, correct=correct, restated=restated)
 
     try:
-        verdict = within(timeout, work)
+        verdict = within_work(timeout, work)
     except OutOfTime:
         verdict = Verdict("undecided", reason=f"no verdict within the time limit of {timeout:g} s")
     except InputError:

@@ -18,17 +18,20 @@ from fecund.derive.symbolic.precise_calculus import (
     NotEvaluable,
     Number,
     Undefined,
+    crossing,
     over_real_line,
     series,
 )
 from fecund.derive.symbolic.precise_functions import (
     CONSTANTS,
     EXACT_FUNCTIONS,
+    Quantile,
     exactly,
     inexact,
     power,
     real,
     special,
+    switches_of,
 )
 
 __all__ = ["NotEvaluable", "Undefined", "estimate", "evaluate", "holds"]
@@ -61,7 +64,7 @@ def estimate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int) -> tupl
     """Return the value, and whether it is sure: not if some difference was taken for zero."""
     expr = sp.sympify(expr, strict=True)
     needed = math.ceil(digits * math.log2(10))
-    is_costly = expr.has(sp.Integral) or any(total.has(sp.oo) for total in expr.atoms(sp.Sum))
+    is_costly = expr.has(sp.Integral, Quantile) or any(total.has(sp.oo) for total in expr.atoms(sp.Sum))
     bits, most = needed + _GUARD, 3 * needed + _GUARD if is_costly else needed + _MOST_BITS
     earlier = None
     while True:
@@ -103,30 +106,12 @@ def holds(condition: Any, point: Mapping[sp.Symbol, Any]) -> bool:
     return bool(evaluate(sp.Piecewise((1, condition), (0, True), evaluate=False), point, 15))
 
 
+_fraction = lru_cache(maxsize=1000)(Fraction)
+
+
 @lru_cache(maxsize=20_000)
 def _free(expr: sp.Basic) -> frozenset[sp.Symbol]:
     return frozenset(expr.free_symbols)
-
-
-@lru_cache(maxsize=1000)
-def _switches(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
-    """Return the values of `variable` at which `expr` may jump or bend."""
-    gaps = [relation.lhs - relation.rhs for relation in expr.atoms(sp.core.relational.Relational)]
-    gaps += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
-    gaps += [a - b for node in expr.atoms(sp.Min, sp.Max) for a in node.args for b in node.args if a != b]
-    roots = set()
-    for gap in gaps:
-        for branch in _branches(gap) if gap.has(variable) else ():
-            polynomial = sp.together(branch).as_numer_denom()[0].as_poly(variable)
-            if polynomial is not None and polynomial.degree() in (1, 2):
-                roots |= set(sp.roots(polynomial))
-    return tuple(root for root in roots if _free(root) <= _free(expr))
-
-
-def _branches(expr: sp.Expr) -> list[sp.Expr]:
-    for node in expr.atoms(sp.Min, sp.Max):
-        return [branch for choice in node.args for branch in _branches(expr.xreplace({node: choice}))]
-    return [expr]
 
 
 class _Interpreter:
@@ -151,7 +136,9 @@ class _Interpreter:
             return self.atom(expr)
         if self.bound and not _free(expr).isdisjoint(self.bound):
             return self.compute(expr)
-        is_integral = isinstance(expr, sp.Integral) or (isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo))
+        is_integral = isinstance(expr, sp.Integral | Quantile) or (
+            isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo)
+        )
         key = (expr, -self.goal if is_integral else mp.prec)
         if key not in self.known:
             outer, self.lost = self.lost, 0
@@ -164,12 +151,13 @@ class _Interpreter:
         return +value if is_integral else value
 
     def atom(self, expr: sp.Basic) -> Number:
-        if expr in self.bound:
-            return self.bound[expr]
-        if expr.is_Rational or expr.is_Float:
+        if expr.is_Rational:
+            return expr.p if expr.q == 1 else _fraction(expr.p, expr.q)
+        if (given := self.bound.get(expr)) is not None:
+            return given
+        if expr.is_Float:
             return exactly(expr)
-        if expr in self.point:
-            given = self.point[expr]
+        if (given := self.point.get(expr)) is not None:
             return self.value(given) if isinstance(given, sp.Basic) else exactly(given)
         if expr in CONSTANTS:
             return CONSTANTS[expr]()
@@ -204,6 +192,13 @@ class _Interpreter:
                 return self.value(expr.expr)
         if isinstance(expr, sp.Derivative):
             return self.derivative(expr)
+        if isinstance(expr, Quantile):
+            cdf, level, is_whole = expr.args
+            return crossing(
+                lambda x: self.sample(cdf.expr, cdf.variables[0], x.__pos__, 0) - inexact(self.value(level)),
+                self.goal,
+                is_whole=bool(is_whole),
+            )
         if isinstance(expr, sp.Tuple):
             return [self.value(item) for item in expr.args]
         return self.function(expr.func, [self.value(argument) for argument in expr.args])
@@ -256,11 +251,16 @@ class _Interpreter:
         finally:
             self.bound = outer
 
-    def sample(self, expr: sp.Expr, variable: sp.Symbol, place: Callable[[], Number], extra: int) -> Number:
-        """Evaluate a term or an integrand, with `extra` bits to hold its place and more if it cancels."""
+    def sample(
+        self, expr: sp.Expr, variable: sp.Symbol, place: Callable[[], Number], extra: int, depth: int = 0
+    ) -> Number:
+        """Evaluate a term or an integrand, with `extra` bits to hold its place.
+
+        More are taken if it cancels, as it may by a few times `depth` where the place is 2^-depth from an end.
+        """
         outer_bits, outer_lost, outer_bound = mp.prec, self.lost, self.bound
         bits = max(outer_bits, self.goal + _GUARD + extra)
-        most = 3 * bits + 4 * extra
+        most = 3 * bits + 4 * depth
         try:
             while True:
                 mp.prec, self.lost, self.bound = bits + -bits % 32, 0, outer_bound
@@ -278,7 +278,7 @@ class _Interpreter:
 
     def switches(self, expr: sp.Expr, variable: sp.Symbol) -> dict[Number, sp.Expr]:
         places = {}
-        for root in _switches(expr, variable):
+        for root in switches_of(expr, variable):
             try:
                 places[real(inexact(self.value(root)))] = root
             except _FAILURES:
@@ -311,9 +311,9 @@ class _Interpreter:
                 gap = length * odds / (1 + odds)
                 weight = gap / (1 + odds)
                 end, sign = (hi, -1) if u > 0 else (lo, 1)
-            # Even beside zero, the integrand may hold 1 - x.
-            extra = abs(mp.mag(gap)) + max(0, mp.mag(start if sign > 0 else stop))
-            value = self.sample(expr, variable, lambda: inexact(self.value(end)) + sign * gap, extra)
+            anchor = start if sign > 0 else stop
+            extra = max(mp.mag(gap), mp.mag(anchor) - mp.mag(gap), 0)
+            value = self.sample(expr, variable, lambda: inexact(self.value(end)) + sign * gap, extra, abs(mp.mag(gap)))
             if not mp.isfinite(value):
                 raise NotEvaluable("an integrand is not finite")
             return value * weight

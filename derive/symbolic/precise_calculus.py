@@ -12,6 +12,7 @@ Number: TypeAlias = Any
 Curve: TypeAlias = Callable[[Number], Number]
 
 _FARTHEST = 60_000  # In the logarithm of the distance from an end: enough for x^(a - 1) at a = 0.002.
+_FARTHEST_PEAK = 700
 _MOST_TERMS = 200_000
 
 
@@ -74,7 +75,7 @@ def _peak(curve: Curve) -> tuple[Number, Number | None]:
         if not any(map(height, grid)):
             return mp.zero, None
     while (best := max(grid, key=height)) in (grid[0], grid[-1]):
-        if abs(best) > _FARTHEST / 8:
+        if abs(best) > _FARTHEST_PEAK:
             raise NotEvaluable("an integral diverges, or converges too slowly")
         grid = sorted([*grid, 2 * best])
     left, right = grid[grid.index(best) - 1], grid[grid.index(best) + 1]
@@ -114,7 +115,7 @@ def series(term: Callable[[int], Number], tail: Callable[[int], Number], bits: i
                     rest = tail(start) + ends
                 except NotEvaluable:
                     is_smooth = False
-                    if abs(terms[-1]) * 2.01 > abs(terms[count // 2]) and abs(term(64 * count)) * 65 > abs(terms[-1]):
+                    if abs(term(10**15)) * 1010 > abs(term(10**12)):
                         raise NotEvaluable("a series diverges, or converges too slowly") from None
             if rest is not None:
                 return mp.fsum(terms[:start]) + rest
@@ -150,3 +151,32 @@ def _gregory(order: int) -> Fraction:
     """The weight of a difference in Gregory's formula for a sum less its integral: 1/2, -1/12, 1/24, ..."""
     earlier = sum(_gregory(k) * Fraction((-1) ** (order - k), order - k + 1) for k in range(order))
     return Fraction((-1) ** order, order + 2) - earlier
+
+
+def crossing(excess: Curve, bits: int, *, is_whole: bool) -> Number:
+    """Return the least value at which a function that never falls reaches zero."""
+    lo, hi = mp.mpf(-1), mp.one
+    for _ in range(40):
+        if excess(hi) < 0:
+            lo, hi = hi, 16 * hi
+        elif excess(lo) >= 0:
+            lo, hi = 16 * lo, lo
+        else:
+            break
+    else:
+        raise NotEvaluable("the level is never reached")
+    below, above = excess(lo), excess(hi)
+    for step in range(8 * bits):
+        if hi - lo <= (1 if is_whole else mp.ldexp(abs(hi), -bits)):
+            return hi
+        # False position, pushed past its estimate so that both ends close in; halving bounds the work.
+        guess = lo + (hi - lo) * below / (below - above)
+        push = max((hi - lo) ** 2 / max(abs(lo), abs(hi)) / 4, mp.ldexp(abs(guess), -bits - 2))
+        guess += push if step % 3 else -push
+        middle = guess if step % 3 != 2 and lo < guess < hi and not is_whole else (lo + hi) / 2
+        middle = mp.floor(middle) if is_whole else middle
+        if (value := excess(middle)) < 0:
+            lo, below = middle, value
+        else:
+            hi, above = middle, value
+    raise NotEvaluable("an inverse does not settle")

@@ -4,11 +4,12 @@ import math
 import numbers
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
 from mpmath import mp
-from mpmath.libmp import to_rational
+from mpmath.libmp import from_rational, round_nearest, to_rational
 
 from fecund.derive.symbolic.precise_calculus import NotEvaluable, Number, Undefined
 
@@ -16,17 +17,30 @@ _LONGEST_FRACTION = 4000  # bits
 _LARGEST_EXPONENT = 200_000  # bits
 
 
+class Quantile(sp.Expr):
+    """`Quantile(cdf, level, is_whole)`: the least value at which a `Lambda` reaches the level."""
+
+    is_commutative = True
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"quantile({printer._print(self.args[1])})"
+
+    def _latex(self, printer: Any) -> str:
+        return rf"F^{{-1}}\left({printer._print(self.args[1])}\right)"
+
+
 def exactly(number: Any) -> Number:
     """Return a finite real number as an int or a Fraction, and any other as an mpmath number."""
     if isinstance(number, numbers.Rational):
-        return int(number.numerator) if number.denominator == 1 else Fraction(number.numerator, number.denominator)
+        above, below = int(number.numerator), int(number.denominator)
+        return above if below == 1 else Fraction(above, below)
     value = mp.convert(number)
     return Fraction(*to_rational(value._mpf_)) if isinstance(value, mp.mpf) and mp.isfinite(value) else value
 
 
 def inexact(value: Number) -> Number:
     if type(value) is Fraction:
-        return mp.mpf(value.numerator) / value.denominator
+        return mp.make_mpf(from_rational(value.numerator, value.denominator, mp.prec, round_nearest))
     if type(value) is list:
         return [inexact(item) for item in value]
     return mp.mpf(value) if type(value) is int else value
@@ -177,3 +191,24 @@ def special(function: Any, arguments: list[Number]) -> list[Number]:
     if function not in _FUNCTIONS:
         raise NotEvaluable(f"{function} has no numerical value")
     return [_FUNCTIONS[function](*values)]
+
+
+@lru_cache(maxsize=1000)
+def switches_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """Return the values of `variable` at which `expr` may jump or bend."""
+    gaps = [relation.lhs - relation.rhs for relation in expr.atoms(sp.core.relational.Relational)]
+    gaps += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
+    gaps += [a - b for node in expr.atoms(sp.Min, sp.Max) for a in node.args for b in node.args if a != b]
+    roots = set()
+    for gap in gaps:
+        for branch in _branches(gap) if gap.has(variable) else ():
+            polynomial = sp.together(branch).as_numer_denom()[0].as_poly(variable)
+            if polynomial is not None and polynomial.degree() in (1, 2):
+                roots |= set(sp.roots(polynomial))
+    return tuple(root for root in roots if root.free_symbols <= expr.free_symbols)
+
+
+def _branches(expr: sp.Expr) -> list[sp.Expr]:
+    for node in expr.atoms(sp.Min, sp.Max):
+        return [branch for choice in node.args for branch in _branches(expr.xreplace({node: choice}))]
+    return [expr]

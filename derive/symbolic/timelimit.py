@@ -3,6 +3,7 @@
 import _thread
 import ctypes
 import sys
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -22,7 +23,15 @@ def within(seconds: float, function: Callable[..., Result], *args: Any) -> Resul
 
     The call is interrupted between two Python instructions, so one long call into C runs to its end.
     """
+    return _limited(time.monotonic, seconds, function, args)
 
+
+def within_work(seconds: float, function: Callable[..., Result], *args: Any) -> Result:
+    """Like `within`, but count processor time, so that a busy machine reaches the same results as an idle one."""
+    return _limited(time.process_time, seconds, function, args)
+
+
+def _limited(clock: Callable[[], float], seconds: float, function: Callable[..., Result], args: Any) -> Result:
     class Expired(BaseException):
         """Not an Exception, which SymPy would swallow; one class a call, so that each limit catches only its own."""
 
@@ -30,15 +39,15 @@ def within(seconds: float, function: Callable[..., Result], *args: Any) -> Resul
     # Bare locks: an interruption could leave the Python code of `threading` half done.
     finished, firing = _thread.allocate_lock(), _thread.allocate_lock()
     finished.acquire()
+    deadline = clock() + seconds
 
     def watch() -> None:
-        wait = min(max(seconds, 0), _thread.TIMEOUT_MAX)
-        while not finished.acquire(timeout=wait):
-            wait = _RETRY_SECONDS  # A bare `except` or a finaliser can swallow an interruption.
+        # Interrupt again and again: a bare `except` or a finaliser can swallow an interruption.
+        while not finished.acquire(timeout=min(max(deadline - clock(), _RETRY_SECONDS), _thread.TIMEOUT_MAX)):
             with firing:
                 if not running:
                     return
-                if not _is_importing(caller):
+                if clock() >= deadline and not _is_importing(caller):
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(caller), ctypes.py_object(Expired))
 
     try:
@@ -63,7 +72,7 @@ def _take_pending_interruption() -> None:
 def _is_importing(thread: int) -> bool:
     """Tell whether the limited call is inside an import, which an interruption would leave half done."""
     frame = sys._current_frames().get(thread)
-    while frame is not None and frame.f_code is not within.__code__:
+    while frame is not None and frame.f_code is not _limited.__code__:
         if frame.f_code.co_filename.startswith("<frozen importlib"):
             return True
         frame = frame.f_back
