@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _FIGURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-_SIGNED_NUMBER = re.compile(r"[+-]\d+\.?\d*([eE][+-]?\d+)?")
+_NUMBER = re.compile(r"[+-]?\d+\.?\d*([eE][+-]?\d+)?")
 
 
 def format_cell(value: object, digits: int = 6) -> str:
@@ -44,7 +44,7 @@ def text_blocks(frame: "pd.DataFrame", *, digits: int = 6, room: float = math.in
     for name, values in frame.items():
         texts = [printable(text) for text in (str(name), *(format_cell(value, digits) for value in values))]
         width = max(map(len, texts))
-        is_text = any(isinstance(value, str) for value in values)
+        is_text = any(isinstance(value, str) and value and not _NUMBER.fullmatch(value) for value in values)
         column = [text.ljust(width) if is_text else text.rjust(width) for text in texts]
         if not blocks:
             blocks.append([])
@@ -69,7 +69,7 @@ def sections_html(sections: Iterable["str | pd.DataFrame"]) -> str:
 
 def _inert(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell)
+    risky = isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell)
     return f"'{cell}" if risky else cell
 
 

@@ -15,7 +15,7 @@ from fecund.runtime.fitting.estimation import fit, split_formulas
 from fecund.runtime.fitting.findings import assignments
 from fecund.runtime.fitting.observations import Observations
 from fecund.runtime.fitting.result import FORMAT_VERSION, Fit
-from fecund.runtime.fitting.tables import open_table, read_waits
+from fecund.runtime.fitting.tables import open_table, read_waits, with_common_reading
 from fecund.runtime.models import Functions, ModelLike
 from fecund.runtime.progress import with_progress
 
@@ -86,8 +86,15 @@ class Comparison:
     def _summary(self) -> pd.DataFrame:
         rows = []
         for result, row in self._rows():
-            shown = {name: round(row[name], 2) for name in ("loglik", "aic", "delta_aic", "chi_square")}
-            shown |= {"df": row["df"], "p_value": float(f"{row['p_value']:.2g}")}
+            formats = {
+                "loglik": ".2f",
+                "aic": ".2f",
+                "delta_aic": ".2f",
+                "chi_square": ".2f",
+                "df": "g",
+                "p_value": ".2g",
+            }
+            shown = {name: "" if np.isnan(row[name]) else format(row[name], form) for name, form in formats.items()}
             remarks = [
                 "did not converge" * (not result.converged),
                 f"boundary: {result.boundary}" * bool(result.boundary),
@@ -115,8 +122,10 @@ class Comparison:
         return output.csv_text(self.table())
 
     def to_json(self, *, level: float = 0.95, profile: bool = False) -> str:
-        """Return a list of each fit's `to_dict()`, then of each failure as its group, model and error."""
-        failures = [{"format_version": FORMAT_VERSION, **failure._asdict()} for failure in self.failures]
+        """Return a list of each fit's `to_dict()`, then of each failure, which has an `error` and no estimates."""
+        empty: dict[str, Any] = {"parameters": {}, "se": {}, "converged": False}
+        empty |= dict.fromkeys(("loglik", "aic", "boundary"))
+        failures: list[Any] = [{"format_version": FORMAT_VERSION, **fail._asdict(), **empty} for fail in self.failures]
         return output.json_text([result.to_dict(level=level, profile=profile) for result in self.fits] + failures)
 
     def plot(self, kind: str | None = None, *, unit: str | None = None) -> "Figure":
@@ -189,6 +198,7 @@ def compare(
         groups.append(({}, data))
     else:
         table, layout = open_table(data, options, columns)
+        layout = with_common_reading(table, layout) if columns else layout
         for group, rows in table.groups(columns):
             try:
                 groups.append((group, read_waits(rows, layout)))
@@ -197,7 +207,8 @@ def compare(
 
     fits, failures = [], []
     jobs = list(product(groups, zip(functions, fixed_shares, start_shares, formula_shares, strict=True)))
-    for (group, observations), (model, held, starting, sides) in with_progress(jobs, "fitting", enabled=progress):
+    shown = progress and len(jobs) > 1
+    for (group, observations), (model, held, starting, sides) in with_progress(jobs, "fitting", enabled=shown):
         try:
             if isinstance(observations, InputError):
                 raise observations

@@ -66,6 +66,16 @@ def _check_kinds(model: Functions, observations: Observations) -> None:
         observations.refuse(exact & (observations.lower == observations.entry), "time", problem)
 
 
+def _check_signs(solution: Solution, observations: Observations) -> None:
+    """Refuse a wait censored before 0 where none can be negative. It has probability 1, so the search lets it by."""
+    rows, least = solution.likelihood.rows, -1.0 * observations.whole_units
+    if rows.lower.min() < least and solution.likelihood.model.support(**solution.space.values(solution.point))[0] >= 0:
+        negative = (-np.inf < observations.lower) & (observations.lower < least)
+        observations.refuse(
+            negative, "time", f"a negative time is outside the support of {solution.likelihood.model.label}."
+        )
+
+
 def _result(solution: Solution, observations: Observations, fixed: Mapping[str, float], method: str) -> Fit:
     model, space, terrain = solution.likelihood.model, solution.space, solution.terrain
     found = findings(solution, mean_weight(observations))
@@ -80,6 +90,11 @@ def _result(solution: Solution, observations: Observations, fixed: Mapping[str, 
         notes.insert(0, "No parameter values match the sample's moments; these come nearest.")
     elif not terrain.converged and not terrain.unbounded:
         notes.insert(0, "The search did not converge. Try starting values, or fix a parameter.")
+    if observations.whole_units and not model.discrete and (observations.lower == -1).any():
+        notes.append(
+            "The classes start at 0 and were read as inclusive, so 0-11 is (-1, 11]. If they are completed units, "
+            "which makes it (0, 12], set the reading (--classes completed)."
+        )
     if observations.weight is not None:
         notes.append(
             "Weights are survey weights: standard errors are robust, and the log-likelihood and criteria are weighted "
@@ -140,6 +155,7 @@ def fit(
             solution = match_moments(functions, observations, held, starting)
         else:
             solution = maximise(functions, observations, held, starting, designs)
+        _check_signs(solution, observations)
         result = _result(solution, observations, held, method)
     # Any doubt that the model has about its accuracy at the estimates themselves is the user's to hear.
     rows = solution.likelihood.rows

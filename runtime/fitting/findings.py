@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecund.runtime.fitting.inference import POSITIVE, Estimate, derived
-from fecund.runtime.fitting.newton import FAR, Summit, climb_from
+from fecund.runtime.fitting.newton import FAR, Summit, climb_from, free_basis
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.search import SAME_HEIGHT, is_peak, is_runaway
 from fecund.runtime.fitting.solution import Solution
@@ -67,7 +67,7 @@ def steady_combinations(solution: Solution, level: float = 0.95) -> dict[str, Es
         if names[index] in solution.space.links and not solution.space.designs
     ]
     steady = {}
-    for first, second in combinations(gaps, 2):
+    for first, second in combinations(sorted(gaps), 2):
         for sign, power, suffix in (("/", -1, ""), ("*", 1, ""), ("/", -2, "^2"), ("/", -0.5, "^0.5")):
 
             def combination(a: _Gap = first, b: _Gap = second, power: float = power, /, **values: float) -> float:
@@ -82,7 +82,7 @@ def steady_combinations(solution: Solution, level: float = 0.95) -> dict[str, Es
 
 def _describe_limit(solution: Solution, estimates: Mapping[str, float]) -> tuple[str, dict[str, float], str]:
     model, names = solution.likelihood.model, solution.space.names
-    boundary = ", ".join(f"{names[index]} -> {estimates[names[index]]:g}" for index in solution.terrain.limits)
+    boundary = ", ".join(f"{names[index]} -> {estimates[names[index]]:g}" for index in sorted(solution.terrain.limits))
     if solution.terrain.unbounded:
         return boundary, {}, f"The likelihood grows without bound as {boundary}, so it has no maximum."
     limit = {name: found.estimate for name, found in steady_combinations(solution).items()}
@@ -92,7 +92,7 @@ def _describe_limit(solution: Solution, estimates: Mapping[str, float]) -> tuple
         if variance == 0 and 0 < abs(mean) < np.inf:
             limit |= {model.MIXING: mean}
             note += f" The data show no heterogeneity: in the limit {model.MIXING} is {mean:.6g} for everyone."
-    if not solution.terrain.summit.converged:
+    if solution.terrain.converged and (solution.terrain.is_slow or not solution.terrain.summit.converged):
         note += " The limit is approached too slowly to reach, so the log-likelihood may be a little short of it."
     return boundary, limit, note
 
@@ -107,33 +107,34 @@ def _same_law(solution: Solution, other: Summit) -> bool:
     return bool(np.allclose(first, second, rtol=0, atol=1e-4))
 
 
-def _on_one_plateau(solution: Solution, first: Summit, second: Summit) -> bool:
-    if abs(first.value - second.value) > 100 * SAME_HEIGHT:
-        return False
-    if np.abs(first.point - second.point).max(initial=0.0) < 1e-2:
-        return True
-    # The way between them may curve, so the midpoint is raised as far as it goes without moving towards either.
-    between, line = (first.point + second.point) / 2, (first.point - second.point)[None]
-    pinned = np.vstack([line, solution.space.directions[list(solution.terrain.limits)]])
-    return climb_from(solution.likelihood, between, first.origin, pinned).value > first.value - 100 * SAME_HEIGHT
-
-
-def _twins_and_rivals(solution: Solution) -> tuple[list[Summit], list[Summit]]:
+def _twins(solution: Solution) -> list[Summit]:
+    """Return the other summits that have the same law, at the same boundary if there is one."""
     terrain, directions = solution.terrain, solution.space.directions
-    inside = [index for index in range(len(directions)) if index not in terrain.limits]
+    top, ends = terrain.summit, directions[list(terrain.limits)]
     twins: list[Summit] = []
+    if len(ends) == len(directions) or not terrain.limits.keys() >= set(terrain.held):
+        return twins
+
+    def is_new(other: Summit) -> bool:
+        gaps = [np.abs(free_basis(ends).T @ (other.point - known.point)).max() for known in (top, *twins)]
+        return bool(abs(other.value - top.value) < 10 * SAME_HEIGHT and min(gaps) > 1e-2 and gaps[0] < FAR)
+
+    for other in filter(is_new, solution.summits):
+        if terrain.limits:
+            start = other.point + np.linalg.lstsq(ends, ends @ (top.point - other.point))[0]
+            other = climb_from(solution.likelihood, start, other.origin, ends)
+        if other.converged and (terrain.limits or is_peak(other)) and is_new(other) and _same_law(solution, other):
+            twins.append(other)
+    return twins
+
+
+def _rivals(solution: Solution) -> list[Summit]:
+    """Return the other peaks, one for each law."""
     rivals: list[Summit] = []
-    for other in [] if terrain.unidentified else solution.summits:
-        if not other.converged or any(_on_one_plateau(solution, other, known) for known in (terrain.summit, *twins)):
-            continue
-        if abs(other.value - terrain.summit.value) < 10 * SAME_HEIGHT and _same_law(solution, other):
-            behind = directions @ (terrain.summit.point - other.point)
-            alike = all(side * behind[index] < FAR for index, side in terrain.limits.items())
-            if (alike if terrain.limits else is_peak(other)) and np.abs(behind[inside]).max() < FAR:
-                twins.append(other)
-        elif is_peak(other) and all(abs(other.value - rival.value) > 10 * SAME_HEIGHT for rival in rivals):
+    for other in filter(is_peak, solution.summits):
+        if all(abs(other.value - known.value) > 10 * SAME_HEIGHT for known in (solution.terrain.summit, *rivals)):
             rivals.append(other)
-    return twins, rivals
+    return rivals
 
 
 def findings(solution: Solution, weight: float) -> Findings:
@@ -184,9 +185,8 @@ def findings(solution: Solution, weight: float) -> Findings:
             "maximum. Starting values of your own are always tried."
         )
 
-    twins, rivals = _twins_and_rivals(solution)
-    equivalent = [_reported(solution, twin.point) for twin in twins]
-    other_maxima = [(space.estimates(rival.point), rival.value * weight) for rival in rivals]
+    equivalent = [_reported(solution, twin.point) for twin in _twins(solution)]
+    other_maxima = [(space.estimates(rival.point), rival.value * weight) for rival in _rivals(solution)]
     notes += [f"The same law has another reading: {assignments(reading)}." for reading in equivalent]
     notes += [
         f"Another local maximum, of log-likelihood {value:.3f}, is at {assignments(values)}."

@@ -109,8 +109,10 @@ def counts(solution: Solution, observations: Observations) -> Counts | None:
     kept = (observed > 0) | (expected > 1e-9)
     lower, upper = edges[:-1][kept], edges[1:][kept]
     table = Counts(lower, upper, observed[kept].astype(float), expected[kept], variance[kept], bool(within.all()))
-    if has_times:
-        table = _pooled(table, table.observed, max(5.0, observed.sum() / 200))
+    if has_times and (observations.count is None or not model.discrete):
+        table = _pooled(table, table.observed, 5.0)
+    if len(table.observed) > 2 * _MOST_CLASSES:
+        table = _pooled(table, table.observed, max(5.0, observed.sum() / (2 * _MOST_CLASSES)))
     return table
 
 

@@ -13,7 +13,9 @@ TOLERANCE = 1e-8
 _SETTLED = 1e-4  # The most that a climb may have left to gain, when rounding error stops it, to count as converged.
 FAR = 10.0
 """How far from its start, on the scale of a link, a coordinate has left all ordinary values behind."""
-_LONGEST_STEP = 6.0
+CREEPING = 0.05
+"""A climb far out whose next step promises less than this is nearing a limit, not rising without bound."""
+_SHORTEST_STEP, _LONGEST_STEP = 1e-5, 6.0
 _FARTHEST = 100.0  # A climb that has gone this far from its start is running away.
 
 
@@ -100,8 +102,9 @@ def climb(
         sure &= longest < radii
         noise = 1e-15 * np.abs(values)
         level = gains < tolerance + noise
-        stuck = (promised < tolerance / 100 + noise) & ~level
-        finished = sure | (level & calm) | stuck | (np.abs(points - origins).max(axis=1, initial=0.0) > _FARTHEST)
+        stuck = ((promised < tolerance / 100 + noise) | (radii < _SHORTEST_STEP)) & ~level
+        travel = np.abs(points - origins).max(axis=1, initial=0.0)
+        finished = sure | (level & calm) | stuck | ((travel > _FARTHEST) & (gains > CREEPING))
         finished |= (step_number == steps) | (values == -np.inf)
         for i in np.flatnonzero(finished):
             top = (points[i] + moves[i], values[i] + promised[i]) if sure[i] else (points[i], values[i])
@@ -119,10 +122,9 @@ def climb(
         if not going.any():
             break
         if not going.all():
-            state = (points, origins, values, gradients, informations, radii, level, moves, promised, longest)
-            points, origins, values, gradients, informations, radii, level, moves, promised, longest = (
-                array[going] for array in state
-            )
+            points, origins, values, radii = points[going], origins[going], values[going], radii[going]
+            gradients, informations, level, travel = gradients[going], informations[going], level[going], travel[going]
+            moves, promised, longest = moves[going], promised[going], longest[going]
         calm = level
 
         trial = _evaluate(likelihood, points + moves)
@@ -130,12 +132,12 @@ def climb(
         better = rise > -np.minimum(1e-14 * np.abs(values), promised)
         # Near a boundary the model's rounding error can outgrow what is left to gain. Such a rise is not real.
         rough = (promised < _SETTLED / 10) & (np.abs(rise - promised) > 2 * promised) & np.isfinite(rise)
-        rough &= np.abs(points - origins).max(axis=1, initial=0.0) > FAR
+        rough &= travel > FAR
         better &= ~rough
         points[better] += moves[better]
         for current, new in zip((values, gradients, informations), trial, strict=True):
             current[better] = new[better]
-        grown = np.clip(2 * longest, radii, _LONGEST_STEP)
+        grown = np.clip(2 * longest, radii, np.maximum(_LONGEST_STEP, travel / 2))
         radii = np.where(rise > 0.7 * promised, grown, np.where(rise > 0.1 * promised, radii, longest / 3))
         radii[rough] = 0.0
     return sorted(summits, key=lambda summit: -summit.value)

@@ -101,7 +101,7 @@ def _draw_survival(axes: "Axes", result: Fit, style: dict[str, Any], with_data: 
     (low, high), discrete = _span(result), result._solution.likelihood.model.discrete
     if with_data and (observed := _product_limit(result)) is not None:
         times, shares = observed
-        if (_rows(result).lower == _rows(result).upper).any():
+        if len(times) > 30 or (_rows(result).lower == _rows(result).upper).any():
             last = shares[-1:] if len(shares) else [1.0]
             axes.step([low, *times, high], [1, *shares, *last], where="post", linewidth=4, **_OBSERVED)
         else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fecund.runtime.fitting.budget import Budget
 from fecund.runtime.fitting.likelihood import Likelihood
-from fecund.runtime.fitting.newton import TOLERANCE, Summit, climb, climb_from, finish_climb
+from fecund.runtime.fitting.newton import CREEPING, TOLERANCE, Summit, climb, climb_from, finish_climb
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows, thin
 from fecund.runtime.fitting.space import Link, Space
@@ -37,6 +37,7 @@ class Search(NamedTuple):
     """The same on fewer rows."""
     summits: list[Summit]
     """Distinct, and highest first."""
+    budget: Budget
 
 
 def _positions(space: Space, table: Floats) -> Floats:
@@ -87,7 +88,7 @@ def is_peak(summit: Summit) -> bool:
 
 def is_runaway(summit: Summit) -> bool:
     """Say whether the climb left all ordinary values behind with the likelihood still rising steeply."""
-    return summit.gain > 0.05 and bool(np.abs(summit.point - summit.origin).max(initial=0.0) > 20)
+    return summit.gain > CREEPING and bool(np.abs(summit.point - summit.origin).max(initial=0.0) > 20)
 
 
 def distinct(summits: list[Summit], closeness: float = 1e-3) -> list[Summit]:
@@ -163,7 +164,7 @@ def _second_starts(sketch: Likelihood, summits: list[Summit]) -> tuple[Floats, F
     return table, np.broadcast_to(best.origin, table.shape)
 
 
-def refine(likelihood: Likelihood, summits: list[Summit]) -> list[Summit]:
+def refine(likelihood: Likelihood, summits: list[Summit], budget: Budget) -> list[Summit]:
     """Climb the whole likelihood from the best `summits` of a sketch, by way of a larger sketch."""
     draft = thin(likelihood.rows, _DRAFT_ROWS)
     stages = [] if draft is likelihood.rows else [Likelihood(likelihood.model, draft, likelihood.space)]
@@ -173,7 +174,9 @@ def refine(likelihood: Likelihood, summits: list[Summit]) -> list[Summit]:
         margin = 20 + likelihood.rows.weight.sum() * (2e-4 if stages and stage is likelihood else 1e-2)
         finalists = [summit for summit in sound[:_FINALISTS] if summit.value > sound[0].value - margin]
         finish = finish_climb if stages and stage is likelihood else climb_from
-        climbed = [finish(stage, summit.point, summit.origin) for summit in finalists]
+        climbed = [
+            finish(stage, summit.point, summit.origin) for i, summit in enumerate(finalists) if not i or budget.allows()
+        ]
         if max(summit.value for summit in climbed) == -np.inf:
             climbed = [climb_from(stage, summit.origin, summit.origin) for summit in finalists]
         summits = distinct(climbed)
@@ -193,7 +196,7 @@ def search(
         value = float(likelihood(nowhere[None])[0][0])
         if value == -np.inf:
             raise NoStart(likelihood, nowhere[None])
-        return Search(likelihood, sketch, [Summit(nowhere, value, np.empty((0, 0)), 0.0, nowhere)])
+        return Search(likelihood, sketch, [Summit(nowhere, value, np.empty((0, 0)), 0.0, nowhere)], budget)
 
     table, values = _screen(sketch, start, budget)
     sketch.space = _with_units(sketch, table[values.argmax()])
@@ -205,9 +208,9 @@ def search(
     if not summits:
         raise NoStart(sketch, varied_best(points, values, _STARTS_PER_PARAMETER))
     if sketch.rows is rows:
-        return Search(sketch, sketch, summits)
+        return Search(sketch, sketch, summits, budget)
     likelihood = Likelihood(model, rows, sketch.space)
-    return Search(likelihood, sketch, refine(likelihood, summits))
+    return Search(likelihood, sketch, refine(likelihood, summits, budget), budget)
 
 
 def search_with_covariates(plain: Search, rows: Rows, space: Space) -> Search:
@@ -232,5 +235,5 @@ def search_with_covariates(plain: Search, rows: Rows, space: Space) -> Search:
         raise NoStart(sketch, np.array(starts))
     if sketch.rows is not rows:
         # A rare category may be missing from the sketch, so the plain fit stays in the running.
-        summits = distinct([*refine(likelihood, summits), climb_from(likelihood, starts[0], origins[0])])
-    return Search(likelihood, sketch, summits)
+        summits = distinct([*refine(likelihood, summits, plain.budget), climb_from(likelihood, starts[0], origins[0])])
+    return Search(likelihood, sketch, summits, plain.budget)

@@ -133,7 +133,9 @@ def _explain(failure: NoStart, observations: Observations) -> InputError:
         for index in np.flatnonzero(always if always.any() else ~np.isfinite(terms))[:1]:
             same = (given.lower == rows.lower[index]) & (given.upper == rows.upper[index]) & (given.weight > 0)
             problem = f"the wait is outside the support of {model.label}, at all the parameter values tried."
-            if rows.lower[index] == rows.upper[index] == 0 and not model.discrete:
+            if np.isnan(terms[index]):
+                problem = f"{model.label} could not compute the likelihood of this wait."
+            elif rows.lower[index] == rows.upper[index] == 0 and not model.discrete:
                 problem += " If times are rounded down, give them as classes: 0 is then (0, 1]."
             observations.refuse(same, "time", problem)
     return InputError(f"Cannot fit {model.label}: {refusal}")

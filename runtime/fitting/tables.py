@@ -52,6 +52,10 @@ class Layout:
     def columns(self) -> dict[str, str]:
         return {role: name for role in _USUAL_NAMES if isinstance(name := getattr(self, role), str)}
 
+    @property
+    def wait_column(self) -> str:
+        return self.time or self.label or self.columns["lower"]
+
 
 def open_table(source: Source, options: Mapping[str, Any], reserved: tuple[str, ...] = ()) -> tuple[Table, Layout]:
     """Read `source` and find its columns. The `reserved` ones, which name groups, take no role unasked."""
@@ -145,22 +149,41 @@ def _plain_times(table: Table, column: str) -> Floats | None:
         return None
 
 
-def _waits(table: Table, layout: Layout, column: str) -> tuple[Floats, Floats, str | None, list[str]]:
-    """Return the ends of each row's interval, the reading of classes if there are any, and notes."""
-    reading = layout.classes
+def _as_written(table: Table, layout: Layout) -> tuple[classes.Classes, bool]:
+    """Return the waits as the table writes them, and whether they are classes that need a reading."""
+    column, reading = layout.wait_column, layout.classes
     if layout.time is not None and reading is None and (times := _plain_times(table, column)) is not None:
-        return times, times, None, []
+        closed = np.zeros(len(times), bool)
+        return classes.Classes(times, times, closed, closed), False
     if layout.lower is not None and layout.upper is not None:
         written = classes.bounded_classes(table, layout.lower, layout.upper)
     else:
         written = classes.labelled_classes(table, column)
     table.refuse(written.upper < written.lower, layout.upper or column, "the upper limit is below the lower limit.")
+    if reading is not None:
+        return written, reading != "intervals"
     only_times = layout.time is not None and ((written.lower == written.upper) | written.excludes_lower).all()
-    if reading == "intervals" or (reading is None and (only_times or (layout.lower and not layout.count))):
-        note = "Each row is a wait in (lower, upper]; equal ends are an exact time, and an open end is censoring."
-        return written.lower, written.upper, None, [note]
+    return written, not (only_times or (layout.lower is not None and layout.count is None))
 
-    reading = reading or classes.detect_reading(table, column, written)
+
+def with_common_reading(table: Table, layout: Layout) -> Layout:
+    """Settle the classes' reading on all the groups together, since one group may have too few classes to show it."""
+    try:
+        written, are_classes = _as_written(table, layout)
+        if are_classes and layout.classes is None:
+            return replace(layout, classes=classes.detect_reading(table, layout.wait_column, written))
+    except InputError:
+        pass  # Each group is then read alone, and the one at fault says why.
+    return layout
+
+
+def _waits(table: Table, layout: Layout) -> tuple[Floats, Floats, str | None, list[str]]:
+    """Return the ends of each row's interval, the reading of classes if there are any, and notes."""
+    (written, are_classes), column = _as_written(table, layout), layout.wait_column
+    if not are_classes:
+        note = "Each row is a wait in (lower, upper]; equal ends are an exact time, and an open end is censoring."
+        return written.lower, written.upper, None, [note] * (layout.time is None)
+    reading = layout.classes or classes.detect_reading(table, column, written)
     strata, names = _strata(table, layout)
     if layout.count is None:  # Each row is one wait, so classes recur; the distinct ones must still not overlap.
         first = np.unique(np.column_stack([strata, *written]), axis=0, return_index=True)[1]
@@ -181,9 +204,8 @@ def _limit(table: Table, limit: str | float | None, absent: float) -> Floats | f
 
 
 def read_waits(table: Table, layout: Layout) -> Observations:
-    columns = layout.columns
-    columns["time"] = layout.time or layout.label or columns["lower"]
-    lower, upper, reading, notes = _waits(table, layout, columns["time"])
+    columns = layout.columns | {"time": layout.wait_column}
+    lower, upper, reading, notes = _waits(table, layout)
     censored, remarks = _censoring(table, layout)
     if censored.any():
         unclear = censored & (lower < upper) & (upper < np.inf)

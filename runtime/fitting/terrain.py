@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fecund.runtime.fitting.likelihood import Likelihood
-from fecund.runtime.fitting.newton import Summit, climb, climb_from, free_basis
+from fecund.runtime.fitting.newton import CREEPING, FAR, Summit, climb, climb_from, free_basis
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.search import SAME_HEIGHT, Search, is_runaway
 
@@ -36,10 +36,12 @@ class Terrain:
     alongside: list[Floats] = field(default_factory=list)
     """Other points of a ridge."""
     unbounded: bool = False
+    is_slow: bool = False
+    """Whether the limit lies beyond the range of floating-point numbers."""
 
     @property
     def converged(self) -> bool:
-        return not self.unbounded and (self.summit.converged or (bool(self.limits) and self.summit.gain < 0.05))
+        return not self.unbounded and (self.summit.converged or (bool(self.limits) and self.summit.gain < CREEPING))
 
     @property
     def irregular(self) -> set[int]:
@@ -101,6 +103,12 @@ def _mark_blind_spots(search: Search, terrain: Terrain) -> None:
                 terrain.alongside.append(step.point)
 
 
+def _roughness(likelihood: Likelihood, summit: Summit) -> float:
+    """Return the rounding error of the log-likelihood here: its scatter over steps too short to change it."""
+    values = likelihood(summit.point + 1e-10 * np.arange(1, 5)[:, None])[0]
+    return float(np.ptp(values)) if np.isfinite(values).all() else 0.0
+
+
 def _walk(likelihood: Likelihood, terrain: Terrain, index: int, side: int) -> tuple[list[Summit], bool]:
     """Follow the profile of an estimate while it stays as high. Return the path, and whether it has no end."""
     summit, direction = terrain.summit, side * likelihood.space.directions[index]
@@ -112,6 +120,9 @@ def _walk(likelihood: Likelihood, terrain: Terrain, index: int, side: int) -> tu
         if path and distance_out > _OUT_OF_SIGHT:
             return path, True
         here = move_along(likelihood, here, index, side * max(_STRIDE, -distance_out / 5), terrain.held)
+        far = distance_out > _STRIDE and not np.isfinite(here.place).all()
+        if far and _roughness(likelihood, here) > max(SAME_HEIGHT, abs(here.value - summit.value) / 10):
+            return path, True
         if here.value < floor:
             # Far out, the model's arithmetic gives way before the likelihood does.
             return path, distance_out > _OUT_OF_SIGHT and (here.value > floor - _NONE or not here.converged)
@@ -119,12 +130,13 @@ def _walk(likelihood: Likelihood, terrain: Terrain, index: int, side: int) -> tu
 
 
 def _mark_level_paths(likelihood: Likelihood, terrain: Terrain) -> Summit | None:
-    """Walk along the weak directions to tell boundaries from ridges. Return any higher ground that turns up."""
+    """Walk along the weak directions to tell boundaries from ridges. Return a better place to stand, if any."""
     summit, directions = terrain.summit, likelihood.space.directions
     basis = free_basis(directions[terrain.held])
     curvature, axes = np.linalg.eigh(basis.T @ summit.information @ basis)
     weak = (basis @ axes).T[curvature < max(_WEAK, 10 * summit.gain)]
-    level = []
+    level: list[int] = []
+    way_back: list[Floats] = []
     for index in _involved(directions, weak, 0.02):
         (down, falls_for_ever), (up, rises_for_ever) = (_walk(likelihood, terrain, index, side) for side in (-1, 1))
         outward = directions[index] @ (summit.point - summit.origin)
@@ -137,7 +149,11 @@ def _mark_level_paths(likelihood: Likelihood, terrain: Terrain) -> Summit | None
             return higher
         if falls_for_ever != rises_for_ever:
             terrain.limits[index] = side = 1 if rises_for_ever else -1
-            onward = up if rises_for_ever else down
+            onward, back = (up, down) if rises_for_ever else (down, up)
+            if onward and side * outward < FAR:
+                return onward[-1]  # The other estimates are to be those at the boundary itself.
+            if back:
+                way_back.append(back[-1].point)
             if onward:
                 terrain.further.append(onward[0].point)
             else:
@@ -149,16 +165,39 @@ def _mark_level_paths(likelihood: Likelihood, terrain: Terrain) -> Summit | None
             continue
         level.append(index)
 
+    _mark_followers(likelihood, terrain, way_back)
+    _hold(directions, terrain, level)
+    return None
+
+
+def _mark_followers(likelihood: Likelihood, terrain: Terrain, way_back: list[Floats]) -> None:
+    """Mark the estimates that do not settle as the boundary is approached."""
+    summit, directions = terrain.summit, likelihood.space.directions
+    stiffness = np.einsum("ij,jk,ik->i", directions, summit.information, directions)
+    outward = [point - summit.point for point in terrain.further] + [summit.point - point for point in terrain.nearer]
+    for drift in (directions @ move for move in outward):
+        # One that moves on by many standard errors goes to its own end, only more slowly.
+        for index in np.flatnonzero((np.abs(drift) > 1e-3) & (drift**2 * stiffness > 1e-2)).tolist():
+            if index not in terrain.irregular:
+                terrain.limits[index], terrain.is_slow = int(np.sign(drift[index])), True
+    for point in way_back:
+        # If others move much before the likelihood falls, the boundary is only the end of a ridge.
+        moved = set(_involved(directions, (point - summit.point)[None], 0.1)) - terrain.irregular
+        terrain.unidentified += moved
+        terrain.alongside += [point] * bool(moved)
     terrain.unidentified = sorted(set(terrain.unidentified) - set(terrain.limits))
+
+
+def _hold(directions: Floats, terrain: Terrain, level: list[int]) -> None:
+    """Hold as few of the `level` estimates as leave the others with curvature."""
     first = True
     while level and (basis := free_basis(directions[terrain.held])).size:
-        curvature, axes = np.linalg.eigh(basis.T @ summit.information @ basis)
+        curvature, axes = np.linalg.eigh(basis.T @ terrain.summit.information @ basis)
         loadings = np.abs(directions[level] @ basis @ axes[:, 0])
         if not first and (curvature[0] > _NONE or loadings.max() < 0.02):
             break
         terrain.held.append(level.pop(int(loadings.argmax())))
         first = False
-    return None
 
 
 def probe_times(likelihood: Likelihood) -> Floats:
@@ -177,30 +216,40 @@ def _mark_fold(sketch: Likelihood, terrain: Terrain) -> None:
     moving = [index for index in range(len(space.names)) if index not in terrain.irregular]
     if len(moving) > 1 and len(np.unique(gradient[gradient.any(axis=1), moving[0]])) > len(moving):
         null = _null_directions(gradient[:, moving], 1e-6)
-        terrain.folded = [moving[index] for index in _involved(np.eye(len(moving)), null)]
+        # Parameters that merely almost repeat each other have no more curvature than their slopes account for.
+        curvature = np.einsum("ij,jk,ik->i", null, terrain.summit.information[np.ix_(moving, moving)], null)
+        explained = sketch.rows.weight.sum() * np.square(gradient[:, moving] @ null.T).max(axis=0)
+        terrain.folded = [moving[i] for i in _involved(np.eye(len(moving)), null[curvature > 1e4 * explained])]
 
 
-def _scramble(likelihood: Likelihood, summit: Summit) -> tuple[Summit, list[int]]:
-    """Climb without derivatives where Newton's method is stuck. Return the summit and the estimates at a corner."""
+def _corners(likelihood: Likelihood, summit: Summit) -> list[int]:
+    """Return the estimates for which the derivatives promise a rise that a short step does not deliver."""
+    moves = np.linalg.inv(likelihood.space.directions).T
+    slopes = moves @ likelihood(summit.point[None], 1)[1][0]
+    curvatures = np.einsum("ij,jk,ik->i", moves, summit.information, moves)
+    blocked = np.zeros(len(moves), bool)
+    for step in (1e-6, 1e-4):
+        rises = likelihood(summit.point + step * np.sign(slopes)[:, None] * moves)[0] - summit.value
+        blocked |= (rises < 0) & (np.abs(slopes) > np.maximum(1e-3, 2 * step * curvatures))
+    return [int(index) for index in np.flatnonzero(blocked)]
+
+
+def _scramble(search: Search, summit: Summit) -> Terrain:
+    """Climb without derivatives where Newton's method is stuck, then with them in all but the corners."""
     from scipy.optimize import minimize
 
-    point, value, directions = summit.point, summit.value, likelihood.space.directions
+    likelihood, point, value = search.likelihood, summit.point, summit.value
     for width in (0.3, -0.1, 0.02):
         simplex = point + width * np.vstack([np.zeros(len(point)), np.eye(len(point))])
         options = {"initial_simplex": simplex, "xatol": 1e-9, "fatol": 1e-8, "maxfev": 250 * len(point)}
-        found = minimize(lambda z: -likelihood(z[None])[0][0], point, method="Nelder-Mead", options=options)
-        if -found.fun > value:
-            point, value = found.x, -found.fun
-    summit = climb_from(likelihood, point, summit.origin)
-    if summit.converged or summit.value == -np.inf:
-        return summit, []
-    # At a corner the slope promises a rise that a short step does not deliver.
-    moves = np.linalg.inv(directions).T
-    slopes = moves @ likelihood(summit.point[None], 1)[1][0]
-    rises = likelihood(summit.point + 1e-6 * np.sign(slopes)[:, None] * moves)[0] - summit.value
-    blocked = (np.abs(slopes) > 1e-3) & (rises < -1e-6 * np.abs(slopes) * 0.01)
-    corners = [int(index) for index in np.flatnonzero(blocked)]
-    return climb_from(likelihood, summit.point, summit.origin, directions[corners]), corners
+        if search.budget.allows():
+            found = minimize(lambda z: -likelihood(z[None])[0][0], point, method="Nelder-Mead", options=options)
+            point, value = (found.x, -found.fun) if -found.fun > value else (point, value)
+    summit = max(summit, climb_from(likelihood, point, summit.origin), key=lambda found: found.value)
+    corners = [] if summit.converged else _corners(likelihood, summit)
+    if corners:
+        summit = climb_from(likelihood, summit.point, summit.origin, likelihood.space.directions[corners])
+    return Terrain(summit, corners=corners, held=list(corners))
 
 
 def _highest(search: Search) -> Terrain:
@@ -211,10 +260,9 @@ def _highest(search: Search) -> Terrain:
         travel = search.likelihood.space.directions @ (summit.point - summit.origin)
         limits = {int(index): int(np.sign(travel[index])) for index in np.flatnonzero(np.abs(travel) > _OUT_OF_SIGHT)}
         return Terrain(summit, limits, unbounded=True)
-    if not sound[0].converged and np.abs(sound[0].point - sound[0].origin).max() < 2 * _OUT_OF_SIGHT:
-        tries = [_scramble(search.likelihood, summit) for summit in sound[:3]]
-        summit, corners = max([*tries, (sound[0], [])], key=lambda found: found[0].value + 1e-5 * found[0].converged)
-        return Terrain(summit, corners=corners, held=list(corners))
+    if not sound[0].converged and (sound[0].gain > CREEPING or np.isfinite(sound[0].place).all()):
+        tries = [_scramble(search, summit) for i, summit in enumerate(sound[:3]) if not i or search.budget.allows()]
+        return max(tries, key=lambda found: found.summit.value + 1e-5 * found.summit.converged)
 
     def simplicity(summit: Summit) -> tuple[int, list[float]]:
         # Among equals the choice must not hang on rounding error.
@@ -230,13 +278,15 @@ def survey(search: Search) -> Terrain:
     likelihood = search.likelihood
     if terrain.unbounded or not len(terrain.summit.point):
         return terrain
-    for _ in range(5):
+    for _ in range(10):
         if not terrain.corners:
             _mark_blind_spots(search, terrain)
         higher = _mark_level_paths(likelihood, terrain)
         if higher is None:
             break
-        terrain = Terrain(climb_from(likelihood, higher.point, higher.origin))
+        held = likelihood.space.directions[terrain.corners]
+        summit = climb_from(likelihood, higher.point, higher.origin, held)
+        terrain = Terrain(summit, corners=terrain.corners, held=list(terrain.corners))
     if terrain.converged and not likelihood.space.designs:
         _mark_fold(search.sketch, terrain)
     return terrain

@@ -51,6 +51,12 @@ def test_a_failing_group_loses_nothing_else_and_names_stay_text(run, tmp_path):
     assert sorted(path.name for path in (tmp_path / "each").iterdir()) == ["01-1-1.png", "02-b-x.png"]
 
 
+def test_groups_share_one_reading_of_the_classes():
+    table = pd.DataFrame({"place": list("aaabbc"), "class": ["0-1", "1-2", "2-3", "0-1", "2-3", "1-2"], "count": 4})
+    lowers = [list(result.observations.lower) for result in compare("exponential", table, by="place")]
+    assert lowers == [[0, 1, 2], [0, 2], [1]]
+
+
 def test_no_convergence_is_status_1(run, tmp_path):
     (tmp_path / "t.csv").write_text("time\n2\n2\n")
     status, _, err = run("fit wald t.csv")

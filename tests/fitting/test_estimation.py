@@ -174,6 +174,11 @@ def test_bad_requests(model, times, options, message):
         fit(model, Observations.from_times(times), **options)
 
 
+def test_a_negative_censoring_time_is_refused():
+    with pytest.raises(InputError, match=r"observations\[1\]: a negative time"):
+        fit(exponential, Observations.from_times([1, -2], event=[1, 0]))
+
+
 def test_moments_refuse_censoring():
     with pytest.raises(InputError, match="no midpoint"):
         fit(exponential, Observations.from_times([1, 2], event=[1, 0]), method="moments")

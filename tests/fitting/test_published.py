@@ -26,7 +26,9 @@ def india():
 def test_all_88_reach_the_maximum(india):
     assert len(india) == 88
     for row, result in india:
-        assert result.converged and not result.unidentified, row
+        assert result.converged, row
+        # Bihar's fast stage ends within the first class, so a range of theta and of its rate fit alike.
+        assert bool(result.unidentified) == ((row.state, row.age_at_marriage, row.model) == ("Bihar", "16+", "IV")), row
         assert result.loglik == approx(row.log_likelihood, abs=1e-3 if row.boundary else 1e-5), row
         assert bool(result.boundary) == bool(row.boundary), row
         assert result.aic == approx(row.aic, abs=2e-3)

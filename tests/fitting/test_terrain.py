@@ -66,6 +66,19 @@ def test_an_end_of_the_support_is_a_corner():
     assert np.isnan(result.se["c"]) and result.se["lam"] > 0
 
 
+def test_rounding_error_near_a_limit_is_not_taken_for_a_higher_likelihood():
+    times = np.random.default_rng(0).pareto(4, 300)
+    result = fit("truncate(Normal(mu, sigma), 0, oo)", Observations.from_times(times))
+    assert result.converged and result.parameters == {"mu": -np.inf, "sigma": np.inf}
+    assert result.loglik == approx(-300 * (np.log(times.mean()) + 1), abs=1e-3)
+
+
+def test_a_search_that_runs_out_of_time_says_so(monkeypatch):
+    monkeypatch.setattr("fecund.runtime.fitting.budget._SECONDS", 0.0)
+    result = fit("linear_hazard", WAITS)
+    assert result.converged and "tried fewer starts" in result.notes[0]
+
+
 def test_a_whole_number_parameter():
     draws = np.random.default_rng(2).binomial(7, 0.6, 500)
     result = fit("Binomial(n, p)", Observations.from_times(draws))
