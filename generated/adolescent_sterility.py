@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 11c4b391fe98). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f9321a2fa083). Change the model, not this file.
 """adolescent_sterility: A share theta are not yet fecund at marriage.
 
 Model:   mixture((theta, Exponential(mu) + Exponential(lam)), (1 - theta, Exponential(lam)))
@@ -132,7 +132,7 @@ def isf(q: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
 def mgf(s: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
     """E[exp(s X)], or inf where that diverges.
 
-    mgf(s) = lam*(mu - s*(1 - theta))/((lam - s)*(mu - s))   [if (s < lam) & (s < mu)]
+    mgf(s) = lam*(mu - s*(1 - theta))/((lam - s)*(mu - s))   [if (s <= 0) | ((s < lam) & (s < mu))]
     """
     return _LAW.mgf(s, theta, mu, lam)
 
@@ -237,7 +237,7 @@ def _logcdf(x: Values, theta: Values, mu: Values, lam: Values) -> Values:
     minus_lam_times_x = -lam*x
     signed_sum_term = log_signed_sum((1, 0), (factor, -mu*x), (factor2, minus_lam_times_x))
     fallback_term = fallback(signed_sum_term, _logcdf_careful, x, mu, lam)
-    return log_weighted_sum((theta, fallback(signed_sum_term, _logcdf_careful, x, mu, lam)), (one_minus_theta, log1mexp(minus_lam_times_x)))
+    return log_weighted_sum((theta, fallback_term), (one_minus_theta, log1mexp(minus_lam_times_x)))
 
 
 def _mean(theta: Values, mu: Values, lam: Values) -> Values:
@@ -285,14 +285,23 @@ def _mgf_case4(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
     return branch(test, _mgf_case, _mgf_case3, s, theta, mu, lam)
 
 
-def _mgf(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+def _mgf_case5(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
     return branch(lam > s, _mgf_case4, np.inf, s, theta, mu, lam)
 
 
+def _mgf_case6(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    minus_1_minus_theta = -(1 - theta)
+    return lam*(minus_1_minus_theta*s + mu)/((lam - s)*(mu - s))
+
+
+def _mgf(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    test = s > 0
+    return branch(test, _mgf_case5, _mgf_case6, s, theta, mu, lam)
+
+
 def _rvs_draw(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     return drawn/mu + drawn2/lam
 
 

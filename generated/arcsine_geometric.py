@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 502c80cba3eb). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2c75d50a8702). Change the model, not this file.
 """arcsine_geometric: Fecundability follows the arcsine law.
 
 Model:   mix(Geometric(p), p=Beta(1/2, 1/2))
@@ -238,10 +238,9 @@ def _logsf(x: Values) -> Values:
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values) -> Values:
     constant = -1.1447298858494002  # log(1/pi)
-    minus_above = -above
-    log1p_term = np.log1p(-p/minus_above)
-    factor = np.log1p(-minus_above/p)/2
-    return log1p_term/2 + constant + factor + log1mexp(-log1p_term*x)
+    log1p_p_over_above = np.log1p(p/above)
+    log1mexp_term = log1mexp(-log1p_p_over_above*x)
+    return log1p_p_over_above/2 + constant + log1mexp_term + np.log1p(above/p)/2
 
 
 def _logcdf_careful(x: Values) -> Values:
@@ -268,9 +267,8 @@ def _moment(k: Values) -> Values:
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
     constant = -1.1447298858494002  # log(1/pi)
-    minus_above = -above
-    factor = -np.log1p(-minus_above/p)/2
-    return (1/(1 - s*above), constant + factor + np.log1p(-p/minus_above)/2)
+    total = constant - np.log1p(above/p)/2 + np.log1p(p/above)/2
+    return (1/(1 - above*s), total)
 
 
 def _pgf_case(s: Values) -> Values:
@@ -283,10 +281,9 @@ def _pgf(s: Values) -> Values:
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
     constant = -1.1447298858494002  # log(1/pi)
-    minus_above = -above
-    log1p_term = np.log1p(-p/minus_above)
-    factor = -np.log1p(-minus_above/p)/2
-    return log1p_term/2 + constant + factor - log1mexp(s - log1p_term)
+    log1p_p_over_above = np.log1p(p/above)
+    factor = -log1mexp(s - log1p_p_over_above)
+    return log1p_p_over_above/2 + constant + factor - np.log1p(above/p)/2
 
 
 def _mgf_case(s: Values) -> Values:
@@ -354,6 +351,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

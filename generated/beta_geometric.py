@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 15a884aeaaee). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 211afbc85ab6). Change the model, not this file.
 """beta_geometric: Fecundability varies between women as a Beta law.
 
 Model:   mix(Geometric(p), p=Beta(a, b))
@@ -234,10 +234,9 @@ def _support(a: Values, b: Values) -> Values:
 
 
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
-    a_plus_b_minus_1 = a + b - 1
     a_over_b = a/b
-    log_a = np.log(a)
-    return log_a - np.log(a_plus_b_minus_1 + x) + log_rising_ratio(a_over_b, 1/b, x - 1)
+    x_minus_1 = x - 1
+    return log_rising_ratio(a_over_b, 1/b, x_minus_1) - np.log1p((x_minus_1 + b)/a)
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
@@ -246,16 +245,18 @@ def _logsf(x: Values, a: Values, b: Values) -> Values:
 
 
 def _hazard(x: Values, a: Values, b: Values) -> Values:
-    a_plus_b_minus_1 = a + b - 1
-    return a/(a_plus_b_minus_1 + x)
+    a_plus_b = a + b
+    return a/(a_plus_b + (x - 1))
 
 
 def _mean(a: Values, b: Values) -> Values:
-    return np.where(a > 1, (a + b - 1)/(a - 1), np.inf)
+    a_minus_1 = a - 1
+    return np.where(a > 1, (a_minus_1 + b)/a_minus_1, np.inf)
 
 
 def _var_case(a: Values, b: Values) -> Values:
-    return a*b*(a + b - 1)/((a - 2)*(a - 1)**2)
+    a_minus_1 = a - 1
+    return a*b*(a_minus_1 + b)/(a_minus_1**2*(a - 2))
 
 
 def _var(a: Values, b: Values) -> Values:
@@ -280,9 +281,8 @@ def _moment(k: Values, a: Values, b: Values) -> Values:
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    above2 = above
-    total = log_beta_density(a, b, p, above2) - np.log1p(-(-above)/p)
-    return (1/(1 - above2*s), total)
+    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
+    return (1/(1 - above*s), total)
 
 
 def _pgf_case(s: Values, a: Values, b: Values) -> Values:
@@ -294,9 +294,8 @@ def _pgf(s: Values, a: Values, b: Values) -> Values:
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
-    return factor - np.log1p(-minus_above/p) + log_beta_density(a, b, p, above)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
 def _mgf_case(s: Values, a: Values, b: Values) -> Values:
@@ -362,6 +361,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

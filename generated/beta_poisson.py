@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 24a9aa421705). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 895d6e10a2ad). Change the model, not this file.
 """beta_poisson: Conceptions in T months, with Beta fecundability.
 
 Model:   mix(Poisson(T*p), p=Beta(a, b))
@@ -251,9 +251,11 @@ def _logpdf_careful(x: Values, T: Values, a: Values, b: Values) -> Values:
 def _logpdf(x: Values, T: Values, a: Values, b: Values) -> Values:
     a_plus_b = a + b
     b_over_a = b/a
+    abs_T = np.abs(T)
     hyp1f1_term = log_hyp1f1(a + x, a_plus_b + x, -T)
     total = T + hyp1f1_term + log_gamma_density(x + 1, T) + log_rising_ratio(b_over_a, 1/a, x)
-    return fallback(total, _logpdf_careful, x, T, a, b)
+    where_term = np.where(abs_T > 1000*(np.abs(total) + 1), np.nan, total)
+    return fallback(where_term, _logpdf_careful, x, T, a, b)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, T: Values, a: Values, b: Values) -> Values:
@@ -380,6 +382,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 8baef3d82a15). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest bed0902edf46). Change the model, not this file.
 """bongaarts_interval: Months to a conception that ends in a live birth.
 
 Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
@@ -239,9 +239,10 @@ def _logpdf(x: Values, f: Values, theta: Values, g: Values) -> Values:
     sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
     checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
     factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
-    factor2 = factor*checked_sum(2, -2*f, -2*g, 2*f*g*theta)
+    checked_sum_term2 = checked_sum(2, -2*f, -2*g, 2*f*g*theta)
+    factor2 = factor*checked_sum_term2
     factor3 = checked_sum(-1, g, factor2)/divisor(checked_sum(-checked_sum_term, factor2))
-    factor4 = 1/divisor(checked_sum(-factor2, checked_sum_term))
+    factor4 = 1/divisor(checked_sum(-factor*checked_sum_term2, checked_sum_term))
     log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
     factor5 = factor4*checked_sum(-1, g, checked_sum_term)
     log_f_plus_log_theta = np.log(f) + np.log(theta)
@@ -268,15 +269,17 @@ def _logsf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
 def _logsf(x: Values, f: Values, theta: Values, g: Values) -> Values:
     sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
     factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
-    factor2 = factor*checked_sum(2, -2*f, -2*g, 2*f*g*theta)
-    checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
-    factor3 = f*g*theta
-    factor4 = checked_sum(1, -f, -g, -factor2, factor3, factor2*f*theta)/divisor(checked_sum(-factor2, checked_sum_term))
-    checked_sum_term2 = checked_sum(1, -f, -g, -checked_sum_term, factor3, checked_sum_term*f*theta)
-    log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
-    factor5 = checked_sum_term2/divisor(checked_sum(-checked_sum_term, factor2))
+    checked_sum_term = checked_sum(2, -2*f, -2*g, 2*f*g*theta)
+    factor2 = -factor*checked_sum_term
+    checked_sum_term2 = checked_sum(1, sqrt_term/2, -f/2, -g/2)
+    factor3 = factor*checked_sum_term
+    factor4 = f*g*theta
+    factor5 = checked_sum(1, -f, -g, factor2, factor4, factor*checked_sum_term*f*theta)/divisor(checked_sum(factor2, checked_sum_term2))
+    checked_sum_term3 = checked_sum(1, -f, -g, -checked_sum_term2, factor4, checked_sum_term2*f*theta)
+    log1p_term = np.log1p(checked_sum(checked_sum_term2, -1))
+    factor6 = checked_sum_term3/divisor(checked_sum(-checked_sum_term2, factor3))
     x_minus_1 = x - 1
-    signed_sum_term = log_signed_sum((factor4*np.power(factor2, x_minus_1), 0), (factor5, x_minus_1*log1p_term))
+    signed_sum_term = log_signed_sum((factor5*np.power(factor3, x_minus_1), 0), (factor6, x_minus_1*log1p_term))
     return fallback(signed_sum_term, _logsf_careful, x, f, theta, g)
 
 
@@ -299,15 +302,17 @@ def _logcdf(x: Values, f: Values, theta: Values, g: Values) -> Values:
     sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
     checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
     factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
-    factor2 = factor*checked_sum(2, -2*f, -2*g, 2*f*g*theta)
-    factor3 = f*g*theta
-    factor4 = checked_sum(1, -f, -g, -factor2, factor3, factor2*f*theta)/divisor(checked_sum(-checked_sum_term, factor2))
-    checked_sum_term2 = checked_sum(1, -f, -g, -checked_sum_term, factor3, checked_sum_term*f*theta)
+    checked_sum_term2 = checked_sum(2, -2*f, -2*g, 2*f*g*theta)
+    factor2 = factor*checked_sum_term2
+    factor3 = -factor*checked_sum_term2
+    factor4 = f*g*theta
+    factor5 = checked_sum(1, -f, -g, factor3, factor4, factor*checked_sum_term2*f*theta)/divisor(checked_sum(-checked_sum_term, factor2))
+    checked_sum_term3 = checked_sum(1, -f, -g, -checked_sum_term, factor4, checked_sum_term*f*theta)
     log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
-    factor5 = checked_sum_term2/divisor(checked_sum(-factor2, checked_sum_term))
+    factor6 = checked_sum_term3/divisor(checked_sum(factor3, checked_sum_term))
     x_minus_1 = x - 1
-    factor6 = factor4*np.power(factor2, x_minus_1)
-    signed_sum_term = log_signed_sum((1, 0), (factor6, 0), (factor5, x_minus_1*log1p_term))
+    factor7 = factor5*np.power(factor2, x_minus_1)
+    signed_sum_term = log_signed_sum((1, 0), (factor7, 0), (factor6, x_minus_1*log1p_term))
     return fallback(signed_sum_term, _logcdf_careful, x, f, theta, g)
 
 
@@ -383,10 +388,10 @@ def _pgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
 
 
 def _pgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    f_plus_g_minus_1 = f + g - 1
+    g_plus_f_minus_1 = g + (f - 1)
     factor = f*g*theta
     abs_s = np.abs(s)
-    test = abs_s**2*factor + (1 - abs_s)*(abs_s*f_plus_g_minus_1 + 1) > 0
+    test = abs_s**2*factor + (1 - abs_s)*(abs_s*g_plus_f_minus_1 + 1) > 0
     return branch(test, _pgf_case, np.inf, s, f, theta, g)
 
 
@@ -412,9 +417,9 @@ def _mgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
 
 
 def _mgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    f_plus_g_minus_2 = f + g - 2
+    g_plus_f_minus_2 = g + (f - 2)
     total = f*g*theta - f - g + 1
-    test = f_plus_g_minus_2*np.exp(s) + total*np.exp(2*s) + 1 > 0
+    test = g_plus_f_minus_2*np.exp(s) + total*np.exp(2*s) + 1 > 0
     return branch(test, _mgf_case, np.inf, s, f, theta, g)
 
 
@@ -431,18 +436,16 @@ def _mgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
 def _rvs_draw(rng: Values, size: Values, f: Values, g: Values) -> Values:
     factor = -1/np.log1p(-f)
     factor2 = -1/np.log1p(-g)
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 2
 
 
 def _rvs(rng: Values, size: Values, f: Values, theta: Values, g: Values) -> Values:
     factor = -1/np.log1p(-theta)
     factor2 = -1/np.log1p(-f)
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     count = np.floor(drawn2*factor)
     drawn3 = sum_of_draws(rng, count, _rvs_draw, f, g)
     return drawn3 + np.floor(drawn*factor2) + 1

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 68ed046f3e06). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4bcff23d4c1c). Change the model, not this file.
 """compound_geometric_bernoulli: A geometric number of Bernoulli trials.
 
 Model:   compound(Geometric(p) - 1, Bernoulli(r))
@@ -18,12 +18,9 @@ from fecund.runtime.kernels import (
     Values,
     branch,
     draw_binomial,
-    fallback,
     falling,
     log_bell,
-    log_phase_type,
     log_series,
-    log_signed_sum,
     stirling2,
     times,
 )
@@ -144,7 +141,7 @@ def mgf(s: Values, *, p: Values, r: Values) -> Values:
 def mean(*, p: Values, r: Values) -> Values:
     """The mean, or inf where it diverges.
 
-    mean = r*(1 - p)/p
+    mean = r*(1/p - 1)
     """
     return _LAW.mean(p, r)
 
@@ -212,121 +209,82 @@ def _support(p: Values, r: Values) -> Values:
 
 
 def _logpdf(x: Values, p: Values, r: Values) -> Values:
-    log_term = np.log(r*(1 - p)/(p*(1 - r) + r))
-    total = np.log(p) + np.log1p(-(p - 1)*(r - 1)/(p*r - p - r))
-    return total + times(x, log_term)
+    p_minus_1 = p - 1
+    factor = -np.log1p(-p/(p_minus_1*r))
+    total = np.log(p) + np.log1p(-p_minus_1*(r - 1)/(p*r - p - r))
+    return total + times(x, factor)
 
 
 def _logsf(x: Values, p: Values, r: Values) -> Values:
-    log_term = np.log(r*(1 - p)/(p*(1 - r) + r))
-    return log_term*(x + 1)
-
-
-def _logcdf_careful(x: Values, p: Values, r: Values) -> Values:
-    one_minus_p = 1 - p
-    factor = 1/(one_minus_p*r + p)
-    total = one_minus_p*factor*p*(1 - r) + p
-    factor2 = one_minus_p*factor*r
-    return log_phase_type("cdf", x, total, (factor2,), ((factor2,),), (total,), discrete=True)
-
-
-def _logcdf(x: Values, p: Values, r: Values) -> Values:
-    log_term = np.log(r*(1 - p)/(p*(1 - r) + r))
-    signed_sum_term = log_signed_sum((1, 0), (-1, log_term*(x + 1)))
-    return fallback(signed_sum_term, _logcdf_careful, x, p, r)
+    factor = -np.log1p(-p/(r*(p - 1)))
+    return factor*(x + 1)
 
 
 def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
     total = p*r - p - r
     p_minus_1 = p - 1
-    p_minus_1_2 = p_minus_1
     r_minus_1 = r - 1
-    r_minus_1_2 = r_minus_1
-    factor = -p_minus_1_2*r_minus_1_2/total
-    one_minus_r = 1 - r
-    total2 = one_minus_r*p + r
-    one_minus_p = 1 - p
-    one_minus_p2 = one_minus_p
-    log_term = np.log(one_minus_p2*r/total2)
-    total3 = np.log(p) + np.log1p(factor)
+    factor = -p_minus_1*r_minus_1/total
+    factor2 = -p/(p_minus_1*r)
+    minus_log1p_factor2 = -np.log1p(factor2)
+    total2 = np.log(p) + np.log1p(factor)
     factor_plus_1 = factor + 1
-    factor2 = total**(-2)
-    total4 = p_minus_1_2*r_minus_1*r_minus_1_2*factor2 - r_minus_1_2/total
-    factor3 = total2**(-2)
-    total5 = -one_minus_r*one_minus_p2*factor3*r - r/total2
-    factor4 = total2*total5/(one_minus_p2*r)
-    total6 = 1/p + total4/factor_plus_1
-    total7 = p_minus_1*p_minus_1_2*r_minus_1_2*factor2 - p_minus_1_2/total
-    total8 = one_minus_p2/total2 - one_minus_p*one_minus_p2*factor3*r
-    factor5 = total2*total8/(one_minus_p2*r)
-    factor6 = total7/factor_plus_1
-    value = total3 + times(x, log_term)
-    gradient = (total6 + times(x, factor4), factor6 + times(x, factor5))
+    factor3 = total**(-2)
+    total3 = p_minus_1*r_minus_1**2*factor3 - r_minus_1/total
+    factor2_plus_1 = factor2 + 1
+    factor4 = p_minus_1**(-2)
+    total4 = factor4*p/r - 1/(p_minus_1*r)
+    factor5 = -total4/factor2_plus_1
+    total5 = 1/p + total3/factor_plus_1
+    total6 = p_minus_1**2*r_minus_1*factor3 - p_minus_1/total
+    factor6 = r**(-2)
+    factor7 = -factor6*p/(p_minus_1*factor2_plus_1)
+    factor8 = total6/factor_plus_1
+    value = total2 + times(x, minus_log1p_factor2)
+    gradient = (total5 + times(x, factor5), factor8 + times(x, factor7))
     if order == 1:
         return value, gradient
-    factor7 = total**(-3)
-    total9 = 2*r_minus_1*r_minus_1_2*factor2 - 2*p_minus_1_2*r_minus_1**2*r_minus_1_2*factor7
-    factor8 = factor_plus_1**(-2)
-    factor9 = total2**(-3)
-    total10 = 2*one_minus_r**2*one_minus_p2*factor9*r + 2*one_minus_r*factor3*r
-    factor10 = one_minus_r*total5/(one_minus_p2*r)
-    factor11 = total2*total10/(one_minus_p2*r)
-    total11 = total2*total5/(one_minus_p2**2*r) + factor10 + factor11
-    total12 = total9/factor_plus_1 - total4**2*factor8 - 1/p**2
-    factor12 = -2*p_minus_1*p_minus_1_2*r_minus_1*r_minus_1_2*factor7
-    factor13 = p_minus_1_2*r_minus_1_2*factor2
-    factor14 = p_minus_1*r_minus_1_2*factor2
-    total13 = p_minus_1_2*r_minus_1*factor2 + factor12 + factor13 + factor14 - 1/total
-    factor15 = 2*one_minus_r*one_minus_p*one_minus_p2*factor9*r
-    factor16 = -one_minus_r*one_minus_p2*factor3
-    total14 = one_minus_p*factor3*r + one_minus_p2*factor3*r + factor15 + factor16 - 1/total2
-    factor17 = r**(-2)
-    factor18 = one_minus_p*total5/(one_minus_p2*r)
-    factor19 = -total2*total5*factor17/one_minus_p2
-    total15 = total2*total14/(one_minus_p2*r) + factor18 + factor19
-    total16 = total13/factor_plus_1 - total4*total7*factor8
-    total17 = 2*p_minus_1*p_minus_1_2*factor2 - 2*p_minus_1**2*p_minus_1_2*r_minus_1_2*factor7
-    total18 = 2*one_minus_p**2*one_minus_p2*factor9*r - 2*one_minus_p*one_minus_p2*factor3
-    factor20 = one_minus_p*total8/(one_minus_p2*r)
-    factor21 = -total2*total8*factor17/one_minus_p2
-    total19 = total2*total18/(one_minus_p2*r) + factor20 + factor21
-    total20 = total17/factor_plus_1 - total7**2*factor8
-    hessian = (total12 + times(x, total11), total16 + times(x, total15), total20 + times(x, total19))
+    factor9 = total**(-3)
+    factor10 = factor_plus_1**(-2)
+    factor11 = factor2_plus_1**(-2)
+    total7 = 1/(p_minus_1*r) - factor4*p/r
+    factor12 = -(2*factor4/r - 2*p/(p_minus_1**3*r))/factor2_plus_1
+    total8 = factor12 - total4*factor11*total7
+    total9 = (2*r_minus_1**2*factor3 - 2*p_minus_1*r_minus_1**3*factor9)/factor_plus_1 - total3**2*factor10 - 1/p**2
+    factor13 = -2*p_minus_1**2*r_minus_1**2*factor9
+    factor14 = -(factor6/p_minus_1 - factor4*factor6*p)/factor2_plus_1
+    total10 = factor14 - factor6*factor11*total7*p/p_minus_1
+    total11 = (3*p_minus_1*r_minus_1*factor3 + factor13 - 1/total)/factor_plus_1 - total3*total6*factor10
+    total12 = factor4*factor11*p**2/r**4 + 2*p/(p_minus_1*factor2_plus_1*r**3)
+    total13 = (2*p_minus_1**2*factor3 - 2*p_minus_1**3*r_minus_1*factor9)/factor_plus_1 - total6**2*factor10
+    hessian = (total9 + times(x, total8), total11 + times(x, total10), total13 + times(x, total12))
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
-    one_minus_r = 1 - r
-    total = one_minus_r*p + r
-    one_minus_p = 1 - p
-    one_minus_p2 = one_minus_p
-    log_term = np.log(one_minus_p2*r/total)
-    factor = total**(-2)
-    total2 = -one_minus_r*one_minus_p2*factor*r - r/total
-    factor2 = total*total2/(one_minus_p2*r)
-    total3 = one_minus_p2/total - one_minus_p*one_minus_p2*factor*r
-    factor3 = total*total3/(one_minus_p2*r)
+    p_minus_1 = p - 1
+    factor = -p/(p_minus_1*r)
+    minus_log1p_factor = -np.log1p(factor)
+    factor_plus_1 = factor + 1
+    factor2 = p_minus_1**(-2)
+    total = factor2*p/r - 1/(p_minus_1*r)
+    factor3 = -total/factor_plus_1
+    factor4 = r**(-2)
+    factor5 = -factor4*p/(p_minus_1*factor_plus_1)
     x_plus_1 = x + 1
-    value = x_plus_1*log_term
-    gradient = (x_plus_1*factor2, x_plus_1*factor3)
+    value = x_plus_1*minus_log1p_factor
+    gradient = (x_plus_1*factor3, x_plus_1*factor5)
     if order == 1:
         return value, gradient
-    factor4 = one_minus_r*total2/(one_minus_p2*r)
-    factor5 = total**(-3)
-    factor6 = total*(2*one_minus_r**2*one_minus_p2*factor5*r + 2*one_minus_r*factor*r)/(one_minus_p2*r)
-    factor7 = total*total2/(one_minus_p2**2*r)
-    factor8 = one_minus_p*total2/(one_minus_p2*r)
-    factor9 = 2*one_minus_r*one_minus_p*one_minus_p2*factor5*r
-    factor10 = -one_minus_r*one_minus_p2*factor
-    factor11 = total*(one_minus_p*factor*r + one_minus_p2*factor*r + factor9 + factor10 - 1/total)/(one_minus_p2*r)
-    factor12 = r**(-2)
-    factor13 = -total*total2*factor12/one_minus_p2
-    factor14 = one_minus_p*total3/(one_minus_p2*r)
-    factor15 = total*(2*one_minus_p**2*one_minus_p2*factor5*r - 2*one_minus_p*one_minus_p2*factor)/(one_minus_p2*r)
-    factor16 = -total*total3*factor12/one_minus_p2
-    total4 = x_plus_1*factor14 + x_plus_1*factor15 + x_plus_1*factor16
-    total5 = x_plus_1*factor8 + x_plus_1*factor11 + x_plus_1*factor13
-    hessian = (x_plus_1*factor4 + x_plus_1*factor6 + x_plus_1*factor7, total5, total4)
+    factor6 = factor_plus_1**(-2)
+    factor7 = total**2*factor6
+    factor8 = -(2*factor2/r - 2*p/(p_minus_1**3*r))/factor_plus_1
+    factor9 = -(factor4/p_minus_1 - factor2*factor4*p)/factor_plus_1
+    factor10 = total*factor4*factor6*p/p_minus_1
+    factor11 = factor2*factor6*p**2/r**4
+    factor12 = 2*p/(p_minus_1*factor_plus_1*r**3)
+    total2 = x_plus_1*factor11 + x_plus_1*factor12
+    hessian = (x_plus_1*factor7 + x_plus_1*factor8, x_plus_1*factor9 + x_plus_1*factor10, total2)
     return value, gradient, hessian
 
 
@@ -335,7 +293,7 @@ def _hazard(x: Values, p: Values, r: Values) -> Values:
 
 
 def _mean(p: Values, r: Values) -> Values:
-    return r*(1 - p)/p
+    return -r*(p - 1)/p
 
 
 def _var(p: Values, r: Values) -> Values:
@@ -400,7 +358,6 @@ _LAW = Distribution(
     support=_support,
     logpdf=_logpdf,
     logsf=_logsf,
-    logcdf=_logcdf,
     derivatives={"logpdf": _logpdf_derivatives, "logsf": _logsf_derivatives},
     hazard=_hazard,
     mean=_mean,

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 0c4f9bc78bf5). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 0cfe4e694473). Change the model, not this file.
 """compound_geometric_binomial: A geometric number of binomial counts.
 
 Model:   compound(Geometric(p) - 1, Binomial(n, r))
@@ -18,6 +18,7 @@ from fecund.runtime.kernels import (
     Values,
     branch,
     draw_binomial,
+    fallback,
     falling,
     log_bell,
     log_beta_p,
@@ -95,10 +96,9 @@ def logpmf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
 def cdf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
     """P(X <= x).
 
-    cdf(x) = Piecewise((p*Sum((1 - p)**n1, (n1, 1, oo)) + p, Eq(n, 0)), (p*Sum((1 -
-    p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, 1, oo)) + p, floor(x/n) <= 0), (p*Sum((1 -
-    p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, floor(x/n) + 1, oo)) + p*Sum((1 - p)**n1, (n1, 1,
-    floor(x/n))) + p, True))   [exact sum]
+    cdf(x) = Piecewise((1, Eq(n, 0)), (p*Sum((1 - p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, 1,
+    oo)) + p, floor(x/n) <= 0), (p*Sum((1 - p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, floor(x/n)
+    + 1, oo)) - (1 - p)**(floor(x/n) + 1) + 1, True))   [exact sum]
     """
     return _LAW.cdf(x, p, n, r)
 
@@ -154,7 +154,7 @@ def mgf(s: Values, *, p: Values, n: Values, r: Values) -> Values:
 def mean(*, p: Values, n: Values, r: Values) -> Values:
     """The mean, or inf where it diverges.
 
-    mean = n*r*(1 - p)/p
+    mean = n*r*(1/p - 1)
     """
     return _LAW.mean(p, n, r)
 
@@ -313,7 +313,17 @@ def _logsf(x: Values, p: Values, n: Values, r: Values) -> Values:
     return branch(test, _logsf_case3, -np.inf, x, p, n, r)
 
 
-def _logcdf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
+def _logcdf_series_body(n: Values, p: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    log_p = np.log(p)
+    return log_p + times(n, log1p_minus_p)
+
+
+def _logcdf_careful(x: Values, p: Values, n: Values) -> Values:
+    return log_series(_logcdf_series_body, 1, np.floor(x/n), p)
+
+
+def _logcdf_series_body2(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
     log1p_minus_p = np.log1p(-p)
     x_plus_1 = x + 1
     one_minus_r = 1 - r
@@ -321,16 +331,13 @@ def _logcdf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) 
     return log_p + times(n2, log1p_minus_p) + log_beta_p(n2*n - x, x_plus_1, one_minus_r, r)
 
 
-def _logcdf_series_body2(n: Values, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log_p = np.log(p)
-    return log_p + times(n, log1p_minus_p)
-
-
 def _logcdf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
-    floor_x_over_n = np.floor(x/n)
-    series_term = log_series(_logcdf_series_body, floor_x_over_n + 1, np.inf, x, p, n, r)
-    return log_weighted_sum((1, log_series(_logcdf_series_body2, 1, floor_x_over_n, p)), (1, log_series(_logcdf_series_body, floor_x_over_n + 1, np.inf, x, p, n, r)))
+    log1p_minus_p = np.log1p(-p)
+    total = np.floor(x/n) + 1
+    signed_sum_term = log_signed_sum((1, 0), (-p, 0), (-1, total*log1p_minus_p))
+    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, p, n)
+    series_term = log_series(_logcdf_series_body2, total, np.inf, x, p, n, r)
+    return log_weighted_sum((1, fallback_term), (1, series_term))
 
 
 def _logcdf_series_body3(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
@@ -350,14 +357,8 @@ def _logcdf_case3(x: Values, p: Values, n: Values, r: Values) -> Values:
     return branch(test, _logcdf_case, _logcdf_case2, x, p, n, r)
 
 
-def _logcdf_series_body4(n: Values, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log_p = np.log(p)
-    return n*log1p_minus_p + log_p
-
-
 def _logcdf_case4(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return log_series(_logcdf_series_body4, 1, np.inf, p)
+    return np.log1p(-p)
 
 
 def _logcdf(x: Values, p: Values, n: Values, r: Values) -> Values:
@@ -367,7 +368,7 @@ def _logcdf(x: Values, p: Values, n: Values, r: Values) -> Values:
 
 
 def _mean(p: Values, n: Values, r: Values) -> Values:
-    return n*r*(1 - p)/p
+    return -n*r*(p - 1)/p
 
 
 def _var(p: Values, n: Values, r: Values) -> Values:

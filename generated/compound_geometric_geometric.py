@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest fa6aab56bc71). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2d0bc6e1afb5). Change the model, not this file.
 """compound_geometric_geometric: A geometric number of geometric waits.
 
 Model:   compound(Geometric(p) - 1, Geometric(r))
@@ -19,11 +19,8 @@ from fecund.runtime.kernels import (
     binomial,
     branch,
     draw_poisson,
-    fallback,
     log_bell,
-    log_phase_type,
     log_series,
-    log_signed_sum,
     stirling2,
     times,
 )
@@ -144,7 +141,7 @@ def mgf(s: Values, *, p: Values, r: Values) -> Values:
 def mean(*, p: Values, r: Values) -> Values:
     """The mean, or inf where it diverges.
 
-    mean = (1 - p)/(p*r)
+    mean = (1/p - 1)/r
     """
     return _LAW.mean(p, r)
 
@@ -213,80 +210,91 @@ def _support(p: Values, r: Values) -> Values:
 
 def _logpdf(x: Values, p: Values, r: Values) -> Values:
     log_p = np.log(p)
-    log_term = np.log(p*(1 - r) + (1 - p))
+    factor = -np.log1p(-p*r/(p*(r - 1) - (1 - p)))
     total = log_p + np.log(r) + np.log1p(-p)
-    return np.where(x == 0, log_p, total + times(x - 1, log_term))
+    return np.where(x == 0, log_p, total + times(x - 1, factor))
 
 
 def _logsf(x: Values, p: Values, r: Values) -> Values:
-    log_term = np.log(p*(1 - r) + (1 - p))
+    factor = -np.log1p(-p*r/(p*(r - 1) - (1 - p)))
     log1p_minus_p = np.log1p(-p)
-    return log1p_minus_p + times(x, log_term)
-
-
-def _logcdf_careful(x: Values, p: Values, r: Values) -> Values:
-    one_minus_p = 1 - p
-    p_times_r = p*r
-    return log_phase_type("cdf", x, p, (one_minus_p,), ((one_minus_p + p*(1 - r),),), (p_times_r,), discrete=True)
-
-
-def _logcdf(x: Values, p: Values, r: Values) -> Values:
-    log_term = np.log(p*(1 - r) + (1 - p))
-    p_minus_1 = p - 1
-    signed_sum_term = log_signed_sum((1, 0), (p_minus_1, times(x, log_term)))
-    return fallback(signed_sum_term, _logcdf_careful, x, p, r)
+    return log1p_minus_p + times(x, factor)
 
 
 def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
     log_p = np.log(p)
-    one_minus_r = 1 - r
     one_minus_p = 1 - p
-    total = one_minus_r*p + one_minus_p
-    log_total = np.log(total)
+    r_minus_1 = r - 1
+    total = r_minus_1*p - one_minus_p
+    factor = -p*r/total
+    minus_log1p_factor = -np.log1p(factor)
     total2 = log_p + np.log(r) + np.log1p(-p)
-    one_minus_r_minus_1 = one_minus_r - 1
-    factor = one_minus_r_minus_1/total
-    total3 = 1/p - 1/one_minus_p
-    minus_p_over_total = -p/total
+    factor_plus_1 = factor + 1
+    factor2 = total**(-2)
+    r_minus_1_plus_1 = r_minus_1 + 1
+    total3 = factor2*r_minus_1_plus_1*p*r - r/total
+    factor3 = -total3/factor_plus_1
+    total4 = 1/p - 1/one_minus_p
+    p_squared = p**2
+    total5 = factor2*p_squared*r - p/total
+    factor4 = -total5/factor_plus_1
     test = x == 0
     x_minus_1 = x - 1
-    value = np.where(test, log_p, total2 + times(x_minus_1, log_total))
-    where_term = np.where(test, 0, times(x_minus_1, minus_p_over_total) + 1/r)
-    gradient = (np.where(test, 1/p, total3 + times(x_minus_1, factor)), where_term)
+    value = np.where(test, log_p, total2 + times(x_minus_1, minus_log1p_factor))
+    where_term = np.where(test, 1/p, total4 + times(x_minus_1, factor3))
+    gradient = (where_term, np.where(test, 0, times(x_minus_1, factor4) + 1/r))
     if order == 1:
         return value, gradient
-    factor2 = -1/p**2
-    factor3 = total**(-2)
-    factor4 = -one_minus_r_minus_1**2*factor3
-    total4 = factor2 - 1/one_minus_p**2
-    total5 = one_minus_r_minus_1*factor3*p - 1/total
-    factor5 = -factor3*p**2
-    factor6 = -1/r**2
-    where_term2 = np.where(test, factor2, total4 + times(x_minus_1, factor4))
-    where_term3 = np.where(test, 0, factor6 + times(x_minus_1, factor5))
-    hessian = (where_term2, np.where(test, 0, times(x_minus_1, total5)), where_term3)
+    factor5 = -1/p**2
+    factor6 = total**(-3)
+    total6 = 2*factor2*r_minus_1_plus_1*r - 2*r_minus_1_plus_1**2*factor6*p*r
+    factor7 = factor_plus_1**(-2)
+    total7 = r/total - factor2*r_minus_1_plus_1*p*r
+    total8 = -total3*factor7*total7 - total6/factor_plus_1
+    total9 = factor5 - 1/one_minus_p**2
+    factor8 = -2*r_minus_1_plus_1*p_squared*factor6*r
+    total10 = factor2*r_minus_1_plus_1*p + 2*factor2*p*r + factor8 - 1/total
+    total11 = -total5*factor7*total7 - total10/factor_plus_1
+    factor9 = -(2*factor2*p_squared - 2*factor6*p**3*r)/factor_plus_1
+    total12 = factor9 - total5*factor7*(p/total - factor2*p_squared*r)
+    factor10 = -1/r**2
+    where_term2 = np.where(test, factor5, total9 + times(x_minus_1, total8))
+    where_term3 = np.where(test, 0, factor10 + times(x_minus_1, total12))
+    hessian = (where_term2, np.where(test, 0, times(x_minus_1, total11)), where_term3)
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
-    one_minus_r = 1 - r
     one_minus_p = 1 - p
-    total = one_minus_r*p + one_minus_p
-    log_total = np.log(total)
+    r_minus_1 = r - 1
+    total = r_minus_1*p - one_minus_p
+    factor = -p*r/total
+    minus_log1p_factor = -np.log1p(factor)
     log1p_minus_p = np.log1p(-p)
-    one_minus_r_minus_1 = one_minus_r - 1
-    factor = one_minus_r_minus_1/total
-    minus_p_over_total = -p/total
-    value = log1p_minus_p + times(x, log_total)
-    gradient = (times(x, factor) - 1/one_minus_p, times(x, minus_p_over_total))
+    factor_plus_1 = factor + 1
+    factor2 = total**(-2)
+    r_minus_1_plus_1 = r_minus_1 + 1
+    total2 = factor2*r_minus_1_plus_1*p*r - r/total
+    factor3 = -total2/factor_plus_1
+    p_squared = p**2
+    total3 = factor2*p_squared*r - p/total
+    factor4 = -total3/factor_plus_1
+    value = log1p_minus_p + times(x, minus_log1p_factor)
+    gradient = (times(x, factor3) - 1/one_minus_p, times(x, factor4))
     if order == 1:
         return value, gradient
-    factor2 = total**(-2)
-    factor3 = -one_minus_r_minus_1**2*factor2
-    factor4 = -1/one_minus_p**2
-    total2 = one_minus_r_minus_1*factor2*p - 1/total
-    factor5 = -factor2*p**2
-    hessian = (factor4 + times(x, factor3), times(x, total2), times(x, factor5))
+    factor5 = total**(-3)
+    total4 = 2*factor2*r_minus_1_plus_1*r - 2*r_minus_1_plus_1**2*factor5*p*r
+    factor6 = factor_plus_1**(-2)
+    total5 = r/total - factor2*r_minus_1_plus_1*p*r
+    total6 = -total2*factor6*total5 - total4/factor_plus_1
+    factor7 = -1/one_minus_p**2
+    factor8 = -2*r_minus_1_plus_1*p_squared*factor5*r
+    total7 = factor2*r_minus_1_plus_1*p + 2*factor2*p*r + factor8 - 1/total
+    total8 = -total3*factor6*total5 - total7/factor_plus_1
+    factor9 = -(2*factor2*p_squared - 2*factor5*p**3*r)/factor_plus_1
+    total9 = factor9 - total3*factor6*(p/total - factor2*p_squared*r)
+    hessian = (factor7 + times(x, total6), times(x, total8), times(x, total9))
     return value, gradient, hessian
 
 
@@ -296,7 +304,7 @@ def _hazard(x: Values, p: Values, r: Values) -> Values:
 
 
 def _mean(p: Values, r: Values) -> Values:
-    return (1 - p)/(p*r)
+    return -(p - 1)/(p*r)
 
 
 def _var(p: Values, r: Values) -> Values:
@@ -377,7 +385,6 @@ _LAW = Distribution(
     support=_support,
     logpdf=_logpdf,
     logsf=_logsf,
-    logcdf=_logcdf,
     derivatives={"logpdf": _logpdf_derivatives, "logsf": _logsf_derivatives},
     hazard=_hazard,
     mean=_mean,

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a85a983622f3). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e9a0aea0b555). Change the model, not this file.
 """exponential_gamma_sum: An exponential wait and then a Gamma one.
 
 Model:   Exponential(lam1) + Gamma(m, lam2)
@@ -141,7 +141,7 @@ def mgf(s: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
 def mean(*, lam1: Values, m: Values, lam2: Values) -> Values:
     """The mean, or inf where it diverges.
 
-    mean = (lam1*m + lam2)/(lam1*lam2)
+    mean = m/lam2 + 1/lam1
     """
     return _LAW.mean(lam1, m, lam2)
 
@@ -210,7 +210,7 @@ def _support(lam1: Values, m: Values, lam2: Values) -> Values:
 
 def _logpdf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     total = np.log(lam1) + np.log(lam2)
-    return total - lam1*above + log_gamma_density(m, u*lam2)
+    return total - above*lam1 + log_gamma_density(m, u*lam2)
 
 
 def _logpdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
@@ -221,8 +221,11 @@ def _logpdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     lam1_minus_lam2 = lam1 - lam2
     m_plus_1 = m + 1
     total = np.log(lam1) - np.log(m) - special.gammaln(m)
-    total2 = total - lam1*x + m*np.log(lam2*x) + log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
-    return fallback(total2, _logpdf_careful, x, lam1, m, lam2)
+    minus_lam1_times_x = -lam1*x
+    hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
+    total2 = minus_lam1_times_x + total + hyp1f1_term + m*np.log(lam2*x)
+    where_term = np.where(np.abs(minus_lam1_times_x) > 1000*(np.abs(total2) + 1), np.nan, total2)
+    return fallback(where_term, _logpdf_careful, x, lam1, m, lam2)
 
 
 def _logsf_integral_body(u: Values, below: Values, above: Values, m: Values, lam2: Values) -> Values:
@@ -232,28 +235,31 @@ def _logsf_integral_body(u: Values, below: Values, above: Values, m: Values, lam
 
 def _logsf_integral_body2(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     log_lam2 = np.log(lam2)
-    return log_lam2 - lam1*above + log_gamma_density(m, u*lam2)
+    return log_lam2 - above*lam1 + log_gamma_density(m, u*lam2)
 
 
 def _logsf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     integral_term = log_integral(_logsf_integral_body, x, np.inf, m, lam2)
-    return log_weighted_sum((1, log_integral(_logsf_integral_body, x, np.inf, m, lam2)), (1, log_integral(_logsf_integral_body2, 0, x, lam1, m, lam2)))
+    integral_term2 = log_integral(_logsf_integral_body2, 0, x, lam1, m, lam2)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _logsf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     lam1_minus_lam2 = lam1 - lam2
     m_plus_1 = m + 1
     minus_gammaln_m = -special.gammaln(m)
+    minus_lam1_times_x = -lam1*x
     lam2_times_x = lam2*x
     hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
-    total = minus_gammaln_m + hyp1f1_term - lam1*x + m*np.log(lam2_times_x)
-    weighted_sum_term = log_weighted_sum((1/m, total), (1, log_gamma_q(m, lam2_times_x)))
+    total = minus_lam1_times_x + minus_gammaln_m + hyp1f1_term + m*np.log(lam2_times_x)
+    where_term = np.where(np.abs(minus_lam1_times_x) > 1000*(np.abs(total) + 1), np.nan, total)
+    weighted_sum_term = log_weighted_sum((1/m, where_term), (1, log_gamma_q(m, lam2_times_x)))
     return fallback(weighted_sum_term, _logsf_careful, x, lam1, m, lam2)
 
 
 def _logcdf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     log_lam2 = np.log(lam2)
-    return log_lam2 + log1mexp(-lam1*above) + log_gamma_density(m, u*lam2)
+    return log_lam2 + log1mexp(-above*lam1) + log_gamma_density(m, u*lam2)
 
 
 def _logcdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
@@ -264,15 +270,17 @@ def _logcdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     lam1_minus_lam2 = lam1 - lam2
     m_plus_1 = m + 1
     minus_gammaln_m = -special.gammaln(m)
+    minus_lam1_times_x = -lam1*x
     lam2_times_x = lam2*x
     hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
-    total = minus_gammaln_m + hyp1f1_term - lam1*x + m*np.log(lam2_times_x)
-    signed_sum_term = log_signed_sum((-1/m, total), (1, log_gamma_p(m, lam2_times_x)))
+    total = minus_lam1_times_x + minus_gammaln_m + hyp1f1_term + m*np.log(lam2_times_x)
+    where_term = np.where(np.abs(minus_lam1_times_x) > 1000*(np.abs(total) + 1), np.nan, total)
+    signed_sum_term = log_signed_sum((-1/m, where_term), (1, log_gamma_p(m, lam2_times_x)))
     return fallback(signed_sum_term, _logcdf_careful, x, lam1, m, lam2)
 
 
 def _mean(lam1: Values, m: Values, lam2: Values) -> Values:
-    return (lam1*m + lam2)/(lam1*lam2)
+    return m/lam2 + 1/lam1
 
 
 def _var(lam1: Values, m: Values, lam2: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b5ac5935187e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4a760667aa81). Change the model, not this file.
 """gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
 
 Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
@@ -21,6 +21,7 @@ from fecund.runtime.kernels import (
     fallback,
     log1mexp,
     log_exp_slope,
+    log_exprel,
     log_gamma_density,
     log_gamma_p,
     log_gamma_q,
@@ -154,10 +155,10 @@ def mean(*, w: Values, a: Values, b: Values) -> Values:
 def var(*, w: Values, a: Values, b: Values) -> Values:
     """The variance, or inf where it diverges.
 
-    var = b**a*Integral(r**(a - 3)*(1 - r*w*exp(-r*w) - exp(-r*w))**2*exp(-b*r)/(1 - exp(-r*w))**2, (r, 0,
-    oo))/gamma(a) - b**(2*a)*Integral(r**(a - 2)*((-r*w - 1)*exp(-r*(b + w)) + exp(-b*r))/(1 - exp(-r*w)), (r, 0,
-    oo))**2/gamma(a)**2 + b**a*Integral(r**(a - 3)*(1 - r**2*w**2*exp(-r*w) - 2*exp(-r*w) +
-    exp(-2*r*w))*exp(-b*r)/(1 - exp(-r*w))**2, (r, 0, oo))/gamma(a)   [exact integral]
+    var = b**a*Integral(r**(a - 3)*((-r**2*w**2 - 2)*exp(-r*(b + w)) + exp(-r*(b + 2*w)) + exp(-b*r))/(1 -
+    exp(-r*w))**2, (r, 0, oo))/gamma(a) - b**(2*a)*Integral(r**(a - 2)*((-r*w - 1)*exp(-r*(b + w)) + exp(-b*r))/(1
+    - exp(-r*w)), (r, 0, oo))**2/gamma(a)**2 + b**a*Integral(r**(a - 3)*(1 - r*w*exp(-r*w) -
+    exp(-r*w))**2*exp(-b*r)/(1 - exp(-r*w))**2, (r, 0, oo))/gamma(a)   [exact integral]
     """
     return _LAW.var(w, a, b)
 
@@ -254,15 +255,15 @@ def _logsf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
 
 
 def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
-    factor = -np.exp(log_hurwitz(a, (b + w)/w))
+    hurwitz_term = log_hurwitz(a, (b + w)/w)
     a_times_log_b_over_w = a*np.log(b/w)
-    signed_sum_term = log_signed_sum((factor, 0), (np.exp(log_hurwitz(a, (b + x)/w)), 0))
+    signed_sum_term = log_signed_sum((-1, hurwitz_term), (1, log_hurwitz(a, (b + x)/w)))
     return fallback(a_times_log_b_over_w + signed_sum_term, _logsf_careful, x, w, a, b)
 
 
 def _logcdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    return log_b - log1mexp(-r*w) + log1mexp(-r*x) + log_gamma_density(a, r*b)
+    total = np.log(b) - np.log(w) + np.log(x)
+    return total - log_exprel(-r*w) + log_exprel(-r*x) + log_gamma_density(a, r*b)
 
 
 def _logcdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
@@ -272,13 +273,12 @@ def _logcdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
 def _logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
     b_over_w = b/w
     a_times_log_b_over_w = a*np.log(b_over_w)
-    factor = -np.exp(log_hurwitz(a, (b + x)/w))
-    total = a_times_log_b_over_w + log_signed_sum((factor, 0), (np.exp(log_hurwitz(a, b_over_w)), 0))
-    return fallback(total, _logcdf_careful, x, w, a, b)
+    signed_sum_term = log_signed_sum((-1, log_hurwitz(a, (b + x)/w)), (1, log_hurwitz(a, b_over_w)))
+    return fallback(a_times_log_b_over_w + signed_sum_term, _logcdf_careful, x, w, a, b)
 
 
 def _integral_body(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:
-    total = np.log(r) - log1mexp(-r*w)
+    total = -log_exprel(-r*w) - np.log(w)
     return total - u*r + np.log(u)
 
 
@@ -287,11 +287,12 @@ def _careful(r: Values, w: Values) -> Values:
 
 
 def _mean_integral_body(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
+    minus_log_w = -np.log(w)
     log_b = np.log(b)
     minus_r_times_w = -r*w
     factor = r**(-2)
     signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
-    total = signed_sum_term - log1mexp(minus_r_times_w) + np.log(r)
+    total = minus_log_w + signed_sum_term - log_exprel(minus_r_times_w)
     return log_b + fallback(total, _careful, r, w) + log_gamma_density(a, r*b)
 
 
@@ -300,11 +301,12 @@ def _mean(w: Values, a: Values, b: Values) -> Values:
 
 
 def _var_integral_body(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
+    minus_log_w = -np.log(w)
     log_b = np.log(b)
     minus_r_times_w = -r*w
     factor = r**(-2)
     signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
-    total = signed_sum_term - log1mexp(minus_r_times_w) + np.log(r)
+    total = minus_log_w + signed_sum_term - log_exprel(minus_r_times_w)
     factor2 = 2*fallback(total, _careful, r, w)
     return log_b + factor2 + log_gamma_density(a, r*b)
 
@@ -319,7 +321,7 @@ def _integral_body2(u: Values, below: Values, above: Values, r: Values, w: Value
     checked_sum_term = checked_sum(factor, -np.exp(minus_r_times_w)*(factor + w/r))
     factor2 = -r*checked_sum_term/np.expm1(minus_r_times_w)
     factor3 = -fallback(factor2, _careful2, r, w)
-    total = np.log(r) - log1mexp(minus_r_times_w)
+    total = -log_exprel(minus_r_times_w) - np.log(w)
     return total - u*r + 2*np.log(np.abs(u + factor3))
 
 
@@ -332,20 +334,15 @@ def _var_integral_body2(r: Values, below: Values, above: Values, w: Values, a: V
     minus_2_times_w = -2*w
     log_b = np.log(b)
     minus_r_times_w = -r*w
-    log1mexp_term = log1mexp(minus_r_times_w)
-    log_r = np.log(r)
-    factor = r**(-2)
-    factor2 = 2*log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
-    factor3 = r**(-3)
-    factor4 = factor3*(r**2*minus_w_squared + r*minus_2_times_w - 2)
-    total = log_r - log1mexp_term + log_signed_sum((2*factor3, 0), (factor4, minus_r_times_w))
-    signed_sum_term = log_signed_sum((-1, 2*log_r - 2*log1mexp_term + factor2), (1, total))
-    fallback_term = fallback(signed_sum_term, _careful3, r, w)
+    total = r**2*minus_w_squared - 2
+    signed_sum_term = log_signed_sum((1, 0), (total, minus_r_times_w), (1, r*minus_2_times_w))
+    total2 = signed_sum_term - 2*log1mexp(minus_r_times_w) - 2*np.log(r)
+    fallback_term = fallback(total2, _careful3, r, w)
     return log_b + fallback_term + log_gamma_density(a, r*b)
 
 
 def _integral_body3(u: Values, below: Values, above: Values, u2: Values, w: Values) -> Values:
-    total = np.log(u2) - log1mexp(-u2*w)
+    total = -log_exprel(-u2*w) - np.log(w)
     return total - u*u2 + np.log(u)
 
 
@@ -387,14 +384,24 @@ def _moment(k: Values, w: Values, a: Values, b: Values) -> Values:
     return np.exp(log_integral(_moment_integral_body, 0, np.inf, k, w, a, b))
 
 
+def _integral_body4(u: Values, below: Values, above: Values, r: Values, s: Values, w: Values) -> Values:
+    minus_r_minus_s = -(r - s)
+    total = -log_exprel(-r*w) - np.log(w)
+    return u*minus_r_minus_s + total
+
+
+def _careful5(r: Values, s: Values, w: Values) -> Values:
+    return log_integral(_integral_body4, 0, w, r, s, w)
+
+
 def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, w: Values, a: Values, b: Values) -> Values:
-    log_w = np.log(w)
-    total = log_w + np.log(np.abs(s)) - np.log(np.abs(-np.expm1(-s*w)))
+    total = np.log(w) + np.log(np.abs(s)) - np.log(np.abs(-np.expm1(-s*w)))
     log_b = np.log(b)
     w_times_s_minus_r = w*(s - r)
-    exp_slope_term = log_exp_slope(0, w_times_s_minus_r, w_times_s_minus_r)
-    total2 = log_w + exp_slope_term - log1mexp(-r*w) + np.log(r)
-    return log_b + log_gamma_density(a, r*b) + np.where(r - s == 0, total, total2)
+    total2 = log_exp_slope(0, w_times_s_minus_r, w_times_s_minus_r) - log_exprel(-r*w)
+    where_term = np.where(r - s == 0, total, total2)
+    fallback_term = fallback(where_term, _careful5, r, s, w)
+    return log_b + fallback_term + log_gamma_density(a, r*b)
 
 
 def _mgf(s: Values, w: Values, a: Values, b: Values) -> Values:
@@ -406,20 +413,19 @@ def _part1_support(r: Values, w: Values) -> Values:
 
 
 def _part1_logpdf(x: Values, r: Values, w: Values) -> Values:
-    total = np.log(r) - log1mexp(-r*w)
+    total = -log_exprel(-r*w) - np.log(w)
     return total - r*x
 
 
 def _part1_logsf(x: Values, r: Values, w: Values) -> Values:
-    minus_r_times_w = -r*w
-    total = np.log(r) - log1mexp(minus_r_times_w)
+    total = -log_exprel(-r*w) - np.log(w)
     w_minus_x = w - x
-    return total + np.log(w_minus_x) + log_exp_slope(minus_r_times_w, -r*x, r*w_minus_x)
+    return total - r*x + log_exprel(-r*w_minus_x) + np.log(w_minus_x)
 
 
 def _part1_logcdf(x: Values, r: Values, w: Values) -> Values:
-    factor = -log1mexp(-r*w)
-    return factor + log1mexp(-r*x)
+    total = -log_exprel(-r*w) - np.log(w)
+    return total + log_exprel(-r*x) + np.log(x)
 
 
 def _part1_ppf(q: Values, r: Values, w: Values) -> Values:
@@ -503,6 +509,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

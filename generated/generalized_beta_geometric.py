@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ab1128794fe5). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ea5d72b9d865). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -159,9 +159,9 @@ def mean(*, a: Values, b: Values, c: Values) -> Values:
 def var(*, a: Values, b: Values, c: Values) -> Values:
     """The variance, or inf where it diverges.
 
-    var = 1 - (gamma(a + b)*gamma(a - 1/c)/(gamma(a)*gamma(a + b - 1/c)) - 1)**2 + 2*gamma(a + b)*gamma(a -
-    2/c)/(gamma(a)*gamma(a + b - 2/c)) - 3*gamma(a + b)*gamma(a - 1/c)/(gamma(a)*gamma(a + b - 1/c))   [if a*c >
-    2]
+    var = 2*gamma(a + b)*gamma(a - 2/c)/(gamma(a)*gamma(a + b - 2/c)) - gamma(a + b)*gamma(a -
+    1/c)/(gamma(a)*gamma(a + b - 1/c)) - gamma(a + b)**2*gamma(a - 1/c)**2/(gamma(a)**2*gamma(a + b - 1/c)**2)
+    [if a*c > 2]
     """
     return _LAW.var(a, b, c)
 
@@ -243,10 +243,9 @@ def _support(a: Values, b: Values, c: Values) -> Values:
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
     minus_x_minus_1 = -(x - 1)
     log_c = np.log(c)
-    minus_above = -above
-    factor = -c*np.log1p(-minus_above/p)
+    factor = -c*np.log1p(above/p)
     beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    return factor + minus_x_minus_1*np.log1p(-p/minus_above) + log_c + beta_density_term
+    return factor + minus_x_minus_1*np.log1p(p/above) + log_c + beta_density_term
 
 
 def _logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -256,12 +255,11 @@ def _logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
     minus_c_minus_1 = -(c - 1)
     log_c = np.log(c)
-    minus_above = -above
-    log1p_term = np.log1p(-minus_above/p)
-    factor = -log1p_term*c
+    log1p_above_over_p = np.log1p(above/p)
+    factor = -log1p_above_over_p*c
     beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    factor2 = -x*np.log1p(-p/minus_above)
-    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + factor2
+    factor2 = -x*np.log1p(p/above)
+    return log1p_above_over_p*minus_c_minus_1 + log_c + beta_density_term + factor2
 
 
 def _logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -271,12 +269,11 @@ def _logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
     minus_c_minus_1 = -(c - 1)
     log_c = np.log(c)
-    minus_above = -above
-    log1p_term = np.log1p(-minus_above/p)
-    factor = -log1p_term*c
+    log1p_above_over_p = np.log1p(above/p)
+    factor = -log1p_above_over_p*c
     beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    log1mexp_term = log1mexp(-x*np.log1p(-p/minus_above))
-    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + log1mexp_term
+    log1mexp_term = log1mexp(-x*np.log1p(p/above))
+    return log1p_above_over_p*minus_c_minus_1 + log_c + beta_density_term + log1mexp_term
 
 
 def _logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -294,14 +291,14 @@ def _mean(a: Values, b: Values, c: Values) -> Values:
 
 def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, c: Values) -> Values:
     factor = 1/(a*c - 1)
-    factor2 = -np.expm1(-log_rising_ratio(factor*b*c, factor*c, 1/c))
+    total = -np.expm1(-log_rising_ratio(factor*b*c, factor*c, 1/c)) - 1
     minus_c_minus_1 = -(c - 1)
     log_c = np.log(c)
-    log1p_term = np.log1p(-(-above)/u)
-    factor3 = -log1p_term*c
-    beta_density_term = log_beta_density(a, b, np.exp(factor3), -np.expm1(factor3))
-    factor4 = 2*np.log(np.abs(factor2 + above/u))
-    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + factor4
+    log1p_above_over_u = np.log1p(above/u)
+    factor2 = -log1p_above_over_u*c
+    beta_density_term = log_beta_density(a, b, np.exp(factor2), -np.expm1(factor2))
+    factor3 = 2*np.log(np.abs(total + 1/u))
+    return log1p_above_over_u*minus_c_minus_1 + log_c + beta_density_term + factor3
 
 
 def _var_careful(a: Values, b: Values, c: Values) -> Values:
@@ -315,11 +312,9 @@ def _var_case(a: Values, b: Values, c: Values) -> Values:
     factor_times_c = factor*c
     exp_term = np.exp(-log_rising_ratio(factor2, factor_times_c, 2/c))
     factor3 = 1/(a_times_c - 1)
-    rising_ratio_term = log_rising_ratio(factor3*b*c, factor3*c, 1/c)
-    factor4 = -np.exp(2*log1mexp(rising_ratio_term) - 2*rising_ratio_term)
-    checked_sum_term = checked_sum(factor4, checked_sum(1, exp_term, -2*np.exp(-rising_ratio_term)))
-    factor5 = -exp_term*np.expm1(log_rising_ratio(factor2, factor_times_c, 1/c))
-    return factor5 + fallback(checked_sum_term, _var_careful, a, b, c)
+    factor4 = -np.exp(-2*log_rising_ratio(factor3*b*c, factor3*c, 1/c))
+    fallback_term = fallback(checked_sum(exp_term, factor4), _var_careful, a, b, c)
+    return fallback_term - exp_term*np.expm1(log_rising_ratio(factor2, factor_times_c, 1/c))
 
 
 def _var(a: Values, b: Values, c: Values) -> Values:
@@ -329,10 +324,11 @@ def _var(a: Values, b: Values, c: Values) -> Values:
 def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values, b: Values, c: Values) -> Values:
     minus_c_minus_1 = -(c - 1)
     total = np.log(c) + special.gammaln(j + 1)
-    log1p_term = np.log1p(-(-above)/p)
-    factor = -log1p_term*c
+    above_over_p = above/p
+    log1p_above_over_p = np.log1p(above_over_p)
+    factor = -log1p_above_over_p*c
     beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    return j*np.log(above/p) + log1p_term*minus_c_minus_1 + total + beta_density_term
+    return j*np.log(above_over_p) + log1p_above_over_p*minus_c_minus_1 + total + beta_density_term
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values, c: Values) -> Values:
@@ -354,9 +350,9 @@ def _moment(k: Values, a: Values, b: Values, c: Values) -> Values:
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
     log_c = np.log(c)
-    factor = -c*np.log1p(-(-above)/p)
+    factor = -c*np.log1p(above/p)
     total = factor + log_c + log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    return (1/(1 - s*above), total)
+    return (1/(1 - above*s), total)
 
 
 def _pgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
@@ -369,11 +365,9 @@ def _pgf(s: Values, a: Values, b: Values, c: Values) -> Values:
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
     log_c = np.log(c)
-    minus_above = -above
-    factor = -c*np.log1p(-minus_above/p)
+    factor = -c*np.log1p(above/p)
     beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    factor2 = -log1mexp(s - np.log1p(-p/minus_above))
-    return factor + log_c + beta_density_term + factor2
+    return factor + log_c + beta_density_term - log1mexp(s - np.log1p(p/above))
 
 
 def _mgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
@@ -440,10 +434,11 @@ def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values
     factor = -np.exp(log_rising_ratio(1/(a*c), 1/a, b))
     minus_c_minus_1 = -(c - 1)
     log_c = np.log(c)
-    log1p_term = np.log1p(-(-above)/u)
-    factor2 = -log1p_term*c
+    log1p_above_over_u = np.log1p(above/u)
+    factor2 = -log1p_above_over_u*c
     beta_density_term = log_beta_density(a, b, np.exp(factor2), -np.expm1(factor2))
-    return log1p_term*minus_c_minus_1 + log_c + beta_density_term + 2*np.log(np.abs(u + factor))
+    factor3 = 2*np.log(np.abs(u + factor))
+    return log1p_above_over_u*minus_c_minus_1 + log_c + beta_density_term + factor3
 
 
 def _mixing_var_careful(a: Values, b: Values, c: Values) -> Values:
@@ -463,6 +458,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

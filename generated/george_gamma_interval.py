@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 408f98e3fc28). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2cf81532e3a6). Change the model, not this file.
 """george_gamma_interval: George's first birth interval, with a Gamma conception rate.
 
 Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
@@ -257,14 +257,18 @@ def _logpdf_integral_body(lam: Values, below: Values, above: Values, x: Values, 
     lam1_over_2 = lam1/2
     factor2 = 2*lam1*theta
     x_minus_9 = x - 9
+    factor4 = -2*lam1*theta
+    factor6 = -2*x_minus_9*lam1*theta
     log_theta = np.log(theta)
     log_b = np.log(b)
     sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    factor = (lam/2 + sqrt_term/2 + lam1_over_2)
-    factor3 = lam*factor2/(lam + sqrt_term + lam1)
-    factor4 = checked_sum(lam1, -factor)/divisor(checked_sum(-factor, factor3))
-    factor5 = checked_sum(lam1, -factor3)/divisor(checked_sum(-factor3, factor))
-    signed_sum_term = log_signed_sum((factor4, -factor*x_minus_9), (factor5, -factor3*x_minus_9))
+    total = lam/2 + sqrt_term/2 + lam1_over_2
+    factor = 1/(lam + sqrt_term + lam1)
+    factor3 = 1/divisor(checked_sum(-total, lam*factor*factor2))
+    factor5 = lam*factor*factor4
+    factor7 = checked_sum(lam1, factor5)/divisor(checked_sum(factor5, total))
+    factor8 = factor3*checked_sum(lam1, -total)
+    signed_sum_term = log_signed_sum((factor8, -total*x_minus_9), (factor7, lam*factor*factor6))
     fallback_term = fallback(log_theta + signed_sum_term + np.log(lam), _careful, lam, x, theta, lam1)
     return log_b + fallback_term + log_gamma_density(a, lam*b)
 
@@ -283,19 +287,22 @@ def _careful2(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
 
 def _logsf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     one_minus_theta = 1 - theta
-    factor = 2*lam1*theta
+    factor2 = -2*lam1*theta
     lam1_over_2 = lam1/2
     x_minus_9 = x - 9
+    factor4 = 2*lam1*theta
+    factor6 = -2*x_minus_9*lam1*theta
     log_b = np.log(b)
     sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    factor2 = lam*factor/(lam + sqrt_term + lam1)
-    factor3 = (lam/2 + sqrt_term/2 + lam1_over_2)
+    factor = 1/(lam + sqrt_term + lam1)
+    total = lam/2 + sqrt_term/2 + lam1_over_2
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor3)
-    factor4 = checked_sum_term/divisor(checked_sum(-factor2, factor3))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
-    factor5 = checked_sum_term2/divisor(checked_sum(-factor3, factor2))
-    signed_sum_term = log_signed_sum((factor4, -factor3*x_minus_9), (factor5, -factor2*x_minus_9))
+    factor3 = 1/divisor(checked_sum(lam*factor*factor2, total))
+    factor5 = lam*factor*factor4
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor5)
+    factor7 = checked_sum_term/divisor(checked_sum(-total, factor5))
+    factor8 = factor3*checked_sum(-lam, -lam1, lam_times_theta, total)
+    signed_sum_term = log_signed_sum((factor8, -total*x_minus_9), (factor7, lam*factor*factor6))
     fallback_term = fallback(signed_sum_term, _careful2, lam, x, theta, lam1)
     return log_b + fallback_term + log_gamma_density(a, lam*b)
 
@@ -317,16 +324,19 @@ def _logcdf_integral_body(lam: Values, below: Values, above: Values, x: Values, 
     lam1_over_2 = lam1/2
     factor2 = 2*lam1*theta
     x_minus_9 = x - 9
+    factor4 = -2*lam1*theta
+    factor5 = -2*x_minus_9*lam1*theta
     log_b = np.log(b)
     sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    factor = (lam/2 + sqrt_term/2 + lam1_over_2)
-    factor3 = lam*factor2/(lam + sqrt_term + lam1)
+    total = lam/2 + sqrt_term/2 + lam1_over_2
+    factor = 1/(lam + sqrt_term + lam1)
+    factor3 = lam*factor*factor2
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor)
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
     checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor3)
-    factor4 = checked_sum_term2/divisor(checked_sum(-factor3, factor))
-    factor5 = checked_sum_term/divisor(checked_sum(-factor, factor3))
-    signed_sum_term = log_signed_sum((1, 0), (factor5, -factor*x_minus_9), (factor4, -factor3*x_minus_9))
+    factor6 = checked_sum_term2/divisor(checked_sum(lam*factor*factor4, total))
+    factor7 = checked_sum_term/divisor(checked_sum(-total, factor3))
+    signed_sum_term = log_signed_sum((1, 0), (factor7, -total*x_minus_9), (factor6, lam*factor*factor5))
     fallback_term = fallback(signed_sum_term, _careful3, lam, x, theta, lam1)
     return log_b + fallback_term + log_gamma_density(a, lam*b)
 
@@ -409,8 +419,8 @@ def _mgf_integral_body(lam: Values, below: Values, above: Values, s: Values, the
     factor = -lam1*(theta - 1)
     log_b_plus_log_theta = np.log(b) + np.log(theta)
     log1p_term = np.log1p(lam*factor/(lam*lam1_times_theta - lam*s + total))
-    factor2 = -np.log(lam - s)
-    return log_b_plus_log_theta + log1p_term + factor2 + np.log(lam) + log_gamma_density(a, lam*b)
+    factor2 = -np.log1p(-s/lam)
+    return log_b_plus_log_theta + log1p_term + factor2 + log_gamma_density(a, lam*b)
 
 
 def _mgf_case(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
@@ -422,9 +432,8 @@ def _mgf(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values
 
 
 def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     return drawn2/lam1 + drawn/lam
 
 
@@ -432,9 +441,8 @@ def _rvs(rng: Values, size: Values, theta: Values, lam1: Values, a: Values, b: V
     factor = -1/np.log1p(-theta)
     drawn = rng.standard_gamma(a, size=size)
     lam = drawn/b
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn2 = standard_exponential_term
-    drawn3 = standard_exponential_term
+    drawn2 = rng.standard_exponential(size=size)
+    drawn3 = rng.standard_exponential(size=size)
     count = np.floor(drawn3*factor)
     drawn4 = sum_of_draws(rng, count, _rvs_draw, lam, lam1)
     return drawn4 + 9 + drawn2/lam
@@ -488,6 +496,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

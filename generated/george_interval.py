@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 8aa0ab433b7c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ef199b322b9b). Change the model, not this file.
 """george_interval: The birth interval in continuous time.
 
 Model:   9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))
@@ -159,7 +159,7 @@ def mgf(s: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Va
 def mean(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     """The mean, or inf where it diverges.
 
-    mean = (lam*(theta*(lam1*(k + 18) - 2) + 2) + 2*lam1)/(2*lam*lam1*theta)
+    mean = k/2 + (1/theta - 1)*(1/lam1 + 1/lam) + 9 + 1/lam
     """
     return _LAW.mean(k, lam, theta, lam1)
 
@@ -236,13 +236,15 @@ def _careful(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 def _part(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = (sqrt_term/2 + lam/2 + lam1/2)
-    factor2 = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
-    factor3 = checked_sum(lam1, -factor)/divisor(checked_sum(-factor, factor2))
-    factor4 = checked_sum(lam1, -factor2)/divisor(checked_sum(-factor2, factor))
-    total = np.log(lam) + np.log(theta)
-    total2 = total + log_signed_sum((factor3, -y*factor), (factor4, -y*factor2))
-    return fallback(total2, _careful, y, lam, theta, lam1)
+    total = sqrt_term/2 + lam/2 + lam1/2
+    factor = 1/(sqrt_term + lam + lam1)
+    factor2 = 1/divisor(checked_sum(-total, 2*factor*lam*lam1*theta))
+    factor3 = factor2*checked_sum(lam1, -total)
+    factor4 = -2*factor*lam*lam1*theta
+    factor5 = checked_sum(lam1, factor4)/divisor(checked_sum(factor4, total))
+    total2 = np.log(lam) + np.log(theta)
+    total3 = total2 + log_signed_sum((factor3, -y*total), (factor5, y*factor4))
+    return fallback(total3, _careful, y, lam, theta, lam1)
 
 
 def _logpdf_integral_body(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
@@ -255,9 +257,9 @@ def _logpdf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values)
 
 
 def _logpdf_integral_body2(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    x_minus_k_minus_9 = x - k - 9
+    x_minus_9_minus_k = (x - 9) - k
     minus_log_k = -np.log(k)
-    interpolated_term = interpolated(_part, above + x_minus_k_minus_9, lam, theta, lam1)
+    interpolated_term = interpolated(_part, above + x_minus_9_minus_k, lam, theta, lam1)
     return minus_log_k + interpolated_term
 
 
@@ -275,31 +277,32 @@ def _logpdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> V
     k_plus_9 = k + 9
     minus_log_k = -np.log(k)
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
-    minus_log_factor = -np.log(factor)
-    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
+    factor = 1/(sqrt_term + lam + lam1)
+    factor2 = 2*factor*lam*lam1*theta
     minus_log_factor2 = -np.log(factor2)
+    total = sqrt_term/2 + lam/2 + lam1/2
+    minus_log_total = -np.log(total)
     log_lam = np.log(lam)
     log_theta = np.log(theta)
-    factor3 = 1/divisor(checked_sum(-factor2, factor))
-    checked_sum_term = checked_sum(lam1, -factor)
-    factor4 = factor2*factor3*checked_sum_term
-    factor5 = 1/divisor(checked_sum(-factor, factor2))
-    checked_sum_term2 = checked_sum(lam1, -factor2)
-    factor6 = factor*factor5*checked_sum_term2
-    total = minus_log_k + minus_log_factor + minus_log_factor2 + log_lam + log_theta
-    k_plus_9_2 = k + 9
-    factor7 = factor2*checked_sum_term*factor5
-    factor8 = factor*factor3*checked_sum_term2
+    factor3 = 1/divisor(checked_sum(-total, factor2))
+    factor4 = -2*factor*lam*lam1*theta
+    checked_sum_term = checked_sum(lam1, factor4)
+    factor5 = total*factor3*checked_sum_term
+    factor6 = 1/divisor(checked_sum(factor4, total))
+    checked_sum_term2 = checked_sum(lam1, -total)
+    factor7 = 2*factor*factor6*checked_sum_term2*lam*lam1*theta
+    total2 = minus_log_k + minus_log_factor2 + minus_log_total + log_lam + log_theta
+    factor8 = total*checked_sum_term*factor6
+    factor9 = 2*factor*factor3*checked_sum_term2*lam*lam1*theta
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((lam1, 0), (factor4, -factor*x_minus_9), (factor6, -factor2*x_minus_9))
-    k_plus_9_2_minus_x = k_plus_9_2 - x
-    factor9 = factor2*k_plus_9_2_minus_x
-    factor10 = factor*k_plus_9_2_minus_x
-    factor11 = -factor2*x_minus_9
-    factor12 = -factor*x_minus_9
-    signed_sum_term2 = log_signed_sum((factor4, factor12), (factor7, factor10), (factor6, factor11), (factor8, factor9))
-    where_term = np.where(k_plus_9 > x, total + signed_sum_term, total + signed_sum_term2)
+    signed_sum_term = log_signed_sum((lam1, 0), (factor5, factor4*x_minus_9), (factor7, -total*x_minus_9))
+    k_plus_9_minus_x = k + (9 - x)
+    factor10 = factor2*k_plus_9_minus_x
+    factor11 = total*k_plus_9_minus_x
+    factor12 = -total*x_minus_9
+    factor13 = factor4*x_minus_9
+    signed_sum_term2 = log_signed_sum((factor5, factor13), (factor8, factor10), (factor7, factor12), (factor9, factor11))
+    where_term = np.where(k_plus_9 > x, total2 + signed_sum_term, total2 + signed_sum_term2)
     return fallback(where_term, _logpdf_careful, x, k, lam, theta, lam1)
 
 
@@ -316,14 +319,16 @@ def _careful2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 def _part2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
-    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
+    factor = 1/(sqrt_term + lam + lam1)
+    total = sqrt_term/2 + lam/2 + lam1/2
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor2)
-    factor3 = checked_sum_term/divisor(checked_sum(-factor, factor2))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor)
-    factor4 = checked_sum_term2/divisor(checked_sum(-factor2, factor))
-    signed_sum_term = log_signed_sum((factor3, -y*factor2), (factor4, -y*factor))
+    factor2 = 1/divisor(checked_sum(-2*factor*lam*lam1*theta, total))
+    factor3 = factor2*checked_sum(-lam, -lam1, lam_times_theta, total)
+    factor4 = 2*factor*lam*lam1*theta
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor4)
+    factor5 = -2*factor*lam*lam1*theta
+    factor6 = checked_sum_term/divisor(checked_sum(-total, factor4))
+    signed_sum_term = log_signed_sum((factor3, -y*total), (factor6, y*factor5))
     return fallback(signed_sum_term, _careful2, y, lam, theta, lam1)
 
 
@@ -335,13 +340,14 @@ def _logsf_integral_body2(u: Values, below: Values, above: Values, k: Values, la
 def _logsf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     x_minus_9 = x - 9
     integral_term = log_integral(_logsf_integral_body, x_minus_9, k, k)
-    return log_weighted_sum((1, log_integral(_logsf_integral_body, x_minus_9, k, k)), (1, log_integral(_logsf_integral_body2, 0, x_minus_9, k, lam, theta, lam1)))
+    integral_term2 = log_integral(_logsf_integral_body2, 0, x_minus_9, k, lam, theta, lam1)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _logsf_integral_body3(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    x_minus_k_minus_9 = x - k - 9
+    x_minus_9_minus_k = (x - 9) - k
     minus_log_k = -np.log(k)
-    interpolated_term = interpolated(_part2, above + x_minus_k_minus_9, lam, theta, lam1)
+    interpolated_term = interpolated(_part2, above + x_minus_9_minus_k, lam, theta, lam1)
     return minus_log_k + interpolated_term
 
 
@@ -358,36 +364,37 @@ def _logsf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Value
 def _logsf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     k_plus_9 = k + 9
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
-    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
-    factor3 = -factor*factor2
-    factor4 = -lam*theta
-    factor5 = 9*factor*factor2
-    factor6 = factor*factor2*k
-    factor7 = 1/(factor*factor2*k)
-    factor8 = 1/divisor(checked_sum(-factor2, factor))
+    total = sqrt_term/2 + lam/2 + lam1/2
+    total2 = sqrt_term + lam + lam1
+    factor = -2*total*lam*lam1*theta/total2
+    factor2 = -lam*theta
+    factor3 = 18*total*lam*lam1*theta/total2
+    factor4 = 2*total*k*lam*lam1*theta/total2
+    factor5 = total2/(2*total*k*lam*lam1*theta)
+    factor6 = 2*lam*lam1*theta/total2
+    factor7 = 1/divisor(checked_sum(-total, factor6))
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor2)
-    factor10 = factor8*checked_sum_term/(factor2*k)
-    factor11 = 1/divisor(checked_sum(-factor, factor2))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor)
-    factor13 = factor11*checked_sum_term2/(factor*k)
-    factor15 = factor2*factor11*checked_sum_term2
-    k_plus_9_2 = k + 9
-    factor16 = factor2*factor8*checked_sum_term2
-    factor17 = factor*factor8*checked_sum_term
-    factor18 = factor*checked_sum_term*factor11
-    total = -np.log(factor) - np.log(factor2) - np.log(k)
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
+    factor9 = factor7*checked_sum_term/(total*k)
+    factor10 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor6)
+    factor11 = -2*lam*lam1*theta/total2
+    factor13 = total2*factor10*checked_sum_term2/(2*k*lam*lam1*theta)
+    factor15 = total*factor10*checked_sum_term2
+    factor16 = total*factor7*checked_sum_term2
+    factor17 = 2*factor7*checked_sum_term*lam*lam1*theta/total2
+    factor18 = 2*checked_sum_term*factor10*lam*lam1*theta/total2
+    total3 = -np.log(total) - np.log(factor6) - np.log(k)
     x_minus_9 = x - 9
-    factor9 = -factor2*x_minus_9
-    factor12 = -factor*x_minus_9
-    factor14 = factor7*checked_sum(lam, lam1, factor4, factor5, factor6, factor3*x)
-    k_plus_9_2_minus_x = k_plus_9_2 - x
-    factor19 = factor2*k_plus_9_2_minus_x
-    factor20 = factor*k_plus_9_2_minus_x
-    signed_sum_term = log_signed_sum((factor15, factor12), (factor16, factor20), (factor17, factor9), (factor18, factor19))
-    signed_sum_term2 = log_signed_sum((factor14, 0), (factor10, factor9), (factor13, factor12))
-    where_term = np.where(k_plus_9 > x, signed_sum_term2, total + signed_sum_term)
+    factor8 = -total*x_minus_9
+    factor12 = x_minus_9*factor11
+    factor14 = factor5*checked_sum(lam, lam1, factor2, factor3, factor4, factor*x)
+    k_plus_9_minus_x = k + (9 - x)
+    factor19 = factor6*k_plus_9_minus_x
+    factor20 = total*k_plus_9_minus_x
+    signed_sum_term = log_signed_sum((factor15, factor12), (factor16, factor19), (factor17, factor8), (factor18, factor20))
+    signed_sum_term2 = log_signed_sum((factor14, 0), (factor9, factor8), (factor13, factor12))
+    where_term = np.where(k_plus_9 > x, signed_sum_term2, total3 + signed_sum_term)
     return fallback(where_term, _logsf_careful, x, k, lam, theta, lam1)
 
 
@@ -400,14 +407,16 @@ def _careful3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 def _part3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = (sqrt_term/2 + lam/2 + lam1/2)
-    factor2 = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
+    total = sqrt_term/2 + lam/2 + lam1/2
+    factor = 1/(sqrt_term + lam + lam1)
+    factor2 = 2*factor*lam*lam1*theta
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor)
-    factor3 = checked_sum_term/divisor(checked_sum(-factor, factor2))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
-    factor4 = checked_sum_term2/divisor(checked_sum(-factor2, factor))
-    signed_sum_term = log_signed_sum((1, 0), (factor3, -y*factor), (factor4, -y*factor2))
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
+    factor3 = checked_sum_term/divisor(checked_sum(-total, factor2))
+    factor4 = 1/divisor(checked_sum(-2*factor*lam*lam1*theta, total))
+    factor5 = -2*factor*lam*lam1*theta
+    factor6 = factor4*checked_sum(-lam, -lam1, lam_times_theta, factor2)
+    signed_sum_term = log_signed_sum((1, 0), (factor3, -y*total), (factor6, y*factor5))
     return fallback(signed_sum_term, _careful3, y, lam, theta, lam1)
 
 
@@ -421,9 +430,9 @@ def _logcdf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values)
 
 
 def _logcdf_integral_body2(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    x_minus_k_minus_9 = x - k - 9
+    x_minus_9_minus_k = (x - 9) - k
     minus_log_k = -np.log(k)
-    interpolated_term = interpolated(_part3, above + x_minus_k_minus_9, lam, theta, lam1)
+    interpolated_term = interpolated(_part3, above + x_minus_9_minus_k, lam, theta, lam1)
     return minus_log_k + interpolated_term
 
 
@@ -440,37 +449,37 @@ def _logcdf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Valu
 def _logcdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     k_plus_9 = k + 9
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = 2*lam*lam1*theta/(sqrt_term + lam + lam1)
-    factor2 = (sqrt_term/2 + lam/2 + lam1/2)
+    total = sqrt_term/2 + lam/2 + lam1/2
     lam_times_theta = lam*theta
-    factor_times_factor2 = factor*factor2
-    factor3 = -9*factor*factor2
-    factor4 = 1/(factor*factor2*k)
-    factor6 = 1/divisor(checked_sum(-factor2, factor))
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor)
-    factor7 = factor6*checked_sum_term/(factor*k)
-    factor8 = 1/divisor(checked_sum(-factor, factor2))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
-    factor9 = factor8*checked_sum_term2/(factor2*k)
-    k_plus_9_2 = k + 9
-    factor11 = checked_sum_term*factor8/(factor*k)
-    factor12 = factor6*checked_sum_term2/(factor2*k)
-    factor5 = factor4*checked_sum(-lam, -lam1, lam_times_theta, factor3, factor_times_factor2*x)
+    total2 = sqrt_term + lam + lam1
+    factor = 2*total*lam*lam1*theta/total2
+    factor2 = -18*total*lam*lam1*theta/total2
+    factor3 = total2/(2*total*k*lam*lam1*theta)
+    factor4 = 2*lam*lam1*theta/total2
+    factor5 = 1/divisor(checked_sum(-total, factor4))
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor4)
+    factor6 = -2*lam*lam1*theta/total2
+    factor7 = total2*factor5*checked_sum_term/(2*k*lam*lam1*theta)
+    factor8 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, total)
+    factor9 = factor8*checked_sum_term2/(total*k)
+    factor11 = total2*checked_sum_term*factor8/(2*k*lam*lam1*theta)
+    factor12 = factor5*checked_sum_term2/(total*k)
     x_minus_9 = x - 9
-    factor10 = -factor2*x_minus_9
-    k_plus_9_2_minus_x = k_plus_9_2 - x
-    factor13 = factor2*k_plus_9_2_minus_x
-    factor14 = factor*k_plus_9_2_minus_x
-    factor15 = -factor*x_minus_9
-    signed_sum_term = log_signed_sum((1, 0), (factor11, factor14), (factor7, factor15), (factor9, factor10), (factor12, factor13))
-    signed_sum_term2 = log_signed_sum((factor5, 0), (factor7, -factor*x_minus_9), (factor9, factor10))
+    factor10 = factor3*checked_sum(-lam, -lam1, lam_times_theta, factor2, factor*x)
+    k_plus_9_minus_x = k + (9 - x)
+    factor13 = factor4*k_plus_9_minus_x
+    factor14 = total*k_plus_9_minus_x
+    factor15 = -total*x_minus_9
+    factor16 = x_minus_9*factor6
+    signed_sum_term = log_signed_sum((1, 0), (factor11, factor13), (factor7, factor16), (factor9, factor15), (factor12, factor14))
+    signed_sum_term2 = log_signed_sum((factor10, 0), (factor7, x_minus_9*factor6), (factor9, -total*x_minus_9))
     where_term = np.where(k_plus_9 > x, signed_sum_term2, signed_sum_term)
     return fallback(where_term, _logcdf_careful, x, k, lam, theta, lam1)
 
 
 def _mean(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    total = lam*(lam1*theta*(k + 18) + 2*(1 - theta)) + 2*lam1
-    return total/(2*lam*lam1*theta)
+    return k/2 + 9 - (1/lam1 + 1/lam)*(theta - 1)/theta + 1/lam
 
 
 def _var(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
@@ -556,18 +565,16 @@ def _mgf(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Valu
 
 
 def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     return drawn/lam + drawn2/lam1
 
 
 def _rvs(rng: Values, size: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     factor = -1/np.log1p(-theta)
     drawn = rng.random(size=size)
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn2 = standard_exponential_term
-    drawn3 = standard_exponential_term
+    drawn2 = rng.standard_exponential(size=size)
+    drawn3 = rng.standard_exponential(size=size)
     count = np.floor(drawn3*factor)
     drawn4 = sum_of_draws(rng, count, _rvs_draw, lam, lam1)
     return drawn*k + drawn2/lam + drawn4 + 9

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 46a8cd51a794). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b403de45019f). Change the model, not this file.
 """kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
 
 Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
@@ -26,7 +26,6 @@ from fecund.runtime.kernels import (
     log_rising,
     log_rising_ratio,
     log_series,
-    log_signed_sum,
     stirling2,
     times,
 )
@@ -239,9 +238,8 @@ def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a:
     b_minus_1 = b - 1
     minus_x_minus_1 = -(x - 1)
     log_a_plus_log_b = np.log(a) + np.log(b)
-    minus_above = -above
-    factor = -a*np.log1p(-minus_above/p)
-    factor2 = minus_x_minus_1*np.log1p(-p/minus_above)
+    factor = -a*np.log1p(above/p)
+    factor2 = minus_x_minus_1*np.log1p(p/above)
     return factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b + factor2
 
 
@@ -253,11 +251,10 @@ def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: 
     b_minus_1 = b - 1
     minus_a_minus_1 = -(a - 1)
     log_a_plus_log_b = np.log(a) + np.log(b)
-    minus_above = -above
-    log1p_term = np.log1p(-minus_above/p)
-    factor = -x*np.log1p(-p/minus_above)
-    factor2 = b_minus_1*log1mexp(-log1p_term*a)
-    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + factor + factor2
+    log1p_above_over_p = np.log1p(above/p)
+    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
+    factor2 = -x*np.log1p(p/above)
+    return log1p_above_over_p*minus_a_minus_1 + log_a_plus_log_b + factor + factor2
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
@@ -268,11 +265,10 @@ def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a:
     b_minus_1 = b - 1
     minus_a_minus_1 = -(a - 1)
     log_a_plus_log_b = np.log(a) + np.log(b)
-    minus_above = -above
-    log1p_term = np.log1p(-minus_above/p)
-    log1mexp_term = log1mexp(-x*np.log1p(-p/minus_above))
-    factor = b_minus_1*log1mexp(-log1p_term*a)
-    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + log1mexp_term + factor
+    log1p_above_over_p = np.log1p(above/p)
+    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
+    log1mexp_term = log1mexp(-x*np.log1p(p/above))
+    return log1p_above_over_p*minus_a_minus_1 + log_a_plus_log_b + factor + log1mexp_term
 
 
 def _logcdf(x: Values, a: Values, b: Values) -> Values:
@@ -289,13 +285,12 @@ def _mean(a: Values, b: Values) -> Values:
 
 def _integral_body(p: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
     b_minus_1 = b - 1
-    minus_a_minus_2 = -(a - 2)
+    minus_a_minus_1 = -(a - 1)
     log_a_plus_log_b = np.log(a) + np.log(b)
-    minus_above = -above
-    log1p_term = np.log1p(-minus_above/p)
-    factor = -np.log1p(-p/minus_above)
-    factor2 = b_minus_1*log1mexp(-log1p_term*a)
-    return log1p_term*minus_a_minus_2 + log_a_plus_log_b + factor + factor2
+    above_over_p = above/p
+    log1p_above_over_p = np.log1p(above_over_p)
+    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
+    return log1p_above_over_p*minus_a_minus_1 + log_a_plus_log_b + factor + np.log(above_over_p)
 
 
 def _careful(a: Values, b: Values) -> Values:
@@ -304,14 +299,14 @@ def _careful(a: Values, b: Values) -> Values:
 
 def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
     factor = b*np.exp(special.gammaln(b) - log_rising(1 - 1/a, b))
-    factor2 = -fallback(checked_sum(-1, factor), _careful, a, b)
+    total = -fallback(checked_sum(-1, factor), _careful, a, b) - 1
     b_minus_1 = b - 1
     minus_a_minus_1 = -(a - 1)
     log_a_plus_log_b = np.log(a) + np.log(b)
-    log1p_term = np.log1p(-(-above)/u)
-    factor3 = 2*np.log(np.abs(factor2 + above/u))
-    factor4 = b_minus_1*log1mexp(-log1p_term*a)
-    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + factor3 + factor4
+    log1p_above_over_u = np.log1p(above/u)
+    factor2 = b_minus_1*log1mexp(-log1p_above_over_u*a)
+    factor3 = 2*np.log(np.abs(total + 1/u))
+    return log1p_above_over_u*minus_a_minus_1 + log_a_plus_log_b + factor2 + factor3
 
 
 def _var_careful(a: Values, b: Values) -> Values:
@@ -323,10 +318,8 @@ def _var_case(a: Values, b: Values) -> Values:
     gammaln_b = special.gammaln(b)
     exp_term = np.exp(gammaln_b - log_rising(a_minus_2/a, b))
     expm1_term = np.expm1(log_rising_ratio(a*b/a_minus_2, a/a_minus_2, 1/a))
-    total = gammaln_b - log_rising(1 - 1/a, b)
-    factor = -np.exp(2*log_signed_sum((-1, 0), (b, total)))
-    checked_sum_term = checked_sum(factor, checked_sum(1, exp_term*b, -2*b*np.exp(total)))
-    fallback_term = fallback(checked_sum_term, _var_careful, a, b)
+    factor = -b**2*np.exp(2*gammaln_b - 2*log_rising(1 - 1/a, b))
+    fallback_term = fallback(checked_sum(exp_term*b, factor), _var_careful, a, b)
     return fallback_term - exp_term*expm1_term*b
 
 
@@ -338,9 +331,10 @@ def _integral_body2(p: Values, below: Values, above: Values, j: Values, a: Value
     b_minus_1 = b - 1
     minus_a_minus_1 = -(a - 1)
     total = np.log(a) + np.log(b) + special.gammaln(j + 1)
-    log1p_term = np.log1p(-(-above)/p)
-    factor = b_minus_1*log1mexp(-log1p_term*a)
-    return j*np.log(above/p) + log1p_term*minus_a_minus_1 + total + factor
+    above_over_p = above/p
+    log1p_above_over_p = np.log1p(above_over_p)
+    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
+    return j*np.log(above_over_p) + log1p_above_over_p*minus_a_minus_1 + total + factor
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
@@ -362,8 +356,8 @@ def _moment(k: Values, a: Values, b: Values) -> Values:
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     b_minus_1 = b - 1
     log_a_plus_log_b = np.log(a) + np.log(b)
-    factor = -a*np.log1p(-(-above)/p)
-    return (1/(1 - s*above), factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b)
+    factor = -a*np.log1p(above/p)
+    return (1/(1 - above*s), factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b)
 
 
 def _pgf_case(s: Values, a: Values, b: Values) -> Values:
@@ -377,9 +371,8 @@ def _pgf(s: Values, a: Values, b: Values) -> Values:
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     b_minus_1 = b - 1
     log_a_plus_log_b = np.log(a) + np.log(b)
-    minus_above = -above
-    factor = -a*np.log1p(-minus_above/p)
-    factor2 = -log1mexp(s - np.log1p(-p/minus_above))
+    factor = -a*np.log1p(above/p)
+    factor2 = -log1mexp(s - np.log1p(p/above))
     return factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b + factor2
 
 
@@ -449,9 +442,10 @@ def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values
     b_minus_1 = b - 1
     minus_a_minus_1 = -(a - 1)
     log_a_plus_log_b = np.log(a) + np.log(b)
-    log1p_term = np.log1p(-(-above)/u)
-    factor2 = b_minus_1*log1mexp(-log1p_term*a)
-    return log1p_term*minus_a_minus_1 + log_a_plus_log_b + factor2 + 2*np.log(np.abs(u + factor))
+    log1p_above_over_u = np.log1p(above/u)
+    factor2 = b_minus_1*log1mexp(-log1p_above_over_u*a)
+    factor3 = 2*np.log(np.abs(u + factor))
+    return log1p_above_over_u*minus_a_minus_1 + log_a_plus_log_b + factor2 + factor3
 
 
 def _mixing_var_careful(a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 6017d8361637). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 02d689b05de9). Change the model, not this file.
 """linear_hazard: The conception rate changes linearly with time.
 
 Model:   from_hazard(a + b*x) where b real
@@ -19,8 +19,10 @@ from fecund.runtime.kernels import (
     checked_sum,
     draw_by_inversion,
     fallback,
+    interpolated,
     log1mexp,
     log_erfcx,
+    log_integral,
     log_integral_in_pieces,
 )
 
@@ -84,7 +86,7 @@ def cdf(x: Values, *, a: Values, b: Values) -> Values:
     """P(X <= x).
 
     cdf(x) = Piecewise((1 - exp(-x*(2*a + b*x)/2), b >= 0), (1 - exp(a**2/(2*b)), a < -b*x), (1 - exp(-x*(2*a +
-    b*x)/2), True))
+    b*x)/2), True))   [if Ne(b, 0)]
     """
     return _LAW.cdf(x, a, b)
 
@@ -98,6 +100,7 @@ def sf(x: Values, *, a: Values, b: Values) -> Values:
     """P(X > x).
 
     sf(x) = Piecewise((exp(-x*(2*a + b*x)/2), b >= 0), (exp(a**2/(2*b)), a < -b*x), (exp(-x*(2*a + b*x)/2), True))
+    [if Ne(b, 0)]
     """
     return _LAW.sf(x, a, b)
 
@@ -130,8 +133,8 @@ def mgf(s: Values, *, a: Values, b: Values) -> Values:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = Integral(Piecewise(((a + b*u)*exp(-u*(2*a + b*u - 2*s)/2), b >= 0), (0, a <= -b*u), ((a +
-    b*u)*exp(-u*(2*a + b*u - 2*s)/2), True)), (u, 0, oo))   [if ((b >= 0) | (s <= 0)) & ((b > 0) | (b < 0)); exact
-    integral]
+    b*u)*exp(-u*(2*a + b*u - 2*s)/2), True)), (u, 0, oo))   [if (s <= 0) | ((b >= 0) & ((b > 0) | (Eq(b, 0) & (s <
+    a)))); exact integral]
     """
     return _LAW.mgf(s, a, b)
 
@@ -340,19 +343,18 @@ def _mean(a: Values, b: Values) -> Values:
 
 
 def _var_case(a: Values, b: Values) -> Values:
-    return checked_sum(-np.exp(-2*np.log(a)), 2/a**2)
+    return a**(-2)
 
 
 def _var_case2(a: Values, b: Values) -> Values:
     sqrt_b = np.sqrt(b)
     constant = 0.7071067811865476  # sqrt(2)/2
     erfcx_term = log_erfcx(constant*a/sqrt_b)
-    constant2 = 0.22579135264472744  # log(sqrt(2)*sqrt(pi)/2)
-    constant3 = -0.6931471805599453  # log(1/2)
+    constant2 = -0.6931471805599453  # log(1/2)
+    constant3 = -6.283185307179586  # -2*pi
     constant4 = -5.013256549262001  # -2*sqrt(2)*sqrt(pi)
-    checked_sum_term = checked_sum(2/b, constant4*a*np.exp(erfcx_term + constant3)/sqrt_b**3)
-    factor = -np.exp(2*erfcx_term + 2*constant2 - np.log(b))
-    return checked_sum(factor, checked_sum_term)
+    factor = constant3*np.exp(2*erfcx_term + 2*constant2)/b
+    return checked_sum(2/b, factor, constant4*a*np.exp(erfcx_term + constant2)/sqrt_b**3)
 
 
 def _part(y: Values, a: Values, b: Values) -> Values:
@@ -404,16 +406,8 @@ def _moment(k: Values, a: Values, b: Values) -> Values:
     return branch(test, np.inf, _moment_case, k, a, b)
 
 
-def _part3(y: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
-    y_times_b = y*b
-    y_times_b_plus_a = y_times_b + a
-    total = np.log(y_times_b_plus_a) - y*(y_times_b + factor)/2
-    return np.where(y_times_b_plus_a > 0, total, -np.inf)
-
-
 def _mgf_integral_in_pieces_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    return u*s + _part3(u, a, b)
+    return u*s + _part(u, a, b)
 
 
 def _mgf_case(s: Values, a: Values, b: Values) -> Values:
@@ -422,35 +416,48 @@ def _mgf_case(s: Values, a: Values, b: Values) -> Values:
 
 
 def _mgf_case2(s: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, a, b)
-
-
-def _mgf_integral_in_pieces_body2(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    return u*s + _part(u, a, b)
+    return branch(a > s, _mgf_case, np.inf, s, a, b)
 
 
 def _mgf_case3(s: Values, a: Values, b: Values) -> Values:
-    integral_in_pieces_term = log_integral_in_pieces(_mgf_integral_in_pieces_body2, (0, -a/b, np.inf), s, a, b)
-    return np.exp(integral_in_pieces_term)
+    test = b == 0
+    return branch(test, _mgf_case2, np.inf, s, a, b)
 
 
 def _mgf_case4(s: Values, a: Values, b: Values) -> Values:
-    return branch(a > s, _mgf_case3, np.inf, s, a, b)
+    test = b > 0
+    return branch(test, _mgf_case, _mgf_case3, s, a, b)
 
 
 def _mgf_case5(s: Values, a: Values, b: Values) -> Values:
-    test = b == 0
-    return branch(test, _mgf_case4, np.inf, s, a, b)
+    test = b < 0
+    return branch(test, np.inf, _mgf_case4, s, a, b)
+
+
+def _case(y: Values, a: Values, b: Values) -> Values:
+    factor = 2*a
+    y_times_b = y*b
+    y_times_b_plus_a = y_times_b + a
+    total = np.log(y_times_b_plus_a) - y*(y_times_b + factor)/2
+    return np.where(y_times_b_plus_a > 0, total, -np.inf)
+
+
+def _part3(y: Values, a: Values, b: Values) -> Values:
+    test = b < 0
+    return branch(test, _case, _part, y, a, b)
+
+
+def _mgf_integral_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    return u*s + interpolated(_part3, u, a, b)
 
 
 def _mgf_case6(s: Values, a: Values, b: Values) -> Values:
-    test = b > 0
-    return branch(test, _mgf_case3, _mgf_case5, s, a, b)
+    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, a, b))
 
 
 def _mgf(s: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, _mgf_case2, _mgf_case6, s, a, b)
+    test = s > 0
+    return branch(test, _mgf_case5, _mgf_case6, s, a, b)
 
 
 _PART1 = Distribution(
@@ -461,6 +468,7 @@ _PART1 = Distribution(
     logpdf=_logpdf,
     logsf=_logsf,
     logcdf=_logcdf,
+    sharp=["logcdf", "logsf"],
     ppf=_ppf,
     isf=_isf,
 )
@@ -479,6 +487,7 @@ _LAW = Distribution(
     logpdf=_logpdf,
     logsf=_logsf,
     logcdf=_logcdf,
+    sharp=["logcdf", "logsf"],
     ppf=_ppf,
     isf=_isf,
     mean=_mean,

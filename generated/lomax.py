@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c35db67a69ef). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 9d9df786a338). Change the model, not this file.
 """lomax: The conception rate varies between women as a Gamma law.
 
 Model:   mix(Exponential(r), r=Gamma(a, b))
@@ -304,7 +304,7 @@ def _moment(k: Values, a: Values, b: Values) -> Values:
 
 def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     log_b = np.log(b)
-    return log_b + np.log(r) - np.log(r - s) + log_gamma_density(a, r*b)
+    return log_b - np.log1p(-s/r) + log_gamma_density(a, r*b)
 
 
 def _mgf_case(s: Values, a: Values, b: Values) -> Values:
@@ -368,6 +368,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 979d348fcb1a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a3de2832c744). Change the model, not this file.
 """modified_beta_geometric: The beta-geometric, with conceptions before marriage.
 
 Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
@@ -237,12 +237,12 @@ def _support(w: Values, a: Values, b: Values) -> Values:
 
 
 def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
-    a_plus_b_minus_2 = a + b - 2
     a_over_b = a/b
-    log_a_plus_log_w = np.log(a) + np.log(w)
+    log_w = np.log(w)
     total = np.log(a + b*(1 - w)) - np.log(a + b)
-    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x - 1)
-    total2 = log_a_plus_log_w + rising_ratio_term - np.log1p(a_plus_b_minus_2 + x)
+    x_minus_1 = x - 1
+    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x_minus_1)
+    total2 = log_w + rising_ratio_term - np.log1p((x_minus_1 + b)/a)
     return np.where(x == 1, total, total2)
 
 
@@ -253,14 +253,14 @@ def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
 
 
 def _hazard(x: Values, w: Values, a: Values, b: Values) -> Values:
-    a_plus_b_minus_1 = a + b - 1
+    a_plus_b = a + b
     factor = (a + b*(1 - w))/(a + b)
-    return np.where(x == 1, factor, a/(a_plus_b_minus_1 + x))
+    return np.where(x == 1, factor, a/(a_plus_b + (x - 1)))
 
 
 def _mean_case(w: Values, a: Values, b: Values) -> Values:
     a_minus_1 = a - 1
-    return (a_minus_1*(1 - w) + w*(a + b - 1))/a_minus_1
+    return (a_minus_1 + b*w)/a_minus_1
 
 
 def _mean_case2(w: Values, a: Values, b: Values) -> Values:
@@ -320,9 +320,8 @@ def _pgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    above2 = above
-    total = log_beta_density(a, b, p, above2) - np.log1p(-(-above)/p)
-    return (1/(1 - above2*s), total)
+    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
+    return (1/(1 - above*s), total)
 
 
 def _pgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
@@ -345,9 +344,8 @@ def _mgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
-    return factor - np.log1p(-minus_above/p) + log_beta_density(a, b, p, above)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
 def _mgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
@@ -430,6 +428,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e901162f0d8d). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e232d8dabbdc). Change the model, not this file.
 """pk1: Two half-normal laws of equal weight; the density jumps at m.
 
 Model:   mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))
@@ -21,6 +21,7 @@ from fecund.runtime.kernels import (
     draw_mixture,
     fallback,
     integral,
+    log_erfcx,
     log_integral,
     log_signed_sum,
 )
@@ -272,7 +273,7 @@ def _mean_integral_body(u: Values, below: Values, above: Values, s2: Values) -> 
     factor = -1/(2*s2**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s2)
-    return (u, factor*below**2 + total)
+    return (u, below**2*factor + total)
 
 
 def _mean_careful(m: Values, s2: Values) -> Values:
@@ -283,14 +284,14 @@ def _mean_integral_body2(u: Values, below: Values, above: Values, s1: Values) ->
     factor = -1/(2*s1**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s1)
-    return (u, factor*(-above)**2 + total)
+    return (u, above**2*factor + total)
 
 
 def _mean_careful2(m: Values, s1: Values) -> Values:
     return integral(_mean_integral_body2, -np.inf, m, s1)
 
 
-def _mean(m: Values, s1: Values, s2: Values) -> Values:
+def _mean_careful3(m: Values, s1: Values, s2: Values) -> Values:
     constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
     constant2 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
     factor = fallback(checked_sum(m, constant2*s2), _mean_careful, m, s2)/2
@@ -298,63 +299,36 @@ def _mean(m: Values, s1: Values, s2: Values) -> Values:
     return factor + factor2
 
 
-def _var_integral_body(u: Values, below: Values, above: Values, m: Values, s1: Values) -> Values:
+def _mean(m: Values, s1: Values, s2: Values) -> Values:
+    constant = 0.3989422804014327  # sqrt(2)/(2*sqrt(pi))
+    return fallback(checked_sum(m, constant*(s2 - s1)), _mean_careful3, m, s1, s2)
+
+
+def _var_careful(s1: Values, s2: Values) -> Values:
     constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
-    factor = -fallback(checked_sum(m, constant*s1), _mean_careful2, m, s1)
-    factor2 = -1/(2*s1**2)
-    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant2 - np.log(s1)
-    return factor2*(-above)**2 + total + 2*np.log(np.abs(u + factor))
-
-
-def _var_careful(m: Values, s1: Values) -> Values:
-    return np.exp(log_integral(_var_integral_body, -np.inf, m, m, s1))
-
-
-def _var_integral_body2(u: Values, below: Values, above: Values, m: Values, s2: Values) -> Values:
-    constant = 0.7978845608028654  # sqrt(2)/sqrt(pi)
-    factor = -fallback(checked_sum(m, constant*s2), _mean_careful, m, s2)
-    factor2 = -1/(2*s2**2)
-    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant2 - np.log(s2)
-    return factor2*below**2 + total + 2*np.log(np.abs(u + factor))
-
-
-def _var_careful2(m: Values, s2: Values) -> Values:
-    return np.exp(log_integral(_var_integral_body2, m, np.inf, m, s2))
+    constant2 = 0.3633802276324187  # (pi - 2)/pi
+    factor = np.exp(2*np.log(-constant*(s1 + s2)))/4
+    return constant2*s1**2/2 + constant2*s2**2/2 + factor
 
 
 def _var(m: Values, s1: Values, s2: Values) -> Values:
-    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
-    checked_sum_term = checked_sum(m, constant*s1)
-    m_squared = m**2
-    constant2 = -1.5957691216057308  # -2*sqrt(2)/sqrt(pi)
-    factor = -np.exp(2*np.log(np.abs(checked_sum_term)))
-    checked_sum_term2 = checked_sum(factor, checked_sum(m_squared, s1**2, constant2*m*s1))
-    constant3 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
-    checked_sum_term3 = checked_sum(m, constant3*s2)
-    constant4 = 1.5957691216057308  # 2*sqrt(2)/sqrt(pi)
-    factor2 = -np.exp(2*np.log(np.abs(checked_sum_term3)))
-    checked_sum_term4 = checked_sum(factor2, checked_sum(m_squared, s2**2, constant4*m*s2))
-    factor3 = -fallback(checked_sum_term3, _mean_careful, m, s2)
-    abs_term = np.abs(factor3 + fallback(checked_sum_term, _mean_careful2, m, s1))
-    factor4 = fallback(checked_sum_term2, _var_careful, m, s1)/2
-    factor5 = fallback(checked_sum_term4, _var_careful2, m, s2)/2
-    return factor4 + factor5 + np.exp(2*np.log(abs_term))/4
+    constant = -0.15915494309189535  # -1/(2*pi)
+    checked_sum_term = checked_sum(s1**2/2, s2**2/2, constant*(s1 - s2)**2)
+    return fallback(checked_sum_term, _var_careful, s1, s2)
 
 
 def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
     factor = -1/(2*s1**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s1)
-    return (np.power(u, k), factor*(-above)**2 + total)
+    return (np.power(u, k), above**2*factor + total)
 
 
 def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
     factor = -1/(2*s2**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s2)
-    return (np.power(u, k), factor*below**2 + total)
+    return (np.power(u, k), below**2*factor + total)
 
 
 def _moment(k: Values, m: Values, s1: Values, s2: Values) -> Values:
@@ -363,11 +337,22 @@ def _moment(k: Values, m: Values, s1: Values, s2: Values) -> Values:
 
 
 def _mgf(s: Values, m: Values, s1: Values, s2: Values) -> Values:
+    constant = -0.7071067811865476  # -sqrt(2)/2
+    constant_times_s2 = constant*s2
+    constant2 = -0.6931471805599453  # log(1/2)
     factor = 2*m
-    s1_squared = s1**2
     s2_squared = s2**2
-    exp_term = np.exp(s*(factor + s1_squared*s)/2 + special.log_ndtr(-s*s1))
-    return exp_term + np.exp(s*(factor + s2_squared*s)/2 + special.log_ndtr(s*s2))
+    constant3 = 0.7071067811865476  # sqrt(2)/2
+    constant3_times_s1 = constant3*s1
+    s1_squared = s1**2
+    s_times_s2 = s*s2
+    m_times_s = m*s
+    total = s*(factor + s2_squared*s)/2 + special.log_ndtr(s_times_s2)
+    where_term = np.where(s_times_s2 < 0, m_times_s + constant2 + log_erfcx(constant_times_s2*s), total)
+    minus_s_times_s1 = -s*s1
+    total2 = s*(factor + s1_squared*s)/2 + special.log_ndtr(minus_s_times_s1)
+    total3 = m_times_s + constant2 + log_erfcx(constant3_times_s1*s)
+    return np.exp(where_term) + np.exp(np.where(minus_s_times_s1 < 0, total3, total2))
 
 
 def _part1_support(m: Values, s1: Values) -> Values:
@@ -385,7 +370,7 @@ def _part1_logsf_integral_body(u: Values, below: Values, above: Values, s1: Valu
     factor = -1/(2*s1**2)
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
     total = constant - np.log(s1)
-    return factor*(-above)**2 + total
+    return above**2*factor + total
 
 
 def _part1_logsf_careful(x: Values, m: Values, s1: Values) -> Values:
@@ -405,7 +390,7 @@ def _part1_logsf(x: Values, m: Values, s1: Values) -> Values:
 
 def _part1_logcdf(x: Values, m: Values, s1: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr(-(m - x)/s1)
+    return constant + special.log_ndtr((x - m)/s1)
 
 
 def _part1_ppf(q: Values, m: Values, s1: Values) -> Values:
@@ -441,14 +426,14 @@ def _part2_logpdf(x: Values, m: Values, s2: Values) -> Values:
 
 def _part2_logsf(x: Values, m: Values, s2: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr(-(x - m)/s2)
+    return constant + special.log_ndtr((m - x)/s2)
 
 
 def _part2_logcdf_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
     factor = -1/(2*s2**2)
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
     total = constant - np.log(s2)
-    return factor*below**2 + total
+    return below**2*factor + total
 
 
 def _part2_logcdf_careful(x: Values, m: Values, s2: Values) -> Values:
@@ -518,6 +503,7 @@ _LAW = Distribution(
     logpdf=_logpdf,
     logsf=_logsf,
     logcdf=_logcdf,
+    sharp=["logcdf", "logsf"],
     derivatives={"logpdf": _logpdf_derivatives},
     ppf=_ppf,
     isf=_isf,

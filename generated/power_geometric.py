@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 677994d72006). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 054129e5d3f0). Change the model, not this file.
 """power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
 
 Model:   mix(Geometric(p), p=Beta(a, 1))
@@ -232,9 +232,7 @@ def _support(a: Values) -> Values:
 
 
 def _logpdf(x: Values, a: Values) -> Values:
-    a_minus_1 = a - 1
-    log_a = np.log(a)
-    return log_a - np.log1p(a_minus_1 + x) + log_rising_ratio(a, 1, x - 1)
+    return log_rising_ratio(a, 1, x - 1) - np.log1p(x/a)
 
 
 def _logsf(x: Values, a: Values) -> Values:
@@ -276,7 +274,7 @@ def _moment(k: Values, a: Values) -> Values:
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
     log_a = np.log(a)
-    return (1/(1 - s*above), log_a - a*np.log1p(-(-above)/p))
+    return (1/(1 - above*s), log_a - a*np.log1p(above/p))
 
 
 def _pgf_case(s: Values, a: Values) -> Values:
@@ -289,9 +287,8 @@ def _pgf(s: Values, a: Values) -> Values:
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
     log_a = np.log(a)
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
-    return log_a + factor - a*np.log1p(-minus_above/p)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return log_a + factor - a*np.log1p(above/p)
 
 
 def _mgf_case(s: Values, a: Values) -> Values:

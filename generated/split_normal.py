@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 9621fb4739f8). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 3fe7513881d2). Change the model, not this file.
 """split_normal: Two half-normal laws joined continuously at m.
 
 Model:   mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))
@@ -22,6 +22,7 @@ from fecund.runtime.kernels import (
     draw_mixture,
     fallback,
     integral,
+    log_erfcx,
     log_integral,
     log_signed_sum,
     log_weighted_sum,
@@ -224,7 +225,7 @@ def _logsf_integral_body(u: Values, below: Values, above: Values, s1: Values) ->
     factor = -1/(2*s1**2)
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
     total = constant - np.log(s1)
-    return factor*(-above)**2 + total
+    return above**2*factor + total
 
 
 def _logsf_careful(x: Values, s1: Values, m: Values) -> Values:
@@ -250,14 +251,14 @@ def _logsf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
     test = x > m
     where_term = np.where(test, constant + special.log_ndtr((m - x)/s2), 0)
     branch_term = branch(test, -np.inf, _logsf_case, x, s1, m)
-    return log_weighted_sum((factor, branch(test, -np.inf, _logsf_case, x, s1, m)), (factor2, where_term))
+    return log_weighted_sum((factor, branch_term), (factor2, where_term))
 
 
 def _logcdf_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
     factor = -1/(2*s2**2)
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
     total = constant - np.log(s2)
-    return factor*below**2 + total
+    return below**2*factor + total
 
 
 def _logcdf_careful(x: Values, s2: Values, m: Values) -> Values:
@@ -283,7 +284,7 @@ def _logcdf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
     test = x > m
     where_term = np.where(test, 0, constant + special.log_ndtr((x - m)/s1))
     branch_term = branch(test, _logcdf_case, -np.inf, x, s2, m)
-    return log_weighted_sum((factor, where_term), (factor2, branch(test, _logcdf_case, -np.inf, x, s2, m)))
+    return log_weighted_sum((factor, where_term), (factor2, branch_term))
 
 
 def _logpdf_derivatives(x: Values, order: int, s1: Values, s2: Values, m: Values) -> Values:
@@ -349,7 +350,7 @@ def _mean_integral_body(u: Values, below: Values, above: Values, s1: Values) -> 
     factor = -1/(2*s1**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s1)
-    return (u, factor*(-above)**2 + total)
+    return (u, above**2*factor + total)
 
 
 def _mean_careful(s1: Values, m: Values) -> Values:
@@ -360,14 +361,14 @@ def _mean_integral_body2(u: Values, below: Values, above: Values, s2: Values) ->
     factor = -1/(2*s2**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s2)
-    return (u, factor*below**2 + total)
+    return (u, below**2*factor + total)
 
 
 def _mean_careful2(s2: Values, m: Values) -> Values:
     return integral(_mean_integral_body2, m, np.inf, s2)
 
 
-def _mean(s1: Values, s2: Values, m: Values) -> Values:
+def _mean_careful3(s1: Values, s2: Values, m: Values) -> Values:
     one_over_s1_plus_s2 = 1/(s1 + s2)
     constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
     fallback_term = fallback(checked_sum(m, constant*s1), _mean_careful, s1, m)
@@ -376,64 +377,37 @@ def _mean(s1: Values, s2: Values, m: Values) -> Values:
     return one_over_s1_plus_s2*fallback_term*s1 + one_over_s1_plus_s2*fallback_term2*s2
 
 
-def _var_integral_body(u: Values, below: Values, above: Values, s1: Values, m: Values) -> Values:
-    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
-    factor = -fallback(checked_sum(m, constant*s1), _mean_careful, s1, m)
-    factor2 = -1/(2*s1**2)
-    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant2 - np.log(s1)
-    return factor2*(-above)**2 + total + 2*np.log(np.abs(u + factor))
-
-
-def _var_careful(s1: Values, m: Values) -> Values:
-    return np.exp(log_integral(_var_integral_body, -np.inf, m, s1, m))
-
-
-def _var_integral_body2(u: Values, below: Values, above: Values, s2: Values, m: Values) -> Values:
+def _mean(s1: Values, s2: Values, m: Values) -> Values:
     constant = 0.7978845608028654  # sqrt(2)/sqrt(pi)
-    factor = -fallback(checked_sum(m, constant*s2), _mean_careful2, s2, m)
-    factor2 = -1/(2*s2**2)
-    constant2 = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant2 - np.log(s2)
-    return factor2*below**2 + total + 2*np.log(np.abs(u + factor))
+    return fallback(checked_sum(m, constant*(s2 - s1)), _mean_careful3, s1, s2, m)
 
 
-def _var_careful2(s2: Values, m: Values) -> Values:
-    return np.exp(log_integral(_var_integral_body2, m, np.inf, s2, m))
+def _var_careful(s1: Values, s2: Values) -> Values:
+    s1_plus_s2 = s1 + s2
+    constant = 0.3633802276324187  # (pi - 2)/pi
+    constant2 = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
+    factor = s1*s2*np.exp(2*np.log(-s1_plus_s2*constant2))/s1_plus_s2**2
+    return factor + constant*s1**3/s1_plus_s2 + constant*s2**3/s1_plus_s2
 
 
 def _var(s1: Values, s2: Values, m: Values) -> Values:
-    s1_plus_s2 = s1 + s2
-    constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
-    checked_sum_term = checked_sum(m, constant*s1)
-    m_squared = m**2
-    constant2 = -1.5957691216057308  # -2*sqrt(2)/sqrt(pi)
-    factor = -np.exp(2*np.log(np.abs(checked_sum_term)))
-    checked_sum_term2 = checked_sum(factor, checked_sum(m_squared, s1**2, constant2*m*s1))
-    constant3 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
-    checked_sum_term3 = checked_sum(m, constant3*s2)
-    constant4 = 1.5957691216057308  # 2*sqrt(2)/sqrt(pi)
-    factor2 = -np.exp(2*np.log(np.abs(checked_sum_term3)))
-    checked_sum_term4 = checked_sum(factor2, checked_sum(m_squared, s2**2, constant4*m*s2))
-    factor3 = -fallback(checked_sum_term3, _mean_careful2, s2, m)
-    abs_term = np.abs(factor3 + fallback(checked_sum_term, _mean_careful, s1, m))
-    factor4 = s1*fallback(checked_sum_term2, _var_careful, s1, m)/s1_plus_s2
-    factor5 = s2*fallback(checked_sum_term4, _var_careful2, s2, m)/s1_plus_s2
-    return factor4 + factor5 + s1*s2*np.exp(2*np.log(abs_term))/s1_plus_s2**2
+    constant = -0.6366197723675814  # -2/pi
+    checked_sum_term = checked_sum(s1**2, s2**2, -s1*s2, constant*(s1 - s2)**2)
+    return fallback(checked_sum_term, _var_careful, s1, s2)
 
 
 def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
     factor = -1/(2*s1**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s1)
-    return (np.power(u, k), factor*(-above)**2 + total)
+    return (np.power(u, k), above**2*factor + total)
 
 
 def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
     factor = -1/(2*s2**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s2)
-    return (np.power(u, k), factor*below**2 + total)
+    return (np.power(u, k), below**2*factor + total)
 
 
 def _moment(k: Values, s1: Values, s2: Values, m: Values) -> Values:
@@ -445,13 +419,24 @@ def _moment(k: Values, s1: Values, s2: Values, m: Values) -> Values:
 
 
 def _mgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:
+    constant = 0.7071067811865476  # sqrt(2)/2
+    constant_times_s1 = constant*s1
+    constant2 = -0.6931471805599453  # log(1/2)
     factor = 2*m
     s1_squared = s1**2
+    constant3 = -0.7071067811865476  # -sqrt(2)/2
+    constant3_times_s2 = constant3*s2
     s2_squared = s2**2
-    factor3 = 2/(s1 + s2)
-    factor2 = s1*np.exp(s*(factor + s1_squared*s)/2 + special.log_ndtr(-s*s1))
-    total = factor2 + s2*np.exp(s*(factor + s2_squared*s)/2 + special.log_ndtr(s*s2))
-    return factor3*total
+    factor2 = 2/(s1 + s2)
+    minus_s_times_s1 = -s*s1
+    m_times_s = m*s
+    total = s*(factor + s1_squared*s)/2 + special.log_ndtr(minus_s_times_s1)
+    total2 = m_times_s + constant2 + log_erfcx(constant_times_s1*s)
+    s_times_s2 = s*s2
+    total3 = s*(factor + s2_squared*s)/2 + special.log_ndtr(s_times_s2)
+    where_term = np.where(s_times_s2 < 0, m_times_s + constant2 + log_erfcx(constant3_times_s2*s), total3)
+    total4 = s1*np.exp(np.where(minus_s_times_s1 < 0, total2, total)) + s2*np.exp(where_term)
+    return factor2*total4
 
 
 def _part1_support(s1: Values, m: Values) -> Values:
@@ -467,7 +452,7 @@ def _part1_logpdf(x: Values, s1: Values, m: Values) -> Values:
 
 def _part1_logcdf(x: Values, s1: Values, m: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr(-(m - x)/s1)
+    return constant + special.log_ndtr((x - m)/s1)
 
 
 def _part1_ppf(q: Values, s1: Values, m: Values) -> Values:
@@ -503,7 +488,7 @@ def _part2_logpdf(x: Values, s2: Values, m: Values) -> Values:
 
 def _part2_logsf(x: Values, s2: Values, m: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr(-(x - m)/s2)
+    return constant + special.log_ndtr((m - x)/s2)
 
 
 def _part2_ppf(q: Values, s2: Values, m: Values) -> Values:

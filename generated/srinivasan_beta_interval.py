@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 0a040c846d82). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b97d675a9b9a). Change the model, not this file.
 """srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
 
 Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
@@ -177,11 +177,10 @@ def mean(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
 def var(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
     """The variance, or inf where it diverges.
 
-    var = (a**3*g*theta**2 - a**3*g*theta - a**3*theta**2 + a**3 + a**2*b*g**2*theta - 2*a**2*b*g*theta +
-    2*a**2*b*g - 4*a**2*g*theta**2 + 4*a**2*g*theta + 4*a**2*theta**2 - 4*a**2 + a*b**2*g**2 - 3*a*b*g**2*theta +
-    2*a*b*g**2 + 6*a*b*g*theta - 6*a*b*g + 5*a*g*theta**2 - 5*a*g*theta - 5*a*theta**2 + 5*a + 2*b*g**2*theta -
-    2*b*g**2 - 4*b*g*theta + 4*b*g - 2*g*theta**2 + 2*g*theta + 2*theta**2 - 2)/(g**2*theta**2*(a - 2)*(a - 1)**2)
-    [if a > 2]
+    var = b*(a + b - 1)/(theta**2*(a - 2)*(a - 1)**2) + (a**2*g*theta**2 - a**2*g*theta - a**2*theta**2 + a**2 +
+    a*b*g**2*theta - 2*a*b*g*theta + 2*a*b*g - 3*a*g*theta**2 + 3*a*g*theta + 3*a*theta**2 - 3*a + b**2*g**2 -
+    2*b*g**2*theta + b*g**2 + 4*b*g*theta - 4*b*g + 2*g*theta**2 - 2*g*theta - 2*theta**2 + 2)/(g**2*theta**2*(a -
+    2)*(a - 1))   [if a > 2]
     """
     return _LAW.var(theta, g, a, b)
 
@@ -266,13 +265,12 @@ def _careful(p: Values, above: Values, x: Values, theta: Values, g: Values) -> V
     one_minus_g = 1 - g
     g_times_theta = g*theta
     p_times_theta = p*theta
-    above2 = above
     factor2 = p*one_minus_theta
     p_times_one_minus_g = p*one_minus_g
     p_times_factor = p*factor
     factor3 = p*g_times_theta
     x_minus_9 = x - 9
-    return log_phase_type("pdf", x_minus_9, p_times_theta, (above2, factor2, 0, 0), ((above2, factor2, 0, 0), (0, p_times_factor, above2, p_times_one_minus_g), (0, p_times_factor, above2, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
+    return log_phase_type("pdf", x_minus_9, p_times_theta, (above, factor2, 0, 0), ((above, factor2, 0, 0), (0, p_times_factor, above, p_times_one_minus_g), (0, p_times_factor, above, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -283,26 +281,28 @@ def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, th
     g_squared = g**2
     factor2 = 2*g_squared
     factor3 = one_minus_theta*theta
-    one_minus_g = 1 - g
-    total3 = -one_minus_g - g*theta
+    total3 = (g - 1) - g*theta
     total3_over_2 = total3/2
     minus_g_over_2 = -g/2
-    factor5 = 2*one_minus_g
+    one_minus_g = 1 - g
+    factor6 = 2*one_minus_g
     x_minus_9 = x - 9
+    factor9 = -2*one_minus_g
     log_theta = np.log(theta)
-    above2 = above
-    factor4 = factor3*(p**2*total + p*above2*factor2 + above2**2*factor2)
+    factor4 = factor3*(p**2*total + p*above*factor2 + above**2*factor2)
     total2 = theta_squared*(p - g)**2 + factor*(p*g - p - g)**2 + factor4
     sqrt_total2 = np.sqrt(total2)
     checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
-    factor6 = above2*factor5/checked_sum(2, sqrt_total2, -g, p*total3)
-    factor7 = checked_sum(-1, g, factor6)/divisor(checked_sum(-checked_sum_term, factor6))
-    factor8 = 1/divisor(checked_sum(-factor6, checked_sum_term))
-    factor9 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
-    factor10 = x_minus_9*np.log1p(checked_sum(factor6, -1))
-    signed_sum_term = log_signed_sum((factor7, factor10), (factor8*checked_sum(-1, g, checked_sum_term), factor9))
-    total4 = log_theta + signed_sum_term - np.log1p(-(-above)/p)
-    return fallback(total4, _careful, p, above, x, theta, g) + log_beta_density(a, b, p, above2)
+    factor5 = 1/checked_sum(2, sqrt_total2, -g, p*total3)
+    factor7 = above*factor5*factor6
+    factor8 = checked_sum(-1, g, factor7)/divisor(checked_sum(-checked_sum_term, factor7))
+    factor10 = 1/divisor(checked_sum(above*factor5*factor9, checked_sum_term))
+    factor11 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
+    factor12 = x_minus_9*np.log1p(checked_sum(factor7, -1))
+    factor13 = factor10*checked_sum(-1, g, checked_sum_term)
+    signed_sum_term = log_signed_sum((factor8, factor12), (factor13, factor11))
+    total4 = log_theta + signed_sum_term - np.log1p(above/p)
+    return fallback(total4, _careful, p, above, x, theta, g) + log_beta_density(a, b, p, above)
 
 
 def _logpdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -315,13 +315,12 @@ def _careful2(p: Values, above: Values, x: Values, theta: Values, g: Values) -> 
     one_minus_g = 1 - g
     g_times_theta = g*theta
     p_times_theta = p*theta
-    above2 = above
     factor2 = p*one_minus_theta
     p_times_one_minus_g = p*one_minus_g
     p_times_factor = p*factor
     factor3 = p*g_times_theta
     x_minus_9 = x - 9
-    return log_phase_type("sf", x_minus_9, p_times_theta, (above2, factor2, 0, 0), ((above2, factor2, 0, 0), (0, p_times_factor, above2, p_times_one_minus_g), (0, p_times_factor, above2, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
+    return log_phase_type("sf", x_minus_9, p_times_theta, (above, factor2, 0, 0), ((above, factor2, 0, 0), (0, p_times_factor, above, p_times_one_minus_g), (0, p_times_factor, above, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -332,27 +331,31 @@ def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, the
     g_squared = g**2
     factor2 = 2*g_squared
     factor3 = one_minus_theta*theta
+    total3 = (g - 1) - g*theta
     one_minus_g = 1 - g
-    total3 = -one_minus_g - g*theta
-    factor5 = 2*one_minus_g
+    factor6 = -2*one_minus_g
     total3_over_2 = total3/2
     minus_g_over_2 = -g/2
+    factor8 = 2*one_minus_g*theta
+    factor9 = 2*one_minus_g
     x_minus_9 = x - 9
     p_times_g = p*g
-    above2 = above
-    factor4 = factor3*(p**2*total + p*above2*factor2 + above2**2*factor2)
+    factor4 = factor3*(p**2*total + p*above*factor2 + above**2*factor2)
     total2 = theta_squared*(p - g)**2 + factor*(p_times_g - p - g)**2 + factor4
     sqrt_total2 = np.sqrt(total2)
-    factor6 = above2*factor5/checked_sum(2, sqrt_total2, -g, p*total3)
+    factor5 = 1/checked_sum(2, sqrt_total2, -g, p*total3)
+    factor7 = above*factor5*factor6
     checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
-    checked_sum_term2 = checked_sum(1, -p, -g, -factor6, p_times_g, p*factor6*theta)
-    factor7 = checked_sum_term2/divisor(checked_sum(-factor6, checked_sum_term))
+    checked_sum_term2 = checked_sum(1, -p, -g, factor7, p_times_g, p*above*factor5*factor8)
+    factor10 = above*factor5*factor9
+    factor11 = checked_sum_term2/divisor(checked_sum(factor7, checked_sum_term))
     checked_sum_term3 = checked_sum(1, -p, -g, -checked_sum_term, p_times_g, p*checked_sum_term*theta)
-    factor8 = checked_sum_term3/divisor(checked_sum(-checked_sum_term, factor6))
-    factor9 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
-    signed_sum_term = log_signed_sum((factor7, x_minus_9*np.log1p(checked_sum(factor6, -1))), (factor8, factor9))
+    factor12 = checked_sum_term3/divisor(checked_sum(-checked_sum_term, factor10))
+    factor13 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
+    factor14 = x_minus_9*np.log1p(checked_sum(factor10, -1))
+    signed_sum_term = log_signed_sum((factor11, factor14), (factor12, factor13))
     fallback_term = fallback(signed_sum_term, _careful2, p, above, x, theta, g)
-    return fallback_term + log_beta_density(a, b, p, above2)
+    return fallback_term + log_beta_density(a, b, p, above)
 
 
 def _logsf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -365,13 +368,12 @@ def _careful3(p: Values, above: Values, x: Values, theta: Values, g: Values) -> 
     one_minus_g = 1 - g
     g_times_theta = g*theta
     p_times_theta = p*theta
-    above2 = above
     factor2 = p*one_minus_theta
     p_times_one_minus_g = p*one_minus_g
     p_times_factor = p*factor
     factor3 = p*g_times_theta
     x_minus_9 = x - 9
-    return log_phase_type("cdf", x_minus_9, p_times_theta, (above2, factor2, 0, 0), ((above2, factor2, 0, 0), (0, p_times_factor, above2, p_times_one_minus_g), (0, p_times_factor, above2, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
+    return log_phase_type("cdf", x_minus_9, p_times_theta, (above, factor2, 0, 0), ((above, factor2, 0, 0), (0, p_times_factor, above, p_times_one_minus_g), (0, p_times_factor, above, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -382,28 +384,31 @@ def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, th
     g_squared = g**2
     factor2 = 2*g_squared
     factor3 = one_minus_theta*theta
-    one_minus_g = 1 - g
-    total3 = -one_minus_g - g*theta
+    total3 = (g - 1) - g*theta
     total3_over_2 = total3/2
     minus_g_over_2 = -g/2
-    factor5 = 2*one_minus_g
+    one_minus_g = 1 - g
+    factor6 = 2*one_minus_g
+    factor8 = -2*one_minus_g
+    factor10 = 2*one_minus_g*theta
     x_minus_9 = x - 9
     p_times_g = p*g
-    above2 = above
-    factor4 = factor3*(p**2*total + p*above2*factor2 + above2**2*factor2)
+    factor4 = factor3*(p**2*total + p*above*factor2 + above**2*factor2)
     total2 = theta_squared*(p - g)**2 + factor*(p_times_g - p - g)**2 + factor4
     sqrt_total2 = np.sqrt(total2)
     checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
-    factor6 = above2*factor5/checked_sum(2, sqrt_total2, -g, p*total3)
-    checked_sum_term2 = checked_sum(1, -p, -g, -factor6, p_times_g, p*factor6*theta)
-    factor7 = checked_sum_term2/divisor(checked_sum(-checked_sum_term, factor6))
+    factor5 = 1/checked_sum(2, sqrt_total2, -g, p*total3)
+    factor7 = above*factor5*factor6
+    factor9 = above*factor5*factor8
+    checked_sum_term2 = checked_sum(1, -p, -g, factor9, p_times_g, p*above*factor5*factor10)
+    factor11 = checked_sum_term2/divisor(checked_sum(-checked_sum_term, factor7))
     checked_sum_term3 = checked_sum(1, -p, -g, -checked_sum_term, p_times_g, p*checked_sum_term*theta)
-    factor8 = checked_sum_term3/divisor(checked_sum(-factor6, checked_sum_term))
-    factor9 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
-    factor10 = x_minus_9*np.log1p(checked_sum(factor6, -1))
-    signed_sum_term = log_signed_sum((1, 0), (factor7, factor10), (factor8, factor9))
+    factor12 = checked_sum_term3/divisor(checked_sum(factor9, checked_sum_term))
+    factor13 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
+    factor14 = x_minus_9*np.log1p(checked_sum(factor7, -1))
+    signed_sum_term = log_signed_sum((1, 0), (factor11, factor14), (factor12, factor13))
     fallback_term = fallback(signed_sum_term, _careful3, p, above, x, theta, g)
-    return fallback_term + log_beta_density(a, b, p, above2)
+    return fallback_term + log_beta_density(a, b, p, above)
 
 
 def _logcdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -412,7 +417,7 @@ def _logcdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values
 
 def _mean_case(theta: Values, g: Values, a: Values, b: Values) -> Values:
     a_minus_1 = a - 1
-    total = a_minus_1*(g*(8*theta + 1) + (1 - g)*(1 - theta)) + b*g
+    total = a_minus_1*(9*g*theta + (1 - theta)) + b*g
     return total/(a_minus_1*g*theta)
 
 
@@ -420,40 +425,19 @@ def _mean(theta: Values, g: Values, a: Values, b: Values) -> Values:
     return branch(a > 1, _mean_case, np.inf, theta, g, a, b)
 
 
-def _var_integral_body(u: Values, below: Values, above: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    one_minus_theta = 1 - theta
-    one_over_g_minus_1 = 1/g - 1
-    factor = one_minus_theta/theta
-    a_minus_1 = a - 1
-    factor2 = -(one_minus_theta*a_minus_1 + b*g)/(a_minus_1*g*theta)
-    above2 = above
-    factor3 = 2*np.log(np.abs(factor*(one_over_g_minus_1 + 1/u) + factor2 + above2/u))
-    return factor3 + log_beta_density(a, b, u, above2)
-
-
-def _var_careful(theta: Values, g: Values, a: Values, b: Values) -> Values:
-    return np.exp(log_integral(_var_integral_body, 0, 1, theta, g, a, b))
-
-
 def _var_case(theta: Values, g: Values, a: Values, b: Values) -> Values:
-    factor = g**(-2)
-    factor2 = theta**(-2)
+    factor = theta**(-2)
     a_minus_1 = a - 1
     a_minus_2 = a - 2
-    g_squared = g**2
-    one_minus_theta = 1 - theta
+    a_minus_1_plus_b = a_minus_1 + b
+    total = (1 - theta)*((2 - a) - b) - b*theta
     one_minus_g = 1 - g
     theta_minus_1 = theta - 1
-    factor3 = -a_minus_2*one_minus_g*theta_minus_1*g*(a*theta + 2*a + 2*b - theta - 2)
-    factor4 = -g_squared*(one_minus_theta*(2 - a - b) - b*theta)*(a + b - 1)
-    total = factor3 - a_minus_1*a_minus_2*one_minus_g**2*theta_minus_1*(theta + 1) + factor4
-    factor5 = 2*np.log(a_minus_1*one_minus_theta + b*g)
-    factor6 = a_minus_1*a_minus_2*one_minus_theta**2
-    total2 = 2*a_minus_2*one_minus_theta*b*g + g_squared*b*(b + 1) + factor6
-    factor7 = -np.exp(factor5 - 2*np.log(g) - 2*np.log(theta) - 2*np.log1p(a_minus_2))
-    checked_sum_term = checked_sum(factor7, factor*factor2*total2/(a_minus_1*a_minus_2))
-    fallback_term = fallback(checked_sum_term, _var_careful, theta, g, a, b)
-    return factor*factor2*total/(a_minus_1*a_minus_2) + fallback_term
+    factor2 = -a_minus_2*one_minus_g*theta_minus_1*g*(a*theta + 2*a + 2*b - theta - 2)
+    factor3 = -a_minus_1*a_minus_2*one_minus_g**2*theta_minus_1*(theta + 1)
+    total2 = factor2 - a_minus_1_plus_b*total*g**2 + factor3
+    factor4 = factor*a_minus_1_plus_b*b/(a_minus_1**2*a_minus_2)
+    return factor*total2/(a_minus_1*a_minus_2*g**2) + factor4
 
 
 def _var(theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -516,9 +500,8 @@ def _moment(k: Values, theta: Values, g: Values, a: Values, b: Values) -> Values
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
     factor2 = -g*s*(1 - theta)/(1 - s*(1 - g))
     log_theta = np.log(theta)
-    above2 = above
-    factor = 1/(1 - above2*s)
-    total = log_theta - np.log1p(-(-above)/p) + log_beta_density(a, b, p, above2)
+    factor = 1/(1 - above*s)
+    total = log_theta - np.log1p(above/p) + log_beta_density(a, b, p, above)
     return (factor/(p*factor*factor2 + 1), total)
 
 
@@ -534,11 +517,9 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta
     factor2 = -g*(1 - theta)
     total = s - log1mexp(s + np.log1p(-g))
     log_theta = np.log(theta)
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
+    factor = -log1mexp(s - np.log1p(p/above))
     factor3 = -log_signed_sum((1, 0), (p*factor2, factor + total), checked=False)
-    factor4 = -np.log1p(-minus_above/p)
-    return factor + log_theta + factor3 + factor4 + log_beta_density(a, b, p, above)
+    return factor + log_theta + factor3 - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
 def _mgf_case(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
@@ -552,9 +533,8 @@ def _mgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
 def _rvs_draw(rng: Values, size: Values, p: Values, g: Values) -> Values:
     factor = -1/np.log1p(-p)
     factor2 = -1/np.log1p(-g)
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
 
 
@@ -562,9 +542,8 @@ def _rvs(rng: Values, size: Values, theta: Values, g: Values, a: Values, b: Valu
     factor = -1/np.log1p(-theta)
     drawn = rng.beta(a, b, size=size)
     p = drawn
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn2 = standard_exponential_term
-    drawn3 = standard_exponential_term
+    drawn2 = rng.standard_exponential(size=size)
+    drawn3 = rng.standard_exponential(size=size)
     count = np.floor(drawn3*factor)
     drawn4 = sum_of_draws(rng, count, _rvs_draw, p, g)
     return drawn4 + np.floor(-drawn2/np.log1p(-p)) + 9
@@ -619,6 +598,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

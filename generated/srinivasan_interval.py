@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 23136d55be30). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 286b8fb1dd52). Change the model, not this file.
 """srinivasan_interval: Months to a live birth, with lost pregnancies.
 
 Model:   9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g))
@@ -153,7 +153,7 @@ def mgf(s: Values, *, p: Values, theta: Values, g: Values) -> Values:
 def mean(*, p: Values, theta: Values, g: Values) -> Values:
     """The mean, or inf where it diverges.
 
-    mean = (g + p*(g*(9*theta - 1) - theta + 1))/(g*p*theta)
+    mean = (1/theta - 1)*(1/p - 1 + 1/g) + 8 + 1/p
     """
     return _LAW.mean(p, theta, g)
 
@@ -243,18 +243,19 @@ def _logpdf(x: Values, p: Values, theta: Values, g: Values) -> Values:
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g*p - g - p)**2
     sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
-    one_minus_p = 1 - p
-    total2 = -one_minus_p - p*theta
+    total2 = (p - 1) - p*theta
     checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    factor2 = 2*one_minus_g*one_minus_p/divisor(checked_sum(2, sqrt_term, -p, total2*g))
-    log1p_term = np.log1p(checked_sum(factor2, -1))
-    factor3 = checked_sum(-1, g, factor2)/divisor(checked_sum(-checked_sum_term, factor2))
-    factor4 = 1/divisor(checked_sum(-factor2, checked_sum_term))
+    factor2 = 1/divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    one_minus_p = 1 - p
+    factor3 = 2*one_minus_g*factor2*one_minus_p
+    log1p_term = np.log1p(checked_sum(factor3, -1))
+    factor4 = checked_sum(-1, g, factor3)/divisor(checked_sum(-checked_sum_term, factor3))
+    factor5 = 1/divisor(checked_sum(-2*one_minus_g*factor2*one_minus_p, checked_sum_term))
     log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor5 = factor4*checked_sum(-1, g, checked_sum_term)
+    factor6 = factor5*checked_sum(-1, g, checked_sum_term)
     log_p_plus_log_theta = np.log(p) + np.log(theta)
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((factor3, x_minus_9*log1p_term), (factor5, x_minus_9*log1p_term2))
+    signed_sum_term = log_signed_sum((factor4, x_minus_9*log1p_term), (factor6, x_minus_9*log1p_term2))
     return fallback(log_p_plus_log_theta + signed_sum_term, _logpdf_careful, x, p, theta, g)
 
 
@@ -281,18 +282,21 @@ def _logsf(x: Values, p: Values, theta: Values, g: Values) -> Values:
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g_times_p - g - p)**2
     sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
+    total2 = (p - 1) - p*theta
+    factor2 = 1/divisor(checked_sum(2, sqrt_term, -p, total2*g))
     one_minus_p = 1 - p
-    total2 = -one_minus_p - p*theta
-    factor2 = 2*one_minus_g*one_minus_p/divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    factor3 = -2*one_minus_g*factor2*one_minus_p
     checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    checked_sum_term2 = checked_sum(1, -g, -p, -factor2, g_times_p, factor2*p*theta)
-    log1p_term = np.log1p(checked_sum(factor2, -1))
-    factor3 = checked_sum_term2/divisor(checked_sum(-factor2, checked_sum_term))
+    factor4 = 2*one_minus_g*factor2*one_minus_p*p*theta
+    checked_sum_term2 = checked_sum(1, -g, -p, factor3, g_times_p, factor4)
+    factor5 = 2*one_minus_g*factor2*one_minus_p
+    log1p_term = np.log1p(checked_sum(factor5, -1))
+    factor6 = checked_sum_term2/divisor(checked_sum(factor3, checked_sum_term))
     checked_sum_term3 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
     log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor4 = checked_sum_term3/divisor(checked_sum(-checked_sum_term, factor2))
+    factor7 = checked_sum_term3/divisor(checked_sum(-checked_sum_term, factor5))
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((factor3, x_minus_9*log1p_term), (factor4, x_minus_9*log1p_term2))
+    signed_sum_term = log_signed_sum((factor6, x_minus_9*log1p_term), (factor7, x_minus_9*log1p_term2))
     return fallback(signed_sum_term, _logsf_careful, x, p, theta, g)
 
 
@@ -319,23 +323,26 @@ def _logcdf(x: Values, p: Values, theta: Values, g: Values) -> Values:
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g_times_p - g - p)**2
     sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
-    one_minus_p = 1 - p
-    total2 = -one_minus_p - p*theta
+    total2 = (p - 1) - p*theta
     checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    factor2 = 2*one_minus_g*one_minus_p/divisor(checked_sum(2, sqrt_term, -p, total2*g))
-    checked_sum_term2 = checked_sum(1, -g, -p, -factor2, g_times_p, factor2*p*theta)
-    log1p_term = np.log1p(checked_sum(factor2, -1))
-    factor3 = checked_sum_term2/divisor(checked_sum(-checked_sum_term, factor2))
-    checked_sum_term3 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
+    factor2 = 1/divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    one_minus_p = 1 - p
+    factor3 = 2*one_minus_g*factor2*one_minus_p
+    factor4 = -2*one_minus_g*factor2*one_minus_p
+    factor5 = 2*one_minus_g*factor2*one_minus_p*p*theta
+    factor6 = 1/divisor(checked_sum(-checked_sum_term, factor3))
+    log1p_term = np.log1p(checked_sum(factor3, -1))
+    factor7 = factor6*checked_sum(1, -g, -p, factor4, g_times_p, factor5)
+    checked_sum_term2 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
     log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor4 = checked_sum_term3/divisor(checked_sum(-factor2, checked_sum_term))
+    factor8 = checked_sum_term2/divisor(checked_sum(factor4, checked_sum_term))
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((1, 0), (factor3, x_minus_9*log1p_term), (factor4, x_minus_9*log1p_term2))
+    signed_sum_term = log_signed_sum((1, 0), (factor7, x_minus_9*log1p_term), (factor8, x_minus_9*log1p_term2))
     return fallback(signed_sum_term, _logcdf_careful, x, p, theta, g)
 
 
 def _mean(p: Values, theta: Values, g: Values) -> Values:
-    return (g + p*(8*g*theta + (1 - g)*(1 - theta)))/(g*p*theta)
+    return 8 - (theta - 1)*(1/p - 1 + 1/g)/theta + 1/p
 
 
 def _var(p: Values, theta: Values, g: Values) -> Values:
@@ -457,18 +464,16 @@ def _mgf(s: Values, p: Values, theta: Values, g: Values) -> Values:
 def _rvs_draw(rng: Values, size: Values, p: Values, g: Values) -> Values:
     factor = -1/np.log1p(-p)
     factor2 = -1/np.log1p(-g)
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
 
 
 def _rvs(rng: Values, size: Values, p: Values, theta: Values, g: Values) -> Values:
     factor = -1/np.log1p(-theta)
     factor2 = -1/np.log1p(-p)
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     count = np.floor(drawn2*factor)
     drawn3 = sum_of_draws(rng, count, _rvs_draw, p, g)
     return drawn3 + np.floor(drawn*factor2) + 9

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 7919ecc07e64). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 159c52b5d580). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -241,35 +241,34 @@ def _support(c: Values) -> Values:
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    one_minus_c = 1 - c
     c_minus_1 = c - 1
     minus_x_minus_1 = -(x - 1)
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    total = c_minus_1 - above
-    factor = minus_x_minus_1*np.log1p(-p/total)
-    return constant_minus_log_c + factor - 2*np.log1p(-total/p)
+    factor = minus_x_minus_1*np.log1p(-p/(c_minus_1 - above))
+    return constant_minus_log_c + factor - 2*np.log1p((above + one_minus_c)/p)
 
 
 def _logpdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     minus_x_minus_1 = -(x - 1)
     minus_log1p_minus_c = -np.log1p(-c)
-    minus_above = -above
-    factor = minus_x_minus_1*np.log1p(-p/minus_above)
-    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(-minus_above/p)
+    factor = minus_x_minus_1*np.log1p(p/above)
+    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(above/p)
 
 
 def _logpdf_case(x: Values, c: Values) -> Values:
     integral_term = log_integral(_logpdf_integral_body, 0, c, x, c)
-    return log_weighted_sum((1, log_integral(_logpdf_integral_body, 0, c, x, c)), (1, log_integral(_logpdf_integral_body2, c, 1, x, c)))
+    integral_term2 = log_integral(_logpdf_integral_body2, c, 1, x, c)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _logpdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     minus_x_minus_1 = -(x - 1)
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    minus_above = -above
-    factor = minus_x_minus_1*np.log1p(-p/minus_above)
-    return constant_minus_log_c + factor - 2*np.log1p(-minus_above/p)
+    factor = minus_x_minus_1*np.log1p(p/above)
+    return constant_minus_log_c + factor - 2*np.log1p(above/p)
 
 
 def _logpdf_case2(x: Values, c: Values) -> Values:
@@ -305,29 +304,28 @@ def _logpdf(x: Values, c: Values) -> Values:
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     minus_log1p_minus_c = -np.log1p(-c)
-    return minus_log1p_minus_c - x*np.log1p(-p/(-above)) + np.log(2*above)
+    return minus_log1p_minus_c - x*np.log1p(p/above) + np.log(2*above)
 
 
 def _logsf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    one_minus_c = 1 - c
     c_minus_1 = c - 1
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    total = c_minus_1 - above
-    factor = -x*np.log1p(-p/total)
-    return constant_minus_log_c + factor - np.log1p(-total/p)
+    factor = -x*np.log1p(-p/(c_minus_1 - above))
+    return constant_minus_log_c + factor - np.log1p((above + one_minus_c)/p)
 
 
 def _logsf_case(x: Values, c: Values) -> Values:
     integral_term = log_integral(_logsf_integral_body, c, 1, x, c)
-    return log_weighted_sum((1, log_integral(_logsf_integral_body, c, 1, x, c)), (1, log_integral(_logsf_integral_body2, 0, c, x, c)))
+    integral_term2 = log_integral(_logsf_integral_body2, 0, c, x, c)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _logsf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    minus_above = -above
-    factor = -x*np.log1p(-p/minus_above)
-    return constant_minus_log_c + factor - np.log1p(-minus_above/p)
+    return constant_minus_log_c - x*np.log1p(p/above) - np.log1p(above/p)
 
 
 def _logsf_case2(x: Values, c: Values) -> Values:
@@ -363,30 +361,29 @@ def _logsf(x: Values, c: Values) -> Values:
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     minus_log1p_minus_c = -np.log1p(-c)
-    log1mexp_term = log1mexp(-x*np.log1p(-p/(-above)))
-    return minus_log1p_minus_c + log1mexp_term + np.log(2*above)
+    return minus_log1p_minus_c + log1mexp(-x*np.log1p(p/above)) + np.log(2*above)
 
 
 def _logcdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    one_minus_c = 1 - c
     c_minus_1 = c - 1
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    total = c_minus_1 - above
-    log1mexp_term = log1mexp(-x*np.log1p(-p/total))
-    return constant_minus_log_c + log1mexp_term - np.log1p(-total/p)
+    log1mexp_term = log1mexp(-x*np.log1p(-p/(c_minus_1 - above)))
+    return constant_minus_log_c + log1mexp_term - np.log1p((above + one_minus_c)/p)
 
 
 def _logcdf_case(x: Values, c: Values) -> Values:
     integral_term = log_integral(_logcdf_integral_body, c, 1, x, c)
-    return log_weighted_sum((1, log_integral(_logcdf_integral_body, c, 1, x, c)), (1, log_integral(_logcdf_integral_body2, 0, c, x, c)))
+    integral_term2 = log_integral(_logcdf_integral_body2, 0, c, x, c)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _logcdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    minus_above = -above
-    log1mexp_term = log1mexp(-x*np.log1p(-p/minus_above))
-    return constant_minus_log_c + log1mexp_term - np.log1p(-minus_above/p)
+    log1mexp_term = log1mexp(-x*np.log1p(p/above))
+    return constant_minus_log_c + log1mexp_term - np.log1p(above/p)
 
 
 def _logcdf_case2(x: Values, c: Values) -> Values:
@@ -451,14 +448,16 @@ def _integral_body2(p: Values, below: Values, above: Values, j: Values, c: Value
 
 def _case(j: Values, c: Values) -> Values:
     integral_term = log_integral(_integral_body, c, 1, j, c)
-    return log_weighted_sum((1, log_integral(_integral_body, c, 1, j, c)), (1, log_integral(_integral_body2, 0, c, j, c)))
+    integral_term2 = log_integral(_integral_body2, 0, c, j, c)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _integral_body3(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
     one_minus_j = 1 - j
     constant = 0.6931471805599453  # log(2)
     total = constant - np.log(c) + special.gammaln(j + 1)
-    return one_minus_j*np.log(p/above) + total - np.log1p(-p/(-above))
+    p_over_above = p/above
+    return one_minus_j*np.log(p_over_above) + total - np.log1p(p_over_above)
 
 
 def _case2(j: Values, c: Values) -> Values:
@@ -490,7 +489,7 @@ def _moment(k: Values, c: Values) -> Values:
 
 def _pgf_case(s: Values) -> Values:
     divisor_s = divisor(s)
-    factor = 2*np.log(1/divisor(1 - s))*(s - 1)/divisor_s**3
+    factor = -2*np.log(divisor(1 - s))*(s - 1)/divisor_s**3
     return checked_sum((2 - s)/divisor_s**2, factor)
 
 
@@ -504,7 +503,7 @@ def _pgf_case3(s: Values, c: Values) -> Values:
 
 def _pgf_case4(s: Values) -> Values:
     divisor_s = divisor(s)
-    factor = 2*np.log(1/divisor(1 - s))*(s - 1)**2/divisor_s**3
+    factor = -2*np.log(divisor(1 - s))*(s - 1)**2/divisor_s**3
     return checked_sum((3*s - 2)/divisor_s**2, factor)
 
 
@@ -524,7 +523,7 @@ def _pgf_case8(s: Values, c: Values) -> Values:
     c_plus_2 = c + 2
     one_minus_c = 1 - c
     factor3 = 2/c
-    factor4 = 2/one_minus_c
+    factor4 = -2/one_minus_c
     divisor_s = divisor(s)
     factor = divisor_s**(-2)
     one_minus_s = 1 - s
@@ -532,7 +531,7 @@ def _pgf_case8(s: Values, c: Values) -> Values:
     s_minus_1 = s - 1
     total = one_minus_s + c*s
     factor5 = factor2*s_minus_1**2*factor3*np.log(total/divisor(one_minus_s))
-    factor6 = factor2*s_minus_1*factor4*np.log(1/divisor(total))
+    factor6 = factor2*s_minus_1*factor4*np.log(divisor(total))
     factor7 = factor*(2*one_minus_s + one_minus_c*s)
     return checked_sum(factor*checked_sum(-2, c_plus_2*s), factor7, factor5, factor6)
 
@@ -553,17 +552,16 @@ def _pgf_case11(s: Values, c: Values) -> Values:
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     minus_log1p_minus_c = -np.log1p(-c)
-    total = minus_log1p_minus_c + np.log(2*above) - np.log1p(-(-above)/p)
-    return (1/(1 - s*above), total)
+    total = minus_log1p_minus_c + np.log(2*above) - np.log1p(above/p)
+    return (1/(1 - above*s), total)
 
 
 def _pgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     one_minus_c = 1 - c
-    c_minus_1 = c - 1
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    total = constant_minus_log_c - 2*np.log1p(-(c_minus_1 - above)/p)
-    return (1/(1 - s*(above + one_minus_c)), total)
+    total = above + one_minus_c
+    return (1/(1 - total*s), constant_minus_log_c - 2*np.log1p(total/p))
 
 
 def _pgf_case12(s: Values, c: Values) -> Values:
@@ -574,8 +572,7 @@ def _pgf_case12(s: Values, c: Values) -> Values:
 def _pgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    total = constant_minus_log_c - 2*np.log1p(-(-above)/p)
-    return (1/(1 - s*above), total)
+    return (1/(1 - above*s), constant_minus_log_c - 2*np.log1p(above/p))
 
 
 def _pgf_case13(s: Values, c: Values) -> Values:
@@ -670,31 +667,30 @@ def _mgf_case8(s: Values, c: Values) -> Values:
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     c_minus_1 = c - 1
+    one_minus_c = 1 - c
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    total = c_minus_1 - above
-    factor = -log1mexp(s - np.log1p(-p/total))
-    return constant_minus_log_c + factor - 2*np.log1p(-total/p)
+    factor = -log1mexp(s - np.log1p(-p/(c_minus_1 - above)))
+    return constant_minus_log_c + factor - 2*np.log1p((above + one_minus_c)/p)
 
 
 def _mgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     minus_log1p_minus_c = -np.log1p(-c)
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
-    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(-minus_above/p)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(above/p)
 
 
 def _mgf_case9(s: Values, c: Values) -> Values:
     integral_term = log_integral(_mgf_integral_body, 0, c, s, c)
-    return log_weighted_sum((1, log_integral(_mgf_integral_body, 0, c, s, c)), (1, log_integral(_mgf_integral_body2, c, 1, s, c)))
+    integral_term2 = log_integral(_mgf_integral_body2, c, 1, s, c)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _mgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
-    return constant_minus_log_c + factor - 2*np.log1p(-minus_above/p)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return constant_minus_log_c + factor - 2*np.log1p(above/p)
 
 
 def _mgf_case10(s: Values, c: Values) -> Values:
@@ -766,21 +762,22 @@ def _mixing_logsf_integral_body(u: Values, below: Values, above: Values, c: Valu
 
 
 def _mixing_logsf_integral_body2(u: Values, below: Values, above: Values, c: Values) -> Values:
-    c_minus_1 = c - 1
+    one_minus_c = 1 - c
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log1p(-(c_minus_1 - above)/u)
+    return constant_minus_log_c - np.log1p((above + one_minus_c)/u)
 
 
 def _mixing_logsf_case(x: Values, c: Values) -> Values:
     integral_term = log_integral(_mixing_logsf_integral_body, c, 1, c)
-    return log_weighted_sum((1, log_integral(_mixing_logsf_integral_body, c, 1, c)), (1, log_integral(_mixing_logsf_integral_body2, x, c, c)))
+    integral_term2 = log_integral(_mixing_logsf_integral_body2, x, c, c)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _mixing_logsf_integral_body3(u: Values, below: Values, above: Values, c: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log1p(-(-above)/u)
+    return constant_minus_log_c - np.log1p(above/u)
 
 
 def _mixing_logsf_case2(x: Values, c: Values) -> Values:
@@ -815,15 +812,16 @@ def _mixing_logcdf_integral_body(u: Values, below: Values, above: Values, x: Val
 
 
 def _mixing_logcdf_case(x: Values, c: Values) -> Values:
+    integral_term2 = log_integral(_mixing_logsf_integral_body2, 0, c, c)
     integral_term = log_integral(_mixing_logcdf_integral_body, c, x, x, c)
-    return log_weighted_sum((1, log_integral(_mixing_logcdf_integral_body, c, x, x, c)), (1, log_integral(_mixing_logsf_integral_body2, 0, c, c)))
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
 def _mixing_logcdf_integral_body2(u: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    x_minus_1 = x - 1
+    one_minus_x = 1 - x
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log1p(-(x_minus_1 - above)/u)
+    return constant_minus_log_c - np.log1p((above + one_minus_x)/u)
 
 
 def _mixing_logcdf_case2(x: Values, c: Values) -> Values:
@@ -869,7 +867,7 @@ def _mixing_mean(c: Values) -> Values:
 
 
 def _mixing_var(c: Values) -> Values:
-    return c**2/18 - c/18 + 1/18
+    return c**2/18 + (1/18 - c/18)
 
 
 _MIXING = Distribution(

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 52f81f2d309f). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4dd08976ca64). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -21,7 +21,7 @@ from fecund.runtime.kernels import (
     fallback,
     integral,
     log1mexp,
-    log_exp_slope,
+    log_exprel,
     log_hyp1f1,
     log_integral,
     log_signed_sum,
@@ -233,10 +233,9 @@ def _support(k: Values) -> Values:
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
     minus_x_minus_1 = -(x - 1)
-    total = np.log(k) - log1mexp(-k)
-    minus_above = -above
-    factor = minus_x_minus_1*np.log1p(-p/minus_above)
-    return total - p*k + factor - np.log1p(-minus_above/p)
+    factor = -log_exprel(-k)
+    factor2 = minus_x_minus_1*np.log1p(p/above)
+    return factor - p*k + factor2 - np.log1p(above/p)
 
 
 def _logpdf_careful(x: Values, k: Values) -> Values:
@@ -244,14 +243,16 @@ def _logpdf_careful(x: Values, k: Values) -> Values:
 
 
 def _logpdf(x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    total2 = total - np.log(x) - np.log1p(x) + log_hyp1f1(2, x + 2, -k)
-    return fallback(total2, _logpdf_careful, x, k)
+    factor = -log_exprel(-k)
+    abs_0 = np.abs(0)
+    total = factor - np.log(x) - np.log1p(x) + log_hyp1f1(2, x + 2, -k)
+    where_term = np.where(abs_0 > 1000*(np.abs(total) + 1), np.nan, total)
+    return fallback(where_term, _logpdf_careful, x, k)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total - p*k - x*np.log1p(-p/(-above))
+    factor = -log_exprel(-k)
+    return factor - p*k - x*np.log1p(p/above)
 
 
 def _logsf_careful(x: Values, k: Values) -> Values:
@@ -259,14 +260,16 @@ def _logsf_careful(x: Values, k: Values) -> Values:
 
 
 def _logsf(x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    total2 = total - np.log1p(x) + log_hyp1f1(1, x + 2, -k)
-    return fallback(total2, _logsf_careful, x, k)
+    factor = -log_exprel(-k)
+    abs_0 = np.abs(0)
+    total = factor - np.log1p(x) + log_hyp1f1(1, x + 2, -k)
+    where_term = np.where(abs_0 > 1000*(np.abs(total) + 1), np.nan, total)
+    return fallback(where_term, _logsf_careful, x, k)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total - p*k + log1mexp(-x*np.log1p(-p/(-above)))
+    factor = -log_exprel(-k)
+    return factor - p*k + log1mexp(-x*np.log1p(p/above))
 
 
 def _logcdf_careful(x: Values, k: Values) -> Values:
@@ -274,10 +277,10 @@ def _logcdf_careful(x: Values, k: Values) -> Values:
 
 
 def _logcdf(x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
+    factor = -log_exprel(-k)
     hyp1f1_term = log_hyp1f1(1, x + 2, -k)
     signed_sum_term = log_signed_sum((1/k, 0), (-1/k, -k), (-1/(x + 1), hyp1f1_term))
-    return fallback(total + signed_sum_term, _logcdf_careful, x, k)
+    return fallback(factor + signed_sum_term, _logcdf_careful, x, k)
 
 
 def _mean(k: Values) -> Values:
@@ -289,8 +292,8 @@ def _moment(k2: Values, k: Values) -> Values:
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return (1/(1 - s*above), total - p*k - np.log1p(-(-above)/p))
+    factor = -log_exprel(-k)
+    return (1/(1 - above*s), factor - p*k - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, k: Values) -> Values:
@@ -302,10 +305,9 @@ def _pgf(s: Values, k: Values) -> Values:
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
-    return total - p*k + factor - np.log1p(-minus_above/p)
+    factor = -log_exprel(-k)
+    factor2 = -log1mexp(s - np.log1p(p/above))
+    return factor - p*k + factor2 - np.log1p(above/p)
 
 
 def _mgf_case(s: Values, k: Values) -> Values:
@@ -321,18 +323,18 @@ def _part1_support(k: Values) -> Values:
 
 
 def _part1_logpdf(x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total - k*x
+    factor = -log_exprel(-k)
+    return factor - k*x
 
 
 def _part1_logsf(x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total + np.log1p(-x) + log_exp_slope(-k, -k*x, -k*(x - 1))
+    factor = -log_exprel(-k)
+    return factor - k*x + log_exprel(k*(x - 1)) + np.log1p(-x)
 
 
 def _part1_logcdf(x: Values, k: Values) -> Values:
-    factor = -log1mexp(-k)
-    return factor + log1mexp(-k*x)
+    factor = -log_exprel(-k)
+    return factor + log_exprel(-k*x) + np.log(x)
 
 
 def _part1_ppf(q: Values, k: Values) -> Values:
@@ -386,8 +388,8 @@ _LAW = Distribution(
 
 
 def _mixing_mean_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total - u*k - np.log1p(-(-above)/u)
+    factor = -log_exprel(-k)
+    return factor - u*k - np.log1p(above/u)
 
 
 def _mixing_mean_careful(k: Values) -> Values:
@@ -404,8 +406,8 @@ def _mixing_var_integral_body(u: Values, below: Values, above: Values, k: Values
     exp_minus_k = np.exp(-k)
     factor = -checked_sum(1, -exp_minus_k, -exp_minus_k*k)/(k*np.expm1(-k))
     factor2 = -fallback(factor, _mixing_mean_careful, k)
-    total = np.log(k) - log1mexp(-k)
-    return total - u*k + 2*np.log(np.abs(u + factor2))
+    factor3 = -log_exprel(-k)
+    return factor3 - u*k + 2*np.log(np.abs(u + factor2))
 
 
 def _mixing_var_careful(k: Values) -> Values:
@@ -413,12 +415,10 @@ def _mixing_var_careful(k: Values) -> Values:
 
 
 def _mixing_var(k: Values) -> Values:
-    factor = 2*log_signed_sum((1, 0), (-k - 1, -k))
-    factor2 = 2/k**3
-    checked_sum_term = checked_sum(factor2, -np.exp(-k)*(factor2 + 1/k + 2/k**2))
-    factor3 = -np.exp(factor - 2*log1mexp(-k) - 2*np.log(k))
-    checked_sum_term2 = checked_sum(factor3, -checked_sum_term*k/np.expm1(-k))
-    return fallback(checked_sum_term2, _mixing_var_careful, k)
+    exp_minus_k = np.exp(-k)
+    checked_sum_term = checked_sum(1, -2*exp_minus_k, -exp_minus_k*k**2, np.exp(-2*k))
+    factor = checked_sum_term/(k**2*np.expm1(-k)**2)
+    return fallback(factor, _mixing_var_careful, k)
 
 
 _MIXING = Distribution(

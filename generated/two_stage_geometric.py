@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest d78b4185b1bc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b165c5d75d44). Change the model, not this file.
 """two_stage_geometric: Adolescent sterility, in months.
 
 Model:   mixture((w, Geometric(p)), (1 - w, Geometric(phi) + Geometric(p) - 1))
@@ -134,8 +134,8 @@ def isf(q: Values, *, w: Values, p: Values, phi: Values) -> Values:
 def pgf(s: Values, *, w: Values, p: Values, phi: Values) -> Values:
     """E[s^X], or inf where that diverges.
 
-    pgf(s) = p*s*(phi + w*(1 - phi)*(1 - s))/((p*s - s + 1)*(phi*s - s + 1))   [if ((1 - p)*Abs(s) < 1) & ((1 -
-    phi)*Abs(s) < 1)]
+    pgf(s) = p*s*(phi + w*(1 - phi)*(1 - s))/((p*s - s + 1)*(phi*s - s + 1))   [if (Abs(s) <= 1) | (((1 -
+    p)*Abs(s) < 1) & ((1 - phi)*Abs(s) < 1))]
     """
     return _LAW.pgf(s, w, p, phi)
 
@@ -255,7 +255,7 @@ def _logsf(x: Values, w: Values, p: Values, phi: Values) -> Values:
     x_plus_1 = x + 1
     signed_sum_term = log_signed_sum((factor, x_plus_1*log1p_minus_phi), (factor2, log1p_minus_p*x_plus_1))
     fallback_term = fallback(signed_sum_term, _logsf_careful, x, p, phi)
-    return log_weighted_sum((w, log1p_minus_p*x), (one_minus_w, fallback(signed_sum_term, _logsf_careful, x, p, phi)))
+    return log_weighted_sum((w, log1p_minus_p*x), (one_minus_w, fallback_term))
 
 
 def _logcdf_careful(x: Values, p: Values, phi: Values) -> Values:
@@ -277,7 +277,7 @@ def _logcdf(x: Values, w: Values, p: Values, phi: Values) -> Values:
     factor3 = x_plus_1*log1p_minus_phi
     signed_sum_term = log_signed_sum((1, 0), (factor, factor3), (factor2, log1p_minus_p*x_plus_1))
     fallback_term = fallback(signed_sum_term, _logcdf_careful, x, p, phi)
-    return log_weighted_sum((w, log1mexp(log1p_minus_p*x)), (one_minus_w, fallback(signed_sum_term, _logcdf_careful, x, p, phi)))
+    return log_weighted_sum((w, log1mexp(log1p_minus_p*x)), (one_minus_w, fallback_term))
 
 
 def _mean(w: Values, p: Values, phi: Values) -> Values:
@@ -387,9 +387,27 @@ def _pgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
     return branch(one_minus_p*np.abs(s) < 1, _pgf_case9, np.inf, s, w, p, phi)
 
 
-def _pgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _pgf_case11(s: Values, w: Values, p: Values, phi: Values) -> Values:
     test = w == 0
     return branch(test, _pgf_case5, _pgf_case10, s, w, p, phi)
+
+
+def _pgf_case12(s: Values, w: Values, p: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    p_times_w = p*w
+    return p_times_w*s/(minus_1_minus_p*s + 1)
+
+
+def _pgf_case13(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 0
+    test2 = w == 1
+    branch_term = branch(test2, 0, _pgf_case, s, w, p, phi)
+    return branch_term + branch(test, 0, _pgf_case12, s, w, p)
+
+
+def _pgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = np.abs(s) > 1
+    return branch(test, _pgf_case11, _pgf_case13, s, w, p, phi)
 
 
 def _mgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
@@ -454,9 +472,34 @@ def _mgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
     return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case9, np.inf, s, w, p, phi)
 
 
-def _mgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _mgf_case11(s: Values, w: Values, p: Values, phi: Values) -> Values:
     test = w == 0
     return branch(test, _mgf_case5, _mgf_case10, s, w, p, phi)
+
+
+def _mgf_case12(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    log1p_minus_phi = np.log1p(-phi)
+    factor = p*phi*(1 - w)
+    return factor*np.exp(s)/(np.expm1(log1p_minus_p + s)*np.expm1(log1p_minus_phi + s))
+
+
+def _mgf_case13(s: Values, w: Values, p: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    minus_p_times_w = -p*w
+    return minus_p_times_w*np.exp(s)/np.expm1(log1p_minus_p + s)
+
+
+def _mgf_case14(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 0
+    test2 = w == 1
+    branch_term = branch(test2, 0, _mgf_case12, s, w, p, phi)
+    return branch_term + branch(test, 0, _mgf_case13, s, w, p)
+
+
+def _mgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = s > 0
+    return branch(test, _mgf_case11, _mgf_case14, s, w, p, phi)
 
 
 def _rvs_draw(rng: Values, size: Values, p: Values, phi: Values) -> Values:
@@ -468,9 +511,8 @@ def _rvs_draw(rng: Values, size: Values, p: Values, phi: Values) -> Values:
 def _rvs_draw2(rng: Values, size: Values, p: Values, phi: Values) -> Values:
     factor = -1/np.log1p(-phi)
     factor2 = -1/np.log1p(-p)
-    standard_exponential_term = rng.standard_exponential(size=size)
-    drawn = standard_exponential_term
-    drawn2 = standard_exponential_term
+    drawn = rng.standard_exponential(size=size)
+    drawn2 = rng.standard_exponential(size=size)
     return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
 
 

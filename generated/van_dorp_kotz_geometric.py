@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 5d53eb414e53). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 12fee34f8db5). Change the model, not this file.
 """van_dorp_kotz_geometric: Fecundability has a linear density.
 
 Model:   mix(Geometric(p), p=from_density(a - 2*(a - 1)*x, 0, 1)) where 0 <= a and a <= 2
@@ -244,8 +244,7 @@ def _logsf(x: Values, a: Values) -> Values:
 
 
 def _logcdf(x: Values, a: Values) -> Values:
-    total = 2 - a
-    return np.log(x) - np.log1p(x) + np.log1p(total + x) - np.log1p(x + 1)
+    return np.log1p((x + 2) - a) - np.log1p(1/x) - np.log1p(x + 1)
 
 
 def _logpdf_derivatives(x: Values, order: int, a: Values) -> Values:
@@ -272,22 +271,19 @@ def _logsf_derivatives(x: Values, order: int, a: Values) -> Values:
 
 
 def _logcdf_derivatives(x: Values, order: int, a: Values) -> Values:
-    total = 2 - a
-    total_plus_x = total + x
-    value = np.log(x) + np.log1p(total_plus_x) - np.log1p(x) - np.log1p(x + 1)
-    total_plus_x_plus_1 = total_plus_x + 1
-    gradient = (-1/total_plus_x_plus_1,)
+    x_plus_2_minus_a = (x + 2) - a
+    value = np.log1p(x_plus_2_minus_a) - np.log1p(1/x) - np.log1p(x + 1)
+    total = x_plus_2_minus_a + 1
+    gradient = (-1/total,)
     if order == 1:
         return value, gradient
-    hessian = (-1/total_plus_x_plus_1**2,)
+    hessian = (-1/total**2,)
     return value, gradient, hessian
 
 
 def _mean_integral_body(p: Values, below: Values, above: Values, a: Values) -> Values:
     total = 2 - a
-    minus_above = -above
-    factor = -np.log1p(-p/minus_above)
-    return factor + np.log(p*total + a*above) + np.log1p(-minus_above/p)
+    return np.log(above/p) + np.log(p*total + above*a)
 
 
 def _mean_case(a: Values) -> Values:
@@ -305,8 +301,7 @@ def _var(a: Values) -> Values:
 def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values) -> Values:
     total = 2 - a
     gammaln_j_plus_1 = special.gammaln(j + 1)
-    above2 = above
-    return gammaln_j_plus_1 - j*np.log(p/above2) + np.log(p*total + above2*a)
+    return gammaln_j_plus_1 - j*np.log(p/above) + np.log(p*total + above*a)
 
 
 def _careful(j: Values, a: Values) -> Values:
@@ -343,14 +338,14 @@ def _pgf_case(s: Values, a: Values) -> Values:
 
 
 def _pgf_case2(s: Values, a: Values) -> Values:
-    factor2 = 2*(1 - a)
+    factor2 = -2*(1 - a)
     divisor_s = divisor(s)
     factor = divisor_s**(-2)
     one_minus_s = 1 - s
-    log_term = np.log(1/divisor(one_minus_s))
+    log_term = np.log(divisor(one_minus_s))
     factor3 = factor*checked_sum(-2, 3*s, a*(2 - 2*s))
     factor4 = one_minus_s**2*log_term*factor2/divisor_s**3
-    return checked_sum(factor3, factor*log_term*a*(s - 1), factor4)
+    return checked_sum(factor3, -factor*log_term*a*(s - 1), factor4)
 
 
 def _pgf_case3(s: Values, a: Values) -> Values:
@@ -360,9 +355,8 @@ def _pgf_case3(s: Values, a: Values) -> Values:
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
     total = 2 - a
-    above2 = above
-    total2 = np.log(p*total + above2*a) - np.log1p(-(-above)/p)
-    return (1/(1 - above2*s), total2)
+    total2 = np.log(p*total + above*a) - np.log1p(above/p)
+    return (1/(1 - above*s), total2)
 
 
 def _pgf_careful(s: Values, a: Values) -> Values:
@@ -393,9 +387,8 @@ def _mgf_case(s: Values, a: Values) -> Values:
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
     total = 2 - a
-    minus_above = -above
-    factor = -log1mexp(s - np.log1p(-p/minus_above))
-    return factor + np.log(p*total + a*above) - np.log1p(-minus_above/p)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return factor + np.log(p*total + above*a) - np.log1p(above/p)
 
 
 def _mgf_careful(s: Values, a: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 6dde0e9d183d). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c21eb1b533ab). Change the model, not this file.
 """wald: Age at birth as an inverse Gaussian law.
 
 Model:   Wald(mu, lam)
@@ -282,8 +282,7 @@ def _var(mu: Values, lam: Values) -> Values:
 def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:
     factor = -np.log(2*lam/mu)
     k_minus_1 = k - 1
-    k_minus_1_2 = k - 1
-    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1_2, j))
+    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1, j))
 
 
 def _moment(k: Values, mu: Values, lam: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 11df5f266faf). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e3bc12a518fb). Change the model, not this file.
 """weinberg_gladen: The beta-geometric by its mean fecundability and spread.
 
 Model:   mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))
@@ -291,9 +291,8 @@ def _moment(k: Values, mu: Values, lam: Values) -> Values:
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
     mu_over_lam = mu/lam
     factor = (1 - mu)/lam
-    above2 = above
-    total = log_beta_density(mu_over_lam, factor, p, above2) - np.log1p(-(-above)/p)
-    return (1/(1 - above2*s), total)
+    total = log_beta_density(mu_over_lam, factor, p, above) - np.log1p(above/p)
+    return (1/(1 - above*s), total)
 
 
 def _pgf_case(s: Values, mu: Values, lam: Values) -> Values:
@@ -307,10 +306,8 @@ def _pgf(s: Values, mu: Values, lam: Values) -> Values:
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
     mu_over_lam = mu/lam
     factor = (1 - mu)/lam
-    minus_above = -above
-    factor2 = -log1mexp(s - np.log1p(-p/minus_above))
-    beta_density_term = log_beta_density(mu_over_lam, factor, p, above)
-    return factor2 + beta_density_term - np.log1p(-minus_above/p)
+    factor2 = -log1mexp(s - np.log1p(p/above))
+    return factor2 - np.log1p(above/p) + log_beta_density(mu_over_lam, factor, p, above)
 
 
 def _mgf_case(s: Values, mu: Values, lam: Values) -> Values:
@@ -384,6 +381,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
+    sharp=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

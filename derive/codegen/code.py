@@ -36,6 +36,10 @@ class Test(Node):
 class Grouped(Node):
     """A sum that must be worked out before it meets anything else."""
 
+    @classmethod
+    def eval(cls, inner: sp.Expr) -> sp.Expr | None:
+        return None if inner.is_Add else inner
+
 
 class Literal(Node):
     """A constant such as log(2), which is printed as its float64 value."""

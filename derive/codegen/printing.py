@@ -103,7 +103,8 @@ class _Function(StrPrinter):
     def body(self, result: sp.Basic, assignments: sp.Tuple) -> list[str]:
         self.count(sp.Tuple(result, *(value for _, value in assignments)))
         for symbol, value in assignments:
-            text = self.doprint(self.shortened(value))
+            # Draws that look alike are not the same, so only their arguments may be shared.
+            text = self.doprint(self._with_parts_shortened(value) if isinstance(value, Call) else self.shortened(value))
             self.moving.add(symbol)
             self.lines.append(f"{self.declare(symbol)} = {text}")
         text = self.doprint(self.shortened(result))
@@ -144,12 +145,8 @@ class _Function(StrPrinter):
             longest = max(filter(_is_worth_naming, items), key=self._length, default=None)
             if longest is None:
                 break
-            parts = [
-                part.xreplace({longest: self.assign(longest)}) if not part.has(Local) or part == longest else part
-                for part in parts
-            ]
-            if longest in [item for part in parts if isinstance(part, sp.Tuple) for item in part]:
-                break
+            named = self.assign(longest)
+            parts = [_with_item(part, longest, named) for part in parts]
         return expr.func(*parts)
 
     def _length(self, expr: sp.Basic) -> int:
@@ -221,8 +218,7 @@ class _Function(StrPrinter):
         return _float_text(literal.args[0])
 
     def _print_Grouped(self, grouped: Grouped) -> str:
-        inner = grouped.args[0]
-        return str(self._print(inner)) if inner.is_Symbol or isinstance(inner, Call) else f"({self._print(inner)})"
+        return f"({self._print(grouped.args[0])})"
 
     def _print_Test(self, test: Test) -> str:
         return f"{self.doprint(test.args[1])} {test.args[0].name} {self.doprint(test.args[2])}"
@@ -257,6 +253,12 @@ class _Function(StrPrinter):
         if name in kernels.__all__:
             self.module.kernels_used.add(name)
         return f"{name}({', '.join([*positional, *(self.names[symbol] for symbol in shared), *keywords])})"
+
+
+def _with_item(part: sp.Basic, old: sp.Basic, new: sp.Symbol) -> sp.Basic:
+    if isinstance(part, sp.Tuple):
+        return sp.Tuple(*(_with_item(item, old, new) for item in part))
+    return new if part == old else part
 
 
 def _is_worth_naming(expr: sp.Basic) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.symbol import Str
 
-from fecund.derive.codegen import arithmetic
+from fecund.derive.codegen import arithmetic, logarithms
 from fecund.derive.codegen.code import (
     Grouped,
     Literal,
@@ -117,8 +117,14 @@ class Rewriter:
         """The code of a whole formula: from its shortest form if that is safe, and else from its structure."""
         expr = resolved(expr, self.facts)
         is_worth_tidying = is_closed(expr) and size_of(nodes.preferred(expr)) <= _MAX_TIDIED_SIZE
-        short = self.safely(tidied(expr, self.facts), log=log) if is_worth_tidying else None
-        return short or self._either_kind(expr, log)
+        if not is_worth_tidying:
+            return self._either_kind(expr, log)
+        short = tidied(expr, self.facts)
+        if found := self.safely(short, log=log):
+            return found
+        # Terms that cancel exactly between the parts of a moment are gone from its short form.
+        is_shorter = not log and not isinstance(expr, Either | Case) and size_of(short) < size_of(nodes.preferred(expr))
+        return self._either_kind(Either(short, expr) if is_shorter else expr, log)
 
     def _either_kind(self, expr: sp.Expr, log: bool) -> Log:
         return self.log(expr) if log else Log(self.value(expr))
@@ -168,11 +174,11 @@ class Rewriter:
         if isinstance(expr, Either | Case | nodes.At | nodes.Nonnegative):
             return self._structure(expr, log=True)
         if expr.is_Symbol or isinstance(expr, nodes.Held):
-            return arithmetic.log_of_rational(self, expr)
+            return logarithms.log_of_rational(self, expr)
         if expr.is_Add:
-            return arithmetic.log_of_sum(self, expr)
+            return logarithms.log_of_sum(self, expr)
         if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
-            return arithmetic.log_of_product(self, expr)
+            return logarithms.log_of_product(self, expr)
         is_total = isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell)
         has_kernel = self.facts.sign(expr) == 1 if is_total or isinstance(expr, sp.gamma) else type(expr) not in _DIRECT
         if isinstance(expr, functions.Phi) or (has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min)):

@@ -21,12 +21,13 @@ from fecund.derive.laws.placement import mix
 from fecund.derive.laws.points import Never, Unspecified
 from fecund.derive.laws.standard import FAILURES, FAMILIES
 from fecund.derive.laws.sums import add
-from fecund.derive.laws.truncation import Equilibrium, truncate
+from fecund.derive.laws.truncation import Equilibrium, between, truncate
+from fecund.derive.symbolic.cases import resolved
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, reduced
 from fecund.derive.symbolic.display import plain_text, working
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import converges, for_all
-from fecund.derive.symbolic.nodes import X, depends, fresh, is_private, sorted_symbols, stem_of
+from fecund.derive.symbolic.nodes import X, depends, fresh, is_private, preferred, put, sorted_symbols, stem_of
 from fecund.derive.symbolic.simplify import simplified
 from fecund.runtime.errors import InputError
 
@@ -190,7 +191,16 @@ class _Builder:
         if hi.is_Symbol and not is_private(hi) and law.hi.is_number and law.never == 0:
             needs.append(_exceeds(law.hi, hi, facts, strict=False))
         self.require(sp.And(*needs), why, scope)
-        return truncate(law, lo, hi, assuming(facts, sp.And(*needs)))
+        facts = assuming(facts, sp.And(*needs))
+        truncated = truncate(law, lo, hi, facts)
+        self._require_never_zero(between(law, lo, hi, facts), why, scope)
+        return truncated
+
+    def _require_never_zero(self, divisor: sp.Expr, why: str, scope: _Scope) -> None:
+        """Open each end of a parameter's range at which `divisor` vanishes."""
+        for symbol, end in scope.facts.closed_ends(divisor := preferred(divisor)):
+            if (side := scope.facts.sign(symbol - end)) and resolved(put(divisor, symbol, end), scope.facts) == 0:
+                self.require(above_zero(side * (symbol - end), scope.facts), why, scope)
 
     def _equilibrium(self, model: Model, scope: _Scope) -> Law:
         law = self.law(model.arguments[0], scope)
@@ -199,6 +209,7 @@ class _Builder:
         if law.finite(ONE).has(UNDECIDED):
             raise InputError(f"{why} fecund cannot decide whether the mean is finite.")
         self.require(law.finite(ONE), why, scope)
+        self._require_never_zero(law.moment(ONE), why, scope)
         return Equilibrium(scope.facts, law)
 
     def _from_density(self, model: Model, scope: _Scope) -> Law:

@@ -11,6 +11,7 @@ from fecund.derive.laws.standard import FAMILIES
 from fecund.derive.symbolic.conditions import gap_of, is_inequality
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.facts import linear
+from fecund.derive.symbolic.nodes import X
 from fecund.runtime.errors import InputError
 
 _WHOLE = Slot("a whole number", whole=True)
@@ -31,7 +32,15 @@ def slots_of(model: Model) -> Iterator[tuple[str, sp.Expr, Slot]]:
         yield from ((name, term, slot) for term in arguments if isinstance(term, sp.Expr))
     elif operation in ("truncate", "from_density", "from_pmf"):
         slot = _WHOLE if operation == "from_pmf" else REAL
+        if operation == "from_density" and _needs_positive_base(*arguments):
+            return
         yield from (("an end", end, slot) for end in arguments[1:] if end not in (sp.oo, -sp.oo))
+
+
+def _needs_positive_base(formula: sp.Expr, *ends: sp.Expr) -> bool:
+    """Whether x itself, or an end, is under a logarithm or a real power, so that the ends cannot be just any numbers."""
+    bases = [power.base for power in formula.atoms(sp.Pow) if not power.exp.is_Integer]
+    return bool({X, *ends} & {*bases, *(log.args[0] for log in formula.atoms(sp.log))})
 
 
 def _filled(model: Model, drawn: frozenset[sp.Symbol]) -> Iterator[tuple[sp.Expr, Slot, frozenset[sp.Symbol]]]:

@@ -14,6 +14,7 @@ from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Trans
 from fecund.derive.laws.mixing import Mix
 from fecund.derive.laws.mixtures import Mixture, mixture
 from fecund.derive.laws.points import Never, Zero
+from fecund.derive.laws.recognition import recognised
 from fecund.derive.laws.standard import BERNOULLI, BINOMIAL
 from fecund.derive.laws.sums import Sum, add, additive_form, member_with
 from fecund.derive.symbolic.cases import kinks
@@ -141,6 +142,10 @@ class Compound(Law):
         chained = by_chain(self, name)
         if chained is not None and (is_closed(chained) or not self.given_count):
             return chained
+        if (same := recognised(self)) is not None:
+            formula = same.at(name, X, self.inside)
+            because(f"its PGF is that of {same}")
+            return formula
         if self.given_count or self._is_scattered:
             at_none = Zero(self.facts).at(name, X, self.inside)
             careful = self._over_count(lambda law, known: law.at(name, X, known), at_none, self.inside)

@@ -12,6 +12,7 @@ from fecund.derive.symbolic.conditions import Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import ORDER, Either, If, Nonnegative, Sigma, fresh, put, stem_of
+from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
 
@@ -112,7 +113,7 @@ class Member(Law):
             return self.converted(order, falling)
         because("stated by the distribution")
         moment = put(self.stated(self.family.moment), ORDER, order)
-        return written_out(moment) if order.is_Integer else moment
+        return simplified(written_out(moment), facts) if order.is_Integer else moment
 
     def _variance(self, facts: Facts) -> sp.Expr:
         if self.family.variance is None:

@@ -7,6 +7,7 @@ from sympy.core.symbol import Str
 
 from fecund.derive.laws.inversion import as_integral, closed_inverse
 from fecund.derive.laws.law import ONE, ZERO, Law, Probability, Transform, TransformKind
+from fecund.derive.laws.recognition import recognised
 from fecund.derive.symbolic.calculus import integral
 from fecund.derive.symbolic.cases import either_way, folded
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, as_cases, assuming, is_zero
@@ -103,6 +104,10 @@ class FromPgf(Law):
         return f"from_pgf({plain_text(self.pgf)})"
 
     def _formula(self, name: Probability) -> sp.Expr:
+        if (same := recognised(self)) is not None:
+            formula = same.at(name, X, self.inside)
+            because(f"its PGF is that of {same}")
+            return formula
         shown = closed_inverse(self, name)
         s = fresh("s")
         careful = Coefficient(Str("pdf" if name == "mass" else name), X, Function(put(self.pgf, S, s), s, 0))

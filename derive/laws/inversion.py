@@ -52,7 +52,7 @@ def closed_inverse(law: Law, name: Probability) -> sp.Expr | None:
     if is_costly(transform):
         return None
     if law.is_whole and name == "mass" and (term := _term_of_series(transform, law.inside)) is not None:
-        because("the PGF is a binomial or exponential series")
+        because("the PGF is a binomial series")
         return term
     if not transform.is_rational_function(S):
         return None
@@ -65,21 +65,19 @@ def closed_inverse(law: Law, name: Probability) -> sp.Expr | None:
 
 
 def _term_of_series(pgf: sp.Expr, facts: Facts) -> sp.Expr | None:
-    constant, moving = split_by(powers_of(pgf, facts), S)
+    """The coefficient of s^x in a constant plus a binomial series."""
+    offset, series = pgf.as_independent(S, as_Add=True)
+    constant, moving = split_by(powers_of(series, facts), S)
     if len(moving) != 1:
         return None
     ((base, exponent),) = moving.items()
-    if not depends(base, S):
-        line = linear(exponent, S)
-        return line and constant * (line[0] * sp.log(base)) ** X / sp.gamma(X + 1)
     line = linear(base, S)
-    if line is None or depends(exponent, S) or line[1] == 0:
+    if line is None or depends(exponent, S) or line[1] == 0 or exponent.is_Integer or facts.is_whole(exponent):
         return None
-    slope, intercept = line
-    constant *= intercept**exponent / sp.gamma(X + 1)
-    if facts.sign(slope / intercept) == -1 and facts.sign(exponent) == -1:
-        return simplified(constant * (-slope / intercept) ** X * sp.gamma(X - exponent) / sp.gamma(-exponent), facts)
-    return None
+    constant *= line[1] ** exponent
+    # Taking one factor out of the rising factorial leaves gamma functions of positive arguments.
+    rising = -exponent * sp.gamma(X - exponent) / sp.gamma(1 - exponent)
+    return If(X, simplified(constant * (-line[0] / line[1]) ** X * rising / sp.gamma(X + 1), facts), offset + constant)
 
 
 def _poles(denominator: sp.Expr, facts: Facts) -> tuple[sp.Expr, dict[sp.Expr, int]] | None:

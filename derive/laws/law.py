@@ -10,8 +10,9 @@ from fecund.derive.laws.chains import Chain
 from fecund.derive.symbolic.calculus import integral, summation
 from fecund.derive.symbolic.cases import resolved
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, is_zero, reduced
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.functions import Falling, Stirling1, Stirling2
+from fecund.derive.symbolic.display import tidied
+from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Hyper, Stirling1, Stirling2
 from fecund.derive.symbolic.growth import converges, power_growth
 from fecund.derive.symbolic.nodes import (
     ORDER,
@@ -19,6 +20,8 @@ from fecund.derive.symbolic.nodes import (
     Either,
     If,
     IfWhole,
+    IfZero,
+    Int,
     S,
     Sigma,
     X,
@@ -30,6 +33,7 @@ from fecund.derive.symbolic.nodes import (
     preferred,
     put,
 )
+from fecund.derive.symbolic.products import powers_of, split_by
 from fecund.derive.symbolic.steps import Step, because, recording, used
 from fecund.runtime.errors import InputError
 
@@ -139,22 +143,23 @@ class Law:
             return self.expect(lambda u, _: If(u - X, 0, 1), self.inside, closed=closed)
         return self.never + self.expect(lambda u, _: If(u - X, 1, 0), self.inside, closed=closed)
 
-    @recorded(lambda name: f"{name} in closed form")
+    @recorded(lambda name: f"simpler {name}")
     def _best(self, name: Probability) -> sp.Expr:
-        formula = self.formula(name)
-        if name in ("cdf", "sf") and not is_closed(formula):
-            other = self.formula("sf" if name == "cdf" else "cdf")
-            if is_closed(other):
-                because("one less its complement")
-                return Either(1 - other, formula)
-            if not ((self.has_atoms and self.has_density) or (self.has_atoms and not self.is_whole)):
-                term = self.formula("mass" if self.is_whole else "density")
-                if is_closed(term) and is_closed(total := self.accumulated(name)):
-                    return total
+        formula, other = self.formula(name), self.formula("sf" if name == "cdf" else "cdf")
+        if is_closed(other):
+            because("one less its complement")
+            return Either(1 - other, formula)
+        if self.is_whole or not self.has_atoms:
+            term = preferred(self.formula("mass" if self.is_whole else "density"))
+            if not is_costly(term):
+                accumulated = self.accumulated(name)
+                if is_closed(accumulated) or (_is_slow(formula) and not term.has(Hyper, sp.besselk, sp.zeta)):
+                    return accumulated
+        because("")
         return formula
 
     def best(self, name: Probability) -> sp.Expr:
-        """The formula, or a closed one that follows from the law's other formulas."""
+        """The formula, or a simpler one that follows from the law's other formulas."""
         formula = self.formula(name)
         return formula if is_closed(formula) or name in ("mass", "density") else self._best(name)
 
@@ -207,7 +212,17 @@ class Law:
         if not depends(body, variable):
             return sp.true
         condition = self._integrable_by_density(body, variable, facts)
-        return self._integrable_by_moments(body, variable, facts) if condition.has(UNDECIDED) else condition
+        for other_way in (self._integrable_by_transform, self._integrable_by_moments):
+            condition = other_way(body, variable, facts) if condition.has(UNDECIDED) else condition
+        return condition
+
+    def _integrable_by_transform(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
+        moving = split_by(powers_of(preferred(body), self.holding(variable, facts)), variable)[1]
+        line = linear(sp.Add(*(exponent * sp.log(base) for base, exponent in moving.items())), variable)
+        if line is None:
+            return UNDECIDED
+        kind: TransformKind = "pgf" if self.is_whole else "mgf"
+        return reduced(self.transform(kind).condition, facts, {S: sp.exp(line[0]) if self.is_whole else line[0]})
 
     def _integrable_by_density(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
         if not self.is_specified or (self.has_atoms and not self.is_whole):
@@ -236,7 +251,10 @@ class Law:
         if self.is_bounded or no_escape == sp.false:
             because("the support is bounded" if self.never == 0 else "some mass lies at infinity")
             return no_escape
-        return reduced(sp.And(no_escape, self._finite(order, facts)), facts)
+        condition = self._finite(order, facts)
+        if condition.has(UNDECIDED) and not (direct := Law._finite(self, order, facts)).has(UNDECIDED):
+            condition = direct
+        return reduced(sp.And(no_escape, condition), facts)
 
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         because("growth of the integrand at the ends of the support")
@@ -286,7 +304,7 @@ class Law:
         because("second moment less the squared mean")
         if not self.is_specified:
             return square - mean**2
-        return Either(square - mean**2, self.expect(lambda u, _: (u - mean) ** 2, facts, closed=False))
+        return Either(shortest(square - mean**2, facts), self.expect(lambda u, _: (u - mean) ** 2, facts, closed=False))
 
     @recorded(str)
     def transform(self, kind: TransformKind) -> Transform:
@@ -297,12 +315,18 @@ class Law:
             because("the PGF at exp(s)")
             return Transform(put(pgf.expr, S, sp.exp(S)), reduced(pgf.condition, facts, {S: sp.exp(S)}))
         expr, condition = self._transform(kind, facts)
+        if expr.has(sp.besselk):  # These have the right limit at the origin, but no value there.
+            expr = (
+                IfZero(S - int(kind == "pgf"), 1 - self.never, expr)
+                if put(preferred(expr), S, int(kind == "pgf")).has(sp.nan, sp.zoo, sp.oo)
+                else expr
+            )
         if self.never != 0:
             condition &= sp.Or(is_zero(self.never, facts), above_zero(int(kind == "pgf") - S, facts, strict=False))
-        if condition.has(UNDECIDED) and self.lo != -sp.oo:
+        if self.lo != -sp.oo and (condition.has(UNDECIDED) or any(part.has(sp.And) for part in condition.atoms(sp.Or))):
+            # A law that is bounded below always has the transform on the near side, so only the far side is in doubt.
             beyond = self.for_condition(kind).given(S - int(kind == "pgf"))
-            is_possible = reduced(condition.xreplace({UNDECIDED: sp.true}), beyond) != sp.false
-            condition = sp.Or(above_zero(int(kind == "pgf") - S, facts, strict=False), sp.And(is_possible, UNDECIDED))
+            condition = sp.Or(above_zero(int(kind == "pgf") - S, facts, strict=False), reduced(condition, beyond))
         return Transform(expr, reduced(condition, self.for_condition(kind)))
 
     def for_condition(self, kind: TransformKind) -> Facts:
@@ -320,6 +344,16 @@ class Law:
     def chain(self, discrete: bool) -> Chain | None:
         """A Markov chain whose time to absorption has this law, if there is a small one."""
         return None
+
+
+def shortest(difference: sp.Expr, facts: Facts) -> sp.Expr:
+    """A difference of moments with its common terms cancelled exactly, if it is closed."""
+    return tidied(difference, facts) if is_closed(difference) else difference
+
+
+def _is_slow(formula: sp.Expr) -> bool:
+    """Whether an integral or sum in `formula` has another, or an incomplete function, inside it."""
+    return any(part.args[0].has(Int, Sigma, BetaP, GammaP, GammaQ) for part in preferred(formula).atoms(Int, Sigma))
 
 
 def total(term: Callable[[sp.Expr], sp.Expr], last: sp.Expr, *, first: int = 0) -> sp.Expr:

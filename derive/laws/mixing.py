@@ -4,11 +4,12 @@ from functools import cached_property
 
 import sympy as sp
 
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind
+from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, shortest
+from fecund.derive.laws.recognition import recognised
 from fecund.derive.symbolic.conditions import Condition, assuming
 from fecund.derive.symbolic.facts import Facts, linear
 from fecund.derive.symbolic.growth import extreme, for_all
-from fecund.derive.symbolic.nodes import Either, S, X, depends, is_closed, is_costly, preferred, put, stem_of
+from fecund.derive.symbolic.nodes import Either, Int, S, X, depends, is_closed, is_costly, preferred, put, stem_of
 from fecund.derive.symbolic.products import powers_of, split_by
 from fecund.derive.symbolic.rational import expanded
 from fecund.derive.symbolic.simplify import simplified
@@ -107,6 +108,10 @@ class Mix(Law):
         return self.average(self.kernel.never, self.facts)
 
     def _formula(self, name: Probability) -> sp.Expr:
+        if self.prior.is_whole and (same := recognised(self)) is not None:
+            formula = same.at(name, X, self.inside)
+            because(f"its PGF is that of {same}")
+            return formula
         because("total expectation")
         return self.average(self.kernel.at(name, X, self.prior.holding(self.variable, self.inside)), self.inside)
 
@@ -134,16 +139,26 @@ class Mix(Law):
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
         if self.is_whole and not falling and order != 1 and self.facts.is_nonnegative(self.lo):
             return self.converted(order, falling)
+        conditional = self.kernel.moment(order, falling)
+        if self._is_simpler_than(conditional):
+            return super()._moment(order, falling, facts)
         because("total expectation")
-        return self.average(self.kernel.moment(order, falling), facts)
+        return self.average(conditional, facts)
+
+    def _is_simpler_than(self, conditional: sp.Expr) -> bool:
+        """Whether one integral over the mixture's own density can replace an integral of integrals."""
+        is_nested = any(depends(part, self.variable) for part in preferred(conditional).atoms(Int))
+        return is_nested and self.is_specified and not self.has_atoms and is_closed(self.formula("density"))
 
     def _variance(self, facts: Facts) -> sp.Expr:
         conditional_mean, mean = self.kernel.moment(ONE), self.moment(ONE)
+        if self._is_simpler_than(self.kernel.variance()):
+            return super()._variance(facts)
         within = self.average(self.kernel.variance(), facts)
         if line := linear(conditional_mean, self.variable):
             between = ZERO if line[0] == 0 else line[0] ** 2 * self.prior.variance()
         else:
-            between = self.average(conditional_mean**2, facts) - mean**2
+            between = shortest(self.average(conditional_mean**2, facts) - mean**2, facts)
             if self.is_specified:
                 spread = (conditional_mean - mean) ** 2
                 careful = self.prior.expect(lambda value, _: put(spread, self.variable, value), facts, closed=False)
@@ -155,6 +170,8 @@ class Mix(Law):
         inner = self.kernel.transform(kind)
         known = self.for_condition(kind)
         condition = self._exists(inner.condition, inner.expr, known) if self.is_specified else sp.true
+        if self._is_simpler_than(inner.expr):
+            return super()._transform(kind, facts)
         because("total expectation")
         return Transform(self.average(inner.expr, facts), condition)
 

@@ -8,12 +8,12 @@ from typing import Any
 import sympy as sp
 
 from fecund.derive.laws.chains import Chain, in_parallel
-from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind
+from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind, shortest
 from fecund.derive.laws.points import Never
 from fecund.derive.symbolic.conditions import Condition, is_zero
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import If, IfZero, X
+from fecund.derive.symbolic.nodes import Either, If, IfZero, X
 from fecund.derive.symbolic.steps import because
 
 
@@ -94,7 +94,7 @@ class Mixture(Law):
         between = []
         for (weight, first), (other_weight, second) in combinations(self.components, 2):
             means = first.moment(sp.S.One), second.moment(sp.S.One)
-            gap = sp.oo if sp.oo in means else (means[0] - means[1]) ** 2
+            gap = sp.oo if sp.oo in means else Either(shortest(means[0] - means[1], facts), means[0] - means[1]) ** 2
             inner = self._if_present(other_weight, gap, second.finite(two))
             between.append(self._if_present(weight, inner, first.finite(two)))
         return sp.Add(*within, *between)

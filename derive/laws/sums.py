@@ -118,12 +118,13 @@ class Sum(Law):
     @cached_property
     def _halves(self) -> tuple[Law, Law]:
         """The law to sum or integrate over, and the law of the rest."""
+        places = range(len(self.parts))
         groups = [
-            [term for term in self.parts if term.chain(discrete) and term.is_whole == discrete]
-            for discrete in (False, True)
+            [i for i in places if self.parts[i].is_whole == kind and self.parts[i].chain(kind)]
+            for kind in (False, True)
         ]
-        group = next((g for g in groups if 1 < len(g) < len(self.parts)), list(self.parts[len(self.parts) // 2 :]))
-        halves = [add(group, self.facts), add([term for term in self.parts if term not in group], self.facts)]
+        group = next((g for g in groups if 1 < len(g) < len(places)), places[len(places) // 2 :])
+        halves = [add((self.parts[i] for i in places if (i in group) == side), self.facts) for side in (True, False)]
 
         def fitness(law: Law) -> tuple[bool, bool, bool, int]:
             # Sum over a lattice, whose steps an integral would trip on, and keep the simpler survival function inside.

@@ -22,8 +22,9 @@ from fecund.derive.symbolic.cases import folded, resolved
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, assuming, generic, is_zero, negation, reduced
 from fecund.derive.symbolic.display import in_sympy, tidied
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import LEVEL, Case, Held, IfZero, S, X, cases_in, is_costly, put
+from fecund.derive.symbolic.nodes import LEVEL, Case, Held, IfWhole, IfZero, S, X, cases_in, fresh, is_costly, put
 from fecund.derive.symbolic.products import powers_of, split_by
+from fecund.derive.symbolic.simplify import is_rational
 from fecund.derive.symbolic.steps import Step, because, recording
 from fecund.derive.symbolic.sums import term_ratio
 from fecund.derive.symbolic.timelimit import OutOfTime, within
@@ -139,9 +140,16 @@ class Derivation(Mapping[str, Formula]):
 
     def at(self, name: str, argument: Any) -> sp.Expr:
         """The pmf, pdf, cdf or sf at `argument`, which may lie outside the support."""
-        law, point = self._law, sp.S(argument) if isinstance(argument, sp.Expr) else as_formula(argument)
-        which = self._which(name)
-        return in_sympy(in_time(name, lambda: tidied(law.at(which, point, law.facts), law.facts)), law.facts)
+        law, which, y = self._law, self._which(name), fresh("y")
+        point = argument if isinstance(argument, sp.Expr) else as_formula(argument)
+        if point in (sp.oo, -sp.oo):
+            return in_sympy(law.at(which, point, law.facts), law.facts)
+        facts = law.facts.introducing(y, whole=law.is_whole)
+        total = in_time(name, lambda: tidied(law.at(which, y, facts), facts))
+        if law.is_whole and which == "mass":
+            total = IfWhole(point, total, 0)
+        total = put(total, y, law.facts.floor(point) if law.is_whole and which != "mass" else point)
+        return in_sympy(resolved(total, law.facts), law.facts)
 
     def derivative(self, name: str, *parameters: Any) -> Formula:
         """The derivative of "logpdf", "logpmf", "logcdf" or "logsf" in one or more parameters."""
@@ -194,12 +202,10 @@ class Derivation(Mapping[str, Formula]):
     def _probability(self, name: str) -> Working:
         law = self._law
         expr = tidied(law.best(self._which(name)), law.inside)
-        covered = {gap for case in cases_in(expr) if isinstance(case, IfZero) for gap in (case.args[0], -case.args[0])}
-        divisors = [] if is_costly(expr) else vanishing_divisors(expr, law.inside)
-        unequal = [
-            d for d in divisors if d.is_Add and not d.has(X, Held) and d not in covered and not law.facts.sign(d)
-        ]
-        unequal = unequal if not covered else []
+        # Where rates can coincide and the formula has no case for that, say so.
+        has_cases = is_costly(expr) or any(isinstance(case, IfZero) for case in cases_in(expr))
+        divisors = [] if has_cases else vanishing_divisors(expr, law.inside)
+        unequal = [d for d in divisors if is_rational(d) and not d.has(X, Held) and not law.facts.sign(d)]
         return expr, sp.And(*(negation(is_zero(divisor, law.facts)) for divisor in unequal)), law.inside
 
     def _logarithm(self, name: str) -> Working:

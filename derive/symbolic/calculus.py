@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import sympy as sp
 
-from fecund.derive.symbolic.cases import either_way, piece_by_piece, solved_for_zero
+from fecund.derive.symbolic.cases import Piece, either_way, piece_by_piece, solved_for_zero
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import limit_at
 from fecund.derive.symbolic.integrals import closed_integral
@@ -57,35 +57,40 @@ def _total(
 ) -> sp.Expr:
     if lo == hi and not whole:
         return sp.S.Zero
-    pieces = 0
+    tables = SUM_TABLES if whole else INTEGRAL_TABLES
+    looked_up: dict[tuple[sp.Expr, sp.Expr, sp.Expr, Facts], sp.Expr | None] = {}
+
+    def from_table(part: sp.Expr, start: sp.Expr, end: sp.Expr, known: Facts) -> sp.Expr | None:
+        if start == end:
+            return put(part, variable, start) if whole else sp.S.Zero
+        if (key := (part, start, end, known)) not in looked_up and len(looked_up) < _MAX_PIECES:
+            looked_up[key] = _look_up(tables, part, variable, start, end, known, _MAX_SPECIAL_CASES)
+        return looked_up.get(key)
+
+    def closed_piece(part: sp.Expr, start: sp.Expr, end: sp.Expr, known: Facts) -> sp.Expr:
+        if (value := from_table(part, start, end, known)) is None:
+            raise _NotClosed
+        return value
 
     def exact_piece(part: sp.Expr, start: sp.Expr, end: sp.Expr, known: Facts) -> sp.Expr:
         own = fresh(stem_of(variable))
         return (Sigma if whole else Int)(put(part, variable, own), own, start, end)
 
-    def closed_piece(part: sp.Expr, start: sp.Expr, end: sp.Expr, known: Facts) -> sp.Expr:
-        nonlocal pieces
-        pieces += 1
-        if start == end:
-            return put(part, variable, start) if whole else sp.S.Zero
-        tables = SUM_TABLES if whole else INTEGRAL_TABLES
-        value = (
-            _look_up(tables, part, variable, start, end, known, _MAX_SPECIAL_CASES) if pieces <= _MAX_PIECES else None
-        )
-        if value is None:
-            raise _NotClosed
-        return value
+    def best_piece(part: sp.Expr, start: sp.Expr, end: sp.Expr, known: Facts) -> sp.Expr:
+        value, exact = from_table(preferred(part), start, end, known), exact_piece(part, start, end, known)
+        return exact if value is None or start == end else Either(value, exact)
 
-    exact = piece_by_piece(body, variable, lo, hi, facts, exact_piece, whole=whole, splits=_EXACT_SPLITS)
+    def over_range(formula: sp.Expr, piece: Piece, splits: int) -> sp.Expr:
+        return piece_by_piece(formula, variable, lo, hi, facts, piece, whole=whole, splits=splits)
+
     if not closed:
-        return exact
+        return over_range(body, exact_piece, _EXACT_SPLITS)
     try:
-        form = piece_by_piece(
-            preferred(body), variable, lo, hi, facts, closed_piece, whole=whole, splits=_CLOSED_SPLITS
+        return Either(
+            over_range(preferred(body), closed_piece, _CLOSED_SPLITS), over_range(body, exact_piece, _EXACT_SPLITS)
         )
     except _NotClosed:
-        return exact
-    return Either(form, exact)
+        return over_range(body, best_piece, _EXACT_SPLITS)
 
 
 def _look_up(

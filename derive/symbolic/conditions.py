@@ -34,8 +34,9 @@ def _essential(gap: sp.Expr, facts: Facts) -> sp.Expr:
 
 
 def _same_sign(base: sp.Expr) -> sp.Expr:
-    if isinstance(base, sp.log):
-        return base.args[0] - 1
+    weighted = [term.as_coeff_Mul() for term in sp.Add.make_args(base)]
+    if all(weight.is_Integer and isinstance(log, sp.log) for weight, log in weighted):
+        return sp.Mul(*(log.args[0] ** weight for weight, log in weighted)) - 1
     if isinstance(base + 1, sp.exp):
         return (base + 1).exp
     return -(1 - base).exp if isinstance(1 - base, sp.exp) else base
@@ -59,13 +60,18 @@ def _sides(gap: sp.Expr, facts: Facts) -> tuple[sp.Expr, sp.Expr, bool]:
 
 def above_zero(gap: sp.Expr, facts: Facts, *, strict: bool = True) -> Condition:
     gap = sp.S(gap)
+    if gap.has(sp.nan, sp.zoo):
+        return UNDECIDED
     if facts.is_positive(gap) or (not strict and facts.is_nonnegative(gap)):
         return sp.true
     if facts.is_positive(-gap) or (strict and facts.is_nonnegative(-gap)):
         return sp.false
     if not strict and facts.is_nonnegative(-gap):
         return is_zero(gap, facts)
-    left, right, flipped = _sides(_essential(gap, facts), facts)
+    essential = _essential(gap, facts)
+    if essential != gap and facts.sign(essential) is not None and size_of(essential) < size_of(gap):
+        return above_zero(essential, facts, strict=strict)
+    left, right, flipped = _sides(essential, facts)
     relation = ((sp.Ge, sp.Gt), (sp.Le, sp.Lt))[flipped][strict]
     return relation(left, right, evaluate=False)
 
@@ -84,7 +90,7 @@ def is_zero(gap: sp.Expr, facts: Facts) -> Condition:
     essential = _essential(gap, facts)
     if essential.is_Mul and not essential.is_number:
         return sp.Or(*(is_zero(factor, facts) for factor in essential.args))
-    if isinstance(essential, If):
+    if isinstance(essential, If) or (essential != gap and size_of(essential) < size_of(gap)):
         return is_zero(essential, facts)
     if essential.is_number:
         return sp.true if essential == 0 else sp.false
@@ -110,6 +116,8 @@ def assuming(facts: Facts, condition: Condition) -> Facts:
     for part in sp.ordered(sp.And.make_args(condition)):
         if is_inequality(part):
             facts = facts.given(gap_of(part), strict=is_strict(part))
+        elif isinstance(part, sp.Eq):
+            facts = facts.given(gap_of(part), strict=False).given(-gap_of(part), strict=False)
     return facts
 
 
@@ -159,8 +167,12 @@ def _without_implied(condition: Condition, facts: Facts) -> Condition:
 
 def generic(condition: Condition) -> Condition:
     """`condition` without the alternatives that hold only at a special value of a parameter."""
-    general = each_relation(condition, lambda relation: sp.false if isinstance(relation, sp.Eq) else relation)
-    return condition if general == sp.false else general
+    if not isinstance(condition, sp.And | sp.Or):
+        return condition
+    general = [
+        generic(part) for part in condition.args if not (isinstance(condition, sp.Or) and isinstance(part, sp.Eq))
+    ]
+    return condition.func(*general) if general else condition
 
 
 def negation(condition: Condition) -> Condition:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cmp_to_key
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -33,6 +33,7 @@ from fecund.derive.symbolic.nodes import (
     depends,
     preferred,
     put,
+    rebuilt,
 )
 from fecund.derive.symbolic.products import powers_of, product_of
 from fecund.derive.symbolic.rational import expanded, factored
@@ -100,6 +101,26 @@ class _Expansion:
             return -1
         return next((sign for _, weight in self.fastest_first(term) if (sign := self.sign(weight))), 0)
 
+    def eventual(self, expr: sp.Basic) -> Any:
+        """`expr` with each case that turns on t replaced by the branch that it ends in."""
+        if not expr.has(If) or isinstance(expr, Binder | Numerical):
+            return expr
+        if isinstance(expr, If) and depends(expr.args[0], _T):
+            return self.eventual(expr.args[1 if self.sign(self.lead(expr.args[0]).coefficient) > 0 else 2])
+        return rebuilt(expr, self.eventual)
+
+    def logs_split(self, expr: sp.Expr) -> sp.Expr:
+        """`expr` with the logarithm of each growing sum split into that of its leading term and a vanishing rest."""
+
+        def split(argument: sp.Expr) -> sp.Expr:
+            term = self.lead(argument) if argument.is_Add else None
+            if term is None or set(term.size) != {_LOG}:
+                return sp.log(argument)
+            rest = expanded(argument / (term.coefficient * _T ** term.size[_LOG]))
+            return sp.log(term.coefficient) + term.size[_LOG] * sp.log(_T) + sp.log(rest)
+
+        return sp.expand_log(expr).replace(sp.log, split)
+
     def limit(self, expr: sp.Expr) -> sp.Expr:
         term = self.lead(expr)
         trend = self.trend(term)
@@ -120,6 +141,8 @@ class _Expansion:
         if isinstance(expr, sp.exp):
             return self.lead_of_exponential(expr.exp)
         if expr.is_Pow:
+            if expr.base == 0:
+                return _Term(expr.base)
             if depends(expr.exp, _T):
                 return self.lead_of_exponential(expr.exp * sp.log(expr.base))
             return self.lead(expr.base) ** expr.exp
@@ -159,7 +182,7 @@ class _Expansion:
 
     def lead_of_exponential(self, exponent: sp.Expr) -> _Term:
         result = _Term(sp.S.One)
-        pending = list(sp.Add.make_args(expanded(sp.expand_log(exponent))))
+        pending = list(sp.Add.make_args(expanded(self.logs_split(self.eventual(exponent)))))
         for _ in range(len(pending) + 12):
             if not pending:
                 return result
@@ -376,6 +399,15 @@ def for_all(
             return sp.false if isinstance(relation, sp.Eq) else UNDECIDED
         gap = gap_of(relation)
         least = extreme(gap, variable, lo, hi, -1, facts)
+        if least is None and (line := linear(gap, variable)):
+            # A line is positive throughout if it is so at each finite end, and does not fall towards an infinite one.
+            tests = [
+                above_zero(side * line[0], facts, strict=False)
+                if end in (sp.oo, -sp.oo)
+                else above_zero(put(gap, variable, end), facts, strict=is_strict(relation) and met)
+                for end, side, met in zip((lo, hi), (-1, 1), reached, strict=True)
+            ]
+            return sp.And(*tests)
         if least is None:
             return UNDECIDED
         is_met = any(

@@ -65,7 +65,7 @@ def _powers_of_exponential(exponent: sp.Expr, facts: Facts, factor: bool) -> Pow
     powers: Powers = {}
     for term in sp.Add.make_args(exponent):
         logs = [part for part in sp.Mul.make_args(term) if isinstance(part, sp.log)]
-        if len(logs) == 1 and not (term / logs[0]).has(sp.log):
+        if len(logs) == 1 and not (term / logs[0]).as_numer_denom()[0].has(sp.log):
             include(powers, powers_of(logs[0].args[0] ** (term / logs[0]), facts, factor=factor))
         else:
             include(powers, {sp.E: term})

@@ -7,13 +7,21 @@ import sympy as sp
 from fecund.derive.symbolic.facts import Facts, linear
 from fecund.derive.symbolic.functions import Falling, Hyper, Stirling2, hyper
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put
-from fecund.derive.symbolic.products import Powers, powers_of, product_of, split_by, with_gammas_cancelled
+from fecund.derive.symbolic.products import (
+    Powers,
+    gamma_arguments,
+    powers_of,
+    product_of,
+    split_by,
+    with_gammas_cancelled,
+)
 from fecund.derive.symbolic.rational import expanded, factored
 from fecund.derive.symbolic.steps import note
 
 _MAX_GAMMA_SLOPE = 4
 _MAX_DEGREE = 24
 _MAX_PARAMETERS = 3
+_MAX_LEAD_IN = 6
 
 
 class Ratio(NamedTuple):
@@ -88,6 +96,12 @@ def _of_product(moving: Powers, k: sp.Symbol, first: sp.Expr, last: sp.Expr) -> 
     return None if beyond is None or (value + beyond).has(Hyper) else value - beyond
 
 
+def _lead_in(moving: Powers, k: sp.Symbol, first: sp.Expr) -> int:
+    """How many terms before `first` a factorial below the line leaves non-zero, if that is a few."""
+    counts = [put(argument, k, first) - 1 for argument in gamma_arguments(moving, -1) if argument.diff(k) == 1]
+    return min((int(count) for count in counts if count.is_Integer and 0 <= count <= _MAX_LEAD_IN), default=0)
+
+
 def _sum(body: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, facts: Facts) -> sp.Expr | None:
     inside = facts.introducing(k, first, last, whole=True)
     powers = with_gammas_cancelled(powers_of(body, inside, factor=not body.is_Add), inside)
@@ -102,13 +116,19 @@ def _sum(body: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, facts: Fact
             rest = product_of({b: e for b, e in moving.items() if b != base}) * polynomial
             values = [_sum(rest * term, k, first, last, facts) for term in base.args]
             return None if None in values else constant * sp.Add(*values)
+    if lead_in := _lead_in(moving, k, first):
+        # From its natural start the series is an elementary function, such as the exponential.
+        term = product_of(moving) * polynomial
+        whole = _sum(term, k, first - lead_in, last, facts)
+        if whole is not None and not whole.has(Hyper):
+            return constant * (whole - sp.Add(*(put(term, k, first - 1 - step) for step in range(lead_in))))
     total, j = sp.S.Zero, fresh("j")
     # Falling powers keep a hypergeometric term as simple as it was, where plain powers would not.
     for (degree,), coefficient in sp.Poly(put(polynomial, k, first + j), j).terms():
         for order in range(min(degree, 1), degree + 1):
             if moving:
                 scale, term = split_by(powers_of(product_of(moving) * Falling(k - first, order), inside), k)
-                value = _of_product(term, k, first, last)
+                value = _of_product(term, k, first + order if term_ratio(moving, k) else first, last)
             else:
                 value, scale = Falling(last - first + 1, order + 1), sp.Rational(1, order + 1)
             if value is None:

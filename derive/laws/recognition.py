@@ -1,0 +1,39 @@
+"""Recognises a count's law from its generating function: a thinned Poisson count is a Poisson count."""
+
+import sympy as sp
+
+from fecund.derive.laws.families import Member
+from fecund.derive.laws.law import Law
+from fecund.derive.laws.standard import BINOMIAL, NEGATIVE_BINOMIAL, POISSON
+from fecund.derive.symbolic.facts import linear
+from fecund.derive.symbolic.nodes import S, depends, is_costly, preferred
+from fecund.derive.symbolic.products import powers_of, split_by
+from fecund.derive.symbolic.rational import expanded
+from fecund.derive.symbolic.simplify import simplified
+
+
+def recognised(law: Law) -> Law | None:
+    """The Poisson, binomial or negative binomial law that has the PGF of `law`, if there is one."""
+    if not law.is_whole or law.lo != 0 or law.never != 0 or is_costly(pgf := preferred(law.transform("pgf").expr)):
+        return None
+    facts = law.facts
+    moving = split_by(powers_of(pgf.replace(sp.exp, lambda exponent: sp.exp(expanded(exponent))), facts), S)[1]
+    if len(moving) != 1:
+        return None
+    ((base, exponent),) = moving.items()
+    if not depends(base, S):
+        line = linear(exponent, S)
+        return line and Member(facts, POISSON, (simplified(line[0] * sp.log(base), facts),))
+    line = linear(base, S)
+    if line is None or depends(exponent, S):
+        return None
+    slope, intercept = line
+    if facts.sign(exponent) == -1:
+        return Member(
+            facts, NEGATIVE_BINOMIAL, (simplified(-exponent, facts), simplified(1 + slope / intercept, facts))
+        )
+    return (
+        Member(facts, BINOMIAL, (exponent, simplified(slope / (slope + intercept), facts)))
+        if facts.is_whole(exponent)
+        else None
+    )

@@ -1,0 +1,123 @@
+"""Has Hypothesis hunt for a generated module's worst error against its formulas at high precision."""
+
+from itertools import combinations_with_replacement
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+from engine.strategies import points
+from engine.three_ways import X, exact
+from hypothesis import HealthCheck, Phase, given, settings, target
+from hypothesis import strategies as st
+
+from fecund.derive.symbolic.precise import NotEvaluable, evaluate
+from fecund.derive.symbolic.timelimit import OutOfTime, within
+
+STEP = sp.Rational(1, 10**22)
+
+
+def relative_error(found, expected, floor=0.0):
+    expected = float(expected)
+    if found == expected:
+        return 0.0
+    return abs(found - expected) / max(abs(expected), floor, 1e-300) if np.isfinite(found + expected) else np.inf
+
+
+def log_value(subject, name, point, x, digits):
+    value = subject.formulas[name].expr
+    return evaluate(sp.log(value, evaluate=False), {**point, X: sp.Rational(x)}, digits)
+
+
+def value_errors(subject, point, x):
+    """Relative errors; for a log density under one in size, absolute. Each comes with the value expected."""
+    keywords, errors = subject.keywords(point), {}
+    for name in (subject.term, "cdf", "sf"):
+        expected = log_value(subject, name, exact(point), x, 17)
+        found = getattr(subject.module, f"log{name}")(x, **keywords)
+        errors[f"log{name}"] = relative_error(found, expected, floor=name == subject.term), expected
+    for name in ("mean", "var"):
+        if (expected := subject.formula(name, point, digits=17)) is not None:
+            errors[name] = relative_error(getattr(subject.module, name)(**keywords), expected), expected
+    return errors
+
+
+def derivative_errors(subject, point, x):
+    """The error of each entry, relative to itself, or to a thousandth of the largest if that is more.
+
+    Entries are compared per unit of relative change in the parameters, each measured from its nearest finite end.
+    A log density is held to absolute accuracy, so slopes of it under 1e-6 count as 1e-6.
+    """
+    ranges, keywords, errors = subject.formulas.domain.ranges, subject.keywords(point), {}
+    units = {
+        s: min((abs(v - end) for end in ranges[s][:2] if end.is_finite), default=abs(v))
+        for s, v in exact(point).items()
+    }
+    free = [(index, symbol) for index, symbol in enumerate(point) if not ranges[symbol].integer]
+    for name in (subject.term, "sf") if free else ():
+        with mp.workdps(120):
+            known = {}
+
+            def at(*moves, name=name, known=known):
+                moved = {
+                    s: v + STEP * units[s] * sum(side for by, side in moves if by == s) for s, v in exact(point).items()
+                }
+                key = tuple(moved.values())
+                known[key] = known[key] if key in known else log_value(subject, name, moved, x, 100)
+                return known[key]
+
+            h = mp.mpf(1) / STEP.q
+            slopes = [(at((s, 1)) - at((s, -1))) / (2 * h) for _, s in free]
+            pairs = list(combinations_with_replacement(free, 2))
+            bends = [
+                mp.fsum(i * j * at((s, i), (t, j)) for i in (1, -1) for j in (1, -1)) / (4 * h * h)
+                for (_, s), (_, t) in pairs
+            ]
+        if not np.isfinite(float(at())):
+            continue
+        _, gradient, hessian = subject.module.derivatives(f"log{name}", x, 2, **keywords)
+        found_slopes = [gradient[i] * float(units[s]) for i, s in free]
+        found_bends = [hessian[i, j] * float(units[s] * units[t]) for (i, s), (j, t) in pairs]
+        for kind, found, expected, scale in (
+            ("grad", found_slopes, slopes, slopes),
+            ("hess", found_bends, bends, bends + slopes),
+        ):
+            floor = max(1e-3 * float(max(map(abs, scale))), 1e-40 if name == "sf" else 1e-6)
+            errors[f"log{name}_{kind}"] = (
+                max(relative_error(f, e, floor) for f, e in zip(found, expected, strict=True)),
+                None,
+            )
+    return errors
+
+
+def hunt(subject, measure, examples, decades, seconds=None):
+    """The worst error of each function, with where it was found, and the number of points that could be checked."""
+    worst, checked = {}, []
+
+    @settings(
+        max_examples=examples,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        phases=(Phase.generate, Phase.target),
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(points(subject.formulas.domain, decades), st.integers(0, 120), st.booleans())
+    def search(point, depth, is_upper):
+        keywords, level = subject.keywords(point), 0.5 * 10 ** -((depth / 12) ** 2)
+        x = float((subject.module.isf if is_upper else subject.module.ppf)(level, **keywords))
+        lo, hi = subject.module.support(**keywords)
+        if not (1e-250 < abs(x) < 1e15 or (x == 0 and subject.formulas.whole)) or not (
+            lo < x < hi or subject.formulas.whole
+        ):
+            return
+        try:
+            errors = within(seconds, measure, subject, point, x) if seconds else measure(subject, point, x)
+        except (NotEvaluable, OutOfTime):  # The reference could not be had.
+            return
+        checked.append((x, keywords, errors))
+        for name, (error, _) in errors.items():
+            worst[name] = max(worst.get(name, (-1.0,)), (error, x, keywords), key=lambda found: found[0])
+        target(float(np.log10(min(max([1e-18, *(error for error, _ in errors.values())]), 1e9))))
+
+    search()
+    return worst, checked
