@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
@@ -13,7 +14,7 @@ import sympy as sp
 
 from fecund.derive.language.model import Model
 from fecund.runtime.errors import InputError, suggestion
-from fecund.runtime.files import read_text
+from fecund.runtime.files import read_bytes, read_text
 
 VERDICTS = ("holds", "holds_if", "wrong", "diverges", "undecided")
 _VERSION = 1
@@ -88,7 +89,9 @@ def _text(value: Any, key: str) -> str:
 
 
 def read_claim_file(path: str | os.PathLike[str]) -> ClaimFile:
-    text = read_text(path)
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    if b"\0" not in (raw := read_bytes(path)) and raw.decode("utf-8", "ignore").encode() != raw:
+        warnings.warn(f"{path} is not Unicode, so it was read as Windows-1252. Save it as UTF-8.", stacklevel=3)
     try:
         # A Decimal keeps the digits that were printed: 0.50 is not 0.5.
         content = tomllib.loads(text, parse_float=Decimal)

@@ -28,8 +28,8 @@ _SECONDS = {"simple": 10.0, "typical": 5.0, "on": 2.0, "beside": 2.0, "corner": 
 class Trial(NamedTuple):
     outcome: Outcome
     probe: Probe
-    truth: Number | None = None
-    printed: Number | None = None
+    truth: Number = None
+    printed: Number = None
     why: str = ""
 
 

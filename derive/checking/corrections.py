@@ -27,13 +27,17 @@ def _forms(statement: Statement) -> tuple[sp.Expr, sp.Expr | None]:
     if not space.free and statement.printed.is_Rational and statement.roundings:
         digits = max(6, *(rounding.digits + 2 for rounding in statement.roundings.values()))
         return sp.sympify(evaluate(truth, space.fixed, digits + 2)).evalf(digits), None
-    truth = min(truth, _factored(truth), key=sp.count_ops)
+    truth = min(truth, _factored(truth), sp.Add(*map(_tidy_term, sp.Add.make_args(truth))), key=sp.count_ops)
     restated = truth
     for name, definition in statement.definitions.items():
         for symbol in sp.ordered(definition.free_symbols):
             if (bound := bound_on(symbol, sp.Ge(name, definition, evaluate=False))) is not None:
                 restated = min(restated, _factored(put(restated, {symbol: bound.value})), key=sp.count_ops)
     return truth, None if restated == truth else restated
+
+
+def _tidy_term(term: sp.Expr) -> sp.Expr:
+    return min(term, sp.Mul(*map(_factored, sp.Mul.make_args(term))), key=sp.count_ops)
 
 
 def _factored(expr: sp.Expr) -> sp.Expr:

@@ -6,7 +6,7 @@ PAPERS = ("thesis", "first_birth", "birth_order", "open_intervals")
 
 TITLE = "Errata"
 PREFACE = """
-This page is the output of `fecund verify errata --markdown -o docs/errata.md`. To check one paper, run
+This page is the output of `fecund verify errata -o docs/errata.md`. To check one paper, run
 `fecund verify NAME` with `thesis`, `first_birth`, `birth_order` or `open_intervals`.
 [Verifying](verifying.md) explains the verdicts.
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from itertools import chain
 from time import process_time
 
@@ -14,6 +15,7 @@ from fecund.derive.checking import rounding
 from fecund.derive.checking.comparing import Comparison, Trial, stand_in, value_of, with_stand_ins
 from fecund.derive.checking.probes import Probe, corner_probes, landmark_probes, ordinary_probes, poles_in, switches_in
 from fecund.derive.checking.regions import region_without, tidy_condition
+from fecund.derive.checking.reports import plain_text
 from fecund.derive.checking.slips import slips_in
 from fecund.derive.checking.space import Point, is_true
 from fecund.derive.checking.statement import Statement, counts_in
@@ -49,7 +51,7 @@ def judge(statement: Statement) -> Verdict:
         if not witnesses:
             return Verdict("undecided", reason="found no point at which the quantity is finite")
         is_everywhere = sp.false in statement.finite
-        reason = "" if is_everywhere else f"it is finite only if {text_of(sp.And(*statement.finite))}"
+        reason = "" if is_everywhere else f"it is finite only if {plain_text(sp.And(*statement.finite))}"
         return Verdict(
             "diverges",
             correct=statement.truth if statement.truth.is_infinite else sp.oo,
@@ -62,7 +64,7 @@ def judge(statement: Statement) -> Verdict:
     if verdict.verdict in ("holds", "holds_if"):
         if not statement.is_existence_known:
             return Verdict("undecided", reason="the formulas agree, but it is not known where the quantity is finite")
-        verdict = _conditional(verdict, [sp.Eq(sp.Mod(count, 1), 0) for count in counts], None)
+        verdict = _conditional(verdict, [sp.Contains(count, sp.S.Integers) for count in counts], None)
         return _conditional(verdict, witnesses, next(iter(witnesses.values()), None))
     if verdict.verdict == "wrong" and breaches:
         return replace(verdict, condition=sp.And(*map(tidy_condition, breaches)))
@@ -240,7 +242,7 @@ def _failure(comparison: Comparison, faults: list[Trial], agreed: list[Trial]) -
             "undecided",
             reason=f"at {_described(faults[0].probe.point)} the printed formula has no value: {faults[0].why}",
         )
-    trial = (wrong or infinite)[0]
+    trial = _clearest(comparison, wrong[0]) if wrong else infinite[0]
     labels = sorted(
         {call.name.partition("_")[2] for call in sp.Tuple(statement.truth, statement.printed).atoms(AppliedUndef)}
     )
@@ -255,8 +257,26 @@ def _failure(comparison: Comparison, faults: list[Trial], agreed: list[Trial]) -
     return Verdict("wrong", counterexample=_shown(trial), slips=slips, reason=reason)
 
 
+def _clearest(comparison: Comparison, first: Trial) -> Trial:
+    """Prefer a simple point at which the difference shows in the leading digits."""
+
+    def visibility(trial: Trial) -> float:
+        return min(float(abs(trial.truth - trial.printed) / max(abs(trial.truth), abs(trial.printed))), 0.01)
+
+    if first.outcome != "differ" or comparison.cost or not comparison.statement.space.free or visibility(first) >= 0.01:
+        return first
+    others = map(comparison.trial, ordinary_probes(comparison.statement.space, 12, 0))
+    return max([first, *(trial for trial in others if trial.outcome == "differ")], key=visibility)
+
+
+def _exact_text(value: sp.Expr) -> str:
+    """Write 602.38 for 30119/50, and keep simple fractions."""
+    is_decimal = value.is_Rational and value.q > 12 and 10**12 % value.q == 0
+    return str(Decimal(value.p) / value.q) if is_decimal else text_of(value)
+
+
 def _described(point: Point) -> str:
-    return ", ".join(f"{symbol} = {text_of(value)}" for symbol, value in point.items())
+    return ", ".join(f"{symbol} = {_exact_text(value)}" for symbol, value in point.items())
 
 
 def _shown(trial: Trial) -> Counterexample:
@@ -267,4 +287,6 @@ def _shown(trial: Trial) -> Counterexample:
     printed, truth = (
         None if v is None else mp.nstr(v, max(digits, 15)).replace("+inf", "inf") for v in (trial.printed, trial.truth)
     )
-    return Counterexample({str(symbol): str(value) for symbol, value in trial.probe.point.items()}, printed, truth)
+    return Counterexample(
+        {str(symbol): _exact_text(value) for symbol, value in trial.probe.point.items()}, printed, truth
+    )

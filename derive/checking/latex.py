@@ -8,6 +8,7 @@ user's words, and what has two readings is refused on the way.
 import re
 from collections import deque
 from collections.abc import Collection, Iterable
+from itertools import islice
 
 import sympy as sp
 
@@ -18,6 +19,7 @@ from fecund.runtime.errors import InputError, suggestion
 _COMMANDS = (r"\frac", r"\binom", r"\sqrt", r"\sum", r"\prod", r"\int")
 _BRACKET_FUNCTIONS = {"|": "Abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
 _CASES = re.compile(r"(?:\\left\\\{)?\s*\\begin\{d?cases\}(.*)\\end\{d?cases\}", re.DOTALL)
+_INDEX = re.compile(r",\s*\(\s*([^\W\d]\w*)\s*,")
 _RELATIONS = {r"\\leq?(?![a-z])": "<=", r"\\geq?(?![a-z])": ">=", r"\\neq?(?![a-z])": "!="}
 
 
@@ -28,6 +30,7 @@ def to_plain(text: str, names: Collection[str], functions: Collection[str]) -> s
     if cases := _CASES.fullmatch(text):
         rows = [_case(row, names, functions) for row in cases[1].split("\\\\") if row.strip()]
         return f"Piecewise({', '.join(rows)})"
+    names = {*names, *_INDEX.findall(text)}
     writer = _Writer(names, functions, is_latex(text))
     explicit = writer.sequence(grouped(text, {*names, "e", "oo", "pi"}, functions))
     try:
@@ -177,8 +180,10 @@ class _Writer:
             return None
         word = token.word.lstrip("\\").replace("arctan", "atan")
         name = known_as(word, self.functions)
-        has_group = bool(items) and items[0].kind == "group"
-        if has_group and token.kind != "command" and any(item.is_sign(",") for item in items[0].items):
+        after = list(islice(items, 3))
+        after = after[2:] if after and after[0].is_sign("^") else after
+        has_group = bool(after) and after[0].kind == "group"
+        if has_group and token.kind != "command" and len(_split(_unwrapped(after[0]).items, ",")) > 1:
             if name is None:
                 raise InputError(f"Unknown function '{word}'.{suggestion(word, self.functions)}")
             return "lowergamma" if canonical(word) == "gamma" and (token.kind == "greek" or word == "γ") else name
@@ -186,7 +191,7 @@ class _Writer:
             return None
         if known_as(word, self.names) and word != "gamma":
             return None
-        if name is None and has_group and not self.typeset and len(word) > 1:
+        if name is None and has_group and after[0] is items[0] and not self.typeset and len(word) > 1:
             raise InputError(f"Unknown function '{word}'.{suggestion(word, self.functions)}")
         return name if has_group or name in NEED_NO_BRACKETS else None
 
@@ -198,14 +203,21 @@ class _Writer:
             raise InputError(f"Syntax error: {function} has no argument.")
         token, doubt = items.popleft(), ""
         if token.kind == "group" and token.word not in _BRACKET_FUNCTIONS:
-            while token.word == "{" and len(token.items) == 1 and token.items[0].word == "(":
-                token = token.items[0]
-            arguments = [self.sequence(part) for part in _split(token.items, ",")]
+            arguments = self.arguments(_unwrapped(token))
         else:
             arguments, doubt = [self.factor(token, items)[0]], "log ab could be log(ab) or log(a)b"
         arguments += [self.sequence([marks["_"]])] if "_" in marks else []
         power = f"^{{{self.sequence([marks['^']])}}}" if "^" in marks else ""
         return f"({self.placeholder(function)}({','.join(arguments)}){power})", doubt
+
+    def arguments(self, group: Token) -> list[str]:
+        """Write each argument. A tuple, like the range of a Sum, passes as a call of a function with no name."""
+        return [
+            f"{self.placeholder('')}({','.join(self.arguments(part[0]))})"
+            if len(part) == 1 and len(_split(part[0].items, ",")) > 1
+            else self.sequence(part)
+            for part in _split(group.items, ",")
+        ]
 
     def marks(self, items: deque[Token]) -> dict[str, Token]:
         """Take what is written below and above an operator."""
@@ -247,6 +259,11 @@ class _Writer:
                 body = self.sequence(tokens[:index] or [Token("number", "1")])
                 return rf"(\int_{{{lo}}}^{{{hi}}}({body}) d{self.placeholder(tokens[index + 1].word)})"
         raise InputError(r"\int needs its differential, such as dx, after the integrand.")
+
+
+def _unwrapped(group: Token) -> Token:
+    """The round brackets in {(a, b)}, which is how some programs write a call."""
+    return group.items[0] if group.word == "{" and len(group.items) == 1 and group.items[0].word == "(" else group
 
 
 def _is_differential(pair: tuple[Token, ...]) -> bool:

@@ -144,10 +144,10 @@ class Expander:
     def probability(self, name: str, argument: sp.Expr) -> sp.Expr:
         model = self.derivation
         assert model is not None
-        if name.startswith("log"):
-            return sp.log(self.probability(name.removeprefix("log"), argument))
         if argument in self.outcomes:
             return self._stated(model[name], {X: argument}, self.usable)
+        if name.startswith("log"):
+            return sp.log(self.probability(name.removeprefix("log"), argument))
         if name == "hazard":
             term = self.probability("pmf" if model.kind == "discrete" else "pdf", argument)
             return term / (self.probability("sf", argument) + (term if model.kind == "discrete" else 0))

@@ -67,7 +67,7 @@ class Integral(_Unfolded, sp.Integral):
 
 def _over_range(kind: Any) -> Callable[..., sp.Expr]:
     def build(term: Any, *ranges: Any) -> sp.Expr:
-        for ends in ranges or [None]:
+        for ends in ranges or [()]:
             is_range = isinstance(ends, tuple) and len(ends) == 3 and isinstance(ends[0], sp.Symbol)
             if not (is_range and all(isinstance(part, sp.Expr) for part in (term, *ends))):
                 raise InputError(f"Write {kind.__name__}(formula, (variable, from, to)), with a variable of its own.")
@@ -78,7 +78,8 @@ def _over_range(kind: Any) -> Callable[..., sp.Expr]:
 
 
 def _hyper(above: Any, below: Any, z: sp.Expr) -> sp.Expr:
-    upper, lower = (part if isinstance(part, tuple) else (part,) for part in (above, below))
+    upper = above if isinstance(above, tuple) else (above,)
+    lower = below if isinstance(below, tuple) else (below,)
     return _formulas(lambda *_: sp.hyper(upper, lower, z))(*upper, *lower, z)
 
 

@@ -16,7 +16,9 @@ def region_without(
 
     A finite wrong value is excused only by one of the quantity's own `cases`, or on the closed end of a range.
     """
-    if sum(trial.probe.kind not in ("on", "end") for trial in agreed) < 2:
+    # At special points, such as equal parameters, formulas agree by chance.
+    agreed = [trial for trial in agreed if trial.probe.kind not in ("simple", "on", "end")]
+    if len(agreed) < 2:
         return None
     ends = [trial.probe.landmark for trial in faults if trial.probe.kind == "end" and trial.probe.landmark is not None]
     excused: dict[sp.Basic, set[int]] = {}

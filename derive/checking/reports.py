@@ -74,13 +74,23 @@ def _details(
     return {label: text for label, text in rows.items() if text}
 
 
+def plain_text(expr: sp.Basic) -> str:
+    """Write a formula, or a condition as `where` takes it."""
+    if isinstance(expr, sp.And) and not expr.has(sp.Or):
+        return " and ".join(map(plain_text, sp.ordered(expr.args)))
+    if isinstance(expr, sp.Contains):
+        return f"{expr.args[0]} integer"
+    sign = {sp.Eq: "=", sp.Ne: "!="}.get(type(expr))
+    return f"{text_of(expr.lhs)} {sign} {text_of(expr.rhs)}" if sign else text_of(expr)
+
+
 def _printable(text: str) -> str:
     return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
 
 
 def verdict_text(verdict: "Verdict", *, colour: bool = False) -> str:
     name = f"\x1b[1;{_COLOURS[_name(verdict)]}m{_name(verdict)}\x1b[0m" if colour else _name(verdict)
-    rows = _details(verdict, text_of, _printable, _printable).items()
+    rows = _details(verdict, plain_text, _printable, _printable).items()
     lines = (f"  {label:9} {text}".replace("\n", "\n" + " " * 12) for label, text in rows)
     return "\n".join([f"{_printable(verdict.id)}: {name}", *lines])
 

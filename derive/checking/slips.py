@@ -114,7 +114,13 @@ def _local_changes(expr: sp.Expr) -> Iterator[Change]:
         if isinstance(part, sp.Expr) and part.is_finite is not False and len(quote := text_of(part)) <= _LONGEST_QUOTE:
             if expr.is_Add or is_exponent:
                 changes.append((f"the sign of the {'exponent' if is_exponent else 'term'} {quote} is wrong", -part))
-            if is_exponent or expr.is_Function or (role == "limit" and index):
+            if expr.is_Pow and is_exponent and part == -1:
+                divisor = text_of(expr.base)
+                changes = [
+                    (f"it should not be divided by {divisor}", part + 1),
+                    (f"the divisor {divisor} should be squared", part - 1),
+                ]
+            elif is_exponent or expr.is_Function or (role == "limit" and index):
                 changes += [
                     (f"the {role} {quote} is off by one: it should be {text_of(part + k)}", part + k) for k in (1, -1)
                 ]

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import sympy as sp
 
+from fecund.derive.checking.reports import plain_text
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise import NotEvaluable, evaluate, holds
 
@@ -144,7 +145,7 @@ class Space:
             ranges = [f"{before}{symbol}{after}" for before in left or [""] for after in right or [""]]
             text = ", ".join(ranges) if left or right else f"{symbol} real"
             texts.append(f"{text} (whole)" if symbol in self.whole else text)
-        return ", ".join([*texts, *map(text_of, rest)])
+        return ", ".join([*texts, *map(plain_text, rest)])
 
 
 def _tightest(bounds: list[Bound]) -> list[Bound]:

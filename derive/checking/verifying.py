@@ -96,8 +96,6 @@ def _checked(claim: Claim, timeout: float) -> Verdict:
     except InputError:
         raise
     except Exception as error:  # SymPy fails in many ways on odd formulas, and the other claims must not suffer.
-        if os.environ.get("CHECKDEBUG"):
-            raise
         verdict = Verdict("undecided", reason=f"the computation failed ({type(error).__name__}: {error})")
     values = (f"{name} = {text}" for name, text in (*claim.let.items(), *claim.at.items()))
     return replace(

@@ -27,6 +27,7 @@ from fecund.derive.symbolic.precise_functions import (
     EXACT_FUNCTIONS,
     Quantile,
     exactly,
+    humps_of,
     inexact,
     power,
     real,
@@ -122,6 +123,7 @@ class _Interpreter:
         self.lost = 0  # The most bits that one step has cancelled.
         self.point = point
         self.bound: dict[sp.Symbol, Number] = {}
+        self.local: dict[sp.Basic, Number] = {}  # Values that last as long as the bound variables do.
         self.known: dict[tuple[sp.Basic, int], tuple[Number, int]] = {}
 
     def at(self, bits: int, expr: sp.Expr) -> Number:
@@ -135,7 +137,9 @@ class _Interpreter:
         if not expr.args:
             return self.atom(expr)
         if self.bound and not _free(expr).isdisjoint(self.bound):
-            return self.compute(expr)
+            if (value := self.local.get(expr)) is None:
+                value = self.local[expr] = self.compute(expr)
+            return value
         is_integral = isinstance(expr, sp.Integral | Quantile) or (
             isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo)
         )
@@ -245,11 +249,12 @@ class _Interpreter:
 
     @contextmanager
     def binding(self, values: Mapping[sp.Symbol, Number]) -> Iterator[None]:
-        outer, self.bound = self.bound, {**self.bound, **values}
+        outer = self.bound, self.local
+        self.bound, self.local = {**self.bound, **values}, {}
         try:
             yield
         finally:
-            self.bound = outer
+            self.bound, self.local = outer
 
     def sample(
         self, expr: sp.Expr, variable: sp.Symbol, place: Callable[[], Number], extra: int, depth: int = 0
@@ -258,13 +263,13 @@ class _Interpreter:
 
         More are taken if it cancels, as it may by a few times `depth` where the place is 2^-depth from an end.
         """
-        outer_bits, outer_lost, outer_bound = mp.prec, self.lost, self.bound
+        outer_bits, outer_lost, outer_bound, outer_local = mp.prec, self.lost, self.bound, self.local
         bits = max(outer_bits, self.goal + _GUARD + extra)
         most = 3 * bits + 4 * depth
         try:
             while True:
-                mp.prec, self.lost, self.bound = bits + -bits % 32, 0, outer_bound
-                self.bound = {**outer_bound, variable: place()}
+                mp.prec, self.lost, self.bound, self.local = bits + -bits % 32, 0, outer_bound, {}
+                self.bound, self.local = {**outer_bound, variable: place()}, {}
                 try:
                     value = inexact(self.value(expr))
                     if mp.prec - self.lost >= self.goal + 8 or bits >= most:
@@ -274,7 +279,7 @@ class _Interpreter:
                         raise
                 bits = min(most, 2 * bits)
         finally:
-            mp.prec, self.lost, self.bound = outer_bits, outer_lost, outer_bound
+            mp.prec, self.lost, self.bound, self.local = outer_bits, outer_lost, outer_bound, outer_local
 
     def switches(self, expr: sp.Expr, variable: sp.Symbol) -> dict[Number, sp.Expr]:
         places = {}
@@ -289,6 +294,9 @@ class _Interpreter:
         start, stop = (real(inexact(self.value(end))) for end in (lo, hi))
         if start >= stop:
             return 0 if start == stop else -self.integral(expr, variable, hi, lo)
+        if len(parts := humps_of(expr, variable)) > 1:
+            with suppress(NotEvaluable):  # The parts may diverge although their sum does not.
+                return self.add([self.integral(part, variable, lo, hi) for part in parts])
         places = self.switches(expr, variable)
         if start == mp.ninf and stop == mp.inf and not places:
             places[mp.zero] = sp.S.Zero

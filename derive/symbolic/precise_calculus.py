@@ -46,10 +46,13 @@ def over_real_line(curve: Curve, bits: int) -> Number:
     size = abs(terms[mp.zero])
     for direction in (step, -step):
         t = mp.zero
-        while abs(terms[t]) > size * negligible or width * mp.sinh(abs(t)) < 4:
+        while abs(terms[t]) > size * negligible or width * mp.sinh(abs(t)) < 6:
             t += direction
             terms[t] = term(t)
             size += abs(terms[t])
+            # The weights alone grow by a factor of 1.65 a step.
+            if width * mp.sinh(abs(t)) > _FARTHEST_PEAK / 2 and abs(terms[t]) > 1.6 * abs(terms[t - direction]):
+                raise NotEvaluable("an integral diverges, or converges too slowly")
     total, change = mp.fsum(terms.values()) * step, mp.inf
     for _ in range(6 + bits.bit_length() // 4):
         kept = [t for t, value in terms.items() if abs(value) > size * negligible]

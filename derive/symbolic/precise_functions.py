@@ -208,6 +208,24 @@ def switches_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
     return tuple(root for root in roots if root.free_symbols <= expr.free_symbols)
 
 
+@lru_cache(maxsize=1000)
+def humps_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
+    """Split a mixture into its parts, whose peaks may lie too far apart for one rule to find them all."""
+    for factor in sp.Mul.make_args(expr):
+        terms = sp.Add.make_args(factor)
+        are_humps = (not term.could_extract_minus_sign() and _has_hump(term, variable) for term in terms)
+        if len(terms) > 1 and all(are_humps):
+            return tuple(expr / factor * term for term in terms)
+    return (expr,)
+
+
+def _has_hump(term: sp.Expr, variable: sp.Symbol) -> bool:
+    return any(
+        power.exp.has(variable) or (power.base.has(variable) and not power.exp.is_number)
+        for power in term.atoms(sp.Pow, sp.exp)
+    )
+
+
 def _branches(expr: sp.Expr) -> list[sp.Expr]:
     for node in expr.atoms(sp.Min, sp.Max):
         return [branch for choice in node.args for branch in _branches(expr.xreplace({node: choice}))]

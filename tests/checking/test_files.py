@@ -83,3 +83,10 @@ def test_one_claim_by_options(capsys):
     assert main([*claim, "r/p^2"]) == 2
     assert main(["verify", "thesys"]) == 2
     assert "Did you mean 'thesis'" in capsys.readouterr().err
+
+
+def test_a_guessed_encoding_is_reported(tmp_path):
+    text = '[[claim]]\nsource = "Müller"\nquantity\xa0= "1/2"\nprinted = 0.5\n'
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        (verdict,) = verify_file(written(tmp_path, text, "cp1252"))
+    assert (verdict.source, verdict.verdict) == ("Müller", "holds")

@@ -43,6 +43,7 @@ def test_numerical_agreement_is_not_called_a_proof():
         ("Exponential(a)", "mgf(b)", "a/(a - b)", b < a),
         ("Exponential(a) + Exponential(b)", "pdf", "a*b*(exp(-a*x) - exp(-b*x))/(b - a)", sp.Ne(a, b)),
         ("Uniform(0, 1)", "cdf(2*x)", "2*x", x <= sp.S.Half),
+        ("mixture((p, Constant(1)), (1 - p, Geometric(q)))", "pmf", "(1 - p)*q*(1 - q)^(x - 1)", sp.Ne(x, 1)),
         (None, "Abs(a - b)", "a - b", a >= b),
         (None, "Sum(q^k, (k, 0, oo))", "1/(1 - q)", q < 1),
     ],
