@@ -69,6 +69,7 @@ def climb(
     held: Floats | None = None,
     tolerance: float = TOLERANCE,
     steps: int = 200,
+    radius: float = 1.5,
     budget: Budget | None = None,
 ) -> list[Summit]:
     """Climb from each row of `starts`, keeping `held @ point` constant. Return the summits, highest first.
@@ -79,7 +80,7 @@ def climb(
     origins = points.copy() if origins is None else np.array(origins, ndmin=2)
     basis = None if held is None else free_basis(held)
     values, gradients, informations = _evaluate(likelihood, points)
-    radii, calm = np.full(len(points), 1.5), np.zeros(len(points), bool)
+    radii, calm = np.full(len(points), radius), np.zeros(len(points), bool)
     summits: list[Summit] = []
     best = -np.inf
 
@@ -98,7 +99,7 @@ def climb(
         promised, longest = promises.sum(axis=1), lengths.max(axis=1, initial=0.0)
 
         # So near a well-defined maximum, the quadratic model is exact enough to take the last step unseen.
-        sure = (gains < 1e-3) & ((curvature > 1) & (newton < min(tolerance**0.5, 1e-2))).all(axis=1)
+        sure = (gains < 1e-3) & ((curvature > 1) & (newton < min(100 * tolerance, 1e-2))).all(axis=1)
         sure &= longest < radii
         noise = 1e-15 * np.abs(values)
         level = gains < tolerance + noise
@@ -143,8 +144,10 @@ def climb(
     return sorted(summits, key=lambda summit: -summit.value)
 
 
-def climb_from(likelihood: Likelihood, start: Floats, origin: Floats, held: Floats | None = None) -> Summit:
-    return climb(likelihood, start, origins=origin, held=held)[0]
+def climb_from(
+    likelihood: Likelihood, start: Floats, origin: Floats, held: Floats | None = None, tolerance: float = TOLERANCE
+) -> Summit:
+    return climb(likelihood, start, origins=origin, held=held, tolerance=tolerance)[0]
 
 
 def finish_climb(likelihood: Likelihood, start: Floats, origin: Floats) -> Summit:

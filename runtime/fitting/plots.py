@@ -149,7 +149,9 @@ def _draw(axes: "Axes", fits: Sequence[Fit], kind: str, unit: str | None, models
         plots.label_axes(axes, kind, unit, all(result._solution.likelihood.model.discrete for result in fits))
     if kind == "survival" and fits[0].observations.is_truncated:
         entry, end = np.min(_rows(fits[0]).entry), np.max(_rows(fits[0]).truncation)
-        conditions = [f"over {entry:g}"] * bool(entry > 0) + [f"up to {end:g}"] * bool(end < np.inf)
+        conditions = [f"over {entry:g}"] * bool(entry > _span(fits[0])[1] / 1000) + [f"up to {end:g}"] * bool(
+            end < np.inf
+        )
         axes.set_title(f"Survival, among waits {' and '.join(conditions)}" if conditions else "Survival")
     if kind in ("hazard", "mixing") and any(result._solution.design is not None for result in fits):
         axes.set_title(f"{axes.get_title()}, at mean covariates")

@@ -79,7 +79,9 @@ class Fit:
             count = self.observations.count
             share = (weight > 0) * (1.0 if count is None else count)
             effect = np.average(weight**2, weights=share) / np.average(weight, weights=share) ** 2
-        return goodness.chi_square(self._counts, self._estimated, effect)
+        # The table pools over covariates, so their coefficients use up none of its degrees of freedom.
+        free = len(self._solution.likelihood.model.PARAMETERS) - len(self.fixed)
+        return goodness.chi_square(self._counts, free, float(effect))
 
     def counts(self) -> "pd.DataFrame":
         """Return observed and expected counts in classes (lower, upper]; empty if the intervals overlap."""

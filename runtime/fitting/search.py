@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import combinations
+from functools import partial
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -68,17 +69,28 @@ def _screen(sketch: Likelihood, start: Mapping[str, float], budget: Budget) -> t
     return table, values
 
 
-def _with_units(sketch: Likelihood, best: Floats) -> Space:
-    """Measure each unbounded parameter from `best`, in steps that change the law appreciably."""
+def _in_units(sketch: Likelihood, values: Floats) -> Likelihood:
+    """Measure each unbounded parameter from `values`, in steps that change the law appreciably there."""
     links = dict(sketch.space.links)
-    if all(link.name != "identity" for link in links.values()):
-        return sketch.space
-    scores = sketch.by_row(_positions(sketch.space, best[None])[0], 1)[1]
+    scores = sketch.by_row(_positions(sketch.space, values[None])[0], 1)[1]
     scales = np.average(scores**2, axis=0, weights=sketch.rows.weight) ** -0.5
-    for (name, link), centre, scale in zip(links.items(), best, scales, strict=True):
+    for (name, link), centre, scale in zip(links.items(), values, scales, strict=True):
         if link.name == "identity":
-            links[name] = Link(link.lower, link.upper, centre, scale if 0 < scale < np.inf else abs(centre), True)
-    return replace(sketch.space, links=links)
+            links[name] = Link(
+                link.lower, link.upper, centre, scale if 0 < scale < np.inf else abs(centre) or 1.0, True
+            )
+    return Likelihood(sketch.model, sketch.rows, replace(sketch.space, links=links))
+
+
+def _with_units(sketch: Likelihood, best: Floats) -> Likelihood:
+    """Choose units at the peak that the `best` candidate leads to, or at the candidate if it leads to none."""
+    if all(link.name != "identity" for link in sketch.space.links.values()):
+        return sketch
+    rough = _in_units(sketch, best)
+    summit = climb(rough, _positions(rough.space, best[None]), tolerance=1e-2, steps=30)[0]
+    if summit.gain > 1e-2 or np.linalg.eigvalsh(summit.information)[0] < 0.1:
+        return rough
+    return _in_units(sketch, np.array(list(rough.space.estimates(summit.point).values())))
 
 
 def is_peak(summit: Summit) -> bool:
@@ -122,28 +134,29 @@ def _climb_sketch(
     for point in given:
         summits += climb(sketch, point, tolerance=tolerance)
 
-    def climb_more(starts: Floats, origins: Floats) -> None:
+    def climb_more(starts: Floats, origins: Floats, radius: float) -> None:
+        run = partial(climb, sketch, tolerance=tolerance, radius=radius)
         if len(starts) and budget.covers(2 * cost * len(starts)):
-            summits.extend(climb(sketch, starts, origins=origins, tolerance=tolerance, budget=budget))
+            summits.extend(run(starts, origins=origins, budget=budget))
             return
         for start, origin in zip(starts, origins, strict=True):
             if (len(summits) < 3 and not any(summit.converged for summit in summits)) or budget.allows(cost):
-                summits.extend(climb(sketch, start, origins=origin, tolerance=tolerance))
+                summits.extend(run(start, origins=origin))
 
     # One or two parameters of a known sign are screened densely enough for any other hill to show as a dip.
     dense = len(links) <= 2 and all(link.name != "identity" for link in links)
     if dense and len(starts) and is_peak(summits[0]) and budget.covers(0):
         starts = _on_other_hills(sketch, varied_best(points, values, 2 * count)[1:], summits[0])[:count]
-    climb_more(starts, starts)
+    climb_more(starts, starts, 1.5)
     if not dense and (found := distinct(summits)):
-        climb_more(*_second_starts(sketch, found))
+        climb_more(*_second_starts(sketch, found), 0.05)  # A long first step would leap off a narrow hill.
     return distinct(summits, 10 * tolerance**0.5)
 
 
 def _second_starts(sketch: Likelihood, summits: list[Summit]) -> tuple[Floats, Floats]:
     """Return starts, and their origins, where the highest summit's twins and rivals tend to be."""
     best = next((summit for summit in summits if not is_runaway(summit)), summits[0])
-    centre = np.clip(best.point, best.origin - 6, best.origin + 6)
+    centre = best.point if is_peak(best) else np.clip(best.point, best.origin - 6, best.origin + 6)
     links = list(sketch.space.links.values())
     starts = []
     for i, j in combinations(range(len(links)), 2):
@@ -152,16 +165,14 @@ def _second_starts(sketch: Likelihood, summits: list[Summit]) -> tuple[Floats, F
             starts.append(centre.copy())
             starts[-1][i] = links[i].position(links[j].value(centre[j]))
             starts[-1][j] = links[j].position(links[i].value(centre[i]))
-    for i in [index for index, link in enumerate(links) if link.name == "identity"]:
-        # The other sign often means another regime. Try it as far out as the data allow, and nearer in.
-        others = np.tile(centre, (24, 1))
-        value = links[i].value(centre[i])
-        other = np.copysign(max(abs(value), links[i].scale / 30), -value)
-        others[:, i] = links[i].position(other * 2.0 ** np.linspace(7, -4.5, 24))
-        values = sketch(others)[0]
-        starts += list(others[values > best.value - sketch.rows.weight.sum()][:3])
+    for i, sign in product([index for index, link in enumerate(links) if link.name == "identity"], (-1, 1)):
+        # Either sign may hold a regime of its own. Try each from as far out as the data allow.
+        others = np.tile(centre, (48, 1))
+        size = max(abs(links[i].value(centre[i])), links[i].scale / 30)
+        others[:, i] = links[i].position(sign * size * 2.0 ** np.linspace(7, -4.75, 48))
+        starts += list(others[sketch(others)[0] > best.value - sketch.rows.weight.sum() / 2][:4])
     table = np.array(starts).reshape(-1, len(links))
-    return table, np.broadcast_to(best.origin, table.shape)
+    return table, np.broadcast_to(centre if is_peak(best) else best.origin, table.shape)
 
 
 def refine(likelihood: Likelihood, summits: list[Summit], budget: Budget) -> list[Summit]:
@@ -173,10 +184,8 @@ def refine(likelihood: Likelihood, summits: list[Summit], budget: Budget) -> lis
         # A sketch misjudges heights by a share of the sample size, so the margin grows with it.
         margin = 20 + likelihood.rows.weight.sum() * (2e-4 if stages and stage is likelihood else 1e-2)
         finalists = [summit for summit in sound[:_FINALISTS] if summit.value > sound[0].value - margin]
-        finish = finish_climb if stages and stage is likelihood else climb_from
-        climbed = [
-            finish(stage, summit.point, summit.origin) for i, summit in enumerate(finalists) if not i or budget.allows()
-        ]
+        finish = partial(climb_from, tolerance=1e-6) if stage in stages else finish_climb if stages else climb_from
+        climbed = [finish(stage, top.point, top.origin) for i, top in enumerate(finalists) if not i or budget.allows()]
         if max(summit.value for summit in climbed) == -np.inf:
             climbed = [climb_from(stage, summit.origin, summit.origin) for summit in finalists]
         summits = distinct(climbed)
@@ -199,11 +208,13 @@ def search(
         return Search(likelihood, sketch, [Summit(nowhere, value, np.empty((0, 0)), 0.0, nowhere)], budget)
 
     table, values = _screen(sketch, start, budget)
-    sketch.space = _with_units(sketch, table[values.argmax()])
+    sketch = _with_units(sketch, table[values.argmax()])
     points = _positions(sketch.space, table)
     values[~np.isfinite(points).all(axis=1)] = -np.inf
     tolerance = TOLERANCE if sketch.rows is rows else 1e-4
     given = varied_best(points[::2], values[::2], int(bool(start)))
+    # A start is also the measure of what is ordinary, so absurd ones are used only for want of others.
+    values[values < min(values.max() - 2 * rows.weight.sum(), np.sort(values)[-8])] = -np.inf
     summits = _climb_sketch(sketch, points, values, given, tolerance, budget)
     if not summits:
         raise NoStart(sketch, varied_best(points, values, _STARTS_PER_PARAMETER))

@@ -90,17 +90,16 @@ def _mark_blind_spots(search: Search, terrain: Terrain) -> None:
             if not len(here):
                 return
             null = here if not len(null) or len(here) < len(null) else null
-    terrain.unidentified = _involved(space.directions, null, 1e-6)
-    loadings = space.directions @ null.T
+    held, loadings = [], space.directions @ null.T
     for _ in null:
-        index = int(np.linalg.norm(loadings, axis=1).argmax())
-        terrain.held.append(index)
-        loadings = loadings @ free_basis(loadings[[index]])
-    for index in terrain.held:
-        for distance in (-0.3, 0.3):
-            step = move_along(search.likelihood, terrain.summit, index, distance, terrain.held)
-            if step.value > terrain.summit.value - 100 * SAME_HEIGHT:
-                terrain.alongside.append(step.point)
+        held.append(int(np.linalg.norm(loadings, axis=1).argmax()))
+        loadings = loadings @ free_basis(loadings[held[-1:]])
+    # Those few points may all be special, so the moves must prove level at the summit as well.
+    steps = [[move_along(search.likelihood, terrain.summit, i, move, held) for move in (-0.3, 0.3)] for i in held]
+    level = [[step.point for step in pair if step.value > terrain.summit.value - 10 * SAME_HEIGHT] for pair in steps]
+    if all(level):
+        terrain.unidentified, terrain.held = _involved(space.directions, null, 1e-6), held
+        terrain.alongside = [point for pair in level for point in pair]
 
 
 def _roughness(likelihood: Likelihood, summit: Summit) -> float:
