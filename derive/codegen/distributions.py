@@ -47,6 +47,9 @@ class LawWriter:
         for name, log in logs.items():
             self.logs[name] = log.code
             self.write(name, log.code, X)
+        sharp = [f'"{name}"' for name in ("logcdf", "logsf") if name in logs and logs[name].is_sharp]
+        if sharp and {"logcdf", "logsf"} <= set(logs):
+            self.arguments["sharp"] = f"[{', '.join(sharp)}]"
         if any(is_costly(code) for code in self.logs.values()):
             self.arguments["costly"] = "True"
         return self

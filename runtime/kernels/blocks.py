@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fecund.runtime.kernels.control import common_shape, is_scalar, restricted
-from fecund.runtime.kernels.inputs import CACHE_BLOCK, any_missing, float_blocks
+from fecund.runtime.kernels.inputs import CACHE_BLOCK, LARGE_BLOCK, any_missing, float_blocks
 from fecund.runtime.kernels.jets import Function, Values
 
 TABLE_FROM = 1024
+# Work in place has few arrays to keep in the cache, so they can be longer.
+FILL_BLOCK = 2 * CACHE_BLOCK
 
 
 def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple[int, ...] = ()) -> Values:
@@ -28,9 +30,29 @@ def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple
     return result.reshape(shape + trailing)[()]
 
 
+def sample_of(x: Values, count: int) -> Values:
+    """About this many entries from all along a flat x, sorted."""
+    return np.sort(x[:: max(1, x.size // count) | 1].astype(float))
+
+
+def filled(fill: Function, rest: Function, x: Values, size: int, trailing: tuple[int, ...] = ()) -> Values:
+    """`fill(out, block)` writes a block's results and returns the places it missed, which `rest(points)` then does."""
+    result = np.empty((x.size, *trailing))
+    missed, count = [], 0
+    for start in range(0, x.size, size):
+        places = fill(result[start : start + size], x[start : start + size])
+        if len(places):
+            missed.append(places + start)
+            count += len(places)
+        if count > LARGE_BLOCK or (count and start + size >= x.size):
+            places, missed, count = np.concatenate(missed), [], 0
+            result[places] = rest(x[places])
+    return result
+
+
 def _table_range(x: Values) -> tuple[int, int]:
     """The first whole number and the length of a table that covers most of x; the length is 0 if none does."""
-    sample = np.sort(x[:: max(1, x.size // 1024) | 1].astype(float))
+    sample = sample_of(x, 1024)
     sample = sample[(sample == np.floor(sample)) & (abs(sample) < 2.0**52)]
     if sample.size < 256:
         return 0, 0
@@ -48,22 +70,22 @@ def by_table(rule: Function, x: Values, parameters: Sequence[Values], size: int,
     if not length:
         return in_blocks(rule, [x, *parameters], size, trailing)
     table = in_blocks(rule, [np.arange(first, first + length), *parameters], size, trailing)
-    result = np.empty((flat.size, *trailing))
-    missed: list[Values] = []
-    for start in range(0, flat.size, 2 * CACHE_BLOCK):
-        block = flat[start : start + 2 * CACHE_BLOCK]
+
+    def look_up(out: Values, block: Values) -> Values:
         whole = block.astype(np.intp, copy=False)
         index = whole - first if first else whole
-        table.take(index, axis=0, out=result[start : start + block.size], mode="clip")
-        absent = index.view(np.uintp) >= length
+        table.take(index, axis=0, out=out, mode="clip")
+        # Without its sign, a negative index is too large.
+        index = index.view(np.uintp)
         if block.dtype.kind != "i":
-            absent |= whole != block
-        missed.append(absent.nonzero()[0] + start)
-        if start + block.size == flat.size or len(missed) == 32:
-            places, missed = np.concatenate(missed), []
-            distinct, inverse = np.unique(flat[places], return_inverse=True)
-            result[places] = in_blocks(rule, [distinct, *parameters], size, trailing)[inverse]
-    return result.reshape(x.shape + trailing)
+            return ((index >= length) | (whole != block)).nonzero()[0]
+        return (index >= length).nonzero()[0] if index.item(index.argmax()) >= length else ()
+
+    def each_once(points: Values) -> Values:
+        distinct, inverse = np.unique(points, return_inverse=True)
+        return in_blocks(rule, [distinct, *parameters], size, trailing)[inverse]
+
+    return filled(look_up, each_once, flat, FILL_BLOCK, trailing).reshape(x.shape + trailing)
 
 
 def all_scalars(args: Sequence[Values]) -> bool:

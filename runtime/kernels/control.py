@@ -1,11 +1,13 @@
 """Evaluating a formula on some entries only, for arrays and Jets alike."""
 
+import math
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
 from fecund.runtime.kernels.jets import Function, Values, jointly_linear, value_of
+from fecund.runtime.kernels.tapes import StandIn
 
 EPSILON = 2.0**-52
 
@@ -73,9 +75,21 @@ def patched(value: Values, condition: Values, replacement: Function, *args: Valu
     return assembled(shape, (..., mask), (value, replacement(*restricted(args, mask))))
 
 
+def _in_box(x: Values, rows: Values, columns: Values) -> Values:
+    """Some rows and columns; an axis that is there only to broadcast stays as it is."""
+    return x[rows if x.shape[0] > 1 else slice(None)][:, columns if x.shape[1] > 1 else slice(None)]
+
+
 def fallback(value: Values, careful: Function, *args: Values) -> Values:
     """`value`, with its NaN entries recomputed by `careful(*args)`."""
-    return patched(value, np.isnan(value_of(value)), careful, *args)
+    missing = np.isnan(value_of(value))
+    if missing.ndim == 2 and (count := np.count_nonzero(missing)) and all(np.ndim(arg) in (0, 2) for arg in args):
+        # In a quadrature, redoing whole rows and columns lets the entries share the work on each node.
+        rows, columns = missing.any(axis=1), missing.any(axis=0)
+        if 2 * count > rows.sum() * columns.sum() and common_shape(value, *args) == missing.shape:
+            redone = careful(*(arg if is_scalar(arg) else _in_box(arg, rows, columns) for arg in args))
+            return np.where(missing, assembled(missing.shape, [np.ix_(rows, columns)], [redone]), value)
+    return patched(value, missing, careful, *args)
 
 
 def branch(condition: Values, if_true: Values, if_false: Values, *args: Values) -> Values:
@@ -110,5 +124,7 @@ def identical(a: Values, b: Values) -> bool:
 
 def has_nan(x: Values) -> bool:
     # argmax stops at a NaN, and is much quicker than a reduction on short arrays.
-    largest = (x.item(x.argmax()) if x.size else 0.0) if type(x) is np.ndarray else x
-    return bool(largest != largest)
+    if type(x) is np.ndarray:
+        return x.size > 0 and math.isnan(x.item(x.argmax()))
+    # Whoever uses a stand-in looks for NaN later.
+    return not isinstance(x, StandIn) and bool(x != x)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.control import common_shape, has_nan, patched, restricted, warn_inaccurate
+from fecund.runtime.kernels.control import common_shape, expanded, has_nan, patched, restricted, warn_inaccurate
 from fecund.runtime.kernels.domain import Domain
 from fecund.runtime.kernels.functions import LawFunctions
 from fecund.runtime.kernels.jets import Function, Jet, Values, jet_entries, value_of
@@ -27,9 +27,9 @@ def _from_written(written: Function, formula: Function, x: Values, *parameters: 
         pairs = [(i, j) for i in range(len(parameters)) for j in range(i, len(parameters))]
         entries = zip(pairs, hessian[0], strict=True)
         second = {(i, j): np.asarray(entry, float) for (i, j), entry in entries if i in first and j in first}
-    total = sum((second or {}).values(), sum(first.values(), value))
-    jet = Jet(np.broadcast_to(value, total.shape) if np.shape(value) != total.shape else value, first, second)
-    return patched(jet, np.isnan(total), formula, x, *parameters) if has_nan(total) else jet
+    parts = [value, *first.values(), *(second or {}).values()]
+    jet = Jet(expanded(value, common_shape(*parts)), first, second)
+    return patched(jet, np.isnan(sum(parts)), formula, x, *parameters) if any(map(has_nan, parts)) else jet
 
 
 def with_written_derivatives(law: LawFunctions, written: dict[str, Function]) -> LawFunctions:
@@ -48,16 +48,16 @@ def packed_width(count: int, order: int) -> int:
 def _packed(function: Function, domains: Sequence[Domain], order: int, x: Values, *parameters: Values) -> Values:
     count = len(parameters)
     variables = [p if domains[i].integer else Jet.variable(p, i, order) for i, p in enumerate(parameters)]
-    packed = np.zeros((*common_shape(x, *parameters), packed_width(count, order)))
-    for key, entry in jet_entries(function(x, *variables)).items():
-        if isinstance(key, int):
-            packed[..., 1 + key] = entry
-        elif key:
-            i, j = key
-            packed[..., 1 + count + i * count + j] = packed[..., 1 + count + j * count + i] = entry
-        else:
-            packed[..., 0] = entry
-    if np.count_nonzero(np.isfinite(packed[..., 0])) * packed.shape[-1] < packed.size:
+    entries = jet_entries(function(x, *variables))
+    keys: list[Values] = [(), *range(count)]
+    if order == 2:
+        keys += [(min(i, j), max(i, j)) for i in range(count) for j in range(count)]
+    # Each derivative is contiguous in memory, which is much quicker to write and to total.
+    rows = np.empty((len(keys), *common_shape(x, *parameters)))
+    for row, key in enumerate(keys):
+        rows[row] = entries.get(key, 0.0)
+    packed, finite = rows.T, np.isfinite(rows[0])
+    if np.count_nonzero(finite) < finite.size:
         packed[np.isinf(packed[..., 0]), 1:] = 0.0
         packed[np.isnan(packed[..., 0])] = np.nan
     return packed
@@ -92,11 +92,11 @@ def packed_derivatives(
         if (domain.lower_closed or domain.upper_closed) and not domain.integer:
             inward[i] = 1.0 * (p == domain.lower) - 1.0 * (p == domain.upper)
             on_edge = on_edge | (inward[i] != 0)
-    if np.all(on_edge):
+    if on_edge is not False and np.all(on_edge):
         packed = _limit_from_inside(at, packed, x, parameters, inward)
-    elif np.any(on_edge):
+    elif np.count_nonzero(on_edge):
         own_x, *own = restricted([x, *parameters], on_edge)
         packed[on_edge] = _limit_from_inside(at, packed[on_edge], own_x, own, restricted(inward, on_edge))
-    if has_nan(packed) and np.any(np.isnan(packed).any(axis=-1) & ~np.isnan(packed[..., 0])):
+    if has_nan(packed.T) and np.any(np.isnan(packed).any(axis=-1) & ~np.isnan(packed[..., 0])):
         warn_inaccurate("some derivatives could not be computed, and are NaN")
     return packed

@@ -19,19 +19,28 @@ from fecund.runtime.kernels.inputs import (
     as_numbers,
     checked_parameters,
     float_blocks,
+    plain_parameters,
 )
 from fecund.runtime.kernels.interpolation import interpolated
 from fecund.runtime.kernels.jets import Function, Values
+from fecund.runtime.kernels.long_inputs import TAPE_FROM, at_many_points, by_parameter_set, few_parameter_sets
 from fecund.runtime.kernels.quantiles import QuantileRule
 from fecund.runtime.kernels.sampling import draw_by_inversion
+
+
+def _own_array(result: Values, shape: tuple[int, ...]) -> Values:
+    """A formula may give a constant, or a view."""
+    is_fresh = type(result) is np.ndarray and result.base is None and result.ndim and result.dtype.kind == "f"
+    return result if is_fresh else np.full(shape, result, float)
 
 
 class Distribution:
     """A law given by formulas that hold on its support, for valid float64 parameters in the order of `domains`.
 
     The methods add conversion, checks, broadcasting, the limits outside the support, derivatives and quantiles.
-    If only one of `logcdf` and `logsf` is given it must keep its relative accuracy near 0. `never` is the mass at
-    infinity, `whole` says that all values are whole numbers, and `costly` that the formulas hold quadratures.
+    If only one of `logcdf` and `logsf` is given it must keep its relative accuracy near 0; of two, `sharp` names any
+    that do. `never` is the mass at infinity, `whole` says that all values are whole numbers, and `costly` that the
+    formulas hold quadratures.
     """
 
     def __init__(
@@ -43,6 +52,7 @@ class Distribution:
         logpdf: Function | None = None,
         logcdf: Function | None = None,
         logsf: Function | None = None,
+        sharp: Sequence[str] = (),
         whole: bool = False,
         relations: Sequence[tuple[str, Function]] = (),
         never: Function | None = None,
@@ -62,12 +72,15 @@ class Distribution:
         for name, formula in {"logpdf": logpdf, "logcdf": logcdf, "logsf": logsf, "hazard": hazard}.items():
             if formula is not None:
                 shared = costly and (whole or kind != "discrete")
-                formulas[name] = reporting_nan(name, functools.partial(interpolated, formula) if shared else formula)
+                ends = support if name == "logpdf" and kind == "continuous" else None
+                formulas[name] = reporting_nan(
+                    name, functools.partial(interpolated, formula) if shared else formula, ends
+                )
         summaries = {"pgf": pgf, "mgf": mgf, "mean": mean, "var": var, "moment": moment}
         self._summaries = {name: reporting_nan(name, f) for name, f in summaries.items() if f is not None}
         self._domains, self._relations, self._draw = domains, relations, rvs
         self._block = LARGE_BLOCK if costly else CACHE_BLOCK
-        self._law = law = LawFunctions(kind, whole, support, never, formulas)
+        self._law = law = LawFunctions(kind, whole, support, never, formulas, sharp)
         self._differentiable = with_written_derivatives(law, derivatives or {})
         noise = 3e-13 if costly else 1e-14
         self._ppf = QuantileRule(law, self._log_tail, False, ppf, noise)
@@ -75,23 +88,45 @@ class Distribution:
 
     @np.errstate(all="ignore")
     def _evaluate(
-        self, rule: Function, x: Values, given: Sequence[Values], lattice: bool = True, trailing: tuple[int, ...] = ()
+        self,
+        work: str | Function,
+        x: Values,
+        given: Sequence[Values],
+        lattice: bool = True,
+        trailing: tuple[int, ...] = (),
     ) -> Values:
+        """`work` is a rule, or the name of a probability function. If `lattice`, x is an outcome of the law."""
         parameters, simple = checked_parameters(self._domains, self._relations, given)
-        x = as_numbers(x, "x")
-        if simple and x.ndim == 0:
+        rule, x = self._law.rules[work] if isinstance(work, str) else work, as_numbers(x, "x")
+        is_tabled = lattice and self._law.whole
+        if not simple:
+            if x.size >= TAPE_FROM and (is_tabled or isinstance(work, str)) and few_parameter_sets(x, parameters):
+                return by_parameter_set(
+                    lambda x, own: self._evaluate(work, x, own, lattice, trailing), x, parameters, trailing
+                )
+        elif x.ndim == 0:
             result = rule(x, *parameters)
             return result if trailing else np.float64(result)
-        if simple and x.size >= TABLE_FROM and lattice and self._law.whole:
+        elif x.size >= TABLE_FROM and is_tabled:
             return by_table(rule, x, parameters, self._block, trailing)
-        if simple and x.ndim == 1 and 0 < x.size <= self._block:
+        elif x.size >= TAPE_FROM and isinstance(work, str) and self._law.kind == "continuous":
+            return at_many_points(self._law, work, x, parameters, self._block)
+        elif x.ndim == 1 and 0 < x.size <= self._block:
             result = rule(x.astype(float), *parameters)
-            fresh = type(result) is np.ndarray and result.base is None and result.dtype == float
-            return result if fresh and result.ndim else np.full(x.shape + trailing, result, float)
+            return result if trailing else _own_array(result, x.shape)
         return in_blocks(rule, [x, *parameters], self._block, trailing)
 
+    @np.errstate(all="ignore")
+    def _probability(self, name: str, x: Values, given: Sequence[Values]) -> Values:
+        """`_evaluate`, with few steps for the usual call: a short array inside the support, and plain numbers."""
+        if type(x) is np.ndarray and x.ndim == 1 and 0 < x.size < TABLE_FROM and x.dtype.kind in "fi":
+            parameters = plain_parameters(self._domains, self._relations, given)
+            if parameters is not None and self._law.encloses(x, parameters):
+                return _own_array(self._law.rules_inside[name](x.astype(float), *parameters), x.shape)
+        return self._evaluate(name, x, given)
+
     def _log_tail(self, upper: bool, x: Values, parameters: Sequence[Values]) -> Values:
-        return self._evaluate(functools.partial(self._law.tail, upper, True), x, parameters)
+        return self._evaluate(self._law.rules["logsf" if upper else "logcdf"], x, parameters)
 
     def _require_density(self) -> None:
         if self._law.kind == "mixed":
@@ -113,23 +148,23 @@ class Distribution:
 
     def logpdf(self, x: Values, *parameters: Values) -> Values:
         self._require_density()
-        return self._evaluate(self._law.logpdf, x, parameters)
+        return self._probability("logpdf", x, parameters)
 
     def pdf(self, x: Values, *parameters: Values) -> Values:
         self._require_density()
-        return self._evaluate(self._law.pdf, x, parameters)
+        return self._probability("pdf", x, parameters)
 
     def logcdf(self, x: Values, *parameters: Values) -> Values:
-        return self._log_tail(False, x, parameters)
+        return self._probability("logcdf", x, parameters)
 
     def logsf(self, x: Values, *parameters: Values) -> Values:
-        return self._log_tail(True, x, parameters)
+        return self._probability("logsf", x, parameters)
 
     def cdf(self, x: Values, *parameters: Values) -> Values:
-        return self._evaluate(functools.partial(self._law.tail, False, False), x, parameters)
+        return self._probability("cdf", x, parameters)
 
     def sf(self, x: Values, *parameters: Values) -> Values:
-        return self._evaluate(functools.partial(self._law.tail, True, False), x, parameters)
+        return self._probability("sf", x, parameters)
 
     def hazard(self, x: Values, *parameters: Values) -> Values:
         self._require_density()

@@ -14,11 +14,28 @@ from fecund.runtime.kernels.logspace import log1mexp
 NEAR_CERTAIN = -0.05
 
 
-def reporting_nan(name: str, function: Function) -> Function:
-    """The function, warning when it gives NaN; it must only be given valid input."""
+def _log_limit(function: Function, way: int, end: Values, *parameters: Values) -> Values:
+    """The limit of a log at `end`, from the side `way`; NaN unless the nearest floats make it plain."""
+    step = way * np.maximum(np.spacing(abs(end)), 1e-300)
+    near, far = (function(end + k * step, *parameters) for k in (1, np.where(end == 0, 1e50, 2.0**16)))
+    rise = np.where(np.isinf(value_of(near)), value_of(near), value_of(near) - value_of(far))
+    return np.where(abs(rise) < 1e-9, near, np.where(abs(rise) > 1, rise * np.inf, np.nan))[()]
+
+
+def reporting_nan(name: str, function: Function, support: Function | None = None) -> Function:
+    """The function, warning when it gives NaN; it must only be given valid input.
+
+    A log density comes with its `support`, at whose ends it may be indeterminate, and then takes its limit.
+    """
 
     def reporting(*args: Values) -> Values:
         result = function(*args)
+        if not has_nan(result.value if type(result) is Jet else result):
+            return result
+        if support is not None:
+            for end, way in zip(support(*map(value_of, args[1:])), (1, -1), strict=True):
+                limit = functools.partial(_log_limit, function, way)
+                result = patched(result, np.isnan(value_of(result)) & (args[0] == end), limit, *args)
         if has_nan(value_of(result)):
             warn_inaccurate(f"{name} could not be computed for some of its input, and is NaN there")
         return result
@@ -26,7 +43,7 @@ def reporting_nan(name: str, function: Function) -> Function:
     return reporting
 
 
-def _extremes(x: Values) -> tuple[Values, Values]:
+def extremes(x: Values) -> tuple[Values, Values]:
     """The least and greatest entries, NaN if any is."""
     return (x.item(x.argmin()), x.item(x.argmax())) if x.ndim else (x, x)
 
@@ -40,14 +57,43 @@ class LawFunctions:
     support: Function
     never: Function | None
     formulas: dict[str, Function]
+    sharp: Sequence[str]
+
+    @functools.cached_property
+    def rules(self) -> dict[str, Function]:
+        """The probability functions, by name."""
+        rules: dict[str, Function] = {"logpdf": self.logpdf, "pdf": self.pdf}
+        for name in ("cdf", "sf", "logcdf", "logsf"):
+            rules[name] = functools.partial(self.tail, name.endswith("sf"), name.startswith("log"))
+        return rules
+
+    @functools.cached_property
+    def rules_inside(self) -> dict[str, Function]:
+        """The same, for points strictly inside the support."""
+        return {
+            "logpdf": self.formulas.get("logpdf", self.logpdf),
+            "pdf": lambda *args: np.exp(self._formula("logpdf")(*args)),
+            "cdf": functools.partial(self._tail_inside, False),
+            "sf": functools.partial(self._tail_inside, True),
+            "logcdf": functools.partial(self._log_tail_inside, False, NEAR_CERTAIN),
+            "logsf": functools.partial(self._log_tail_inside, True, NEAR_CERTAIN),
+        }
 
     def ends(self, parameters: Sequence[Values]) -> Values:
         return self.support(*(map(value_of, parameters) if Jet in map(type, parameters) else parameters))
 
+    def encloses(self, x: Values, parameters: Sequence[Values]) -> bool:
+        """Whether `rules_inside` hold at all of a flat x, for scalar parameters."""
+        lo, hi = self.support(*parameters)
+        least, greatest = x.item(x.argmin()), x.item(x.argmax())
+        if not self.whole:
+            return bool(lo < least and greatest < hi)
+        return bool(-np.inf < least >= lo and greatest < hi and (x.dtype.kind == "i" or identical(np.floor(x), x)))
+
     def _on_support(self, formula: Function, outside: float, x: Values, parameters: Sequence[Values]) -> Values:
         lo, hi = self.ends(parameters)
         if is_scalar(lo) and is_scalar(hi):
-            least, greatest = _extremes(x)
+            least, greatest = extremes(x)
             within = lo <= least and greatest <= hi and -np.inf < least and greatest < np.inf
             if within and (not self.whole or identical(np.floor(x), x)):
                 return formula(x, *parameters)
@@ -72,7 +118,7 @@ class LawFunctions:
         if name not in self.formulas:
             return log1mexp(self._formula(other)(x, *parameters))
         value = self.formulas[name](x, *parameters)
-        if other not in self.formulas:
+        if other not in self.formulas or name in self.sharp:
             return value
         return patched(value, value > limit, lambda *args: log1mexp(self.formulas[other](*args)), x, *parameters)
 
@@ -91,16 +137,12 @@ class LawFunctions:
 
     def tail(self, upper: bool, log: bool, x: Values, *parameters: Values) -> Values:
         """P(X > x) if upper, else P(X <= x), or its log."""
-        inside = (
-            functools.partial(self._log_tail_inside, upper, NEAR_CERTAIN)
-            if log
-            else functools.partial(self._tail_inside, upper)
-        )
+        inside = self.rules_inside[("logsf" if upper else "logcdf") if log else "sf" if upper else "cdf"]
         if self.whole:
             x = np.floor(x)
         lo, hi = self.ends(parameters)
         if is_scalar(lo) and is_scalar(hi):
-            least, greatest = _extremes(x)
+            least, greatest = extremes(x)
             if (lo < least or (self.whole and -np.inf < lo == least)) and greatest < hi:
                 return inside(x, *parameters)
         started = x > lo if self.kind == "continuous" else (x >= lo) & (x > -np.inf)

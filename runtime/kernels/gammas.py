@@ -1,11 +1,12 @@
 """Ratios of gamma functions, and the densities made of them, without cancellation."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.control import branch, identical, is_scalar, patched, replaced, with_last_axis
+from fecund.runtime.kernels.control import branch, common_shape, identical, is_scalar, patched, replaced, with_last_axis
 from fecund.runtime.kernels.jets import Jet, Values, has_jets, value_of, with_value
 from fecund.runtime.kernels.logspace import BERNOULLI_NUMBERS, horner, log1p_excess, log1p_ratio, times
 
@@ -17,6 +18,9 @@ _DIGAMMA_SERIES = tuple(-b / (2 * k) for k, b in enumerate(BERNOULLI_NUMBERS[:7]
 _SADDLE_FROM = 16
 _TABLED_COUNTS = np.arange(2048.0)
 _TABLED_STEPS = _TABLED_COUNTS - 1
+# Summing term by term beats Stirling's series for counts this small, or for this few terms in all.
+_SUMMED_UP_TO = 16
+_SUMMED_TERMS = 30000
 
 
 def _stirling_remainder(z: Values) -> Values:
@@ -102,16 +106,30 @@ def _small_rising_ratio(odds: Values, scale: Values, n: Values) -> Values:
     return _large_rising_ratio(a / (b + _STIRLING_FROM), 1 / (b + _STIRLING_FROM), n) - shifts
 
 
+def _tabled_rising_ratio(odds: Values, scale: Values, whole: Values, largest: int) -> Values:
+    terms = np.log1p(odds / (1.0 + _TABLED_STEPS[: largest + 1] * scale))
+    if isinstance(terms, Jet):
+        return terms.linear(lambda entry: _falling_totals(entry.copy())[whole])
+    return _falling_totals(terms)[whole]
+
+
+def _summed_rising_ratio(odds: Values, scale: Values, whole: Values, largest: int) -> Values:
+    steps = _TABLED_COUNTS[:largest]
+    terms = np.log1p(with_last_axis(odds) / (1.0 + steps * with_last_axis(scale)))
+    return 0.0 - np.sum(np.where(steps < whole[..., None], terms, 0.0), axis=-1)
+
+
 def log_rising_ratio(odds: Values, scale: Values, n: Values) -> Values:
     """log((b)_n / (a + b)_n), from odds = a / b and scale = 1 / b. It is smooth at scale = 0."""
-    if is_scalar(odds) and is_scalar(scale) and not isinstance(n, Jet) and (counts := np.asarray(n, float)).size:
+    if not isinstance(n, Jet) and (counts := np.asarray(n, float)).size:
         whole = counts.astype(np.intp)
         # One comparison shows that every count is whole and in the table.
         if identical(_TABLED_COUNTS.take(whole, mode="clip"), counts):
-            terms = np.log1p(odds / (1.0 + _TABLED_STEPS[: whole.item(whole.argmax()) + 1] * scale))
-            if isinstance(terms, Jet):
-                return terms.linear(lambda entry: _falling_totals(entry.copy())[whole])
-            return _falling_totals(terms)[whole]
+            largest = whole.item(whole.argmax())
+            if is_scalar(odds) and is_scalar(scale):
+                return _tabled_rising_ratio(odds, scale, whole, largest)
+            if largest <= _SUMMED_UP_TO or largest * math.prod(common_shape(odds, scale, whole)) <= _SUMMED_TERMS:
+                return _summed_rising_ratio(odds, scale, whole, largest)
     return branch(scale * _STIRLING_FROM > 1, _small_rising_ratio, _large_rising_ratio, odds, scale, n)
 
 

@@ -1,7 +1,7 @@
 """Logs of the regularised incomplete gamma and beta functions.
 
-SciPy gives the value where it is reliable. Elsewhere, and for derivatives, the smaller tail is the density at the
-point times a smooth integral, and the larger tail is its complement.
+SciPy gives the value where it is reliable. Elsewhere, and for derivatives by a shape, the smaller tail is the
+density at the point times a smooth integral, and the larger tail is its complement.
 """
 
 import functools
@@ -12,7 +12,7 @@ from scipy import special
 from fecund.runtime.kernels.control import branch, fallback, patched, replaced
 from fecund.runtime.kernels.gammas import beta_imbalance, log_beta_density, log_gamma_density
 from fecund.runtime.kernels.hypergeometric import log_if_normal
-from fecund.runtime.kernels.jets import Values, has_jets, value_of
+from fecund.runtime.kernels.jets import Jet, Values, has_jets, value_of
 from fecund.runtime.kernels.logspace import expm1_excess, log1mexp
 from fecund.runtime.kernels.quadrature import log_integral
 
@@ -43,13 +43,25 @@ def _careful_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
     return replaced(value, ((y == np.inf) & (a > 0)) | ((a == 0) & (y >= 0)), -np.inf if upper else 0.0)
 
 
+def _tail_from_density(at: Jet, log_tail: Values, sign: int, log_density: Values, score: Values) -> Jet:
+    """A log tail as a function of its limit alone, given the log density there and its slope. NaN if that overflows."""
+    slope = sign * np.exp(log_density - log_tail)
+    bend = score - slope
+    return at.chain(replaced(log_tail, ~np.isfinite(bend), np.nan), slope, bend, relative=True)
+
+
 def _log_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
     careful = functools.partial(_careful_gamma_tail, upper)
-    if has_jets(a, y):
+    if isinstance(a, Jet):
         return careful(a, y)
     own, other = (special.gammaincc, special.gammainc) if upper else (special.gammainc, special.gammaincc)
 
     def quick(a: Values, y: Values) -> Values:
+        if isinstance(y, Jet):
+            log = quick(a, y.value)
+            # Far into the upper tail the second derivative cancels.
+            log = replaced(log, upper & (log < -40), np.nan)
+            return _tail_from_density(y, log, -1 if upper else 1, log_gamma_density(a, y.value), (a - 1) / y.value - 1)
         value = own(a, y)
         return patched(log_if_normal(value), value > 0.95, lambda a, y: np.log1p(-other(a, y)), a, y)
 
@@ -107,10 +119,16 @@ def _careful_beta_p(a: Values, b: Values, u: Values, v: Values) -> Values:
 
 def log_beta_p(a: Values, b: Values, u: Values, v: Values) -> Values:
     """log P(U <= u) for a Beta(a, b) variable, where v = 1 - u."""
-    if has_jets(a, b, u, v):
+    if has_jets(a, b) or has_jets(u) != has_jets(v):
         return _careful_beta_p(a, b, u, v)
 
     def quick(a: Values, b: Values, u: Values, v: Values) -> Values:
+        if isinstance(u, Jet):
+            limit, u, v = u, u.value, value_of(v)
+            log = quick(a, b, u, v)
+            # The second derivative cancels by about this factor.
+            log = replaced(log, (a + b) * log < -1e4, np.nan)
+            return _tail_from_density(limit, log, 1, log_beta_density(a, b, u, v), (a - 1) / u - (b - 1) / v)
         value = _scipy_beta_p(a, b, u, v)
         log = replaced(np.log(value), value < 1e-200, np.nan)
         return patched(log, value > 0.95, lambda *args: np.log1p(-_scipy_beta_p(*args)), b, a, v, u)

@@ -66,17 +66,31 @@ def _check_domain(name: str, domain: Domain, value: Values) -> None:
         raise ValueError(f"{name} must be {'a whole number ' if integer else ''}in {interval}, not {found!r}")
 
 
+def plain_parameters(
+    domains: dict[str, Domain], relations: Sequence[tuple[str, Function]], given: Sequence[Values]
+) -> list[Values] | None:
+    """The parameters as numbers, if a glance shows that they are valid scalars."""
+    parameters = []
+    for domain, value in zip(domains.values(), given, strict=False):
+        if type(value) not in PLAIN_NUMBERS or not domain[0] < value < domain[1] or (domain[4] and value % 1):
+            return None
+        parameters.append(np.float64(value))
+    for _, holds in relations:
+        if not holds(*parameters):
+            return None
+    return parameters if len(given) == len(domains) else None
+
+
 def checked_parameters(
     domains: dict[str, Domain], relations: Sequence[tuple[str, Function]], given: Sequence[Values]
 ) -> tuple[list[Values], bool]:
     """The parameters as numbers, and whether all are scalars other than NaN. Raises ValueError for a wrong one."""
+    if (parameters := plain_parameters(domains, relations, given)) is not None:
+        return parameters, True
     if len(given) != len(domains):
         raise TypeError(f"expected the parameters ({', '.join(domains)}), but got {len(given)} values")
     parameters, simple = [], True
     for (name, domain), value in zip(domains.items(), given, strict=False):
-        if type(value) in PLAIN_NUMBERS and domain[0] < value < domain[1] and not domain[4]:
-            parameters.append(np.float64(value))
-            continue
         numbers = as_numbers(value, name)
         for _, (block,) in float_blocks([numbers], numbers.shape, LARGE_BLOCK):
             _check_domain(name, domain, block)

@@ -9,9 +9,10 @@ import functools
 
 import numpy as np
 
-from fecund.runtime.kernels.control import EPSILON, assembled, branch, common_shape, expanded, replaced
+from fecund.runtime.kernels.control import EPSILON, assembled, branch, common_shape, expanded, fallback, replaced
 from fecund.runtime.kernels.interpolation import chebyshev_rule
 from fecund.runtime.kernels.jets import Function, Values, with_value
+from fecund.runtime.kernels.lines import log_totals_along_line
 from fecund.runtime.kernels.panels import PANEL_NODES, PanelRule, adaptive_totals
 from fecund.runtime.kernels.terms import (
     NEGLIGIBLE,
@@ -38,6 +39,12 @@ def _grid_nodes(index: Values) -> tuple[Values, Values]:
     """t, and its derivative, at a possibly fractional index into the coarse grid."""
     s = (index - _GRID_REACH) / 8
     return 4 * np.sinh(s)[None, :], np.cosh(s) / 2
+
+
+@functools.cache
+def _fine_grid() -> tuple[Values, Values]:
+    nodes, slopes = _grid_nodes(np.arange(0, _GRID.size - 1, 1 / 16))
+    return nodes, slopes / 16
 
 
 @functools.cache
@@ -193,7 +200,9 @@ def _integrand_at(
 
 def _integral(f: Function, signed: bool, lo: Values, hi: Values, *args: Values) -> Values:
     def over(ends: str, integrand: Function, *args: Values) -> Values:
-        return by_rows(_integrate_rows, functools.partial(_integrand_at, integrand, signed, ends), args, signed)
+        at = functools.partial(_integrand_at, integrand, signed, ends)
+        quick = np.nan if signed else log_totals_along_line(at, args, *_fine_grid())
+        return fallback(quick, lambda *args: by_rows(_integrate_rows, at, args, signed), *args)
 
     def unbounded(u: Values, below: Values, above: Values, *args: Values) -> Values:
         return f(u, np.float64(np.inf), np.float64(np.inf), *args)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fecund.runtime.kernels.control import (
+    EPSILON,
     assembled,
     common_shape,
     expanded,
@@ -144,6 +145,10 @@ def with_straight_tail(terms: Terms, totals: Values, rows: Values, at_nodes: Val
     size = log + np.log(abs(factor)) if terms.signed else log
     steps = abs(np.diff(positions))
     earlier, slope = ((size[:, k] - size[:, k + 1]) / steps[:, k] for k in (0, 1))
+    # The slope of a log this large is lost in its rounding, and the tail cannot change its leading 13 digits.
+    height = value_of(size)[:, 2]
+    drowned = (height < -1e14) & (value_of(slope) * steps[:, 1] > 16 * EPSILON * height)
+    earlier, slope = (replaced(each, drowned, 1.0) for each in (earlier, slope))
     slope = replaced(slope, slope < 1e-13, np.nan)
     tail = factor[:, 2] * np.exp(log[:, 2]) / slope if terms.signed else log[:, 2] - np.log(slope)
     both = joined(terms.signed, totals[rows], tail)

@@ -245,3 +245,18 @@ def test_sampling_helpers():
     hi = np.tile([0.5, 1e-9], 1000)
     between = k.draw_between(rng, 2000, 0.0, hi, lambda rng, size, lo, hi: rng.random(size), UNIFORM, 0.0, hi)
     assert stats.kstest(between / hi, "uniform").pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("logpdf", "limit"),
+    [
+        (lambda x, a: -a / x - 2 * np.log(x), 0),
+        (lambda x, a: -np.log(x) - (np.log(x) / 20) ** 2, 0),
+        (lambda x, a: np.log(-np.expm1(-a * x)) - np.log(x), 3),
+        (lambda x, a: np.log(-np.expm1(-a * x)) - 1.5 * np.log(x), np.inf),
+    ],
+)
+def test_a_density_that_is_indeterminate_at_an_end_takes_its_limit(logpdf, limit):
+    law = k.Distribution(domains={"a": POSITIVE}, kind="continuous", support=lambda a: (0, np.inf), logpdf=logpdf)
+    assert_allclose([law.pdf(0, 3), law.pdf([0, 1], 3)[0], law.pdf(0, [3, 4])[0]], limit, rtol=1e-12)
+    assert np.isfinite(law.grad("logpdf", [0, 1], 3)).all()

@@ -61,7 +61,19 @@ def test_cancellation_gives_nan_and_falls_back():
     assert_allclose(k.fallback(quick, lambda gap, c: c * k.log1mexp(-gap), gap, 1.0), k.log1mexp(-gap))
     assert_allclose(k.log_signed_sum((1, 0.0), (-1, -1e-9), checked=False), np.log(1e-9), rtol=1e-7)
     assert_array_equal(k.checked_sum(np.array([0, 1, 1]), np.array([0, -0.5, -0.999])), [0, 0.5, np.nan])
-    assert np.isnan(k.checked_sum(k.Jet.variable(1.0, 0, 1), -0.95).value)
+    a = k.Jet.variable(1.0, 0, 1)
+    assert np.isnan(k.checked_sum(a, -0.95 - 0.9999 * (a - 1)).value)
+    assert k.checked_sum(a, -0.95).first[0] == 1
+
+
+@pytest.mark.parametrize("gap", 10.0 ** np.arange(-3, 0, 0.125))
+def test_derivatives_that_survive_a_checked_sum_are_accurate(gap):
+    a, b = k.Jet.variable(1 + gap, 0, 2), k.Jet.variable(1.0, 1, 2)
+    quick = k.log_signed_sum((1 / (a - b), -b), (1 / (b - a), -a))
+    careful = k.log_exp_slope(-a, -b, a - b)
+    found = k.fallback(quick, lambda: careful)
+    for key, entry in careful.second.items():
+        assert_allclose(found.second[key], entry, rtol=2e-11)
 
 
 def test_branch_sees_only_its_own_entries():
@@ -226,3 +238,27 @@ def test_bell_ignores_terms_of_higher_order():
     assert_array_equal(
         k.bell(np.array([2, 3, 3]), np.array([1, 1, 2]), lambda i: np.inf if i > 2 else i), [2, np.inf, 6]
     )
+
+
+@pytest.mark.parametrize("a", [0.01, 1.001, 4.0, 250.0])
+def test_derivatives_by_the_limit_alone_agree_with_those_by_shape_too(a):
+    shape, y = k.Jet.variable(a, 1, 2), k.Jet.variable(a * np.array([1e-30, 1e-3, 0.5, 1, 2, 9, 80]), 0, 2)
+    u = k.Jet.variable(np.array([1e-30, 1e-3, 0.3, 0.9, 1 - 2.0**-30]), 0, 2)
+    for tail in (
+        lambda a: k.log_gamma_p(a, y),
+        lambda a: k.log_gamma_q(a, y),
+        lambda a: k.log_beta_p(a, 3.5, u, 1 - u),
+        lambda a: k.log_beta_p(3.5, a, u, 1 - u),
+    ):
+        quick, careful = tail(a), tail(shape)
+        assert_allclose(quick.first[0], careful.first[0], rtol=1e-10, atol=1e-290)
+        assert_allclose(quick.second[0, 0], careful.second[0, 0], rtol=1e-8, atol=1e-290)
+
+
+def test_rising_ratios_for_arrays_of_parameters_agree_with_scalar_ones():
+    odds, scale, n = np.array([1e-9, 0.4, 30.0]), np.array([0.0, 0.1, 7.0]), np.arange(14.0)
+    together = k.log_rising_ratio(k.Jet.variable(odds[:, None], 0, 2), k.Jet.variable(scale[:, None], 1, 2), n)
+    for row in range(3):
+        alone = k.log_rising_ratio(k.Jet.variable(odds[row], 0, 2), k.Jet.variable(scale[row], 1, 2), n)
+        assert_allclose(together[row].value, alone.value, rtol=1e-14)
+        assert_allclose(together[row].second[0, 1], alone.second[0, 1], rtol=1e-13)
