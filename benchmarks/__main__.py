@@ -1,0 +1,29 @@
+"""Run benchmarks, each of which prints Markdown tables: `python -m benchmarks [NAME ...]`."""
+
+import argparse
+import importlib
+import importlib.util
+import sys
+
+NAMES = ("speed", "derivation", "accuracy", "fitting", "schedules", "soundness")
+PEERS = {"speed": ("surpyval",), "accuracy": ("surpyval",), "fitting": ("surpyval", "lifelines")}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure fecund beside its peers.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}; all by default")
+    names = parser.parse_args().names or NAMES
+    for name in names:
+        if name not in NAMES:
+            parser.error(f"there is no benchmark {name!r}; choose from {', '.join(NAMES)}")
+        if missing := [peer for peer in PEERS.get(name, ()) if not importlib.util.find_spec(peer)]:
+            parser.error(f"{name} needs {' and '.join(missing)}: pip install -e '.[benchmarks]'")
+    del sys.argv[1:]  # A benchmark may read options of its own.
+    for name in names:
+        print(f"## {name}\n", flush=True)
+        importlib.import_module(f"benchmarks.{name}").main()
+        print(flush=True)
+
+
+if __name__ == "__main__":
+    main()
