@@ -286,8 +286,8 @@ class _Builder:
         for condition in kept:
             if condition.free_symbols <= set(fixed) and not is_true(condition, fixed):
                 raise InputError(f"In at: the values break the condition {text_of(condition)}.")
-        if not self.model:
-            self.whole |= counts_in(sides) & symbols
+        # A printed sum does not make a model's parameter whole: it holds only if the parameter is.
+        self.whole |= counts_in(sides[0] if self.model else sides) - set(self.parameters)
         for symbol in sp.ordered(self.whole & set(fixed)):
             if symbol in self.parameters and not fixed[symbol].is_Integer:
                 raise InputError(f"In at: {symbol} must be a whole number.")

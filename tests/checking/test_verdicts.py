@@ -61,6 +61,11 @@ def test_a_pmf_is_judged_on_its_support():
     assert verify("12*Geometric(p)", "pmf(x)", "p*(1 - p)^(x/12)").verdict == "wrong"
 
 
+def test_the_end_of_a_sum_is_whole():
+    assert verify("Geometric(p)", "Sum(pmf(k), (k, 1, n))", "1 - (1 - p)^n").verdict == "holds"
+    assert "Integers" in str(verify("Gamma(n, 1)", "sf(t)", "Sum(exp(-t)*t^k/k!, (k, 0, n - 1))").condition)
+
+
 def test_moments_of_any_order():
     assert verify("Gamma(a, b)", "moment(k)", "gamma(a + k)/(b^k*gamma(a))").verdict == "holds"
     assert verify("Gamma(a, b)", "moment(k)", "a^k/b^k").verdict == "wrong"
