@@ -54,7 +54,7 @@ def register(commands: Commands) -> None:
     group.add_argument("--start", action="append", default=[], metavar="a=1,b=2", help="one more starting point")
     add_where(parser)
 
-    group = parser.add_argument_group("the table (a column with the option's name is found unasked)")
+    group = parser.add_argument_group("the table (columns with the usual names are found unasked)")
     for role, meaning in _COLUMNS.items():
         group.add_argument(f"--{role}", metavar="COL", help=meaning)
     group.add_argument("--entry", type=_number_or_column, metavar="T|COL", help="only waits over T could be seen")

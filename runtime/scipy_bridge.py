@@ -140,9 +140,8 @@ class _Protocol:
 
     def __init__(self, functions: Functions) -> None:
         self._functions = functions
-        self.parameters = {
-            name: {"endpoints": domain[:2], "inclusive": domain[2:4]} for name, domain in functions.DOMAINS.items()
-        }
+        domains = {name: {"endpoints": ends[:2], "inclusive": ends[2:4]} for name, ends in functions.DOMAINS.items()}
+        self.parameters = domains or ()  # SciPy fails on an empty dictionary.
         # SciPy's ends are open unless declared closed, which would make the density 0 at the start of a wait.
         self.support = {"endpoints": (partial(self._end, 0), partial(self._end, 1)), "inclusive": (True, True)}
         for theirs, ours in _NEWER_NAMES.items():

@@ -61,6 +61,7 @@ def test_make_distribution():
     assert [law.ccdf(2), law.icdf(0.3), law.variance()] == approx([theirs.sf(2), theirs.ppf(0.3), theirs.var()])
     assert law.sample(2000, rng=np.random.default_rng(0)).mean() == approx(0.8, rel=0.1)
     assert stats.truncate(law, ub=2).cdf(1) == approx(theirs.cdf(1) / theirs.cdf(2))
+    assert stats.make_distribution(scipy_protocol("Exponential(1)"))().ccdf(1) == approx(np.exp(-1))
 
 
 def test_refusals():
