@@ -124,6 +124,12 @@ def value_of_product(rewriter: "Rewriter", product: sp.Expr) -> sp.Expr:
     factors = sp.Mul.make_args(product)
     # Large and small positive factors meet as logarithms, where they cannot overflow.
     wide = [f for f in factors if _is_wide(f) and not f.has(Draw) and facts.sign(f) == 1]
+    sums = [
+        f for f in factors if f.is_Add and any(_is_wide(part) for term in f.args for part in sp.Mul.make_args(term))
+    ]
+    if wide and len(sums) == 1 and sums[0].has(sp.gamma):
+        rest = sp.Mul(*(factor for factor in factors if factor not in (*wide, *sums)))
+        return rewriter.value(rest) * rewriter.value(sp.Add(*(sp.Mul(*wide) * term for term in sums[0].args)))
     if len(wide) > 1 or (wide and wide[0].is_Pow):
         rest = sp.Mul(*(factor for factor in factors if factor not in wide))
         return rewriter.value(rest) * exponential(rewriter.log(sp.Mul(*wide)).code)

@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from fecund.derive.symbolic.functions import PhiInverse, Probability
-from fecund.derive.symbolic.nodes import Node
+from fecund.derive.symbolic.nodes import Node, symbols_of
 
 
 class Call(Node):
@@ -52,7 +52,7 @@ class Local(Node):
     def free_symbols(self) -> set[sp.Symbol]:
         body, own, _, assignments = self.args
         assigned = {pair[0] for pair in assignments}
-        return set(body.free_symbols | assignments.free_symbols) - set(own) - assigned
+        return set(symbols_of(body) | symbols_of(assignments)) - set(own) - assigned
 
 
 class Part(Node):

@@ -59,8 +59,8 @@ def _gammas(above: list[sp.Expr], below: list[sp.Expr]) -> Powers:
     return powers
 
 
-def _shares(powers: Powers, shapes: tuple[sp.Expr, ...]) -> list[Powers] | None:
-    """For each shape, the bases that are raised to it, with how many times over."""
+def _shares(powers: Powers, shapes: tuple[sp.Expr, ...]) -> Iterator[list[Powers]]:
+    """For each shape, the bases that are raised to it, with how many times over: as each choice of symbols sees it."""
     symbols = sorted_symbols(sp.Tuple(*shapes))
     for chosen in combinations(symbols, len(shapes)):
         slopes = sp.Matrix([[shape.diff(symbol) for shape in shapes] for symbol in chosen])
@@ -72,18 +72,16 @@ def _shares(powers: Powers, shapes: tuple[sp.Expr, ...]) -> list[Powers] | None:
                 continue
             amounts = slopes.adjugate() * sp.Matrix([exponent.diff(symbol) for symbol in chosen]) / determinant
             for share, amount in zip(shares, map(factored, amounts), strict=True):
-                if amount.free_symbols & set(chosen):
-                    return None
                 include(share, {base: amount})
-        return shares if all(shares) else None
-    return None
+        if all(shares) and not any(amount.free_symbols & set(chosen) for share in shares for amount in share.values()):
+            yield shares
 
 
 def _beta_densities(powers: Powers, above: list[sp.Expr], below: list[sp.Expr], facts: Facts) -> Iterator[Match]:
     for total in above:
         for a, b in combinations(below, 2):
-            shares = _shares(powers, (a, b)) if _difference(total, a + b).is_Integer else None
-            if shares and factored(sp.Add(*map(product_of, shares)) - 1) == 0:
+            options = _shares(powers, (a, b)) if _difference(total, a + b).is_Integer else ()
+            if shares := next((o for o in options if factored(sp.Add(*map(product_of, o)) - 1) == 0), None):
                 kernel = _gammas([a + b], [a, b])
                 include(kernel, shares[0], a - 1)
                 include(kernel, shares[1], b - 1)
@@ -93,10 +91,9 @@ def _beta_densities(powers: Powers, above: list[sp.Expr], below: list[sp.Expr], 
 def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iterator[Match]:
     exponent = expanded(powers.get(sp.E, sp.S.Zero))
     for shape in below:
-        shares = _shares(powers, (shape,))
-        if shares and size_of(expanded(exponent + (y := product_of(shares[0])))) < size_of(exponent) + (
-            exponent.is_Atom
-        ):
+        for shares in _shares(powers, (shape,)):
+            if size_of(expanded(exponent + (y := product_of(shares[0])))) >= size_of(exponent) + exponent.is_Atom:
+                continue
             kernel = {**_gammas([], [shape]), sp.E: -y}
             include(kernel, shares[0], shape - 1)
             yield Match("log_gamma_density", (shape, y), kernel)

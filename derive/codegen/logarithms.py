@@ -30,7 +30,8 @@ def log_of_rational(rewriter: "Rewriter", base: sp.Expr) -> Log:
     if side and not base.has(Held):
         if (1 - base).is_Symbol and 1 - base not in rewriter.ranges:
             return Log(call("np.log1p", base - 1), True)
-        above, below = (rewriter.safely(part, log=False) for part in factored(base**side - 1).as_numer_denom())
+        excess = product_of(powers_of(base**side - 1, rewriter.facts))
+        above, below = (rewriter.safely(part, log=False) for part in excess.as_numer_denom())
         if above and below:
             return Log(side * call("np.log1p", above.code / below.code), True)
     return Log(call("np.log", rewriter.value(base)))
@@ -169,7 +170,9 @@ def _grouped(powers: Powers, facts: Facts) -> list[tuple[sp.Expr, sp.Expr]]:
         weight, key = expanded(exponent).as_coeff_Add()[1].as_ordered_terms()[0].as_coeff_Mul()
         for other in symbolic:
             share = expanded(powers.get(other, ZERO)).as_coefficients_dict().get(key, ZERO) / weight
-            if share.is_Integer and share != 0 and not isinstance(other, Held) and not isinstance(lead, Held):
+            # A base that can be zero must go whole, or its two logarithms would be infinite and opposed.
+            goes_safely = facts.is_positive(other) or expanded(powers.get(other, ZERO) - share * exponent) == 0
+            if share.is_Integer and share != 0 and goes_safely and not sp.Tuple(other, lead).has(Held):
                 base *= other**share
                 include(powers, {other: -share * exponent})
         groups.append((base, exponent))

@@ -62,7 +62,7 @@ def _source(derivation: Derivation, standalone: bool) -> str:
         )
         prior.arguments |= relations
         prior.finish("_MIXING", "DOMAINS")
-    mixing = draw and stem_of(draw.variable)
+    mixing = stem_of(draw.variable) if draw else None
 
     publics = public_functions(derivation, keywords, mixing)
     entry = next((e for e in CATALOGUE.values() if parse(e.full_text) == derivation.model), None)

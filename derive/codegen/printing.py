@@ -13,7 +13,7 @@ from sympy.printing.str import StrPrinter
 
 from fecund.derive.codegen.code import Call, Grouped, Keyword, Literal, Local, Part, Test
 from fecund.derive.symbolic.display import leading_positive, text_of
-from fecund.derive.symbolic.nodes import LEVEL, ORDER, stem_of
+from fecund.derive.symbolic.nodes import LEVEL, ORDER, stem_of, symbols_of
 from fecund.runtime import kernels
 
 _LINE = 100
@@ -121,7 +121,7 @@ class _Function(StrPrinter):
                 self.count(argument)
 
     def is_moving(self, expr: sp.Basic) -> bool:
-        return bool(expr.free_symbols & self.moving)
+        return not symbols_of(expr).isdisjoint(self.moving)
 
     def shortened(self, expr: sp.Basic) -> Any:
         """`expr` with names for its parts that are shared, long, or the same for every x."""

@@ -133,7 +133,7 @@ class Rewriter:
         expr = sp.S(expr)
         if expr.is_Symbol or expr.is_Number:
             return expr
-        if expr.has(nodes.RealPart, nodes.Undefined, sp.I) and not expr.has(Either):
+        if nodes.contains(expr, nodes.RealPart, nodes.Undefined) and not nodes.contains(expr, Either):
             raise NoKernel(type(expr).__name__)
         if is_constant(expr):
             return Literal(expr)
@@ -208,7 +208,7 @@ class Rewriter:
 
     def _structure(self, expr: sp.Expr, *, log: bool) -> Log:
         if isinstance(expr, Either):
-            return self._either(*expr.args, log)
+            return self._either(expr.args[0], expr.args[1], log)
         if isinstance(expr, Case):
             return self._case(expr, log)
         if isinstance(expr, nodes.Nonnegative):
@@ -265,7 +265,8 @@ class Rewriter:
             *(f for f in factors if nodes.is_costly(f) and not depends(f, variable) and self.facts.sign(f) == 1)
         )
         body = resolved(body / outside, inner.facts)
-        own, name, limits = (variable,), "series", [self.plain(lo), self.plain(hi)]
+        own: tuple[sp.Symbol, ...] = (variable,)
+        name, limits = "series", [self.plain(lo), self.plain(hi)]
         if isinstance(total, nodes.Int):
             ends = Ends(lo, hi, fresh("below"), fresh("above"))
             inner = replace(inner, ranges={**self.ranges, variable: ends})

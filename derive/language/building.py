@@ -218,9 +218,10 @@ class _Builder:
         ordered = _exceeds(hi, lo, scope.facts, strict=not is_whole)
         self.require(ordered, f"In {text}, the lower end must be below the upper.", scope)
         facts = assuming(scope.facts, ordered)
+        finite = converges(formula, X, lo, hi, facts, whole=is_whole)
+        facts = assuming(facts, finite)
         inside = facts.introducing(X, lo, hi, whole=is_whole)
         signed = for_all(above_zero(formula, inside, strict=False), X, lo, hi, facts, reached=(is_whole, is_whole))
-        finite = converges(formula, X, lo, hi, facts, whole=is_whole)
         for condition, fault in ((signed, "is negative somewhere"), (finite, "has an infinite total, not 1")):
             if not condition.has(UNDECIDED):
                 self.require(condition, f"The formula in {text} {fault}.", scope)

@@ -5,6 +5,7 @@ from random import Random
 from typing import Any
 
 import mpmath
+import numpy as np
 import sympy as sp
 
 from fecund.derive import limits
@@ -22,7 +23,8 @@ from fecund.runtime.errors import InputError
 _DIGITS = 12
 _TOLERANCE = 1e-9
 _REMEDY = " If its parameters have a narrower range, give it with where."
-_CIRCLE_POINTS, _CIRCLE_RADIUS, _COEFFICIENTS = 64, sp.Rational(1, 2), 24
+_CIRCLE_POINTS, _CIRCLE_RADIUS = 64, sp.Rational(1, 2)
+_ROUNDING = 1e-13
 
 Point = dict[sp.Symbol, sp.Expr]
 
@@ -94,21 +96,21 @@ def is_pgf(pgf: sp.Expr, facts: Facts, text: str) -> None:
     if at_one.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise InputError(f"The formula in {text} has no finite value at s = 1, where a PGF is 1.")
     _is_one(at_one, facts, f"The coefficients in {text} sum to")
-    turns = [mpmath.expjpi(mpmath.mpf(2 * step) / _CIRCLE_POINTS) for step in range(_CIRCLE_POINTS)]
+    circle = [
+        _CIRCLE_RADIUS * sp.exp(2 * sp.pi * sp.I * step / _CIRCLE_POINTS, evaluate=False)
+        for step in range(_CIRCLE_POINTS)
+    ]
     for point in sample_points(facts, 6 if pgf.free_symbols - {S} else 1):
-        fixed = in_sympy(pgf.xreplace(point), facts)
-        values = [complex(put(fixed, S, _CIRCLE_RADIUS * sp.sympify(turn)).evalf()) for turn in turns]
-        for power in (*range(_COEFFICIENTS), -1, -2):
-            term = (
-                sum(value * complex(turn) ** -power for value, turn in zip(values, turns, strict=True)) / _CIRCLE_POINTS
-            )
-            if not (abs(term.imag) < 1e-12 and term.real > -1e-12 and (power >= 0 or term.real < 1e-12)):
-                fault = (
-                    f"its coefficient of s^{power} is negative"
-                    if power >= 0 and term.real < 0
-                    else "it is no power series in s"
-                )
-                raise InputError(f"The formula in {text} is not a PGF: {fault}{_place(pgf, point)}.{_REMEDY}")
+        fixed, place = in_sympy(pgf.xreplace(point), facts), f"{_place(pgf, point)}.{_REMEDY}"
+        try:
+            terms = np.fft.fft([complex(evaluate(fixed, {S: s}, 15)) for s in circle]) / _CIRCLE_POINTS
+        except NotEvaluable:
+            terms = np.full(_CIRCLE_POINTS, np.nan)
+        # Negative powers of s show up at the far end of the transform.
+        if not (np.all(abs(terms.imag) < _ROUNDING) and np.all(abs(terms[-4:]) < _ROUNDING)):
+            raise InputError(f"The formula in {text} is not a PGF: it is no power series in s{place}")
+        for power in np.flatnonzero(terms.real < -_ROUNDING)[:1]:
+            raise InputError(f"The formula in {text} is not a PGF: its coefficient of s^{power} is negative{place}")
 
 
 def are_equal(stated: sp.Expr, exact: sp.Expr, facts: Facts, complaint: str) -> None:

@@ -127,7 +127,7 @@ class Model:
         return Model("sum", (as_term(other), self))
 
     def __sub__(self, other: Any) -> "Model":
-        return self + -as_term(other)
+        return self.__add__(-as_term(other))
 
     def __rsub__(self, other: Any) -> "Model":
         return Model("sum", (as_term(other), -self))
@@ -142,7 +142,7 @@ class Model:
     def __truediv__(self, divisor: Any) -> "Model":
         if as_formula(divisor) == 0:
             raise InputError("A law cannot be divided by zero.")
-        return self * (1 / as_formula(divisor))
+        return Model("scale", (1 / as_formula(divisor), self))
 
     def __rtruediv__(self, _: Any) -> "Model":
         raise InputError("A law cannot be a divisor. For the inverse of a variable, write mix(Constant(1/r), r=LAW).")

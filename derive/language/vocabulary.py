@@ -178,4 +178,4 @@ def birth_interval(amenorrhoea: Any, wait: Model, pause: Any, theta: Any = "thet
     `theta` is the chance that a pregnancy ends in a live birth. For a first birth, `amenorrhoea` is 0.
     """
     wait = _as_law(wait, "The wait of birth_interval")
-    return amenorrhoea + wait + compound(Geometric(theta) - 1, wait + pause) + 9
+    return Model("sum", (as_term(amenorrhoea), wait, compound(Geometric(theta) - 1, wait + pause), as_formula(9)))

@@ -27,7 +27,7 @@ def constant(value: sp.Expr, facts: Facts) -> Law:
 def affine(law: Law, facts: Facts, *, scale: sp.Expr = ONE, shift: sp.Expr = ZERO) -> Law:
     """The law of scale X + shift."""
     if isinstance(law, Affine):
-        law, scale, shift = law.base, scale * law.scale, scale * law.shift + shift
+        scale, shift, law = scale * law.scale, scale * law.shift + shift, law.base
     if scale == 0 or isinstance(law, Zero):
         law, scale = Zero(facts), ONE
     if facts.sign(scale) != 1 and law.never != 0:

@@ -88,7 +88,13 @@ def _poles(denominator: sp.Expr, facts: Facts) -> tuple[sp.Expr, dict[sp.Expr, i
         top, *rest = sp.Poly(base, _Z).all_coeffs()
         leading *= top**times
         monic = [factored(coefficient / top) for coefficient in rest]
-        roots = [-monic[0]] if len(monic) == 1 else _roots_of_quadratic(*monic, facts) if len(monic) == 2 else None
+        roots = (
+            [-monic[0]]
+            if len(monic) == 1
+            else _roots_of_quadratic(monic[0], monic[1], facts)
+            if len(monic) == 2
+            else None
+        )
         if roots is None:
             return None
         poles.update({root: poles.get(root, 0) + int(times) for root in roots})

@@ -17,11 +17,15 @@ from fecund.derive.symbolic.growth import converges, power_growth
 from fecund.derive.symbolic.nodes import (
     ORDER,
     At,
+    Case,
     Either,
     If,
     IfWhole,
     IfZero,
     Int,
+    Nonnegative,
+    Numerical,
+    RealPart,
     S,
     Sigma,
     X,
@@ -32,6 +36,7 @@ from fecund.derive.symbolic.nodes import (
     is_private,
     preferred,
     put,
+    rebuilt,
 )
 from fecund.derive.symbolic.products import powers_of, split_by
 from fecund.derive.symbolic.steps import Step, because, recording, used
@@ -130,7 +135,7 @@ class Law:
         """The mass, density, cdf or survival function in x, for x in the support."""
         if not {"mass": self.has_atoms, "density": self.has_density}.get(name, True):
             return ZERO
-        return resolved(self._formula(name), self.inside)
+        return _vouched_for(resolved(self._formula(name), self.inside), self.inside)
 
     def _formula(self, name: Probability) -> sp.Expr:
         if name in ("mass", "density"):
@@ -344,6 +349,19 @@ class Law:
     def chain(self, discrete: bool) -> Chain | None:
         """A Markov chain whose time to absorption has this law, if there is a small one."""
         return None
+
+
+def _vouched_for(formula: sp.Expr, facts: Facts) -> sp.Expr:
+    """Every rule for a probability adds up non-negative terms. Mark those whose sign cannot be proved again."""
+    if not is_costly(formula) or not depends(formula, X) or isinstance(formula, At | Numerical):
+        return formula
+    if isinstance(formula, Int | Sigma):
+        body, *rest = formula.args
+        return formula if body.has(RealPart) or facts.sign(formula) == 1 else formula.func(Nonnegative(body), *rest)
+    if isinstance(formula, Case):
+        arms = zip(formula.args[1:], facts.branches(formula), strict=True)
+        return formula.func(formula.args[0], *(_vouched_for(arm, known) for arm, known in arms))
+    return rebuilt(formula, lambda part: _vouched_for(part, facts))
 
 
 def shortest(difference: sp.Expr, facts: Facts) -> sp.Expr:

@@ -98,7 +98,7 @@ BINOMIAL = Family(
     from_sum=_binomial,
 )
 
-POISSON = Family(
+POISSON: Family = Family(
     "Poisson",
     {lam: NONNEGATIVE},
     (ZERO, oo),
@@ -156,7 +156,7 @@ WEIBULL = Family(
 )
 
 _wald_low, _wald_high = sqrt(lam / x) * (x - mu) / mu, sqrt(lam / x) * (x + mu) / mu
-WALD = Family(
+WALD: Family = Family(
     "Wald",
     {mu: POSITIVE, lam: POSITIVE},
     (ZERO, oo),
@@ -172,7 +172,7 @@ WALD = Family(
     from_sum=lambda precision, mu: (WALD, (mu, precision * mu**2)),
 )
 
-NORMAL = Family(
+NORMAL: Family = Family(
     "Normal",
     {mu: REAL, sigma: POSITIVE},
     (-oo, oo),

@@ -179,7 +179,7 @@ class Derivation(Mapping[str, Formula]):
             return None
         names = [self._unused(name) for name in ("m", "v")[: len(parameters)]]
         facts = assuming(law.facts, condition)
-        formulas = (tidied(moment(), facts) for moment in (lambda: law.moment(ONE), law.variance))
+        formulas = [tidied(law.variance() if index else law.moment(ONE), facts) for index in range(len(names))]
         found = moment_estimators(dict(zip(names, formulas, strict=False)), parameters, facts)
         return found and {parameter: in_sympy(value, Facts()) for parameter, value in found.items()}
 

@@ -17,6 +17,7 @@ from fecund.derive.symbolic.nodes import (
     Numerical,
     X,
     cases_in,
+    contains,
     depends,
     put,
     rebuilt,
@@ -30,13 +31,15 @@ def resolved(expr: sp.Basic, facts: Facts) -> Any:
     """`expr` without the branches that `facts` rule out."""
     if isinstance(expr, At):
         return At(*expr.args[:2], resolved(expr.args[2], facts), *expr.args[3:])
-    if not expr.has(Case, sp.Max, sp.Min, sp.floor) or isinstance(expr, Binder | Numerical):
+    if not contains(expr, Case, sp.Max, sp.Min, sp.floor) or isinstance(expr, Binder | Numerical):
         return expr
     if isinstance(expr, Case):
         test, then, otherwise = expr.args
         case = expr.func(resolved(test, facts), then, otherwise)
         if not isinstance(case, Case):
             return resolved(case, facts)
+        if isinstance(case, If) and (smooth := _without_floor(case.args[0], facts)):
+            return resolved(If(smooth[0], *case.args[1:][:: -1 if smooth[1] else 1]), facts)
         outcome = facts.settle(case)
         if outcome is not None:
             return resolved(case.args[1 if outcome else 2], facts)
@@ -54,7 +57,7 @@ def resolved(expr: sp.Basic, facts: Facts) -> Any:
 
 def taking(expr: sp.Basic, case: Case, outcome: bool) -> Any:
     """`expr`, given the outcome of the test of `case`."""
-    if not expr.has(Case) or isinstance(expr, Binder | Numerical):
+    if not contains(expr, Case) or isinstance(expr, Binder | Numerical):
         return expr
     if expr.func == case.func and expr.args[0] == case.args[0]:
         return taking(expr.args[1 if outcome else 2], case, outcome)
@@ -164,11 +167,27 @@ def either_way(
     gap: sp.Expr, facts: Facts, then: Callable[[Facts], sp.Expr], otherwise: Callable[[Facts], sp.Expr]
 ) -> sp.Expr:
     """`If(gap, then, otherwise)`, working out only the branches that can occur."""
+    if smooth := _without_floor(gap, facts):
+        return either_way(smooth[0], facts, *((otherwise, then) if smooth[1] else (then, otherwise)))
     if facts.is_positive(gap):
         return then(facts)
     if facts.is_nonnegative(-gap):
         return otherwise(facts)
     return If(gap, then(facts.given(gap)), otherwise(facts.given(-gap, strict=False)))
+
+
+def _without_floor(gap: sp.Expr, facts: Facts) -> tuple[sp.Expr, bool] | None:
+    """A test like floor(z) > 2 as one of z, which facts can hold, and whether its outcome is then the opposite."""
+    for term in sp.Add.make_args(gap):
+        side, rounded = term.as_coeff_Mul()
+        if (
+            isinstance(rounded, sp.floor)
+            and abs(side) == 1
+            and facts.is_whole(rest := gap - term)
+            and not rest.has(sp.floor)
+        ):
+            return (1 - rest - rounded.args[0], True) if side > 0 else (rest - rounded.args[0], False)
+    return None
 
 
 def _first_split(

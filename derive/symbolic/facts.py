@@ -313,7 +313,7 @@ class Facts:
 
     def _images(self, expr: sp.Expr) -> Iterator[sp.Expr]:
         """`expr` with each bounded symbol written in terms of a positive one, for each choice of its bounds."""
-        symbol = next((s for s in reversed(self.known) if s in expr.free_symbols and self._is_bounded(s)), None)
+        symbol = next((s for s in reversed(self.known) if nodes.depends(expr, s) and self._is_bounded(s)), None)
         if symbol is None:
             yield expr
             return
@@ -365,14 +365,14 @@ def linear(expr: sp.Expr, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
     """The slope and intercept of `expr` in `symbol`, if it is a straight line."""
     if expr == symbol:
         return sp.S.One, sp.S.Zero
-    if symbol not in expr.free_symbols:
+    if not nodes.depends(expr, symbol):
         return sp.S.Zero, expr
     if expr.is_Add:
         lines = [line for term in expr.args if (line := linear(term, symbol))]
         if len(lines) == len(expr.args):
             return sp.Add(*(line[0] for line in lines)), sp.Add(*(line[1] for line in lines))
     elif expr.is_Mul:
-        moving = [factor for factor in expr.args if symbol in factor.free_symbols]
+        moving = [factor for factor in expr.args if nodes.depends(factor, symbol)]
         if len(moving) == 1 and (line := linear(moving[0], symbol)):
             scale = sp.Mul(*(factor for factor in expr.args if factor != moving[0]))
             return scale * line[0], scale * line[1]

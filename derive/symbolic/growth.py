@@ -65,7 +65,7 @@ class _Term:
         size = {s: factored(self.size.get(s, 0) + other.size.get(s, sp.S.Zero)) for s in self.size | other.size}
         return _Term(self.coefficient * other.coefficient, {s: weight for s, weight in size.items() if weight != 0})
 
-    def __pow__(self, exponent: sp.Expr) -> "_Term":
+    def raised_to(self, exponent: sp.Expr) -> "_Term":
         return _Term(self.coefficient**exponent, {scale: weight * exponent for scale, weight in self.size.items()})
 
 
@@ -145,7 +145,7 @@ class _Expansion:
                 return _Term(expr.base)
             if depends(expr.exp, _T):
                 return self.lead_of_exponential(expr.exp * sp.log(expr.base))
-            return self.lead(expr.base) ** expr.exp
+            return self.lead(expr.base).raised_to(expr.exp)
         return self.lead_of_function(expr)
 
     def lead_of_sum(self, expr: sp.Expr) -> _Term:
@@ -154,7 +154,7 @@ class _Expansion:
             return _Term(sp.S.Zero)
         largest, best = leads[0]
         for part, term in leads[1:]:
-            trend = self.trend(_Term(sp.S.One, term.size) * _Term(sp.S.One, best.size) ** -1)
+            trend = self.trend(_Term(sp.S.One, term.size) * _Term(sp.S.One, best.size).raised_to(-1))
             if trend > 0:
                 largest, best = part, term
             elif trend == 0:

@@ -5,6 +5,7 @@ structure that rules match. These stand-ins stay as written. `display` turns the
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -16,6 +17,8 @@ ORDER = sp.Symbol("_order")
 LEVEL = sp.Symbol("_level")
 
 _serial = count()
+# Formulas share most of their parts, and SymPy's own cache is too small to keep them.
+cached = lru_cache(maxsize=30_000)
 
 
 def fresh(stem: str) -> sp.Symbol:
@@ -34,7 +37,25 @@ def sorted_symbols(expr: sp.Basic) -> list[sp.Symbol]:
 
 
 def depends(expr: sp.Basic, symbol: sp.Symbol) -> bool:
-    return symbol in expr.free_symbols
+    return symbol in symbols_of(expr)
+
+
+@cached
+def symbols_of(expr: sp.Basic) -> frozenset[sp.Symbol]:
+    """The free symbols."""
+    if expr.is_Add or expr.is_Mul or expr.is_Pow:
+        return frozenset().union(*map(symbols_of, expr.args))
+    return frozenset(expr.free_symbols)
+
+
+@cached
+def _classes_in(expr: sp.Basic) -> frozenset[type]:
+    return frozenset({type(expr)}).union(*map(_classes_in, expr.args))
+
+
+def contains(expr: sp.Basic, *classes: type) -> bool:
+    """`expr.has(*classes)`, but quick when it is asked of each part of a large formula in turn."""
+    return any(issubclass(found, classes) for found in _classes_in(expr))
 
 
 def put(expr: sp.Basic, symbol: sp.Symbol, value: Any) -> Any:
@@ -45,6 +66,10 @@ class Node(sp.Function):
     """A real number, whatever its arguments are."""
 
     is_commutative = True
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return set().union(*map(symbols_of, self.args))
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return sp.Derivative(self, symbol) if depends(self, symbol) else sp.S.Zero
@@ -72,19 +97,19 @@ class If(Case):
     def settle(test: sp.Expr) -> bool | None:
         if test.is_Add and test.has(sp.oo, -sp.oo):
             test = test.as_coeff_Add()[0] or test
-        return test.is_extended_positive if test.is_number else None  # type: ignore[no-any-return]
+        return test.is_extended_positive if test.is_number else None
 
 
 class IfZero(Case):
     @staticmethod
     def settle(test: sp.Expr) -> bool | None:
-        return test.is_zero if test.is_number else None  # type: ignore[no-any-return]
+        return test.is_zero if test.is_number else None
 
 
 class IfWhole(Case):
     @staticmethod
     def settle(test: sp.Expr) -> bool | None:
-        return test.is_integer if test.is_number else None  # type: ignore[no-any-return]
+        return test.is_integer if test.is_number else None
 
 
 class Either(Node):
@@ -101,7 +126,7 @@ class Binder(Node):
     @property
     def free_symbols(self) -> set[sp.Symbol]:
         body, variable, *rest = self.args
-        return set(body.free_symbols - {variable}).union(*(arg.free_symbols for arg in rest))
+        return set(symbols_of(body) - {variable}).union(*map(symbols_of, rest))
 
 
 class Int(Binder):
@@ -182,7 +207,7 @@ def is_private(symbol: sp.Symbol) -> bool:
 
 
 def is_costly(expr: sp.Basic) -> bool:
-    return bool(expr.has(Int, Sigma, Numerical))
+    return contains(expr, Int, Sigma, Numerical)
 
 
 def rebuilt(expr: sp.Basic, change: Callable[[Any], Any]) -> Any:
@@ -191,7 +216,7 @@ def rebuilt(expr: sp.Basic, change: Callable[[Any], Any]) -> Any:
     return expr if arguments == expr.args else expr.func(*arguments)
 
 
-@sp.cacheit  # type: ignore[untyped-decorator]
+@cached
 def preferred(expr: sp.Basic) -> Any:
     """`expr` in the form to show, which is also the form that further rules work on."""
     if isinstance(expr, Either | Nonnegative):
@@ -209,10 +234,11 @@ def cases_in(expr: sp.Basic) -> Iterator[Case]:
     """The cases of `expr`, outermost first, leaving out those inside integrals, sums and the like."""
     if isinstance(expr, Case):
         yield expr
-    if not isinstance(expr, Binder | Numerical):
+    if contains(expr, Case) and not isinstance(expr, Binder | Numerical):
         for argument in expr.args:
             yield from cases_in(argument)
 
 
+@cached
 def size_of(expr: sp.Basic) -> int:
     return 1 + sum(size_of(argument) for argument in expr.args)

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import fmpz_mpoly_ctx
 
+from fecund.derive.symbolic.nodes import cached
+
 _MAX_DEGREE = 24
 _MAX_TERMS = 4000
 _MAX_WRITTEN_TERMS = 120
@@ -60,8 +62,11 @@ def _is_inverse_root(expr: sp.Expr) -> bool:
     return bool(expr.is_Pow and expr.exp.is_Rational and expr.exp < 0 and not expr.base.is_Rational)
 
 
+_sort_key = cached(sp.default_sort_key)
+
+
 def as_fraction(expr: sp.Expr) -> Fraction:
-    variables = tuple(sorted(set(_variables(expr)), key=sp.default_sort_key))
+    variables = tuple(sorted(set(_variables(expr)), key=_sort_key))
     ring = fmpz_mpoly_ctx.get(("v", max(len(variables), 1)), "lex")
     generators, one = dict(zip(variables, ring.gens(), strict=False)), ring.constant(1)
 
@@ -89,7 +94,7 @@ def as_fraction(expr: sp.Expr) -> Fraction:
     return Fraction(*convert(expr), variables or (sp.S.One,))
 
 
-@sp.cacheit  # type: ignore[untyped-decorator]
+@cached
 def factor_list(total: sp.Add) -> tuple[tuple[sp.Expr, int], ...]:
     """The irreducible factors of a sum, with their exponents. A sum too large to write out is its own one factor."""
     if total.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
@@ -111,7 +116,7 @@ def factored(expr: sp.Expr) -> sp.Expr:
     return factored(expr.base) ** expr.exp if expr.is_Pow and expr.exp.is_Integer else expr
 
 
-@sp.cacheit  # type: ignore[untyped-decorator]
+@cached
 def expanded(expr: sp.Expr) -> sp.Expr:
     """`expr` with its products of sums multiplied out. Denominators and the insides of functions stay as they are."""
     if expr.is_Add:
@@ -128,6 +133,7 @@ def expanded(expr: sp.Expr) -> sp.Expr:
     return product
 
 
+@cached
 def sign_by_coefficients(expr: sp.Expr) -> int | None:
     """The sign of a rational function, if the coefficients of its factors show it. Symbols may be declared positive."""
     try:

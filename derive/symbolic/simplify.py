@@ -3,7 +3,7 @@
 import sympy as sp
 
 from fecund.derive.symbolic.facts import Facts, remembered
-from fecund.derive.symbolic.nodes import Binder, Case, Either, Held, Numerical, rebuilt, size_of
+from fecund.derive.symbolic.nodes import Binder, Case, Either, Held, Numerical, cached, rebuilt, size_of
 from fecund.derive.symbolic.products import Powers, powers_of, with_gammas_cancelled
 from fecund.derive.symbolic.rational import expanded, factored
 
@@ -123,7 +123,7 @@ def _terms(expr: sp.Expr) -> list[sp.Expr]:
     return terms
 
 
-@sp.cacheit  # type: ignore[untyped-decorator]
+@cached
 def is_rational(expr: sp.Expr) -> bool:
     if expr.is_Add or expr.is_Mul:
         return all(map(is_rational, expr.args))

@@ -129,7 +129,8 @@ def _averaged(model, values, quantity, breaks=()):
     """The law of total expectation, for a `mix` or a `mixture`; None for any other model."""
     if model.operation == "mix":
         kernel, variable, prior = model.arguments
-        if sum(part.operation == "mix" for part in model._walk()) > 1:
+        has_moving_ends = any(p.operation in ("scale", "Uniform") and variable in p.parameters for p in kernel._walk())
+        if has_moving_ends or sum(part.operation == "mix" for part in model._walk()) > 1:
             raise OutOfReach
         return expectation(prior, values, lambda drawn: quantity(kernel, {**values, variable: drawn}), breaks)
     if model.operation == "mixture":
@@ -269,11 +270,9 @@ def _survival_of_total(model, values, x):
         total = Model("sum", tuple(invertible))
         return mp.invertlaplace(lambda s: (1 - laplace(total, values, s)) / s, y, degree=16) if y > 0 else 1
 
-    return (
-        expectation(Model("sum", tuple(others)), values, lambda u: rest(x - u), [x])
-        if any(isinstance(term, Model) for term in others)
-        else rest(x - mp.fsum(number(term, values) for term in others))
-    )
+    if any(isinstance(term, Model) for term in others):
+        return 1 - expectation(Model("sum", tuple(others)), values, lambda u: 1 - rest(x - u), [x])
+    return rest(x - mp.fsum(number(term, values) for term in others))
 
 
 def _has_closed_transform(model):

@@ -1,5 +1,7 @@
 """Has Hypothesis hunt for a generated module's worst error against its formulas at high precision."""
 
+import warnings
+from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
 
 import mpmath as mp
@@ -12,6 +14,7 @@ from hypothesis import strategies as st
 
 from fecund.derive.symbolic.precise import NotEvaluable, evaluate
 from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.runtime.kernels import AccuracyWarning
 
 STEP = sp.Rational(1, 10**22)
 
@@ -89,9 +92,20 @@ def derivative_errors(subject, point, x):
     return errors
 
 
+@dataclass
+class Findings:
+    """The points that could be checked, each with its errors, and those at which the module warned instead."""
+
+    checked: list = field(default_factory=list)
+    warned: list = field(default_factory=list)
+
+    def errors(self):
+        return [error for *_, errors in self.checked for error, _ in errors.values()]
+
+
 def hunt(subject, measure, examples, decades, seconds=None):
-    """The worst error of each function, with where it was found, and the number of points that could be checked."""
-    worst, checked = {}, []
+    """Search parameters within `decades` powers of ten of one, and x out to tail probabilities of 1e-100."""
+    findings = Findings()
 
     @settings(
         max_examples=examples,
@@ -104,20 +118,20 @@ def hunt(subject, measure, examples, decades, seconds=None):
     @given(points(subject.formulas.domain, decades), st.integers(0, 120), st.booleans())
     def search(point, depth, is_upper):
         keywords, level = subject.keywords(point), 0.5 * 10 ** -((depth / 12) ** 2)
-        x = float((subject.module.isf if is_upper else subject.module.ppf)(level, **keywords))
-        lo, hi = subject.module.support(**keywords)
-        if not (1e-250 < abs(x) < 1e15 or (x == 0 and subject.formulas.whole)) or not (
-            lo < x < hi or subject.formulas.whole
-        ):
-            return
         try:
-            errors = within(seconds, measure, subject, point, x) if seconds else measure(subject, point, x)
-        except (NotEvaluable, OutOfTime):  # The reference could not be had.
-            return
-        checked.append((x, keywords, errors))
-        for name, (error, _) in errors.items():
-            worst[name] = max(worst.get(name, (-1.0,)), (error, x, keywords), key=lambda found: found[0])
-        target(float(np.log10(min(max([1e-18, *(error for error, _ in errors.values())]), 1e9))))
+            with warnings.catch_warnings(action="error", category=AccuracyWarning):
+                x = float((subject.module.isf if is_upper else subject.module.ppf)(level, **keywords))
+                lo, hi = subject.module.support(**keywords)
+                if not abs(x) < 1e15 or not (subject.formulas.whole or (lo < x < hi and abs(x) > 1e-250)):
+                    return
+                errors = within(seconds, measure, subject, point, x) if seconds else measure(subject, point, x)
+        except AccuracyWarning:
+            findings.warned.append((level, keywords))
+        except (NotEvaluable, OutOfTime):
+            pass  # The reference could not be had.
+        else:
+            findings.checked.append((x, keywords, errors))
+            target(float(np.log10(min(max([1e-18, *(error for error, _ in errors.values())]), 1e9))))
 
     search()
-    return worst, checked
+    return findings
