@@ -71,6 +71,7 @@ def rows() -> Iterator[tuple[str, ...]]:
         cases.append((beta_geometric, name, in_scipy(stats.betanbinom, name, {"n": 1, **shapes}), others, 30))
     for module, name, scipy, others, target in cases:
         yield compared(module, name, simulated(module, 10**6), "10^6 points", scipy | others, target)
+    # On short inputs the interfaces do different work: the newer checked its parameters when it was built.
     for module, name, scipy, _, _ in cases:
         for interface in scipy:
             yield compared(module, name, simulated(module, 40), "40 points", {interface: scipy[interface]}, 3)

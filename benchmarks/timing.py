@@ -16,15 +16,18 @@ def seconds_each(work: Callable[[], object], calls: int = 1) -> float:
 
 
 def race(contenders: Mapping[str, Callable[[], object]], seconds: float = 0.3) -> dict[str, float]:
-    """The least processor time of each contender, over turns that take about `seconds` in all, and at least three."""
+    """The least processor time of each contender, over turns that take about `seconds` in all.
+
+    A turn is two runs, since the first pays to map again the memory that the contender before it gave back.
+    """
     least = {name: seconds_each(work) for name, work in contenders.items()}
     calls = {name: math.ceil(SHORTEST_RUN / max(taken, 1e-6)) for name, taken in least.items()}
-    turns, end = 1, time.process_time() + seconds
-    while turns < 3 or time.process_time() < end:
-        turns += 1
+    end = time.process_time() + seconds
+    while True:
         for name, work in contenders.items():
-            least[name] = min(least[name], seconds_each(work, calls[name]))
-    return least
+            least[name] = min(least[name], seconds_each(work, calls[name]), seconds_each(work, calls[name]))
+        if time.process_time() > end:
+            return least
 
 
 def duration(seconds: float) -> str:

@@ -9,12 +9,12 @@ import numpy as np
 from fecund.runtime.kernels.control import (
     assembled,
     common_shape,
+    doubted,
     expanded,
     flattened,
     is_scalar,
     picked,
     replaced,
-    warn_inaccurate,
 )
 from fecund.runtime.kernels.folds import Folds
 from fecund.runtime.kernels.jets import Function, Values, has_jets, jet_entries, value_of
@@ -104,8 +104,8 @@ def _compound_at(
     # Nothing but rounding noise on a lattice, or nothing at all, means a number that the sum cannot take.
     doubt = error - replaced(value_of(total), (total == -np.inf) & (discrete | (error < -1e4)), np.inf)
     doubt = doubt - np.log(np.clip(abs(value_of(total)), 1, 1e300))
-    if np.any(doubt > np.log(1e-9 if discrete else 1e-6)):
-        warn_inaccurate("a compound law could not be inverted to full accuracy at some points")
+    is_rough = doubt > np.log(1e-9 if discrete else 1e-6)
+    total = doubted(total, is_rough, "a compound law could not be inverted to full accuracy at some points")
     return assembled(x.shape, (..., open_rows), (known, total))
 
 

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from fecund.runtime.kernels.jets import Function, Values, jointly_linear, value_
 from fecund.runtime.kernels.tapes import StandIn
 
 EPSILON = 2.0**-52
+# During a quiet attempt, the warnings held back; False during the second attempt, and None outside both.
+_HELD_BACK: ContextVar[Values] = ContextVar("held_back", default=None)
 
 
 class AccuracyWarning(RuntimeWarning):
@@ -128,3 +131,30 @@ def has_nan(x: Values) -> bool:
         return x.size > 0 and math.isnan(x.item(x.argmax()))
     # Whoever uses a stand-in looks for NaN later.
     return not isinstance(x, StandIn) and bool(x != x)
+
+
+def doubted(value: Values, is_doubtful: Values, message: str) -> Values:
+    """`value`, with a warning if some entries are doubtful; but during a quiet attempt those become NaN."""
+    if not np.any(is_doubtful):
+        return value
+    if isinstance(held_back := _HELD_BACK.get(), list):
+        held_back.append(message)
+        return replaced(value, is_doubtful, np.nan)
+    warn_inaccurate(message)
+    return value
+
+
+def quietly_first(total: Function, *args: Values) -> Values:
+    """`total(*args)`, warning only of doubts that reach it.
+
+    An integral ignores a NaN at nodes without weight, so what is still NaN after a quiet attempt is redone aloud.
+    """
+    if _HELD_BACK.get() is not None:
+        return total(*args)
+    token = _HELD_BACK.set([])
+    try:
+        value, held_back = total(*args), _HELD_BACK.get()
+        _HELD_BACK.set(False)
+        return fallback(value, total, *args) if held_back else value
+    finally:
+        _HELD_BACK.reset(token)

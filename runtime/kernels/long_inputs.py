@@ -29,8 +29,10 @@ def _all_between(x: Values, lo: float, hi: float, lo_counts: bool) -> bool:
     return bool(lo < least and greatest < hi)
 
 
-def _by_tape(tape: Tape, rule: Function, x: Values, lo: float, hi: float, lo_counts: bool) -> Values:
-    result = aligned_empty(x.size)
+def _by_tape(tape: Tape, rule: Function, x: Values, lo: float, hi: float, is_density: bool) -> Values:
+    result, at_lo = aligned_empty(x.size), np.empty(1)
+    # Where the support starts, a tail has a fixed value, which its formula usually gives too.
+    lo_counts = is_density or (tape.fills(at_lo, np.full(1, float(lo))) and at_lo[0] == rule(np.float64(lo)))
     for start in range(0, x.size, FILL_BLOCK):
         block, out = x[start : start + FILL_BLOCK].astype(float, copy=False), result[start : start + FILL_BLOCK]
         if not tape.fills(out, block):

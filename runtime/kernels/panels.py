@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecund.runtime.kernels.control import EPSILON, assembled, warn_inaccurate
+from fecund.runtime.kernels.control import EPSILON, assembled, doubted
 from fecund.runtime.kernels.jets import Function, Values, with_value
 from fecund.runtime.kernels.terms import Terms, only_finite, row_totals
 
@@ -123,10 +123,10 @@ def adaptive_totals(terms: Terms, rule: PanelRule, count: int, row: Values, star
     # NaN or overflow is harmless only where the terms next to it are negligible.
     fault = np.bincount(row, np.where(panels["exposed"] >= log_mass - 28, panels["fault"], 0.0), count)
     error = np.bincount(row, scale * panels["error"], count)
-    if np.any((error > 2e-9 * mass * np.maximum(1, abs(top))) & (fault == 0)):
-        warn_inaccurate("an integral or sum did not converge to full accuracy")
+    is_rough = (error > 2e-9 * mass * np.maximum(1, abs(top))) & (fault == 0)
     totals = terms.total(top, np.bincount(row, scale * panels["total"], count))
     totals = np.where(fault == 0, totals, fault)
+    totals = doubted(totals, is_rough, "an integral or sum did not converge to full accuracy")
     if not terms.differentiated:
         return totals
     matter = scale * panels["mass"] > 1e-22 * mass[row]

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from fecund.runtime.kernels.compound import per_parameter_set
-from fecund.runtime.kernels.control import EPSILON, assembled, expanded, replaced, warn_inaccurate
+from fecund.runtime.kernels.control import EPSILON, assembled, doubted, expanded, replaced
 from fecund.runtime.kernels.jets import Function, Values, value_of
 from fecund.runtime.kernels.jumps import LONGEST_PERIOD, mapped
 from fecund.runtime.kernels.tilting import ChernoffBounds
@@ -105,9 +105,8 @@ def _pgf_at(which: str, function: Function, x: Values, *args: Values) -> Values:
         value = assembled(x.shape, (..., waiting[better]), (value, (np.log(found) - theta * k)[better]))
         doubt[waiting[better]] = relative[better]
         waiting = waiting[(doubt[waiting] > 1e-12) & ~final]
-    if np.any(doubt > 1e-9 * np.maximum(1, abs(value_of(value)))):
-        warn_inaccurate("a generating function could not be inverted to full accuracy at some points")
-    return value
+    is_rough = doubt > 1e-9 * np.maximum(1, abs(value_of(value)))
+    return doubted(value, is_rough, "a generating function could not be inverted to full accuracy at some points")
 
 
 def log_from_pgf(which: str, g: Function, x: Values, *args: Values) -> Values:

@@ -1,5 +1,6 @@
 """What integrals and sums share: a function's terms at nodes, one row for each entry, and their totals."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +11,13 @@ from fecund.runtime.kernels.control import (
     EPSILON,
     assembled,
     common_shape,
+    doubted,
     expanded,
     flattened,
     has_nan,
     picked,
+    quietly_first,
     replaced,
-    warn_inaccurate,
 )
 from fecund.runtime.kernels.jets import Function, Jet, Values, has_jets, value_of
 from fecund.runtime.kernels.logspace import log_weighted_sum
@@ -77,6 +79,10 @@ def joined(signed: bool, left: Values, right: Values) -> Values:
 
 def by_rows(solve: Function, at: Function, args: Sequence[Values], signed: bool) -> Values:
     """`solve(terms, count)` on a bounded number of entries at a time; the result has the shape of the args."""
+    return quietly_first(functools.partial(_in_batches, solve, at, signed), *args)
+
+
+def _in_batches(solve: Function, at: Function, signed: bool, *args: Values) -> Values:
     shape = common_shape(*args)
     size = math.prod(shape)
     if not size:
@@ -98,6 +104,9 @@ def row_totals(factor: Values, log: Values, weights: Values) -> Values:
     top = values.max(axis=-1, keepdims=True)
     top[top == -np.inf] = 0.0
     if factor is not None:
+        # A huge weight may come with a tiny factor, so the scale is that of the largest term.
+        largest = only_finite(values + np.log(abs(value_of(factor)))).max(axis=-1, keepdims=True)
+        top = np.where(largest == -np.inf, np.minimum(top, 0.0), largest)
         terms = factor * np.exp(log - top) * weights
         return np.sum(np.where(np.isfinite(terms) & (values > -np.inf), terms, 0.0), axis=-1) * np.exp(top[..., 0])
     shares = np.exp(values - top) * weights
@@ -154,6 +163,6 @@ def with_straight_tail(terms: Terms, totals: Values, rows: Values, at_nodes: Val
     both = joined(terms.signed, totals[rows], tail)
     doubt = abs(value_of(earlier) / value_of(slope) - 1) * np.exp(terms.log_size(tail) - terms.log_size(both))
     # Nearer in, the bend is a correction that dies away, and overstates the error.
-    if np.any(~(doubt < np.where(abs(positions[:, 2]) < 30, 1e-6, 1e-8)) & np.isfinite(value_of(totals)[rows])):
-        warn_inaccurate("an integral or sum has a tail that falls too slowly to be evaluated accurately")
+    is_bent = ~(doubt < np.where(abs(positions[:, 2]) < 30, 1e-6, 1e-8)) & np.isfinite(value_of(totals)[rows])
+    both = doubted(both, is_bent, "an integral or sum has a tail that falls too slowly to be evaluated accurately")
     return assembled(totals.shape, (..., rows), (totals, both))

@@ -167,3 +167,22 @@ def test_interpolation_matches_with_few_evaluations(f):
 def test_interpolation_only_deduplicates_whole_numbers():
     y = np.arange(20_000.0).repeat(2).reshape(200, -1)
     assert np.array_equal(k.interpolated(lambda y, m: y % m, y, 7.0), y % 7)
+
+
+def test_a_signed_series_whose_huge_weights_have_tiny_factors():
+    total = k.series(lambda n: (1 / special.gamma(n + 1), special.gammaln(n + 1) - n), 0, 300)
+    assert_allclose(total, -1 / np.expm1(-1), rtol=1e-13)
+
+
+def test_an_inner_failure_warns_only_at_nodes_that_matter():
+    def inner(v, below, above, u, start):
+        return np.where(u > start, np.sin(1e9 * v), 0.0)
+
+    def outer(u, below, above, start):
+        return k.log_integral(inner, 0, 1, u, start) - u
+
+    assert_allclose(k.log_integral(outer, 0, np.inf, 5000.0), 0, atol=1e-13)
+    with pytest.warns(k.AccuracyWarning):
+        assert_allclose(
+            k.log_series(lambda u, start: outer(u, 0, 0, start), 0, 1, 0.5), np.log1p(1.266 / np.e), atol=0.01
+        )
