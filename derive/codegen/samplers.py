@@ -59,7 +59,8 @@ class _Sampler:
         if isinstance(law, Compound):
             number = self.named(self.draw(law.count), fresh("count"))
             if law.given_count is None:
-                return self.named(call("sum_of_draws", RNG, number, sampler(law.jump, self.part)))
+                counts = call("np.broadcast_to", number, SIZE)
+                return self.named(call("sum_of_draws", RNG, counts, sampler(law.jump, self.part)))
             self.named(call("np.maximum", number, 1), law.given_count[0])
             return call("np.where", test(number, ">"), self.draw(law.given_count[1]), 0)
         if isinstance(law, Truncated):

@@ -299,6 +299,8 @@ class Facts:
             return millionths / 10**6, (millionths + 1) / 10**6
         if isinstance(part, Probability):
             return sp.S.Zero, sp.S.One
+        if isinstance(part, sp.sin | sp.cos):
+            return -sp.S.One, sp.S.One
         if isinstance(part, sp.floor):
             whole_part_of = part.args[0]
             if whole_part_of.is_rational_function():

@@ -86,7 +86,7 @@ class _Expansion:
     def sign(self, gap: sp.Expr) -> int:
         sign = self.facts.sign(factored(gap))
         if sign is None:
-            raise _NeedsSign(gap)
+            raise _Undecided if depends(gap, _T) else _NeedsSign(gap)
         return sign
 
     def fastest_first(self, term: _Term) -> list[tuple[_Scale, sp.Expr]]:
@@ -124,6 +124,8 @@ class _Expansion:
     def limit(self, expr: sp.Expr) -> sp.Expr:
         term = self.lead(expr)
         trend = self.trend(term)
+        if trend >= 0 and depends(term.coefficient, _T):
+            raise _Undecided
         return term.coefficient if trend == 0 else sp.S.Zero if trend < 0 else self.sign(term.coefficient) * sp.oo
 
     def lead(self, expr: sp.Expr) -> _Term:
@@ -217,6 +219,8 @@ class _Expansion:
         if isinstance(expr, sp.Abs):
             term = self.lead(expr.args[0])
             return _Term(sp.Abs(term.coefficient), term.size)
+        if isinstance(expr, sp.sin | sp.cos) and linear(expr.args[0], _T):
+            return _Term(expr)  # A wave neither grows nor fades, and stays in the coefficient.
         if isinstance(expr, sp.beta):
             return self.lead(product_of(powers_of(expr, self.facts)))
         if isinstance(expr, sp.log):
@@ -340,6 +344,10 @@ def _decays(expr: sp.Expr, facts: Facts, splits: int) -> Condition:
         )
     if term.coefficient == 0:
         return sp.true
+    if any(depends(power.base, _T) and not power.exp.is_positive for power in term.coefficient.atoms(sp.Pow)):
+        return UNDECIDED  # A wave below the line may have poles.
+    if any(depends(weight, _T) for _, weight in weights):
+        return UNDECIDED
     condition = above_zero(-1 - term.size.get(_LOGLOG, sp.S.Zero), facts)
     for scale, weight in reversed(weights):
         if scale != _LOGLOG:

@@ -164,6 +164,16 @@ def _gamma_kernel_with_other(shape: Shape) -> sp.Expr | None:
     return None
 
 
+def _wave(shape: Shape) -> sp.Expr | None:
+    if shape.is_unbounded or not shape.has_only(others=1) or (shape.a, shape.b) != (1, 1):
+        return None
+    ((wave, exponent),) = shape.others.items()
+    if not (isinstance(wave, sp.sin | sp.cos) and exponent == 1 and (line := linear(wave.args[0], shape.t))):
+        return None
+    area = -wave.diff(shape.t) / line[0] ** 2
+    return put(area, shape.t, shape.length) - put(area, shape.t, 0)
+
+
 _ENTRIES: tuple[tuple[str, Callable[[Shape], sp.Expr | None]], ...] = (
     ("Gamma kernel", _gamma_kernel),
     ("Beta kernel", _beta_kernel),
@@ -173,6 +183,7 @@ _ENTRIES: tuple[tuple[str, Callable[[Shape], sp.Expr | None]], ...] = (
     ("Beta kernel with a power of a line: Euler's integral", _beta_kernel_with_line),
     ("generalised inverse Gaussian kernel", _bessel_kernel),
     ("Gamma kernel with a geometric series or an incomplete gamma function", _gamma_kernel_with_other),
+    ("sine or cosine", _wave),
 )
 
 
