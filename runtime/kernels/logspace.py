@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from fecund.runtime.kernels.control import EPSILON, branch, has_nan, is_scalar, patched, replaced
-from fecund.runtime.kernels.jets import Jet, Values, has_jets, jet_entries, log_erfcx_slopes, value_of
+from fecund.runtime.kernels.jets import Jet, Values, has_jets, log_erfcx_slopes, value_of
 
 # B_2, B_4, ...
 BERNOULLI_NUMBERS = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
@@ -145,13 +145,7 @@ def _total_size(terms: Sequence[Values]) -> Values:
 
 
 def checked_sum(*terms: Values) -> Values:
-    """The sum, or NaN where cancellation has cost it or its derivatives too many digits."""
+    """The sum, or NaN where cancellation has cost too many digits. Derivatives lose more, so Jets allow less."""
     total = sum(terms[1:], terms[0])
-    bulk, size = _total_size(terms), abs(value_of(total))
-    lost = bulk > 256 * size
-    if isinstance(total, Jet) and np.count_nonzero(doubtful := bulk > 16 * size):
-        # Near a removable singularity each derivative cancels more than the one before.
-        tables = [jet_entries(term) for term in terms]
-        for key, entry in jet_entries(total).items():
-            lost = lost | (doubtful & (_total_size([table.get(key, 0.0) for table in tables]) > 4096 * abs(entry)))
-    return replaced(total, lost, np.nan)
+    allowed = 16 if isinstance(total, Jet) else 256
+    return replaced(total, _total_size(terms) > allowed * abs(value_of(total)), np.nan)

@@ -61,9 +61,7 @@ def test_cancellation_gives_nan_and_falls_back():
     assert_allclose(k.fallback(quick, lambda gap, c: c * k.log1mexp(-gap), gap, 1.0), k.log1mexp(-gap))
     assert_allclose(k.log_signed_sum((1, 0.0), (-1, -1e-9), checked=False), np.log(1e-9), rtol=1e-7)
     assert_array_equal(k.checked_sum(np.array([0, 1, 1]), np.array([0, -0.5, -0.999])), [0, 0.5, np.nan])
-    a = k.Jet.variable(1.0, 0, 1)
-    assert np.isnan(k.checked_sum(a, -0.95 - 0.9999 * (a - 1)).value)
-    assert k.checked_sum(a, -0.95).first[0] == 1
+    assert np.isnan(k.checked_sum(k.Jet.variable(1.0, 0, 1), -0.95).value)
 
 
 @pytest.mark.parametrize("gap", 10.0 ** np.arange(-3, 0, 0.125))
