@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest bed0902edf46). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c7f4c7fc55e9). Change the model, not this file.
 """bongaarts_interval: Months to a conception that ends in a live birth.
 
 Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
@@ -447,7 +447,7 @@ def _rvs(rng: Values, size: Values, f: Values, theta: Values, g: Values) -> Valu
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
     count = np.floor(drawn2*factor)
-    drawn3 = sum_of_draws(rng, count, _rvs_draw, f, g)
+    drawn3 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, f, g)
     return drawn3 + np.floor(drawn*factor2) + 1
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4bcff23d4c1c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2f17e69cd326). Change the model, not this file.
 """compound_geometric_bernoulli: A geometric number of Bernoulli trials.
 
 Model:   compound(Geometric(p) - 1, Bernoulli(r))
@@ -209,36 +209,36 @@ def _support(p: Values, r: Values) -> Values:
 
 
 def _logpdf(x: Values, p: Values, r: Values) -> Values:
-    p_minus_1 = p - 1
-    factor = -np.log1p(-p/(p_minus_1*r))
-    total = np.log(p) + np.log1p(-p_minus_1*(r - 1)/(p*r - p - r))
+    one_minus_p = 1 - p
+    factor = -np.log1p(p/(one_minus_p*r))
+    total = np.log(p) + np.log1p(one_minus_p*(1 - r)/(p - p*r + r))
     return total + times(x, factor)
 
 
 def _logsf(x: Values, p: Values, r: Values) -> Values:
-    factor = -np.log1p(-p/(r*(p - 1)))
+    factor = -np.log1p(p/(r*(1 - p)))
     return factor*(x + 1)
 
 
 def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
-    total = p*r - p - r
-    p_minus_1 = p - 1
-    r_minus_1 = r - 1
-    factor = -p_minus_1*r_minus_1/total
-    factor2 = -p/(p_minus_1*r)
+    total = p - p*r + r
+    one_minus_p = 1 - p
+    one_minus_r = 1 - r
+    factor = one_minus_p*one_minus_r/total
+    factor2 = p/(one_minus_p*r)
     minus_log1p_factor2 = -np.log1p(factor2)
     total2 = np.log(p) + np.log1p(factor)
     factor_plus_1 = factor + 1
     factor3 = total**(-2)
-    total3 = p_minus_1*r_minus_1**2*factor3 - r_minus_1/total
+    total3 = -one_minus_p*one_minus_r**2*factor3 - one_minus_r/total
     factor2_plus_1 = factor2 + 1
-    factor4 = p_minus_1**(-2)
-    total4 = factor4*p/r - 1/(p_minus_1*r)
+    factor4 = one_minus_p**(-2)
+    total4 = factor4*p/r + 1/(one_minus_p*r)
     factor5 = -total4/factor2_plus_1
     total5 = 1/p + total3/factor_plus_1
-    total6 = p_minus_1**2*r_minus_1*factor3 - p_minus_1/total
+    total6 = -one_minus_p**2*one_minus_r*factor3 - one_minus_p/total
     factor6 = r**(-2)
-    factor7 = -factor6*p/(p_minus_1*factor2_plus_1)
+    factor7 = factor6*p/(one_minus_p*factor2_plus_1)
     factor8 = total6/factor_plus_1
     value = total2 + times(x, minus_log1p_factor2)
     gradient = (total5 + times(x, factor5), factor8 + times(x, factor7))
@@ -247,30 +247,30 @@ def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
     factor9 = total**(-3)
     factor10 = factor_plus_1**(-2)
     factor11 = factor2_plus_1**(-2)
-    total7 = 1/(p_minus_1*r) - factor4*p/r
-    factor12 = -(2*factor4/r - 2*p/(p_minus_1**3*r))/factor2_plus_1
+    total7 = -factor4*p/r - 1/(one_minus_p*r)
+    factor12 = -(2*factor4/r + 2*p/(one_minus_p**3*r))/factor2_plus_1
     total8 = factor12 - total4*factor11*total7
-    total9 = (2*r_minus_1**2*factor3 - 2*p_minus_1*r_minus_1**3*factor9)/factor_plus_1 - total3**2*factor10 - 1/p**2
-    factor13 = -2*p_minus_1**2*r_minus_1**2*factor9
-    factor14 = -(factor6/p_minus_1 - factor4*factor6*p)/factor2_plus_1
-    total10 = factor14 - factor6*factor11*total7*p/p_minus_1
-    total11 = (3*p_minus_1*r_minus_1*factor3 + factor13 - 1/total)/factor_plus_1 - total3*total6*factor10
-    total12 = factor4*factor11*p**2/r**4 + 2*p/(p_minus_1*factor2_plus_1*r**3)
-    total13 = (2*p_minus_1**2*factor3 - 2*p_minus_1**3*r_minus_1*factor9)/factor_plus_1 - total6**2*factor10
+    total9 = (2*one_minus_p*one_minus_r**3*factor9 + 2*one_minus_r**2*factor3)/factor_plus_1 - total3**2*factor10 - 1/p**2
+    factor13 = 2*one_minus_p**2*one_minus_r**2*factor9
+    factor14 = -(-factor4*factor6*p - factor6/one_minus_p)/factor2_plus_1
+    total10 = factor14 + factor6*factor11*total7*p/one_minus_p
+    total11 = (3*one_minus_p*one_minus_r*factor3 + factor13 + 1/total)/factor_plus_1 - total3*total6*factor10
+    total12 = factor4*factor11*p**2/r**4 - 2*p/(one_minus_p*factor2_plus_1*r**3)
+    total13 = (2*one_minus_p**3*one_minus_r*factor9 + 2*one_minus_p**2*factor3)/factor_plus_1 - total6**2*factor10
     hessian = (total9 + times(x, total8), total11 + times(x, total10), total13 + times(x, total12))
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
-    p_minus_1 = p - 1
-    factor = -p/(p_minus_1*r)
+    one_minus_p = 1 - p
+    factor = p/(one_minus_p*r)
     minus_log1p_factor = -np.log1p(factor)
     factor_plus_1 = factor + 1
-    factor2 = p_minus_1**(-2)
-    total = factor2*p/r - 1/(p_minus_1*r)
+    factor2 = one_minus_p**(-2)
+    total = factor2*p/r + 1/(one_minus_p*r)
     factor3 = -total/factor_plus_1
     factor4 = r**(-2)
-    factor5 = -factor4*p/(p_minus_1*factor_plus_1)
+    factor5 = factor4*p/(one_minus_p*factor_plus_1)
     x_plus_1 = x + 1
     value = x_plus_1*minus_log1p_factor
     gradient = (x_plus_1*factor3, x_plus_1*factor5)
@@ -278,11 +278,11 @@ def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
         return value, gradient
     factor6 = factor_plus_1**(-2)
     factor7 = total**2*factor6
-    factor8 = -(2*factor2/r - 2*p/(p_minus_1**3*r))/factor_plus_1
-    factor9 = -(factor4/p_minus_1 - factor2*factor4*p)/factor_plus_1
-    factor10 = total*factor4*factor6*p/p_minus_1
+    factor8 = -(2*factor2/r + 2*p/(one_minus_p**3*r))/factor_plus_1
+    factor9 = -(-factor2*factor4*p - factor4/one_minus_p)/factor_plus_1
+    factor10 = -total*factor4*factor6*p/one_minus_p
     factor11 = factor2*factor6*p**2/r**4
-    factor12 = 2*p/(p_minus_1*factor_plus_1*r**3)
+    factor12 = -2*p/(one_minus_p*factor_plus_1*r**3)
     total2 = x_plus_1*factor11 + x_plus_1*factor12
     hessian = (x_plus_1*factor7 + x_plus_1*factor8, x_plus_1*factor9 + x_plus_1*factor10, total2)
     return value, gradient, hessian

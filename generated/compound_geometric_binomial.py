@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 0cfe4e694473). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4ff3df20a0ba). Change the model, not this file.
 """compound_geometric_binomial: A geometric number of binomial counts.
 
 Model:   compound(Geometric(p) - 1, Binomial(n, r))
@@ -21,13 +21,11 @@ from fecund.runtime.kernels import (
     fallback,
     falling,
     log_bell,
+    log_beta_density,
     log_beta_p,
-    log_rising,
-    log_rising_ratio,
     log_series,
     log_signed_sum,
     log_weighted_sum,
-    series,
     stirling2,
     times,
 )
@@ -81,9 +79,8 @@ def pmf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
 
     pmf(x) = Piecewise((p*Sum((1 - p)**n1, (n1, 1, oo)) + p, Eq(n, 0) & Eq(x, 0)), (0, Eq(n, 0)), (p*Sum((1 -
     p)**n1*(1 - r)**(n*n1), (n1, 1, oo)) + p, Eq(x, 0)), (p*r**x*Sum((1 - p)**n1*(1 - r)**(n*n1 -
-    x)*factorial(n*n1)/factorial(n*n1 - x), (n1, ceiling(x/n), oo))/factorial(x), floor(-x/n) + 1 < 0),
-    (p*r**x*Sum((1 - p)**n1*(1 - r)**(n*n1 - x)*factorial(n*n1)/factorial(n*n1 - x), (n1, 1, oo))/factorial(x),
-    True))   [exact sum]
+    x)*factorial(n*n1)/factorial(n*n1 - x), (n1, 1, oo))/factorial(x), x <= n), (p*r**x*Sum((1 - p)**n1*(1 -
+    r)**(n*n1 - x)*factorial(n*n1)/factorial(n*n1 - x), (n1, ceiling(x/n), oo))/factorial(x), True))   [exact sum]
     """
     return _LAW.pdf(x, p, n, r)
 
@@ -97,8 +94,8 @@ def cdf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
     """P(X <= x).
 
     cdf(x) = Piecewise((1, Eq(n, 0)), (p*Sum((1 - p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, 1,
-    oo)) + p, floor(x/n) <= 0), (p*Sum((1 - p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, floor(x/n)
-    + 1, oo)) - (1 - p)**(floor(x/n) + 1) + 1, True))   [exact sum]
+    oo)) + p, x < n), (p*Sum((1 - p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, floor(x/n) + 1, oo))
+    - (1 - p)**(floor(x/n) + 1) + 1, True))   [exact sum]
     """
     return _LAW.cdf(x, p, n, r)
 
@@ -112,8 +109,8 @@ def sf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
     """P(X > x).
 
     sf(x) = Piecewise((0, Eq(n, 0)), (p*Sum((1 - p)**n1*betainc_regularized(x + 1, n*n1 - x, 0, r), (n1, 1, oo)),
-    floor(x/n) <= 0), (p*Sum((1 - p)**n1*betainc_regularized(x + 1, n*n1 - x, 0, r), (n1, floor(x/n) + 1, oo)),
-    True))   [exact sum]
+    x < n), (p*Sum((1 - p)**n1*betainc_regularized(x + 1, n*n1 - x, 0, r), (n1, floor(x/n) + 1, oo)), True))
+    [exact sum]
     """
     return _LAW.sf(x, p, n, r)
 
@@ -223,60 +220,47 @@ def _support(p: Values, n: Values, r: Values) -> Values:
 
 def _logpdf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
     log1p_minus_p = np.log1p(-p)
-    log1p_minus_r = np.log1p(-r)
-    total = np.log(p) + times(x, np.log(r/(1 - r)))
+    one_minus_x = 1 - x
+    x_plus_1 = x + 1
+    one_minus_r = 1 - r
+    log_p = np.log(p)
     n2_times_n = n2*n
-    factor = -log_rising_ratio(n2_times_n - x, 1, x)
-    return total + factor + times(n2, log1p_minus_p) + times(n2_times_n, log1p_minus_r)
+    beta_density_term = log_beta_density(x_plus_1, n2_times_n + one_minus_x, r, one_minus_r)
+    return log_p + beta_density_term - np.log1p(n2_times_n) + times(n2, log1p_minus_p)
 
 
 def _logpdf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
-    series_term = log_series(_logpdf_series_body, -np.floor(-x/n), np.inf, x, p, n, r)
-    return np.exp(series_term)
+    return log_series(_logpdf_series_body, -np.floor(-x/n), np.inf, x, p, n, r)
 
 
 def _logpdf_series_body2(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    one_minus_x = 1 - x
     log1p_minus_p = np.log1p(-p)
-    factor = n*np.log1p(-r)
+    one_minus_x = 1 - x
     x_plus_1 = x + 1
-    total = np.log(p) + times(x, np.log(r/(1 - r)))
+    one_minus_r = 1 - r
+    log_p = np.log(p)
     n2_times_n = n2*n
-    total2 = n2*log1p_minus_p + n2*factor + total + log_rising(x_plus_1, n2_times_n - x)
-    return (1/special.gamma(n2_times_n + one_minus_x), total2)
+    beta_density_term = log_beta_density(x_plus_1, n2_times_n + one_minus_x, r, one_minus_r)
+    return n2*log1p_minus_p + log_p + beta_density_term - np.log1p(n2_times_n)
 
 
 def _logpdf_case2(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return series(_logpdf_series_body2, 1, np.inf, x, p, n, r)
+    return log_series(_logpdf_series_body2, 1, np.inf, x, p, n, r)
 
 
 def _logpdf_case3(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = np.floor(-x/n) + 1 < 0
+    test = x/n > 1
     return branch(test, _logpdf_case, _logpdf_case2, x, p, n, r)
 
 
-def _logpdf_series_body3(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    one_minus_x = 1 - x
-    log1p_minus_r = np.log1p(-r)
-    total = np.log(p) - special.gammaln(x + 1) + times(x, np.log(r/(1 - r)))
-    n2_times_n = n2*n
-    rising_term = log_rising(n2_times_n + one_minus_x, x)
-    return n2*log1p_minus_p + total + rising_term + times(n2_times_n, log1p_minus_r)
-
-
 def _logpdf_case4(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return np.exp(log_series(_logpdf_series_body3, 1, np.inf, x, p, n, r))
-
-
-def _logpdf_case5(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return branch(x > 0, 0, _logpdf_case4, x, p, n, r)
+    return branch(x > 0, -np.inf, _logpdf_case2, x, p, n, r)
 
 
 def _logpdf(x: Values, p: Values, n: Values, r: Values) -> Values:
     test = n > 0
-    branch_term = branch(test, _logpdf_case3, _logpdf_case5, x, p, n, r)
-    return log_signed_sum((p, np.where(x > 0, -np.inf, 0)), (branch_term, 0), checked=False)
+    branch_term = branch(test, _logpdf_case3, _logpdf_case4, x, p, n, r)
+    return log_weighted_sum((p, np.where(x > 0, -np.inf, 0)), (1, branch_term))
 
 
 def _logsf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
@@ -284,27 +268,19 @@ def _logsf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -
     x_plus_1 = x + 1
     one_minus_r = 1 - r
     log_p = np.log(p)
-    return log_p + times(n2, log1p_minus_p) + log_beta_p(x_plus_1, n2*n - x, r, one_minus_r)
-
-
-def _logsf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return log_series(_logsf_series_body, np.floor(x/n) + 1, np.inf, x, p, n, r)
-
-
-def _logsf_series_body2(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    x_plus_1 = x + 1
-    one_minus_r = 1 - r
-    log_p = np.log(p)
     return n2*log1p_minus_p + log_p + log_beta_p(x_plus_1, n2*n - x, r, one_minus_r)
 
 
+def _logsf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
+    return log_series(_logsf_series_body, 1, np.inf, x, p, n, r)
+
+
 def _logsf_case2(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return log_series(_logsf_series_body2, 1, np.inf, x, p, n, r)
+    return log_series(_logsf_series_body, np.floor(x/n) + 1, np.inf, x, p, n, r)
 
 
 def _logsf_case3(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = np.floor(x/n) > 0
+    test = x/n < 1
     return branch(test, _logsf_case, _logsf_case2, x, p, n, r)
 
 
@@ -313,34 +289,7 @@ def _logsf(x: Values, p: Values, n: Values, r: Values) -> Values:
     return branch(test, _logsf_case3, -np.inf, x, p, n, r)
 
 
-def _logcdf_series_body(n: Values, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log_p = np.log(p)
-    return log_p + times(n, log1p_minus_p)
-
-
-def _logcdf_careful(x: Values, p: Values, n: Values) -> Values:
-    return log_series(_logcdf_series_body, 1, np.floor(x/n), p)
-
-
-def _logcdf_series_body2(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    x_plus_1 = x + 1
-    one_minus_r = 1 - r
-    log_p = np.log(p)
-    return log_p + times(n2, log1p_minus_p) + log_beta_p(n2*n - x, x_plus_1, one_minus_r, r)
-
-
-def _logcdf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    total = np.floor(x/n) + 1
-    signed_sum_term = log_signed_sum((1, 0), (-p, 0), (-1, total*log1p_minus_p))
-    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, p, n)
-    series_term = log_series(_logcdf_series_body2, total, np.inf, x, p, n, r)
-    return log_weighted_sum((1, fallback_term), (1, series_term))
-
-
-def _logcdf_series_body3(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
+def _logcdf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
     log1p_minus_p = np.log1p(-p)
     x_plus_1 = x + 1
     one_minus_r = 1 - r
@@ -348,12 +297,31 @@ def _logcdf_series_body3(n2: Values, x: Values, p: Values, n: Values, r: Values)
     return n2*log1p_minus_p + log_p + log_beta_p(n2*n - x, x_plus_1, one_minus_r, r)
 
 
+def _logcdf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
+    return log_series(_logcdf_series_body, 1, np.inf, x, p, n, r)
+
+
+def _logcdf_series_body2(n: Values, p: Values) -> Values:
+    log1p_minus_p = np.log1p(-p)
+    log_p = np.log(p)
+    return log_p + times(n, log1p_minus_p)
+
+
+def _logcdf_careful(x: Values, p: Values, n: Values) -> Values:
+    return log_series(_logcdf_series_body2, 1, np.floor(x/n), p)
+
+
 def _logcdf_case2(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return log_series(_logcdf_series_body3, 1, np.inf, x, p, n, r)
+    log1p_minus_p = np.log1p(-p)
+    total = np.floor(x/n) + 1
+    signed_sum_term = log_signed_sum((1, 0), (-p, 0), (-1, total*log1p_minus_p))
+    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, p, n)
+    series_term = log_series(_logcdf_series_body, total, np.inf, x, p, n, r)
+    return log_weighted_sum((1, fallback_term), (1, series_term))
 
 
 def _logcdf_case3(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = np.floor(x/n) > 0
+    test = x/n < 1
     return branch(test, _logcdf_case, _logcdf_case2, x, p, n, r)
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2d0bc6e1afb5). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c958607468d7). Change the model, not this file.
 """compound_geometric_geometric: A geometric number of geometric waits.
 
 Model:   compound(Geometric(p) - 1, Geometric(r))
@@ -210,91 +210,91 @@ def _support(p: Values, r: Values) -> Values:
 
 def _logpdf(x: Values, p: Values, r: Values) -> Values:
     log_p = np.log(p)
-    factor = -np.log1p(-p*r/(p*(r - 1) - (1 - p)))
+    factor = -np.log1p(p*r/(p*(1 - r) + (1 - p)))
     total = log_p + np.log(r) + np.log1p(-p)
     return np.where(x == 0, log_p, total + times(x - 1, factor))
 
 
 def _logsf(x: Values, p: Values, r: Values) -> Values:
-    factor = -np.log1p(-p*r/(p*(r - 1) - (1 - p)))
+    factor = -np.log1p(p*r/(p*(1 - r) + (1 - p)))
     log1p_minus_p = np.log1p(-p)
     return log1p_minus_p + times(x, factor)
 
 
 def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
     log_p = np.log(p)
+    one_minus_r = 1 - r
     one_minus_p = 1 - p
-    r_minus_1 = r - 1
-    total = r_minus_1*p - one_minus_p
-    factor = -p*r/total
-    minus_log1p_factor = -np.log1p(factor)
+    total = one_minus_r*p + one_minus_p
+    p_times_r_over_total = p*r/total
+    factor = -np.log1p(p_times_r_over_total)
     total2 = log_p + np.log(r) + np.log1p(-p)
-    factor_plus_1 = factor + 1
+    total3 = p_times_r_over_total + 1
     factor2 = total**(-2)
-    r_minus_1_plus_1 = r_minus_1 + 1
-    total3 = factor2*r_minus_1_plus_1*p*r - r/total
-    factor3 = -total3/factor_plus_1
-    total4 = 1/p - 1/one_minus_p
+    one_minus_r_minus_1 = one_minus_r - 1
+    total4 = r/total - factor2*one_minus_r_minus_1*p*r
+    factor3 = -total4/total3
+    total5 = 1/p - 1/one_minus_p
     p_squared = p**2
-    total5 = factor2*p_squared*r - p/total
-    factor4 = -total5/factor_plus_1
+    total6 = factor2*p_squared*r + p/total
+    factor4 = -total6/total3
     test = x == 0
     x_minus_1 = x - 1
-    value = np.where(test, log_p, total2 + times(x_minus_1, minus_log1p_factor))
-    where_term = np.where(test, 1/p, total4 + times(x_minus_1, factor3))
+    value = np.where(test, log_p, total2 + times(x_minus_1, factor))
+    where_term = np.where(test, 1/p, total5 + times(x_minus_1, factor3))
     gradient = (where_term, np.where(test, 0, times(x_minus_1, factor4) + 1/r))
     if order == 1:
         return value, gradient
     factor5 = -1/p**2
     factor6 = total**(-3)
-    total6 = 2*factor2*r_minus_1_plus_1*r - 2*r_minus_1_plus_1**2*factor6*p*r
-    factor7 = factor_plus_1**(-2)
-    total7 = r/total - factor2*r_minus_1_plus_1*p*r
-    total8 = -total3*factor7*total7 - total6/factor_plus_1
-    total9 = factor5 - 1/one_minus_p**2
-    factor8 = -2*r_minus_1_plus_1*p_squared*factor6*r
-    total10 = factor2*r_minus_1_plus_1*p + 2*factor2*p*r + factor8 - 1/total
-    total11 = -total5*factor7*total7 - total10/factor_plus_1
-    factor9 = -(2*factor2*p_squared - 2*factor6*p**3*r)/factor_plus_1
-    total12 = factor9 - total5*factor7*(p/total - factor2*p_squared*r)
+    total7 = 2*one_minus_r_minus_1**2*factor6*p*r - 2*factor2*one_minus_r_minus_1*r
+    factor7 = total3**(-2)
+    total8 = factor2*one_minus_r_minus_1*p*r - r/total
+    total9 = -total4*factor7*total8 - total7/total3
+    total10 = factor5 - 1/one_minus_p**2
+    factor8 = -2*one_minus_r_minus_1*p_squared*factor6*r
+    total11 = 2*factor2*p*r - factor2*one_minus_r_minus_1*p + factor8 + 1/total
+    total12 = -total6*factor7*total8 - total11/total3
+    factor9 = -total6*factor7*(-factor2*p_squared*r - p/total)
+    total13 = factor9 - (2*factor2*p_squared + 2*factor6*p**3*r)/total3
     factor10 = -1/r**2
-    where_term2 = np.where(test, factor5, total9 + times(x_minus_1, total8))
-    where_term3 = np.where(test, 0, factor10 + times(x_minus_1, total12))
-    hessian = (where_term2, np.where(test, 0, times(x_minus_1, total11)), where_term3)
+    where_term2 = np.where(test, factor5, total10 + times(x_minus_1, total9))
+    where_term3 = np.where(test, 0, factor10 + times(x_minus_1, total13))
+    hessian = (where_term2, np.where(test, 0, times(x_minus_1, total12)), where_term3)
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
+    one_minus_r = 1 - r
     one_minus_p = 1 - p
-    r_minus_1 = r - 1
-    total = r_minus_1*p - one_minus_p
-    factor = -p*r/total
-    minus_log1p_factor = -np.log1p(factor)
+    total = one_minus_r*p + one_minus_p
+    p_times_r_over_total = p*r/total
+    factor = -np.log1p(p_times_r_over_total)
     log1p_minus_p = np.log1p(-p)
-    factor_plus_1 = factor + 1
+    total2 = p_times_r_over_total + 1
     factor2 = total**(-2)
-    r_minus_1_plus_1 = r_minus_1 + 1
-    total2 = factor2*r_minus_1_plus_1*p*r - r/total
-    factor3 = -total2/factor_plus_1
+    one_minus_r_minus_1 = one_minus_r - 1
+    total3 = r/total - factor2*one_minus_r_minus_1*p*r
+    factor3 = -total3/total2
     p_squared = p**2
-    total3 = factor2*p_squared*r - p/total
-    factor4 = -total3/factor_plus_1
-    value = log1p_minus_p + times(x, minus_log1p_factor)
+    total4 = factor2*p_squared*r + p/total
+    factor4 = -total4/total2
+    value = log1p_minus_p + times(x, factor)
     gradient = (times(x, factor3) - 1/one_minus_p, times(x, factor4))
     if order == 1:
         return value, gradient
     factor5 = total**(-3)
-    total4 = 2*factor2*r_minus_1_plus_1*r - 2*r_minus_1_plus_1**2*factor5*p*r
-    factor6 = factor_plus_1**(-2)
-    total5 = r/total - factor2*r_minus_1_plus_1*p*r
-    total6 = -total2*factor6*total5 - total4/factor_plus_1
+    total5 = 2*one_minus_r_minus_1**2*factor5*p*r - 2*factor2*one_minus_r_minus_1*r
+    factor6 = total2**(-2)
+    total6 = factor2*one_minus_r_minus_1*p*r - r/total
+    total7 = -total3*factor6*total6 - total5/total2
     factor7 = -1/one_minus_p**2
-    factor8 = -2*r_minus_1_plus_1*p_squared*factor5*r
-    total7 = factor2*r_minus_1_plus_1*p + 2*factor2*p*r + factor8 - 1/total
-    total8 = -total3*factor6*total5 - total7/factor_plus_1
-    factor9 = -(2*factor2*p_squared - 2*factor5*p**3*r)/factor_plus_1
-    total9 = factor9 - total3*factor6*(p/total - factor2*p_squared*r)
-    hessian = (factor7 + times(x, total6), times(x, total8), times(x, total9))
+    factor8 = -2*one_minus_r_minus_1*p_squared*factor5*r
+    total8 = 2*factor2*p*r - factor2*one_minus_r_minus_1*p + factor8 + 1/total
+    total9 = -total4*factor6*total6 - total8/total2
+    factor9 = -total4*factor6*(-factor2*p_squared*r - p/total)
+    total10 = factor9 - (2*factor2*p_squared + 2*factor5*p**3*r)/total2
+    hessian = (factor7 + times(x, total7), times(x, total9), times(x, total10))
     return value, gradient, hessian
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2cf81532e3a6). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 76ce7860837d). Change the model, not this file.
 """george_gamma_interval: George's first birth interval, with a Gamma conception rate.
 
 Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
@@ -416,7 +416,7 @@ def _moment(k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Val
 def _mgf_integral_body(lam: Values, below: Values, above: Values, s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     lam1_times_theta = lam1*theta
     total = s**2 - lam1*s
-    factor = -lam1*(theta - 1)
+    factor = lam1*(1 - theta)
     log_b_plus_log_theta = np.log(b) + np.log(theta)
     log1p_term = np.log1p(lam*factor/(lam*lam1_times_theta - lam*s + total))
     factor2 = -np.log1p(-s/lam)
@@ -444,7 +444,7 @@ def _rvs(rng: Values, size: Values, theta: Values, lam1: Values, a: Values, b: V
     drawn2 = rng.standard_exponential(size=size)
     drawn3 = rng.standard_exponential(size=size)
     count = np.floor(drawn3*factor)
-    drawn4 = sum_of_draws(rng, count, _rvs_draw, lam, lam1)
+    drawn4 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, lam, lam1)
     return drawn4 + 9 + drawn2/lam
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ef199b322b9b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 33f355a6758c). Change the model, not this file.
 """george_interval: The birth interval in continuous time.
 
 Model:   9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))
@@ -576,7 +576,7 @@ def _rvs(rng: Values, size: Values, k: Values, lam: Values, theta: Values, lam1:
     drawn2 = rng.standard_exponential(size=size)
     drawn3 = rng.standard_exponential(size=size)
     count = np.floor(drawn3*factor)
-    drawn4 = sum_of_draws(rng, count, _rvs_draw, lam, lam1)
+    drawn4 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, lam, lam1)
     return drawn*k + drawn2/lam + drawn4 + 9
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b97d675a9b9a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 5afb02632610). Change the model, not this file.
 """srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
 
 Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
@@ -545,7 +545,7 @@ def _rvs(rng: Values, size: Values, theta: Values, g: Values, a: Values, b: Valu
     drawn2 = rng.standard_exponential(size=size)
     drawn3 = rng.standard_exponential(size=size)
     count = np.floor(drawn3*factor)
-    drawn4 = sum_of_draws(rng, count, _rvs_draw, p, g)
+    drawn4 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, p, g)
     return drawn4 + np.floor(-drawn2/np.log1p(-p)) + 9
 
 

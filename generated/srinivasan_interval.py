@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 286b8fb1dd52). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 0dad3aa6ece1). Change the model, not this file.
 """srinivasan_interval: Months to a live birth, with lost pregnancies.
 
 Model:   9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g))
@@ -475,7 +475,7 @@ def _rvs(rng: Values, size: Values, p: Values, theta: Values, g: Values) -> Valu
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
     count = np.floor(drawn2*factor)
-    drawn3 = sum_of_draws(rng, count, _rvs_draw, p, g)
+    drawn3 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, p, g)
     return drawn3 + np.floor(drawn*factor2) + 9
 
 

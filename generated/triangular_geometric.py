@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 159c52b5d580). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 775dc9ea4eb6). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -242,12 +242,12 @@ def _support(c: Values) -> Values:
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     one_minus_c = 1 - c
-    c_minus_1 = c - 1
     minus_x_minus_1 = -(x - 1)
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    factor = minus_x_minus_1*np.log1p(-p/(c_minus_1 - above))
-    return constant_minus_log_c + factor - 2*np.log1p((above + one_minus_c)/p)
+    total = above + one_minus_c
+    factor = minus_x_minus_1*np.log1p(p/total)
+    return constant_minus_log_c + factor - 2*np.log1p(total/p)
 
 
 def _logpdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
@@ -309,11 +309,10 @@ def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, c: 
 
 def _logsf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     one_minus_c = 1 - c
-    c_minus_1 = c - 1
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    factor = -x*np.log1p(-p/(c_minus_1 - above))
-    return constant_minus_log_c + factor - np.log1p((above + one_minus_c)/p)
+    total = above + one_minus_c
+    return constant_minus_log_c - x*np.log1p(p/total) - np.log1p(total/p)
 
 
 def _logsf_case(x: Values, c: Values) -> Values:
@@ -366,11 +365,11 @@ def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, c:
 
 def _logcdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     one_minus_c = 1 - c
-    c_minus_1 = c - 1
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    log1mexp_term = log1mexp(-x*np.log1p(-p/(c_minus_1 - above)))
-    return constant_minus_log_c + log1mexp_term - np.log1p((above + one_minus_c)/p)
+    total = above + one_minus_c
+    log1mexp_term = log1mexp(-x*np.log1p(p/total))
+    return constant_minus_log_c + log1mexp_term - np.log1p(total/p)
 
 
 def _logcdf_case(x: Values, c: Values) -> Values:
@@ -437,13 +436,12 @@ def _integral_body(p: Values, below: Values, above: Values, j: Values, c: Values
 
 
 def _integral_body2(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
-    c_minus_1 = c - 1
     one_minus_c = 1 - c
     one_minus_j = 1 - j
     constant = 0.6931471805599453  # log(2)
     total = constant - np.log(c) + special.gammaln(j + 1)
-    factor = -np.log1p(-p/(c_minus_1 - above))
-    return one_minus_j*np.log(p/(above + one_minus_c)) + total + factor
+    factor = p/(above + one_minus_c)
+    return one_minus_j*np.log(factor) + total - np.log1p(factor)
 
 
 def _case(j: Values, c: Values) -> Values:
@@ -666,12 +664,12 @@ def _mgf_case8(s: Values, c: Values) -> Values:
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
-    c_minus_1 = c - 1
     one_minus_c = 1 - c
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
-    factor = -log1mexp(s - np.log1p(-p/(c_minus_1 - above)))
-    return constant_minus_log_c + factor - 2*np.log1p((above + one_minus_c)/p)
+    total = above + one_minus_c
+    factor = -log1mexp(s - np.log1p(p/total))
+    return constant_minus_log_c + factor - 2*np.log1p(total/p)
 
 
 def _mgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:

@@ -7,7 +7,7 @@ import sympy as sp
 from fecund.derive.codegen.code import Grouped, call, exponential, is_constant
 from fecund.derive.symbolic.facts import Facts, linear
 from fecund.derive.symbolic.functions import Draw, Probability
-from fecund.derive.symbolic.nodes import Held, S, X, depends, is_costly, size_of, sorted_symbols
+from fecund.derive.symbolic.nodes import Held, S, X, depends, is_costly, size_of, sorted_symbols, unshielded
 from fecund.derive.symbolic.products import powers_of, product_of
 from fecund.derive.symbolic.rational import factored
 from fecund.derive.symbolic.simplify import is_rational
@@ -17,10 +17,13 @@ if TYPE_CHECKING:
 
 ZERO, ONE = sp.S.Zero, sp.S.One
 _MAX_BERNSTEIN_SIZE = 200
+_MAX_BERNSTEIN_DEGREE = 6
 _MILD_CANCELLATION = 8
 
 
 def value_of_sum(rewriter: "Rewriter", total: sp.Add) -> sp.Expr:
+    if (plain := unshielded(total)) != total:
+        return rewriter.value(plain)
     found = _without_cancellation(rewriter, total) if not total.has(Draw) else None
     if found is not None:
         return found
@@ -90,7 +93,7 @@ def _by_factors(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:
 
 def _in_bernstein_form(rewriter: "Rewriter", total: sp.Add, p: sp.Symbol) -> sp.Expr | None:
     """A polynomial in a probability as a sum of terms in p^j (1 - p)^(n - j), if they all have one sign."""
-    if not total.is_polynomial(p):
+    if not total.is_polynomial(p) or any(power.exp > _MAX_BERNSTEIN_DEGREE for power in total.atoms(sp.Pow)):
         return None
     powers = sp.Poly(total, p).all_coeffs()[::-1]
     degree = len(powers) - 1

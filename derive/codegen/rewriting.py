@@ -135,8 +135,8 @@ class Rewriter:
             return expr
         if nodes.contains(expr, nodes.RealPart, nodes.Undefined) and not nodes.contains(expr, Either):
             raise NoKernel(type(expr).__name__)
-        if is_constant(expr):
-            return Literal(expr)
+        if is_constant(expr) or isinstance(expr, nodes.Large):
+            return Literal(nodes.unshielded(expr))
         if isinstance(expr, Either | Case | nodes.At | nodes.Nonnegative):
             return self._structure(expr, log=False).code
         if isinstance(expr, nodes.Held):
@@ -173,7 +173,7 @@ class Rewriter:
             )
         if isinstance(expr, Either | Case | nodes.At | nodes.Nonnegative):
             return self._structure(expr, log=True)
-        if expr.is_Symbol or isinstance(expr, nodes.Held):
+        if expr.is_Symbol or isinstance(expr, nodes.Held | nodes.Large):
             return logarithms.log_of_rational(self, expr)
         if expr.is_Add:
             return logarithms.log_of_sum(self, expr)

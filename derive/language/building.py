@@ -27,7 +27,17 @@ from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, 
 from fecund.derive.symbolic.display import plain_text, working
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import converges, for_all
-from fecund.derive.symbolic.nodes import X, depends, fresh, is_private, preferred, put, sorted_symbols, stem_of
+from fecund.derive.symbolic.nodes import (
+    X,
+    depends,
+    fresh,
+    is_private,
+    preferred,
+    put,
+    shielded,
+    sorted_symbols,
+    stem_of,
+)
 from fecund.derive.symbolic.simplify import simplified
 from fecund.runtime.errors import InputError
 
@@ -193,7 +203,7 @@ class _Builder:
         self.require(sp.And(*needs), why, scope)
         facts = assuming(facts, sp.And(*needs))
         truncated = truncate(law, lo, hi, facts)
-        self._require_never_zero(between(law, lo, hi, facts), why, scope)
+        self._require_never_zero(between(law, shielded(lo), shielded(hi), facts), why, scope)
         return truncated
 
     def _require_never_zero(self, divisor: sp.Expr, why: str, scope: _Scope) -> None:
@@ -214,6 +224,7 @@ class _Builder:
 
     def _from_density(self, model: Model, scope: _Scope) -> Law:
         formula, lo, hi = map(scope.formula, model.arguments)
+        lo, hi = (shielded(lo), shielded(hi)) if model.operation == "from_pmf" else (lo, hi)
         is_whole, text = model.operation == "from_pmf", model._text()
         ordered = _exceeds(hi, lo, scope.facts, strict=not is_whole)
         self.require(ordered, f"In {text}, the lower end must be below the upper.", scope)

@@ -15,7 +15,7 @@ from fecund.derive.symbolic.conditions import Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Choose, Falling
-from fecund.derive.symbolic.nodes import S, X, put
+from fecund.derive.symbolic.nodes import S, X, put, shielded
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
@@ -30,6 +30,7 @@ def affine(law: Law, facts: Facts, *, scale: sp.Expr = ONE, shift: sp.Expr = ZER
         scale, shift, law = scale * law.scale, scale * law.shift + shift, law.base
     if scale == 0 or isinstance(law, Zero):
         law, scale = Zero(facts), ONE
+    scale, shift = (shielded(scale), shielded(shift)) if law.is_whole else (scale, shift)
     if facts.sign(scale) != 1 and law.never != 0:
         raise InputError(f"{law} has mass at infinity, so it cannot be negated.")
     return law if isinstance(law, Never) or (scale, shift) == (1, 0) else Affine(facts, law, scale, shift)

@@ -11,7 +11,7 @@ from fecund.derive.laws.law import ONE, Law, Probability, Transform, TransformKi
 from fecund.derive.symbolic.conditions import Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import ORDER, Either, If, Nonnegative, Sigma, fresh, put, stem_of
+from fecund.derive.symbolic.nodes import ORDER, Either, If, Nonnegative, Sigma, depends, fresh, put, shielded, stem_of
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
@@ -66,6 +66,10 @@ class Family:
 class Member(Law):
     def __init__(self, facts: Facts, family: Family, arguments: tuple[sp.Expr, ...]) -> None:
         super().__init__(facts, formulas=arguments)
+        # Shapes and counts end up in factorials and exponents.
+        shapes = sp.Tuple(*family.density.atoms(sp.gamma), *(power.exp for power in family.density.atoms(sp.Pow)))
+        pairs = zip(family.slots, arguments, strict=True)
+        arguments = tuple(shielded(value) if depends(shapes, slot) else value for slot, value in pairs)
         self.family, self.arguments = family, arguments
         self._values = dict(zip(family.slots, arguments, strict=True))
         self.lo, self.hi = (self.stated(end) for end in family.support)

@@ -21,6 +21,7 @@ from fecund.derive.symbolic.nodes import (
     is_closed,
     is_private,
     preferred,
+    shielded,
     size_of,
 )
 from fecund.derive.symbolic.steps import because
@@ -32,6 +33,7 @@ def truncate(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> Law:
     if isinstance(law, Affine) and law.side > 0 and law.base.lo != law.base.hi:
         lo, hi = (end if end in (sp.oo, -sp.oo) else (end - law.shift) / law.scale for end in (lo, hi))
         return affine(truncate(law.base, lo, hi, facts), facts, scale=law.scale, shift=law.shift)
+    lo, hi = (shielded(lo), shielded(hi)) if law.has_atoms else (lo, hi)
     if _starts_above(law, lo, facts) and _ends_by(law, hi, facts):
         return law
     if preferred(share := between(law, lo, hi, facts)) == 0:

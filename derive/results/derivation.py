@@ -41,6 +41,8 @@ def in_time(task: str, work: Callable[[], Result]) -> Result:
         return within(limits.MODEL_SECONDS, work)
     except OutOfTime:
         raise InputError(f"Gave up on {task} after {limits.MODEL_SECONDS:.0f} seconds. Try a simpler model.") from None
+    except (RecursionError, OverflowError):
+        raise InputError(f"Gave up on {task}: its formulas grew too large. Try a simpler model.") from None
 
 
 class Derivation(Mapping[str, Formula]):

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from fecund.derive.symbolic.facts import Facts, linear
-from fecund.derive.symbolic.nodes import If, IfZero, S, Undecided, preferred, size_of, sorted_symbols
+from fecund.derive.symbolic.nodes import If, IfZero, S, Undecided, preferred, size_of, sorted_symbols, unshielded
 from fecund.derive.symbolic.products import powers_of
 from fecund.derive.symbolic.simplify import collected, simplified
 
@@ -71,7 +71,7 @@ def above_zero(gap: sp.Expr, facts: Facts, *, strict: bool = True) -> Condition:
     essential = _essential(gap, facts)
     if essential != gap and facts.sign(essential) is not None and size_of(essential) < size_of(gap):
         return above_zero(essential, facts, strict=strict)
-    left, right, flipped = _sides(essential, facts)
+    left, right, flipped = _sides(unshielded(essential), facts)
     relation = ((sp.Ge, sp.Gt), (sp.Le, sp.Lt))[flipped][strict]
     return relation(left, right, evaluate=False)
 

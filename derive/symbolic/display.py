@@ -18,12 +18,14 @@ from fecund.derive.symbolic.products import gamma_arguments
 from fecund.derive.symbolic.rational import factored
 from fecund.derive.symbolic.simplify import simplified
 
+_LARGEST_SHOWN_EXACT, _FLOAT_DIGITS = 1000, 60
+_MOST_PRINTED_BITS = 4000
 _ROOT_TWO = sp.sqrt(2)
 _IN_SYMPY: dict[type, Any] = {
     functions.Phi: lambda z: sp.erfc(-z / _ROOT_TWO, evaluate=False) / 2,
     functions.PhiInverse: lambda level: _ROOT_TWO * sp.erfinv(2 * level - 1),
-    functions.GammaP: lambda a, y: sp.lowergamma(a, y, evaluate=False) / sp.gamma(a),
-    functions.GammaQ: lambda a, y: sp.uppergamma(a, y, evaluate=False) / sp.gamma(a),
+    functions.GammaP: lambda a, y: sp.lowergamma(_softened(a), y, evaluate=False) / _gamma(a),
+    functions.GammaQ: lambda a, y: sp.uppergamma(_softened(a), y, evaluate=False) / _gamma(a),
     functions.BetaP: lambda a, b, u: sp.betainc_regularized(a, b, sp.S.Zero, u),
     functions.Hyper: sp.hyper,
     functions.Choose: sp.binomial,
@@ -33,6 +35,16 @@ _IN_SYMPY: dict[type, Any] = {
     nodes.Undecided: lambda value: value,
     nodes.Undefined: lambda name, argument: sp.Function(name.name)(argument),
 }
+
+
+def _gamma(z: sp.Expr) -> sp.Expr:
+    return sp.gamma(_softened(z), evaluate=not (z.is_Number and z > nodes.LARGEST_EXACT))
+
+
+def _softened(expr: sp.Expr) -> sp.Expr:
+    """`expr` with a huge constant term as a float, so that no later substitution sets off an exact factorial or power."""
+    number, rest = expr.as_coeff_Add()
+    return rest + sp.Float(number, _FLOAT_DIGITS) if abs(number) > _LARGEST_SHOWN_EXACT else expr
 
 
 def working(expr: sp.Expr) -> sp.Expr:
@@ -116,6 +128,7 @@ def _converted(expr: sp.Basic, facts: Facts, names: dict[sp.Symbol, sp.Symbol], 
     def convert(part: sp.Basic) -> Any:
         return _converted(part, facts, names, taken)
 
+    expr = nodes.unshielded(expr) if isinstance(expr, sp.Expr) else expr
     if expr.is_Atom:
         return names.get(expr, expr)
     if isinstance(expr, Case):
@@ -130,6 +143,9 @@ def _converted(expr: sp.Basic, facts: Facts, names: dict[sp.Symbol, sp.Symbol], 
         return (sp.Integral if isinstance(expr, nodes.Int) else sp.Sum)(body, (name, convert(lo), convert(hi)))
     if expr.is_Mul and len(expr.args) == 2 and expr.args[0] == -1 and isinstance(expr.args[1], sp.floor):
         return sp.ceiling(convert(-expr.args[1].args[0]))
+    if nodes.contains(expr, nodes.Large) and isinstance(expr, sp.gamma | sp.Pow | sp.Mul | sp.Add | sp.exp):
+        *others, last = map(convert, expr.args)
+        return expr.func(*others, _softened(last) if isinstance(expr, sp.gamma | sp.Pow) else last, evaluate=False)
     if isinstance(expr, sp.gamma) and facts.is_whole(expr.args[0]) and expr.args[0].as_coeff_Add()[0] == 1:
         return sp.factorial(convert(expr.args[0] - 1))
     if expr.is_Mul and (beta := _beta_in(expr)):
@@ -167,9 +183,23 @@ def _pieces(expr: sp.Expr, facts: Facts) -> list[tuple[sp.Expr, Condition]]:
     return [(value, sp.And(passes, inner)) for value, inner in first] + second
 
 
+def _settings(expr: sp.Basic) -> dict[str, str]:
+    """SymPy orders terms by the values of their numbers, which for a definite integral or sum it would go and compute."""
+    has_slow_number = nodes.contains(expr, sp.Integral, sp.Sum) and any(
+        t.is_number for t in expr.atoms(sp.Integral, sp.Sum)
+    )
+    return {"order": "none"} if has_slow_number else {}
+
+
+def _printable(expr: sp.Basic) -> sp.Basic:
+    """`expr` with a float for each number that has too many digits for Python to print."""
+    huge = (n for n in expr.atoms(sp.Rational) if max(abs(n.p), n.q).bit_length() > _MOST_PRINTED_BITS)
+    return expr.xreplace({number: sp.Float(number, _FLOAT_DIGITS) for number in huge})
+
+
 def leading_positive(total: sp.Add) -> list[sp.Expr]:
     """The terms of a sum in SymPy's order, but starting with one that has no minus sign: x - m, not -m + x."""
-    terms: list[sp.Expr] = total.as_ordered_terms()
+    terms: list[sp.Expr] = list(total.args) if _settings(total) else total.as_ordered_terms()
     first = next((term for term in terms if not term.as_coeff_Mul()[0].is_negative), terms[0])
     return [first, *(term for term in terms if term != first)]
 
@@ -201,9 +231,9 @@ class _TextPrinter(StrPrinter):
 
 def text_of(expr: sp.Basic) -> str:
     """Text that SymPy reads back, for an expression in SymPy's own classes."""
-    printer = _TextPrinter()
+    printer = _TextPrinter(_settings(expr))
     printer.has_symbol_i = sp.Symbol("I") in expr.free_symbols
-    return str(printer.doprint(expr))
+    return str(printer.doprint(_printable(expr)))
 
 
 def plain_text(expr: sp.Basic) -> str:
@@ -215,7 +245,7 @@ def latex_of(expr: sp.Basic) -> str:
     symbols = expr.atoms(sp.Symbol)
     spells_lambda = any(symbol.name.startswith(("lambda", "λ")) for symbol in symbols)
     names = {symbol: _latex_name(symbol.name, spells_lambda) for symbol in symbols}
-    return str(_LatexPrinter({"symbol_names": names}).doprint(expr))
+    return str(_LatexPrinter({"symbol_names": names, **_settings(expr)}).doprint(_printable(expr)))
 
 
 def _latex_name(name: str, spells_lambda: bool) -> str:

@@ -113,6 +113,8 @@ class Facts:
         return sp.expand_mul(-line[1] / line[0]), slope * side > 0
 
     def is_whole(self, expr: sp.Expr) -> bool:
+        if isinstance(expr, nodes.Large):
+            return bool(expr.args[0].is_Integer)
         if expr.is_Symbol:
             return expr in self.known and self.known[expr].whole
         if isinstance(expr, sp.Add | sp.Mul | sp.Max | sp.Min):
@@ -123,7 +125,12 @@ class Facts:
 
     def floor(self, expr: sp.Expr) -> sp.Expr:
         whole = sp.Add(*(term for term in sp.Add.make_args(expr) if self.is_whole(term)))
-        return expr if whole == expr else whole + sp.floor(expr - whole)
+        rest = expr - whole
+        return (
+            expr
+            if whole == expr
+            else whole + (nodes.shielded(sp.floor(nodes.unshielded(rest))) if not rest.free_symbols else sp.floor(rest))
+        )
 
     def larger(self, first: sp.Expr, second: sp.Expr) -> sp.Expr:
         if first == second or first == sp.oo or second == -sp.oo:
@@ -164,7 +171,7 @@ class Facts:
     def closed_ends(self, expr: sp.Basic) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
         for symbol in sorted_symbols(expr):
             known = self.known.get(symbol, Known())
-            yield from ((symbol, bound.value) for bound in known.lower + known.upper if bound.closed)
+            yield from ((symbol, nodes.shielded(bound.value)) for bound in known.lower + known.upper if bound.closed)
 
     def settle(self, case: Case) -> bool | None:
         """The outcome of the test of `case`, if these facts decide it."""
@@ -209,6 +216,8 @@ class Facts:
         if isinstance(expr, sp.exp):
             return None if expr.has(sp.I) else 1
         if isinstance(expr, Probability | Count | nodes.Numerical | sp.Abs | sp.besselk | sp.cosh | sp.erfc):
+            return 1
+        if isinstance(expr, nodes.Large):
             return 1
         if isinstance(expr, nodes.Held):
             return int(expr.args[1]) or None
@@ -283,6 +292,8 @@ class Facts:
             nonlocal facts
             if part.is_Symbol or part.is_Rational:
                 return part
+            if isinstance(part, nodes.Large):
+                return part.args[0]
             if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
                 return nodes.rebuilt(part, named)
             if part not in names:
@@ -325,7 +336,7 @@ class Facts:
                 image = (lo.value + hi.value * t) / (1 + t)
             else:
                 image = lo.value + t if lo else hi.value - t if hi else symbol
-            yield from self._images(put(expr, symbol, image))
+            yield from self._images(put(expr, symbol, nodes.unshielded(image)))
 
     def _is_bounded(self, symbol: sp.Symbol) -> bool:
         return bool(self.known[symbol].lower or self.known[symbol].upper)
@@ -334,8 +345,8 @@ class Facts:
         """A point of moderate size inside every bound, or None if this draw has cornered itself."""
         point: dict[sp.Symbol, sp.Rational] = {}
         for symbol, known in self.known.items():
-            lo = max((bound.value.xreplace(point) for bound in known.lower), default=-sp.oo)
-            hi = min((bound.value.xreplace(point) for bound in known.upper), default=sp.oo)
+            lo = max((nodes.unshielded(bound.value).xreplace(point) for bound in known.lower), default=-sp.oo)
+            hi = min((nodes.unshielded(bound.value).xreplace(point) for bound in known.upper), default=sp.oo)
             step = sp.Rational(random.randint(20, 500), 97)
             if lo.is_finite and hi.is_finite:
                 value = lo + (hi - lo) * sp.Rational(random.randint(5, 96), 101)

@@ -16,6 +16,8 @@ S = sp.Symbol("s")
 ORDER = sp.Symbol("_order")
 LEVEL = sp.Symbol("_level")
 
+LARGEST_EXACT = 64
+
 _serial = count()
 # Formulas share most of their parts, and SymPy's own cache is too small to keep them.
 cached = lru_cache(maxsize=30_000)
@@ -192,6 +194,26 @@ class Undecided(Node):
 
 class Held(Node):
     """`Held(value, sign)`: a root of a quadratic, which algebra treats as one symbol. A sign of 0 is unknown."""
+
+
+class Large(Node):
+    """A positive number that is kept out of SymPy's exact factorials and powers, which would take for ever."""
+
+    @property
+    def is_number(self) -> bool:
+        return False
+
+
+def shielded(expr: sp.Expr) -> sp.Expr:
+    """`expr`, with its constant term made a `Large` if it is one."""
+    number, rest = expr.as_coeff_Add()
+    return rest + sp.sign(number) * Large(abs(number)) if number.is_Rational and abs(number) > LARGEST_EXACT else expr
+
+
+def unshielded(expr: sp.Expr) -> sp.Expr:
+    """`expr` with plain numbers for the large ones that only arithmetic touches."""
+    is_arithmetic = expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer)
+    return expr.args[0] if isinstance(expr, Large) else rebuilt(expr, unshielded) if is_arithmetic else expr
 
 
 class Nonnegative(Node):

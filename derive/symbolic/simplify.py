@@ -3,7 +3,7 @@
 import sympy as sp
 
 from fecund.derive.symbolic.facts import Facts, remembered
-from fecund.derive.symbolic.nodes import Binder, Case, Either, Held, Numerical, cached, rebuilt, size_of
+from fecund.derive.symbolic.nodes import Binder, Case, Either, Held, Large, Numerical, cached, rebuilt, size_of
 from fecund.derive.symbolic.products import Powers, powers_of, with_gammas_cancelled
 from fecund.derive.symbolic.rational import expanded, factored
 
@@ -16,7 +16,7 @@ _FAVOUR_FOR_PRODUCTS = 1.25
 @remembered
 def simplified(expr: sp.Expr, facts: Facts, *, as_argument: bool = False) -> sp.Expr:
     """The shortest of a few equal forms of `expr`: as it is, one product, or a sum of products."""
-    if expr.is_Atom or isinstance(expr, Binder | Numerical | Either | Held) or size_of(expr) > _MAX_SIZE:
+    if expr.is_Atom or isinstance(expr, Binder | Numerical | Either | Held | Large) or size_of(expr) > _MAX_SIZE:
         return expr
     if isinstance(expr, sp.Tuple):
         return rebuilt(expr, lambda part: simplified(part, facts, as_argument=True))
@@ -57,7 +57,7 @@ def _inside_functions(expr: sp.Expr, facts: Facts) -> sp.Expr:
         return rebuilt(expr, lambda part: _inside_functions(part, facts))
     if isinstance(expr, Case):
         return simplified(expr, facts)
-    if expr.is_Atom or isinstance(expr, Binder | Numerical | Either | Held):
+    if expr.is_Atom or isinstance(expr, Binder | Numerical | Either | Held | Large):
         return expr
     if expr.is_Pow and expr.exp.is_Integer:
         return _inside_functions(expr.base, facts) ** expr.exp
@@ -129,7 +129,7 @@ def is_rational(expr: sp.Expr) -> bool:
         return all(map(is_rational, expr.args))
     if expr.is_Pow:
         return bool(expr.exp.is_Integer) and is_rational(expr.base)
-    return bool(expr.is_Symbol or expr.is_Rational or isinstance(expr, Held))
+    return bool(expr.is_Symbol or expr.is_Rational or isinstance(expr, Held | Large))
 
 
 def like_terms(expr: sp.Expr, facts: Facts) -> dict[sp.Expr, sp.Expr]:

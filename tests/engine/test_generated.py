@@ -35,6 +35,22 @@ def test_divergent_moments_are_infinite():
     assert lomax.mgf(0.1, a=3, b=1) == np.inf
 
 
+@pytest.mark.parametrize(
+    ("text", "mean"),
+    [
+        ("Gamma(1e12, 2)", 5e11),
+        ("Binomial(10^6, 1/4)", 250_000),
+        ("mix(Exponential(r), r=Gamma(1e9 + 1, 2e9))", 2),
+        ("truncate(Geometric(1/2) + 10^9, 0, 10^12)", 1e9 + 2),
+        ("1000*Geometric(1/2)", 2000),
+    ],
+)
+def test_large_numbers_in_a_model_are_never_expanded(text, mean):
+    module = parse(text).functions()
+    assert module.mean() == pytest.approx(mean, rel=1e-12)
+    assert 0.49 < module.cdf(module.ppf(0.5)) < 0.51
+
+
 def test_constant_results_have_the_broadcast_shape():
     assert exponential.hazard(np.ones((2, 3)), lam=2).tolist() == [[2, 2, 2]] * 2
     assert exponential.logsf_hess(np.ones(4), lam=[[1], [2]]).shape == (2, 4, 1, 1)
