@@ -29,6 +29,14 @@ def _all_between(x: Values, lo: float, hi: float, lo_counts: bool) -> bool:
     return bool(lo < least and greatest < hi)
 
 
+def _tape_for(law: LawFunctions, name: str, parameters: Sequence[Values], size: int) -> Tape | None:
+    """A tail whose own formula has no tape may be the complement of one that has."""
+    tape, other = tape_of(law.rules_inside[name], parameters, size), {"cdf": "logsf", "sf": "logcdf"}.get(name, "")
+    if tape is None and other in law.sharp:
+        return tape_of(lambda *args: 0.0 - np.expm1(law.formulas[other](*args)), parameters, size)
+    return tape
+
+
 def _by_tape(tape: Tape, rule: Function, x: Values, lo: float, hi: float, is_density: bool) -> Values:
     result, at_lo = aligned_empty(x.size), np.empty(1)
     # Where the support starts, a tail has a fixed value, which its formula usually gives too.
@@ -64,7 +72,7 @@ def at_many_points(law: LawFunctions, name: str, x: Values, parameters: Sequence
         return lambda points: in_blocks(law.rules[name], [points, *parameters], size)
 
     flat, rule, (lo, hi) = x.reshape(-1), directly(name), law.support(*parameters)
-    if size == CACHE_BLOCK and (tape := tape_of(law.rules_inside[name], parameters, min(x.size, FILL_BLOCK))):
+    if size == CACHE_BLOCK and (tape := _tape_for(law, name, parameters, min(x.size, FILL_BLOCK))):
         return _by_tape(tape, rule, flat, lo, hi, name.endswith("pdf")).reshape(x.shape)
     if x.size >= _SPLINE_FROM and {"logsf", "logcdf"} & set(law.formulas):
         sample = sample_of(flat, 8192)
