@@ -47,7 +47,7 @@ def rewritings(name: str, expr: sp.Expr, model: Derivation) -> Iterator[Variant]
             if (other := within_work(2, rewrite)) != expr and sp.count_ops(other) < 3 * LONGEST:
                 yield shape, text_of(other)
     term = model.get("pmf") or model.get("pdf")
-    if name in ("sf", "mean") and term is not None and term.method == "rule" and model.get("never") is None:
+    if name in ("sf", "mean") and term is not None and term.method == "rule" and model["never"].expr == 0:
         lo, hi = model.support
         total = sp.Sum if model.kind == "discrete" else sp.Integral
         start, weight = (X + int(model.whole), 1) if name == "sf" else (lo, U)
@@ -126,6 +126,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(CATALOGUE), help="catalogue names; all by default")
     parser.add_argument("--no-errata", action="store_true", help="do not time the errata")
+    parser.add_argument("--only", default="", metavar="TEXT", help="run the changes whose names hold this text")
     arguments = parser.parse_args()
     if not arguments.no_errata:
         start, used = time.perf_counter(), time.process_time()
@@ -139,6 +140,8 @@ def main() -> None:
     surprises = []
     for name in with_progress(arguments.models, "models"):
         for is_right, change, quantity, text in trials(name):
+            if arguments.only not in change:
+                continue
             try:
                 outcome = verify(name, quantity, text).verdict
             except InputError:
