@@ -28,7 +28,25 @@ def value_of_sum(rewriter: "Rewriter", total: sp.Add) -> sp.Expr:
     if found is not None:
         return found
     terms = [rewriter.value(term) for term in total.args]
-    return call("checked_sum", *terms) if rewriter.take_risk() else Grouped(sp.Add(*terms))
+    if not rewriter.take_risk():
+        return Grouped(sp.Add(*terms))
+    direct, other_way = call("checked_sum", *terms), _by_conjugate(rewriter, total)
+    return direct if other_way is None else call("np.where", call("np.isnan", direct), other_way, direct)
+
+
+def _by_conjugate(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:
+    """A line in one root of a quadratic, as its product with the same line in the other root, over the latter."""
+    roots = total.atoms(Held)
+    if len(roots) != 1 or not is_rational(total):
+        return None
+    root, symbol = roots.pop(), sp.Symbol("_root")
+    line = linear(total.xreplace({root: symbol}), symbol)
+    if line is None:
+        return None
+    (slope, rest), (trace, product) = line, root.args[2:]
+    both = rewriter.safely(factored(rest**2 + rest * slope * trace + slope**2 * product), log=False)
+    other = call("checked_sum", rewriter.value(rest), rewriter.value(slope * product / root))
+    return both and both.code / call("divisor", other)
 
 
 def _without_cancellation(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:

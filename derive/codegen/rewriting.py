@@ -238,8 +238,13 @@ class Rewriter:
         gap = case.args[0]
         if (outcome := self.facts.settle(case)) is not None:
             return self._either_kind(case.args[1 if outcome else 2], log)
-        if isinstance(case, IfZero) and self.is_backed and self.is_smooth and not depends(gap, X):
-            return self._either_kind(case.args[2], log)
+        if isinstance(case, IfZero) and self.is_backed and self.is_smooth:
+            # A formula for one value of a parameter says nothing of the slope there, so leave that to the twin.
+            if isinstance(case, nodes.Removable):
+                return self._either_kind(case.args[2], log)
+            if any(symbol != X and not nodes.is_private(symbol) for symbol in gap.free_symbols) and self.take_risk():
+                general = self.knowing(self.facts.branches(case)[1])._either_kind(case.args[2], log)
+                return general._replace(code=call("np.where", test(self.plain(gap), "=="), sp.nan, general.code))
         arms = zip(case.args[1:], self.facts.branches(case), strict=True)
         then, otherwise = (self.knowing(facts)._either_kind(arm, log) for arm, facts in arms)
         if isinstance(case, If | IfZero):

@@ -80,8 +80,8 @@ def define_rule(
 ) -> None:
     """Add an entry to the table of integrals, or with `discrete` of sums, which every operation draws on.
 
-    `rule(integrand, variable, lo, hi)` gets SymPy expressions, and returns the closed form or None. It is tried when
-    the built-in entries fail. Each result is checked numerically, and a wrong one is an error.
+    `rule(integrand, variable, lo, hi)` gets SymPy expressions, and returns the closed form or None. It is tried before
+    the built-in entries. Each result is checked numerically, and a wrong one is an error.
     """
 
     def entry(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> sp.Expr | None:
@@ -98,4 +98,4 @@ def define_rule(
         note(name)
         return value
 
-    (SUM_TABLES if discrete else INTEGRAL_TABLES).append(entry)
+    (SUM_TABLES if discrete else INTEGRAL_TABLES).insert(0, entry)

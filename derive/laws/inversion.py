@@ -14,6 +14,7 @@ from fecund.derive.symbolic.nodes import (
     IfZero,
     Int,
     RealPart,
+    Removable,
     S,
     X,
     depends,
@@ -109,7 +110,8 @@ def _roots_of_quadratic(slope: sp.Expr, constant: sp.Expr, facts: Facts) -> list
     slope, constant = simplified(-side * slope, facts), simplified(constant, facts)
     twice_larger = slope + sp.sqrt(slope**2 - 4 * constant)
     # Dividing the roots' product by the larger avoids the subtraction in the usual formula.
-    return [side * Held(twice_larger / 2, 1), side * Held(2 * constant / twice_larger, product_side or 0)]
+    larger, smaller = twice_larger / 2, 2 * constant / twice_larger
+    return [side * Held(larger, 1, slope, constant), side * Held(smaller, product_side or 0, slope, constant)]
 
 
 def _by_residues(transform: sp.Expr, name: Probability, whole: bool, facts: Facts) -> sp.Expr | None:
@@ -147,7 +149,7 @@ def _with_equal_rates(value: sp.Expr, function: sp.Expr, poles: list[sp.Expr], w
         gap = sp.Mul(*(b for b, e in powers_of(first - second, facts).items() if e > 0 and facts.sign(b) is None))
         solution = None if gap.has(Held) else solved_for_zero(gap, facts)
         if solution and (merged := _sum_of_residues(put(function, *solution), whole, facts)) is not None:
-            value = IfZero(gap, merged, value)
+            value = Removable(gap, merged, value)
     return value
 
 

@@ -200,14 +200,19 @@ class Law:
         """The expectation of `function(value, facts about it)`, leaving out any mass at infinity."""
         variable = fresh(stem or ("k" if self.is_whole else "u"))
         if self.is_whole:
-            body = function(variable, self.holding(variable, facts)) * self.on_support("mass", variable)
+            inside = self.holding(variable, facts)
+            body = function(variable, inside) * self._weight("mass", variable, inside)
             return summation(body, variable, self.lo, self.hi, facts, closed=closed)
         total = self._expect_over_atoms(function, facts, closed) if self.has_atoms else ZERO
         if self.has_density and not atoms_only:
             inside = facts.introducing(variable, self.lo, self.hi)
-            body = function(variable, inside) * self.on_support("density", variable)
+            body = function(variable, inside) * self._weight("density", variable, inside)
             total += integral(body, variable, self.lo, self.hi, facts, closed=closed)
         return total
+
+    def _weight(self, name: Probability, variable: sp.Symbol, facts: Facts) -> sp.Expr:
+        weight = self.on_support(name, variable)
+        return weight if facts.is_nonnegative(weight) else Nonnegative(weight)
 
     def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
         raise Underivable(f"The atoms of {self} lie on no lattice that fecund can sum over.")

@@ -9,7 +9,18 @@ from fecund.derive.symbolic.cases import Piece, either_way, piece_by_piece, solv
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import limit_at
 from fecund.derive.symbolic.integrals import closed_integral
-from fecund.derive.symbolic.nodes import Either, IfZero, Int, Sigma, depends, fresh, is_costly, preferred, put, stem_of
+from fecund.derive.symbolic.nodes import (
+    Either,
+    Int,
+    Removable,
+    Sigma,
+    depends,
+    fresh,
+    is_costly,
+    preferred,
+    put,
+    stem_of,
+)
 from fecund.derive.symbolic.products import powers_of
 from fecund.derive.symbolic.rational import factored
 from fecund.derive.symbolic.simplify import simplified
@@ -114,7 +125,7 @@ def _look_up(
         if special is None:
             special = limit_at(value, *solution, -1, facts)
         if special is not None and not special.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
-            value = IfZero(divisor, special, value)
+            value = Removable(divisor, special, value)
     return constant * value
 
 
@@ -144,4 +155,4 @@ def _with_zeta_poles_cancelled(value: sp.Expr, facts: Facts) -> sp.Expr | None:
     residue = value.xreplace(dict.fromkeys(zetas, sp.S.One)) - value.xreplace(dict.fromkeys(zetas, sp.S.Zero))
     if orders or factored(residue) != 0:
         return None
-    return IfZero(order - 1, value.xreplace({zeta: -sp.digamma(zeta.args[1]) for zeta in zetas}), value)
+    return Removable(order - 1, value.xreplace({zeta: -sp.digamma(zeta.args[1]) for zeta in zetas}), value)

@@ -30,7 +30,7 @@ _IN_SYMPY: dict[type, Any] = {
     functions.Hyper: sp.hyper,
     functions.Choose: sp.binomial,
     functions.Falling: sp.FallingFactorial,
-    nodes.Held: lambda value, _: value,
+    nodes.Held: lambda value, *_: value,
     nodes.RealPart: lambda value: sp.re(value, evaluate=False),
     nodes.Undecided: lambda value: value,
     nodes.Undefined: lambda name, argument: sp.Function(name.name)(argument),
@@ -194,7 +194,7 @@ def _settings(expr: sp.Basic) -> dict[str, str]:
 def _printable(expr: sp.Basic) -> sp.Basic:
     """`expr` with a float for each number that has too many digits for Python to print."""
     huge = (n for n in expr.atoms(sp.Rational) if max(abs(n.p), n.q).bit_length() > _MOST_PRINTED_BITS)
-    return expr.xreplace({number: sp.Float(number, _FLOAT_DIGITS) for number in huge})
+    return expr.xreplace({number: number.evalf(_FLOAT_DIGITS) for number in huge})
 
 
 def leading_positive(total: sp.Add) -> list[sp.Expr]:

@@ -108,6 +108,10 @@ class IfZero(Case):
         return test.is_zero if test.is_number else None
 
 
+class Removable(IfZero):
+    """A special case that is the limit of the general formula, which is 0/0 there."""
+
+
 class IfWhole(Case):
     @staticmethod
     def settle(test: sp.Expr) -> bool | None:
@@ -193,7 +197,7 @@ class Undecided(Node):
 
 
 class Held(Node):
-    """`Held(value, sign)`: a root of a quadratic, which algebra treats as one symbol. A sign of 0 is unknown."""
+    """`Held(value, sign or 0, sum, product)`: a root of z^2 - sum z + product, which algebra treats as one symbol."""
 
 
 class Large(Node):

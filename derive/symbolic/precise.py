@@ -134,7 +134,7 @@ class _Interpreter:
         return value
 
     def value(self, expr: sp.Basic) -> Number:
-        if not expr.args:
+        if not expr.args and not isinstance(expr, sp.Tuple):
             return self.atom(expr)
         if self.bound and not _free(expr).isdisjoint(self.bound):
             if (value := self.local.get(expr)) is None:

@@ -4,8 +4,6 @@ formulaic parses the formula and codes its terms. It would also run any Python i
 computed here from a small whitelisted grammar, and handed to formulaic as a finished column.
 """
 
-# mypy: disable-error-code="import-untyped"
-
 import ast
 import re
 from collections.abc import Callable, Mapping

@@ -268,7 +268,7 @@ def _survival_of_total(model, values, x):
         if len(invertible) == 1 and invertible[0] is not model:
             return survival(invertible[0], values, y)
         total = Model("sum", tuple(invertible))
-        return mp.invertlaplace(lambda s: (1 - laplace(total, values, s)) / s, y, degree=16) if y > 0 else 1
+        return mp.invertlaplace(lambda s: (1 - laplace(total, values, s)) / s, y, degree=26) if y > 0 else 1
 
     if any(isinstance(term, Model) for term in others):
         return 1 - expectation(Model("sum", tuple(others)), values, lambda u: 1 - rest(x - u), [x])

@@ -41,7 +41,7 @@ def test_generated_code_agrees_with_the_formulas(name):
     @settings(max_examples=6 if subject(name).is_closed else 1)
     @given(points(subject(name).formulas.domain, 1), st.integers(-48, 48), st.permutations([1, -0.7, 0.4, 0.9, -0.5]))
     def check(point, percent, direction):
-        assert subject(name).check_code_against_formulas(point, 0.5 + percent / 100, direction) >= 6
+        assert subject(name).check_code_against_formulas(point, 0.505 + percent / 100, direction) >= 6
 
     check()
 

@@ -52,8 +52,8 @@ def test_random_models_to_depth_three(text, data):
         "truncate(Exponential(r) - Exponential(2), -1, 3)",
         "from_pgf(((1 + s)/2)^2*exp(m*(s^2 - 1)))",
         "from_hazard(a*exp(-x))",
-        "from_hazard(a*(1 + sin(x)/2))",
         "compound(4, Weibull(2, c))",
+        "compound(Geometric(1/2) - 1, Geometric(p) - 1) + Poisson(2)",
     ],
 )
 def test_each_operation_in_company(text):

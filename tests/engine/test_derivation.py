@@ -72,6 +72,7 @@ def test_results_read_as_a_statistician_writes_them(model, quantity, text):
         ("equilibrium(Gamma(2, 1))", "pdf", "(1 + x)*exp(-x)/2"),
         ("equilibrium(Geometric(p))", "pmf", "p*(1 - p)^x"),
         ("from_hazard(a/(1 + x))", "sf", "(1 + x)^-a"),
+        ("from_hazard(a*(1 + sin(x)))", "sf", "exp(-a*(x + 1 - cos(x)))"),
         ("from_pgf(exp(m*(s - 1)))", "pmf", "exp(-m)*m^x/factorial(x)"),
         ("Gamma(a, b)", "laplace", "(b/(b + s))^a"),
         ("12*Exponential(r)", "quantile", "-12*log(1 - q)/r"),

@@ -1,0 +1,61 @@
+"""The worst errors that Hypothesis can find in the catalogue's functions, beside SciPy's at the same points."""
+
+import csv
+import json
+import sys
+import warnings
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+from benchmarks.timing import print_table
+from fecund import generated
+
+TESTS = Path(__file__).parents[1] / "tests"
+# A formula that is an integral is slow to evaluate at high precision, so it gets fewer points and no hunt for slopes.
+CLOSED, SLOPES, INTEGRAL = (150, 12), (25, 6), (8, 3)
+SECONDS_A_POINT = 6
+
+PEERS = {
+    "geometric": lambda p: stats.geom(p),
+    "beta_geometric": lambda a, b: stats.betanbinom(1, a, b, loc=1),
+    "power_geometric": lambda a: stats.yulesimon(a),
+    "weinberg_gladen": lambda mu, lam: stats.betanbinom(1, mu / lam, (1 - mu) / lam, loc=1),
+    "exponential": lambda lam: stats.expon(scale=1 / lam),
+    "lomax": lambda a, b: stats.lomax(a, scale=b),
+    "wald": lambda mu, lam: stats.invgauss(mu / lam, scale=lam),
+}
+
+
+def main() -> None:
+    sys.path.insert(0, str(TESTS))  # The hunt and the reference values are the tests' own.
+    with (TESTS / "engine" / "reference_values.csv").open() as file:
+        references = list(csv.DictReader(file))
+    header = ("Model", "Reference rows", "Hunt: values", "Points", "Hunt: derivatives", "Warned", "SciPy: values")
+    print_table(header, (row(name, references) for name in generated.__all__))
+
+
+def row(name: str, references: list[dict[str, str]]) -> tuple[str, ...]:
+    hunting, module = import_module("engine.hunt"), import_module(f"fecund.generated.{name}")
+    subject = import_module("engine.three_ways").Subject(name, module)
+    listed = []
+    for reference in (r for r in references if r["name"] == name):
+        quantity, at = reference["quantity"], [float(reference["x"])] if reference["x"] else []
+        found = getattr(module, quantity)(*at, **json.loads(reference["parameters"]))
+        listed.append(hunting.relative_error(found, reference["value"], floor=quantity in ("logpdf", "logpmf")))
+    values = hunting.hunt(subject, hunting.value_errors, *CLOSED if subject.is_closed else INTEGRAL, SECONDS_A_POINT)
+    slopes = hunting.hunt(subject, hunting.derivative_errors, *SLOPES, SECONDS_A_POINT) if subject.is_closed else None
+    peer = []
+    for x, keywords, errors in values.checked if name in PEERS else ():
+        for quantity, (_, expected) in errors.items():
+            # SciPy adds up a discrete cdf term by term.
+            if quantity.startswith("log") and (x < 1e5 or not subject.formulas.whole):
+                with warnings.catch_warnings(action="ignore"):  # The peer's own; its errors are what is measured.
+                    found = getattr(PEERS[name](**keywords), quantity)(x)
+                peer.append(hunting.relative_error(found, expected, floor=quantity in ("logpdf", "logpmf")))
+    warned = len(values.warned) + len(slopes.warned if slopes else ())
+    errors = [listed, values.errors(), slopes.errors() if slopes else [], peer]
+    texts = ["" if not found else f"{max(found):.0e}" if np.isfinite(max(found)) else "no value" for found in errors]
+    return name, texts[0], texts[1], str(len(values.checked)), texts[2], str(warned), texts[3]

@@ -1,0 +1,87 @@
+"""How the package is laid out, built and installed, and what it has promised to keep."""
+
+import ast
+import runpy
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+LAYERS = ["runtime", "generated", "derive", "cli"]
+DERIVE_LAYERS = ["limits", "symbolic", "laws", "language", "results", "codegen", "checking"]
+# `Model.derive()` and `Model.source()` load the later stages when they are called.
+LOADED_ON_CALL = {"derive/language/model.py"}
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    for path in (ROOT / layer).rglob("*.py"):
+        place = path.relative_to(ROOT)
+        for package, *inner in imports_of(path):
+            if package == "fecund":
+                assert LAYERS.index(inner[0]) <= LAYERS.index(layer), (place, inner)
+            assert layer == "derive" or package not in ("sympy", "mpmath", "flint"), (place, package)
+            stages = [place.parts[1], *inner[1:2]] if package == "fecund" and layer == inner[0] == "derive" else []
+            if stages and set(stages) <= set(DERIVE_LAYERS) and place.as_posix() not in LOADED_ON_CALL:
+                assert DERIVE_LAYERS.index(stages[1]) <= DERIVE_LAYERS.index(stages[0]), (place, inner)
+
+
+def python(script, **options):
+    finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, **options)
+    assert finished.returncode == 0, finished.stderr
+    return finished.stdout.strip()
+
+
+def test_what_is_imported_loads_only_what_it_needs():
+    heavy = "print(sorted({'sympy', 'mpmath', 'pandas', 'matplotlib', 'numpy'} & set(sys.modules)))"
+    assert python(f"import sys; from fecund.generated import *; {heavy}") == "['numpy']"
+    assert "sympy" not in python(f"import sys; from fecund.runtime import *; import fecund.runtime.demography; {heavy}")
+    assert python(f"import sys; from fecund.cli import app; app._parser(); {heavy}") == "[]"
+
+
+def test_the_wheel_holds_every_file_and_works_outside_the_checkout(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for layer in LAYERS:
+        shutil.copytree(ROOT / layer, source / layer, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    expected = {f"fecund/{p.relative_to(source).as_posix()}" for layer in LAYERS for p in (source / layer).rglob("*.*")}
+    python(f"from setuptools import build_meta; build_meta.build_wheel({str(tmp_path)!r})", cwd=source)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if name.startswith("fecund/")} == expected
+        wheel.extractall(site)
+    script = "import fecund.derive as d; print(d.__file__, d.parse('Poisson(m) + 1').functions().mean(m=2))"
+    assert python(script, cwd=site) == f"{site / 'fecund' / 'derive' / '__init__.py'} 3.0"
+
+
+def test_every_imported_library_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = " ".join(project["dependencies"]).lower().replace("-", "_")
+    imported = {
+        package for layer in LAYERS for path in (ROOT / layer).rglob("*.py") for package, *_ in imports_of(path)
+    }
+    assert not {name for name in imported - set(sys.stdlib_module_names) - {"fecund"} if name.lower() not in declared}
+
+
+def test_a_stored_module_of_format_1_still_works():
+    stored = runpy.run_path(str(Path(__file__).parent / "stored" / "format_1.py.txt"))
+    point = {"w": 0.5, "a": 3, "b": 2}
+    # Half are Lomax waits with survival (2/(2 + x))^3, and half are sums of exponential waits with rates 1 and 2.
+    assert stored["sf"](2, **point) == pytest.approx((1 / 8 + 2 * 2.718281828459045**-2 - 2.718281828459045**-4) / 2)
+    assert stored["cdf"](stored["ppf"](1e-9, **point), **point) == pytest.approx(1e-9)
+    assert stored["moment"](2, **point) == pytest.approx((4 + 3.5) / 2)
+    assert stored["logsf_hess"](2, **point).shape == (3, 3)
+    assert stored["rvs"](size=20_000, rng=0, **point).mean() == pytest.approx(1.25, abs=0.05)
