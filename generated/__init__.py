@@ -1,5 +1,5 @@
-# Written by `fecund generate` (format 1, digest 2418ecca7b19). Change the model, not this file.
-"""One module for each model of the catalogue: `from fecund.generated import lomax`."""
+# Written by `fecund generate` (format 1, digest db0b51fcd92b). Change the model, not this file.
+"""One module for each model of the catalogue."""
 
 __all__ = [
     "adolescent_sterility",

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c7f4c7fc55e9). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4fef9cd3c2c2). Change the model, not this file.
 """bongaarts_interval: Months to a conception that ends in a live birth.
 
 Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
@@ -241,13 +241,20 @@ def _logpdf(x: Values, f: Values, theta: Values, g: Values) -> Values:
     factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
     checked_sum_term2 = checked_sum(2, -2*f, -2*g, 2*f*g*theta)
     factor2 = factor*checked_sum_term2
-    factor3 = checked_sum(-1, g, factor2)/divisor(checked_sum(-checked_sum_term, factor2))
-    factor4 = 1/divisor(checked_sum(-factor*checked_sum_term2, checked_sum_term))
+    checked_sum_term3 = checked_sum(-1, g, factor2)
+    g_minus_1 = g - 1
+    checked_sum_term4 = checked_sum(1, -f, -g, f*g*theta)
+    theta_minus_1 = theta - 1
+    factor3 = 1/divisor(checked_sum(g_minus_1, checked_sum_term4/divisor(factor2)))
+    factor4 = np.where(np.isnan(checked_sum_term3), theta_minus_1*factor3*f*g, checked_sum_term3)/divisor(checked_sum(-checked_sum_term, factor2))
+    checked_sum_term5 = checked_sum(-1, g, checked_sum_term)
+    factor5 = 1/divisor(checked_sum(g_minus_1, checked_sum_term4/checked_sum_term))
+    where_term = np.where(np.isnan(checked_sum_term5), theta_minus_1*factor5*f*g, checked_sum_term5)
     log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
-    factor5 = factor4*checked_sum(-1, g, checked_sum_term)
+    factor6 = where_term/divisor(checked_sum(-factor*checked_sum_term2, checked_sum_term))
     log_f_plus_log_theta = np.log(f) + np.log(theta)
     x_minus_1 = x - 1
-    signed_sum_term = log_signed_sum((factor3*np.power(factor2, x_minus_1), 0), (factor5, x_minus_1*log1p_term))
+    signed_sum_term = log_signed_sum((factor4*np.power(factor2, x_minus_1), 0), (factor6, x_minus_1*log1p_term))
     return fallback(log_f_plus_log_theta + signed_sum_term, _logpdf_careful, x, f, theta, g)
 
 

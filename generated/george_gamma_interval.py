@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 76ce7860837d). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c71f20317958). Change the model, not this file.
 """george_gamma_interval: George's first birth interval, with a Gamma conception rate.
 
 Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
@@ -255,20 +255,28 @@ def _careful(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
 def _logpdf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     one_minus_theta = 1 - theta
     lam1_over_2 = lam1/2
-    factor2 = 2*lam1*theta
+    factor = 2*lam1*theta
+    factor2 = -lam1*theta
+    theta_minus_1 = theta - 1
+    factor3 = theta_minus_1*lam1
     x_minus_9 = x - 9
-    factor4 = -2*lam1*theta
-    factor6 = -2*x_minus_9*lam1*theta
+    factor7 = -2*lam1*theta
+    factor10 = -2*x_minus_9*lam1*theta
     log_theta = np.log(theta)
     log_b = np.log(b)
     sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
     total = lam/2 + sqrt_term/2 + lam1_over_2
-    factor = 1/(lam + sqrt_term + lam1)
-    factor3 = 1/divisor(checked_sum(-total, lam*factor*factor2))
-    factor5 = lam*factor*factor4
-    factor7 = checked_sum(lam1, factor5)/divisor(checked_sum(factor5, total))
-    factor8 = factor3*checked_sum(lam1, -total)
-    signed_sum_term = log_signed_sum((factor8, -total*x_minus_9), (factor7, lam*factor*factor6))
+    total2 = lam + sqrt_term + lam1
+    checked_sum_term = checked_sum(lam1, -total)
+    factor4 = lam*factor3/divisor(checked_sum(lam1, lam*factor2/total))
+    factor5 = 1/divisor(checked_sum(-total, lam*factor/total2))
+    factor6 = factor5*np.where(np.isnan(checked_sum_term), factor4, checked_sum_term)
+    factor8 = lam*factor7/total2
+    checked_sum_term2 = checked_sum(lam1, factor8)
+    factor9 = lam*factor3/divisor(checked_sum(lam1, -total2/2))
+    where_term = np.where(np.isnan(checked_sum_term2), factor9, checked_sum_term2)
+    factor11 = where_term/divisor(checked_sum(factor8, total))
+    signed_sum_term = log_signed_sum((factor6, -total*x_minus_9), (factor11, lam*factor10/total2))
     fallback_term = fallback(log_theta + signed_sum_term + np.log(lam), _careful, lam, x, theta, lam1)
     return log_b + fallback_term + log_gamma_density(a, lam*b)
 
@@ -287,22 +295,32 @@ def _careful2(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
 
 def _logsf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     one_minus_theta = 1 - theta
-    factor2 = -2*lam1*theta
+    factor = -2*lam1*theta
     lam1_over_2 = lam1/2
+    factor2 = -lam1*theta
+    lam1_times_theta = lam1*theta
+    theta_minus_1 = theta - 1
+    factor3 = theta_minus_1*theta
     x_minus_9 = x - 9
-    factor4 = 2*lam1*theta
-    factor6 = -2*x_minus_9*lam1*theta
+    factor6 = 2*lam1*theta
+    factor9 = -2*x_minus_9*lam1*theta
     log_b = np.log(b)
     sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    factor = 1/(lam + sqrt_term + lam1)
-    total = lam/2 + sqrt_term/2 + lam1_over_2
+    total = lam + sqrt_term + lam1
+    total2 = lam/2 + sqrt_term/2 + lam1_over_2
     lam_times_theta = lam*theta
-    factor3 = 1/divisor(checked_sum(lam*factor*factor2, total))
-    factor5 = lam*factor*factor4
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor5)
-    factor7 = checked_sum_term/divisor(checked_sum(-total, factor5))
-    factor8 = factor3*checked_sum(-lam, -lam1, lam_times_theta, total)
-    signed_sum_term = log_signed_sum((factor8, -total*x_minus_9), (factor7, lam*factor*factor6))
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total2)
+    lam_squared = lam**2
+    total3 = one_minus_theta*(-lam - lam1) + factor2
+    factor4 = 1/divisor(checked_sum(total3, lam*lam1_times_theta/total2))
+    where_term = np.where(np.isnan(checked_sum_term), lam_squared*factor3*factor4, checked_sum_term)
+    factor5 = where_term/divisor(checked_sum(lam*factor/total, total2))
+    factor7 = lam*factor6/total
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor7)
+    factor8 = lam_squared*factor3/divisor(checked_sum(total3, total/2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor8, checked_sum_term2)
+    factor10 = where_term2/divisor(checked_sum(-total2, factor7))
+    signed_sum_term = log_signed_sum((factor5, -total2*x_minus_9), (factor10, lam*factor9/total))
     fallback_term = fallback(signed_sum_term, _careful2, lam, x, theta, lam1)
     return log_b + fallback_term + log_gamma_density(a, lam*b)
 
@@ -322,21 +340,32 @@ def _careful3(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
 def _logcdf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     one_minus_theta = 1 - theta
     lam1_over_2 = lam1/2
-    factor2 = 2*lam1*theta
+    factor = 2*lam1*theta
+    factor3 = -lam1*theta
+    lam1_times_theta = lam1*theta
+    theta_minus_1 = theta - 1
+    factor4 = theta_minus_1*theta
     x_minus_9 = x - 9
-    factor4 = -2*lam1*theta
-    factor5 = -2*x_minus_9*lam1*theta
+    factor6 = -2*lam1*theta
+    factor8 = -2*x_minus_9*lam1*theta
     log_b = np.log(b)
     sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
     total = lam/2 + sqrt_term/2 + lam1_over_2
-    factor = 1/(lam + sqrt_term + lam1)
-    factor3 = lam*factor*factor2
+    total2 = lam + sqrt_term + lam1
+    factor2 = lam*factor/total2
     lam_times_theta = lam*theta
     checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor3)
-    factor6 = checked_sum_term2/divisor(checked_sum(lam*factor*factor4, total))
-    factor7 = checked_sum_term/divisor(checked_sum(-total, factor3))
-    signed_sum_term = log_signed_sum((1, 0), (factor7, -total*x_minus_9), (factor6, lam*factor*factor5))
+    lam_squared = lam**2
+    total3 = one_minus_theta*(-lam - lam1) + factor3
+    factor5 = lam_squared*factor4/divisor(checked_sum(total3, lam*lam1_times_theta/total))
+    where_term = np.where(np.isnan(checked_sum_term), factor5, checked_sum_term)
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
+    factor7 = lam_squared*factor4/divisor(checked_sum(total3, total2/2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor7, checked_sum_term2)
+    factor9 = where_term2/divisor(checked_sum(lam*factor6/total2, total))
+    factor10 = where_term/divisor(checked_sum(-total, factor2))
+    factor11 = lam*factor8/total2
+    signed_sum_term = log_signed_sum((1, 0), (factor10, -total*x_minus_9), (factor9, factor11))
     fallback_term = fallback(signed_sum_term, _careful3, lam, x, theta, lam1)
     return log_b + fallback_term + log_gamma_density(a, lam*b)
 

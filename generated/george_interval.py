@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 33f355a6758c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ca9097f2a339). Change the model, not this file.
 """george_interval: The birth interval in continuous time.
 
 Model:   9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))
@@ -237,14 +237,20 @@ def _careful(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 def _part(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
     total = sqrt_term/2 + lam/2 + lam1/2
-    factor = 1/(sqrt_term + lam + lam1)
-    factor2 = 1/divisor(checked_sum(-total, 2*factor*lam*lam1*theta))
-    factor3 = factor2*checked_sum(lam1, -total)
-    factor4 = -2*factor*lam*lam1*theta
-    factor5 = checked_sum(lam1, factor4)/divisor(checked_sum(factor4, total))
-    total2 = np.log(lam) + np.log(theta)
-    total3 = total2 + log_signed_sum((factor3, -y*total), (factor5, y*factor4))
-    return fallback(total3, _careful, y, lam, theta, lam1)
+    total2 = sqrt_term + lam + lam1
+    checked_sum_term = checked_sum(lam1, -total)
+    theta_minus_1 = theta - 1
+    factor = 1/divisor(checked_sum(lam1, -lam*lam1*theta/total))
+    where_term = np.where(np.isnan(checked_sum_term), theta_minus_1*factor*lam*lam1, checked_sum_term)
+    factor2 = where_term/divisor(checked_sum(-total, 2*lam*lam1*theta/total2))
+    factor3 = -2*lam*lam1*theta/total2
+    checked_sum_term2 = checked_sum(lam1, factor3)
+    factor4 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -total2/2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor4, checked_sum_term2)
+    factor5 = where_term2/divisor(checked_sum(factor3, total))
+    total3 = np.log(lam) + np.log(theta)
+    total4 = total3 + log_signed_sum((factor2, -y*total), (factor5, y*factor3))
+    return fallback(total4, _careful, y, lam, theta, lam1)
 
 
 def _logpdf_integral_body(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
@@ -277,33 +283,38 @@ def _logpdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> V
     k_plus_9 = k + 9
     minus_log_k = -np.log(k)
     sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = 1/(sqrt_term + lam + lam1)
-    factor2 = 2*factor*lam*lam1*theta
-    minus_log_factor2 = -np.log(factor2)
-    total = sqrt_term/2 + lam/2 + lam1/2
-    minus_log_total = -np.log(total)
+    total = sqrt_term + lam + lam1
+    factor = 2*lam*lam1*theta/total
+    minus_log_factor = -np.log(factor)
+    total2 = sqrt_term/2 + lam/2 + lam1/2
+    minus_log_total2 = -np.log(total2)
     log_lam = np.log(lam)
     log_theta = np.log(theta)
-    factor3 = 1/divisor(checked_sum(-total, factor2))
-    factor4 = -2*factor*lam*lam1*theta
-    checked_sum_term = checked_sum(lam1, factor4)
-    factor5 = total*factor3*checked_sum_term
-    factor6 = 1/divisor(checked_sum(factor4, total))
-    checked_sum_term2 = checked_sum(lam1, -total)
-    factor7 = 2*factor*factor6*checked_sum_term2*lam*lam1*theta
-    total2 = minus_log_k + minus_log_factor2 + minus_log_total + log_lam + log_theta
-    factor8 = total*checked_sum_term*factor6
-    factor9 = 2*factor*factor3*checked_sum_term2*lam*lam1*theta
+    factor2 = 1/divisor(checked_sum(-total2, factor))
+    factor3 = -2*lam*lam1*theta/total
+    checked_sum_term = checked_sum(lam1, factor3)
+    theta_minus_1 = theta - 1
+    factor4 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -total/2))
+    where_term = np.where(np.isnan(checked_sum_term), factor4, checked_sum_term)
+    factor5 = total2*factor2*where_term
+    factor6 = 1/divisor(checked_sum(factor3, total2))
+    checked_sum_term2 = checked_sum(lam1, -total2)
+    factor7 = 1/divisor(checked_sum(lam1, -lam*lam1*theta/total2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), theta_minus_1*factor7*lam*lam1, checked_sum_term2)
+    factor8 = 2*factor6*where_term2*lam*lam1*theta/total
+    total3 = minus_log_k + minus_log_factor + minus_log_total2 + log_lam + log_theta
+    factor9 = total2*where_term*factor6
+    factor10 = 2*factor2*where_term2*lam*lam1*theta/total
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((lam1, 0), (factor5, factor4*x_minus_9), (factor7, -total*x_minus_9))
+    signed_sum_term = log_signed_sum((lam1, 0), (factor5, factor3*x_minus_9), (factor8, -total2*x_minus_9))
     k_plus_9_minus_x = k + (9 - x)
-    factor10 = factor2*k_plus_9_minus_x
-    factor11 = total*k_plus_9_minus_x
-    factor12 = -total*x_minus_9
-    factor13 = factor4*x_minus_9
-    signed_sum_term2 = log_signed_sum((factor5, factor13), (factor8, factor10), (factor7, factor12), (factor9, factor11))
-    where_term = np.where(k_plus_9 > x, total2 + signed_sum_term, total2 + signed_sum_term2)
-    return fallback(where_term, _logpdf_careful, x, k, lam, theta, lam1)
+    factor11 = factor*k_plus_9_minus_x
+    factor12 = total2*k_plus_9_minus_x
+    factor13 = -total2*x_minus_9
+    factor14 = factor3*x_minus_9
+    signed_sum_term2 = log_signed_sum((factor5, factor14), (factor9, factor11), (factor8, factor13), (factor10, factor12))
+    where_term3 = np.where(k_plus_9 > x, total3 + signed_sum_term, total3 + signed_sum_term2)
+    return fallback(where_term3, _logpdf_careful, x, k, lam, theta, lam1)
 
 
 def _logsf_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
@@ -318,17 +329,26 @@ def _careful2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _part2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    factor = 1/(sqrt_term + lam + lam1)
-    total = sqrt_term/2 + lam/2 + lam1/2
+    one_minus_theta = 1 - theta
+    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
+    total = sqrt_term + lam + lam1
+    total2 = sqrt_term/2 + lam/2 + lam1/2
     lam_times_theta = lam*theta
-    factor2 = 1/divisor(checked_sum(-2*factor*lam*lam1*theta, total))
-    factor3 = factor2*checked_sum(-lam, -lam1, lam_times_theta, total)
-    factor4 = 2*factor*lam*lam1*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor4)
-    factor5 = -2*factor*lam*lam1*theta
-    factor6 = checked_sum_term/divisor(checked_sum(-total, factor4))
-    signed_sum_term = log_signed_sum((factor3, -y*total), (factor6, y*factor5))
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total2)
+    lam_squared = lam**2
+    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    theta_minus_1 = theta - 1
+    factor = 1/divisor(checked_sum(total3, lam*lam1*theta/total2))
+    factor2 = lam_squared*theta_minus_1*factor*theta
+    factor3 = 1/divisor(checked_sum(-2*lam*lam1*theta/total, total2))
+    factor4 = factor3*np.where(np.isnan(checked_sum_term), factor2, checked_sum_term)
+    factor5 = 2*lam*lam1*theta/total
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor5)
+    factor6 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total/2))
+    where_term = np.where(np.isnan(checked_sum_term2), factor6, checked_sum_term2)
+    factor7 = -2*lam*lam1*theta/total
+    factor8 = where_term/divisor(checked_sum(-total2, factor5))
+    signed_sum_term = log_signed_sum((factor4, -y*total2), (factor8, y*factor7))
     return fallback(signed_sum_term, _careful2, y, lam, theta, lam1)
 
 
@@ -363,7 +383,8 @@ def _logsf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Value
 
 def _logsf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     k_plus_9 = k + 9
-    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    one_minus_theta = 1 - theta
+    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
     total = sqrt_term/2 + lam/2 + lam1/2
     total2 = sqrt_term + lam + lam1
     factor = -2*total*lam*lam1*theta/total2
@@ -375,27 +396,35 @@ def _logsf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Va
     factor7 = 1/divisor(checked_sum(-total, factor6))
     lam_times_theta = lam*theta
     checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
-    factor9 = factor7*checked_sum_term/(total*k)
-    factor10 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
+    lam_squared = lam**2
+    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    theta_minus_1 = theta - 1
+    factor8 = 1/divisor(checked_sum(total3, lam*lam1*theta/total))
+    factor9 = lam_squared*theta_minus_1*factor8*theta
+    where_term = np.where(np.isnan(checked_sum_term), factor9, checked_sum_term)
+    factor11 = factor7*where_term/(total*k)
+    factor12 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
     checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor6)
-    factor11 = -2*lam*lam1*theta/total2
-    factor13 = total2*factor10*checked_sum_term2/(2*k*lam*lam1*theta)
-    factor15 = total*factor10*checked_sum_term2
-    factor16 = total*factor7*checked_sum_term2
-    factor17 = 2*factor7*checked_sum_term*lam*lam1*theta/total2
-    factor18 = 2*checked_sum_term*factor10*lam*lam1*theta/total2
-    total3 = -np.log(total) - np.log(factor6) - np.log(k)
+    factor13 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total2/2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor13, checked_sum_term2)
+    factor14 = -2*lam*lam1*theta/total2
+    factor16 = total2*factor12*where_term2/(2*k*lam*lam1*theta)
+    factor18 = total*factor12*where_term2
+    factor19 = total*factor7*where_term2
+    factor20 = 2*factor7*where_term*lam*lam1*theta/total2
+    factor21 = 2*where_term*factor12*lam*lam1*theta/total2
+    total4 = -np.log(total) - np.log(factor6) - np.log(k)
     x_minus_9 = x - 9
-    factor8 = -total*x_minus_9
-    factor12 = x_minus_9*factor11
-    factor14 = factor5*checked_sum(lam, lam1, factor2, factor3, factor4, factor*x)
+    factor10 = -total*x_minus_9
+    factor15 = x_minus_9*factor14
+    factor17 = factor5*checked_sum(lam, lam1, factor2, factor3, factor4, factor*x)
     k_plus_9_minus_x = k + (9 - x)
-    factor19 = factor6*k_plus_9_minus_x
-    factor20 = total*k_plus_9_minus_x
-    signed_sum_term = log_signed_sum((factor15, factor12), (factor16, factor19), (factor17, factor8), (factor18, factor20))
-    signed_sum_term2 = log_signed_sum((factor14, 0), (factor9, factor8), (factor13, factor12))
-    where_term = np.where(k_plus_9 > x, signed_sum_term2, total3 + signed_sum_term)
-    return fallback(where_term, _logsf_careful, x, k, lam, theta, lam1)
+    factor22 = factor6*k_plus_9_minus_x
+    factor23 = total*k_plus_9_minus_x
+    signed_sum_term = log_signed_sum((factor18, factor15), (factor19, factor22), (factor20, factor10), (factor21, factor23))
+    signed_sum_term2 = log_signed_sum((factor17, 0), (factor11, factor10), (factor16, factor15))
+    where_term3 = np.where(k_plus_9 > x, signed_sum_term2, total4 + signed_sum_term)
+    return fallback(where_term3, _logsf_careful, x, k, lam, theta, lam1)
 
 
 def _careful3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
@@ -406,17 +435,26 @@ def _careful3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _part3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    one_minus_theta = 1 - theta
+    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
     total = sqrt_term/2 + lam/2 + lam1/2
-    factor = 1/(sqrt_term + lam + lam1)
-    factor2 = 2*factor*lam*lam1*theta
+    total2 = sqrt_term + lam + lam1
+    factor = 2*lam*lam1*theta/total2
     lam_times_theta = lam*theta
     checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
-    factor3 = checked_sum_term/divisor(checked_sum(-total, factor2))
-    factor4 = 1/divisor(checked_sum(-2*factor*lam*lam1*theta, total))
-    factor5 = -2*factor*lam*lam1*theta
-    factor6 = factor4*checked_sum(-lam, -lam1, lam_times_theta, factor2)
-    signed_sum_term = log_signed_sum((1, 0), (factor3, -y*total), (factor6, y*factor5))
+    lam_squared = lam**2
+    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    theta_minus_1 = theta - 1
+    factor2 = 1/divisor(checked_sum(total3, lam*lam1*theta/total))
+    factor3 = lam_squared*theta_minus_1*factor2*theta
+    where_term = np.where(np.isnan(checked_sum_term), factor3, checked_sum_term)
+    factor4 = where_term/divisor(checked_sum(-total, factor))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor)
+    factor5 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total2/2))
+    factor6 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
+    factor7 = -2*lam*lam1*theta/total2
+    factor8 = factor6*np.where(np.isnan(checked_sum_term2), factor5, checked_sum_term2)
+    signed_sum_term = log_signed_sum((1, 0), (factor4, -y*total), (factor8, y*factor7))
     return fallback(signed_sum_term, _careful3, y, lam, theta, lam1)
 
 
@@ -448,7 +486,8 @@ def _logcdf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Valu
 
 def _logcdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     k_plus_9 = k + 9
-    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
+    one_minus_theta = 1 - theta
+    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
     total = sqrt_term/2 + lam/2 + lam1/2
     lam_times_theta = lam*theta
     total2 = sqrt_term + lam + lam1
@@ -458,24 +497,32 @@ def _logcdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> V
     factor4 = 2*lam*lam1*theta/total2
     factor5 = 1/divisor(checked_sum(-total, factor4))
     checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor4)
-    factor6 = -2*lam*lam1*theta/total2
-    factor7 = total2*factor5*checked_sum_term/(2*k*lam*lam1*theta)
-    factor8 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
+    lam_squared = lam**2
+    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    theta_minus_1 = theta - 1
+    factor6 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total2/2))
+    where_term = np.where(np.isnan(checked_sum_term), factor6, checked_sum_term)
+    factor7 = -2*lam*lam1*theta/total2
+    factor8 = total2*factor5*where_term/(2*k*lam*lam1*theta)
+    factor9 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
     checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, total)
-    factor9 = factor8*checked_sum_term2/(total*k)
-    factor11 = total2*checked_sum_term*factor8/(2*k*lam*lam1*theta)
-    factor12 = factor5*checked_sum_term2/(total*k)
+    factor10 = 1/divisor(checked_sum(total3, lam*lam1*theta/total))
+    factor11 = lam_squared*theta_minus_1*factor10*theta
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor11, checked_sum_term2)
+    factor12 = factor9*where_term2/(total*k)
+    factor14 = total2*where_term*factor9/(2*k*lam*lam1*theta)
+    factor15 = factor5*where_term2/(total*k)
     x_minus_9 = x - 9
-    factor10 = factor3*checked_sum(-lam, -lam1, lam_times_theta, factor2, factor*x)
+    factor13 = factor3*checked_sum(-lam, -lam1, lam_times_theta, factor2, factor*x)
     k_plus_9_minus_x = k + (9 - x)
-    factor13 = factor4*k_plus_9_minus_x
-    factor14 = total*k_plus_9_minus_x
-    factor15 = -total*x_minus_9
-    factor16 = x_minus_9*factor6
-    signed_sum_term = log_signed_sum((1, 0), (factor11, factor13), (factor7, factor16), (factor9, factor15), (factor12, factor14))
-    signed_sum_term2 = log_signed_sum((factor10, 0), (factor7, x_minus_9*factor6), (factor9, -total*x_minus_9))
-    where_term = np.where(k_plus_9 > x, signed_sum_term2, signed_sum_term)
-    return fallback(where_term, _logcdf_careful, x, k, lam, theta, lam1)
+    factor16 = factor4*k_plus_9_minus_x
+    factor17 = total*k_plus_9_minus_x
+    factor18 = -total*x_minus_9
+    factor19 = x_minus_9*factor7
+    signed_sum_term = log_signed_sum((1, 0), (factor14, factor16), (factor8, factor19), (factor12, factor18), (factor15, factor17))
+    signed_sum_term2 = log_signed_sum((factor13, 0), (factor8, x_minus_9*factor7), (factor12, -total*x_minus_9))
+    where_term3 = np.where(k_plus_9 > x, signed_sum_term2, signed_sum_term)
+    return fallback(where_term3, _logcdf_careful, x, k, lam, theta, lam1)
 
 
 def _mean(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:

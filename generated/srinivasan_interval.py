@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 0dad3aa6ece1). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 6c19e3703304). Change the model, not this file.
 """srinivasan_interval: Months to a live birth, with lost pregnancies.
 
 Model:   9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g))
@@ -245,17 +245,25 @@ def _logpdf(x: Values, p: Values, theta: Values, g: Values) -> Values:
     sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
     total2 = (p - 1) - p*theta
     checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    factor2 = 1/divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    divisor_term = divisor(checked_sum(2, sqrt_term, -p, total2*g))
     one_minus_p = 1 - p
-    factor3 = 2*one_minus_g*factor2*one_minus_p
-    log1p_term = np.log1p(checked_sum(factor3, -1))
-    factor4 = checked_sum(-1, g, factor3)/divisor(checked_sum(-checked_sum_term, factor3))
-    factor5 = 1/divisor(checked_sum(-2*one_minus_g*factor2*one_minus_p, checked_sum_term))
+    factor2 = 2*one_minus_g*one_minus_p/divisor_term
+    checked_sum_term2 = checked_sum(-1, g, factor2)
+    g_minus_1 = g - 1
+    theta_minus_1 = theta - 1
+    factor3 = -g_minus_1*theta_minus_1*g*p/divisor(checked_sum(g_minus_1, divisor_term/2))
+    where_term = np.where(np.isnan(checked_sum_term2), factor3, checked_sum_term2)
+    log1p_term = np.log1p(checked_sum(factor2, -1))
+    factor4 = where_term/divisor(checked_sum(-checked_sum_term, factor2))
+    checked_sum_term3 = checked_sum(-1, g, checked_sum_term)
+    factor5 = 1/divisor(checked_sum(g_minus_1, one_minus_g*one_minus_p/checked_sum_term))
+    factor6 = -g_minus_1*theta_minus_1*factor5*g*p
+    factor7 = 1/divisor(checked_sum(-2*one_minus_g*one_minus_p/divisor_term, checked_sum_term))
     log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor6 = factor5*checked_sum(-1, g, checked_sum_term)
+    factor8 = factor7*np.where(np.isnan(checked_sum_term3), factor6, checked_sum_term3)
     log_p_plus_log_theta = np.log(p) + np.log(theta)
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((factor4, x_minus_9*log1p_term), (factor6, x_minus_9*log1p_term2))
+    signed_sum_term = log_signed_sum((factor4, x_minus_9*log1p_term), (factor8, x_minus_9*log1p_term2))
     return fallback(log_p_plus_log_theta + signed_sum_term, _logpdf_careful, x, p, theta, g)
 
 
@@ -282,21 +290,33 @@ def _logsf(x: Values, p: Values, theta: Values, g: Values) -> Values:
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g_times_p - g - p)**2
     sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
-    total2 = (p - 1) - p*theta
-    factor2 = 1/divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    p_minus_1 = p - 1
+    total2 = p_minus_1 - p*theta
+    divisor_term = divisor(checked_sum(2, sqrt_term, -p, total2*g))
     one_minus_p = 1 - p
-    factor3 = -2*one_minus_g*factor2*one_minus_p
+    factor2 = -2*one_minus_g*one_minus_p/divisor_term
     checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    factor4 = 2*one_minus_g*factor2*one_minus_p*p*theta
-    checked_sum_term2 = checked_sum(1, -g, -p, factor3, g_times_p, factor4)
-    factor5 = 2*one_minus_g*factor2*one_minus_p
-    log1p_term = np.log1p(checked_sum(factor5, -1))
-    factor6 = checked_sum_term2/divisor(checked_sum(factor3, checked_sum_term))
+    factor3 = 2*one_minus_g*one_minus_p*p*theta/divisor_term
+    checked_sum_term2 = checked_sum(1, -g, -p, factor2, g_times_p, factor3)
+    g_minus_1 = g - 1
+    factor4 = p_minus_1*g_minus_1
+    theta_minus_1 = theta - 1
+    total3 = theta_minus_1*p - one_minus_p
+    g_minus_1_squared = g_minus_1**2
+    factor5 = 1/divisor(checked_sum(factor4, divisor_term*total3/2))
+    factor6 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor5*theta
+    where_term = np.where(np.isnan(checked_sum_term2), factor6, checked_sum_term2)
+    factor7 = 2*one_minus_g*one_minus_p/divisor_term
+    log1p_term = np.log1p(checked_sum(factor7, -1))
+    factor8 = where_term/divisor(checked_sum(factor2, checked_sum_term))
     checked_sum_term3 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
+    factor9 = 1/divisor(checked_sum(factor4, one_minus_g*one_minus_p*total3/checked_sum_term))
+    factor10 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor9*theta
+    where_term2 = np.where(np.isnan(checked_sum_term3), factor10, checked_sum_term3)
     log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor7 = checked_sum_term3/divisor(checked_sum(-checked_sum_term, factor5))
+    factor11 = where_term2/divisor(checked_sum(-checked_sum_term, factor7))
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((factor6, x_minus_9*log1p_term), (factor7, x_minus_9*log1p_term2))
+    signed_sum_term = log_signed_sum((factor8, x_minus_9*log1p_term), (factor11, x_minus_9*log1p_term2))
     return fallback(signed_sum_term, _logsf_careful, x, p, theta, g)
 
 
@@ -323,21 +343,33 @@ def _logcdf(x: Values, p: Values, theta: Values, g: Values) -> Values:
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g_times_p - g - p)**2
     sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
-    total2 = (p - 1) - p*theta
+    p_minus_1 = p - 1
+    total2 = p_minus_1 - p*theta
     checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    factor2 = 1/divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    divisor_term = divisor(checked_sum(2, sqrt_term, -p, total2*g))
     one_minus_p = 1 - p
-    factor3 = 2*one_minus_g*factor2*one_minus_p
-    factor4 = -2*one_minus_g*factor2*one_minus_p
-    factor5 = 2*one_minus_g*factor2*one_minus_p*p*theta
-    factor6 = 1/divisor(checked_sum(-checked_sum_term, factor3))
-    log1p_term = np.log1p(checked_sum(factor3, -1))
-    factor7 = factor6*checked_sum(1, -g, -p, factor4, g_times_p, factor5)
-    checked_sum_term2 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
+    factor2 = 2*one_minus_g*one_minus_p/divisor_term
+    factor3 = -2*one_minus_g*one_minus_p/divisor_term
+    factor4 = 2*one_minus_g*one_minus_p*p*theta/divisor_term
+    checked_sum_term2 = checked_sum(1, -g, -p, factor3, g_times_p, factor4)
+    g_minus_1 = g - 1
+    factor5 = p_minus_1*g_minus_1
+    theta_minus_1 = theta - 1
+    total3 = theta_minus_1*p - one_minus_p
+    g_minus_1_squared = g_minus_1**2
+    factor6 = 1/divisor(checked_sum(factor5, divisor_term*total3/2))
+    factor7 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor6*theta
+    where_term = np.where(np.isnan(checked_sum_term2), factor7, checked_sum_term2)
+    log1p_term = np.log1p(checked_sum(factor2, -1))
+    factor8 = where_term/divisor(checked_sum(-checked_sum_term, factor2))
+    checked_sum_term3 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
+    factor9 = 1/divisor(checked_sum(factor5, one_minus_g*one_minus_p*total3/checked_sum_term))
+    factor10 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor9*theta
+    where_term2 = np.where(np.isnan(checked_sum_term3), factor10, checked_sum_term3)
     log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor8 = checked_sum_term2/divisor(checked_sum(factor4, checked_sum_term))
+    factor11 = where_term2/divisor(checked_sum(factor3, checked_sum_term))
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((1, 0), (factor7, x_minus_9*log1p_term), (factor8, x_minus_9*log1p_term2))
+    signed_sum_term = log_signed_sum((1, 0), (factor8, x_minus_9*log1p_term), (factor11, x_minus_9*log1p_term2))
     return fallback(signed_sum_term, _logcdf_careful, x, p, theta, g)
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 775dc9ea4eb6). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a7b61da03f2c). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -290,16 +290,17 @@ def _logpdf_careful(x: Values, c: Values) -> Values:
 
 
 def _logpdf(x: Values, c: Values) -> Values:
-    one_over_divisor_c = 1/divisor(c)
-    factor = 4*one_over_divisor_c
-    factor2 = -2*one_over_divisor_c
+    factor = 4/c
+    minus_2_over_c = -2/c
     log1p_minus_c = np.log1p(-c)
+    test = 1 - c == 0
+    test2 = c == 0
     one_over_x_plus_1 = 1/(x + 1)
     one_over_x_plus_2 = 1/(x + 2)
-    factor3 = one_over_x_plus_1*one_over_x_plus_2*factor2*(c*x + 2)/x
-    factor4 = one_over_x_plus_1*one_over_x_plus_2*factor/x
-    signed_sum_term = log_signed_sum((factor4, 0), (factor3, log1p_minus_c*x))
-    return fallback(signed_sum_term, _logpdf_careful, x, c)
+    factor2 = one_over_x_plus_1*one_over_x_plus_2*minus_2_over_c*(c*x + 2)/x
+    factor3 = one_over_x_plus_1*one_over_x_plus_2*factor/x
+    where_term = np.where(test, np.nan, log_signed_sum((factor3, 0), (factor2, log1p_minus_c*x)))
+    return fallback(np.where(test2, np.nan, where_term), _logpdf_careful, x, c)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
@@ -346,16 +347,17 @@ def _logsf_careful(x: Values, c: Values) -> Values:
 
 
 def _logsf(x: Values, c: Values) -> Values:
-    one_over_divisor_c = 1/divisor(c)
-    factor = 2*one_over_divisor_c
-    factor2 = 2*one_over_divisor_c/divisor(c - 1)
+    factor = 2/c
+    factor2 = 2/(c*(c - 1))
     log1p_minus_c = np.log1p(-c)
+    test = 1 - c == 0
+    test2 = c == 0
     one_over_x_plus_1 = 1/(x + 1)
     x_plus_2 = x + 2
     factor3 = one_over_x_plus_1*factor2/x_plus_2
     factor4 = one_over_x_plus_1*factor/x_plus_2
-    signed_sum_term = log_signed_sum((factor4, 0), (factor3, x_plus_2*log1p_minus_c))
-    return fallback(signed_sum_term, _logsf_careful, x, c)
+    where_term = np.where(test, np.nan, log_signed_sum((factor4, 0), (factor3, x_plus_2*log1p_minus_c)))
+    return fallback(np.where(test2, np.nan, where_term), _logsf_careful, x, c)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
@@ -404,18 +406,18 @@ def _logcdf_careful(x: Values, c: Values) -> Values:
 
 
 def _logcdf(x: Values, c: Values) -> Values:
-    one_over_divisor_c = 1/divisor(c)
     factor = 3*c
     factor2 = 2*c
-    factor3 = 2*one_over_divisor_c
+    factor4 = 2/c
     log1p_minus_c = np.log1p(-c)
+    test = 1 - c == 0
+    test2 = c == 0
     x_plus_1 = x + 1
     one_over_x_plus_2 = 1/(x + 2)
-    checked_sum_term = checked_sum(-2, factor2, c*x**2, factor*x)
-    factor4 = one_over_divisor_c*one_over_x_plus_2*checked_sum_term/x_plus_1
-    factor5 = one_over_x_plus_2*factor3/x_plus_1
-    signed_sum_term = log_signed_sum((factor4, 0), (factor5, x_plus_1*log1p_minus_c))
-    return fallback(signed_sum_term, _logcdf_careful, x, c)
+    factor3 = one_over_x_plus_2*checked_sum(-2, factor2, c*x**2, factor*x)/(x_plus_1*c)
+    factor5 = one_over_x_plus_2*factor4/x_plus_1
+    where_term = np.where(test, np.nan, log_signed_sum((factor3, 0), (factor5, x_plus_1*log1p_minus_c)))
+    return fallback(np.where(test2, np.nan, where_term), _logcdf_careful, x, c)
 
 
 def _mean_case(c: Values) -> Values:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import X, depends, size_of, sorted_symbols
+from fecund.derive.symbolic.nodes import ORDER, X, depends, is_private, size_of, sorted_symbols
 from fecund.derive.symbolic.products import Powers, gamma_arguments, include, product_of, with_gammas_cancelled
 from fecund.derive.symbolic.rational import expanded, factored
 
@@ -40,8 +40,9 @@ def _matches(powers: Powers, facts: Facts) -> Iterator[Match]:
     yield from _gamma_densities(powers, below, facts)
     yield from _rising_ratios(above, below, 1, facts)
     yield from _rising_ratios(below, above, -1, facts)
-    pairs = [(size_of(step := _difference(top, bottom)), step, top, bottom) for top in above for bottom in below]
-    for _, step, top, bottom in sorted(pairs, key=lambda pair: pair[0]):
+    pairs = [(_difference(top, bottom), top, bottom) for top in above for bottom in below]
+    # The error of a rising factorial grows with its step, so prefer a step that stays put as x runs off.
+    for step, top, bottom in sorted(pairs, key=lambda pair: (_runs_off(pair[0], facts), size_of(pair[0]))):
         if facts.sign(step) == -1:
             yield Match("log_rising", (top, -step), _gammas([bottom], [top]), -1)
         yield Match("log_rising", (bottom, step), _gammas([top], [bottom]))
@@ -99,12 +100,25 @@ def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iter
             yield Match("log_gamma_density", (shape, y), kernel)
 
 
+def _runs_off(expr: sp.Expr, facts: Facts) -> bool:
+    """Whether `expr` moves with the outcome, or with a variable of integration, that has no upper bound."""
+    variables = (symbol for symbol in expr.free_symbols if symbol == X or (is_private(symbol) and symbol != ORDER))
+    return any(symbol in facts.known and not facts.known[symbol].upper for symbol in variables)
+
+
 def _rising_ratios(above: list[sp.Expr], below: list[sp.Expr], side: int, facts: Facts) -> Iterator[Match]:
-    """Γ(b + n) Γ(a + b) / (Γ(b) Γ(a + b + n)), where b may be 1 and so unseen."""
+    """Γ(b + n) Γ(a + b) / (Γ(b) Γ(a + b + n)), where b may be 1 and so unseen.
+
+    The last gamma function may be off by a whole number or, if n runs off, by one parameter.
+    """
+    ranked, order = [], list(facts.known)
     for tops in permutations(above, 2):
         for b, last in [*permutations(below, 2), *((ONE, last) for last in below)]:
             n, a = (_difference(top, b) for top in tops)
-            is_ordered = depends(n, X) or not depends(a, X)
-            if is_ordered and _difference(last, a + b + n).is_Integer and facts.sign(n) == facts.sign(a) == 1:
-                powers = _gammas(list(tops), [b, last - _difference(last, a + b + n)])
-                yield Match("log_rising_ratio", (factored(a / b), factored(1 / b), n), powers, side)
+            slack = _difference(last, a + b + n)
+            is_near = slack.is_Integer or (slack in order and _runs_off(n, facts) and not _runs_off(a + slack, facts))
+            if is_near and (depends(n, X) or not depends(a, X)) and facts.sign(n) == facts.sign(a) == 1:
+                powers = _gammas(list(tops), [b, last - slack])
+                match = Match("log_rising_ratio", (factored(a / b), factored(1 / b), n), powers, side)
+                ranked.append((-1 if slack.is_Integer else order.index(slack), match))
+    yield from (match for _, match in sorted(ranked, key=lambda pair: pair[0]))

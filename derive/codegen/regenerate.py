@@ -36,9 +36,7 @@ def module_and_section(name: str) -> tuple[str, str]:
 
 def package_source() -> str:
     names = "".join(f'    "{name}",\n' for name in sorted(CATALOGUE))
-    return signed(
-        f'"""One module for each model of the catalogue: `from fecund.generated import lomax`."""\n\n__all__ = [\n{names}]\n'
-    )
+    return signed(f'"""One module for each model of the catalogue."""\n\n__all__ = [\n{names}]\n')
 
 
 def regenerate(root: Path) -> None:

@@ -10,8 +10,8 @@ from fecund.derive.laws.families import CHANCE, COUNT, PROBABILITY, REAL, Slot
 from fecund.derive.laws.standard import FAMILIES
 from fecund.derive.symbolic.conditions import gap_of, is_inequality
 from fecund.derive.symbolic.display import text_of
-from fecund.derive.symbolic.facts import linear
 from fecund.derive.symbolic.nodes import X
+from fecund.derive.symbolic.rational import linear
 from fecund.runtime.errors import InputError
 
 _WHOLE = Slot("a whole number", whole=True)
@@ -38,7 +38,7 @@ def slots_of(model: Model) -> Iterator[tuple[str, sp.Expr, Slot]]:
 
 
 def _needs_positive_base(formula: sp.Expr, *ends: sp.Expr) -> bool:
-    """Whether x itself, or an end, is under a logarithm or a real power, so that the ends cannot be just any numbers."""
+    """Whether x itself, or an end, is under a logarithm or a real power, so that an end cannot be any number."""
     bases = [power.base for power in formula.atoms(sp.Pow) if not power.exp.is_Integer]
     return bool({X, *ends} & {*bases, *(log.args[0] for log in formula.atoms(sp.log))})
 

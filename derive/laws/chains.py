@@ -17,7 +17,7 @@ MAX_STATES = 16
 
 @dataclass(frozen=True)
 class Chain:
-    """`start` is a row and `exits` a column. `moves` holds step probabilities if discrete, else rates between states."""
+    """`start` is a row and `exits` a column. `moves` holds step probabilities if discrete, and else rates."""
 
     at_zero: sp.Expr
     start: sp.Matrix

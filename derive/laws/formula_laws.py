@@ -12,10 +12,11 @@ from fecund.derive.symbolic.calculus import integral
 from fecund.derive.symbolic.cases import either_way, folded
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, as_cases, assuming, is_zero
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import converges, limit_at
 from fecund.derive.symbolic.nodes import Coefficient, Either, Function, If, S, X, depends, fresh, put
 from fecund.derive.symbolic.products import powers_of
+from fecund.derive.symbolic.rational import linear
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError

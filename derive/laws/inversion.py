@@ -6,7 +6,7 @@ import sympy as sp
 
 from fecund.derive.laws.law import ONE, ZERO, Law, Probability
 from fecund.derive.symbolic.cases import solved_for_zero
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import (
     Either,
     Held,
@@ -24,7 +24,7 @@ from fecund.derive.symbolic.nodes import (
     put,
 )
 from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import factored
+from fecund.derive.symbolic.rational import factored, linear
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 

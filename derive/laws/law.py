@@ -11,7 +11,7 @@ from fecund.derive.symbolic.calculus import integral, summation
 from fecund.derive.symbolic.cases import resolved
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, is_zero, reduced
 from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Hyper, Stirling1, Stirling2
 from fecund.derive.symbolic.growth import converges, power_growth
 from fecund.derive.symbolic.nodes import (
@@ -39,6 +39,7 @@ from fecund.derive.symbolic.nodes import (
     rebuilt,
 )
 from fecund.derive.symbolic.products import powers_of, split_by
+from fecund.derive.symbolic.rational import linear
 from fecund.derive.symbolic.steps import Step, because, recording, used
 from fecund.runtime.errors import InputError
 

@@ -7,11 +7,11 @@ import sympy as sp
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, shortest
 from fecund.derive.laws.recognition import recognised
 from fecund.derive.symbolic.conditions import Condition, assuming
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import extreme, for_all
 from fecund.derive.symbolic.nodes import Either, Int, S, X, depends, is_closed, is_costly, preferred, put, stem_of
 from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import expanded
+from fecund.derive.symbolic.rational import expanded, linear
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because, note
 

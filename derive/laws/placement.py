@@ -14,9 +14,10 @@ from fecund.derive.laws.sums import Sum, add
 from fecund.derive.laws.truncation import truncate
 from fecund.derive.symbolic.conditions import Condition
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.inverses import solved
 from fecund.derive.symbolic.nodes import X, depends, fresh, put, stem_of
+from fecund.derive.symbolic.rational import linear
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError

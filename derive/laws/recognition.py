@@ -5,10 +5,9 @@ import sympy as sp
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.standard import BINOMIAL, NEGATIVE_BINOMIAL, POISSON
-from fecund.derive.symbolic.facts import linear
 from fecund.derive.symbolic.nodes import S, depends, is_costly, preferred
 from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import expanded
+from fecund.derive.symbolic.rational import expanded, linear
 from fecund.derive.symbolic.simplify import simplified
 
 

@@ -100,7 +100,7 @@ class Derivation(Mapping[str, Formula]):
         return True
 
     def get(self, name: str, default: Any = None) -> Any:
-        return self[name] if name in self else default
+        return self[name] if name in self else default  # noqa: SIM401 (this is `get`)
 
     def __getitem__(self, name: str) -> Formula:
         law = self._law

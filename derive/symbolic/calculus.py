@@ -146,7 +146,7 @@ def vanishing_divisors(expr: sp.Expr, facts: Facts) -> list[sp.Expr]:
 
 
 def _with_zeta_poles_cancelled(value: sp.Expr, facts: Facts) -> sp.Expr | None:
-    """A difference of Hurwitz zeta functions is one of digamma functions at their pole. None if other poles are left."""
+    """A difference of Hurwitz zeta functions is one of digamma functions at their pole. None if poles remain."""
     zetas = [zeta for zeta in value.atoms(sp.zeta) if len(zeta.args) == 2]
     orders = {zeta.args[0] for zeta in zetas}
     if all(facts.is_nonzero(order - 1) for order in orders):

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import (
     At,
     Binder,
@@ -23,6 +23,7 @@ from fecund.derive.symbolic.nodes import (
     rebuilt,
     sorted_symbols,
 )
+from fecund.derive.symbolic.rational import linear
 
 _MAX_FOLDED_TESTS = 6
 
@@ -193,7 +194,7 @@ def _without_floor(gap: sp.Expr, facts: Facts) -> tuple[sp.Expr, bool] | None:
 def _first_split(
     body: sp.Expr, variable: sp.Symbol, inside: Facts, facts: Facts
 ) -> tuple[Case, tuple[sp.Expr, bool] | None] | None:
-    """The first case that bears on the range, and where its test changes, or None if parameters must be tested first."""
+    """The first case that bears on the range, and where its test changes, or None to test parameters first."""
     for case in cases_in(body):
         test = case.args[0]
         if not depends(test, variable):

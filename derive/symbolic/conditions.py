@@ -6,9 +6,10 @@ from typing import Any, TypeAlias
 import sympy as sp
 from sympy.core.relational import Relational
 
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import If, IfZero, S, Undecided, preferred, size_of, sorted_symbols, unshielded
 from fecund.derive.symbolic.products import powers_of
+from fecund.derive.symbolic.rational import linear
 from fecund.derive.symbolic.simplify import collected, simplified
 
 Condition: TypeAlias = Any

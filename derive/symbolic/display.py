@@ -42,7 +42,7 @@ def _gamma(z: sp.Expr) -> sp.Expr:
 
 
 def _softened(expr: sp.Expr) -> sp.Expr:
-    """`expr` with a huge constant term as a float, so that no later substitution sets off an exact factorial or power."""
+    """`expr` with a huge constant term as a float, lest a substitution set off an exact factorial or power."""
     number, rest = expr.as_coeff_Add()
     return rest + sp.Float(number, _FLOAT_DIGITS) if abs(number) > _LARGEST_SHOWN_EXACT else expr
 
@@ -184,7 +184,7 @@ def _pieces(expr: sp.Expr, facts: Facts) -> list[tuple[sp.Expr, Condition]]:
 
 
 def _settings(expr: sp.Basic) -> dict[str, str]:
-    """SymPy orders terms by the values of their numbers, which for a definite integral or sum it would go and compute."""
+    """SymPy orders terms by the values of their numbers, and would compute an integral or sum to do so."""
     has_slow_number = nodes.contains(expr, sp.Integral, sp.Sum) and any(
         t.is_number for t in expr.atoms(sp.Integral, sp.Sum)
     )

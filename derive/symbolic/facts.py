@@ -12,7 +12,7 @@ import sympy as sp
 from fecund.derive.symbolic import nodes
 from fecund.derive.symbolic.functions import Count, Falling, Hyper, Probability
 from fecund.derive.symbolic.nodes import Case, If, IfWhole, IfZero, put, size_of, sorted_symbols
-from fecund.derive.symbolic.rational import sign_by_coefficients
+from fecund.derive.symbolic.rational import linear, sign_by_coefficients
 
 _MAX_PROVED_SIZE = 300
 _MAX_CHOICES_OF_BOUNDS = 8
@@ -372,24 +372,6 @@ def remembered(function: Work) -> Work:
         return facts.remembered[key]
 
     return cast(Work, once)
-
-
-def linear(expr: sp.Expr, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
-    """The slope and intercept of `expr` in `symbol`, if it is a straight line."""
-    if expr == symbol:
-        return sp.S.One, sp.S.Zero
-    if not nodes.depends(expr, symbol):
-        return sp.S.Zero, expr
-    if expr.is_Add:
-        lines = [line for term in expr.args if (line := linear(term, symbol))]
-        if len(lines) == len(expr.args):
-            return sp.Add(*(line[0] for line in lines)), sp.Add(*(line[1] for line in lines))
-    elif expr.is_Mul:
-        moving = [factor for factor in expr.args if nodes.depends(factor, symbol)]
-        if len(moving) == 1 and (line := linear(moving[0], symbol)):
-            scale = sp.Mul(*(factor for factor in expr.args if factor != moving[0]))
-            return scale * line[0], scale * line[1]
-    return None
 
 
 def _bounds_in(end: sp.Expr, side: int) -> list[sp.Expr]:

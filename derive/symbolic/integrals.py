@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import BetaP, GammaP, GammaQ, Phi, hyper
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put, size_of
 from fecund.derive.symbolic.products import Powers, powers_of, product_of, split_by
-from fecund.derive.symbolic.rational import expanded, factored
+from fecund.derive.symbolic.rational import expanded, factored, linear
 from fecund.derive.symbolic.steps import note
 
 _MAX_DEGREE = 24

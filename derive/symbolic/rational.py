@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import fmpz_mpoly_ctx
 
-from fecund.derive.symbolic.nodes import cached
+from fecund.derive.symbolic.nodes import cached, depends
 
 _MAX_DEGREE = 24
 _MAX_TERMS = 4000
@@ -150,3 +150,21 @@ def sign_by_coefficients(expr: sp.Expr) -> int | None:
                 return None
             sign *= 1 if signs.pop() else -1
     return sign
+
+
+def linear(expr: sp.Expr, symbol: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """The slope and intercept of `expr` in `symbol`, if it is a straight line."""
+    if expr == symbol:
+        return sp.S.One, sp.S.Zero
+    if not depends(expr, symbol):
+        return sp.S.Zero, expr
+    if expr.is_Add:
+        lines = [line for term in expr.args if (line := linear(term, symbol))]
+        if len(lines) == len(expr.args):
+            return sp.Add(*(line[0] for line in lines)), sp.Add(*(line[1] for line in lines))
+    elif expr.is_Mul:
+        moving = [factor for factor in expr.args if depends(factor, symbol)]
+        if len(moving) == 1 and (line := linear(moving[0], symbol)):
+            scale = sp.Mul(*(factor for factor in expr.args if factor != moving[0]))
+            return scale * line[0], scale * line[1]
+    return None

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fecund.derive.symbolic.facts import Facts, linear
+from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Falling, Hyper, Stirling2, hyper
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put
 from fecund.derive.symbolic.products import (
@@ -15,7 +15,7 @@ from fecund.derive.symbolic.products import (
     split_by,
     with_gammas_cancelled,
 )
-from fecund.derive.symbolic.rational import expanded, factored
+from fecund.derive.symbolic.rational import expanded, factored, linear
 from fecund.derive.symbolic.steps import note
 
 _MAX_GAMMA_SLOPE = 4
