@@ -6,7 +6,7 @@ import importlib.util
 import sys
 
 NAMES = ("speed", "derivation", "accuracy", "fitting", "schedules", "soundness")
-PEERS = {"speed": ("surpyval",), "accuracy": ("surpyval",), "fitting": ("surpyval", "lifelines")}
+PEERS = {"speed": ("surpyval",), "fitting": ("surpyval", "lifelines")}
 
 
 def main() -> None:

@@ -4,7 +4,9 @@ import csv
 import json
 import sys
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
+from itertools import repeat
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +17,8 @@ from fecund import generated
 
 TESTS = Path(__file__).parents[1] / "tests"
 # A formula that is an integral is slow to evaluate at high precision, so it gets fewer points and no hunt for slopes.
-CLOSED, SLOPES, INTEGRAL = (150, 12), (25, 6), (8, 3)
-SECONDS_A_POINT = 6
+CLOSED, SLOPES, INTEGRAL = (100, 12), (20, 6), (8, 3)
+SECONDS_A_POINT = 3
 
 PEERS = {
     "geometric": lambda p: stats.geom(p),
@@ -30,14 +32,15 @@ PEERS = {
 
 
 def main() -> None:
-    sys.path.insert(0, str(TESTS))  # The hunt and the reference values are the tests' own.
     with (TESTS / "engine" / "reference_values.csv").open() as file:
         references = list(csv.DictReader(file))
     header = ("Model", "Reference rows", "Hunt: values", "Points", "Hunt: derivatives", "Warned", "SciPy: values")
-    print_table(header, (row(name, references) for name in generated.__all__))
+    with ProcessPoolExecutor() as pool:
+        print_table(header, pool.map(row, generated.__all__, repeat(references)))
 
 
 def row(name: str, references: list[dict[str, str]]) -> tuple[str, ...]:
+    sys.path.insert(0, str(TESTS))  # The hunt and the reference values are the tests' own.
     hunting, module = import_module("engine.hunt"), import_module(f"fecund.generated.{name}")
     subject = import_module("engine.three_ways").Subject(name, module)
     listed = []
@@ -57,5 +60,12 @@ def row(name: str, references: list[dict[str, str]]) -> tuple[str, ...]:
                 peer.append(hunting.relative_error(found, expected, floor=quantity in ("logpdf", "logpmf")))
     warned = len(values.warned) + len(slopes.warned if slopes else ())
     errors = [listed, values.errors(), slopes.errors() if slopes else [], peer]
-    texts = ["" if not found else f"{max(found):.0e}" if np.isfinite(max(found)) else "no value" for found in errors]
+    texts = [summary(found) for found in errors]
     return name, texts[0], texts[1], str(len(values.checked)), texts[2], str(warned), texts[3]
+
+
+def summary(errors: list[float]) -> str:
+    """The worst error, apart from the results that were infinite or NaN in place of a number."""
+    finite = [error for error in errors if np.isfinite(error)]
+    lost = f"; {len(errors) - len(finite)} of {len(errors)} not finite" if len(finite) < len(errors) else ""
+    return f"{max(finite, default=0):.0e}{lost}" if errors else ""

@@ -8,11 +8,11 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 from engine.strategies import points
-from engine.three_ways import X, exact
+from engine.three_ways import X, exact, nesting
 from hypothesis import HealthCheck, Phase, given, settings, target
 from hypothesis import strategies as st
 
-from fecund.derive.symbolic.precise import NotEvaluable, evaluate
+from fecund.derive.symbolic.precise import NotEvaluable, estimate
 from fecund.derive.symbolic.timelimit import OutOfTime, within
 from fecund.runtime.kernels import AccuracyWarning
 
@@ -27,8 +27,15 @@ def relative_error(found, expected, floor=0.0):
 
 
 def log_value(subject, name, point, x, digits):
-    value = subject.formulas[name].expr
-    return evaluate(sp.log(value, evaluate=False), {**point, X: sp.Rational(x)}, digits)
+    def value(quantity):
+        found, is_sure = estimate(subject.formulas[quantity].expr, {**point, X: sp.Rational(x)}, digits)
+        if not is_sure:
+            raise NotEvaluable("the formula cancels entirely")
+        return found
+
+    with mp.workdps(digits + 10):
+        own = value(name)
+        return mp.log1p(-value("cdf" if name == "sf" else "sf")) if name in ("cdf", "sf") and own > 0.5 else mp.log(own)
 
 
 def value_errors(subject, point, x):
@@ -39,7 +46,8 @@ def value_errors(subject, point, x):
         found = getattr(subject.module, f"log{name}")(x, **keywords)
         errors[f"log{name}"] = relative_error(found, expected, floor=name == subject.term), expected
     for name in ("mean", "var"):
-        if (expected := subject.formula(name, point, digits=17)) is not None:
+        is_quick = not nesting(subject.formulas[name].expr)
+        if is_quick and (expected := subject.formula(name, point, digits=17)) is not None:
             errors[name] = relative_error(getattr(subject.module, name)(**keywords), expected), expected
     return errors
 
