@@ -74,7 +74,8 @@ def main(folder: Path) -> pd.DataFrame:
         if not rows.agrees.all():
             print(f"Where they differ, {DIFFERENCES[table, quantity]}.")
         if rows.computed.notna().any():
-            square = rows.fillna({"order": "all"}).pivot(index="population", columns="order", values="computed")
+            labelled = rows.assign(order=rows["order"].astype(object).where(rows["order"].notna(), "all"))
+            square = labelled.pivot(index="population", columns="order", values="computed")
             print(square.round(3).to_string(na_rep=""))
         print()
     return cells

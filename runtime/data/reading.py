@@ -101,7 +101,7 @@ def _with_decimal_mark(table: Table, separator: str) -> Table:
     """Settle the decimal mark from the cells that read only one way, or else from the separator's custom."""
     if table.decimal is not None:
         return table
-    text_columns = [column for _, column in table.frame.items() if column.dtype == object]
+    text_columns = [column for _, column in table.frame.items() if column.dtype.kind == "O"]
     texts = [cell for column in text_columns for cell in column.unique() if isinstance(cell, str)]
     if separator != ";" and not any("," in text for text in texts):
         return replace(table, decimal=".")

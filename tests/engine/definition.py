@@ -12,6 +12,13 @@ class OutOfReach(Exception):
     """The definition would take too long to compute."""
 
 
+def _integral(function, points, degree):
+    value, error = mp.quad(function, points, maxdegree=degree, error=True)
+    if error > 1e-8 * abs(value) + 1e-12:
+        raise OutOfReach
+    return value
+
+
 def _over_power_of_beta(a, b, c, function, breaks):
     """E[function(V^(1/c))] for a Beta variable V, in variables that remove the singular ends."""
 
@@ -93,7 +100,7 @@ def expectation(model, values, function, breaks=()):
         if is_discrete:
             return _sum(lambda k: weight(k) * function(k), weight, lo, hi)
         points = sorted({lo, hi, *(point for point in (*splits, *breaks) if lo < point < hi)})
-        return mp.quad(lambda u: weight(u) * function(u) if lo < u < hi else 0, points, maxdegree=5)
+        return _integral(lambda u: weight(u) * function(u) if lo < u < hi else 0, points, 5)
     if operation == "Constant":
         return function(number(arguments[0], values))
     if operation == "Never":
@@ -264,11 +271,13 @@ def _survival_of_total(model, values, x):
     if sum(isinstance(term, Model) for term in others) > 1 or not invertible:
         raise OutOfReach
 
+    degree = 60 if "Gamma" in parts else 30  # Branch points and high poles need more nodes.
+
     def rest(y):
         if len(invertible) == 1 and invertible[0] is not model:
             return survival(invertible[0], values, y)
         total = Model("sum", tuple(invertible))
-        return mp.invertlaplace(lambda s: (1 - laplace(total, values, s)) / s, y, degree=26) if y > 0 else 1
+        return mp.invertlaplace(lambda s: (1 - laplace(total, values, s)) / s, y, degree=degree) if y > 0 else 1
 
     if any(isinstance(term, Model) for term in others):
         return 1 - expectation(Model("sum", tuple(others)), values, lambda u: 1 - rest(x - u), [x])
