@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 895d6e10a2ad). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e5f67d1db67a). Change the model, not this file.
 """beta_poisson: Conceptions in T months, with Beta fecundability.
 
 Model:   mix(Poisson(T*p), p=Beta(a, b))
@@ -252,9 +252,12 @@ def _logpdf(x: Values, T: Values, a: Values, b: Values) -> Values:
     a_plus_b = a + b
     b_over_a = b/a
     abs_T = np.abs(T)
+    gamma_density_term = log_gamma_density(x + 1, T)
     hyp1f1_term = log_hyp1f1(a + x, a_plus_b + x, -T)
-    total = T + hyp1f1_term + log_gamma_density(x + 1, T) + log_rising_ratio(b_over_a, 1/a, x)
-    where_term = np.where(abs_T > 1000*(np.abs(total) + 1), np.nan, total)
+    rising_ratio_term = log_rising_ratio(b_over_a, 1/a, x)
+    total = T + gamma_density_term + hyp1f1_term + rising_ratio_term
+    total2 = abs_T + np.abs(gamma_density_term) + np.abs(hyp1f1_term) + np.abs(rising_ratio_term)
+    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     return fallback(where_term, _logpdf_careful, x, T, a, b)
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e9a0aea0b555). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 6c8c2c90c7ce). Change the model, not this file.
 """exponential_gamma_sum: An exponential wait and then a Gamma one.
 
 Model:   Exponential(lam1) + Gamma(m, lam2)
@@ -218,13 +218,19 @@ def _logpdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
 
 
 def _logpdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    minus_log_m = -np.log(m)
+    minus_gammaln_m = -special.gammaln(m)
+    log_lam1 = np.log(lam1)
     lam1_minus_lam2 = lam1 - lam2
     m_plus_1 = m + 1
-    total = np.log(lam1) - np.log(m) - special.gammaln(m)
+    total = np.abs(minus_log_m) + np.abs(minus_gammaln_m) + np.abs(log_lam1)
+    total2 = minus_log_m + minus_gammaln_m + log_lam1
+    factor = m*np.log(lam2*x)
     minus_lam1_times_x = -lam1*x
     hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
-    total2 = minus_lam1_times_x + total + hyp1f1_term + m*np.log(lam2*x)
-    where_term = np.where(np.abs(minus_lam1_times_x) > 1000*(np.abs(total2) + 1), np.nan, total2)
+    total3 = factor + minus_lam1_times_x + hyp1f1_term + total2
+    total4 = total + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
+    where_term = np.where(total4 > 1000*(np.abs(total3) + 1), np.nan, total3)
     return fallback(where_term, _logpdf_careful, x, lam1, m, lam2)
 
 
@@ -245,14 +251,17 @@ def _logsf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
 
 
 def _logsf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    minus_gammaln_m = -special.gammaln(m)
     lam1_minus_lam2 = lam1 - lam2
     m_plus_1 = m + 1
-    minus_gammaln_m = -special.gammaln(m)
-    minus_lam1_times_x = -lam1*x
+    abs_minus_gammaln_m = np.abs(minus_gammaln_m)
     lam2_times_x = lam2*x
+    factor = m*np.log(lam2_times_x)
+    minus_lam1_times_x = -lam1*x
     hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
-    total = minus_lam1_times_x + minus_gammaln_m + hyp1f1_term + m*np.log(lam2_times_x)
-    where_term = np.where(np.abs(minus_lam1_times_x) > 1000*(np.abs(total) + 1), np.nan, total)
+    total = minus_gammaln_m + factor + minus_lam1_times_x + hyp1f1_term
+    total2 = abs_minus_gammaln_m + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
+    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     weighted_sum_term = log_weighted_sum((1/m, where_term), (1, log_gamma_q(m, lam2_times_x)))
     return fallback(weighted_sum_term, _logsf_careful, x, lam1, m, lam2)
 
@@ -267,14 +276,17 @@ def _logcdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
 
 
 def _logcdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    minus_gammaln_m = -special.gammaln(m)
     lam1_minus_lam2 = lam1 - lam2
     m_plus_1 = m + 1
-    minus_gammaln_m = -special.gammaln(m)
-    minus_lam1_times_x = -lam1*x
+    abs_minus_gammaln_m = np.abs(minus_gammaln_m)
     lam2_times_x = lam2*x
+    factor = m*np.log(lam2_times_x)
+    minus_lam1_times_x = -lam1*x
     hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
-    total = minus_lam1_times_x + minus_gammaln_m + hyp1f1_term + m*np.log(lam2_times_x)
-    where_term = np.where(np.abs(minus_lam1_times_x) > 1000*(np.abs(total) + 1), np.nan, total)
+    total = minus_gammaln_m + factor + minus_lam1_times_x + hyp1f1_term
+    total2 = abs_minus_gammaln_m + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
+    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     signed_sum_term = log_signed_sum((-1/m, where_term), (1, log_gamma_p(m, lam2_times_x)))
     return fallback(signed_sum_term, _logcdf_careful, x, lam1, m, lam2)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4a760667aa81). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest cdd9fa4a14f8). Change the model, not this file.
 """gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
 
 Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
@@ -237,10 +237,26 @@ def _support(w: Values, a: Values, b: Values) -> Values:
     return (0, w)
 
 
+def _logpdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
+    log_b_minus_log_w = np.log(b) - np.log(w)
+    return log_b_minus_log_w - r*x - log_exprel(-r*w) + log_gamma_density(a, r*b)
+
+
+def _logpdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, np.inf, x, w, a, b)
+
+
 def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    minus_log_w = -np.log(w)
+    a_times_log_b_over_w = a*np.log(b/w)
+    log_a = np.log(a)
     a_plus_1 = a + 1
-    total = a*np.log(b/w) + np.log(a) - np.log(w)
-    return total + log_hurwitz(a_plus_1, (b + x)/w)
+    total = np.abs(minus_log_w) + np.abs(a_times_log_b_over_w) + np.abs(log_a)
+    total2 = minus_log_w + a_times_log_b_over_w + log_a
+    hurwitz_term = log_hurwitz(a_plus_1, (b + x)/w)
+    total3 = hurwitz_term + total2
+    where_term = np.where(total + np.abs(hurwitz_term) > 1000*(np.abs(total3) + 1), np.nan, total3)
+    return fallback(where_term, _logpdf_careful, x, w, a, b)
 
 
 def _logsf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
@@ -255,10 +271,13 @@ def _logsf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
 
 
 def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
-    hurwitz_term = log_hurwitz(a, (b + w)/w)
     a_times_log_b_over_w = a*np.log(b/w)
+    hurwitz_term = log_hurwitz(a, (b + w)/w)
+    abs_term = np.abs(a_times_log_b_over_w)
     signed_sum_term = log_signed_sum((-1, hurwitz_term), (1, log_hurwitz(a, (b + x)/w)))
-    return fallback(a_times_log_b_over_w + signed_sum_term, _logsf_careful, x, w, a, b)
+    total = a_times_log_b_over_w + signed_sum_term
+    where_term = np.where(abs_term + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1), np.nan, total)
+    return fallback(where_term, _logsf_careful, x, w, a, b)
 
 
 def _logcdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
@@ -273,8 +292,11 @@ def _logcdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
 def _logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
     b_over_w = b/w
     a_times_log_b_over_w = a*np.log(b_over_w)
+    abs_term = np.abs(a_times_log_b_over_w)
     signed_sum_term = log_signed_sum((-1, log_hurwitz(a, (b + x)/w)), (1, log_hurwitz(a, b_over_w)))
-    return fallback(a_times_log_b_over_w + signed_sum_term, _logcdf_careful, x, w, a, b)
+    total = a_times_log_b_over_w + signed_sum_term
+    where_term = np.where(abs_term + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1), np.nan, total)
+    return fallback(where_term, _logcdf_careful, x, w, a, b)
 
 
 def _integral_body(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e232d8dabbdc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 5659088c7b8c). Change the model, not this file.
 """pk1: Two half-normal laws of equal weight; the density jumps at m.
 
 Model:   mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))
@@ -390,7 +390,7 @@ def _part1_logsf(x: Values, m: Values, s1: Values) -> Values:
 
 def _part1_logcdf(x: Values, m: Values, s1: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr((x - m)/s1)
+    return constant + special.log_ndtr(-(m - x)/s1)
 
 
 def _part1_ppf(q: Values, m: Values, s1: Values) -> Values:
@@ -426,7 +426,7 @@ def _part2_logpdf(x: Values, m: Values, s2: Values) -> Values:
 
 def _part2_logsf(x: Values, m: Values, s2: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr((m - x)/s2)
+    return constant + special.log_ndtr(-(x - m)/s2)
 
 
 def _part2_logcdf_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 3fe7513881d2). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 22efd92d814a). Change the model, not this file.
 """split_normal: Two half-normal laws joined continuously at m.
 
 Model:   mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))
@@ -452,7 +452,7 @@ def _part1_logpdf(x: Values, s1: Values, m: Values) -> Values:
 
 def _part1_logcdf(x: Values, s1: Values, m: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr((x - m)/s1)
+    return constant + special.log_ndtr(-(m - x)/s1)
 
 
 def _part1_ppf(q: Values, s1: Values, m: Values) -> Values:
@@ -488,7 +488,7 @@ def _part2_logpdf(x: Values, s2: Values, m: Values) -> Values:
 
 def _part2_logsf(x: Values, s2: Values, m: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
-    return constant + special.log_ndtr((m - x)/s2)
+    return constant + special.log_ndtr(-(x - m)/s2)
 
 
 def _part2_ppf(q: Values, s2: Values, m: Values) -> Values:

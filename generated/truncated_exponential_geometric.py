@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4dd08976ca64). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 35025febe6f9). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -244,9 +244,13 @@ def _logpdf_careful(x: Values, k: Values) -> Values:
 
 def _logpdf(x: Values, k: Values) -> Values:
     factor = -log_exprel(-k)
-    abs_0 = np.abs(0)
-    total = factor - np.log(x) - np.log1p(x) + log_hyp1f1(2, x + 2, -k)
-    where_term = np.where(abs_0 > 1000*(np.abs(total) + 1), np.nan, total)
+    abs_factor = np.abs(factor)
+    minus_log_x = -np.log(x)
+    minus_log1p_x = -np.log1p(x)
+    hyp1f1_term = log_hyp1f1(2, x + 2, -k)
+    total = factor + minus_log_x + minus_log1p_x + hyp1f1_term
+    total2 = abs_factor + np.abs(minus_log_x) + np.abs(minus_log1p_x) + np.abs(hyp1f1_term)
+    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     return fallback(where_term, _logpdf_careful, x, k)
 
 
@@ -261,10 +265,12 @@ def _logsf_careful(x: Values, k: Values) -> Values:
 
 def _logsf(x: Values, k: Values) -> Values:
     factor = -log_exprel(-k)
-    abs_0 = np.abs(0)
-    total = factor - np.log1p(x) + log_hyp1f1(1, x + 2, -k)
-    where_term = np.where(abs_0 > 1000*(np.abs(total) + 1), np.nan, total)
-    return fallback(where_term, _logsf_careful, x, k)
+    abs_factor = np.abs(factor)
+    minus_log1p_x = -np.log1p(x)
+    hyp1f1_term = log_hyp1f1(1, x + 2, -k)
+    total = factor + minus_log1p_x + hyp1f1_term
+    test = abs_factor + np.abs(minus_log1p_x) + np.abs(hyp1f1_term) > 1000*(np.abs(total) + 1)
+    return fallback(np.where(test, np.nan, total), _logsf_careful, x, k)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
@@ -278,9 +284,12 @@ def _logcdf_careful(x: Values, k: Values) -> Values:
 
 def _logcdf(x: Values, k: Values) -> Values:
     factor = -log_exprel(-k)
+    abs_factor = np.abs(factor)
     hyp1f1_term = log_hyp1f1(1, x + 2, -k)
     signed_sum_term = log_signed_sum((1/k, 0), (-1/k, -k), (-1/(x + 1), hyp1f1_term))
-    return fallback(factor + signed_sum_term, _logcdf_careful, x, k)
+    total = factor + signed_sum_term
+    test = abs_factor + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1)
+    return fallback(np.where(test, np.nan, total), _logcdf_careful, x, k)
 
 
 def _mean(k: Values) -> Values:

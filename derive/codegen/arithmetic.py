@@ -148,7 +148,10 @@ def value_of_product(rewriter: "Rewriter", product: sp.Expr) -> sp.Expr:
     sums = [
         f for f in factors if f.is_Add and any(_is_wide(part) for term in f.args for part in sp.Mul.make_args(term))
     ]
-    if wide and len(sums) == 1 and sums[0].has(sp.gamma):
+    # Gamma functions inside a sum must meet those outside it before either overflows.
+    parts = [part for total in sums for term in total.args for part in sp.Mul.make_args(term)]
+    is_flat = all(is_rational(part) for part in parts if part.is_Add)
+    if wide and len(sums) == 1 and is_flat and any(isinstance(part.as_base_exp()[0], sp.gamma) for part in parts):
         rest = sp.Mul(*(factor for factor in factors if factor not in (*wide, *sums)))
         return rewriter.value(rest) * rewriter.value(sp.Add(*(sp.Mul(*wide) * term for term in sums[0].args)))
     if len(wide) > 1 or (wide and wide[0].is_Pow):

@@ -62,20 +62,22 @@ def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
     terms += _take_gaussian_tails(rewriter, powers) + _take_relative_exponentials(rewriter, powers)
     exponent = powers.pop(sp.E, ZERO)
     safe = rewriter.safely(exponent, log=False)
-    # An exponent may cancel against the logarithm of a function that grows or falls exponentially.
-    rivals = [base for base in powers if isinstance(base, Phi | GammaQ | Hyper | sp.besselk)]
-    exponential_term = safe.code if safe else rewriter.value(exponent)
+    # The logarithm of a special function may be huge, and cancel against those of the other factors.
+    has_rivals = product.has(sp.zeta, Hyper, sp.besselk) or (
+        exponent != 0 and any(isinstance(base, Phi | GammaQ) for base in powers)
+    )
     if exponent != 0:
-        terms.append((exponential_term, (facts.sign(exponent) or 0) if safe else None))
+        terms.append((safe.code, facts.sign(exponent) or 0) if safe else (rewriter.value(exponent), None))
     constant = {base: power for base, power in powers.items() if is_constant(base) and is_constant(power)}
     if (number := product_of(constant)) != 1:
         terms.append((rewriter.log(number).code, facts.sign(number - 1)))
     for base, exponent in _grouped({b: e for b, e in powers.items() if b not in constant}, facts):
         terms.append(_log_of_power(rewriter, base, exponent))
     signs, total = [sign for _, sign in terms], sp.Add(*(code for code, _ in terms))
-    if exponent != 0 and rivals and rewriter.take_risk():
+    sizes = [call("np.abs", code) for code, _ in terms if code.free_symbols]
+    if has_rivals and len(sizes) > 1 and rewriter.take_risk():
         limit = _LOG_CANCELLATION * Grouped(1 + call("np.abs", total))
-        total = call("np.where", test(call("np.abs", exponential_term), ">", limit), sp.nan, total)
+        total = call("np.where", test(Grouped(sp.Add(*sizes)), ">", limit), sp.nan, total)
     return Log(total, set(signs) in ({1}, {-1}) or signs in ([0], []))
 
 

@@ -125,7 +125,7 @@ def hunt(subject, measure, examples, decades, seconds=None):
     )
     @given(points(subject.formulas.domain, decades), st.integers(0, 120), st.booleans())
     def search(point, depth, is_upper):
-        keywords, level = subject.keywords(point), 0.5 * 10 ** -((depth / 12) ** 2)
+        keywords, level = subject.keywords(point), 0.45 * 10 ** -((depth / 12) ** 2)
         try:
             with warnings.catch_warnings(action="error", category=AccuracyWarning):
                 x = float((subject.module.isf if is_upper else subject.module.ppf)(level, **keywords))

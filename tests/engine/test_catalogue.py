@@ -58,6 +58,7 @@ def test_both_agree_with_a_simulation(name):
 
 @each_model
 def test_reference_values(name):
+    """The values were computed apart from fecund, by mpmath at 40 to 400 digits."""
     with (Path(__file__).parent / "reference_values.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["name"] == name]
     module = import_module(f"fecund.generated.{name}")

@@ -14,7 +14,16 @@ from engine.three_ways import Subject
 
 from fecund import generated
 from fecund.derive import parse
-from fecund.generated import beta_geometric, exponential, linear_hazard, lomax, pk1, power_geometric, wald
+from fecund.generated import (
+    beta_geometric,
+    exponential,
+    gamma_truncated_exponential,
+    linear_hazard,
+    lomax,
+    pk1,
+    power_geometric,
+    wald,
+)
 
 
 def test_values_that_other_systems_lose():
@@ -26,6 +35,14 @@ def test_values_that_other_systems_lose():
     )
     assert parse("truncate(Exponential(r), 0, w)").functions().mean(r=1, w=1e-8) == pytest.approx(
         4.9999999916667e-9, rel=1e-12, abs=0
+    )
+
+
+def test_huge_logarithms_that_cancel_are_redone():
+    # The cut-off is far beyond any wait here, so the law is the Lomax.
+    point = {"a": 1e11, "b": 1e-9}
+    assert gamma_truncated_exponential.logsf(1e-20, w=1e10, **point) == pytest.approx(
+        lomax.logsf(1e-20, **point), rel=1e-9
     )
 
 
