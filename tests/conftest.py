@@ -1,5 +1,8 @@
 import os
+from importlib import import_module
+from pkgutil import walk_packages
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 # Seeded, and without shrinking, which would run a slow check hundreds of times.
@@ -16,3 +19,13 @@ settings.load_profile("seeded")
 os.environ.setdefault("MPLBACKEND", "Agg")
 # The tests run side by side, where BLAS threads only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _same_examples_in_any_order():
+    """Hypothesis draws on the constants of every module loaded so far, so load them all before the first test."""
+    for layer in ("runtime", "generated", "derive", "cli"):
+        package = import_module(f"fecund.{layer}")
+        for module in walk_packages(package.__path__, f"{package.__name__}."):
+            if not module.name.endswith("__main__"):
+                import_module(module.name)
