@@ -11,7 +11,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from fecund.runtime.errors import InputError
 
@@ -30,8 +29,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"fecund {version('fecund')}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in _COMMANDS:
-        if find_spec(f"fecund.cli.{name}"):
-            import_module(f"fecund.cli.{name}").register(commands)
+        import_module(f"fecund.cli.{name}").register(commands)
     return parser
 
 

@@ -32,17 +32,14 @@ def add_where(parser: argparse.ArgumentParser) -> None:
 
 def load_module(model: str, where: Iterable[str] = ()) -> ModuleType:
     """Return the functions of a catalogue name, without loading SymPy, or else of a model's text."""
-    from importlib import import_module
+    from fecund.runtime.models import resolve
 
-    from fecund import generated
-
-    conditions = list(where)
-    if model in generated.__all__ and not conditions:
-        return import_module(f"fecund.generated.{model}")
+    if not (conditions := list(where)):
+        return resolve(model)
 
     from fecund.derive import parse
 
-    return parse(model).where(*conditions).functions()
+    return resolve(parse(model).where(*conditions))
 
 
 def read_assignments(texts: Iterable[str], option: str) -> dict[str, float]:

@@ -49,13 +49,13 @@ class ModuleWriter:
         """The outcome and bound variables first, then the model's parameters."""
         return sorted(symbols, key=lambda s: (self.parameters.index(s) if s in self.parameters else -1, s.name))
 
-    def function(self, name: str, routine: Local, shared: Sequence[sp.Symbol], comment: str = "") -> str:
+    def function(self, name: str, routine: Local, shared: Sequence[sp.Symbol]) -> str:
         """Write `routine` as a function of its own variables and then `shared`, and return its name."""
         scope = _Function(
             self, [*routine.args[1], *shared], set(routine.args[1]) or set(shared) - set(self.parameters), name
         )
         lines = scope.body(routine.args[0], routine.args[3])
-        return self.define(name, scope.signature, lines, comment)
+        return self.define(name, scope.signature, lines)
 
     def derivatives(self, name: str, x: sp.Symbol, value: sp.Expr, gradient: sp.Tuple, hessian: sp.Tuple) -> str:
         scope = _Function(self, [x, *self.parameters], {x}, name)
@@ -64,10 +64,10 @@ class ModuleWriter:
         lines = [*scope.take_lines(), "if order == 1:", f"    return {first[0]}, {first[1]}"]
         second = scope.named(hessian, "hessian")
         lines += [*scope.take_lines(), f"return {first[0]}, {first[1]}, {second}"]
-        return self.define(name, [scope.signature[0], "order: int", *scope.signature[1:]], lines, "")
+        return self.define(name, [scope.signature[0], "order: int", *scope.signature[1:]], lines)
 
-    def define(self, name: str, signature: list[str], lines: list[str], comment: str) -> str:
-        body = "".join(f"    {line}\n" for line in ([f'"""{comment}"""'] if comment else []) + lines)
+    def define(self, name: str, signature: list[str], lines: list[str]) -> str:
+        body = "".join(f"    {line}\n" for line in lines)
         text = f"({', '.join(signature)}) -> Values:\n{body}"
         if text not in self._names:
             self._names[text] = unused_name(name, self._names.values())
