@@ -14,7 +14,7 @@ from importlib import import_module
 
 from fecund.runtime.errors import InputError
 
-_COMMANDS = ("models", "derive", "generate", "plot", "verify", "fit", "schedule", "parity", "project")
+_COMMANDS = ("models", "derive", "generate", "check", "plot", "verify", "fit", "schedule", "parity", "project")
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from fecund.cli.options import Commands, add_command, add_where
+from fecund.cli.options import Commands, add_command, add_no_check, add_where
 
 
 def register(commands: Commands) -> None:
@@ -15,6 +15,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "derive", "derive a model's formulas", examples, _run)
     parser.add_argument("model", metavar="MODEL", help="a model's text, or a name from `fecund models`")
     add_where(parser)
+    add_no_check(parser)
     parser.add_argument("--only", metavar="NAMES", help="just these, such as pdf,mean; also logpdf, logsf, laplace, cf")
     for kind in ("moment", "central-moment", "factorial-moment"):
         parser.add_argument(
@@ -38,7 +39,7 @@ def _run(arguments: argparse.Namespace) -> int:
     from fecund.derive import parse
     from fecund.derive.results import report
 
-    derivation = parse(arguments.model).where(*arguments.where).derive()
+    derivation = parse(arguments.model).where(*arguments.where).derive(check=arguments.check)
     names = [name.strip() for name in arguments.only.split(",")] if arguments.only else []
     rows = report.rows_of(derivation, names, derivatives=arguments.derivatives)
     for kind in ("moment", "central_moment", "factorial_moment"):

@@ -30,6 +30,12 @@ def add_where(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_no_check(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--no-check", dest="check", action="store_false", help="skip the quick check of results against a simulation"
+    )
+
+
 def load_module(model: str, where: Iterable[str] = ()) -> ModuleType:
     """Return the functions of a catalogue name, without loading SymPy, or else of a model's text."""
     from fecund.runtime.models import resolve

@@ -7,7 +7,7 @@ import sympy as sp
 from fecund.derive.codegen.code import Grouped, call, exponential, is_constant
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Draw, Probability
-from fecund.derive.symbolic.nodes import Held, S, X, depends, is_costly, size_of, sorted_symbols, unshielded
+from fecund.derive.symbolic.nodes import Exprel, Held, S, X, depends, is_costly, size_of, sorted_symbols, unshielded
 from fecund.derive.symbolic.products import powers_of, product_of
 from fecund.derive.symbolic.rational import factored, linear
 from fecund.derive.symbolic.simplify import is_rational
@@ -135,6 +135,9 @@ def sharp_log_ratio(rewriter: "Rewriter", top: sp.Expr, bottom: sp.Expr) -> sp.E
     if sp.E in powers and bottom != 1:
         powers[sp.E] = factored(powers[sp.E])
     found = rewriter.safely(product_of(powers), log=True)
+    if not (found and found.is_sharp) and set(powers) == {sp.E} and not rewriter.is_backed:
+        # With no twin to turn to, an exponent that may be inexact is still better than a difference that cancels.
+        return rewriter.value(powers[sp.E])
     return found.code if found and found.is_sharp else None
 
 
@@ -172,7 +175,7 @@ def value_of_product(rewriter: "Rewriter", product: sp.Expr) -> sp.Expr:
 
 def _is_wide(factor: sp.Expr) -> bool:
     base, exponent = factor.as_base_exp()
-    is_special = isinstance(base, sp.gamma | Probability) or is_costly(base)
+    is_special = isinstance(base, sp.gamma | Probability | Exprel) or is_costly(base)
     return not is_constant(factor) and (is_special or not exponent.is_Rational)
 
 

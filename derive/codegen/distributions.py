@@ -7,11 +7,12 @@ from sympy.core.symbol import Str
 
 from fecund.derive.codegen.code import Call, Part, call, is_call, local
 from fecund.derive.codegen.derivatives import written_derivatives
+from fecund.derive.codegen.preparing import without_singularities
 from fecund.derive.codegen.printing import ModuleWriter
 from fecund.derive.codegen.rewriting import Rewriter
-from fecund.derive.laws.law import ONE, ZERO, Law, Probability, TransformKind
+from fecund.derive.laws.law import ONE, ZERO, Lattice, Law, Probability, TransformKind
 from fecund.derive.results.quantiles import quantile, with_level
-from fecund.derive.results.quantities import hazard, kind_of, signed_infinity
+from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.symbolic.conditions import as_cases
 from fecund.derive.symbolic.nodes import LEVEL, ORDER, IfZero, S, X, is_closed, preferred, put, size_of, stem_of
 
@@ -26,10 +27,19 @@ class LawWriter:
         self.module, self.law, self.prefix, self.parameters = module, law, prefix, parameters
         self.arguments = {"kind": f'"{kind_of(law)}"', **({"whole": "True"} if law.is_whole else {})}
         self.logs: dict[str, sp.Expr] = {}
-        ends = sp.Tuple(*(Rewriter(law.facts).value(end) for end in (law.lo, law.hi)))
+        ends = sp.Tuple(*(Rewriter(law.facts).value(without_singularities(end, law.facts)) for end in law.ends))
         self.write("support", ends)
+        if law.has_atoms and not law.is_whole:
+            self.write("lattices", sp.Tuple(*dict.fromkeys(map(self._nearest_point, law.lattices()))), X)
         if law.never != 0:
             self.write("never", Rewriter(law.facts, is_smooth=True).best(law.never).code)
+
+    def _nearest_point(self, lattice: Lattice) -> sp.Tuple:
+        """The lattice's origin, and its point that is nearest to x."""
+        origin, step = (part and Rewriter(self.law.facts).best(part).code for part in lattice)
+        if step is None or step == 0:
+            return sp.Tuple(origin, X if step is None else origin)
+        return sp.Tuple(origin, origin + step * call("np.rint", (X - origin) / step))
 
     def write(self, name: str, code: sp.Basic, *own: sp.Symbol) -> None:
         self.arguments[name] = self.module.function(f"{self.prefix}_{name}", local(code, own, name), self.parameters)
@@ -92,8 +102,11 @@ class LawWriter:
         }
         for name, (order, formula) in wanted.items():
             condition = law.finite(order)
-            cases = as_cases(condition, sp.oo if condition == sp.false else formula(), signed_infinity(law, order))
+            cases = as_cases(condition, sp.oo if condition == sp.false else formula(), divergent_moment(law, order, sp.oo))
             self.write(name, Rewriter(law.with_order(order)).best(cases).code, *order.free_symbols)
+        if (signs := divergent_moment(law, ORDER)).has(sp.nan):
+            marks = signs.xreplace({sp.oo: ZERO, -sp.oo: ZERO, sp.nan: ONE})
+            self.write("undefined", Rewriter(law.with_order(ORDER)).value(marks), ORDER)
         return self
 
     def transforms(self) -> "LawWriter":

@@ -4,8 +4,13 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import sympy as sp
+
 from fecund.derive.codegen.printing import keyword_for
+from fecund.derive.laws.law import ONE
 from fecund.derive.results.derivation import Derivation
+from fecund.derive.results.quantities import divergent_moment
+from fecund.derive.symbolic.nodes import ORDER
 
 _WIDTH = 110
 _LONGEST_FORMULA = 1500
@@ -57,6 +62,9 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
         "k" if "k" not in keywords else keyword_for("order", keywords),
     )
     x = "x: Values"
+    infinite = "inf where it diverges"
+    if divergent_moment(derivation._law, ONE) != sp.oo and derivation._law.finite(ORDER) != sp.true:
+        infinite = "inf or -inf where one tail diverges, and NaN where both do"
     for name, method, meaning in ((term, "pdf", noun), ("cdf", "cdf", "P(X <= x)"), ("sf", "sf", "P(X > x)")):
         yield Public(name, x, f"_LAW.{method}(x", f"{meaning[0].upper()}{meaning[1:]}.", formula(name))
         yield Public(
@@ -72,9 +80,9 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
         yield Public("pgf", "s: Values", "_LAW.pgf(s", "E[s^X], or inf where that diverges.", formula("pgf", "pgf(s)"))
     mgf = "" if derivation.whole else formula("mgf", "mgf(s)")
     yield Public("mgf", "s: Values", "_LAW.mgf(s", "E[exp(s X)], or inf where that diverges.", mgf)
-    yield Public("mean", "", "_LAW.mean(", "The mean, or inf where it diverges.", formula("mean", "mean"))
+    yield Public("mean", "", "_LAW.mean(", f"The mean, or {infinite}.", formula("mean", "mean"))
     yield Public("var", "", "_LAW.var(", "The variance, or inf where it diverges.", formula("var", "var"))
-    yield Public("moment", f"{k}: Values", f"_LAW.moment({k}", f"E[X^{k}] for whole {k}, or inf where it diverges.")
+    yield Public("moment", f"{k}: Values", f"_LAW.moment({k}", f"E[X^{k}] for whole {k}, or {infinite}.")
     yield Public("support", "", "_LAW.support(", "The least and greatest finite values.")
     summary = "Random draws. `rng` is a NumPy generator or a seed."
     yield Public("rvs", "*, size: Values = None, rng: Values = None", "_LAW.rvs(size, rng", summary)

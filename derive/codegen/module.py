@@ -1,6 +1,10 @@
 """Assembles a generated module."""
 
+import json
 import re
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext, suppress
+from types import ModuleType
 
 import sympy as sp
 
@@ -17,30 +21,59 @@ from fecund.derive.language.catalogue import CATALOGUE, Entry
 from fecund.derive.language.domains import Domain, Range
 from fecund.derive.language.model import Model
 from fecund.derive.language.parsing import parse
-from fecund.derive.results.derivation import Derivation, in_time
+from fecund.derive.reference import agreement
+from fecund.derive.reference.agreement import Agreement
+from fecund.derive.reference.points import Point
+from fecund.derive.reference.simulation import Sample
+from fecund.derive.results.candidates import Warned, called, of_module
+from fecund.derive.results.derivation import Derivation
+from fecund.derive.results.quick_check import of_quantity, refusal
 from fecund.derive.results.report import support_text
 from fecund.derive.symbolic.conditions import as_cases
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import stem_of
 from fecund.runtime.errors import InputError
+from fecund.runtime.memory import module_from_source
+
+# Few, since a sampler may have to invert a costly cdf.
+_DRAWS = 1000
 
 
-def module_source(model: Model, *, standalone: bool = False) -> str:
-    return source_of(Derivation(model, search=False), standalone=standalone)
+def module_source(model: Model, *, standalone: bool = False, check: bool = True) -> str:
+    return source_of(Derivation(model, search=False, check=check), standalone=standalone)
 
 
 def source_of(derivation: Derivation, *, standalone: bool = False) -> str:
-    model = derivation.model
+    model, check = derivation.model, derivation._check
     if not derivation._law.is_specified:
         raise InputError(f"{model} has an unspecified part, so it has formulas but no numbers.")
     try:
-        return in_time("generating the module", lambda: _source(derivation, standalone))
+        with check.earning() if check else nullcontext():
+            source = derivation._work("generating the module", lambda: _source(derivation))
     except NoKernel as missing:
         raise InputError(f"Generated code cannot evaluate {missing}, which {model} needs.") from None
+    if check:
+        module = module_from_source(source(False))
+        contradiction = check.contradiction(lambda point, sample, _: _compared(module, derivation.whole, point, sample))
+        if contradiction and derivation._is_exact:
+            raise refusal("generated code", model, contradiction)
+        if contradiction or derivation._replaced:
+            return source_of(derivation._exact, standalone=standalone)
+    return source(standalone)
 
 
-def _source(derivation: Derivation, standalone: bool) -> str:
+def _compared(module: ModuleType, whole: bool, point: Point, sample: Sample) -> Iterator[Agreement]:
+    law = of_module(module, whole, point)
+    for name in filter(None, ("support", "never", "sf", "cdf", "mean", "var", law.term)):
+        with suppress(Warned):  # The user gets the same warning.
+            yield from of_quantity(name, law, sample, ["sf"])
+    with suppress(Warned):
+        yield from agreement.sampler(called(module, "rvs", point, size=_DRAWS, rng=1), law, sample)
+
+
+def _source(derivation: Derivation) -> Callable[[bool], str]:
+    """The module's text, given whether it is to stand alone."""
     law, domain = derivation._law, derivation.domain
     parameters = list(domain.parameters)
     keywords: list[str] = []
@@ -84,14 +117,12 @@ def _source(derivation: Derivation, standalone: bool) -> str:
     )
     body = "\n\n".join([head, *publics.values(), *module.blocks])
     used = [*("Distribution", "Domain", "Values"), *sorted(module.kernels_used)]
-    return signed(
-        f"{_docstring(derivation, entry)}\n\n{kernel_source(used) if standalone else _imports(used, body)}\n{body}"
-    )
+    docstring = _docstring(derivation, entry)
+    return lambda alone: signed(f"{docstring}\n\n{kernel_source(used) if alone else _imports(used, body)}\n{body}")
 
 
 def _quoted(text: str) -> str:
-    """Model text holds no quotes or backslashes, which `repr` would show up."""
-    return repr(text).replace("'", '"')
+    return json.dumps(text, ensure_ascii=False)
 
 
 def _docstring(derivation: Derivation, entry: Entry | None) -> str:

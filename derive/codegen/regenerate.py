@@ -25,7 +25,7 @@ outside its condition. Estimators are by the method of moments, from a sample's 
 
 def module_and_section(name: str) -> tuple[str, str]:
     """The source of one catalogue module, and its section of the manual."""
-    entry, derivation = CATALOGUE[name], Derivation(parse(name), search=False)
+    entry, derivation = CATALOGUE[name], Derivation(parse(name), search=False, check=False)
     source = source_of(derivation)
     rows = report.rows_of(derivation)
     formulas = report.as_text(

@@ -24,6 +24,7 @@ from fecund.derive.codegen.code import (
     local,
     test,
 )
+from fecund.derive.codegen.preparing import turning_points, with_lattices_snapped, without_singularities
 from fecund.derive.symbolic import functions, nodes
 from fecund.derive.symbolic.cases import folded, kinks, resolved
 from fecund.derive.symbolic.display import tidied
@@ -47,6 +48,9 @@ _DIRECT = {
     functions.Stirling1: "stirling1",
     functions.Stirling2: "stirling2",
     nodes.Undecided: "undecided",
+    nodes.Exprel: "exprel",
+    nodes.Logrel: "logrel",
+    nodes.Snapped: "snapped",
 }
 
 
@@ -109,13 +113,13 @@ class Rewriter:
     def checked(self, expr: sp.Expr) -> sp.Expr | None:
         """Code that is NaN wherever it has lost its digits, for a caller with its own way to redo those entries."""
         try:
-            return self.on_trial()[0].value(expr)
+            return self.on_trial()[0].value(without_singularities(expr, self.facts))
         except NoKernel:
             return None
 
     def best(self, expr: sp.Expr, *, log: bool = False) -> Log:
         """The code of a whole formula: from its shortest form if that is safe, and else from its structure."""
-        expr = resolved(expr, self.facts)
+        expr = with_lattices_snapped(without_singularities(resolved(expr, self.facts), self.facts))
         is_worth_tidying = is_closed(expr) and size_of(nodes.preferred(expr)) <= _MAX_TIDIED_SIZE
         if not is_worth_tidying:
             return self._either_kind(expr, log)
@@ -175,6 +179,8 @@ class Rewriter:
             return self._structure(expr, log=True)
         if expr.is_Symbol or isinstance(expr, nodes.Held | nodes.Large):
             return logarithms.log_of_rational(self, expr)
+        if isinstance(expr, nodes.Exprel) and expr.args[1] == 1:
+            return Log(call("log_exprel", self.plain(expr.args[0])))
         if expr.is_Add:
             return logarithms.log_of_sum(self, expr)
         if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
@@ -247,6 +253,10 @@ class Rewriter:
                 return general._replace(code=call("np.where", test(self.plain(gap), "=="), sp.nan, general.code))
         arms = zip(case.args[1:], self.facts.branches(case), strict=True)
         then, otherwise = (self.knowing(facts)._either_kind(arm, log) for arm, facts in arms)
+        if isinstance(case, nodes.Removable) and not self.is_backed and not any(map(nodes.is_private, gap.free_symbols)):
+            self.take_risk()
+            chosen = _chosen(test(self.plain(gap), "=="), then.code, otherwise.code)
+            return Log(call("beside_singularity", self.plain(gap), chosen))
         if isinstance(case, If | IfZero):
             right = -sp.Add(*(term for term in sp.Add.make_args(gap) if term.could_extract_minus_sign()))
             sides = (gap + right, right) if gap.is_Add and not gap.free_symbols & set(self.ranges) else (gap, sp.S.Zero)
@@ -276,7 +286,8 @@ class Rewriter:
             ends = Ends(lo, hi, fresh("below"), fresh("above"))
             inner = replace(inner, ranges={**self.ranges, variable: ends})
             own, name = (variable, ends.below, ends.above), "integral"
-            if corners := kinks(body, variable, inner.facts):
+            corners = [*kinks(body, variable, inner.facts), *turning_points(body, variable, lo, hi, self.facts)]
+            if corners := list(dict.fromkeys(corners)):
                 name, limits = "integral_in_pieces", [sp.Tuple(limits[0], *map(self.plain, corners), limits[1])]
         if log:
             found = call(f"log_{name}", local(inner.log(body).code, own, f"{name}_body"), *limits)

@@ -5,14 +5,15 @@ from collections.abc import Callable
 import sympy as sp
 
 from fecund.derive.codegen.code import Local, Part, call, local, test
+from fecund.derive.codegen.preparing import without_singularities
 from fecund.derive.codegen.rewriting import Rewriter
 from fecund.derive.laws.affine import Affine
 from fecund.derive.laws.compounds import Compound
 from fecund.derive.laws.families import Member
+from fecund.derive.laws.images import Image
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.mixing import Mix
 from fecund.derive.laws.mixtures import Mixture
-from fecund.derive.laws.placement import Image
 from fecund.derive.laws.points import Never, Zero
 from fecund.derive.laws.sums import Sum
 from fecund.derive.laws.truncation import Truncated
@@ -40,7 +41,9 @@ class _Sampler:
         return symbol
 
     def draw(self, law: Law) -> sp.Expr:
-        value = Rewriter(law.facts).value
+        def value(formula: sp.Expr) -> sp.Expr:
+            return Rewriter(law.facts).value(without_singularities(formula, law.facts))
+
         if isinstance(law, Zero | Never):
             return law.lo
         if isinstance(law, Member) and law.family.draw is not None:

@@ -26,7 +26,8 @@ from fecund.derive.symbolic.cases import resolved
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, reduced
 from fecund.derive.symbolic.display import plain_text, working
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import converges, for_all
+from fecund.derive.symbolic.growth import converges
+from fecund.derive.symbolic.monotone import for_all
 from fecund.derive.symbolic.nodes import (
     X,
     depends,

@@ -1,7 +1,7 @@
 """A model as it was written: a tree of distributions and operations, with no mathematics done yet."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import isfinite, isnan
@@ -19,6 +19,7 @@ from fecund.runtime.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from fecund.derive.results.derivation import Derivation
+    from fecund.derive.validation.result import CheckResult
 
 _NAME = re.compile(r"[^\W\d_]\w*")
 _OWN_VARIABLE = {"from_density": X, "from_pmf": X, "from_hazard": X, "from_pgf": S}
@@ -101,23 +102,45 @@ class Model:
             raise InputError(f"A condition names {symbol}, which is not a parameter of the model.{hint}")
         return replace(self, conditions=(*self.conditions, *relations))
 
-    def derive(self) -> "Derivation":
-        """The model's formulas. Each is worked out when it is first asked for."""
+    def derive(self, *, check: bool = True) -> "Derivation":
+        """The model's formulas. Each is worked out when it is first asked for.
+
+        Unless `check` is off, each is held against a simulation first, and one that is contradicted is never shown.
+        """
         from fecund.derive.results.derivation import Derivation
 
-        return Derivation(self)
+        return Derivation(self, check=check)
 
-    def source(self, *, standalone: bool = False) -> str:
-        """The text of a Python module of the model's functions."""
+    def source(self, *, standalone: bool = False, check: bool = True) -> str:
+        """The text of a Python module of the model's functions, which get the quick check unless `check` is off."""
         from fecund.derive.codegen.module import module_source
 
-        return module_source(self, standalone=standalone)
+        return module_source(self, standalone=standalone, check=check)
 
-    def functions(self) -> ModuleType:
+    def functions(self, *, check: bool = True) -> ModuleType:
         """The model's NumPy functions, as a module that lives in memory."""
         from fecund.runtime.memory import module_from_source
 
-        return module_from_source(self.source())
+        return module_from_source(self.source(check=check))
+
+    def check(
+        self,
+        *,
+        at: Iterable[Mapping[str, float]] | None = None,
+        functions: ModuleType | None = None,
+        points: int | None = None,
+        seed: int = 0,
+        timeout: float = 5.0,
+    ) -> "CheckResult":
+        """Hold the model's definition, its formulas, its generated code and a simulation against each other.
+
+        The parameters are those in `at`, or else the first `points` of a seeded list that takes in zero and the
+        domain's ends. `functions` is a module of this model to check in place of a new one. Each step of the check
+        gets `timeout` seconds. The result is true if the check passed, and prints as a report.
+        """
+        from fecund.derive.validation.three_ways import check_model
+
+        return check_model(self, at=at, functions=functions, points=points, seed=seed, timeout=timeout)
 
     def __add__(self, other: Any) -> "Model":
         terms = self.arguments if self.operation == "sum" and not self.conditions else (self,)

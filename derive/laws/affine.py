@@ -8,9 +8,10 @@ import sympy as sp
 
 from fecund.derive.laws.chains import Chain, in_series, one_state, repeated_in_series
 from fecund.derive.laws.families import Member
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, total
+from fecund.derive.laws.law import ONE, ZERO, Integrand, Lattice, Law, Probability, Transform, TransformKind, total
 from fecund.derive.laws.points import Never, Zero
 from fecund.derive.laws.standard import FAILURES
+from fecund.derive.symbolic.cases import over_cases
 from fecund.derive.symbolic.conditions import Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
@@ -48,8 +49,7 @@ class Affine(Law):
         super().__init__(facts, (base,), (scale, shift))
         self.base, self.scale, self.shift = base, scale, shift
         self.side = -1 if facts.sign(scale) == -1 else 1
-        ends = [self.side * end if end in (sp.oo, -sp.oo) else scale * end + shift for end in (base.lo, base.hi)]
-        self.lo, self.hi = ends[:: self.side]
+        self.lo, self.hi = map(self._moved, (base.lo, base.hi)[:: self.side])
         self.is_whole = base.is_whole and facts.is_whole(scale) and facts.is_whole(shift)
         self.has_atoms, self.has_density = base.has_atoms, base.has_density
         self.is_open_below = base.is_open_below and self.side > 0
@@ -65,6 +65,17 @@ class Affine(Law):
     @cached_property
     def never(self) -> sp.Expr:
         return self.base.never
+
+    @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        lo, hi = (over_cases(lambda _, end: self._moved(end), [end], self.facts) for end in self.base.ends[:: self.side])
+        return lo, hi
+
+    def _moved(self, end: sp.Expr) -> sp.Expr:
+        return self.side * end if end in (sp.oo, -sp.oo) else self.scale * end + self.shift
+
+    def lattices(self) -> list[Lattice]:
+        return [Lattice(self._moved(origin), step and self.scale * step) for origin, step in self.base.lattices()]
 
     def atom_symbols(self) -> set[sp.Symbol]:
         own = self.scale.free_symbols | self.shift.free_symbols if self.has_atoms else set()
@@ -92,6 +103,9 @@ class Affine(Law):
 
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         return self.base.finite(order)
+
+    def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
+        return self.base.finite_on(order, side * self.side)
 
     def size(self, order: sp.Expr) -> sp.Expr:
         return (self.side * self.scale) ** order * self.base.size(order) + sp.Abs(self.shift) ** order

@@ -8,9 +8,22 @@ from sympy.core.symbol import Str
 
 from fecund.derive.laws.affine import Affine, affine, constant
 from fecund.derive.laws.chains import Chain, compounded
+from fecund.derive.laws.defective import finite_share, given_finite, tilted
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.inversion import as_integral, by_chain, closed_inverse
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, Underivable, total
+from fecund.derive.laws.law import (
+    ONE,
+    ZERO,
+    Integrand,
+    Lattice,
+    Law,
+    Probability,
+    Transform,
+    TransformKind,
+    Underivable,
+    common_step,
+    total,
+)
 from fecund.derive.laws.mixing import Mix
 from fecund.derive.laws.mixtures import Mixture, mixture
 from fecund.derive.laws.points import Never, Zero
@@ -18,9 +31,22 @@ from fecund.derive.laws.recognition import recognised
 from fecund.derive.laws.standard import BERNOULLI, BINOMIAL
 from fecund.derive.laws.sums import Sum, add, additive_form, member_with
 from fecund.derive.symbolic.cases import kinks
-from fecund.derive.symbolic.conditions import Condition, is_zero, reduced
+from fecund.derive.symbolic.conditions import UNDECIDED, Condition, is_zero, reduced
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.nodes import Bell, Either, Function, If, IfZero, RandomSum, S, X, fresh, is_closed, put
+from fecund.derive.symbolic.nodes import (
+    Bell,
+    Either,
+    Function,
+    If,
+    IfZero,
+    Nonnegative,
+    RandomSum,
+    S,
+    X,
+    fresh,
+    is_closed,
+    put,
+)
 from fecund.derive.symbolic.steps import because
 
 _MAX_WRITTEN_OUT = 3
@@ -115,6 +141,18 @@ class Compound(Law):
     def never(self) -> sp.Expr:
         return ZERO if self.jump.never == 0 else 1 - put(self.count.transform("pgf").expr, S, 1 - self.jump.never)
 
+    def lattices(self) -> list[Lattice]:
+        steps = (part for lattice in self.jump.lattices() for part in lattice)
+        return [Lattice(ZERO, common_step(*steps))] * self.has_atoms
+
+    @cached_property
+    def _separated(self) -> Law:
+        """A sum that is finite only if all its terms are, as a mixture of a proper compound and `Never()`."""
+        share = finite_share(self.jump)
+        finite = compound(tilted(self.count, share), given_finite(self.jump), self.facts)
+        weights = put(self.count.transform("pgf").expr, S, share), self.never
+        return mixture(zip(map(Nonnegative, weights), (finite, Never(self.facts)), strict=True), self.facts)
+
     @cached_property
     def _is_scattered(self) -> bool:
         return self.jump.has_atoms and not self.jump.is_whole
@@ -139,6 +177,10 @@ class Compound(Law):
         if name == "mass" and not self.jump.has_atoms:
             because("the sum is zero when there is nothing to add")
             return IfZero(X, self.count.at("mass", ZERO, self.facts), 0)
+        if self.jump.never != 0:
+            formula = self._separated.at(name, X, self.inside)
+            because("the sum is finite only if each of its terms is")
+            return formula
         chained = by_chain(self, name)
         if chained is not None and (is_closed(chained) or not self.given_count):
             return chained
@@ -175,6 +217,8 @@ class Compound(Law):
         )
 
     def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
+        if self.jump.never != 0:
+            return self._separated.expect(function, facts, closed=closed, atoms_only=True)
         if not self._is_scattered:
             return self.count.at("mass", ZERO, facts) * function(ZERO, facts)
         return self._over_count(
@@ -201,6 +245,11 @@ class Compound(Law):
         )
         because("the count and the jumps must both have the moment")
         return condition
+
+    def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
+        # With a heavy count, it is the jumps' drift that decides which tail is heavy.
+        of_count = sp.Or(self.count.finite(order), UNDECIDED)
+        return sp.Or(self.jump.finite_on(order, side), self._is_empty()) & of_count
 
     def size(self, order: sp.Expr) -> sp.Expr:
         count, jump = self.count, self.jump

@@ -5,6 +5,7 @@ from itertools import combinations
 import sympy as sp
 
 from fecund.derive.laws.law import ONE, ZERO, Law, Probability
+from fecund.derive.symbolic.calculus import seeks_closed_forms
 from fecund.derive.symbolic.cases import solved_for_zero
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import (
@@ -50,7 +51,7 @@ def by_chain(law: Law, name: Probability) -> sp.Expr | None:
 def closed_inverse(law: Law, name: Probability) -> sp.Expr | None:
     """A probability of a law on the non-negative numbers, if its transform is rational or a known series."""
     transform = preferred(law.transform("pgf" if law.is_whole else "mgf").expr)
-    if is_costly(transform):
+    if is_costly(transform) or not seeks_closed_forms():
         return None
     if law.is_whole and name == "mass" and (term := _term_of_series(transform, law.inside)) is not None:
         because("the PGF is a binomial series")

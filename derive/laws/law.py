@@ -39,7 +39,7 @@ from fecund.derive.symbolic.nodes import (
     rebuilt,
 )
 from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import linear
+from fecund.derive.symbolic.rational import factored, linear
 from fecund.derive.symbolic.steps import Step, because, recording, used
 from fecund.runtime.errors import InputError
 
@@ -60,6 +60,22 @@ class Transform(NamedTuple):
 
     expr: sp.Expr
     condition: Condition
+
+
+class Lattice(NamedTuple):
+    """The points origin + k step for whole k. A step of None stands for points that are not evenly spaced."""
+
+    origin: sp.Expr
+    step: sp.Expr | None
+
+
+def common_step(*steps: sp.Expr | None) -> sp.Expr | None:
+    """The longest step of which all of `steps` are whole multiples, if there is one."""
+    moving = [step for step in steps if step != 0]
+    if not moving or None in moving:
+        return None if moving else ZERO
+    ratios = [factored(step / moving[0]) for step in moving if step is not None]
+    return moving[0] * sp.gcd_list(ratios) if all(ratio.is_Rational for ratio in ratios) else None
 
 
 def recorded(name: Callable[..., str]) -> Callable[[Method], Method]:
@@ -114,6 +130,11 @@ class Law:
         return bool(self.lo != -sp.oo and self.hi != sp.oo)
 
     @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        """The least and greatest finite values. `lo` and `hi` enclose them, and unlike them never have cases."""
+        return self.lo, self.hi
+
+    @cached_property
     def never(self) -> sp.Expr:
         """The mass at infinity."""
         return ZERO
@@ -121,6 +142,12 @@ class Law:
     def atom_symbols(self) -> set[sp.Symbol]:
         """The symbols that say where the atoms lie."""
         return set().union(*(part.atom_symbols() for part in self.parts)) if self.has_atoms else set()
+
+    def lattices(self) -> list[Lattice]:
+        """Evenly spaced sets of points that together hold the atoms."""
+        if self.is_whole or not self.has_atoms:
+            return [Lattice(ZERO, ONE)] * self.has_atoms
+        return [lattice for part in self.parts for lattice in part.lattices()]
 
     def holding(self, variable: sp.Symbol, facts: Facts) -> Facts:
         """`facts`, and that `variable` is a value of this law."""
@@ -219,7 +246,7 @@ class Law:
         raise Underivable(f"The atoms of {self} lie on no lattice that fecund can sum over.")
 
     def integrable(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
-        """The condition under which `body`, finite inside the support, has a finite expectation."""
+        """The condition under which `body` has a finite expectation."""
         if not depends(body, variable):
             return sp.true
         condition = self._integrable_by_density(body, variable, facts)
@@ -271,6 +298,20 @@ class Law:
         because("growth of the integrand at the ends of the support")
         variable = fresh("u")
         return self._integrable_by_density(sp.Abs(variable) ** order, variable, facts)
+
+    def finite_on(self, order: sp.Expr, side: int) -> Condition:
+        """The condition under which the upper (`side` 1) or lower (-1) tail adds a finite amount to a moment."""
+        facts, (other, end) = self.with_order(order), (self.lo, self.hi)[::side]
+        no_escape = is_zero(self.never, facts) if side > 0 else sp.true
+        if end != side * sp.oo or self.finite(order) == sp.true:
+            return no_escape
+        if other != -side * sp.oo:
+            return self.finite(order) if side > 0 else self._finite(order, facts)
+        return reduced(no_escape & self._finite_on(order, side, facts), facts)
+
+    def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
+        variable = fresh("u")
+        return self._integrable_by_density(If(side * variable, sp.Abs(variable) ** order, 0), variable, facts)
 
     def size(self, order: sp.Expr) -> sp.Expr:
         """A simple formula that is unbounded in the parameters just where the absolute moment is, and as fast."""

@@ -4,14 +4,28 @@ from functools import cached_property
 
 import sympy as sp
 
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, shortest
+from fecund.derive.laws.law import (
+    ONE,
+    ZERO,
+    Integrand,
+    Lattice,
+    Law,
+    Probability,
+    Transform,
+    TransformKind,
+    common_step,
+    shortest,
+)
 from fecund.derive.laws.recognition import recognised
+from fecund.derive.symbolic.cases import over_cases
 from fecund.derive.symbolic.conditions import Condition, assuming
+from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import extreme, for_all
+from fecund.derive.symbolic.monotone import bound, extreme, for_all
 from fecund.derive.symbolic.nodes import Either, Int, S, X, depends, is_closed, is_costly, preferred, put, stem_of
 from fecund.derive.symbolic.products import powers_of, split_by
 from fecund.derive.symbolic.rational import expanded, linear
+from fecund.derive.symbolic.removable import general_form
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because, note
 
@@ -32,10 +46,26 @@ def range_over(lo: sp.Expr, hi: sp.Expr, variable: sp.Symbol, prior: Law, facts:
     inside = prior.holding(variable, facts)
 
     def end(formula: sp.Expr, side: int) -> sp.Expr:
-        found = extreme(formula, variable, prior.lo, prior.hi, side, facts)
+        found = extreme(general_form(formula), variable, prior.lo, prior.hi, side, facts)
         return found if found is not None else ZERO if inside.is_nonnegative(-side * formula) else side * sp.oo
 
     return end(lo, -1), end(hi, 1)
+
+
+def ends_over(law: Law, lo: sp.Expr, hi: sp.Expr, variable: sp.Symbol, prior: Law) -> tuple[sp.Expr, sp.Expr]:
+    """The ends of `law`, which runs from `lo` to `hi` given `variable`. Unlike its range, they may have cases."""
+
+    def end(formula: sp.Expr, side: int, known: sp.Expr) -> sp.Expr:
+        def over(facts: Facts, least: sp.Expr, most: sp.Expr) -> sp.Expr:
+            if not depends(formula, variable):
+                return formula
+            found = bound(general_form(preferred(formula)), variable, least, most, side, facts)
+            return known if found is None else found
+
+        is_tight = known not in (0, side * sp.oo) and prior.ends == (prior.lo, prior.hi)
+        return known if is_tight or prior.has_atoms else over_cases(over, prior.ends, law.facts)
+
+    return end(lo, -1, law.lo), end(hi, 1, law.hi)
 
 
 class Mix(Law):
@@ -50,6 +80,21 @@ class Mix(Law):
 
     def __str__(self) -> str:
         return f"mix({self.kernel}, {stem_of(self.variable)}={self.prior})"
+
+    @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        return ends_over(self, *self.kernel.ends, self.variable, self.prior)
+
+    def lattices(self) -> list[Lattice]:
+        def of_draws(origin: sp.Expr, step: sp.Expr | None) -> Lattice:
+            if not depends(sp.Tuple(origin, step or 0), self.variable):
+                return Lattice(origin, step)
+            origins, steps = linear(origin, self.variable), None if step is None else linear(step, self.variable)
+            if not (self.prior.is_whole and origins and steps):
+                return Lattice(ZERO, None)
+            return Lattice(origins[1], common_step(origins[0], *steps))
+
+        return [of_draws(*lattice) for lattice in self.kernel.lattices()]
 
     def atom_symbols(self) -> set[sp.Symbol]:
         own = self.kernel.atom_symbols()
@@ -131,6 +176,21 @@ class Mix(Law):
         condition = inner if inner == sp.false else self._exists(inner, self.kernel.size(order), facts)
         because("growth of the conditional moment against the prior's tails")
         return condition
+
+    def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
+        if self.kernel.finite_on(order, side) == sp.false:
+            return sp.false
+        return self.finite(order) if self._is_symmetric else super()._finite_on(order, side, facts)
+
+    @cached_property
+    def _is_symmetric(self) -> bool:
+        """Whether the kernel has a density that is symmetric about a point that the draw does not move."""
+        kernel = self.kernel
+        if kernel.has_atoms or kernel.finite(ONE) != sp.true or depends(mean := preferred(kernel.moment(ONE)), self.variable):
+            return False
+        facts = kernel.facts.introducing(X, ZERO)
+        left, right = (tidied(kernel.at("density", mean + way * X, facts), facts) for way in (-1, 1))
+        return bool(left == right)
 
     def size(self, order: sp.Expr) -> sp.Expr:
         facts = assuming(self.with_order(order), self.finite(order))

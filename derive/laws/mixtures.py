@@ -10,6 +10,7 @@ import sympy as sp
 from fecund.derive.laws.chains import Chain, in_parallel
 from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind, shortest
 from fecund.derive.laws.points import Never
+from fecund.derive.symbolic.cases import over_cases
 from fecund.derive.symbolic.conditions import Condition, is_zero
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
@@ -44,6 +45,14 @@ class Mixture(Law):
     def __str__(self) -> str:
         return f"mixture({', '.join(f'({plain_text(weight)}, {law})' for weight, law in self.components)})"
 
+    @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        least, most = zip(*(law.ends for law in self.parts if not isinstance(law, Never)), strict=True)
+        return (
+            over_cases(lambda facts, *ends: reduce(facts.smaller, ends), least, self.facts),
+            over_cases(lambda facts, *ends: reduce(facts.larger, ends), most, self.facts),
+        )
+
     def _weighted(self, value: Callable[[Law], sp.Expr]) -> sp.Expr:
         because("weighted sum over the components")
         return sp.Add(*(weight * value(law) for weight, law in self.components))
@@ -77,6 +86,9 @@ class Mixture(Law):
 
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         return self._unless_absent(lambda law: law.finite(order))
+
+    def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
+        return self._unless_absent(lambda law: law.finite_on(order, side))
 
     def size(self, order: sp.Expr) -> sp.Expr:
         return sp.Add(*(weight * law.size(order) for weight, law in self.components))

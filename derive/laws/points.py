@@ -6,7 +6,17 @@ import sympy as sp
 from sympy.core.symbol import Str
 
 from fecund.derive.laws.chains import Chain, no_wait
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, Underivable
+from fecund.derive.laws.law import (
+    ONE,
+    ZERO,
+    Integrand,
+    Lattice,
+    Law,
+    Probability,
+    Transform,
+    TransformKind,
+    Underivable,
+)
 from fecund.derive.symbolic.conditions import Condition, above_zero
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import S, Undefined
@@ -26,6 +36,9 @@ class Zero(Law):
 
     def expect(self, function: Integrand, facts: Facts, **_: object) -> sp.Expr:
         return function(ZERO, facts)
+
+    def lattices(self) -> list[Lattice]:
+        return [Lattice(ZERO, ZERO)]
 
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
         return ZERO if order.is_Integer else sp.Max(1 - order, 0)

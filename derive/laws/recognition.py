@@ -5,6 +5,7 @@ import sympy as sp
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.standard import BINOMIAL, NEGATIVE_BINOMIAL, POISSON
+from fecund.derive.symbolic.calculus import seeks_closed_forms
 from fecund.derive.symbolic.nodes import S, depends, is_costly, preferred
 from fecund.derive.symbolic.products import powers_of, split_by
 from fecund.derive.symbolic.rational import expanded, linear
@@ -13,7 +14,9 @@ from fecund.derive.symbolic.simplify import simplified
 
 def recognised(law: Law) -> Law | None:
     """The Poisson, binomial or negative binomial law that has the PGF of `law`, if there is one."""
-    if not law.is_whole or law.lo != 0 or law.never != 0 or is_costly(pgf := preferred(law.transform("pgf").expr)):
+    if not (seeks_closed_forms() and law.is_whole and law.lo == 0 and law.never == 0):
+        return None
+    if is_costly(pgf := preferred(law.transform("pgf").expr)):
         return None
     facts = law.facts
     moving = split_by(powers_of(pgf.replace(sp.exp, lambda exponent: sp.exp(expanded(exponent))), facts), S)[1]

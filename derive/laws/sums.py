@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import islice, product
 from math import prod
 
 import sympy as sp
@@ -10,10 +11,22 @@ from fecund.derive.laws.affine import Affine, affine, unshifted
 from fecund.derive.laws.chains import Chain, in_series
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.inversion import by_chain
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind, total
+from fecund.derive.laws.law import (
+    ONE,
+    ZERO,
+    Integrand,
+    Lattice,
+    Law,
+    Probability,
+    Transform,
+    TransformKind,
+    common_step,
+    total,
+)
 from fecund.derive.laws.mixtures import Mixture, mixture
 from fecund.derive.laws.points import Never, Zero
 from fecund.derive.laws.standard import EXPONENTIAL, GAMMA, NORMAL
+from fecund.derive.symbolic.cases import over_cases
 from fecund.derive.symbolic.conditions import Condition
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Choose
@@ -102,6 +115,16 @@ class Sum(Law):
             escaped, arrived = escaped + arrived * term.never, arrived * (1 - term.never)
         return escaped
 
+    @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        columns = zip(*(term.ends for term in self.parts), strict=True)
+        lo, hi = (over_cases(lambda _, *ends: sum_of_ends(ends), column, self.facts) for column in columns)
+        return lo, hi
+
+    def lattices(self) -> list[Lattice]:
+        choices = islice(product(*(term.lattices() for term in self.parts)), _MAX_COMPONENTS)
+        return [Lattice(sp.Add(*(own.origin for own in c)), common_step(*(own.step for own in c))) for c in choices]
+
     def _without(self, term: Law) -> list[Law]:
         index = self.parts.index(term)
         return [*self.parts[:index], *self.parts[index + 1 :]]
@@ -158,6 +181,9 @@ class Sum(Law):
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         because("each term must have the moment")
         return sp.And(*(term.finite(order) for term in self.parts))
+
+    def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
+        return sp.And(*(term.finite_on(order, side) for term in self.parts))
 
     def size(self, order: sp.Expr) -> sp.Expr:
         return sp.Add(*(term.size(order) for term in self.parts))

@@ -7,6 +7,7 @@ import sympy as sp
 from fecund.derive.laws.affine import Affine, affine
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind
 from fecund.derive.laws.mixtures import Mixture, mixture
+from fecund.derive.symbolic.cases import over_cases
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
@@ -82,6 +83,11 @@ class Truncated(Law):
         return f"truncate({self.base}, {plain_text(self.above)}, {plain_text(self.up_to)})"
 
     @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        lo, hi = self.base.ends
+        return over_cases(Facts.larger, (self.lo, lo), self.facts), over_cases(Facts.smaller, (self.hi, hi), self.facts)
+
+    @cached_property
     def share(self) -> sp.Expr:
         share = between(self.base, self.above, self.up_to, self.facts)
         return share if self.facts.is_nonnegative(share) else Nonnegative(share)
@@ -121,7 +127,10 @@ class Truncated(Law):
         if self._keeps_the_tails or self.base.finite(order) == sp.true:
             because("truncation keeps the tail")
             return self.base.finite(order)
-        return super()._finite(order, facts)
+        return self.base.finite_on(order, 1 if self.hi == sp.oo else -1)
+
+    def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
+        return self.base.finite_on(order, side)
 
     def size(self, order: sp.Expr) -> sp.Expr:
         ends = [sp.Abs(end) ** order for end in (self.lo, self.hi) if end not in (sp.oo, -sp.oo)]
@@ -154,6 +163,10 @@ class Equilibrium(Law):
 
     def __str__(self) -> str:
         return f"equilibrium({self.base})"
+
+    @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        return ZERO, self.hi if self.is_whole else self.base.ends[1]
 
     def atom_symbols(self) -> set[sp.Symbol]:
         return set()

@@ -1,8 +1,10 @@
 """A model's formulas, each worked out when it is first asked for."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import cached_property
+from time import thread_time
 from typing import Any, TypeVar
 
 import sympy as sp
@@ -11,13 +13,18 @@ from fecund.derive import limits
 from fecund.derive.language.building import build
 from fecund.derive.language.model import Model, as_formula
 from fecund.derive.laws.law import ONE, Law, Probability, Underivable
+from fecund.derive.reference.agreement import Agreement
+from fecund.derive.reference.points import Point
+from fecund.derive.reference.simulation import Sample
 from fecund.derive.results import report
+from fecund.derive.results.candidates import of_formulas
 from fecund.derive.results.estimators import moment_estimators
 from fecund.derive.results.formula import Formula
 from fecund.derive.results.quantiles import quantile, with_level
-from fecund.derive.results.quantities import hazard, kind_of, signed_infinity
+from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
+from fecund.derive.results.quick_check import QuickCheck, is_compared, of_quantity, refusal
 from fecund.derive.results.search import Search
-from fecund.derive.symbolic.calculus import vanishing_divisors
+from fecund.derive.symbolic.calculus import closed_forms, vanishing_divisors
 from fecund.derive.symbolic.cases import folded, resolved
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, assuming, generic, is_zero, negation, reduced
 from fecund.derive.symbolic.display import in_sympy, tidied
@@ -34,6 +41,17 @@ Result = TypeVar("Result")
 Working = tuple[sp.Expr, Condition, Facts]
 
 _QUARTILES = {"q1": sp.Rational(1, 4), "median": sp.S.Half, "q3": sp.Rational(3, 4)}
+_PROBABILITIES = ("pmf", "pdf", "cdf", "sf")
+# The method of `Derivation` that works out each quantity.
+_WAYS = {
+    **dict.fromkeys(_PROBABILITIES, "_probability"),
+    **dict.fromkeys((f"log{name}" for name in _PROBABILITIES), "_logarithm"),
+    **dict.fromkeys(("pgf", "mgf", "laplace", "cf"), "_transform"),
+    **dict.fromkeys(("quantile", *_QUARTILES), "_quantile"),
+    **{name: f"_{name}" for name in ("hazard", "recurrence", "never")},
+    **dict.fromkeys(("mean", "var"), "_moment"),
+}
+_SHORT_NAMES = {"moment 1": "mean", "central_moment 2": "var"}
 
 
 def in_time(task: str, work: Callable[[], Result]) -> Result:
@@ -48,15 +66,43 @@ def in_time(task: str, work: Callable[[], Result]) -> Result:
 class Derivation(Mapping[str, Formula]):
     """Maps each quantity that the model has ("pdf", "mean", …) to its `Formula`."""
 
-    def __init__(self, model: Model, *, search: bool = True, fixed: dict[sp.Symbol, sp.Expr] | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        *,
+        search: bool = True,
+        fixed: dict[sp.Symbol, sp.Expr] | None = None,
+        check: bool = True,
+        _is_exact: bool = False,
+    ) -> None:
         self.model = model
-        built = in_time("reading the model", lambda: build(model, fixed))
+        self._fixed, self._is_exact = fixed, _is_exact
+        started = thread_time()
+        built = self._work("reading the model", lambda: build(model, fixed))
         self.domain = built.domain
         self._law: Law = built.law
         self._draws = built.draws
+        self._check = QuickCheck(model, built.domain, fixed or {}) if check and built.law.is_specified else None
+        if self._check:
+            self._check.seconds_left = thread_time() - started
+        # Each quantity as the rules give it, with the facts that hold in it; and as it is shown.
+        self._derived: dict[str, tuple[Formula, Facts]] = {}
         self._formulas: dict[str, Formula] = {}
+        # The quantities whose first form failed the quick check.
+        self._replaced: set[str] = set()
         self._searches = search and any(part.operation.startswith("from_") for part in model._walk())
         self._search = Search()
+
+    def _work(self, task: str, work: Callable[[], Result]) -> Result:
+        with closed_forms(sought=not self._is_exact):
+            return in_time(task, work)
+
+    @cached_property
+    def _exact(self) -> "Derivation":
+        """The next rung: the same model with no closed form sought."""
+        exact = Derivation(self.model, search=False, fixed=self._fixed, check=False, _is_exact=True)
+        exact._check = self._check
+        return exact
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Derivation, (self.model,)
@@ -71,10 +117,16 @@ class Derivation(Mapping[str, Formula]):
         """Whether every value is a whole number."""
         return self._law.is_whole
 
-    @property
+    @cached_property
+    def _ends(self) -> sp.Tuple:
+        return sp.Tuple(*(in_sympy(end, self._law.facts) for end in self._law.ends))
+
+    @cached_property
     def support(self) -> tuple[sp.Expr, sp.Expr]:
         """The least and greatest finite values."""
-        return in_sympy(self._law.lo, self._law.facts), in_sympy(self._law.hi, self._law.facts)
+        if contradiction := self._contradiction("support", {}):
+            raise refusal("support", self.model, contradiction)
+        return self._ends[0], self._ends[1]
 
     @cached_property
     def _names(self) -> list[str]:
@@ -103,51 +155,33 @@ class Derivation(Mapping[str, Formula]):
         return self[name] if name in self else default  # noqa: SIM401 (this is `get`)
 
     def __getitem__(self, name: str) -> Formula:
-        law = self._law
-        ways: dict[str, Callable[[], Working]] = {
-            **{which: lambda: self._probability(name) for which in ("pmf", "pdf", "cdf", "sf")},
-            **{which: lambda: self._logarithm(name) for which in ("logpmf", "logpdf", "logcdf", "logsf")},
-            **{which: lambda: self._transform(name) for which in ("pgf", "mgf", "laplace", "cf")},
-            **{which: lambda: self._quantile(_QUARTILES.get(name, LEVEL)) for which in ("quantile", *_QUARTILES)},
-            "hazard": self._hazard,
-            "recurrence": self._recurrence,
-            "never": lambda: (law.never, sp.true, law.facts),
-        }
-        if name in ("mean", "var"):
-            return self.moment(1) if name == "mean" else self.central_moment(2)
-        if name not in ways:
-            raise Underivable(f"Unknown quantity '{name}'.{suggestion(name, [*ways, 'mean', 'var'])}")
-        return self._formula(name, ways[name])
+        if name not in _WAYS:
+            raise Underivable(f"Unknown quantity '{name}'.{suggestion(name, _WAYS)}")
+        return self._formula(name)
 
     def moment(self, order: int) -> Formula:
         """E[X^order]."""
-        return self._moment("moment", order, lambda k: self._law.moment(k))
+        return self._formula(_moment_name("moment", order))
 
     def factorial_moment(self, order: int) -> Formula:
         """E[X (X - 1) … (X - order + 1)]."""
-        return self._moment("factorial_moment", order, lambda k: self._law.moment(k, True))
+        return self._formula(_moment_name("factorial_moment", order))
 
     def central_moment(self, order: int) -> Formula:
         """E[(X - mean)^order]."""
-        law = self._law
-
-        def expansion(k: sp.Integer) -> sp.Expr:
-            if k == 2:
-                return law.variance()
-            because("binomial expansion about the mean")
-            mean = tidied(law.moment(ONE), law.facts) if k else ONE
-            return sp.Add(*(sp.binomial(k, j) * law.moment(j) * (-mean) ** (k - j) for j in range(k + 1)))
-
-        return self._moment("central_moment", order, expansion)
+        return self._formula(_moment_name("central_moment", order))
 
     def at(self, name: str, argument: Any) -> sp.Expr:
         """The pmf, pdf, cdf or sf at `argument`, which may lie outside the support."""
-        law, which, y = self._law, self._which(name), fresh("y")
+        which, y = self._which(name), fresh("y")
+        if (sound := self._sound_for(name)) is not self:
+            return sound.at(name, argument)
+        law = self._law
         point = argument if isinstance(argument, sp.Expr) else as_formula(argument)
         if point in (sp.oo, -sp.oo):
             return in_sympy(law.at(which, point, law.facts), law.facts)
         facts = law.facts.introducing(y, whole=law.is_whole)
-        total = in_time(name, lambda: tidied(law.at(which, y, facts), facts))
+        total = self._work(name, lambda: tidied(law.at(which, y, facts), facts))
         if law.is_whole and which == "mass":
             total = IfWhole(point, total, 0)
         total = put(total, y, law.facts.floor(point) if law.is_whole and which != "mass" else point)
@@ -160,6 +194,9 @@ class Derivation(Mapping[str, Formula]):
             if symbol not in self.domain.ranges:
                 raise InputError(f"{symbol} is not a parameter of the model.")
 
+        if (sound := self._sound_for(name)) is not self:
+            return sound.derivative(name, *parameters)
+
         def differentiated() -> Formula:
             expr, condition, facts = self._logarithm(name)
             expr = tidied(expr, facts)
@@ -169,12 +206,14 @@ class Derivation(Mapping[str, Formula]):
             slope = general.diff(*symbols)
             return Formula(slope, in_sympy(sp.And(condition, *special), facts), _method(slope))
 
-        return in_time(f"the derivative of {name}", differentiated)
+        return self._work(f"the derivative of {name}", differentiated)
 
     def estimators(self) -> dict[sp.Symbol, sp.Expr] | None:
         """Method-of-moments estimators in the mean m and variance v, or None if the equations do not solve."""
         law, parameters = self._law, self.domain.parameters
         if not 1 <= len(parameters) <= 2 or not law.is_specified:
+            return None
+        if any(self._sound_for(name) is not self for name in ("mean", "var")[: len(parameters)]):
             return None
         condition = law.finite(sp.S(len(parameters)))
         if condition == sp.false or condition.has(UNDECIDED):
@@ -221,12 +260,15 @@ class Derivation(Mapping[str, Formula]):
         expr, condition, facts = self._probability(name.removeprefix("log"))
         return folded(expr, facts, expanded_log), condition, facts
 
-    def _hazard(self) -> Working:
+    def _never(self, _: str) -> Working:
+        return self._law.never, sp.true, self._law.facts
+
+    def _hazard(self, name: str) -> Working:
         _, condition, facts = self._probability("pmf" if self.kind == "discrete" else "pdf")
         because("the mass over P(X >= x)" if self.kind == "discrete" else "the density over the survival function")
         return hazard(self._law), condition, facts
 
-    def _recurrence(self) -> Working:
+    def _recurrence(self, name: str) -> Working:
         """pmf(x + 1)/pmf(x)."""
         term, _, facts = self._probability("pmf")
         ratio = None if term.has(Case) or is_costly(term) else term_ratio(split_by(powers_of(term, facts), X)[1], X)
@@ -248,48 +290,100 @@ class Derivation(Mapping[str, Formula]):
             return put(expr, S, -S), reduced(condition, facts, {S: -S}), facts
         return expr, condition.xreplace({S: sp.Abs(S)}) if name == "pgf" else condition, facts
 
-    def _quantile(self, level: sp.Expr) -> Working:
+    def _quantile(self, name: str) -> Working:
         self._which("cdf")
         if (inverse := quantile(self._law)) is None:
             raise Underivable("The cdf has no inverse in closed form. The generated `ppf` solves for it numerically.")
         because("inverse of the distribution function")
         facts = with_level(self._law.facts)
-        return resolved(put(inverse, LEVEL, level), facts), sp.true, facts
+        return resolved(put(inverse, LEVEL, _QUARTILES.get(name, LEVEL)), facts), sp.true, facts
 
-    def _moment(self, kind: str, order: int, value: Callable[[sp.Integer], sp.Expr]) -> Formula:
-        if not (isinstance(order, int | sp.Integer) and 0 <= order <= limits.MOMENT_ORDER):
-            raise InputError(f"A moment's order must be a whole number from 0 to {limits.MOMENT_ORDER}, not {order}.")
-        law, k = self._law, sp.S(order)
+    def _moment(self, name: str) -> Working:
+        kind, order = {short: full for full, short in _SHORT_NAMES.items()}.get(name, name).split()
+        law, k = self._law, sp.S(int(order))
+        condition = law.finite(k) if k else sp.true
+        if condition == sp.false:
+            value = divergent_moment(law, k)
+        elif kind != "central_moment":
+            value = law.moment(k, kind == "factorial_moment")
+        elif k == 2:
+            value = law.variance()
+        else:
+            because("binomial expansion about the mean")
+            mean = tidied(law.moment(ONE), law.facts) if k else ONE
+            value = sp.Add(*(sp.binomial(k, j) * law.moment(j) * (-mean) ** (k - j) for j in range(k + 1)))
+        return value, condition, assuming(law.facts, generic(condition))
 
-        def working() -> Working:
-            condition = law.finite(k) if order else sp.true
-            return (
-                signed_infinity(law, k) if condition == sp.false else value(k),
-                condition,
-                assuming(law.facts, generic(condition)),
-            )
-
-        formula = self._formula(f"{kind} {order}", working)
-        only = formula.condition
-        if isinstance(only, sp.Eq) and only.lhs in self.domain.ranges and only.rhs.is_number:
+    def _by_rules(self, name: str) -> tuple[Formula, Facts]:
+        with recording(Step(self._law, name)) as step:
+            expr, condition, facts = getattr(self, _WAYS.get(name, "_moment"))(name)
+        step.result = expr if name.startswith("log") or name == "cf" else tidied(expr, facts)
+        shown = in_sympy(put(step.result, LEVEL, self._unused("q")), facts)
+        only = None if condition.has(UNDECIDED) else in_sympy(condition, self._law.facts)
+        is_moment = _WAYS.get(name, "_moment") == "_moment"
+        if is_moment and isinstance(only, sp.Eq) and only.lhs in self.domain.ranges and only.rhs.is_number:
             # The moment is finite at one value of a parameter alone, where the model is a simpler one.
-            there = getattr(Derivation(self.model, fixed={only.lhs: only.rhs}), kind)(order)
-            return replace(formula, expr=sp.Piecewise((there.expr, only), (sp.oo, True)), method=there.method)
-        return formula
+            there = Derivation(self.model, fixed={only.lhs: only.rhs}, check=bool(self._check))._formula(name)
+            return Formula(sp.Piecewise((there.expr, only), (sp.oo, True)), only, there.method, step), facts
+        return Formula(shown, only, _method(shown), step), facts
 
-    def _formula(self, name: str, working: Callable[[], Working]) -> Formula:
-        def work() -> Formula:
-            with recording(Step(self._law, name)) as step:
-                expr, condition, facts = working()
-            step.result = expr if name.startswith("log") or name == "cf" else tidied(expr, facts)
-            shown = in_sympy(put(step.result, LEVEL, self._unused("q")), facts)
-            found = self._search.closed(shown, facts) if self._searches else shown
-            method = "sympy" if found != shown and _method(found) == "rule" else _method(found)
-            stated = None if condition.has(UNDECIDED) else in_sympy(condition, self._law.facts)
-            return Formula(found, stated, method, step)
+    def _sources(self, name: str) -> list[str]:
+        """The quantities that `name` is plainly made from, or is checked with."""
+        term = "pmf" if self.kind == "discrete" else "pdf"
+        made_from = {"hazard": [term, "sf"], "recurrence": ["pmf"], "laplace": ["mgf"], "cf": ["mgf"]}
+        made_from |= {quartile: ["quantile"] for quartile in _QUARTILES}
+        made_from |= {f"log{own}": [own] for own in _PROBABILITIES}
+        if " " in name and not name.startswith("moment"):
+            return [_moment_name("moment", int(name.split()[1]))]
+        return made_from.get(name, [])
 
+    def _sound_for(self, name: str) -> "Derivation":
+        """This derivation, or the next rung if the quick check contradicts this one's `name`."""
+        if self._check:
+            self._checked(name)
+        return self._exact if name in self._replaced else self
+
+    def _checked(self, name: str) -> tuple[Formula, Facts]:
+        if name in self._derived:
+            return self._derived[name]
+        with self._check.earning() if self._check else nullcontext():
+            derived = self._work(f"the {name}", lambda: self._by_rules(name))
+        if any(self._sound_for(source) is not self for source in self._sources(name)):
+            contradiction: str | None = "it is made from a quantity that fails"
+        else:
+            contradiction = self._contradiction(name, {name: derived[0]})
+        if contradiction:
+            if self._is_exact:
+                raise refusal(name, self.model, contradiction)
+            derived = self._exact._checked(name)
+            self._replaced.add(name)
+        self._derived[name] = derived
+        return derived
+
+    def _contradiction(self, name: str, own: dict[str, Formula]) -> str | None:
+        if not self._check or not is_compared(name):
+            return None
+        for other in {"var": ["mean"], "pmf": ["never"], "pdf": ["never"]}.get(name, []):
+            self._checked(other)
+        formulas = {known: formula for known, (formula, _) in self._derived.items()} | own
+        if name == "quantile":
+            formulas[name] = replace(own[name], expr=own[name].expr.xreplace({self._unused("q"): X}))
+        ends = self._ends
+
+        def comparisons(point: Point, sample: Sample, is_precise: bool) -> Iterator[Agreement]:
+            law = of_formulas(formulas.__getitem__, self.kind, self.whole, ends, point, 8 * is_precise)
+            return of_quantity(name, law, sample, formulas)
+
+        return self._check.contradiction(comparisons)
+
+    def _formula(self, name: str) -> Formula:
         if name not in self._formulas:
-            self._formulas[name] = in_time(f"the {name}", work)
+            formula, facts = self._checked(name)
+            found = formula.expr
+            if self._searches and name not in self._replaced:
+                found = self._work(f"the {name}", lambda: self._search.closed(formula.expr, facts))
+            method = formula.method if found == formula.expr else _method(found).replace("rule", "sympy")
+            self._formulas[name] = replace(formula, expr=found, method=method)
         return self._formulas[name]
 
     def __str__(self) -> str:
@@ -299,6 +393,12 @@ class Derivation(Mapping[str, Formula]):
 
     def _repr_latex_(self) -> str:
         return report.as_latex(self, report.rows_of(self))
+
+
+def _moment_name(kind: str, order: int) -> str:
+    if not (isinstance(order, int | sp.Integer) and 0 <= order <= limits.MOMENT_ORDER):
+        raise InputError(f"A moment's order must be a whole number from 0 to {limits.MOMENT_ORDER}, not {order}.")
+    return _SHORT_NAMES.get(name := f"{kind} {int(order)}", name)
 
 
 def _method(expr: sp.Basic) -> str:

@@ -16,7 +16,8 @@ from fecund.derive.symbolic.steps import Step
 class Formula:
     """A SymPy expression and the condition under which it holds.
 
-    A moment or transform is infinite outside its condition. `condition` is None if that could not be decided.
+    A moment or transform is infinite, or undefined, outside its condition.
+    `condition` is None if that could not be decided.
     `method` is "rule", "sympy" (found by SymPy and checked numerically), "integral" or "sum" (exact, not closed).
     """
 
@@ -39,7 +40,7 @@ class Formula:
         if self.condition is None:
             remarks.append("where it is finite, which could not be decided")
         elif self.condition == sp.false:
-            remarks.append("diverges")
+            remarks.append("undefined: both tails diverge" if self.expr is sp.nan else "diverges")
         elif self.condition != sp.true:
             remarks.append(f"if {text_of(self.condition)}")
         remarks += {

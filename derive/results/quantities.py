@@ -3,6 +3,7 @@
 import sympy as sp
 
 from fecund.derive.laws.law import Law
+from fecund.derive.symbolic.conditions import as_cases
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import IfWhole, X, put
 
@@ -22,6 +23,9 @@ def hazard(law: Law) -> sp.Expr:
     return tidied(term / at_risk, facts)
 
 
-def signed_infinity(law: Law, order: sp.Expr) -> sp.Expr:
-    """A moment that diverges: minus infinity if its order is odd and only the lower tail is unbounded."""
-    return IfWhole(order / 2, sp.oo, -sp.oo) if law.hi != sp.oo and law.never == 0 else sp.oo
+def divergent_moment(law: Law, order: sp.Expr, undefined: sp.Expr = sp.nan) -> sp.Expr:
+    """A moment that is not finite. An odd one takes the sign of the tail that diverges, and is undefined if both do."""
+    if law.lo != -sp.oo or order.is_even:
+        return sp.oo
+    lower, upper = (law.finite_on(order, side) for side in (-1, 1))
+    return IfWhole(order / 2, sp.oo, as_cases(lower, sp.oo, as_cases(upper, -sp.oo, undefined)))

@@ -1,6 +1,8 @@
 """Integrals and sums of piecewise formulas: closed where the tables reach, and always exact."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeAlias
 
 import sympy as sp
@@ -37,8 +39,25 @@ _MAX_WRITTEN_OUT = 3
 _MAX_SPECIAL_CASES = 2
 
 
+_SEEKS_CLOSED_FORMS = ContextVar("seeks_closed_forms", default=True)
+
+
 class _NotClosed(Exception):
     pass
+
+
+@contextmanager
+def closed_forms(*, sought: bool) -> Iterator[None]:
+    """Without closed forms, results stay exact integrals and sums, which rest on fewer rules."""
+    token = _SEEKS_CLOSED_FORMS.set(sought)
+    try:
+        yield
+    finally:
+        _SEEKS_CLOSED_FORMS.reset(token)
+
+
+def seeks_closed_forms() -> bool:
+    return _SEEKS_CLOSED_FORMS.get()
 
 
 def integral(
@@ -94,7 +113,7 @@ def _total(
     def over_range(formula: sp.Expr, piece: Piece, splits: int) -> sp.Expr:
         return piece_by_piece(formula, variable, lo, hi, facts, piece, whole=whole, splits=splits)
 
-    if not closed:
+    if not (closed and seeks_closed_forms()):
         return over_range(body, exact_piece, _EXACT_SPLITS)
     try:
         return Either(

@@ -1,6 +1,6 @@
 """Deciding, merging and splitting the cases of a piecewise formula."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import sympy as sp
@@ -15,6 +15,7 @@ from fecund.derive.symbolic.nodes import (
     IfWhole,
     IfZero,
     Numerical,
+    Quotient,
     X,
     cases_in,
     contains,
@@ -89,7 +90,9 @@ def folded(expr: sp.Expr, facts: Facts, leaf: Callable[[sp.Expr, Facts], sp.Expr
     then, otherwise = taking(expr, case, True), taking(expr, case, False)
     test = case.args[0]
     # At the edge of a range, an inequality holds or fails at a single value.
-    if isinstance(case, If) and not test.has(sp.floor) and facts.is_nonnegative(test):
+    if expr.has(Quotient):
+        pass  # It is in this form for the sake of its slope at that value.
+    elif isinstance(case, If) and not test.has(sp.floor) and facts.is_nonnegative(test):
         case, then, otherwise, if_true, if_false = IfZero(test, 0, 1), otherwise, then, facts, if_true
     elif isinstance(case, If) and facts.is_whole(test) and not test.has(sp.floor) and facts.is_nonnegative(1 - test):
         case, if_true = IfZero(1 - test, 0, 1), facts
@@ -175,6 +178,16 @@ def either_way(
     if facts.is_nonnegative(-gap):
         return otherwise(facts)
     return If(gap, then(facts.given(gap)), otherwise(facts.given(-gap, strict=False)))
+
+
+def over_cases(function: Callable[..., sp.Expr], trees: Sequence[sp.Expr], facts: Facts) -> sp.Expr:
+    """`function(facts, *leaves)` on each branch of some trees of cases, whose leaves may be infinite."""
+    trees = [resolved(tree, facts) for tree in trees]
+    case = next((tree for tree in trees if isinstance(tree, If)), None)
+    if case is None:
+        return function(facts, *trees)
+    arms = zip((True, False), facts.branches(case), strict=True)
+    return If(case.args[0], *(over_cases(function, [taking(t, case, way) for t in trees], k) for way, k in arms))
 
 
 def _without_floor(gap: sp.Expr, facts: Facts) -> tuple[sp.Expr, bool] | None:

@@ -12,7 +12,7 @@ import sympy as sp
 from fecund.derive.symbolic import nodes
 from fecund.derive.symbolic.functions import Count, Falling, Hyper, Probability
 from fecund.derive.symbolic.nodes import Case, If, IfWhole, IfZero, put, size_of, sorted_symbols
-from fecund.derive.symbolic.rational import linear, sign_by_coefficients
+from fecund.derive.symbolic.rational import factored, linear, sign_by_coefficients
 
 _MAX_PROVED_SIZE = 300
 _MAX_CHOICES_OF_BOUNDS = 8
@@ -151,7 +151,7 @@ class Facts:
         """Whether `expr` is above zero everywhere, closed ends included."""
         if self.sign(expr) != 1:
             return False
-        if expr.is_number or isinstance(expr, sp.exp | sp.gamma | sp.beta | nodes.Held):
+        if expr.is_number or isinstance(expr, sp.exp | sp.gamma | sp.beta | nodes.Held | nodes.Quotient):
             return True
         if expr.is_Mul and not (len(expr.args) == 2 and expr.args[0] == -1):
             return all(map(self.is_nonzero, expr.args))
@@ -163,7 +163,23 @@ class Facts:
             return (any if isinstance(expr, sp.Max) else all)(map(self.is_positive, expr.args))
         if expr.has(Case, sp.Max, sp.Min, sp.floor, sp.ceiling, sp.Abs, Count, Falling):
             return False
+        if expr.is_Add and self._has_double_zero(expr):
+            return False
+        if wave := next(iter(sp.ordered(expr.atoms(sp.sin, sp.cos))), None):
+            return all(self.is_positive(expr.xreplace({wave: sp.S(peak)})) for peak in (-1, 0, 1))
         return all(self.is_positive(put(expr, symbol, end)) for symbol, end in self.closed_ends(expr))
+
+    def _has_double_zero(self, total: sp.Add) -> bool:
+        """Whether a sum that is never negative may touch zero, as a square or a sum of squares does."""
+
+        def is_square(factor: sp.Expr) -> bool:
+            return bool(factor.is_Pow and factor.exp.is_even and factor.exp > 0 and self.sign(factor.base) is None)
+
+        if all(any(map(is_square, sp.Mul.make_args(term))) for term in total.args):
+            return True
+        return any(power.exp == 2 for power in total.atoms(sp.Pow)) and any(
+            map(is_square, sp.Mul.make_args(factored(total)))
+        )
 
     def is_nonzero(self, expr: sp.Expr) -> bool:
         return self.is_positive(expr) or self.is_positive(-expr)
@@ -202,7 +218,9 @@ class Facts:
             return None if None in signs else 0 if 0 in signs else (-1) ** signs.count(-1)
         if expr.is_Pow:
             base = self.sign(expr.base)
-            if base == 1 or expr.exp.is_even or (expr.exp.is_Rational and expr.exp.q == 2):
+            # A power that is not whole is real only if its base is not negative.
+            is_real_power = not self.is_whole(expr.exp) and expr.exp.free_symbols <= set(self.known) and base is None
+            if base == 1 or expr.exp.is_even or (expr.exp.is_Rational and expr.exp.q == 2) or is_real_power:
                 return 1
             return base if expr.exp.is_odd else None
         if expr.is_Add:
@@ -217,7 +235,7 @@ class Facts:
             return None if expr.has(sp.I) else 1
         if isinstance(expr, Probability | Count | nodes.Numerical | sp.Abs | sp.besselk | sp.cosh | sp.erfc):
             return 1
-        if isinstance(expr, nodes.Large):
+        if isinstance(expr, nodes.Large | nodes.Quotient):
             return 1
         if isinstance(expr, nodes.Held):
             return int(expr.args[1]) or None

@@ -9,10 +9,7 @@ from fecund.derive.symbolic.conditions import (
     UNDECIDED,
     Condition,
     above_zero,
-    each_relation,
-    gap_of,
-    is_inequality,
-    is_strict,
+    assuming,
     is_zero,
     negation,
     reduced,
@@ -20,16 +17,14 @@ from fecund.derive.symbolic.conditions import (
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.leading_terms import LOG, LOGLOG, Expansion, NeedsSign, NoLeadingTerm, T
 from fecund.derive.symbolic.nodes import (
-    Binder,
-    Case,
     If,
-    Numerical,
     cases_in,
     depends,
     preferred,
     put,
 )
-from fecund.derive.symbolic.rational import factored, linear
+from fecund.derive.symbolic.removable import with_limits
+from fecund.derive.symbolic.zeros import poles
 
 _MAX_SPLITS = 3
 
@@ -47,10 +42,32 @@ def limit_at(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, facts:
         return None
 
 
+def limit_by_cases(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, facts: Facts) -> sp.Expr | None:
+    """`limit_at`, with a case for each sign of a parameter on which it turns."""
+
+    def given(formula: sp.Expr, known: Facts, splits: int) -> sp.Expr:
+        try:
+            return Expansion(known).limit(resolved(formula, known.introducing(T, sp.S.One)))
+        except NeedsSign as needed:
+            if not splits or (solution := solved_for_zero(gap := needed.gap, known)) is None:
+                raise NoLeadingTerm from None
+        there = put(with_limits(formula, known), *solution)
+        if there.has(sp.nan, sp.zoo):
+            raise NoLeadingTerm
+        above, below = (given(formula, known.given(way * gap), splits - 1) for way in (1, -1))
+        at_zero = given(there, known, splits - 1)
+        return If(gap, above, below) if at_zero == below else If(-gap, below, If(gap, above, at_zero))
+
+    try:
+        return given(put(preferred(expr), variable, _approach(end, side)), facts, _MAX_SPLITS)
+    except NoLeadingTerm:
+        return None
+
+
 def converges(
     body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts, *, whole: bool = False
 ) -> Condition:
-    """The condition under which the integral (or sum) of a body that is finite inside its range is finite."""
+    """The condition under which an integral, or a sum of finite terms, converges absolutely."""
     body = preferred(body)
     conditions = []
     for end, side in ((lo, -1), (hi, 1)):
@@ -58,7 +75,31 @@ def converges(
         if is_infinite or not whole:
             near_end = put(body, variable, _approach(end, side)) * (T if is_infinite else 1 / T)
             conditions.append(_at_closed_ends_too(near_end, facts))
-    return reduced(sp.And(*conditions), facts)
+    at_ends = reduced(sp.And(*conditions), facts)
+    if whole or at_ends == sp.false:
+        return at_ends
+    return reduced(at_ends & _across_poles(body, variable, lo, hi, facts), facts)
+
+
+def _across_poles(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> Condition:
+    roots = poles(body, variable, lo, hi, facts)
+    if roots is None:
+        return UNDECIDED
+    conditions = []
+    for root in roots:
+        gaps = [gap for gap, end in ((lo - root, lo), (root - hi, hi)) if end not in (sp.oo, -sp.oo)]
+        # A pole that a parameter divides by runs off to infinity where that parameter is zero.
+        absent = sp.Or(is_zero(root.as_numer_denom()[1], facts), *(above_zero(gap, facts) for gap in gaps))
+        known = assuming(facts, negation(absent))
+        sides = (_at_closed_ends_too(_beside(body, variable, root, side) / T, known) for side in (-1, 1))
+        conditions.append(sp.Or(absent, sp.And(*sides)))
+    return sp.And(*conditions)
+
+
+def _beside(body: sp.Expr, variable: sp.Symbol, root: sp.Expr, side: int) -> sp.Expr:
+    """`body` at 1/t from `root`, with the terms that cancel there gone."""
+    near = put(body, variable, _approach(root, side))
+    return near.replace(lambda part: part.is_Add and part.is_rational_function(T), lambda total: sp.expand(total))
 
 
 def _at_closed_ends_too(expr: sp.Expr, facts: Facts, splits: int = _MAX_SPLITS) -> Condition:
@@ -129,66 +170,6 @@ def _by_sign(gap: sp.Expr, expr: sp.Expr, facts: Facts, decide: Callable[[sp.Exp
     if len({outcome for _, outcome in outcomes}) == 1:
         return outcomes[0][1]
     return reduced(sp.Or(*(sp.And(*pair) for pair in outcomes)), facts)
-
-
-def extreme(expr: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, side: int, facts: Facts) -> sp.Expr | None:
-    """The least (`side` -1) or greatest (1) value that a monotone `expr` nears over a range, or None."""
-    expr = preferred(expr)
-    if not depends(expr, variable):
-        return expr
-    if isinstance(expr, sp.Max | sp.Min):
-        parts = [extreme(part, variable, lo, hi, side, facts) for part in expr.args]
-        return None if None in parts else resolved(expr.func(*parts), facts)
-    if isinstance(expr, sp.floor):
-        inner = extreme(expr.args[0], variable, lo, hi, side, facts)
-        return None if inner is None else facts.floor(inner)
-    line = linear(expr, variable)
-    if line is None and expr.has(Binder, Case, Numerical):
-        return None
-    slope = facts.introducing(variable, lo, hi).sign(line[0] if line else expr.diff(variable))
-    if slope is None:
-        if line and lo.is_finite is not False and hi.is_finite is not False:
-            return (facts.larger if side > 0 else facts.smaller)(put(expr, variable, lo), put(expr, variable, hi))
-        return None
-    return limit_at(expr, variable, hi if slope == side else lo, 1 if slope == side else -1, facts)
-
-
-def for_all(
-    condition: Condition, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts, *, reached: tuple[bool, bool]
-) -> Condition:
-    """The condition under which `condition` holds all over a range; `reached` says which of its ends can occur."""
-    inside = facts.introducing(variable, lo, hi, closed=reached)
-
-    def everywhere(relation: Condition) -> Condition:
-        if not depends(relation, variable):
-            return relation
-        if not is_inequality(relation):
-            return sp.false if isinstance(relation, sp.Eq) else UNDECIDED
-        gap = gap_of(relation)
-        least = extreme(gap, variable, lo, hi, -1, facts)
-        if least is None and (line := linear(gap, variable)):
-            # A line is positive throughout if it is so at each finite end, and does not fall towards an infinite one.
-            tests = [
-                above_zero(side * line[0], facts, strict=False)
-                if end in (sp.oo, -sp.oo)
-                else above_zero(put(gap, variable, end), facts, strict=is_strict(relation) and met)
-                for end, side, met in zip((lo, hi), (-1, 1), reached, strict=True)
-            ]
-            return sp.And(*tests)
-        if least is None:
-            return UNDECIDED
-        is_met = any(
-            met and factored(put(gap, variable, end) - least) == 0 for met, end in zip(reached, (lo, hi), strict=True)
-        )
-        bounds = least.args if isinstance(least, sp.Min) else [least]
-        return sp.And(*(above_zero(bound, facts, strict=is_strict(relation) and is_met) for bound in bounds))
-
-    condition = reduced(condition, inside)
-    for part in sp.preorder_traversal(condition):
-        # Alternatives may take turns over the range, which one end cannot show.
-        if isinstance(part, sp.Or) and sum(depends(p, variable) and not p.has(sp.Eq) for p in part.args) > 1:
-            return UNDECIDED
-    return reduced(each_relation(condition, everywhere), facts)
 
 
 def power_growth(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, facts: Facts) -> sp.Expr | None:

@@ -220,6 +220,30 @@ def unshielded(expr: sp.Expr) -> sp.Expr:
     return expr.args[0] if isinstance(expr, Large) else rebuilt(expr, unshielded) if is_arithmetic else expr
 
 
+class Quotient(Node):
+    """A series without its first terms, over the power that it then starts with. It is positive, and smooth at zero."""
+
+
+class Exprel(Quotient):
+    """`Exprel(z, n)` is the sum of z^j/(j + n)!, which for n = 1 is (exp(z) - 1)/z."""
+
+    @classmethod
+    def eval(cls, z: sp.Expr, n: sp.Integer) -> sp.Expr | None:
+        return 1 / sp.factorial(n) if z == 0 else None
+
+
+class Logrel(Quotient):
+    """`Logrel(y, n)` is the sum of (-y)^j/(j + n), which for n = 1 is log(1 + y)/y."""
+
+    @classmethod
+    def eval(cls, y: sp.Expr, n: sp.Integer) -> sp.Expr | None:
+        return 1 / n if y == 0 else None
+
+
+class Snapped(Node):
+    """The sum of its arguments, taken to be whole if it is so but for their rounding."""
+
+
 class Nonnegative(Node):
     """Marks a formula, such as a density, whose sign is known from what it means and needs no proof."""
 

@@ -6,6 +6,7 @@ Distribution arranges. Their modules can be joined into one file, so no two shar
 
 from fecund.runtime.kernels.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
 from fecund.runtime.kernels.composite import (
+    beside_singularity,
     divisor,
     draw_binomial,
     draw_poisson,
@@ -23,13 +24,16 @@ from fecund.runtime.kernels.hypergeometric import log_besselk, log_hurwitz, log_
 from fecund.runtime.kernels.incomplete import log_beta_p, log_gamma_p, log_gamma_q
 from fecund.runtime.kernels.interpolation import interpolated
 from fecund.runtime.kernels.jets import Jet, Values
+from fecund.runtime.kernels.lattices import snapped
 from fecund.runtime.kernels.logspace import (
     checked_sum,
+    exprel,
     log1mexp,
     log_erfcx,
     log_exprel,
     log_signed_sum,
     log_weighted_sum,
+    logrel,
     times,
 )
 from fecund.runtime.kernels.pgf_inversion import log_from_pgf
@@ -45,6 +49,7 @@ __all__ = [
     "Jet",
     "Values",
     "bell",
+    "beside_singularity",
     "binomial",
     "branch",
     "checked_sum",
@@ -54,6 +59,7 @@ __all__ = [
     "draw_by_inversion",
     "draw_mixture",
     "draw_poisson",
+    "exprel",
     "fallback",
     "falling",
     "integral",
@@ -82,7 +88,9 @@ __all__ = [
     "log_series",
     "log_signed_sum",
     "log_weighted_sum",
+    "logrel",
     "series",
+    "snapped",
     "stirling1",
     "stirling2",
     "sum_of_draws",

@@ -13,6 +13,8 @@ from fecund.runtime.kernels.quadrature import integral, log_integral
 
 # Beyond this NumPy's generators overflow, and a count differs from a normal variable by less than its rounding.
 _LARGEST_EXACT_COUNT = 1e18
+# Nearer than this, a second-order 0/0 of ordinary scale loses over eight digits; its derivatives do so further out.
+_NEAR_SINGULARITY = (1e-4, 1e-2)
 
 
 def log_exp_slope(first: Values, second: Values, gap: Values) -> Values:
@@ -53,6 +55,14 @@ def integral_in_pieces(f: Function, points: Sequence[Values], *args: Values) -> 
 def undecided(value: Values) -> Values:
     """`value`, with a warning that it holds only if it is finite, which the model's derivation could not decide."""
     warn_inaccurate("it could not be decided whether this quantity is finite; if it is not, the number is meaningless")
+    return value
+
+
+def beside_singularity(gap: Values, value: Values) -> Values:
+    """`value`, with a warning where its formula is nearly 0/0. Right at the singularity only its slope is unknown."""
+    is_near = abs(gap) < _NEAR_SINGULARITY[1] if isinstance(gap, Jet) else (gap != 0) & (abs(gap) < _NEAR_SINGULARITY[0])
+    if np.any(is_near):
+        warn_inaccurate("a formula is nearly 0/0 at these parameters, and may have lost its digits")
     return value
 
 

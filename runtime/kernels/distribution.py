@@ -23,6 +23,7 @@ from fecund.runtime.kernels.inputs import (
 )
 from fecund.runtime.kernels.interpolation import interpolated
 from fecund.runtime.kernels.jets import Function, Values
+from fecund.runtime.kernels.lattices import LatticeFunctions
 from fecund.runtime.kernels.long_inputs import TAPE_FROM, at_many_points, by_parameter_set, few_parameter_sets
 from fecund.runtime.kernels.quantiles import QuantileRule
 from fecund.runtime.kernels.sampling import draw_by_inversion
@@ -40,7 +41,8 @@ class Distribution:
     The methods add conversion, checks, broadcasting, the limits outside the support, derivatives and quantiles.
     If only one of `logcdf` and `logsf` is given it must keep its relative accuracy near 0; of two, `sharp` names any
     that do. `never` is the mass at infinity, `whole` says that all values are whole numbers, and `costly` that the
-    formulas hold quadratures.
+    formulas hold quadratures. `lattices` places atoms that are off the whole numbers, and `undefined(k, ...)` says
+    where both tails make a moment diverge.
     """
 
     def __init__(
@@ -67,6 +69,8 @@ class Distribution:
         rvs: Function | None = None,
         derivatives: dict[str, Function] | None = None,
         costly: bool = False,
+        lattices: Function | None = None,
+        undefined: Function | None = None,
     ) -> None:
         formulas = {}
         for name, formula in {"logpdf": logpdf, "logcdf": logcdf, "logsf": logsf, "hazard": hazard}.items():
@@ -80,7 +84,9 @@ class Distribution:
         self._summaries = {name: reporting_nan(name, f) for name, f in summaries.items() if f is not None}
         self._domains, self._relations, self._draw = domains, relations, rvs
         self._block = LARGE_BLOCK if costly else CACHE_BLOCK
-        self._law = law = LawFunctions(kind, whole, support, never, formulas, sharp)
+        self._undefined = undefined
+        parts = kind, whole, support, never, formulas, sharp
+        self._law = law = LawFunctions(*parts) if lattices is None else LatticeFunctions(*parts, lattices)
         self._differentiable = with_written_derivatives(law, derivatives or {})
         noise = 3e-13 if costly else 1e-14
         self._ppf = QuantileRule(law, self._log_tail, False, ppf, noise)
@@ -183,7 +189,13 @@ class Distribution:
         return self._transform(self._summary("mgf"), s, parameters)
 
     def mean(self, *parameters: Values) -> Values:
-        return self._of_parameters(self._summary("mean"), parameters)
+        formula = self._summary("mean")
+        return self._of_parameters(lambda *own: self._if_defined(formula(*own), 1.0, *own), parameters)
+
+    def _if_defined(self, moment: Values, k: Values, *parameters: Values) -> Values:
+        if self._undefined is None or np.all(np.isfinite(moment)):
+            return moment
+        return np.where(np.isinf(moment) & (self._undefined(k, *parameters) > 0), np.nan, moment)
 
     def var(self, *parameters: Values) -> Values:
         return self._of_parameters(self._summary("var"), parameters)
@@ -199,7 +211,9 @@ class Distribution:
         if np.any((k < 0) | (k > LARGEST_MOMENT) | (np.floor(k) < k)):
             raise ValueError(f"the order k of a moment must be a whole number from 0 to {LARGEST_MOMENT}")
         formula = self._summary("moment")
-        return self._transform(lambda k, *own: branch(k == 0, 1.0, formula, k, *own), k, parameters)
+        return self._transform(
+            lambda k, *own: self._if_defined(branch(k == 0, 1.0, formula, k, *own), k, *own), k, parameters
+        )
 
     @np.errstate(all="ignore")
     def rvs(self, size: Values, rng: Values, *given: Values) -> Values:

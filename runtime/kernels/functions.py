@@ -82,6 +82,10 @@ class LawFunctions:
     def ends(self, parameters: Sequence[Values]) -> Values:
         return self.support(*(map(value_of, parameters) if Jet in map(type, parameters) else parameters))
 
+    def as_quantile(self, x: Values, parameters: Sequence[Values]) -> Values:
+        """The outcome that is meant by the least x at which `tail` reaches a level."""
+        return x
+
     def encloses(self, x: Values, parameters: Sequence[Values]) -> bool:
         """Whether `rules_inside` hold at all of a flat x, for scalar parameters."""
         lo, hi = self.support(*parameters)

@@ -72,6 +72,30 @@ def log1p_ratio(y: Values) -> Values:
     return replaced(direct, y == 0, 1.0)
 
 
+def exprel(z: Values, order: int) -> Values:
+    """The sum of z^j / (j + order)!, which is the exponential series without its first terms, over z^order."""
+
+    def away(z: Values) -> Values:
+        value = np.expm1(z) / z
+        for j in range(1, order):
+            value = (value - 1 / math.factorial(j)) / z
+        return value
+
+    return branch(abs(z) < 1, lambda z: horner(z, [1 / math.factorial(j + order) for j in range(20)]), away, z)
+
+
+def logrel(y: Values, order: int) -> Values:
+    """The sum of (-y)^j / (j + order), which for order 1 is log1p(y) / y."""
+
+    def away(y: Values) -> Values:
+        value = np.log1p(y) / y
+        for j in range(1, order):
+            value = (1 / j - value) / y
+        return value
+
+    return branch(abs(y) < 0.2, lambda y: horner(-y, [1 / (j + order) for j in range(27)]), away, y)
+
+
 def log1p_excess(t: Values) -> Values:
     """log1p(t) - t."""
     if isinstance(t, Jet):

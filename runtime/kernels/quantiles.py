@@ -117,7 +117,7 @@ class QuantileRule:
         shape = common_shape(q, *parameters)
         q = np.reshape(expanded(q, shape), -1)
         if self.closed_form is None:
-            return self._solved(q, *parameters).reshape(shape)
+            return self.law.as_quantile(self._solved(q, *parameters), parameters).reshape(shape)
         x = expanded(self.closed_form(q, *parameters), q.shape)
         if self.law.whole:
             # Rounding can put a formula one step out.

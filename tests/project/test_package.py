@@ -13,7 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 LAYERS = ["runtime", "generated", "derive", "cli"]
-DERIVE_LAYERS = ["limits", "symbolic", "laws", "language", "results", "codegen", "checking"]
+DERIVE_LAYERS = ["limits", "symbolic", "laws", "language", "reference", "results", "codegen", "validation", "checking"]
 # `Model.derive()` and `Model.source()` load the later stages when they are called.
 LOADED_ON_CALL = {"derive/language/model.py"}
 

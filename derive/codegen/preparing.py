@@ -1,0 +1,93 @@
+"""Changes to a whole formula before it is rewritten, for the points at which float64 would go wrong."""
+
+import sympy as sp
+
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.nodes import (
+    Binder,
+    Case,
+    Either,
+    IfWhole,
+    Numerical,
+    Removable,
+    Snapped,
+    X,
+    contains,
+    depends,
+    fresh,
+    preferred,
+    put,
+    rebuilt,
+    size_of,
+)
+from fecund.derive.symbolic.rational import expanded, factored, linear
+from fecund.derive.symbolic.removable import Singularity, singularities, smoothed
+from fecund.derive.symbolic.simplify import is_rational
+from fecund.derive.symbolic.zeros import is_outside
+
+
+def without_singularities(expr: sp.Expr, facts: Facts) -> sp.Expr:
+    """`expr` with no 0/0 at a special value of a parameter, and so no case for it, wherever that can be done."""
+    for singularity in singularities(expr, facts):
+        expr = _removed(expr, singularity, facts, is_backed=False)
+    return expr
+
+
+def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backed: bool) -> sp.Basic:
+    def inner(part: sp.Basic, is_backed: bool = is_backed) -> sp.Basic:
+        return _removed(part, singularity, facts, is_backed=is_backed)
+
+    # Where two rates meet, a careful twin does better than a divided difference of many terms.
+    if not depends(expr, singularity.symbol) or (is_backed and not singularity.root.is_number):
+        return expr
+    if isinstance(expr, Either):
+        return Either(inner(expr.args[0], True), inner(expr.args[1]))
+    if isinstance(expr, Case):
+        case = expr.func(expr.args[0], *map(inner, expr.args[1:]))
+        is_limit = isinstance(case, Removable) and factored(put(case.args[0], *singularity)) == 0
+        return case.args[2] if is_limit and _has_value(case.args[2], singularity) else case
+    if isinstance(expr, sp.Expr) and (smooth := smoothed(expr, singularity, facts)) is not None:
+        return smooth
+    if expr.is_Mul and contains(expr, Binder, Case, Either, Numerical):
+        plain = sp.Mul(*(factor for factor in expr.args if not contains(factor, Binder, Case, Either, Numerical)))
+        return inner(plain) * sp.Mul(*map(inner, sp.Mul.make_args(expr / plain)))
+    return rebuilt(expr, inner)
+
+
+def _has_value(expr: sp.Expr, singularity: Singularity) -> bool:
+    careful = expr.replace(Either, lambda shown, careful: careful)
+    return not put(careful, *singularity).has(sp.nan, sp.zoo)
+
+
+def with_lattices_snapped(expr: sp.Basic) -> sp.Basic:
+    """`expr` with each test that x is an atom made to allow for rounding, and the atom's own number used after it."""
+    if not contains(expr, IfWhole):
+        return expr
+    expr = rebuilt(expr, with_lattices_snapped)
+    if not isinstance(expr, IfWhole) or expr.args[0].is_Symbol:
+        return expr
+    test, then, otherwise = expr.args
+    outcomes = [s for s in sorted(test.free_symbols, key=str) if s == X or s.name.endswith("_y")]
+    if not outcomes or not (line := linear(test, outcomes[-1])):
+        return expr
+    index, snapped = fresh("n"), Snapped(*sp.Add.make_args(expanded(test)))
+
+    def shortened(part: sp.Basic) -> sp.Basic:
+        if not depends(part, index):
+            return part
+        is_plain = isinstance(part, sp.Expr) and is_rational(part)
+        return min(expanded(factored(part)), part, key=size_of) if is_plain else rebuilt(part, shortened)
+
+    at_atom = shortened(put(then, outcomes[-1], (index - line[1]) / line[0]))
+    return IfWhole(snapped, put(at_atom, index, snapped), otherwise)
+
+
+def turning_points(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> list[sp.Expr]:
+    """The zeros of lines that `body` raises to a power or takes the logarithm of, where it may have a pole."""
+    inside, roots = facts.introducing(variable, lo, hi), []
+    for part in sp.ordered(preferred(body).atoms(sp.Pow, sp.log, sp.Abs)):
+        line = linear(part.args[0], variable)
+        is_smooth = part.is_Pow and part.exp.is_Integer and part.exp > 0
+        if line and line[0] != 0 and not is_smooth and inside.sign(part.args[0]) is None and facts.is_nonzero(line[0]):
+            roots.append(factored(-line[1] / line[0]))
+    return [root for root in roots if root.free_symbols <= set(facts.known) and not is_outside(root, lo, hi, facts)]

@@ -1,0 +1,81 @@
+"""Formulas, and generated functions, in the one form that checks compare."""
+
+import warnings
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from fecund.derive.reference.agreement import Candidate
+from fecund.derive.reference.numeric import OutOfReach, number
+from fecund.derive.reference.points import Point
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.results.formula import Formula
+from fecund.derive.symbolic.nodes import S, X
+from fecund.derive.symbolic.precise import NotEvaluable, estimate, holds
+
+
+class Warned(OutOfReach):
+    """A generated function has said that its result may be inaccurate."""
+
+
+class Faulty(Exception):
+    """A generated function has failed on valid input, or has given NaN without a warning."""
+
+
+def precisely(formula: Formula, point: dict[sp.Symbol, Any], digits: int) -> Any:
+    """The value as an mpmath number; NaN outside the formula's condition, or if its digits cannot be had."""
+    exact = {symbol: sp.Rational(value) if abs(value) < np.inf else sp.S(value) for symbol, value in point.items()}
+    try:
+        if formula.condition is None or not holds(formula.condition, exact):
+            return np.nan
+        value, is_sure = estimate(formula.expr, exact, digits)
+    except NotEvaluable:
+        return np.nan
+    if value.imag:
+        raise Faulty(f"a formula has the complex value {complex(value):.6g}")
+    return value if is_sure or not value else np.nan
+
+
+def of_formulas(
+    formula_of: Callable[[str], Formula], kind: str, whole: bool, support: sp.Tuple, point: Point, digits: int = 0
+) -> Candidate:
+    """In float64, or to that many `digits`."""
+
+    def value(name: str, x: Array = 0.0) -> Array:
+        formula = formula_of(name)
+        if digits:
+            values = [float(precisely(formula, {**point, X: at, S: at}, digits)) for at in np.ravel(x)]
+            return np.reshape(values, np.shape(x))[()]
+        at = {**point, X: x, S: x}
+        is_valid = formula.condition is not None and number(formula.condition, at)
+        return np.where(is_valid, number(formula.expr, at) if np.any(is_valid) else 0, np.nan) + 0 * x
+
+    return Candidate(value, kind, whole, *map(float, number(support, point)))
+
+
+def called(module: ModuleType, name: str, point: Point, *arguments: Any, **options: Any) -> Array:
+    """One of a module's functions at `point`, with any failure or warning as an exception."""
+    keywords = dict(zip(module.PARAMETERS, point.values(), strict=True))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            result = getattr(module, name)(*arguments, **options, **keywords)
+        except Exception as error:  # Whatever it is, it is what the check is there to report.
+            raise Faulty(f"{name} raises {type(error).__name__}: {error}") from error
+    for warning in caught or ():
+        # A standalone module has a class of its own.
+        fault = Warned if warning.category.__name__ == "AccuracyWarning" else Faulty
+        raise fault(f"{name} warns that {warning.message}")
+    # An odd moment is NaN where it is undefined.
+    if name not in ("mean", "moment", "derivatives") and np.isnan(result).any():
+        raise Faulty(f"{name} is NaN, without a warning")
+    return result
+
+
+def of_module(module: ModuleType, whole: bool, point: Point) -> Candidate:
+    def value(name: str, *x: Array) -> Array:
+        return called(module, "sf", point, np.inf) if name == "never" else called(module, name, point, *x)
+
+    return Candidate(value, module.KIND, whole, *map(float, called(module, "support", point)))

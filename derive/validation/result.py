@@ -1,0 +1,116 @@
+"""What a check compared, what disagreed, and what it could not reach."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass, field
+from math import isfinite
+from typing import Any, NamedTuple
+
+_FORMAT_VERSION = 1
+_MOST_LISTED = 12
+PAIRS = (
+    "formulas and definition",
+    "code and definition",
+    "code and formulas",
+    "code and itself",
+    "formulas and simulation",
+    "code and simulation",
+)
+
+
+class Compared(NamedTuple):
+    """One comparison. `error` is relative, except against a simulation, where it is a difference of probabilities."""
+
+    pair: str
+    point: dict[str, float]
+    quantity: str
+    error: float
+    holds: bool
+    detail: str
+
+
+class Unreached(NamedTuple):
+    """A comparison that was not made. `cause` is "warning", "time" or "reference"."""
+
+    pair: str
+    point: dict[str, float]
+    quantity: str
+    cause: str
+    detail: str
+
+
+@dataclass(repr=False)
+class CheckResult:
+    """The outcome of `Model.check`. It is true if the check passed."""
+
+    model: str
+    points: list[dict[str, float]] = field(default_factory=list)
+    compared: list[Compared] = field(default_factory=list)
+    unreached: list[Unreached] = field(default_factory=list)
+
+    @property
+    def failures(self) -> list[Compared]:
+        return [entry for entry in self.compared if not entry.holds]
+
+    @property
+    def passed(self) -> bool:
+        """Whether nothing disagreed, and the code was held against the definition or a simulation."""
+        return not self.failures and bool(self.count("code and definition") + self.count("code and simulation"))
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def count(self, pair: str) -> int:
+        """How many comparisons were made of a pair such as "code and formulas"."""
+        return sum(entry.pair == pair for entry in self.compared)
+
+    def worst(self, pair: str) -> Compared | None:
+        """The comparison of that pair with the largest error."""
+        return max((entry for entry in self.compared if entry.pair == pair), key=lambda e: e.error, default=None)
+
+    @property
+    def _verdict(self) -> str:
+        if self.passed or self.failures:
+            return "passed" if self.passed else "failed"
+        return "not passed: the code could be held against neither the definition nor a simulation"
+
+    def __str__(self) -> str:
+        lines = [f"model   {self.model}", f"points  {len(self.points)}", "", f"{'':23}  compared  worst error"]
+        for pair in PAIRS:
+            worst = self.worst(pair)
+            where = f"{worst.error:<11.0e}  {worst.quantity}{_at(worst.point)}" if worst and worst.error else "0"
+            lines.append(f"{pair:23}  {self.count(pair):8}  {where if worst else ''}".rstrip())
+        missed = defaultdict(list)
+        for entry in self.unreached:
+            missed[entry.pair, entry.detail].append(entry)
+        lines += ["", "not reached"] if missed else []
+        for (pair, detail), entries in missed.items():
+            names, places = dict.fromkeys(e.quantity for e in entries), len({str(e.point) for e in entries})
+            lines.append(f"  {pair}: {', '.join(names)}, at {places} of the points: {detail}")
+        lines += ["", "disagreements"] if self.failures else []
+        lines += [f"  {e.pair}{_at(e.point)}: {e.detail}" for e in self.failures[:_MOST_LISTED]]
+        lines += [f"  and {more} more"] if (more := len(self.failures) - _MOST_LISTED) > 0 else []
+        return "\n".join([*lines, "", self._verdict])
+
+    __repr__ = __str__
+
+    def to_json(self) -> str:
+        """The result as one JSON object. An error that is not finite is null."""
+
+        def entry(compared: Compared | None) -> dict[str, Any] | None:
+            return compared and {**compared._asdict(), "error": compared.error if isfinite(compared.error) else None}
+
+        content = {
+            "format_version": _FORMAT_VERSION,
+            "model": self.model,
+            "passed": self.passed,
+            "points": self.points,
+            "pairs": {pair: {"compared": self.count(pair), "worst": entry(self.worst(pair))} for pair in PAIRS},
+            "failures": [entry(failure) for failure in self.failures],
+            "unreached": [missed._asdict() for missed in self.unreached],
+        }
+        return json.dumps(content, indent=2)
+
+
+def _at(point: dict[str, float]) -> str:
+    return " at " + ", ".join(f"{name} = {value:.6g}" for name, value in point.items()) if point else ""
