@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
-from time import process_time
+from time import thread_time
 
 import sympy as sp
 from mpmath import mp
@@ -151,8 +151,8 @@ def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
         ):
             continue
         seen.add(key)
-        start, trial = process_time(), comparison.trial(probe)
-        spent_on_corners += (process_time() - start) * (probe.kind == "corner")
+        start, trial = thread_time(), comparison.trial(probe)
+        spent_on_corners += (thread_time() - start) * (probe.kind == "corner")
         if probe.kind == "end" and trial.outcome not in ("agree", "differ"):
             continue  # Many a right formula is 0/0 where the law is degenerate.
         outcomes.add(trial.outcome)

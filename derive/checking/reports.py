@@ -9,6 +9,7 @@ import sympy as sp
 
 from fecund.derive.checking.claims import VERDICTS
 from fecund.derive.symbolic.display import latex_of, text_of
+from fecund.derive.symbolic.timelimit import exclusive
 
 if TYPE_CHECKING:
     from fecund.derive.checking.verdicts import Counterexample, Report, Verdict
@@ -88,6 +89,7 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() or character == "\n" else " " for character in text)
 
 
+@exclusive
 def verdict_text(verdict: "Verdict", *, colour: bool = False) -> str:
     name = f"\x1b[1;{_COLOURS[_name(verdict)]}m{_name(verdict)}\x1b[0m" if colour else _name(verdict)
     rows = _details(verdict, plain_text, _printable, _printable).items()
@@ -104,6 +106,7 @@ def _summary(report: "Report") -> str:
     return f"{len(report)} claim{'s' * (len(report) != 1)}: {text}"
 
 
+@exclusive
 def as_text(report: "Report", *, colour: bool = False) -> str:
     blocks = [verdict_text(verdict, colour=colour) for verdict in report]
     if report.title:
@@ -129,6 +132,7 @@ def _math(expr: sp.Basic) -> str:
     return f"${' '.join(latex_of(expr).translate(signs).split())}$"
 
 
+@exclusive
 def verdict_markdown(verdict: "Verdict") -> str:
     rows = _details(verdict, _math, _code, _words).items()
     return "\n".join(
@@ -157,6 +161,7 @@ def _holding_row(verdict: "Verdict") -> list[str]:
     ]
 
 
+@exclusive
 def as_markdown(reports: Sequence["Report"], *, title: str = "", preface: str = "") -> str:
     """One section for each report: what fails in full, then a table of what holds. `preface` is Markdown."""
     blocks = [f"# {title}"] if title else []

@@ -8,6 +8,7 @@ import sympy as sp
 
 from fecund.derive.checking import reports
 from fecund.derive.symbolic.display import text_of
+from fecund.derive.symbolic.timelimit import exclusive
 
 
 class Counterexample(NamedTuple):
@@ -57,6 +58,7 @@ class Verdict:
         """True only if the claim holds outright, so that `assert verify(...)` means what it says."""
         return self.verdict == "holds"
 
+    @exclusive
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain values, ready for JSON."""
         plain = {name: text_of(value) if isinstance(value, sp.Basic) else value for name, value in vars(self).items()}

@@ -15,7 +15,7 @@ from fecund.derive.checking.judging import judge
 from fecund.derive.checking.statement import statement_of
 from fecund.derive.checking.verdicts import Report, Verdict
 from fecund.derive.language.model import Model
-from fecund.derive.symbolic.timelimit import OutOfTime, within_work
+from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.progress import with_progress
 
@@ -77,6 +77,7 @@ def _check_timeout(timeout: float) -> None:
         raise InputError(f"The timeout must be a positive number of seconds, not {timeout!r}.")
 
 
+@exclusive
 def _checked(claim: Claim, timeout: float) -> Verdict:
     read: dict[str, Any] = {}
 

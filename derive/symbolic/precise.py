@@ -34,6 +34,7 @@ from fecund.derive.symbolic.precise_functions import (
     special,
     switches_of,
 )
+from fecund.derive.symbolic.timelimit import exclusive
 
 __all__ = ["NotEvaluable", "Undefined", "estimate", "evaluate", "holds"]
 
@@ -61,6 +62,7 @@ def evaluate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int = 30) ->
     return estimate(expr, point, digits)[0]
 
 
+@exclusive
 def estimate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int) -> tuple[Number, bool]:
     """Return the value, and whether it is sure: not if some difference was taken for zero."""
     expr = sp.sympify(expr, strict=True)
@@ -97,6 +99,7 @@ def estimate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int) -> tupl
         bits = most if bits > most - _GUARD else bits
 
 
+@exclusive
 def holds(condition: Any, point: Mapping[sp.Symbol, Any]) -> bool:
     """Tell whether a SymPy condition is true at `point`, or raise `NotEvaluable`."""
     run = _Interpreter(point, 60)

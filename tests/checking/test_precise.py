@@ -1,10 +1,14 @@
+import multiprocessing
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import sympy as sp
 from mpmath import mp
 from sympy import Integral, Rational, Sum, exp, gamma, oo
 
+from fecund.derive import parse, verify
 from fecund.derive.symbolic.precise import NotEvaluable, evaluate, holds
 from fecund.derive.symbolic.timelimit import OutOfTime, within, within_work
 
@@ -100,3 +104,85 @@ def test_time_limit_in_a_thread():
     thread.start()
     thread.join(30)
     assert caught
+
+
+def test_threads_keep_their_digits_and_restore_precision():
+    def claim(shift):
+        return verify(f"Gamma(a, b) + {shift}", "mean", f"a/b + {shift} + {shift % 2}/10^20").verdict
+
+    def digits(count):
+        return [evaluate(Integral(exp(-(t**2)), (t, 0, b)), POINT, count) for _ in range(3)]
+
+    def module(shift):
+        return parse(f"from_density(2*exp(-2*x), 0, oo) + {shift}").functions().mean()
+
+    before, alone = mp.prec, [digits(count) for count in (10, 60)]
+    with ThreadPoolExecutor(8) as pool:
+        results = pool.map(digits, (10, 60)), pool.map(claim, range(4)), pool.map(module, (1, 2))
+    assert list(map(list, results)) == [alone, ["holds", "wrong"] * 2, [1.5, 2.5]]
+    assert mp.prec == before
+
+
+@pytest.mark.skipif(not hasattr(time, "pthread_getcpuclockid"), reason="no clock for one thread")
+def test_other_threads_work_does_not_count():
+    def burn():
+        while time.thread_time() < 0.3:
+            pass
+
+    def wait_for_burner():
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(burn)
+        return "done"
+
+    assert within_work(0.15, wait_for_burner) == "done"
+
+
+def test_work_limit_without_a_thread_clock(monkeypatch):
+    monkeypatch.delattr(time, "pthread_getcpuclockid", raising=False)
+    with pytest.raises(OutOfTime):
+        within_work(0.01, spin)
+
+
+@pytest.fixture
+def release():
+    """Another thread is inside a limited call, at another precision, until this event is set."""
+    entered, released = threading.Event(), threading.Event()
+
+    def hold():
+        mp.prec = 999
+        entered.set()
+        released.wait(60)
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(within, 100, hold)
+        entered.wait(60)
+        yield released
+        released.set()
+
+
+def test_waiting_for_a_turn_does_not_count(release):
+    threading.Timer(0.6, release.set).start()
+    assert within(0.5, lambda: (release.is_set(), mp.prec)) == (True, 53)
+
+
+def precision_in_turn():
+    return within(30, lambda: mp.prec)
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="no fork")
+@pytest.mark.filterwarnings("ignore:.*use of fork.. may lead to deadlocks:DeprecationWarning")
+def test_a_forked_child_does_not_wait_for_its_parent_s_threads(release):
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(precision_in_turn).get(30) == 53
+
+
+def test_interruptions_leave_the_lock_free():
+    def nest_for_ever():
+        while True:
+            holds(b > a, POINT)
+
+    for _ in range(5):
+        with pytest.raises(OutOfTime):
+            within(0.001, nest_for_ever)
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(precision_in_turn).result(30) == 53
