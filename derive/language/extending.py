@@ -7,15 +7,16 @@ import sympy as sp
 
 from fecund.derive.language import checks
 from fecund.derive.language.catalogue import CATALOGUE
-from fecund.derive.language.formulas import FUNCTIONS
+from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS
 from fecund.derive.language.model import Model, as_formula
-from fecund.derive.language.vocabulary import VOCABULARY, constructor, symbols
+from fecund.derive.language.vocabulary import VOCABULARY, constructor
 from fecund.derive.laws.families import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY, REAL, Family, Slot
 from fecund.derive.symbolic.calculus import INTEGRAL_TABLES, SUM_TABLES
 from fecund.derive.symbolic.display import in_sympy, plain_text, working
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import Int, S, Sigma, X, fresh, is_costly, is_private, put, sorted_symbols, stem_of
 from fecund.derive.symbolic.steps import note
+from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 
 _SLOTS = {
@@ -30,6 +31,7 @@ _SLOTS = {
 _BUILT_IN = frozenset({*VOCABULARY, *CATALOGUE, *FUNCTIONS, "sum", "scale"})
 
 
+@exclusive
 def define_distribution(
     name: str,
     parameters: Mapping[str, str],
@@ -44,7 +46,7 @@ def define_distribution(
 
     `parameters` maps each name to "real", "positive", "nonnegative", "probability", "positive probability",
     "open probability" or "count". Give `pdf` or `pmf`, a formula in x. `cdf` and `sf` are optional, and are checked
-    against it. Everything else is derived.
+    against it. Everything else is derived. In Python, a name such as `lambda` gains a trailing underscore.
     """
     if name in _BUILT_IN or not (name.isidentifier() and name[0] != "_"):
         raise InputError(f"{name!r} cannot name a new distribution: it is taken, or is not a name.")
@@ -52,7 +54,12 @@ def define_distribution(
         raise InputError(f"{name} needs either a pdf or a pmf.")
     for kind in set(parameters.values()) - set(_SLOTS):
         raise InputError(f"Unknown kind of parameter '{kind}'.{suggestion(kind, _SLOTS)}")
-    slots = {symbols(parameter): _SLOTS[kind] for parameter, kind in parameters.items()}
+    for parameter in parameters:
+        if not isinstance(parameter, str) or parameter in CONSTANTS:
+            raise InputError(f"{parameter!r} cannot name a parameter: it is a constant, or is not text.")
+    slots = {as_formula(sp.Symbol(parameter.strip())): _SLOTS[kind] for parameter, kind in parameters.items()}
+    if len(slots) < len(parameters):
+        raise InputError(f"{name} lists a parameter twice: letters that look alike are one name.")
     lo, hi = (working(as_formula(end)) for end in support)
     density, below, above = (
         None if f is None else working(as_formula(f)) for f in (pmf if pdf is None else pdf, cdf, sf)

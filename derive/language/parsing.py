@@ -12,9 +12,11 @@ from fecund.derive.language.formulas import Reader
 from fecund.derive.language.model import Model
 from fecund.derive.language.syntax import Node, error_at, read_model
 from fecund.derive.language.vocabulary import VOCABULARY
+from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 
 
+@exclusive
 def parse(text: str) -> Model:
     """Read a model's text, or a catalogue name. It may end in `where` and conditions. Nothing in it is evaluated."""
     tree, comparisons = read_model(text)
@@ -67,10 +69,14 @@ class _ModelReader(Reader):
             else:
                 keywords[child.word] = self._argument(node.word, child.children[0])
         try:
-            signature(VOCABULARY[node.word]).bind(*arguments, **keywords)
-        except TypeError as error:
-            raise InputError(f"{_usage(node.word)}: {error}.") from None
-        return VOCABULARY[node.word](*arguments, **keywords)
+            return VOCABULARY[node.word](*arguments, **keywords)
+        except TypeError:
+            # The call comes first because it takes spellings that no signature can hold, such as `lambda`.
+            try:
+                signature(VOCABULARY[node.word]).bind(*arguments, **keywords)
+            except TypeError as error:
+                raise InputError(f"{_usage(node.word)}: {error}.") from None
+            raise
 
     def _argument(self, word: str, node: Node) -> Any:
         if word == "mixture" and node.kind == "tuple":

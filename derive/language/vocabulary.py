@@ -11,14 +11,15 @@ from fecund.derive.language.formulas import symbol_named
 from fecund.derive.language.model import Model, as_formula, as_term
 from fecund.derive.laws.families import Family
 from fecund.derive.laws.standard import FAMILIES
+from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 
 VOCABULARY: dict[str, Callable[..., Model]] = {}
 
 
 def _word(function: Callable[..., Model]) -> Callable[..., Model]:
-    VOCABULARY[function.__name__] = function
-    return function
+    VOCABULARY[function.__name__] = locked = exclusive(function)
+    return locked
 
 
 def symbols(names: str) -> Any:
@@ -35,11 +36,18 @@ def _as_law(value: Any, role: str) -> Model:
 
 def constructor(family: Family) -> Callable[..., Model]:
     """Add `family` to the language, and return the function that writes it."""
-    signature = Signature([Parameter(slot.name, Parameter.POSITIONAL_OR_KEYWORD) for slot in family.slots])
+    spellings = {slot.name: slot.name for slot in family.slots}
+    for name in filter(keyword.iskeyword, spellings):
+        while spellings[name] in spellings:
+            spellings[name] += "_"
+    signature = Signature([Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in spellings.values()])
 
     def write(*arguments: Any, **keywords: Any) -> Model:
+        named = {spellings.get(symbol_named(name).name, name): value for name, value in keywords.items()}
         try:
-            bound = signature.bind(*arguments, **keywords)
+            if len(named) < len(keywords):
+                raise TypeError("an argument is given twice")
+            bound = signature.bind(*arguments, **named)
         except TypeError as error:
             raise InputError(f"{family.name}{signature}: {error}.") from None
         return Model(family.name, tuple(map(as_formula, bound.args)))
@@ -100,12 +108,14 @@ def mix(model: Model, /, **laws: Any) -> Model:
     model = _as_law(model, "The first argument of mix")
     if not laws:
         raise InputError("mix needs a parameter and its law, as in mix(Geometric(p), p=Beta(a, b)).")
+    priors = {name: law if isinstance(law, Model) else Constant(law) for name, law in laws.items()}
+    known = {parameter.name for part in (model, *priors.values()) for parameter in part.parameters}
     pending = {
-        symbol_named(name[:-1] if keyword.iskeyword(name[:-1]) and name.endswith("_") else name): (
-            law if isinstance(law, Model) else Constant(law)
-        )
-        for name, law in laws.items()
+        symbol_named(name.rstrip("_") if keyword.iskeyword(name.rstrip("_")) and name not in known else name): law
+        for name, law in priors.items()
     }
+    if len(pending) < len(laws):
+        raise InputError(f"mix is given a parameter twice, among {', '.join(laws)}.")
     while pending:
         # A parameter that another's law uses is drawn further out.
         unused = (v for v in pending if not any(v in law.parameters for other, law in pending.items() if other != v))

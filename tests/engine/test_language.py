@@ -7,8 +7,23 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fecund.derive import Beta, Exponential, Gamma, Geometric, Normal, Uniform, mix, mixture, parse, symbols, truncate
+from fecund.derive import (
+    Beta,
+    Exponential,
+    Gamma,
+    Geometric,
+    Normal,
+    Uniform,
+    define_distribution,
+    mix,
+    mixture,
+    parse,
+    symbols,
+    truncate,
+)
 from fecund.derive.language.catalogue import CATALOGUE
+from fecund.derive.language.vocabulary import VOCABULARY
+from fecund.derive.laws.standard import FAMILIES
 from fecund.runtime.errors import InputError
 
 
@@ -176,3 +191,49 @@ def test_damaged_text_gives_a_model_or_a_clear_error(text, edits):
         assert len(str(error)) > 10
     else:
         assert derivation.kind in ("discrete", "continuous", "mixed")
+
+
+@pytest.fixture
+def define():
+    """Defines Wait, an exponential law whose rate is the product of its parameters."""
+
+    def defined(*names):
+        rate = "*".join(map(str, names))
+        return define_distribution(
+            "Wait", dict.fromkeys(names, "positive"), support=(0, "oo"), pdf=f"{rate}*exp(-{rate}*x)"
+        )
+
+    yield defined
+    VOCABULARY.pop("Wait", None)
+    FAMILIES.pop("Wait", None)
+
+
+@pytest.mark.parametrize(
+    ("name", "keyword"),
+    [
+        *((name, f"{name}_") for name in ("lambda", "in", "None", "and")),
+        *((name, name) for name in ("λ", "self", "gamma", "lambda_", "model", "where")),
+        ("\N{MICRO SIGN}", "\N{GREEK SMALL LETTER MU}"),
+    ],
+)
+def test_a_defined_distribution_takes_any_parameter_name(define, name, keyword):
+    wait = define(name)
+    assert wait(2) == wait(**{keyword: 2}) == wait(**{name: 2}) == parse(f"Wait({name}=2)") == parse("Wait(2)")
+    assert parse(f"Wait({name}={name})").functions().mean(**{keyword: 4}) == 0.25
+    assert parse(f"mix(Wait({name}), {name}=Gamma(3, 4))") == mix(wait(name), **{keyword: Gamma(3, 4)})
+
+
+def test_a_keyword_beside_its_python_spelling(define):
+    wait = define("lambda", "lambda_")
+    assert wait(lambda__=2, lambda_=3) == parse("Wait(lambda_=3, lambda=2)") == wait(2, 3)
+    assert wait("lambda", "2*lambda_").functions().mean(lambda__=2, lambda_=1) == 0.25
+
+
+def test_bad_parameter_names_of_a_defined_distribution(define):
+    for names in (["pi"], ["a b"], ["_a"], [""], [1], ["\N{MICRO SIGN}", "\N{GREEK SMALL LETTER MU}"]):
+        with pytest.raises(InputError, match="parameter"):
+            define(*names)
+    define("lambda")
+    for text in ("Wait(lambda=1, lambda_=2)", "Wait(1, lambda=2)", "Wait(lam=1)", "Wait()"):
+        with pytest.raises(InputError, match=r"Wait\(lambda_\): "):
+            parse(text)
