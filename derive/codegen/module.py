@@ -33,6 +33,7 @@ from fecund.derive.symbolic.conditions import as_cases
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import stem_of
+from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError
 from fecund.runtime.memory import module_from_source
 
@@ -44,6 +45,7 @@ def module_source(model: Model, *, standalone: bool = False, check: bool = True)
     return source_of(Derivation(model, search=False, check=check), standalone=standalone)
 
 
+@exclusive
 def source_of(derivation: Derivation, *, standalone: bool = False) -> str:
     model, check = derivation.model, derivation._check
     if not derivation._law.is_specified:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import sympy as sp
 
@@ -13,10 +14,11 @@ from fecund.derive.language.slots import first_domain, slots_of
 from fecund.derive.laws.affine import affine, constant
 from fecund.derive.laws.compounds import compound
 from fecund.derive.laws.families import REAL, Family, Member
-from fecund.derive.laws.formula_laws import FromHazard, FromPgf
+from fecund.derive.laws.hazards import from_hazard, hazard_poles
 from fecund.derive.laws.law import ONE, Law
 from fecund.derive.laws.mixing import holds_throughout
 from fecund.derive.laws.mixtures import mixture
+from fecund.derive.laws.pgfs import FromPgf
 from fecund.derive.laws.placement import mix
 from fecund.derive.laws.points import Never, Unspecified
 from fecund.derive.laws.standard import FAILURES, FAMILIES
@@ -26,9 +28,11 @@ from fecund.derive.symbolic.cases import resolved
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, reduced
 from fecund.derive.symbolic.display import plain_text, working
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import converges
+from fecund.derive.symbolic.growth import converges, converges_at
 from fecund.derive.symbolic.monotone import for_all
 from fecund.derive.symbolic.nodes import (
+    If,
+    S,
     X,
     depends,
     fresh,
@@ -39,7 +43,9 @@ from fecund.derive.symbolic.nodes import (
     sorted_symbols,
     stem_of,
 )
+from fecund.derive.symbolic.removable import general_form, singularities, with_limits
 from fecund.derive.symbolic.simplify import simplified
+from fecund.derive.symbolic.zeros import poles
 from fecund.runtime.errors import InputError
 
 
@@ -59,7 +65,7 @@ class _Scope:
     draws: tuple[Draw, ...] = ()
 
     def formula(self, written: sp.Expr) -> sp.Expr:
-        return working(written).xreplace(self.values)
+        return with_limits(working(written).xreplace(self.values), self.facts)
 
 
 @dataclass
@@ -111,6 +117,8 @@ class _Builder:
             self.requirements.append((condition, why))
 
     def law(self, model: Model, scope: _Scope) -> Law:
+        for written in (argument for argument in model.arguments if isinstance(argument, sp.Expr)):
+            self._require_value(written, model, scope)
         for name, written, slot in slots_of(model):
             value, facts = scope.formula(written), scope.facts
             why = f"In {model._text()}, {name} must be {slot.noun}; {plain_text(written)} is not, or not always."
@@ -127,6 +135,27 @@ class _Builder:
             return self._member(model, scope)
         law: Law = getattr(self, f"_{model.operation.lower()}")(model, scope)
         return law
+
+    def _require_value(self, written: sp.Expr, model: Model, scope: _Scope) -> None:
+        """A formula must be real, and must not divide by zero unless it has a limit there."""
+        if written.is_Atom:
+            return
+        facts, value = scope.facts, scope.formula(written)
+        why = f"In {model._text()}, {plain_text(written)} must have a finite, real value; it has not, or not always."
+        arguments = [(power.base, False) for power in value.atoms(sp.Pow) if not facts.is_whole(power.exp)]
+        arguments += [(log.args[0], True) for log in value.atoms(sp.log)]
+        for argument, strict in sp.ordered(arguments) if not value.has(If) else ():
+            is_signed = model.operation == "from_pmf" and argument.is_number  # As in (-1)^x.
+            if not (argument.has(X, S) or is_signed):
+                self.require(above_zero(argument, facts, strict=strict), why, scope)
+        for singularity in singularities(value, facts):
+            is_removed = not put(value, *singularity).has(sp.nan, sp.zoo) and model.operation != "from_pgf"
+            self.require(sp.true if is_removed else sp.Ne(*singularity), why, scope)
+        for draw in (draw for draw in scope.draws if draw.prior.has_atoms):
+            for root in poles(value, draw.variable, -sp.oo, sp.oo, draw.outside) or ():
+                is_pole = root.is_number and put(value, draw.variable, root).has(sp.nan, sp.zoo)
+                if is_pole and preferred(draw.prior.at("mass", root, draw.outside)) != 0:
+                    raise InputError(f"{why} Here {draw.prior} can make {stem_of(draw.variable)} = {root}.")
 
     def _term(self, term: Model | sp.Expr, scope: _Scope) -> Law:
         return self.law(term, scope) if isinstance(term, Model) else constant(scope.formula(term), scope.facts)
@@ -248,14 +277,22 @@ class _Builder:
         hazard, inside = scope.formula(model.arguments[0]), scope.facts.introducing(X, sp.S.Zero)
         if inside.is_nonnegative(-hazard):
             raise InputError(f"The hazard in {model._text()} is never positive.")
-        starts = converges(hazard, X, sp.S.Zero, ONE, scope.facts)
+        starts = converges_at(If(hazard, hazard, 0), X, sp.S.Zero, -1, scope.facts)
         if not starts.has(UNDECIDED):
             self.require(starts, f"The hazard in {model._text()} has an infinite integral from zero.", scope)
-        self.checks.append(lambda: checks.is_hazard(hazard, scope.facts, model._text()))
-        return FromHazard(scope.facts, hazard)
+
+        def require(condition: Condition, fault: str) -> None:
+            why = f"The hazard in {model._text()} {fault}."
+            self.require(sp.false if condition.has(UNDECIDED) else condition, why, scope)
+
+        law = from_hazard(hazard, scope.facts, require)
+        for wait in law.parts or (law,):
+            unsolved = hazard_poles(hazard, wait.facts)[1]
+            self.checks.append(partial(checks.is_hazard, hazard, unsolved, wait.inside, model._text()))
+        return law
 
     def _from_pgf(self, model: Model, scope: _Scope) -> Law:
-        pgf = scope.formula(model.arguments[0])
+        pgf = general_form(scope.formula(model.arguments[0]))
         self.checks.append(lambda: checks.is_pgf(pgf, scope.facts, model._text()))
         return FromPgf(scope.facts, pgf)
 

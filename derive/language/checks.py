@@ -18,6 +18,7 @@ from fecund.derive.symbolic.nodes import S, X, is_costly, put, sorted_symbols, s
 from fecund.derive.symbolic.precise import NotEvaluable, evaluate, holds
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic.zeros import real_power_bases
 from fecund.runtime.errors import InputError
 
 _DIGITS = 12
@@ -25,6 +26,7 @@ _TOLERANCE = 1e-9
 _REMEDY = " If its parameters have a narrower range, give it with where."
 _CIRCLE_POINTS, _CIRCLE_RADIUS = 64, sp.Rational(1, 2)
 _ROUNDING = 1e-13
+_POLE_PROBES = [sp.Rational(3, 2) ** power for power in range(-20, 21)]
 
 Point = dict[sp.Symbol, sp.Expr]
 
@@ -62,10 +64,18 @@ def _is_real_and_at_least(formula: sp.Expr, least: float, inside: Facts, text: s
             raise InputError(f"The formula in {text} is {fault}{_place(formula, point)}.{_REMEDY}")
 
 
-def is_hazard(hazard: sp.Expr, facts: Facts, text: str) -> None:
-    inside = facts.introducing(X, sp.S.Zero)
-    if inside.sign(hazard) is None:
+def is_hazard(hazard: sp.Expr, divisors: list[sp.Expr], inside: Facts, text: str) -> None:
+    """`divisors` are those whose zeros, which would be poles, could not be found by algebra."""
+    if inside.sign(hazard) is None or any(inside.sign(base) != 1 for base in real_power_bases(hazard)):
         _is_real_and_at_least(hazard, -mpmath.inf, inside, text)
+    for divisor in divisors:
+        for point in sample_points(inside, 5):
+            values = [value_at(divisor, {**point, X: x}, inside) for x in _POLE_PROBES]
+            if len({mpmath.sign(mpmath.re(value)) for value in values if value is not None}) > 1:
+                raise InputError(
+                    f"The hazard in {text} has a pole, where {plain_text(divisor)} is zero, that fecund cannot "
+                    "solve for. Give the law by from_density, with its ends."
+                )
 
 
 def is_distribution(formula: sp.Expr, lo: sp.Expr, hi: sp.Expr, facts: Facts, whole: bool, text: str) -> None:

@@ -15,6 +15,7 @@ from sympy.core.relational import Relational
 from fecund.derive.language.formulas import FUNCTIONS, read_condition, read_formula, symbol_named
 from fecund.derive.symbolic.display import latex_of, text_of
 from fecund.derive.symbolic.nodes import S, X
+from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ _NAME = re.compile(r"[^\W\d_]\w*")
 _OWN_VARIABLE = {"from_density": X, "from_pmf": X, "from_hazard": X, "from_pgf": S}
 
 
+@exclusive
 def as_formula(value: Any) -> sp.Expr:
     """A number, text or SymPy expression as an exact expression in plain symbols."""
     if isinstance(value, str):
@@ -88,6 +90,7 @@ class Model:
         words = [symbol_named(word) for word in re.findall(r"(?<![\w.])[^\W\d_]\w*+(?!\s*\()", self._text())]
         return tuple(sorted(self._symbols(), key=lambda s: (words.index(s) if s in words else len(words), s.name)))
 
+    @exclusive
     def where(self, *conditions: str | sp.Basic) -> "Model":
         """This model with parameters' domains narrowed or widened, as in `where("a > 2", "b real")`."""
         relations: list[Relational] = []
@@ -194,6 +197,7 @@ class Model:
             texts = [f"({weight}, {law})" for weight, law in zip(texts[::2], texts[1::2], strict=True)]
         return f"{self.operation}({', '.join(texts)})"
 
+    @exclusive
     def __str__(self) -> str:
         relations = [
             relation
@@ -224,6 +228,7 @@ class Model:
         name = self.operation.replace("_", r"\_")
         return rf"\operatorname{{{name}}}\left({', '.join(texts)}\right)"
 
+    @exclusive
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {self._latex()}$"
 

@@ -13,7 +13,7 @@ from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, 
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Hyper, Stirling1, Stirling2
-from fecund.derive.symbolic.growth import converges, power_growth
+from fecund.derive.symbolic.growth import converges, converges_at, power_growth
 from fecund.derive.symbolic.nodes import (
     ORDER,
     At,
@@ -297,7 +297,11 @@ class Law:
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         because("growth of the integrand at the ends of the support")
         variable = fresh("u")
-        return self._integrable_by_density(sp.Abs(variable) ** order, variable, facts)
+        condition = self._integrable_by_density(sp.Abs(variable) ** order, variable, facts)
+        if condition.has(UNDECIDED) and self.is_specified and self.lo != -sp.oo and is_closed(self.formula("sf")):
+            because("growth of the survival function")
+            return converges_at(X ** (order - 1) * self.formula("sf"), X, sp.oo, 1, facts)
+        return condition
 
     def finite_on(self, order: sp.Expr, side: int) -> Condition:
         """The condition under which the upper (`side` 1) or lower (-1) tail adds a finite amount to a moment."""

@@ -102,6 +102,11 @@ def with_numbers(*columns: Array) -> Iterator[tuple[float, ...]]:
     return (row for row in zip(*columns, strict=True) if not np.isnan(row).any())
 
 
+def not_negative(quantity: str, found: float) -> Iterator[Agreement]:
+    if not np.isnan(found):
+        yield _between(quantity, found, 0, np.inf, 1e-12, "it cannot be below")
+
+
 def support(law: Candidate, sample: Sample) -> Iterator[Agreement]:
     finite = sample.known[np.isfinite(sample.known)]
     is_outside = (finite < law.lo - _margin(law.lo)) | (finite > law.hi + _margin(law.hi))
@@ -145,7 +150,7 @@ def term(law: Candidate, sample: Sample) -> Iterator[Agreement]:
     if law.kind == "discrete" and not law.whole:
         return
     for x, found in with_numbers(places, law.value(law.term, places)):
-        yield _between(labelled(str(law.term), x), found, 0, np.inf, 1e-12, "it cannot be below")
+        yield from not_negative(labelled(str(law.term), x), found)
         if law.whole:
             share = np.count_nonzero(sample.known == x) / sample.size
             yield _chance(labelled("pmf", x), found, share, share + sample.unknown, sample, 2)

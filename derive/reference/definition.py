@@ -3,7 +3,9 @@
 Each function works on rows: a value in `values`, and x, has an entry for each. A row that does not converge is NaN.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -60,14 +62,42 @@ def _laws_and_shift(terms: tuple[Any, ...], values: Bindings) -> tuple[list[Mode
     return laws, sum(number(term, values) for term in terms if not isinstance(term, Model))
 
 
-def expectation(model: Model | sp.Expr, values: Bindings, size: int, function: Integrand, reach: float) -> Array:
-    """E[function(row, X)], where X may be infinite. `reach` is that of the log odds of each continuous draw."""
+@cache
+def _special_values(kernel: Model, variable: sp.Symbol) -> list[sp.Expr]:
+    """Where a formula in the text has a zero or a turning point, and so may give an integrand a narrow peak."""
+    formulas = [a for part in kernel._walk() for a in part.arguments if isinstance(a, sp.Expr) and a.has(variable)]
+    found = [sp.S.Zero]
+    for part in (part for formula in formulas for part in sp.preorder_traversal(formula)):
+        inner = part.args[0] - 1 if isinstance(part, sp.log) else part
+        if inner.free_symbols <= kernel._symbols() and inner.is_polynomial(variable) and 0 < sp.degree(inner, variable) < 3:
+            found += [*sp.roots(inner, variable), *sp.roots(inner.diff(variable), variable)]
+    return [root for root in dict.fromkeys(found) if not root.has(sp.I)]
+
+
+def _over_prior(model: Model, values: Bindings, size: int, function: Integrand, reach: float) -> Array:
+    kernel, variable, prior = model.arguments
+    cuts = [numbers(value, values, size) for value in _special_values(kernel, variable)]
+    return expectation(prior, values, size, function, reach, cuts)
+
+
+def _pieces(lo: Array, hi: Array, cuts: Sequence[Array]) -> list[tuple[Array, Array]]:
+    inner = (np.where((cut > lo) & (cut < hi), cut, lo) for cut in cuts)
+    return [(a, b) for a, b in pairwise(np.sort(np.broadcast_arrays(lo, *inner, hi), axis=0)) if not np.all(a == b)]
+
+
+def expectation(
+    model: Model | sp.Expr, values: Bindings, size: int, function: Integrand, reach: float, cuts: Sequence[Array] = ()
+) -> Array:
+    """E[function(row, X)], where X may be infinite. `reach` is that of the log odds of each continuous draw.
+
+    An integral's nodes crowd towards the `cuts`.
+    """
 
     def weighted_by(weight: Integrand) -> Integrand:
         return lambda rows, u: _weighted(weight(rows, u), lambda kept: function(rows[kept], u[kept]))
 
-    def within(rows: Array, law: Model | sp.Expr, extra: Bindings, value: Integrand) -> Array:
-        return expectation(law, {**rows_of(values, rows), **extra}, rows.size, value, reach)
+    def within(rows: Array, law: Model | sp.Expr, extra: Bindings, value: Integrand, *own: Array) -> Array:
+        return expectation(law, {**rows_of(values, rows), **extra}, rows.size, value, reach, [cut[rows] for cut in own])
 
     everyone = np.arange(size)
     if not isinstance(model, Model):
@@ -85,15 +115,22 @@ def expectation(model: Model | sp.Expr, values: Bindings, size: int, function: I
             ends = [np.broadcast_to(end, size) * 1.0 for end in family.support(*shapes)]
             return _over_masses(mass, weighted_by(mass), *ends)
 
-        def at_odds(rows: Array, t: Array) -> Array:
-            u, level = np.empty(t.size), special.expit(-abs(t))
-            for side, inverse in ((t < 0, family.ppf), (t >= 0, family.isf)):
-                _, own, power = _named(model, rows_of(values, rows[side]))
-                u[side] = inverse(level[side], *own) ** power
-            return function(rows, u) * level * (1 - level)
+        def over_piece(lo: Array, hi: Array) -> Array:
+            below, above, width = tail(model, values, lo, False), tail(model, values, hi, True), _between(model, values, lo, hi, 0)
+
+            def at_odds(rows: Array, t: Array) -> Array:
+                u, rise, fall = np.empty(t.size), width[rows] * special.expit(t), width[rows] * special.expit(-t)
+                levels = below[rows] + rise, above[rows] + fall
+                for side, inverse, level in ((levels[0] < 0.5, family.ppf, levels[0]), (~(levels[0] < 0.5), family.isf, levels[1])):
+                    _, own, power = _named(model, rows_of(values, rows[side]))
+                    u[side] = inverse(level[side], *own) ** power
+                return _weighted(rise * special.expit(-t), lambda kept: function(rows[kept], u[kept]))
+
+            return over_line(at_odds, size, reach)
 
         if family is not stats.invgauss:  # Its quantiles are slow and unsteady.
-            return over_line(at_odds, size, reach)
+            lo, hi = (np.broadcast_to(end, size) for end in family.support(*shapes))
+            return sum((over_piece(*ends) for ends in _pieces(lo, hi, cuts)), np.zeros(size))
 
     def formula(rows: Array, u: Array) -> Array:
         own = rows_of(values, rows)
@@ -115,28 +152,33 @@ def expectation(model: Model | sp.Expr, values: Bindings, size: int, function: I
         return _over_masses(formula, weighted_by(formula), zero, endless)
     if operation in ("Wald", "from_density", "from_hazard", "equilibrium"):
         # The total shows a peak that the rule has missed, or mass at infinity.
-        total = integrate(formula, zero, endless)
-        return np.where(abs(total - 1) < 1e-7, integrate(weighted_by(formula), zero, endless), np.nan)
+        pieces = _pieces(zero, endless, cuts)
+        total, found = (sum(integrate(f, *ends) for ends in pieces) for f in (formula, weighted_by(formula)))
+        return np.where(abs(total - 1) < 1e-7, found, np.nan)
     if operation == "mixture":
-        return _over_components(model, values, size, lambda law, rows: within(rows, law, {}, _on(function, rows)))
+        return _over_components(model, values, size, lambda law, rows: within(rows, law, {}, _on(function, rows), *cuts))
     if operation == "mix":
-        kernel, variable, prior = arguments
-        return within(everyone, prior, {}, lambda rows, z: within(rows, kernel, {variable: z}, _on(function, rows)))
+        kernel, variable, _ = arguments
+        return _over_prior(
+            model, values, size, lambda rows, z: within(rows, kernel, {variable: z}, _on(function, rows), *cuts), reach
+        )
     if operation == "scale":
         factor = numbers(arguments[0], values, size)
-        return within(everyone, arguments[1], {}, lambda rows, u: function(rows, factor[rows] * u))
+        return within(everyone, arguments[1], {}, lambda rows, u: function(rows, factor[rows] * u), *(cut / factor for cut in cuts))
     if operation == "sum":
         rest = Model("sum", arguments[1:]) if len(arguments) > 2 else arguments[1]
 
         def given_first(rows: Array, u: Array) -> Array:
-            return within(rows, rest, {}, lambda inner, v: function(rows[inner], u[inner] + v))
+            own = [cut[rows] - u for cut in cuts]
+            return expectation(rest, rows_of(values, rows), rows.size, lambda inner, v: function(rows[inner], u[inner] + v), reach, own)
 
-        return within(everyone, arguments[0], {}, given_first)
+        shift = _laws_and_shift(arguments, values)[1]
+        return within(everyone, arguments[0], {}, given_first, *(cut - shift for cut in cuts))
     if operation == "truncate":
         lo, hi = (numbers(end, values, size) for end in arguments[1:])
         kept = weighted_by(lambda rows, u: np.where(np.isnan(u), u, (u > lo[rows]) & (u <= hi[rows])))
         share = _between(arguments[0], values, lo, hi)
-        return np.where(share > _LEAST_DIFFERENCE, within(everyone, arguments[0], {}, kept) / share, np.nan)
+        return np.where(share > _LEAST_DIFFERENCE, within(everyone, arguments[0], {}, kept, lo, hi, *cuts) / share, np.nan)
     raise OutOfReach(f"the definition has no expectation over {operation}")
 
 
@@ -161,7 +203,7 @@ def _over_components(model: Model, values: Bindings, size: int, value: Callable[
     return sum(_weighted(numbers(weight, values, size), lambda rows, law=law: value(law, rows)) for weight, law in pairs)  # type: ignore[misc]
 
 
-def _between(model: Model, values: Bindings, lo: Array, hi: Array) -> Array:
+def _between(model: Model, values: Bindings, lo: Array, hi: Array, least_share: float = 1e-3) -> Array:
     """P(lo < X <= hi), from the nearer tail. An infinite `hi` takes in the mass at infinity."""
 
     def beyond(x: Array, upper: bool) -> Array:
@@ -174,7 +216,7 @@ def _between(model: Model, values: Bindings, lo: Array, hi: Array) -> Array:
     larger, smaller = above, beyond(hi, True)
     if np.any(above > 0.5):
         larger, smaller = np.where(above > 0.5, [beyond(hi, False), beyond(lo, False)], [larger, smaller])
-    return np.where(lo >= hi, 0, np.where(larger - smaller >= 1e-3 * larger, larger - smaller, np.nan))
+    return np.where(lo >= hi, 0, np.where(larger - smaller >= least_share * larger, larger - smaller, np.nan))
 
 
 def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool, *, exact: bool = True) -> Array:
@@ -198,9 +240,9 @@ def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool, *, exa
     if operation == "mixture":
         return _over_components(model, values, size, lambda law, rows: of(law, rows, x[rows]))
     if operation == "mix":
-        kernel, variable, prior = arguments
-        return expectation(
-            prior, values, size, lambda rows, z: of(kernel, rows, x[rows], drawn={variable: z}), _BOUNDED_REACH
+        kernel, variable, _ = arguments
+        return _over_prior(
+            model, values, size, lambda rows, z: of(kernel, rows, x[rows], drawn={variable: z}), _BOUNDED_REACH
         )
     if operation == "scale":
         factor = numbers(arguments[0], values, size)
@@ -228,7 +270,7 @@ def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool, *, exa
         is_gridded = any(part.operation == "compound" for part in model._walk()) or len(laws) > 2
         if not is_gridded:
             first, second = sorted(laws, key=lambda law: (not is_whole(law), len(list(law._walk()))))
-            return expectation(first, values, size, lambda rows, u: of(second, rows, x[rows] - u), _BOUNDED_REACH)
+            return expectation(first, values, size, lambda rows, u: of(second, rows, x[rows] - u), _BOUNDED_REACH, [x, 0 * x])
     if operation in ("sum", "compound", "from_pgf") or (
         operation in ("from_pmf", "equilibrium") and is_whole(model) and arguments[1:2] != (-sp.oo,)
     ):
@@ -239,7 +281,7 @@ def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool, *, exa
         ends = (np.maximum(x, 0), np.full(size, np.inf)) if upper else (np.zeros(size), x)
         area = integrate(lambda rows, u: of(arguments[0], rows, u, True), *ends)
         return area / moment(arguments[0], values, size, 1)
-    return expectation(model, values, size, lambda rows, u: 1.0 * ((u > x[rows]) == upper), _BOUNDED_REACH)
+    return expectation(model, values, size, lambda rows, u: 1.0 * ((u > x[rows]) == upper), _BOUNDED_REACH, [x])
 
 
 def _by_convolution(model: Model, values: Bindings, x: Array) -> tuple[Array, Array]:
@@ -331,10 +373,11 @@ def moment(model: Model | sp.Expr, values: Bindings, size: int, order: int) -> A
             model, values, size, lambda law, rows: moment(law, rows_of(values, rows), rows.size, order)
         )
     if operation == "mix":
-        kernel, variable, prior = arguments
+        assert isinstance(model, Model)
+        kernel, variable, _ = arguments
 
         def conditional(rows: Array, z: Array) -> Array:
             return moment(kernel, {**rows_of(values, rows), variable: z}, rows.size, order)
 
-        return expectation(prior, values, size, conditional, np.inf)
+        return _over_prior(model, values, size, conditional, np.inf)
     return expectation(model, values, size, lambda _, u: u**order, np.inf)

@@ -34,7 +34,7 @@ from fecund.derive.symbolic.products import powers_of, split_by
 from fecund.derive.symbolic.simplify import is_rational
 from fecund.derive.symbolic.steps import Step, because, recording
 from fecund.derive.symbolic.sums import term_ratio
-from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within
 from fecund.runtime.errors import InputError, suggestion
 
 Result = TypeVar("Result")
@@ -66,6 +66,7 @@ def in_time(task: str, work: Callable[[], Result]) -> Result:
 class Derivation(Mapping[str, Formula]):
     """Maps each quantity that the model has ("pdf", "mean", …) to its `Formula`."""
 
+    @exclusive
     def __init__(
         self,
         model: Model,
@@ -121,12 +122,17 @@ class Derivation(Mapping[str, Formula]):
     def _ends(self) -> sp.Tuple:
         return sp.Tuple(*(in_sympy(end, self._law.facts) for end in self._law.ends))
 
-    @cached_property
+    @property
+    @exclusive
     def support(self) -> tuple[sp.Expr, sp.Expr]:
         """The least and greatest finite values."""
-        if contradiction := self._contradiction("support", {}):
-            raise refusal("support", self.model, contradiction)
+        if self._fault_of_support:
+            raise refusal("support", self.model, self._fault_of_support)
         return self._ends[0], self._ends[1]
+
+    @cached_property
+    def _fault_of_support(self) -> str | None:
+        return self._contradiction("support", {})
 
     @cached_property
     def _names(self) -> list[str]:
@@ -138,9 +144,11 @@ class Derivation(Mapping[str, Formula]):
         candidates += ["recurrence"] if law.is_whole else list(_QUARTILES)
         return [name for name in candidates if name in self]
 
+    @exclusive
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
 
+    @exclusive
     def __len__(self) -> int:
         return len(self._names)
 
@@ -171,6 +179,7 @@ class Derivation(Mapping[str, Formula]):
         """E[(X - mean)^order]."""
         return self._formula(_moment_name("central_moment", order))
 
+    @exclusive
     def at(self, name: str, argument: Any) -> sp.Expr:
         """The pmf, pdf, cdf or sf at `argument`, which may lie outside the support."""
         which, y = self._which(name), fresh("y")
@@ -187,6 +196,7 @@ class Derivation(Mapping[str, Formula]):
         total = put(total, y, law.facts.floor(point) if law.is_whole and which != "mass" else point)
         return in_sympy(resolved(total, law.facts), law.facts)
 
+    @exclusive
     def derivative(self, name: str, *parameters: Any) -> Formula:
         """The derivative of "logpdf", "logpmf", "logcdf" or "logsf" in one or more parameters."""
         symbols = [as_formula(parameter) for parameter in parameters]
@@ -208,6 +218,7 @@ class Derivation(Mapping[str, Formula]):
 
         return self._work(f"the derivative of {name}", differentiated)
 
+    @exclusive
     def estimators(self) -> dict[sp.Symbol, sp.Expr] | None:
         """Method-of-moments estimators in the mean m and variance v, or None if the equations do not solve."""
         law, parameters = self._law, self.domain.parameters
@@ -376,6 +387,7 @@ class Derivation(Mapping[str, Formula]):
 
         return self._check.contradiction(comparisons)
 
+    @exclusive
     def _formula(self, name: str) -> Formula:
         if name not in self._formulas:
             formula, facts = self._checked(name)
@@ -386,11 +398,13 @@ class Derivation(Mapping[str, Formula]):
             self._formulas[name] = replace(formula, expr=found, method=method)
         return self._formulas[name]
 
+    @exclusive
     def __str__(self) -> str:
         return report.as_text(self, report.rows_of(self))
 
     __repr__ = __str__
 
+    @exclusive
     def _repr_latex_(self) -> str:
         return report.as_latex(self, report.rows_of(self))
 

@@ -10,6 +10,7 @@ from fecund.derive.symbolic.conditions import Condition
 from fecund.derive.symbolic.display import in_sympy, latex_of, plain_text, text_of, tidied
 from fecund.derive.symbolic.nodes import Held
 from fecund.derive.symbolic.steps import Step
+from fecund.derive.symbolic.timelimit import exclusive
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +30,7 @@ class Formula:
     def __reduce__(self) -> tuple[Any, ...]:
         return Formula, (self.expr, self.condition, self.method)
 
+    @exclusive
     def steps(self) -> list[str]:
         """The rules that led to the result, each after those that it uses."""
         ordered = self._step.in_order() if self._step else []
@@ -60,6 +62,7 @@ class Formula:
         names = dict(zip(sorted(working.atoms(Held), key=sp.default_sort_key), unused, strict=False))
         return in_sympy(working.xreplace(names), facts), {name: in_sympy(root, facts) for root, name in names.items()}
 
+    @exclusive
     def latex(self) -> str:
         expr, roots = self._abbreviated()
         latex = latex_of(expr) + "".join(rf",\quad {latex_of(name)} = {latex_of(root)}" for name, root in roots.items())
@@ -67,6 +70,7 @@ class Formula:
             return latex + (r"\quad\text{(existence undecided)}" if self.condition is None else "")
         return rf"{latex} \quad\text{{if }} {latex_of(self.condition)}"
 
+    @exclusive
     def __str__(self) -> str:
         expr, roots = self._abbreviated()
         text = text_of(expr) + "".join(f", with {name} = {text_of(root)}" for name, root in roots.items())

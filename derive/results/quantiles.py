@@ -58,5 +58,10 @@ def _inverse(cdf: sp.Expr, sf: sp.Expr, upper: bool, facts: Facts) -> sp.Expr | 
     if crossing is None:
         return None
     root, rising = crossing
-    level = simplified(put(taking(cdf, case, not rising), X, root), facts)
-    return If(below - level, *(arms if rising else arms[::-1]))
+    # Where one side is flat it gives the level, and the other may have only a limit there.
+    sides = [taking(cdf, case, outcome) for outcome in (not rising, rising)]
+    level = simplified(put(min(sides, key=lambda side: depends(side, X)), X, root), facts)
+    after, before = arms if rising else arms[::-1]
+    if level.has(sp.nan, sp.zoo):
+        return None
+    return after if level == 0 else before if level == 1 else If(below - level, after, before)

@@ -123,5 +123,6 @@ def of_quantity(name: str, law: Candidate, sample: Sample, known: Iterable[str] 
         yield from agreement.moment(name, law.value(name), int(order or 1), 0, law, sample)
     elif name == "var":
         mean, variance = law.value("mean"), law.value(name)
+        yield from agreement.not_negative(name, variance)
         yield from agreement.moment(name, variance, 2, mean, law, sample)
         yield from agreement.mean_and_variance(mean, variance, sample)

@@ -3,7 +3,7 @@
 What it finds is shown, and never used for generated code, which so does not depend on the speed of the machine.
 """
 
-from time import monotonic
+from time import thread_time
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ from fecund.derive.language.checks import sample_points
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import sorted_symbols
 from fecund.derive.symbolic.precise import NotEvaluable, evaluate
-from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _UNWANTED = (sp.Integral, sp.Sum, sp.Piecewise, sp.meijerg, sp.I, sp.exp_polar, sp.nan, sp.zoo, sp.RootSum, sp.Limit)
 _POINTS = 4
@@ -30,12 +30,12 @@ class Search:
         for part in sorted(expr.atoms(sp.Integral, sp.Sum), key=sp.default_sort_key):
             is_single = not part.function.has(sp.Integral, sp.Sum, sp.I) and part.free_symbols <= set(facts.known)
             if is_single and part not in self.found and self.seconds_left > 0:
-                started = monotonic()
+                started = thread_time()
                 try:
-                    self.found[part] = within(min(self.seconds_left, limits.SEARCH_SECONDS), _attempt, part, facts)
+                    self.found[part] = within_work(min(self.seconds_left, limits.SEARCH_SECONDS), _attempt, part, facts)
                 except OutOfTime:
                     self.found[part] = None
-                self.seconds_left -= monotonic() - started
+                self.seconds_left -= thread_time() - started
         return expr.xreplace({part: value for part, value in self.found.items() if value is not None})
 
 

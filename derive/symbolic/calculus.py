@@ -25,6 +25,7 @@ from fecund.derive.symbolic.nodes import (
 )
 from fecund.derive.symbolic.products import powers_of
 from fecund.derive.symbolic.rational import factored
+from fecund.derive.symbolic.removable import with_limits
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.sums import closed_sum
 
@@ -145,7 +146,7 @@ def _look_up(
             special = limit_at(value, *solution, -1, facts)
         if special is not None and not special.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
             value = Removable(divisor, special, value)
-    return constant * value
+    return constant * (value if value.has(Removable) else with_limits(value, facts))
 
 
 def _holding(body: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:

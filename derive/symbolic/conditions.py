@@ -163,6 +163,9 @@ def _without_implied(condition: Condition, facts: Facts) -> Condition:
                 break
             if is_inequality(part) and reduced(other, assuming(facts, negation(part))) == sp.true:
                 return sp.true
+            if isinstance(part, sp.And) and negation(other) in part.args:
+                rest = sp.And(*(term for term in part.args if term != negation(other)))
+                return _without_implied(sp.Or(rest, *(p for p in parts if p != part)), facts)
     return sp.Or(*parts)
 
 

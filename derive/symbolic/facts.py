@@ -286,11 +286,18 @@ class Facts:
         extremes = sorted(expr.atoms(sp.Max, sp.Min), key=sp.default_sort_key)
         if extremes:
             return self._sign_with_extreme(expr, extremes[0])
-        facts, rational = self._with_functions_named(expr)
-        for image in islice(facts._images(rational), _MAX_CHOICES_OF_BOUNDS):
-            if (sign := sign_by_coefficients(image)) is not None:
-                return sign
+        for by_tangent in (False, True) if self._is_linear_in_log(expr) else (False,):
+            facts, rational = self._with_functions_named(expr, by_tangent)
+            for image in islice(facts._images(rational), _MAX_CHOICES_OF_BOUNDS):
+                if (sign := sign_by_coefficients(image)) is not None:
+                    return sign
         return None
+
+    def _is_linear_in_log(self, expr: sp.Add) -> bool:
+        """Whether a sum is a rational function but for one logarithm, whose argument keeps to one side of 1."""
+        if len(logs := expr.atoms(sp.Function)) != 1 or not isinstance(log := logs.pop(), sp.log):
+            return False
+        return bool(log.args[0].free_symbols and log.args[0].is_rational_function() and self.sign(log.args[0] - 1))
 
     def _sign_with_extreme(self, expr: sp.Add, extreme: sp.Expr) -> int | None:
         signs = [self.sign(expr.xreplace({extreme: argument})) for argument in extreme.args]
@@ -301,7 +308,7 @@ class Facts:
                 return side
         return _common(signs)
 
-    def _with_functions_named(self, expr: sp.Expr) -> tuple["Facts", sp.Expr]:
+    def _with_functions_named(self, expr: sp.Expr, by_tangent: bool) -> tuple["Facts", sp.Expr]:
         """`expr` as a rational function, with a bounded symbol for each other part."""
         facts = self
         names: dict[sp.Expr, sp.Symbol] = {}
@@ -316,7 +323,9 @@ class Facts:
                 return nodes.rebuilt(part, named)
             if part not in names:
                 names[part] = sp.Symbol(f"_part{len(names)}")
-                facts = facts.introducing(names[part], *self._range_of(part))
+                is_tangent = by_tangent and isinstance(part, sp.log)
+                ends = (1 - 1 / part.args[0], part.args[0] - 1) if is_tangent else self._range_of(part)
+                facts = facts.introducing(names[part], *ends)
             return names[part]
 
         rational = named(expr)

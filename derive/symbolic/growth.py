@@ -17,12 +17,14 @@ from fecund.derive.symbolic.conditions import (
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.leading_terms import LOG, LOGLOG, Expansion, NeedsSign, NoLeadingTerm, T
 from fecund.derive.symbolic.nodes import (
+    Case,
     If,
     cases_in,
     depends,
     preferred,
     put,
 )
+from fecund.derive.symbolic.products import powers_of, product_of
 from fecund.derive.symbolic.removable import with_limits
 from fecund.derive.symbolic.zeros import poles
 
@@ -69,13 +71,8 @@ def converges(
 ) -> Condition:
     """The condition under which an integral, or a sum of finite terms, converges absolutely."""
     body = preferred(body)
-    conditions = []
-    for end, side in ((lo, -1), (hi, 1)):
-        is_infinite = end in (sp.oo, -sp.oo)
-        if is_infinite or not whole:
-            near_end = put(body, variable, _approach(end, side)) * (T if is_infinite else 1 / T)
-            conditions.append(_at_closed_ends_too(near_end, facts))
-    at_ends = reduced(sp.And(*conditions), facts)
+    ends = [(end, side) for end, side in ((lo, -1), (hi, 1)) if not whole or end in (sp.oo, -sp.oo)]
+    at_ends = reduced(sp.And(*(converges_at(body, variable, end, side, facts) for end, side in ends)), facts)
     if whole or at_ends == sp.false:
         return at_ends
     return reduced(at_ends & _across_poles(body, variable, lo, hi, facts), facts)
@@ -91,15 +88,15 @@ def _across_poles(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, 
         # A pole that a parameter divides by runs off to infinity where that parameter is zero.
         absent = sp.Or(is_zero(root.as_numer_denom()[1], facts), *(above_zero(gap, facts) for gap in gaps))
         known = assuming(facts, negation(absent))
-        sides = (_at_closed_ends_too(_beside(body, variable, root, side) / T, known) for side in (-1, 1))
+        sides = (converges_at(body, variable, root, side, known) for side in (-1, 1))
         conditions.append(sp.Or(absent, sp.And(*sides)))
     return sp.And(*conditions)
 
 
-def _beside(body: sp.Expr, variable: sp.Symbol, root: sp.Expr, side: int) -> sp.Expr:
-    """`body` at 1/t from `root`, with the terms that cancel there gone."""
-    near = put(body, variable, _approach(root, side))
-    return near.replace(lambda part: part.is_Add and part.is_rational_function(T), lambda total: sp.expand(total))
+def converges_at(body: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, facts: Facts) -> Condition:
+    """The condition under which `body` can be integrated up to `end`, from below (`side` 1) or above (-1)."""
+    near = put(preferred(body), variable, _approach(end, side))
+    return _at_closed_ends_too(near * (T if end in (sp.oo, -sp.oo) else 1 / T), facts)
 
 
 def _at_closed_ends_too(expr: sp.Expr, facts: Facts, splits: int = _MAX_SPLITS) -> Condition:
@@ -123,6 +120,37 @@ def _at_closed_ends_too(expr: sp.Expr, facts: Facts, splits: int = _MAX_SPLITS) 
 
 def _decays(expr: sp.Expr, facts: Facts, splits: int) -> Condition:
     """The condition under which `expr` can be integrated over log t."""
+    condition = _by_leading_term(expr, facts, splits)
+    way = _outruns_powers(expr, facts) if condition.has(UNDECIDED) else 0
+    return sp.S(way < 0) if way else condition
+
+
+def _outruns_powers(expr: sp.Expr, facts: Facts) -> int:
+    """-1 if `expr` falls faster than any power of t, 1 if it grows so, and else 0. Its logarithm alone shows that."""
+    expansion = Expansion(facts)
+    if expr.has(Case, sp.sin, sp.cos):
+        return 0
+    powers = powers_of(expr, expansion.facts, factor=False)
+    for total in (base for base, exponent in powers.items() if base.is_Add and exponent == 1):
+        if any(depends(power.exp, T) for power in total.atoms(sp.Pow, sp.exp)):
+            # Terms that cancel only make a sum smaller.
+            return -all(_outruns_powers(product_of({**powers, total: 0}) * t, facts) == -1 for t in total.args)
+    try:
+        logs = []
+        for base, exponent in powers.items():
+            if depends(exponent, T):
+                logs.append(exponent * sp.log(base))
+            elif not set(expansion.lead(base).size) <= {LOG, LOGLOG}:
+                return 0
+        term = expansion.lead(sp.Add(*logs) / sp.log(T))
+        if expansion.trend(term) > 0 and all(facts.is_nonzero(weight) for weight in term.size.values()):
+            return expansion.sign(term.coefficient) * facts.is_nonzero(term.coefficient)
+    except (NoLeadingTerm, NeedsSign):
+        pass
+    return 0
+
+
+def _by_leading_term(expr: sp.Expr, facts: Facts, splits: int) -> Condition:
     expansion = Expansion(facts)
     expr = resolved(expr, expansion.facts)
     case = next((c for c in cases_in(expr) if isinstance(c, If) and not depends(c.args[0], T)), None)
@@ -179,3 +207,18 @@ def power_growth(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, fa
     except (NoLeadingTerm, NeedsSign):
         return None
     return size.get(LOG, sp.S.Zero) if set(size) <= {LOG} else None
+
+
+def inverse_growth(expr: sp.Expr, variable: sp.Symbol, level: sp.Expr, facts: Facts) -> sp.Expr | None:
+    """To within a bounded factor, where `expr` reaches a high `level`, if it grows as a power or its exponential."""
+    expansion = Expansion(facts)
+    try:
+        scales = expansion.fastest_first(expansion.lead(put(preferred(expr), variable, T)))
+    except (NoLeadingTerm, NeedsSign):
+        return None
+    if not scales or not facts.is_positive(scales[0][1]):
+        return None
+    scale, weight = scales[0]
+    if scale == LOG and len(scales) == 1:
+        return level ** (1 / weight)
+    return sp.log(1 + level) ** (1 / scale.power) if scale.rate == scale.logs == 0 and scale.power != 0 else None

@@ -1,11 +1,13 @@
-"""A table of sums: hypergeometric series, zeta functions and polynomials."""
+"""A table of sums: hypergeometric series, zeta functions, polynomials and telescoping differences."""
 
+from itertools import permutations
 from typing import NamedTuple
 
 import sympy as sp
 
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Falling, Hyper, Stirling2, hyper
+from fecund.derive.symbolic.growth import converges_at, limit_at
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put
 from fecund.derive.symbolic.products import (
     Powers,
@@ -137,9 +139,22 @@ def _sum(body: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, facts: Fact
     return constant * total
 
 
+def _telescoped(body: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, facts: Facts) -> sp.Expr | None:
+    constant, difference = body.as_independent(k, as_Add=False)
+    for term, following in permutations(difference.args) if difference.is_Add and len(difference.args) == 2 else ():
+        if put(term, k, k + 1) + following == 0:
+            end = limit_at(term, k, last, 1, facts) if last == sp.oo else put(term, k, last + 1)
+            if end is None and converges_at(term, k, last, 1, facts) == sp.true:
+                end = sp.S.Zero
+            note("telescoping sum")
+            return None if end is None else constant * (put(term, k, first) - end)
+    return None
+
+
 def closed_sum(body: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, facts: Facts) -> sp.Expr | None:
     """The sum of `body` from the table, or None if it is not there."""
     if is_costly(body) or any(depends(case, k) for case in body.atoms(Case)) or first == -sp.oo:
         return None
     value = _sum(body, k, first, last, facts)
+    value = _telescoped(body, k, first, last, facts) if value is None else value
     return None if value is None or value.has(sp.oo, -sp.oo, sp.zoo, sp.nan) else value

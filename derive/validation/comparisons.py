@@ -67,7 +67,7 @@ class AtPoint:
         for name in terms:
             yield "code and itself", name, self._term_by_tails
         # The mass of an atom that a parameter moves has no slope.
-        for name in (*terms, "sf", "cdf") if self.derivation.whole or self.term == "pdf" else ():
+        for name in (*terms, "sf", "cdf") if self.point and (self.derivation.whole or self.term == "pdf") else ():
             yield "code and itself", f"log{name}_grad", partial(self._derivatives, name, by_formula=False)
             if name != "cdf":
                 yield "code and formulas", f"log{name}_grad", partial(self._derivatives, name, by_formula=True)
@@ -108,8 +108,9 @@ class AtPoint:
         sample = self._simulated
         if isinstance(sample, OutOfReach):
             sample = Sample.of(self.call("ppf", np.linspace(0.01, 0.99, 9)))
-        places = self.code.places(sample)
-        return np.unique(places[[0, places.size // 2, -1]]) if places.size else places
+        if not (places := self.code.places(sample)).size:
+            raise OutOfReach("no finite outcome lies inside the support")
+        return np.unique(places[[0, places.size // 2, -1]])
 
     def _code_by_simulation(self, name: str) -> Iterator[Agreement]:
         if name == "rvs":
@@ -260,8 +261,8 @@ class AtPoint:
             unit = min(gap for gap in (*gaps, abs(value) or 0.1) if gap)
             direction[index] = 0 if ranges[symbol].integer else side * unit * random.uniform(0.4, 1)
             is_on_edge |= 0 in gaps and not ranges[symbol].integer
-        x = self.places[self.places.size // 2] if self.places.size else np.nan
-        if not direction.any() or np.isnan(x):
+        x = self.places[self.places.size // 2]
+        if not direction.any():
             return
         step, steps = sp.Rational(1, 10**7 if by_formula else 2000), np.arange(5) - 2 * (not is_on_edge)
         pairs = list(zip(self.point.items(), direction, strict=True))

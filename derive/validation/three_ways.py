@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import islice
 from numbers import Real
+from time import thread_time
 from types import ModuleType
 
 import numpy as np
@@ -16,7 +17,7 @@ from fecund.derive.reference.points import Point, points_of
 from fecund.derive.results.candidates import Faulty, Warned
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.quick_check import Contradicted
-from fecund.derive.symbolic.timelimit import OutOfTime, within_work
+from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
 from fecund.derive.validation.comparisons import AtPoint, Comparisons
 from fecund.derive.validation.result import CheckResult, Compared, Unreached
 from fecund.runtime.errors import InputError
@@ -27,6 +28,7 @@ from fecund.runtime.models import Functions
 _MOST_TIME_OUTS = 2
 
 
+@exclusive
 def check_model(
     model: Model,
     *,
@@ -69,16 +71,20 @@ def derive_all(derivation: Derivation) -> None:
     derivation.support  # noqa: B018 (it is checked when it is first read)
 
 
-def compare(derivation: Derivation, module: ModuleType, points: list[Point], seed: int, seconds: float) -> CheckResult:
+def compare(
+    derivation: Derivation, module: ModuleType, points: list[Point], seed: int, seconds: float, in_all: float = np.inf
+) -> CheckResult:
+    """Each step gets `seconds`, and the steps at one point share their part of `in_all`."""
     derive_all(derivation)
     result, time_outs = CheckResult(str(derivation.model)), Counter[tuple[str, str]]()
     for point in points:
         result.points.append(named := {symbol.name: value for symbol, value in point.items()})
+        deadline = thread_time() + in_all / len(points)
         for pair, quantity, comparisons in AtPoint(derivation, module, point, seed).plan():
             found: list[Agreement] = []
             missed = None
             try:
-                if time_outs[pair, quantity] >= _MOST_TIME_OUTS:
+                if time_outs[pair, quantity] >= _MOST_TIME_OUTS or thread_time() > deadline:
                     raise OutOfTime
                 within_work(seconds, _collect, comparisons, found)
                 missed = None if found else ("reference", "no reference value could be had")

@@ -1,4 +1,4 @@
-"""Laws given by a hazard or a generating function. One given by its density or masses is a family of one member."""
+"""A count that is given by its generating function."""
 
 from functools import cached_property
 
@@ -8,97 +8,27 @@ from sympy.core.symbol import Str
 from fecund.derive.laws.inversion import as_integral, closed_inverse
 from fecund.derive.laws.law import ONE, ZERO, Law, Probability, Transform, TransformKind
 from fecund.derive.laws.recognition import recognised
-from fecund.derive.symbolic.calculus import integral
-from fecund.derive.symbolic.cases import either_way, folded
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, as_cases, assuming, is_zero
+from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import converges, limit_at
-from fecund.derive.symbolic.nodes import Coefficient, Either, Function, If, S, X, depends, fresh, put
+from fecund.derive.symbolic.growth import limit_at, power_growth
+from fecund.derive.symbolic.nodes import Coefficient, Either, Function, S, X, depends, fresh, put
 from fecund.derive.symbolic.products import powers_of
-from fecund.derive.symbolic.rational import linear
 from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
-from fecund.runtime.errors import InputError
 
 _ORDERS_TRIED = 4
 
 
-class FromHazard(Law):
-    """A wait from zero. Where the formula is negative the hazard is zero, so that some may wait for ever."""
-
-    lo, hi = ZERO, sp.oo
-    has_density = True
-
-    def __init__(self, facts: Facts, hazard: sp.Expr) -> None:
-        super().__init__(facts, formulas=(hazard,))
-        self.symbols.discard(X)
-        self.written = hazard
-        self.hazard = hazard if self.inside.is_nonnegative(hazard) else If(hazard, hazard, 0)
-
-    def __str__(self) -> str:
-        return f"from_hazard({plain_text(self.written)})"
-
-    def _cumulative(self, end: sp.Expr, facts: Facts) -> sp.Expr:
-        u = fresh("u")
-        body = put(self.hazard, X, u)
-
-        if end != sp.oo:
-            return integral(body, u, ZERO, end, facts)
-
-        def given(known: Facts) -> sp.Expr:
-            is_finite = converges(body, u, ZERO, end, known)
-            if is_finite.has(UNDECIDED):
-                raise InputError(
-                    f"fecund cannot decide whether {self} leaves some waiting for ever. Narrow it with where."
-                )
-            return sp.oo if is_finite == sp.false else as_cases(is_finite, integral(body, u, ZERO, end, known), sp.oo)
-
-        line = linear(self.written, X)
-        return either_way(-line[0], facts, given, given) if line and self.hazard != self.written else given(facts)
-
-    @cached_property
-    def never(self) -> sp.Expr:
-        return folded(sp.exp(-self._cumulative(sp.oo, self.facts)), self.facts, lambda leaf, _: leaf)
-
-    def _formula(self, name: Probability) -> sp.Expr:
-        if name == "sf":
-            survival = sp.exp(-self._cumulative(X, self.inside))
-            because("the exponential of minus the cumulative hazard")
-            return survival
-        because("hazard times survival" if name == "density" else "one less the survival function")
-        if name == "cdf":
-            return 1 - self.formula("sf")
-        density = self.hazard * self.formula("sf")
-        return folded(density, self.inside, lambda leaf, _: leaf) if self.hazard != self.written else density
-
-    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
-        # Where the hazard is h ~ c/x the survival function falls as x^-c, so no closed form is needed.
-        facts = assuming(facts, is_zero(self.never, facts))
-        index = limit_at(X * self.hazard, X, sp.oo, 1, facts)
-        if index is not None and index != 0:
-            because("the limit of x times the hazard")
-            return above_zero(index - order, facts)
-        because("growth of the survival function")
-        return converges(X ** (order - 1) * self.formula("sf"), X, ONE, sp.oo, facts)
-
-    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
-        if falling:
-            return self.converted(order, falling)
-        u = fresh("u")
-        body = order * u ** (order - 1) * self.on_support("sf", u)
-        because("integral of the survival function")
-        return If(order, integral(body, u, ZERO, sp.oo, facts.given(order)), 1)
-
-
 class FromPgf(Law):
-    lo = ZERO
     is_whole = has_atoms = True
 
     def __init__(self, facts: Facts, pgf: sp.Expr) -> None:
         super().__init__(facts, formulas=(pgf,))
         self.symbols.discard(S)
         self.pgf = pgf
+        lowest = power_growth(pgf, S, ZERO, -1, facts) if put(pgf, S, 0) == 0 else None
+        self.lo = -lowest if lowest is not None and lowest.is_Integer else ZERO
         self.hi = sp.S(sp.degree(pgf, S)) if pgf.is_polynomial(S) else sp.oo
 
     def __str__(self) -> str:

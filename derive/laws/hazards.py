@@ -1,0 +1,196 @@
+"""A wait that is given by its hazard."""
+
+from collections.abc import Callable
+from functools import cached_property, reduce
+
+import sympy as sp
+
+from fecund.derive.laws.law import ONE, ZERO, Law, Probability, Transform, TransformKind
+from fecund.derive.symbolic.calculus import integral
+from fecund.derive.symbolic.cases import either_way, folded
+from fecund.derive.symbolic.conditions import (
+    UNDECIDED,
+    Condition,
+    above_zero,
+    as_cases,
+    assuming,
+    is_zero,
+    negation,
+    reduced,
+)
+from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.growth import converges, converges_at, inverse_growth, limit_at
+from fecund.derive.symbolic.nodes import If, X, fresh, is_closed, is_private, put
+from fecund.derive.symbolic.products import powers_of, product_of, split_by
+from fecund.derive.symbolic.rational import linear
+from fecund.derive.symbolic.removable import general_form
+from fecund.derive.symbolic.steps import because
+from fecund.derive.symbolic.zeros import divisors, zeros
+from fecund.runtime.errors import InputError
+
+# Takes a condition that the parameters must meet, and what is wrong otherwise.
+Require = Callable[[Condition, str], None]
+
+
+def from_hazard(hazard: sp.Expr, facts: Facts, require: Require) -> Law:
+    """The wait ends at the first pole where the hazard's integral diverges. A parameter may decide if there is one."""
+    ends = []
+    for root in hazard_poles(hazard, facts)[0]:
+        if not facts.is_positive(root):
+            # A pole that a parameter sends off through infinity is there on one side of that value.
+            test = 1 / root if root.as_numer_denom()[1].free_symbols else root
+            present, absent = facts.given(test), facts.given(-test, strict=False)
+            if not present.is_positive(root) or root in hazard_poles(hazard, absent)[0]:
+                raise InputError(f"fecund cannot tell whether the pole at x = {plain_text(root)} is above zero.")
+            return _ByCase(facts, test, *(from_hazard(hazard, known, require) for known in (present, absent)))
+        before, after = (converges_at(If(hazard, hazard, 0), X, root, side, facts) for side in (1, -1))
+        if before == sp.true:
+            require(after, f"has an infinite integral just after x = {plain_text(root)}, and so would put an atom there")
+        else:
+            require(negation(before), f"has a pole at x = {plain_text(root)} that fecund cannot judge")
+            facts = assuming(facts, negation(before))
+            ends.append(root)
+    return FromHazard(facts, hazard, reduce(facts.smaller, ends, sp.oo))
+
+
+def hazard_poles(hazard: sp.Expr, facts: Facts) -> tuple[list[sp.Expr], list[sp.Expr]]:
+    """The poles above zero that can be found, and the divisors whose zeros cannot."""
+    roots, unsolved = [], []
+    for divisor in dict.fromkeys(divisors(general_form(hazard), X, facts.introducing(X, ZERO))):
+        found = zeros(divisor, X, ZERO, sp.oo, facts)
+        if isinstance(divisor, sp.cos) and (line := linear(divisor.args[0], X)) and line[1] == 0:
+            found = [sp.pi / (2 * line[0])]  # No wait outlasts the first of them.
+        # A root that runs off to infinity at the end of a parameter's range is never above zero beside it.
+        roots += [root for root in found or () if not facts.is_nonnegative(-1 / root)]
+        unsolved += [divisor] * (found is None)
+    return list(dict.fromkeys(roots)), unsolved
+
+
+class _ByCase(Law):
+    """One wait where `test`, a formula in the parameters, is above zero, and another elsewhere."""
+
+    lo, hi = ZERO, sp.oo
+    has_density = True
+
+    def __init__(self, facts: Facts, test: sp.Expr, then: Law, otherwise: Law) -> None:
+        super().__init__(facts, (then, otherwise))
+        self.test = test
+
+    def __str__(self) -> str:
+        return str(self.parts[0])
+
+    def _each(self, value: Callable[[Law, Facts], sp.Expr], facts: Facts) -> sp.Expr:
+        then, otherwise = self.parts
+        return either_way(self.test, facts, lambda known: value(then, known), lambda known: value(otherwise, known))
+
+    def _either(self, then: Condition, otherwise: Condition, facts: Facts) -> Condition:
+        passes = above_zero(self.test, facts)
+        return reduced(sp.Or(passes & then, negation(passes) & otherwise), facts)
+
+    @cached_property
+    def ends(self) -> tuple[sp.Expr, sp.Expr]:
+        return ZERO, self._each(lambda law, _: law.ends[1], self.facts)
+
+    @cached_property
+    def never(self) -> sp.Expr:
+        return self._each(lambda law, _: law.never, self.facts)
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        return self._each(lambda law, known: law.at(name, X, known), self.inside)
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        return self._either(self.parts[0].finite(order), self.parts[1].finite(order), facts)
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        return self._each(lambda law, _: law.moment(order, falling), facts)
+
+    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
+        conditions = [law.transform(kind).condition for law in self.parts]
+        return Transform(self._each(lambda law, _: law.transform(kind).expr, facts), self._either(*conditions, facts=facts))
+
+
+class FromHazard(Law):
+    """A wait from zero. Where the formula is negative the hazard is zero, so that some may wait for ever."""
+
+    lo = ZERO
+    has_density = True
+
+    def __init__(self, facts: Facts, hazard: sp.Expr, hi: sp.Expr) -> None:
+        super().__init__(facts, formulas=(hazard,))
+        self.hi = hi
+        self.symbols.discard(X)
+        self.written = hazard
+        self.hazard = hazard if self.inside.is_nonnegative(hazard) else If(hazard, hazard, 0)
+
+    def __str__(self) -> str:
+        return f"from_hazard({plain_text(general_form(self.written))})"
+
+    def _cumulative(self, end: sp.Expr, facts: Facts) -> sp.Expr:
+        u = fresh("u")
+        body = put(self.hazard, X, u)
+
+        if end != sp.oo:
+            return integral(body, u, ZERO, end, facts)
+
+        def given(known: Facts) -> sp.Expr:
+            is_finite = converges(body, u, ZERO, end, known)
+            if is_finite.has(UNDECIDED):
+                raise InputError(
+                    f"fecund cannot decide whether {self} leaves some waiting for ever. Narrow it with where."
+                )
+            return sp.oo if is_finite == sp.false else as_cases(is_finite, integral(body, u, ZERO, end, known), sp.oo)
+
+        line = linear(self.written, X)
+        return either_way(-line[0], facts, given, given) if line and self.hazard != self.written else given(facts)
+
+    @cached_property
+    def never(self) -> sp.Expr:
+        if self.hi != sp.oo:
+            return ZERO
+        return folded(sp.exp(-self._cumulative(sp.oo, self.facts)), self.facts, lambda leaf, _: leaf)
+
+    def _formula(self, name: Probability) -> sp.Expr:
+        if name == "sf":
+            survival = sp.exp(-self._cumulative(X, self.inside))
+            because("the exponential of minus the cumulative hazard")
+            return survival
+        because("hazard times survival" if name == "density" else "one less the survival function")
+        if name == "cdf":
+            return 1 - self.formula("sf")
+        density = self.hazard * self.formula("sf")
+        return folded(density, self.inside, lambda leaf, _: leaf) if self.hazard != self.written else density
+
+    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        # Where the hazard is h ~ c/x the survival function falls as x^-c, so no closed form is needed.
+        facts = assuming(facts, is_zero(self.never, facts))
+        index = limit_at(X * self.hazard, X, sp.oo, 1, facts)
+        if index is not None and index != 0:
+            because("the limit of x times the hazard")
+            return above_zero(index - order, facts)
+        because("growth of the survival function")
+        return converges(X ** (order - 1) * self.formula("sf"), X, ONE, sp.oo, facts)
+
+    def size(self, order: sp.Expr) -> sp.Expr:
+        """Under a factor z on the hazard, a wait is about as long as its cumulative hazard takes to reach 1/z."""
+        plain = super().size(order)
+        if is_closed(plain) or self.hazard != self.written:
+            return plain
+        if self.hi != sp.oo and not any(map(is_private, self.hi.free_symbols)):
+            return ONE
+        terms = sp.Add.make_args(self.hazard)
+        steady = sp.Add(*(term for term in terms if not any(map(is_private, term.free_symbols))))
+        if all(map(self.inside.is_nonnegative, terms)) and limit_at(X * steady, X, sp.oo, 1, self.facts) == sp.oo:
+            return ONE  # The part that no draw touches ends the wait soon enough.
+        factor, shape = split_by(powers_of(self.hazard, self.inside), X)
+        is_proportional = self.hi == sp.oo and not any(map(is_private, product_of(shape).free_symbols))
+        length = inverse_growth(X * product_of(shape), X, 1 / factor, self.facts) if is_proportional else None
+        return plain if length is None else length**order
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        if falling:
+            return self.converted(order, falling)
+        u = fresh("u")
+        body = order * u ** (order - 1) * self.on_support("sf", u)
+        because("integral of the survival function")
+        return If(order, integral(body, u, ZERO, self.hi, facts.given(order)), 1)
