@@ -4,35 +4,45 @@ import argparse
 import sys
 from pathlib import Path
 
-from fecund.cli.options import Commands, add_command, add_where
+from fecund.cli.options import Commands, add_command, add_no_check, add_where
+from fecund.runtime.errors import InputError
 
 
 def register(commands: Commands) -> None:
     examples = [
         'fecund generate "mix(Poisson(r), r=Gamma(a, b))" -o counts.py',
         "fecund generate lomax -o lomax.py --standalone",
+        "fecund generate lomax -o lomax.py --tests test_lomax.py",
     ]
     parser = add_command(commands, "generate", "write a model's NumPy module", examples, _run)
     parser.add_argument("model", metavar="MODEL", help="a model's text, or a name from `fecund models`")
     add_where(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE.py", help="the file to write (default: print it)")
     parser.add_argument("--standalone", action="store_true", help="include the kernels, to need only NumPy and SciPy")
+    parser.add_argument("--tests", type=Path, metavar="TEST.py", help="also write pytest and Hypothesis tests of it")
+    add_no_check(parser)
     parser.add_argument(
-        "--force", action="store_true", help="replace the file even if fecund did not write it as it is"
+        "--force", action="store_true", help="replace files even if fecund did not write them as they are"
     )
 
 
 def _run(arguments: argparse.Namespace) -> int:
     from fecund.derive import parse
     from fecund.derive.codegen.files import check_replaceable
+    from fecund.derive.validation.user_tests import tests_source
     from fecund.runtime.files import write_atomically
 
-    if arguments.output and not arguments.force:
-        check_replaceable(arguments.output)
-    source = parse(arguments.model).where(*arguments.where).source(standalone=arguments.standalone)
-    if arguments.output:
-        write_atomically(arguments.output, source)
-        print(f"Wrote {arguments.output}", file=sys.stderr)
-    else:
+    output, tests = arguments.output, arguments.tests
+    if tests and (not output or tests.resolve() == output.resolve()):
+        raise InputError("--tests needs -o with another name, for the module that the tests will load.")
+    for path in filter(None, () if arguments.force else (output, tests)):
+        check_replaceable(path)
+    model = parse(arguments.model).where(*arguments.where)
+    source = model.source(standalone=arguments.standalone, check=arguments.check)
+    if not output:
         print(source, end="")
+        return 0
+    for path, text in {output: source, **({tests: tests_source(str(model), output, tests)} if tests else {})}.items():
+        write_atomically(path, text)
+        print(f"Wrote {path}", file=sys.stderr)
     return 0

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a18581feb56b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 91dede7aaaa0). Change the model, not this file.
 """srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
 
 Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
@@ -31,6 +31,7 @@ from fecund.runtime.kernels import (
     log_phase_type,
     log_series,
     log_signed_sum,
+    log_watched_sum,
     stirling2,
     sum_of_draws,
     times,
@@ -549,7 +550,7 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta
     total = s - log1mexp(s + np.log1p(-g))
     log_theta = np.log(theta)
     factor = -log1mexp(s - np.log1p(p/above))
-    factor3 = -log_signed_sum((1, 0), (p*factor2, factor + total), checked=False)
+    factor3 = -log_watched_sum((1, 0), (p*factor2, factor + total))
     return factor + log_theta + factor3 - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 

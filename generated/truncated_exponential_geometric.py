@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 35025febe6f9). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 0e99ea3b8ef7). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -233,9 +233,9 @@ def _support(k: Values) -> Values:
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
     minus_x_minus_1 = -(x - 1)
-    factor = -log_exprel(-k)
-    factor2 = minus_x_minus_1*np.log1p(p/above)
-    return factor - p*k + factor2 - np.log1p(above/p)
+    total = np.log(k) - log1mexp(-k)
+    factor = minus_x_minus_1*np.log1p(p/above)
+    return total - p*k + factor - np.log1p(above/p)
 
 
 def _logpdf_careful(x: Values, k: Values) -> Values:
@@ -255,8 +255,8 @@ def _logpdf(x: Values, k: Values) -> Values:
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - p*k - x*np.log1p(p/above)
+    total = np.log(k) - log1mexp(-k)
+    return total - p*k - x*np.log1p(p/above)
 
 
 def _logsf_careful(x: Values, k: Values) -> Values:
@@ -274,8 +274,8 @@ def _logsf(x: Values, k: Values) -> Values:
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - p*k + log1mexp(-x*np.log1p(p/above))
+    total = np.log(k) - log1mexp(-k)
+    return total - p*k + log1mexp(-x*np.log1p(p/above))
 
 
 def _logcdf_careful(x: Values, k: Values) -> Values:
@@ -301,8 +301,8 @@ def _moment(k2: Values, k: Values) -> Values:
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return (1/(1 - above*s), factor - p*k - np.log1p(above/p))
+    total = np.log(k) - log1mexp(-k)
+    return (1/(1 - above*s), total - p*k - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, k: Values) -> Values:
@@ -314,9 +314,9 @@ def _pgf(s: Values, k: Values) -> Values:
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    factor2 = -log1mexp(s - np.log1p(p/above))
-    return factor - p*k + factor2 - np.log1p(above/p)
+    total = np.log(k) - log1mexp(-k)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return total - p*k + factor - np.log1p(above/p)
 
 
 def _mgf_case(s: Values, k: Values) -> Values:
@@ -397,8 +397,8 @@ _LAW = Distribution(
 
 
 def _mixing_mean_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - u*k - np.log1p(above/u)
+    total = np.log(k) - log1mexp(-k)
+    return total - u*k - np.log1p(above/u)
 
 
 def _mixing_mean_careful(k: Values) -> Values:
@@ -415,8 +415,8 @@ def _mixing_var_integral_body(u: Values, below: Values, above: Values, k: Values
     exp_minus_k = np.exp(-k)
     factor = -checked_sum(1, -exp_minus_k, -exp_minus_k*k)/(k*np.expm1(-k))
     factor2 = -fallback(factor, _mixing_mean_careful, k)
-    factor3 = -log_exprel(-k)
-    return factor3 - u*k + 2*np.log(np.abs(u + factor2))
+    total = np.log(k) - log1mexp(-k)
+    return total - u*k + 2*np.log(np.abs(u + factor2))
 
 
 def _mixing_var_careful(k: Values) -> Values:

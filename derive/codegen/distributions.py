@@ -14,7 +14,7 @@ from fecund.derive.laws.law import ONE, ZERO, Lattice, Law, Probability, Transfo
 from fecund.derive.results.quantiles import quantile, with_level
 from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.symbolic.conditions import as_cases
-from fecund.derive.symbolic.nodes import LEVEL, ORDER, IfZero, S, X, is_closed, preferred, put, size_of, stem_of
+from fecund.derive.symbolic.nodes import LEVEL, ORDER, Either, IfZero, S, X, is_closed, preferred, put, size_of, stem_of
 
 _MAX_HAZARD_SIZE = 120
 _COSTLY = ("integral", "series", "log_compound", "log_from_pgf")
@@ -51,6 +51,10 @@ class LawWriter:
         if kind_of(law) != "mixed":
             wanted = {"logpdf": "density" if law.has_density else "mass", **wanted}
         logs = {name: rewriter.best(law.best(which), log=True) for name, which in wanted.items()}
+        for name in ("logsf", "logcdf"):
+            if _may_cancel(logs[name].code) and kind_of(law) != "mixed" and is_closed(law.best(wanted[name])):
+                twin = law.accumulated(wanted[name], closed=False)
+                logs[name] = rewriter.best(Either(law.best(wanted[name]), twin), log=True)
         for name, other in (("logcdf", "logsf"), ("logsf", "logcdf")):
             if other in logs and logs[name].code == call("log1mexp", logs[other].code):
                 del logs[name]
@@ -124,6 +128,11 @@ class LawWriter:
     def finish(self, name: str, domains: str) -> None:
         lines = "".join(f"    {key}={value},\n" for key, value in {"domains": domains, **self.arguments}.items())
         self.module.blocks.append(f"{name} = Distribution(\n{lines})\n")
+
+
+def _may_cancel(code: sp.Expr) -> bool:
+    """Whether `code` has a subtraction with nothing to fall back on."""
+    return any(is_call(part, "log_watched_sum") for part in sp.preorder_traversal(code))
 
 
 def is_costly(code: sp.Expr) -> bool:

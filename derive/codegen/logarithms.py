@@ -10,7 +10,7 @@ from fecund.derive.codegen.code import Grouped, Log, call, is_constant, test
 from fecund.derive.codegen.gammas import take_gamma_kernels
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import GammaQ, Hyper, Phi, Probability
-from fecund.derive.symbolic.nodes import Held, X, depends, is_costly, size_of
+from fecund.derive.symbolic.nodes import Held, Nonnegative, X, depends, is_costly, size_of
 from fecund.derive.symbolic.products import Powers, include, powers_of, product_of
 from fecund.derive.symbolic.rational import expanded, factored
 from fecund.derive.symbolic.simplify import is_rational, like_terms
@@ -47,6 +47,8 @@ def _log_near_one(rewriter: "Rewriter", base: sp.Expr) -> Log | None:
 
 def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
     facts = rewriter.facts
+    marked = (base for factor in sp.Mul.make_args(product) if isinstance(base := factor.as_base_exp()[0], Nonnegative))
+    product = product.xreplace({base: base.args[0] for base in marked if facts.sign(base.args[0]) == 1})
     powers = _with_exponentials_outside(powers_of(product, facts, factor=False), facts)
     unsigned = {b: e for b, e in powers.items() if facts.sign(b) != 1 and facts.is_whole(e)}
     if len(unsigned) == 1 and set(unsigned.values()) <= {ONE, -ONE}:
@@ -210,7 +212,7 @@ def _log_of_difference(rewriter: "Rewriter", plus: sp.Expr, minus: sp.Expr) -> L
         return None
     code = call("log1mexp", ratio)
     gap = -(-minus / plus).exp if isinstance(-minus / plus, sp.exp) else ZERO
-    if any(factor.is_Pow and not factor.exp.is_Rational for factor in sp.Mul.make_args(gap)):
+    if any(not factor.as_base_exp()[1].is_Rational for factor in sp.Mul.make_args(gap)):
         # The gap may underflow long before its logarithm does.
         code = call("np.where", test(ratio, ">", -(sp.S(10) ** -200)), rewriter.log(gap).code, code)
     return Log(rewriter.log(plus).code + code, plus == 1)
@@ -243,9 +245,9 @@ def _log_of_terms(rewriter: "Rewriter", expr: sp.Expr) -> Log:
     pairs = [_weighted(rewriter, term) for term in terms]
     if all(map(facts.is_nonnegative, terms)):
         return Log(call("log_weighted_sum", *pairs))
-    return Log(
-        call("log_signed_sum", *pairs) if rewriter.take_risk() else call("log_signed_sum", *pairs, checked=False)
-    )
+    if rewriter.is_plain:
+        return Log(call("log_signed_sum", *pairs, checked=False))
+    return Log(call("log_signed_sum" if rewriter.take_risk() else "log_watched_sum", *pairs))
 
 
 def _log_of_size(rewriter: "Rewriter", base: sp.Expr, exponent: sp.Expr) -> sp.Expr:

@@ -9,6 +9,7 @@ from fecund.derive.symbolic.nodes import (
     Either,
     IfWhole,
     Numerical,
+    Quotient,
     Removable,
     Snapped,
     X,
@@ -20,10 +21,11 @@ from fecund.derive.symbolic.nodes import (
     rebuilt,
     size_of,
 )
+from fecund.derive.symbolic.products import powers_of
 from fecund.derive.symbolic.rational import expanded, factored, linear
 from fecund.derive.symbolic.removable import Singularity, singularities, smoothed
 from fecund.derive.symbolic.simplify import is_rational
-from fecund.derive.symbolic.zeros import is_outside
+from fecund.derive.symbolic.zeros import divisors, is_outside
 
 
 def without_singularities(expr: sp.Expr, facts: Facts) -> sp.Expr:
@@ -37,8 +39,9 @@ def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backe
     def inner(part: sp.Basic, is_backed: bool = is_backed) -> sp.Basic:
         return _removed(part, singularity, facts, is_backed=is_backed)
 
-    # Where two rates meet, a careful twin does better than a divided difference of many terms.
-    if not depends(expr, singularity.symbol) or (is_backed and not singularity.root.is_number):
+    # Where two rates meet, or at the end of a domain, a careful twin does better than a long divided difference.
+    is_inner_value = singularity.root.is_number and facts.sign(singularity.gap) is None
+    if not depends(expr, singularity.symbol) or (is_backed and not is_inner_value):
         return expr
     if isinstance(expr, Either):
         return Either(inner(expr.args[0], True), inner(expr.args[1]))
@@ -47,7 +50,7 @@ def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backe
         is_limit = isinstance(case, Removable) and factored(put(case.args[0], *singularity)) == 0
         return case.args[2] if is_limit and _has_value(case.args[2], singularity) else case
     if isinstance(expr, sp.Expr) and (smooth := smoothed(expr, singularity, facts)) is not None:
-        return smooth
+        return expr if is_backed and any(part.args[1] > 1 for part in smooth.atoms(Quotient)) else smooth
     if expr.is_Mul and contains(expr, Binder, Case, Either, Numerical):
         plain = sp.Mul(*(factor for factor in expr.args if not contains(factor, Binder, Case, Either, Numerical)))
         return inner(plain) * sp.Mul(*map(inner, sp.Mul.make_args(expr / plain)))
@@ -84,10 +87,11 @@ def with_lattices_snapped(expr: sp.Basic) -> sp.Basic:
 
 def turning_points(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> list[sp.Expr]:
     """The zeros of lines that `body` raises to a power or takes the logarithm of, where it may have a pole."""
-    inside, roots = facts.introducing(variable, lo, hi), []
-    for part in sp.ordered(preferred(body).atoms(sp.Pow, sp.log, sp.Abs)):
-        line = linear(part.args[0], variable)
-        is_smooth = part.is_Pow and part.exp.is_Integer and part.exp > 0
-        if line and line[0] != 0 and not is_smooth and inside.sign(part.args[0]) is None and facts.is_nonzero(line[0]):
-            roots.append(factored(-line[1] / line[0]))
+    inside, roots, body = facts.introducing(variable, lo, hi), [], preferred(body)
+    cusps = (power.base for power in sp.ordered(body.atoms(sp.Pow)) if not inside.is_whole(power.exp))
+    for base in dict.fromkeys((*divisors(body, variable, inside), *cusps)):
+        for factor in powers_of(base.args[0] if isinstance(base, sp.Abs) else base, inside):
+            line = linear(factor.args[0] if isinstance(factor, sp.Abs) else factor, variable)
+            if line and line[0] != 0 and facts.is_nonzero(line[0]):
+                roots.append(factored(-line[1] / line[0]))
     return [root for root in roots if root.free_symbols <= set(facts.known) and not is_outside(root, lo, hi, facts)]

@@ -81,6 +81,8 @@ class Rewriter:
     trial: Trial | None = None
     # Whether the code will be differentiated, which a branch for one special parameter value would spoil.
     is_smooth: bool = False
+    # Whether only absolute error matters.
+    is_plain: bool = False
     ranges: dict[sp.Symbol, Ends] = field(default_factory=dict)
 
     def knowing(self, facts: Facts) -> "Rewriter":
@@ -93,7 +95,7 @@ class Rewriter:
 
     def on_trial(self, *, backed: bool = True) -> tuple["Rewriter", Trial]:
         trial = Trial(backed)
-        return replace(self, trial=trial), trial
+        return replace(self, trial=trial, is_plain=False), trial
 
     def take_risk(self) -> bool:
         """Note a step that may lose its digits. Returns whether a careful twin stands behind it."""
@@ -165,7 +167,7 @@ class Rewriter:
 
     def plain(self, expr: sp.Expr) -> sp.Expr:
         """The code of an argument in which only absolute error matters, so that its subtractions need no check."""
-        return replace(self, trial=None).value(expr) if not expr.has(nodes.Held) else self.value(expr)
+        return replace(self, trial=None, is_plain=True).value(expr) if not expr.has(nodes.Held) else self.value(expr)
 
     def log(self, expr: sp.Expr) -> Log:
         """The logarithm of a formula that is not negative."""
@@ -311,16 +313,18 @@ class Rewriter:
         if isinstance(node, nodes.PhaseType):
             return call("log_phase_type", *first, *map(entries, rest[:4]), discrete=bool(rest[4]))
         if isinstance(node, nodes.Coefficient):
-            return call("log_from_pgf", first[0], function(rest[0], lambda _, pgf: _analytic(pgf)), first[1])
+            return call("log_from_pgf", first[0], function(rest[0], lambda r, pgf: _analytic(r, pgf, rest[0].args[1])), first[1])
         count, jump = (sp.Tuple(*(function(f, lambda r, e: r.log(e).code) for f in group)) for group in rest[:2])
         return call("log_compound", *first, count, jump, entries(rest[2]), discrete=bool(rest[3]))
 
 
-def _analytic(expr: sp.Expr) -> sp.Expr:
+def _analytic(rewriter: Rewriter, expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """Code that follows the formula to the letter, and so holds for complex arguments too."""
     if expr.is_Atom or is_constant(expr):
         return expr if expr.is_Symbol or expr.is_Number else Literal(expr)
-    arguments = [_analytic(argument) for argument in expr.args]
+    if not depends(expr, variable):
+        return Grouped(rewriter.value(expr))
+    arguments = [_analytic(rewriter, argument, variable) for argument in expr.args]
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         return expr.func(*arguments)
     name = {sp.Pow: "np.power", sp.exp: "np.exp", sp.log: "np.log", **_DIRECT}.get(type(expr))

@@ -9,7 +9,7 @@ import sympy as sp
 from fecund.derive.laws.chains import Chain
 from fecund.derive.symbolic.calculus import integral, summation
 from fecund.derive.symbolic.cases import resolved
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, is_zero, reduced
+from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, is_zero, negation, reduced
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Hyper, Stirling1, Stirling2
@@ -295,13 +295,22 @@ class Law:
         return reduced(sp.And(no_escape, condition), facts)
 
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
+        is_difference = self.is_whole and self.is_specified and preferred(self.formula("mass")).is_Add
+        # The masses of a law that was made discrete cancel, and its survival function does not.
+        ways = (self._finite_by_density, self._finite_by_survival)[:: -1 if is_difference else 1]
+        condition = ways[0](order, facts)
+        return ways[1](order, facts) if condition.has(UNDECIDED) else condition
+
+    def _finite_by_density(self, order: sp.Expr, facts: Facts) -> Condition:
         because("growth of the integrand at the ends of the support")
         variable = fresh("u")
-        condition = self._integrable_by_density(sp.Abs(variable) ** order, variable, facts)
-        if condition.has(UNDECIDED) and self.is_specified and self.lo != -sp.oo and is_closed(self.formula("sf")):
-            because("growth of the survival function")
-            return converges_at(X ** (order - 1) * self.formula("sf"), X, sp.oo, 1, facts)
-        return condition
+        return self._integrable_by_density(sp.Abs(variable) ** order, variable, facts)
+
+    def _finite_by_survival(self, order: sp.Expr, facts: Facts) -> Condition:
+        if not (self.is_specified and self.lo != -sp.oo and is_closed(survival := self.formula("sf"))):
+            return UNDECIDED
+        because("growth of the survival function")
+        return converges_at(X ** (order - 1) * survival, X, sp.oo, 1, assuming(facts, is_zero(self.never, facts)))
 
     def finite_on(self, order: sp.Expr, side: int) -> Condition:
         """The condition under which the upper (`side` 1) or lower (-1) tail adds a finite amount to a moment."""
@@ -311,7 +320,8 @@ class Law:
             return no_escape
         if other != -side * sp.oo:
             return self.finite(order) if side > 0 else self._finite(order, facts)
-        return reduced(no_escape & self._finite_on(order, side, facts), facts)
+        is_bounded = _is_finite(self.ends[side > 0], facts)
+        return reduced(no_escape & sp.Or(is_bounded, self._finite_on(order, side, facts)), facts)
 
     def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
         variable = fresh("u")
@@ -402,16 +412,25 @@ class Law:
         return None
 
 
+def _is_finite(end: sp.Expr, facts: Facts) -> Condition:
+    if not isinstance(end, If):
+        return sp.S(end not in (sp.oo, -sp.oo))
+    passes = above_zero(end.args[0], facts)
+    return sp.Or(passes & _is_finite(end.args[1], facts), negation(passes) & _is_finite(end.args[2], facts))
+
+
 def _vouched_for(formula: sp.Expr, facts: Facts) -> sp.Expr:
     """Every rule for a probability adds up non-negative terms. Mark those whose sign cannot be proved again."""
+    if isinstance(formula, Case):
+        arms = zip(formula.args[1:], facts.branches(formula), strict=True)
+        return formula.func(formula.args[0], *(_vouched_for(arm, known) for arm, known in arms))
+    if formula.is_Add and isinstance(1 - formula, sp.exp | sp.Pow):
+        return Nonnegative(formula)  # Otherwise its terms would scatter among those of a sum, and cancel there.
     if not is_costly(formula) or not depends(formula, X) or isinstance(formula, At | Numerical):
         return formula
     if isinstance(formula, Int | Sigma):
         body, *rest = formula.args
         return formula if body.has(RealPart) or facts.sign(formula) == 1 else formula.func(Nonnegative(body), *rest)
-    if isinstance(formula, Case):
-        arms = zip(formula.args[1:], facts.branches(formula), strict=True)
-        return formula.func(formula.args[0], *(_vouched_for(arm, known) for arm, known in arms))
     return rebuilt(formula, lambda part: _vouched_for(part, facts))
 
 

@@ -7,6 +7,7 @@ import sympy as sp
 from fecund.derive.laws.affine import Affine, affine
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind
 from fecund.derive.laws.mixtures import Mixture, mixture
+from fecund.derive.symbolic.calculus import integral
 from fecund.derive.symbolic.cases import over_cases
 from fecund.derive.symbolic.conditions import UNDECIDED, Condition, reduced
 from fecund.derive.symbolic.display import plain_text
@@ -19,12 +20,14 @@ from fecund.derive.symbolic.nodes import (
     Nonnegative,
     S,
     X,
+    fresh,
     is_closed,
     is_private,
     preferred,
     shielded,
     size_of,
 )
+from fecund.derive.symbolic.rational import expanded
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
@@ -65,6 +68,11 @@ def between(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> sp.Expr:
     from_above = law.at("sf", lo, facts) - law.at("sf", hi, facts)
     from_below = law.at("cdf", hi, facts) - law.at("cdf", lo, facts)
     first, second = sorted((from_above, from_below), key=lambda form: size_of(preferred(form)))
+    if not law.has_atoms and size_of(width := expanded(hi - lo)) < max(size_of(lo), size_of(hi)):
+        # A narrow range may have an exact width although its ends are rounded.
+        t = fresh("t")
+        density = Nonnegative(law.at("density", lo + t, facts.introducing(t, ZERO, width)))
+        return Either(first, Either(second, integral(density, t, ZERO, width, facts, closed=False)))
     directly = law.expect(lambda u, _: If(u - lo, If(u - hi, 0, 1), 0), facts, closed=False)
     return Either(first, Either(second, directly))
 

@@ -17,6 +17,8 @@ _LOG_RISK = 25
 # Of 32 groups' means, each within 5 standard errors with a chance of 24/25, half stray less than once in 1e13.
 _GROUPS, _STANDARD_ERRORS = 32, 5
 _LEVELS = np.array([0.002, 0.03, 0.15, 0.35, 0.55, 0.8, 0.97, 0.998])
+# A density is followed to within exp(-100) of a finite end, and out to exp(100).
+_REACH = 100
 # For identities that are checked by float64 quadrature.
 TOLERANCE = 1e-6
 
@@ -140,7 +142,7 @@ def complements(law: Candidate, sample: Sample) -> Iterator[Agreement]:
 def masses_between(law: Candidate, lo: Array, hi: Array) -> Array:
     """P(lo < X <= hi) from the pmf or the pdf."""
     if law.kind == "continuous":
-        return integrate(lambda _, u: law.value("pdf", u), lo, hi)
+        return integrate(lambda _, u: law.value("pdf", u), lo, hi, _REACH)
     return add_up(lambda _, k: law.value("pmf", k), lo + 1, hi)
 
 

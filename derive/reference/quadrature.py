@@ -85,7 +85,7 @@ def mapped(t: Array, lo: Array, hi: Array) -> tuple[Array, Array]:
     return point, np.select(cases, [gap / (1 + odds), np.exp(t), np.exp(-t)], np.cosh(t))
 
 
-def integrate(function: Integrand, lo: Array, hi: Array) -> Array:
+def integrate(function: Integrand, lo: Array, hi: Array, reach: float = np.inf) -> Array:
     """Integrals from each of `lo` to each of `hi`. An empty range gives zero."""
 
     def along(rows: Array, t: Array) -> Array:
@@ -94,7 +94,7 @@ def integrate(function: Integrand, lo: Array, hi: Array) -> Array:
         return function(rows, point) * slope
 
     wanted, result = np.flatnonzero(lo < hi), np.where(lo >= hi, 0.0, np.nan)
-    result[wanted] = over_line(along, wanted.size)
+    result[wanted] = over_line(along, wanted.size, reach)
     return result
 
 

@@ -19,6 +19,7 @@ from fecund.derive.symbolic.leading_terms import LOG, LOGLOG, Expansion, NeedsSi
 from fecund.derive.symbolic.nodes import (
     Case,
     If,
+    Removable,
     cases_in,
     depends,
     preferred,
@@ -153,9 +154,11 @@ def _outruns_powers(expr: sp.Expr, facts: Facts) -> int:
 def _by_leading_term(expr: sp.Expr, facts: Facts, splits: int) -> Condition:
     expansion = Expansion(facts)
     expr = resolved(expr, expansion.facts)
-    case = next((c for c in cases_in(expr) if isinstance(c, If) and not depends(c.args[0], T)), None)
+    fixed = (case for case in cases_in(expr) if not depends(case.args[0], T))
+    case = next((c for c in fixed if isinstance(c, If) or (isinstance(c, Removable) and facts.sign(c.args[0]))), None)
     if case is not None:
-        passes, arms = above_zero(case.args[0], facts), zip((True, False), facts.branches(case), strict=True)
+        passes = (above_zero if isinstance(case, If) else is_zero)(case.args[0], facts)
+        arms = zip((True, False), facts.branches(case), strict=True)
         then, otherwise = (_at_closed_ends_too(taking(expr, case, outcome), known, splits) for outcome, known in arms)
         return reduced(sp.Or(passes & then, negation(passes) & otherwise), facts) if then != otherwise else then
     sums = [f for f in sp.Mul.make_args(expr) if f.is_Add and all(map(expansion.facts.is_nonnegative, f.args))]

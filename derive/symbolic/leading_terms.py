@@ -23,6 +23,8 @@ from fecund.derive.symbolic.rational import expanded, factored, linear
 
 T = sp.Symbol("_t")
 _MAX_CANCELLATIONS = 5
+# Bounds the work on one formula. The catalogue needs a tenth of this.
+_MAX_TERMS = 600
 
 
 class _Scale(NamedTuple):
@@ -64,6 +66,7 @@ class Expansion:
     def __init__(self, facts: Facts) -> None:
         self.facts = facts.introducing(T, sp.S.One)
         self.cancellations = 0
+        self.found: dict[sp.Expr, _Term] = {}
 
     def sign(self, gap: sp.Expr) -> int:
         sign = self.facts.sign(factored(gap))
@@ -95,6 +98,8 @@ class Expansion:
         """`expr` with the logarithm of each growing sum split into that of its leading term and a vanishing rest."""
 
         def split(argument: sp.Expr) -> sp.Expr:
+            if argument.is_Mul and depends(argument, T) and all(self.facts.sign(f) == 1 for f in argument.args):
+                return sp.Add(*(times * split(base) for base, times in (f.as_base_exp() for f in argument.args)))
             term = self.lead(argument) if argument.is_Add else None
             if term is None or set(term.size) != {LOG}:
                 return sp.log(argument)
@@ -113,6 +118,13 @@ class Expansion:
     def lead(self, expr: sp.Expr) -> _Term:
         if not depends(expr, T):
             return _Term(expr)
+        if expr not in self.found:
+            if len(self.found) > _MAX_TERMS:
+                raise NoLeadingTerm
+            self.found[expr] = self._lead(expr)
+        return self.found[expr]
+
+    def _lead(self, expr: sp.Expr) -> _Term:
         if expr == T:
             return _Term(sp.S.One, {LOG: sp.S.One})
         if expr.is_Mul:
@@ -234,6 +246,8 @@ def _asymptotic_form(expr: sp.Expr, ends: list[sp.Expr]) -> sp.Expr | None:
         if end == sp.oo:
             return sp.sqrt(2 * sp.pi) * sp.exp((z - sp.S.Half) * sp.log(z) - z)
         return 1 / z if end == 0 else None
+    if isinstance(expr, sp.log) and end == 1 and z.is_Add:
+        return z - 1
     if isinstance(expr, Falling):
         return expr.args[0] ** z if ends[0] == sp.oo else None
     if any(depends(argument, T) for argument in expr.args[:-1]):

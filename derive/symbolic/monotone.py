@@ -150,7 +150,8 @@ def for_all(
             return sp.false if isinstance(relation, sp.Eq) else UNDECIDED
         gap = gap_of(relation)
         least = extreme(gap, variable, lo, hi, -1, facts)
-        if least is None and (line := linear(gap, variable)):
+        line = linear(gap, variable)
+        if least is None and line:
             # A line is positive throughout if it is so at each finite end, and does not fall towards an infinite one.
             tests = [
                 above_zero(side * line[0], facts, strict=False)

@@ -120,14 +120,16 @@ class _Division:
         """The power of the gap in `expr`, and the rest of it, which is finite there."""
         if not depends(expr, self.symbol):
             return sp.S.Zero, expr
+        if powers := [f for f in sp.Mul.make_args(expr) if f.is_Pow and self.is_singular(f.exp)]:
+            # Singular exponents cancel only between the factors' logarithms.
+            parts = [sp.Add(*filter(self.is_singular, sp.Add.make_args(expanded(power.exp)))) for power in powers]
+            steady = (power.base ** expanded(power.exp - part) for power, part in zip(powers, parts, strict=True))
+            order, rest = self.factorised(sp.Mul(*(f for f in sp.Mul.make_args(expr) if f not in powers), *steady))
+            exponent = sp.Add(*(part * sp.log(power.base) for power, part in zip(powers, parts, strict=True)))
+            return order, rest * sp.exp(self.regular(exponent))
         if expr.is_Mul:
             orders, rests = zip(*map(self.factorised, expr.args), strict=True)
             return expanded(sp.Add(*orders)), sp.Mul(*rests)
-        if expr.is_Pow and self.is_singular(expr.exp):
-            terms = sp.Add.make_args(expanded(expr.exp))
-            moving = sp.Add(*filter(self.is_singular, terms))
-            order, rest = self.factorised(expr.base ** (sp.Add(*terms) - moving))
-            return order, rest * sp.exp(self.regular(moving * sp.log(expr.base)))
         if expr.is_Pow:
             order, rest = self.factorised(expr.base)
             return order * expr.exp, rest**expr.exp

@@ -6,7 +6,7 @@ import sympy as sp
 
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.inverses import solved
-from fecund.derive.symbolic.nodes import Binder, Case, If, Nonnegative, Numerical, Removable, depends, put
+from fecund.derive.symbolic.nodes import Binder, Case, If, Nonnegative, Numerical, Removable, depends, put, size_of
 from fecund.derive.symbolic.products import powers_of
 from fecund.derive.symbolic.rational import factored, linear
 
@@ -64,7 +64,7 @@ def _of_monotone(base: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, f
         return None
     slope = base.diff(variable)
     side = inside.sign(slope)
-    if side is None and (slope.has(sp.Derivative) or zeros(slope, variable, lo, hi, facts) != []):
+    if side is None and (size_of(slope) >= size_of(base) or zeros(slope, variable, lo, hi, facts) != []):
         return None
     for end, way in ((lo, 1), (hi, -1)):
         value = put(base, variable, end) if end not in (sp.oo, -sp.oo) else sp.nan

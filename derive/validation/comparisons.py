@@ -108,9 +108,14 @@ class AtPoint:
         sample = self._simulated
         if isinstance(sample, OutOfReach):
             sample = Sample.of(self.call("ppf", np.linspace(0.01, 0.99, 9)))
-        if not (places := self.code.places(sample)).size:
+        places = self.code.places(sample)
+        if not (places := places[self._is_clear(places) | (self.term == "pmf")]).size:
             raise OutOfReach("no finite outcome lies inside the support")
         return np.unique(places[[0, places.size // 2, -1]])
+
+    def _is_clear(self, x: Array) -> Array:
+        """Whether x is away from the ends of the support. Next to one that is not zero, its rounding is all."""
+        return np.all([abs(x - end) >= 1e-5 * abs(end) for end in (self.code.lo, self.code.hi)], axis=0)
 
     def _code_by_simulation(self, name: str) -> Iterator[Agreement]:
         if name == "rvs":
@@ -201,9 +206,7 @@ class AtPoint:
             levels = _FAR_LEVELS if nesting(self.formula(name).expr) == 0 else _FAR_LEVELS[1:]
             for x in self.call(inverse, levels):
                 x += 0 if self.derivation.whole else 1e-9 * abs(x)
-                # Next to an end that is not zero, the rounding of that end decides the result.
-                is_clear = all(abs(x - end) >= 1e-5 * abs(end) for end in (self.code.lo, self.code.hi) if abs(end) < np.inf)
-                if not (1e-200 < abs(x) < 1e12 and self.code.lo < x < self.code.hi and is_clear):
+                if not (1e-200 < abs(x) < 1e12 and self.code.lo < x < self.code.hi and self._is_clear(x)):
                     continue
                 for own in (name, "pmf" if self.derivation.whole else "pdf" if self.term == "pdf" else name):
                     if (expected := self._formula_at(own, x, 14)) > 0:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.control import EPSILON, branch, has_nan, is_scalar, patched, replaced
+from fecund.runtime.kernels.control import EPSILON, branch, doubted, has_nan, is_scalar, patched, replaced
 from fecund.runtime.kernels.jets import Jet, Values, has_jets, log_erfcx_slopes, value_of
 
 # B_2, B_4, ...
@@ -15,6 +15,8 @@ BERNOULLI_NUMBERS = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6
 _LOG_SINHC_SERIES = (0.0, *(b / (2 * k * math.factorial(2 * k)) for k, b in enumerate(BERNOULLI_NUMBERS, 1)))
 _LOG1P_RATIO_SERIES = tuple((-1) ** k / (k + 1) for k in range(13))
 _ATANH_SERIES = tuple(2 / (2 * k + 3) for k in range(9))
+# Cancellation by this factor, 1e7, leaves an error near 1e-8.
+_LOG_MOST_CANCELLATION = 16.0
 _EXP_SERIES = tuple(1 / math.factorial(k + 2) for k in range(12))
 
 
@@ -162,6 +164,13 @@ def log_signed_sum(*terms: tuple[Values, Values], checked: bool = True) -> Value
         return top + np.log(checked_sum(*scaled))
     total = sum(scaled[1:], scaled[0])
     return top + np.log(replaced(total, (total < 0) & (total > -8 * EPSILON * _total_size(scaled)), 0.0))
+
+
+def log_watched_sum(*terms: tuple[Values, Values]) -> Values:
+    """`log_signed_sum` where there is no other way to the value, with a warning if half its digits are lost."""
+    value = log_signed_sum(*terms, checked=False)
+    sizes = log_weighted_sum(*((abs(value_of(weight)), value_of(log)) for weight, log in terms))
+    return doubted(value, sizes - value_of(value) > _LOG_MOST_CANCELLATION, "the terms of a formula cancel")
 
 
 def _total_size(terms: Sequence[Values]) -> Values:
