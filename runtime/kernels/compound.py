@@ -22,6 +22,11 @@ from fecund.runtime.kernels.logspace import log_weighted_sum
 from fecund.runtime.kernels.quadrature import log_integral
 
 _QUANTITIES = ("pdf", "cdf", "sf")
+# Values are promised to 1e-8, and the estimate of their error can fall short by a small factor.
+_COMPOUND_TOLERANCE = 5e-9
+_LOG_UNDERFLOW = 745.0
+# Floats are too coarse for a pole away from zero. The error is up to 1e-6 of the mass within nine digits of it.
+_MOST_MASS_AT_POLE = 0.005
 
 
 def per_parameter_set(solve: Function, which: str, discrete: bool, x: Values, args: Sequence[Values]) -> Values:
@@ -78,6 +83,15 @@ def _bound(functions: Sequence[Function], args: Sequence[Values]) -> list[Functi
     return [functools.partial(lambda function, y: function(y, *args), function) for function in functions]
 
 
+def _has_unresolved_pole(logcdf: Function, points: Sequence[Values]) -> bool:
+    corners = np.array([value_of(point) for point in points], float)
+    corners = corners[np.isfinite(corners) & (corners != 0)]
+    if not corners.size:
+        return False
+    below, above = (np.exp(logcdf(corners + side * 1e-9 * abs(corners))) for side in (-1, 1))
+    return bool(np.any(above - below > _MOST_MASS_AT_POLE))
+
+
 def _compound_at(
     which: str,
     discrete: bool,
@@ -96,15 +110,17 @@ def _compound_at(
     if not discrete and log_counts[2] > -np.inf:
         terms.append(log_counts[2] + _log_two_jumps(which, jump, points, x, args))
     known = log_weighted_sum(*((1.0, term) for term in terms))
-    (plain_logpdf,) = _bound(jump[:1], [value_of(arg) for arg in args])
+    plain_logpdf, plain_logcdf = _bound(jump[:2], [value_of(arg) for arg in args])
     folds = Folds(which, discrete, _bound(count, args), _bound(jump, args), plain_logpdf, points)
     open_rows = np.flatnonzero(known < np.inf)
     more, error = folds.total(x[open_rows], value_of(known)[open_rows], 2 if discrete else 3)
     total = log_weighted_sum((1.0, known[open_rows]), (1.0, more))
     # Nothing but rounding noise on a lattice, or nothing at all, means a number that the sum cannot take.
     doubt = error - replaced(value_of(total), (total == -np.inf) & (discrete | (error < -1e4)), np.inf)
-    doubt = doubt - np.log(np.clip(abs(value_of(total)), 1, 1e300))
-    is_rough = doubt > np.log(1e-9 if discrete else 1e-6)
+    # Past underflow only the log is of use, and the error is relative to that.
+    size = abs(value_of(total))
+    doubt = doubt - np.log(np.where(size < _LOG_UNDERFLOW, 1.0, np.minimum(size, 1e300)))
+    is_rough = (doubt > np.log(_COMPOUND_TOLERANCE)) | (not discrete and _has_unresolved_pole(plain_logcdf, points))
     total = doubted(total, is_rough, "a compound law could not be inverted to full accuracy at some points")
     return assembled(x.shape, (..., open_rows), (known, total))
 

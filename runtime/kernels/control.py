@@ -144,6 +144,11 @@ def doubted(value: Values, is_doubtful: Values, message: str) -> Values:
     return value
 
 
+def is_quiet_attempt() -> bool:
+    """Whether a doubtful entry costs nothing, since it will be redone if it matters."""
+    return isinstance(_HELD_BACK.get(), list)
+
+
 def quietly_first(total: Function, *args: Values) -> Values:
     """`total(*args)`, warning only of doubts that reach it.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecund.runtime.kernels.control import EPSILON, assembled, expanded, replaced
+from fecund.runtime.kernels.control import EPSILON, assembled, expanded, is_quiet_attempt, replaced
 from fecund.runtime.kernels.jets import Function, Jet, Values, jet_entries, jet_from_entries, value_of
 from fecund.runtime.kernels.jumps import LONGEST_PERIOD, DensityJumps, LatticeJumps
 from fecund.runtime.kernels.logspace import log1mexp
@@ -147,7 +147,12 @@ class Folds:
                 size = self._bounds(jumps, counts, logs, target).at(target)
             if error < size - (45 if last < _COUNT_LIMITS[-1] else 20):
                 return last, added, errors
+            # An integral's remote nodes seldom matter, and beyond this many counts they take most of its time.
+            if last >= 4096 and max(error, size) < -800 and is_quiet_attempt():
+                break
         # Far past underflow the probability is still 0; its log is then only a lower bound, which `errors` shows.
+        # The counts that this leaves out may be all that matter at the other points.
+        errors = np.where(x == target, max(error, size), 1e300)
         return (first, -np.inf, errors) if max(error, size) < -800 else None
 
     def _reachable(self, jumps: LatticeJumps | DensityJumps, counts: Values, x: Values) -> Values:
@@ -252,7 +257,9 @@ class Folds:
             keep_better(waiting, found.value, found.error)
             middles[waiting] = found.mean_count
             waiting = waiting[~found.final & ~(excess()[waiting] <= 0)]
-        stubborn = np.flatnonzero((excess() > np.log(100)) & (middles > 0) & (error > -2000))
+        # A density's tolerance is already close to the error at which the caller warns.
+        slack = np.log(100 if self.discrete else 3)
+        stubborn = np.flatnonzero((excess() > slack) & (middles > 0) & (error > -2000))
         if stubborn.size and first != last and self.passes_left > 0:
             spare = 0 if last is None else (last - first) // 4
             highest = np.inf if last is None else last - 1 - spare

@@ -41,11 +41,12 @@ class ChernoffBounds:
             apart = np.diff(merged, prepend=-np.inf) > 1e-12 * abs(merged)
             return merged[apart], np.concatenate([values, transform(more)])[order[apart]]
 
-        for _ in range(20):
+        for left in reversed(range(20)):
             bounds = values - thetas * x + penalty * abs(thetas)
             best = bounds.argmin()
             around = [max(best - 1, 0), min(best + 1, thetas.size - 1)]
-            if bounds[around].max() - bounds[best] < 1 + 1e-14 * abs(bounds[best]):
+            # The last round adds no tilts, since `best` and `around` number them as they are now.
+            if not left or bounds[around].max() - bounds[best] < 1 + 1e-14 * abs(bounds[best]):
                 break
             thetas, values = including(np.linspace(thetas[around[0]], thetas[around[1]], 8)[1:-1])
         steps = (thetas[around[1]] - thetas[around[0]]) * 2.0 ** np.arange(-1, 7, 0.67)

@@ -1,3 +1,5 @@
+import warnings
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -5,6 +7,7 @@ from kernels.exact import assert_exact
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
+from fecund.derive import parse
 from fecund.runtime import kernels as k
 
 pytestmark = pytest.mark.usefixtures("as_in_the_driver")
@@ -171,3 +174,28 @@ def test_a_fixed_count_near_the_end_of_its_support():
     five = (lambda n, *_: np.where(n == 5, 0.0, -np.inf), lambda n, *_: np.where(n < 5, 0.0, -np.inf))
     found = k.log_compound("sf", np.array([2.5, 4.99, 5]), five, UNIFORM, (0, 1), 0, 0.0, 1.0, discrete=False)
     assert_allclose(np.exp(found), [0.5, 1e-10 / 120, 0], rtol=1e-9)
+
+
+@pytest.mark.parametrize("which", QUANTITIES)
+@pytest.mark.parametrize(("count", "parameter", "x"), [(FAILURES, 0.3, 1e13), (POISSON, 2.0, 5e19)])
+def test_a_saddle_point_beyond_every_tilt(which, count, parameter, x):
+    with warnings.catch_warnings(action="ignore", category=k.AccuracyWarning):
+        found = k.log_compound(which, np.array([2.0, x]), count, GAMMA, (0, np.inf), parameter, 2.5, discrete=False)
+    fold = GAMMA[QUANTITIES.index(which)]
+    near = over_counts(which, np.array([2.0]), count, parameter, lambda n: fold(2.0, 0, 2.5 * n), 99)
+    assert_allclose(np.exp(found), [np.exp(near[0]), which == "cdf"], rtol=1e-9)
+
+
+def test_the_integral_of_a_compound_to_infinity():
+    module = parse("birth_interval(0, Exponential(l), Gamma(c, d))").functions()
+    assert_allclose(module.sf(25, theta=0.7, l=0.2, c=2.5, d=0.7), 0.1637398572256055, rtol=1e-9)
+
+
+@pytest.mark.parametrize(("shape", "x", "which"), [(0.1, 23.0, "pdf"), (0.3, 30.1, "sf"), (0.7, 23.0, "pdf")])
+def test_jumps_with_a_pole_away_from_zero_are_right_or_warn(shape, x, which):
+    jump = [lambda y, m, a, f=f: f(y - 10, m, a) for f in GAMMA]
+    fold = GAMMA[QUANTITIES.index(which)]
+    expected = over_counts(which, np.array([x]), POISSON, 3.0, lambda n: fold(x - 10 * n, 0, n * shape), 99)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        found = k.log_compound(which, x, POISSON, jump, (10, np.inf), 3.0, shape, discrete=False)
+    assert shape < 0.5 if caught else abs(found - expected[0]) < 1e-8
