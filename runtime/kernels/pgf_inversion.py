@@ -11,6 +11,9 @@ from fecund.runtime.kernels.jumps import LONGEST_PERIOD, mapped
 from fecund.runtime.kernels.tilting import ChernoffBounds
 
 _LOG_RADII = 2.0 ** np.arange(-30, 8.01, 0.125)
+# Multiples of the noise: rounding stays under the first, and no smooth law falls from the second to that in one step.
+_SEEN_MASS = 30.0
+_CLEAR_MASS = 1e9
 
 
 def _on_real_axis(g: Function, thetas: Values) -> Values:
@@ -21,9 +24,11 @@ def _on_real_axis(g: Function, thetas: Values) -> Values:
 
 def _log_radius(g: Function) -> float:
     """The log of the radius of convergence: the end of the stretch where g is real, finite and rising."""
-    thetas = np.concatenate([[0.0], _LOG_RADII])
+    # A formula that is 0/0 at 1, as a finite geometric sum is, has more rounding than rise close by.
+    nearest = 2.0**-16 if np.isnan(_on_real_axis(g, np.zeros(1))[0]) else 0.0
+    thetas = np.concatenate([[0.0], _LOG_RADII[nearest < _LOG_RADII]])
     for _ in range(12):
-        values = _on_real_axis(g, thetas)
+        values = replaced(_on_real_axis(g, thetas), (thetas == 0) & (nearest > 0), 1.0)
         rising = values[1:] >= values[:-1] * (1 - 1e-13)
         if rising.all():
             return float(thetas[-1])
@@ -66,13 +71,25 @@ def _enclosed_singularity(sizes: Values, noise: float, theta: float) -> float | 
 
 
 def _exact_zeros(sizes: Values, noise: float, k: Values, theta: float) -> Values:
-    """Noise is a zero if it ends abruptly: just before a clear mass, or after the last one of a polynomial."""
-    seen = np.flatnonzero(sizes > 30 * noise)
-    if not seen.size:
-        return np.zeros(k.size, bool)
+    """Noise is a zero if it begins and ends abruptly, at clear masses. Where masses fade into it, it hides more."""
+    seen = np.flatnonzero(sizes > _SEEN_MASS * noise)
+    # Only a polynomial has no further mass on a circle this wide, or on one where it is near overflow.
+    ended = theta > 4 or sizes.max() > 1e200
+    clear = np.concatenate([[True], sizes[seen] > _CLEAR_MASS * noise, [ended]])
     following = np.searchsorted(seen, k)
-    abrupt = sizes[seen[np.minimum(following, seen.size - 1)]] > 1e9 * noise
-    return (sizes[k] <= 30 * noise) & abrupt & ((following < seen.size) | (theta > 4))
+    return (sizes[k] <= _SEEN_MASS * noise) & clear[following] & clear[following + 1]
+
+
+def _circle_for(bounds: ChernoffBounds, target: int, padding: int) -> tuple[int, float, int]:
+    """The number of the saddle point among the tilts, and the circle's log radius and number of nodes."""
+    saddle = int((bounds.transforms - bounds.thetas * target + 0.05 * abs(bounds.thetas)).argmin())
+    # No tilt brings the mean below the first mass, which must not wrap round onto the target.
+    least_mean = (bounds.transforms[1] - bounds.transforms[0]) / (bounds.thetas[1] - bounds.thetas[0])
+    reach = max(target, least_mean if saddle == 0 else 0)
+    size = min(2 ** int(np.ceil(np.log2(padding * (reach + 16)))), 2 * LONGEST_PERIOD)
+    # Stepping in from the saddle damps the terms that wrap round the circle.
+    theta = bounds.thetas[saddle] - 38 / size
+    return saddle, -1 / size if abs(theta) < 1 / size else theta, size
 
 
 def _pgf_at(which: str, function: Function, x: Values, *args: Values) -> Values:
@@ -83,29 +100,40 @@ def _pgf_at(which: str, function: Function, x: Values, *args: Values) -> Values:
     bounds = _circle_bounds(which, plain, _log_radius(plain) if which == "pdf" or (which == "sf" and proper) else 0.0)
     value, doubt = np.where(x < 0, 0.0 if which == "sf" else -np.inf, np.nan), np.where(x < 0, 0.0, np.inf)
     waiting = np.flatnonzero((x >= 0) & (x < LONGEST_PERIOD / 16))
+    padding = 16
     while waiting.size and bounds.thetas.size > 1:
         k = x[waiting].astype(int)
         target = k.max()
-        size = 2 ** int(np.ceil(np.log2(16 * (target + 16))))
-        saddle = (bounds.transforms - bounds.thetas * target + 0.05 * abs(bounds.thetas)).argmin()
-        # Stepping in from the saddle damps the terms that wrap round the circle.
-        theta = bounds.thetas[saddle] - 38 / size
-        theta = -1 / size if abs(theta) < 1 / size else theta
-        coefficients, noise = _tilted_coefficients(which, lambda s: function(s, *args), theta, size)
+        saddle, theta, size = _circle_for(bounds, target, padding)
+        coefficients, expected = _tilted_coefficients(which, lambda s: function(s, *args), theta, size)
         sizes = abs(value_of(coefficients))
-        if (edge := _enclosed_singularity(sizes, noise, theta)) is not None:
+        if (edge := _enclosed_singularity(sizes, expected, theta)) is not None:
             bounds = _circle_bounds(which, plain, edge)
             continue
+        # The negative powers are all noise, and show the rounding of a formula that cancels, as log(1 - s) does near 0.
+        noise = max(expected, sizes[-size // 16 :].max())
         suited = bounds.transforms[saddle] - bounds.thetas[saddle] * k < bounds.at(k) + 2
         final = (k == target) | (suited & (k >= 0.9 * target))
-        zero = final & _exact_zeros(sizes, noise, k, theta)
-        found = replaced(coefficients[k], zero, 0.0)
-        relative = np.where(zero, 0.0, noise / np.maximum(value_of(found), 0.0))
-        better = relative < np.minimum(doubt[waiting], 0.01)
-        value = assembled(x.shape, (..., waiting[better]), (value, (np.log(found) - theta * k)[better]))
+        zero = final & _exact_zeros(sizes, noise, k, theta) & (doubt[waiting] >= 1)
+        faint = sizes[k] <= _SEEN_MASS * noise
+        # A mass lost in the noise is 0 with no correct digit, which still steers the search for a quantile.
+        relative = np.where(faint, 1.0 - zero, noise / np.maximum(value_of(coefficients)[k], 0.0))
+        better = (relative < doubt[waiting]) & (final | ~faint)
+        found = replaced(np.log(coefficients[k]) - theta * k, faint, -np.inf)
+        value = assembled(x.shape, (..., waiting[better]), (value, found[better]))
         doubt[waiting[better]] = relative[better]
+        wider = bounds.thetas > theta + max(1.0, abs(theta) / 3)
+        missed = doubt[waiting[k.argmax()]]
+        if missed > 1e-10 and noise > 100 * expected and theta < 0 and wider.sum() > 1:
+            # The formula cancels on so small a circle.
+            bounds, final = ChernoffBounds(bounds.thetas[wider], bounds.transforms[wider]), k < 0
+        elif missed >= 1 and padding == 16 and size <= 2**12:
+            # The damping may hide the far side of a wide gap, and more nodes need less of it.
+            padding, final = 512, k < 0
+        else:
+            padding = 16
         waiting = waiting[(doubt[waiting] > 1e-12) & ~final]
-    is_rough = doubt > 1e-9 * np.maximum(1, abs(value_of(value)))
+    is_rough = (doubt >= 1) | (doubt > 1e-9 * np.maximum(1, abs(value_of(value))))
     return doubted(value, is_rough, "a generating function could not be inverted to full accuracy at some points")
 
 

@@ -1,3 +1,4 @@
+import functools
 import warnings
 
 import mpmath as mp
@@ -199,3 +200,72 @@ def test_jumps_with_a_pole_away_from_zero_are_right_or_warn(shape, x, which):
     with warnings.catch_warnings(record=True, action="always") as caught:
         found = k.log_compound(which, x, POISSON, jump, (10, np.inf), 3.0, shape, discrete=False)
     assert shape < 0.5 if caught else abs(found - expected[0]) < 1e-8
+
+
+def log_series_mass(n, t):
+    return t**n / n / -mp.log1p(-t) if n else 0
+
+
+def poisson_mass(n, mean):
+    return mp.exp(-mean) * mp.mpf(mean) ** n / mp.fac(n) if n >= 0 and n % 1 == 0 else 0
+
+
+WITH_ZEROS = {
+    "log series": (lambda s: np.log(1 - 0.6 * s) / np.log(0.4), lambda n: log_series_mass(n, mp.mpf(0.6))),
+    "truncated": (
+        lambda s: (np.exp(2 * s) - 1 - 2 * s - 2 * s * s) / (np.exp(2) - 5),
+        lambda n: (n > 2) * poisson_mass(n, 2) / (1 - 5 * mp.exp(-2)),
+    ),
+    "even": (
+        lambda s: np.log(1 - 0.6 * s * s) / np.log(0.4),
+        lambda n: (n % 2 == 0) * log_series_mass(n // 2, mp.mpf(0.6)),
+    ),
+    "wide gaps": (lambda s: np.exp(0.1 * (s**300 - 1)), lambda n: poisson_mass(n / 300, 0.1)),
+    "late start": (lambda s: s**256 * np.exp(20 * (s - 1)), lambda n: poisson_mass(n - 256, 20)),
+    "polynomial": (lambda s: 0.25 * s + 0.75 * s**300, lambda n: {1: 0.25, 300: 0.75}.get(n, 0)),
+    "die": (lambda s: s * (1 - s**6) / (6 * (1 - s)), lambda n: mp.mpf(1 <= n <= 6) / 6),
+    "constant": (lambda s: 1 + 0 * s, lambda n: int(n == 0)),
+    "tiny, not zero": (lambda s: 1e-30 + s, lambda n: {0: 1e-30, 1: 1}.get(n, 0)),
+}
+
+
+@pytest.mark.parametrize("name", WITH_ZEROS)
+def test_generating_functions_with_exact_zeros(name):
+    g, mass = WITH_ZEROS[name]
+    x, masses = [0, 1, 2, 3, 6, 7, 255, 256, 300, 301], [mass(n) for n in range(3001)]
+    for which, part in {
+        "pdf": lambda n: slice(n, n + 1),
+        "cdf": lambda n: slice(n + 1),
+        "sf": lambda n: slice(n + 1, None),
+    }.items():
+        expected = [float(mp.log(mp.fsum(masses[part(n)]))) for n in x]
+        assert_allclose(k.log_from_pgf(which, g, np.array(x)), expected, rtol=1e-10, atol=1e-10)
+        assert_allclose([k.log_from_pgf(which, g, n) for n in x[:3]], expected[:3], rtol=1e-10, atol=1e-10)
+
+
+def test_a_mass_that_fades_into_the_noise_is_not_taken_for_a_zero():
+    with pytest.warns(k.AccuracyWarning):
+        k.log_from_pgf("pdf", lambda s: (np.exp(s - 1) + s**300) / 2, 30)
+
+
+def test_a_law_with_no_mass_at_zero():
+    law = k.Distribution(
+        domains={"t": k.Domain(0, 1)},
+        kind="discrete",
+        whole=True,
+        support=lambda t: (0, np.inf),
+        **{
+            f"log{which}": functools.partial(k.log_from_pgf, which, lambda s, t: np.log(1 - t * s) / np.log(1 - t))
+            for which in QUANTITIES
+        },
+    )
+    assert law.pdf(0, 0.6) == law.cdf(0, 0.6) == 0
+    levels = np.array([1e-300, 0.5, 0.9, 1 - 1e-9])
+    assert_allclose(law.ppf(levels, 0.6), np.searchsorted(stats.logser.cdf(np.arange(99), 0.6), levels))
+    draws = law.rvs(2000, 1, 0.6)
+    assert draws.min() == 1
+    assert_allclose(draws.mean(), stats.logser.mean(0.6), rtol=0.06)
+    _, gradient, hessian = law.derivatives("logpmf", [0, 1, 4], 2, 0.6)
+    for order, found in enumerate((gradient, hessian), 1):
+        expected = [float(mp.diff(lambda t, n=n: mp.log(log_series_mass(n, t)), 0.6, order)) for n in (1, 4)]
+        assert_allclose(found.ravel(), [0, *expected], rtol=1e-9)
