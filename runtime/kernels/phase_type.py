@@ -11,12 +11,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.control import assembled, common_shape, expanded, replaced
+from fecund.runtime.kernels.control import assembled, branch, common_shape, expanded, replaced
 from fecund.runtime.kernels.jets import Jet, Values, jet_entries, jet_from_entries, value_of
 
 _TABLE_DOUBLINGS = 5
 _TABLE_STEPS = 2**_TABLE_DOUBLINGS
 _CHAIN_NUMBERS_AT_ONCE = 2**19
+# A second derivative in x cancels by the square of x times the fastest rate; up to here it keeps ten digits.
+_STIFF_FROM = 1e3
 
 
 class _Stacked:
@@ -216,6 +218,33 @@ def _log_absorption_grid(which: str, discrete: bool, x: Values, rows: Sequence[S
     return np.reshape(assembled((places.size,), done, parts), shape)[()]
 
 
+def _log_absorption_moving(which: str, x: Jet, rows: Sequence[Sequence[Values]]) -> Values:
+    """In continuous time, where x has derivatives too."""
+
+    def regrouped(entries: Sequence[Values]) -> list[list[Values]]:
+        each = iter(entries)
+        return [[next(each) for _ in row] for row in rows]
+
+    def directly(x: Jet, *entries: Values) -> Values:
+        return _log_absorption_grid(which, False, x, regrouped(entries))
+
+    def by_speed(x: Jet, *entries: Values) -> Values:
+        """Stretching x is the same as speeding up every rate, and derivatives in the rates do not cancel."""
+        *rates, start = regrouped(entries)
+        speed = Jet.variable(1.0, -1, 1 if x.second is None else 2)
+        faster = [[0 if type(rate) is int and not rate else rate * speed for rate in row] for row in rates]
+        parts = jet_entries(
+            _log_absorption_grid(which, False, x.value, [*faster, start]) - (which == "pdf") * np.log(speed)
+        )
+        mixed = {i: parts.pop((-1, i)) for i in list(parts) if (-1, i) in parts}
+        bend, stretch = mixed.pop(-1, 0.0), x / x.value - 1
+        slope = jet_from_entries({(): parts.pop(-1), **mixed}, [x])
+        return jet_from_entries(parts, [x]) + stretch * (slope + stretch * (bend / 2))
+
+    fastest = functools.reduce(np.maximum, [value_of(rate) for row in rows[:-1] for rate in row], 0.0)
+    return branch(x.value * fastest > _STIFF_FROM, by_speed, directly, x, *(entry for row in rows for entry in row))
+
+
 def log_phase_type(
     which: str,
     x: Values,
@@ -237,7 +266,11 @@ def log_phase_type(
     x = x * np.float64(1)
     steps = np.floor(x) - (which == "pdf") if discrete else x
     inside = (steps >= 0) & (steps < np.inf)
-    value = _log_absorption_grid(which, discrete, replaced(steps, ~inside, 0.0), rows)
+    steps = replaced(steps, ~inside, 0.0)
+    if isinstance(steps, Jet):
+        value = _log_absorption_moving(which, steps, rows)
+    else:
+        value = _log_absorption_grid(which, discrete, steps, rows)
     if discrete and which == "pdf":
         value = replaced(replaced(value, x != np.floor(x), -np.inf), x == 0, np.log(at_zero))
     value = replaced(value, x < 0, 0.0 if which == "sf" else -np.inf)

@@ -85,6 +85,17 @@ def test_derivatives_in_x():
     )
 
 
+@pytest.mark.parametrize("which", ["pdf", "cdf", "sf"])
+@pytest.mark.parametrize("point", [(4.0, 1e9, 0.5, 0.1), (4.0, 0.5, 1e12, 0.5), (1e-3, 1e8, 1.0, 0.3)])
+def test_derivatives_in_x_of_a_stiff_chain(which, point):
+    assert_exact(
+        lambda x, *p: k.log_phase_type(which, x, *looping(*p), discrete=False),
+        lambda x, *p: exact_chain(which, x, looping(*p), False),
+        point,
+        slope_atol=1e-12,
+    )
+
+
 def test_a_slow_state_that_is_never_visited():
     chain = (0, (1.0, 0.0), ((0, 0), (0, 0)), (5.0, 1e-3))
     assert_allclose(k.log_phase_type("sf", 1e6, *chain, discrete=False), -5e6, rtol=1e-13)
