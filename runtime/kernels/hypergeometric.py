@@ -5,11 +5,13 @@ import math
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.control import branch, common_shape, fallback, replaced, with_last_axis
+from fecund.runtime.kernels.control import branch, common_shape, doubted, fallback, replaced, with_last_axis
 from fecund.runtime.kernels.jets import Values, has_jets
 from fecund.runtime.kernels.logspace import BERNOULLI_NUMBERS
 
 _HURWITZ_TERMS = 12
+# The value goes as 1 / (s - 1), and an s computed as 1 + shape keeps eight digits of a shape this small.
+_NEAREST_TO_POLE = 2e-8
 
 
 def log_if_normal(value: Values) -> Values:
@@ -34,6 +36,7 @@ def _euler_maclaurin_hurwitz(s: Values, q: Values) -> Values:
 
 def log_hurwitz(s: Values, q: Values) -> Values:
     """log of the sum of (q + k)^-s over k >= 0, for s > 1 and q > 0."""
+    s = doubted(s, (s > 1) & (s < 1 + _NEAREST_TO_POLE), "a zeta function is too near its pole to be accurate")
     if has_jets(s, q):
         return _euler_maclaurin_hurwitz(s, q)
     quick = log_if_normal(special.zeta(s, q))

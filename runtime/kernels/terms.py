@@ -161,7 +161,10 @@ def with_straight_tail(terms: Terms, totals: Values, rows: Values, at_nodes: Val
     slope = replaced(slope, slope < 1e-13, np.nan)
     tail = factor[:, 2] * np.exp(log[:, 2]) / slope if terms.signed else log[:, 2] - np.log(slope)
     both = joined(terms.signed, totals[rows], tail)
-    doubt = abs(value_of(earlier) / value_of(slope) - 1) * np.exp(terms.log_size(tail) - terms.log_size(both))
+    # Two slopes can agree and both be wrong, by the rounding of logs as large as the position.
+    rounding = EPSILON * abs(positions[:, 2]) / steps[:, 1]
+    doubt = (abs(value_of(earlier) - value_of(slope)) + rounding) / value_of(slope)
+    doubt = doubt * np.exp(terms.log_size(tail) - terms.log_size(both))
     # Nearer in, the bend is a correction that dies away, and overstates the error.
     is_bent = ~(doubt < np.where(abs(positions[:, 2]) < 30, 1e-6, 1e-8)) & np.isfinite(value_of(totals)[rows])
     both = doubted(both, is_bent, "an integral or sum has a tail that falls too slowly to be evaluated accurately")

@@ -195,7 +195,7 @@ def test_incomplete_functions_at_their_ends():
     assert_array_equal(k.log_beta_p(1e6, 2, np.array([0.0, 1]), np.array([1.0, 0])), [-np.inf, 0])
 
 
-@pytest.mark.parametrize("point", [(1 + 1e-9, 2), (2.5, 1e-9), (4, 0.7), (18, 9), (40, 1), (300, 250), (3, 1e12)])
+@pytest.mark.parametrize("point", [(1 + 1e-7, 2), (2.5, 1e-9), (4, 0.7), (18, 9), (40, 1), (300, 250), (3, 1e12)])
 def test_log_hurwitz(point):
     def exact(s, q):
         head = mp.fsum((1 + n / q) ** -s for n in range(400))
