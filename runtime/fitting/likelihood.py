@@ -15,6 +15,7 @@ from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows
 from fecund.runtime.fitting.space import Space
 from fecund.runtime.kernels.control import AccuracyWarning
+from fecund.runtime.kernels.derivatives import CHECKS_ROUNDING
 from fecund.runtime.models import Functions, in_domain
 
 Parts: TypeAlias = list[Any]
@@ -31,8 +32,12 @@ _REFUSALS = (ValueError, ArithmeticError)
 @contextmanager
 def exploring() -> Iterator[None]:
     """Visit absurd parameter values on purpose. Each result is tested, and any that is not finite is impossible."""
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-        yield
+    token = CHECKS_ROUNDING.set(False)
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            yield
+    finally:
+        CHECKS_ROUNDING.reset(token)
 
 
 class _Ends(NamedTuple):

@@ -13,6 +13,8 @@ from fecund.runtime.kernels.tapes import StandIn
 EPSILON = 2.0**-52
 # During a quiet attempt, the warnings held back; False during the second attempt, and None outside both.
 _HELD_BACK: ContextVar[Values] = ContextVar("held_back", default=None)
+# Moves the nodes of every quadrature along their line, which changes nothing but the rounding.
+NODE_SHIFT: ContextVar[float] = ContextVar("node_shift", default=0.0)
 
 
 class AccuracyWarning(RuntimeWarning):

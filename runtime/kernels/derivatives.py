@@ -1,17 +1,42 @@
 """Gradients and Hessians of a law's log functions, packed side by side on a last axis."""
 
+import bisect
 import dataclasses
 import functools
+import math
 from collections.abc import Sequence
+from contextvars import ContextVar
 
 import numpy as np
 
-from fecund.runtime.kernels.control import common_shape, expanded, has_nan, patched, restricted, warn_inaccurate
+from fecund.runtime.kernels.control import (
+    NODE_SHIFT,
+    common_shape,
+    expanded,
+    has_nan,
+    patched,
+    restricted,
+    warn_inaccurate,
+)
 from fecund.runtime.kernels.domain import Domain
 from fecund.runtime.kernels.functions import LawFunctions
 from fecund.runtime.kernels.jets import Function, Jet, Values, jet_entries, value_of
 
 _INWARD_STEP = 2.0**-22
+# Turned off by a search, which visits absurd values on purpose and ignores the warnings.
+CHECKS_ROUNDING: ContextVar[bool] = ContextVar("checks_rounding", default=True)
+# Derivatives lose digits in proportion to a large shape, and to a small one's inverse square. They keep seven for
+# shapes up to this, and down to ten over it.
+_ORDINARY_RANGE = 1e4
+# At a distance d from a removable singularity, a Hessian's error can be EPSILON / d^3.
+_NEAR_SINGULARITY = 3e-3
+# Derivatives are promised to 1e-6, and samples of their noise seldom all fall five times short.
+_ALLOWED_NOISE = 2e-7
+# Noise under this shows no cancellation, so two samples are enough.
+_PLAIN_ROUNDING = 1e-11
+# Multiples of a step; at even spacing, rounding errors would often lie on a line too.
+# All lie on one side, since x may be at a kink.
+_NUDGES = (13, 251, 47, 173, 101, 211, 71, 139, 29, 227, 113)
 
 
 def _from_written(written: Function, formula: Function, x: Values, *parameters: Values) -> Values:
@@ -80,12 +105,110 @@ def _limit_from_inside(at: Function, packed: Values, x: Values, parameters: Valu
     return np.where(mend, limit, packed)
 
 
+def _around(centre: float, reach: float) -> list[float]:
+    """The edges of two bands that leave out the centre itself."""
+    return [centre - reach, centre, math.nextafter(centre, math.inf), centre + reach] if reach else []
+
+
+@functools.cache
+def _suspect_bands(domain: Domain | None, ordinary: float) -> tuple[list[float], Values]:
+    """Rising edges, in pairs, of a parameter's suspect values; with no domain, those of a ratio of two parameters."""
+    if domain is None:
+        edges = _around(1.0, _NEAR_SINGULARITY)
+    else:
+        edges = [-math.inf, -ordinary]
+        for centre in (-1.0, 0.0, 1.0):
+            edges += _around(centre, _NEAR_SINGULARITY if domain.lower < centre < domain.upper else 10 / ordinary)
+        edges = sorted([*edges, ordinary, math.inf])
+    return edges, np.array(edges)
+
+
+def _is_suspect(domain: Domain | None, ordinary: float, p: Values) -> Values:
+    edges, array = _suspect_bands(domain, ordinary)
+    # Python's search is much quicker than NumPy's for one number.
+    return (array.searchsorted(p, "right") if p.ndim else bisect.bisect(edges, float(p))) & 1
+
+
+def _is_extreme(domains: Sequence[Domain], parameters: Sequence[Values], ordinary: float = _ORDINARY_RANGE) -> Values:
+    """1 where a parameter is huge or tiny, or near a likely removable singularity: 0, 1, -1, or another parameter."""
+    extreme: Values = 0
+    earlier: list[Values] = []
+    for domain, p in zip(domains, parameters, strict=True):
+        if not domain.integer:
+            extreme = extreme | _is_suspect(domain, ordinary, p)
+            for other in earlier:
+                extreme = extreme | _is_suspect(None, ordinary, p / other)
+            earlier.append(p)
+    return extreme
+
+
+def _unit_and_step(domain: Domain, p: Values) -> tuple[Values, Values]:
+    """The scale of a parameter, and an exact step that changes the rounding of a formula but hardly its value."""
+    room = np.minimum(p - domain.lower, domain.upper - p)
+    unit = np.where(room < np.inf, room, abs(p))
+    # The step must show in 1 + p too, yet keep second-order change far under the noise allowed.
+    step = np.minimum(np.maximum(2.0**-46 * abs(p), 2.0**-50), 2.0**-25 * room)
+    # Close values must move by different amounts, and equal ones together, since they may have a branch of their own.
+    step = step * (1 + np.frexp(p)[0] * 2.0**53 % 251 / 251)
+    is_special = domain.integer | (p == 0) | (abs(p) == 1)
+    return unit, np.where(is_special, 0.0, (p + step) - p)
+
+
+def _relative_noise(noise: Values, packed: Values, units: Sequence[Values]) -> float:
+    """The worst noise, with each parameter in its unit, against the entry or a thousandth of the largest."""
+    count, scales = len(units), np.stack(np.broadcast_arrays(*units), axis=-1)
+    if packed.shape[-1] > 1 + count:
+        pairs = scales[..., None] * scales[..., None, :]
+        scales = np.concatenate([scales, pairs.reshape(*scales.shape[:-1], -1)], axis=-1)
+    sizes = abs(packed[..., 1:]) * scales
+    # A gradient is not measured against the Hessian.
+    floors = np.where(
+        np.arange(sizes.shape[-1]) < count, *(own.max(axis=-1, keepdims=True) for own in (sizes[..., :count], sizes))
+    )
+    # At a stationary point only absolute accuracy can be had; and next to underflow, none.
+    floors = np.maximum(1e-3 * floors, 1e-6 * np.minimum(abs(packed[..., :1]), 1) + 1e-290)
+    return float(np.fmax.reduce(noise[..., 1:] * scales / np.maximum(sizes, floors), axis=None, initial=0.0))
+
+
+def _is_noisy(at: Function, domains: Sequence[Domain], packed: Values, x: Values, *parameters: Values) -> bool:
+    """Whether derivatives at nudged parameters stray from a straight line, which only rounding makes them do."""
+    units, steps = zip(*map(_unit_and_step, domains, parameters), strict=True)
+    # Where 0 is an ordinary value, a change relative to the parameter would hide all error next to it.
+    real = [domain.lower < 0 < domain.upper for domain in domains]
+    measures = [units, list(map(np.maximum, units, real))] if any(real) else [units]
+
+    def nudged(k: int) -> Values:
+        token = NODE_SHIFT.set(1e-13 * k)
+        try:
+            return at(x, *(p + k * step for p, step in zip(parameters, steps, strict=True)))
+        finally:
+            NODE_SHIFT.reset(token)
+
+    first, last, *between = _NUDGES
+    start, worst = nudged(first), 0.0
+    slope = (nudged(last) - start) / (last - first)
+    # Next to a singularity a result has so few digits left that it often repeats itself, so take every sample.
+    least = len(_NUDGES) if np.any(_is_extreme(domains, parameters, np.inf)) else 2
+    for done, k in enumerate(between, 1):
+        noise = abs(nudged(k) - start - (k - first) * slope)
+        worst = max(worst, *(_relative_noise(noise, packed, own) for own in measures))
+        if worst > _ALLOWED_NOISE or (done >= least and worst < _PLAIN_ROUNDING):
+            break
+    return worst > _ALLOWED_NOISE
+
+
 def packed_derivatives(
     function: Function, domains: Sequence[Domain], order: int, x: Values, *parameters: Values
 ) -> Values:
     """The value, gradient and flattened Hessian of `function(x, *parameters)`."""
     at = functools.partial(_packed, function, domains, order)
     packed = at(x, *parameters)
+    extreme = _is_extreme(domains, parameters) if CHECKS_ROUNDING.get() else 0
+    if extreme if type(extreme) is int else np.count_nonzero(extreme):
+        rows = ... if type(extreme) is int else expanded(extreme > 0, packed.shape[:-1])
+        own = [x, *parameters] if rows is ... else restricted([x, *parameters], rows)
+        if _is_noisy(at, domains, packed[rows], *own):
+            warn_inaccurate("some derivatives have lost digits to rounding at these parameter values")
     inward: list[Values] = [0.0] * len(domains)
     on_edge: Values = False
     for i, (domain, p) in enumerate(zip(domains, parameters, strict=True)):

@@ -9,7 +9,16 @@ import functools
 
 import numpy as np
 
-from fecund.runtime.kernels.control import EPSILON, assembled, branch, common_shape, expanded, fallback, replaced
+from fecund.runtime.kernels.control import (
+    EPSILON,
+    NODE_SHIFT,
+    assembled,
+    branch,
+    common_shape,
+    expanded,
+    fallback,
+    replaced,
+)
 from fecund.runtime.kernels.interpolation import chebyshev_rule
 from fecund.runtime.kernels.jets import Function, Values, with_value
 from fecund.runtime.kernels.lines import log_totals_along_line
@@ -182,6 +191,8 @@ def _integrate_rows(terms: Terms, count: int) -> Values:
 def _integrand_at(
     f: Function, signed: bool, ends: str, start: Values, offset: Values, lo: Values, hi: Values, *args: Values
 ) -> Values:
+    if shift := NODE_SHIFT.get():
+        offset = offset + shift
     # Two exponentials keep the digits of a small offset from a large start.
     odds = np.exp(start) * np.exp(offset)
     if ends == "both":
