@@ -47,9 +47,11 @@ def _log_near_one(rewriter: "Rewriter", base: sp.Expr) -> Log | None:
 
 def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
     facts = rewriter.facts
-    marked = (base for factor in sp.Mul.make_args(product) if isinstance(base := factor.as_base_exp()[0], Nonnegative))
-    product = product.xreplace({base: base.args[0] for base in marked if facts.sign(base.args[0]) == 1})
-    powers = _with_exponentials_outside(powers_of(product, facts, factor=False), facts)
+    powers = powers_of(product, facts, factor=False)
+    for base, times in list(powers.items()):
+        if isinstance(base, Nonnegative) and base.args[0].is_Add and facts.sign(base.args[0]) == 1:
+            include(powers, {base: -ONE, base.args[0]: ONE}, times)  # The rewrites below look for the sum itself.
+    powers = _with_exponentials_outside(powers, facts)
     unsigned = {b: e for b, e in powers.items() if facts.sign(b) != 1 and facts.is_whole(e)}
     if len(unsigned) == 1 and set(unsigned.values()) <= {ONE, -ONE}:
         unsigned = {}  # The product is not negative, so neither is its one factor in doubt.

@@ -271,5 +271,6 @@ def _is_worth_naming(expr: sp.Basic) -> bool:
 
 
 def _float_text(number: sp.Expr) -> str:
-    value = float(number.evalf(30, maxn=3000))
-    return repr(value).replace("inf", "np.inf")
+    value = number.evalf(30, maxn=3000)
+    # A case that cannot occur may hold the logarithm of a negative number.
+    return repr(float(value)).replace("inf", "np.inf") if value.is_extended_real else "np.nan"

@@ -114,6 +114,7 @@ class Law:
     has_density = False
     # Whether a density leaves out `lo` itself, so that two pieces that meet there do not both count it.
     is_open_below = False
+    is_truncated = False
 
     def __init__(self, facts: Facts, parts: tuple["Law", ...] = (), formulas: tuple[sp.Expr, ...] = ()) -> None:
         self.facts = facts
@@ -205,7 +206,9 @@ class Law:
             if point in (sp.oo, -sp.oo) or lo == sp.oo:
                 return above if point == sp.oo else below
             inner = self.on_support(name, facts.floor(point) if self.is_whole else point)
-            if self.has_atoms:
+            # Where two truncated laws meet, the term of a tail that is zero there could not carry its slope in logs.
+            is_cut = name == "sf" and self.is_truncated and (self.is_open_below or lo == -sp.oo)
+            if self.has_atoms or is_cut:
                 total = If(lo - point, below, If(hi - point, inner, above))
             else:
                 total = If(point - lo, If(point - hi, above, inner), below)

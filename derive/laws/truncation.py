@@ -78,6 +78,8 @@ def between(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> sp.Expr:
 
 
 class Truncated(Law):
+    is_truncated = True
+
     def __init__(self, facts: Facts, base: Law, above: sp.Expr, up_to: sp.Expr) -> None:
         super().__init__(facts, (base,), (above, up_to))
         self.base, self.above, self.up_to = base, above, up_to

@@ -40,7 +40,7 @@ _NAMED: dict[str, Callable[..., tuple[Any, tuple[Array, ...], Array]]] = {
 # A bounded function needs no log odds beyond this.
 _BOUNDED_REACH = 40
 # Convolutions are exact on the whole numbers, up to this length. Otherwise they are extrapolated from three grids.
-_LONGEST_LATTICE, _GRIDS, _GRID_TOLERANCE = 4096, (256, 512, 1024), 2e-7
+_LONGEST_LATTICE, _GRIDS, _GRID_TOLERANCE = 4096, (256, 512, 1024), 2e-9
 _MOST_SUMMANDS = 600
 # What a difference of probabilities loses to rounding, or to an integral's tolerance, leaves seven digits of this.
 _LEAST_DIFFERENCE = 1e-7
@@ -62,12 +62,16 @@ def _laws_and_shift(terms: tuple[Any, ...], values: Bindings) -> tuple[list[Mode
     return laws, sum(number(term, values) for term in terms if not isinstance(term, Model))
 
 
+def _parts_of_formulas(model: Model) -> list[sp.Basic]:
+    formulas = (argument for part in model._walk() for argument in part.arguments if isinstance(argument, sp.Expr))
+    return [part for formula in formulas for part in sp.preorder_traversal(formula)]
+
+
 @cache
 def _special_values(kernel: Model, variable: sp.Symbol) -> list[sp.Expr]:
     """Where a formula in the text has a zero or a turning point, and so may give an integrand a narrow peak."""
-    formulas = [a for part in kernel._walk() for a in part.arguments if isinstance(a, sp.Expr) and a.has(variable)]
     found = [sp.S.Zero]
-    for part in (part for formula in formulas for part in sp.preorder_traversal(formula)):
+    for part in (part for part in _parts_of_formulas(kernel) if part.has(variable)):
         inner = part.args[0] - 1 if isinstance(part, sp.log) else part
         if inner.free_symbols <= kernel._symbols() and inner.is_polynomial(variable) and 0 < sp.degree(inner, variable) < 3:
             found += [*sp.roots(inner, variable), *sp.roots(inner.diff(variable), variable)]
@@ -76,6 +80,12 @@ def _special_values(kernel: Model, variable: sp.Symbol) -> list[sp.Expr]:
 
 def _over_prior(model: Model, values: Bindings, size: int, function: Integrand, reach: float) -> Array:
     kernel, variable, prior = model.arguments
+    has_narrow_peaks = any(
+        part.has(variable) and (isinstance(part, sp.Abs | sp.log) or (part.is_Pow and part.exp.is_Integer) or part.is_Mul and part.count(variable) > 1)
+        for part in _parts_of_formulas(kernel)
+    )
+    if has_narrow_peaks and any(part.operation == "mix" and part.arguments[0].operation == "Constant" for part in prior._walk()):
+        raise OutOfReach("the definition cannot find the peaks of a function of a function")
     cuts = [numbers(value, values, size) for value in _special_values(kernel, variable)]
     return expectation(prior, values, size, function, reach, cuts)
 
@@ -142,7 +152,7 @@ def expectation(
             return np.maximum(number(arguments[0], {**own, X: u}), 0) * tail(model, own, u, True)
         if operation == "equilibrium":
             return tail(arguments[0], own, u, True) / mean[rows]
-        return tail(model, own, u - 1, True, exact=False) - tail(model, own, u, True, exact=False)
+        return tail(model, own, u - 1, True) - tail(model, own, u, True)
 
     zero, endless = np.zeros(size), np.full(size, np.inf)
     if operation in ("from_density", "from_pmf"):
@@ -219,12 +229,12 @@ def _between(model: Model, values: Bindings, lo: Array, hi: Array, least_share: 
     return np.where(lo >= hi, 0, np.where(larger - smaller >= least_share * larger, larger - smaller, np.nan))
 
 
-def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool, *, exact: bool = True) -> Array:
-    """P(X > x) if `upper`, else P(X <= x). Unless `exact`, a small one need have only its absolute accuracy."""
+def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool) -> Array:
+    """P(X > x) if `upper`, else P(X <= x). Where it comes from a convolution, its accuracy is only absolute."""
     size = x.size
 
     def of(law: Model | sp.Expr, rows: Array, at: Array, side: bool = upper, **extra: Any) -> Array:
-        return tail(law, {**rows_of(values, rows), **extra.get("drawn", {})}, at, side, exact=False)
+        return tail(law, {**rows_of(values, rows), **extra.get("drawn", {})}, at, side)
 
     everyone = np.arange(size)
     if not isinstance(model, Model):
@@ -276,7 +286,7 @@ def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool, *, exa
     ):
         below, error = _by_convolution(model, values, x)
         found = 1 - below if upper else below
-        return np.where(error <= _GRID_TOLERANCE * (found if exact else 1e-2), found, np.nan)
+        return np.where(error <= _GRID_TOLERANCE, found, np.nan)
     if operation == "equilibrium":
         ends = (np.maximum(x, 0), np.full(size, np.inf)) if upper else (np.zeros(size), x)
         area = integrate(lambda rows, u: of(arguments[0], rows, u, True), *ends)
@@ -329,9 +339,9 @@ def _masses(model: Model | sp.Expr, values: Bindings, step: Array, count: int) -
     rows = np.arange(step.size).repeat(count + 1)
     edges = (step[:, None] * (np.arange(count + 1) - 0.5)).ravel()
     if operation == "equilibrium" and is_whole(model) and np.all(step == 1):
-        survival = tail(arguments[0], rows_of(values, rows), edges, True, exact=False).reshape(step.size, -1)
+        survival = tail(arguments[0], rows_of(values, rows), edges, True).reshape(step.size, -1)
         return survival[:, 1:] / moment(arguments[0], values, step.size, 1)[:, None]
-    below = tail(model, rows_of(values, rows), edges, False, exact=False).reshape(step.size, -1)
+    below = tail(model, rows_of(values, rows), edges, False).reshape(step.size, -1)
     return np.where(below[:, :1] == 0, np.diff(below), np.nan)
 
 

@@ -215,7 +215,7 @@ class _Simulator:
         """A uniform share of an interval that is chosen in proportion to its length."""
         if any(np.ndim(values[symbol]) for symbol in law._symbols()):
             return np.full(size, np.nan)
-        intervals = self.draw(law, rows_of(values, 0), 4 * size)
+        intervals = self.draw(law, rows_of(values, 0), min(2 * size, self.budget // 8))
         if np.isnan(intervals).any() or not intervals.any():
             return np.full(size, np.nan)
         weights = intervals / intervals.sum()
@@ -270,6 +270,7 @@ class _Simulator:
         self.bias += 2 / cells
         cdf = np.hstack([np.zeros((len(cdf), 1)), cdf])
         level, rows = self.rng.random(size), np.arange(size) % len(cdf)
+        level *= np.where(abs(cdf[rows, -1] - 1) < 1 / cells, cdf[rows, -1], 1)
         index = np.minimum(_cell_of(cdf[:, 1:], level), cells - 1)
         share = (level - cdf[rows, index]) / (cdf[rows, index + 1] - cdf[rows, index])
         t = edges[rows, index] + share * (edges[rows, index + 1] - edges[rows, index])

@@ -26,7 +26,7 @@ from fecund.derive.results.quick_check import QuickCheck, is_compared, of_quanti
 from fecund.derive.results.search import Search
 from fecund.derive.symbolic.calculus import closed_forms, vanishing_divisors
 from fecund.derive.symbolic.cases import folded, resolved
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, assuming, generic, is_zero, negation, reduced
+from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, generic, is_zero, negation, reduced
 from fecund.derive.symbolic.display import in_sympy, tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import LEVEL, Case, Held, IfWhole, IfZero, S, X, cases_in, fresh, is_costly, put
@@ -307,7 +307,10 @@ class Derivation(Mapping[str, Formula]):
             raise Underivable("The cdf has no inverse in closed form. The generated `ppf` solves for it numerically.")
         because("inverse of the distribution function")
         facts = with_level(self._law.facts)
-        return resolved(put(inverse, LEVEL, _QUARTILES.get(name, LEVEL)), facts), sp.true, facts
+        # At an end of the domain where the law degenerates, the inverse may divide by an infinite logarithm.
+        logs = (log.args[0] for log in inverse.atoms(sp.log) if not log.has(LEVEL) and facts.sign(log.args[0]) == 1)
+        condition = sp.And(*(above_zero(argument, facts) for argument in logs))
+        return resolved(put(inverse, LEVEL, _QUARTILES.get(name, LEVEL)), facts), condition, facts
 
     def _moment(self, name: str) -> Working:
         kind, order = {short: full for full, short in _SHORT_NAMES.items()}.get(name, name).split()

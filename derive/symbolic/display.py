@@ -37,6 +37,23 @@ _IN_SYMPY: dict[type, Any] = {
 }
 
 
+class _AsWritten:
+    """SymPy's constructor would lift the cases of an inner integral or sum out of it, and so free its variable."""
+
+    def __new__(cls, body: sp.Expr, *limits: Any) -> Any:
+        total = sp.Expr.__new__(cls, body, *(sp.Tuple(*limit) for limit in limits))
+        total.is_commutative = True
+        return total
+
+
+class OuterIntegral(_AsWritten, sp.Integral):
+    pass
+
+
+class OuterSum(_AsWritten, sp.Sum):
+    pass
+
+
 def _gamma(z: sp.Expr) -> sp.Expr:
     return sp.gamma(_softened(z), evaluate=not (z.is_Number and z > nodes.LARGEST_EXACT))
 
@@ -140,7 +157,9 @@ def _converted(expr: sp.Basic, facts: Facts, names: dict[sp.Symbol, sp.Symbol], 
         body, variable, lo, hi = expr.args
         name = _plain_symbol(variable, taken)
         body = _converted(body, facts.inside(expr), {**names, variable: name}, taken | {name.name})
-        return (sp.Integral if isinstance(expr, nodes.Int) else sp.Sum)(body, (name, convert(lo), convert(hi)))
+        has_inner_cases = any(inner.has(sp.Piecewise) for inner in body.atoms(sp.Integral, sp.Sum))
+        classes = (OuterIntegral, OuterSum) if has_inner_cases else (sp.Integral, sp.Sum)
+        return classes[isinstance(expr, nodes.Sigma)](body, (name, convert(lo), convert(hi)))
     if expr.is_Mul and len(expr.args) == 2 and expr.args[0] == -1 and isinstance(expr.args[1], sp.floor):
         return sp.ceiling(convert(-expr.args[1].args[0]))
     if nodes.contains(expr, nodes.Large) and isinstance(expr, sp.gamma | sp.Pow | sp.Mul | sp.Add | sp.exp):

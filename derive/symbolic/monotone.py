@@ -60,7 +60,10 @@ def _stretches(
     gap = formula.diff(variable) if case is None else case.args[0]
     breaks = poles(formula if case is None else gap, variable, lo, hi, facts)
     side = inside.sign(gap)
-    if breaks == [] and side is None:
+    if breaks == [] and side and case is None:
+        # An odd power is inverted on each side of its zero.
+        breaks = [root for root in zeros(gap, variable, lo, hi, facts) or () if is_inside(root, lo, hi, facts)]
+    elif breaks == [] and side is None:
         breaks = zeros(gap, variable, lo, hi, facts)
         middle = sp.S.Zero if (lo, hi) == (-sp.oo, sp.oo) else hi - 1 if lo == -sp.oo else lo + 1 if hi == sp.oo else (lo + hi) / 2
         side = None if breaks != [] else facts.sign(factored(put(gap, variable, middle)))

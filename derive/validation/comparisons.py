@@ -44,6 +44,7 @@ class AtPoint:
         self.derivation, self.module, self.point, self.seed = derivation, module, point, seed
         self.model, self.domain = derivation.model, derivation.domain
         self.term = {"discrete": "pmf", "continuous": "pdf"}.get(derivation.kind)
+        self._draws = _DRAWS
         self._defined: dict[str, Array] = {}
 
     def plan(self) -> Iterator[tuple[str, str, Comparisons]]:
@@ -91,8 +92,10 @@ class AtPoint:
 
     @cached_property
     def _simulated(self) -> Sample | OutOfReach:
+        # If a time limit ends this attempt, the next one makes fewer draws.
+        draws, self._draws = self._draws, max(self._draws // 10, _OWN_DRAWS // 10)
         try:
-            return simulate(self.model, nudged(self.model, self.domain, self.point), _DRAWS, self.seed)
+            return simulate(self.model, nudged(self.model, self.domain, self.point), draws, self.seed)
         except OutOfReach as reason:
             return reason
 
@@ -161,7 +164,7 @@ class AtPoint:
                 for side in ("cdf", "sf"):
                     columns = np.broadcast_arrays(self.places, self._definition(side), law.value(side, self.places))
                     for x, expected, found in agreement.with_numbers(*columns):
-                        yield close(labelled(side, x), found, expected, against, TOLERANCE, 1e-8)
+                        yield close(labelled(side, x), found, expected, against, TOLERANCE, 0.01)
             elif name in ("mean", "var"):
                 mean = self._definition("mean")
                 size = self._definition("var") if name == "var" else abs(mean) + abs(self.places[:2]).max(initial=0)

@@ -13,6 +13,8 @@ from fecund.runtime.kernels.tapes import StandIn
 EPSILON = 2.0**-52
 # During a quiet attempt, the warnings held back; False during the second attempt, and None outside both.
 _HELD_BACK: ContextVar[Values] = ContextVar("held_back", default=None)
+# While a search probes points that may not matter, the warnings that they raise.
+DEFERRED_WARNINGS: ContextVar[list[str] | None] = ContextVar("deferred_warnings", default=None)
 # Moves the nodes of every quadrature along their line, which changes nothing but the rounding.
 NODE_SHIFT: ContextVar[float] = ContextVar("node_shift", default=0.0)
 
@@ -22,7 +24,10 @@ class AccuracyWarning(RuntimeWarning):
 
 
 def warn_inaccurate(message: str) -> None:
-    warnings.warn(message, AccuracyWarning, stacklevel=3)
+    if (deferred := DEFERRED_WARNINGS.get()) is not None:
+        deferred.append(message)
+    else:
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
 
 
 def is_scalar(x: Values) -> bool:

@@ -32,7 +32,7 @@ class LatticeFunctions(LawFunctions):
         atom, rounding = x, np.zeros(np.shape(x))
         for origin, point in self.lattices(x, *map(value_of, parameters)):
             own = _LATTICE_ROUNDING * (abs(x) + abs(origin))
-            is_near = abs(x - point) <= reach * own
+            is_near = (abs(x - point) <= reach * own) & (own < np.inf)
             atom, rounding = np.where(is_near, point, atom), np.maximum(rounding, np.where(is_near, own, 0.0))
         return atom[()], rounding[()]
 

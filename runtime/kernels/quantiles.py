@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.control import EPSILON, branch, common_shape, expanded, fallback, picked, warn_inaccurate
+from fecund.runtime.kernels.control import DEFERRED_WARNINGS, EPSILON, branch, common_shape, expanded, fallback, picked, warn_inaccurate
 from fecund.runtime.kernels.functions import NEAR_CERTAIN, LawFunctions
 from fecund.runtime.kernels.jets import Function, Values
 
@@ -146,6 +146,20 @@ class QuantileRule:
         return gap, target
 
     def _solved(self, q: Values, *parameters: Values) -> Values:
+        """Doubts about the points passed on the way do not matter, if the tail is sound on both sides of the answer."""
+        doubts: list[str] = []
+        token = DEFERRED_WARNINGS.set(doubts)
+        try:
+            x = self._searched(q, *parameters)
+        finally:
+            DEFERRED_WARNINGS.reset(token)
+        if doubts:
+            gap, step = self._gap(q, parameters)[0], np.maximum(1e-9 * abs(x), 1.0 if self.law.whole else 1e-300)
+            if not np.all((gap(x - step, ...) < 0) & (gap(x + step * (not self.law.whole), ...) >= 0)):
+                warn_inaccurate(doubts[0])
+        return x
+
+    def _searched(self, q: Values, *parameters: Values) -> Values:
         gap, target = self._gap(q, parameters)
         lo, hi = (np.broadcast_to(end, q.shape).astype(float) for end in self.law.ends(parameters))
         result, rows = lo.copy(), np.arange(q.size)
