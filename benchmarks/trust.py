@@ -53,7 +53,7 @@ def judged(text: str, seed: int, *, check: bool, known: dict[str, Any] | None = 
         outcome = "crashed" if any(" raises " in e.detail for e in result.failures) else "silently wrong"
     else:
         outcome = "warned" if warnings else "right" if result.passed else "timed out"
-    worst = {kind: (0.0, "") for kind in ("values", "derivatives")}
+    worst = dict.fromkeys(("values", "derivatives"), (0.0, ""))
     for entry in result.compared:
         if entry.pair == "code and formulas":
             kind = "derivatives" if "_grad" in entry.quantity or "_hess" in entry.quantity else "values"

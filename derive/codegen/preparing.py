@@ -2,7 +2,9 @@
 
 import sympy as sp
 
+from fecund.derive.symbolic.cases import kinks, taking, tests_of
 from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.inverses import solved
 from fecund.derive.symbolic.nodes import (
     Binder,
     Case,
@@ -13,6 +15,7 @@ from fecund.derive.symbolic.nodes import (
     Removable,
     Snapped,
     X,
+    cases_in,
     contains,
     depends,
     fresh,
@@ -26,6 +29,8 @@ from fecund.derive.symbolic.rational import expanded, factored, linear
 from fecund.derive.symbolic.removable import Singularity, singularities, smoothed
 from fecund.derive.symbolic.simplify import is_rational
 from fecund.derive.symbolic.zeros import divisors, is_outside
+
+_HALF_LINES = (sp.S.Zero, sp.oo), (-sp.oo, sp.S.Zero)
 
 
 def without_singularities(expr: sp.Expr, facts: Facts) -> sp.Expr:
@@ -52,8 +57,8 @@ def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backe
     if isinstance(expr, sp.Expr) and (smooth := smoothed(expr, singularity, facts)) is not None:
         return expr if is_backed and any(part.args[1] > 1 for part in smooth.atoms(Quotient)) else smooth
     if expr.is_Mul and contains(expr, Binder, Case, Either, Numerical):
-        plain = sp.Mul(*(factor for factor in expr.args if not contains(factor, Binder, Case, Either, Numerical)))
-        return inner(plain) * sp.Mul(*map(inner, sp.Mul.make_args(expr / plain)))
+        others, plain = sp.sift(expr.args, lambda f: contains(f, Binder, Case, Either, Numerical), binary=True)
+        return sp.Mul(inner(sp.Mul(*plain)), *map(inner, others))
     return rebuilt(expr, inner)
 
 
@@ -85,13 +90,49 @@ def with_lattices_snapped(expr: sp.Basic) -> sp.Basic:
     return IfWhole(snapped, put(at_atom, index, snapped), otherwise)
 
 
-def turning_points(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> list[sp.Expr]:
-    """The zeros of lines that `body` raises to a power or takes the logarithm of, where it may have a pole."""
-    inside, roots, body = facts.introducing(variable, lo, hi), [], preferred(body)
-    cusps = (power.base for power in sp.ordered(body.atoms(sp.Pow)) if not inside.is_whole(power.exp))
-    for base in dict.fromkeys((*divisors(body, variable, inside), *cusps)):
+def break_points(
+    body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts
+) -> tuple[list[sp.Expr], bool]:
+    """Where to split an integral: at jumps, kinks, poles and double zeros. A point that is not real does no harm.
+
+    Also says whether a jump or kink is left that a parameter moves, whose motion derivatives would miss.
+    """
+    inside, shown = facts.introducing(variable, lo, hi), preferred(body)
+    roots, is_jump_left = kinks(body, variable, inside), False
+    for test in tests_of(body, variable):
+        if isinstance(test, sp.floor) or not inside.crossing(test, variable):
+            found = None if isinstance(test, sp.floor) else _possible_zeros(test, variable, facts)
+            roots += found or []
+            is_jump_left |= found is None and bool(sp.Tuple(test, lo, hi).free_symbols - {X, variable})
+    powers = sp.ordered(shown.atoms(sp.Pow))
+    cusps = (power.base for power in powers if power.exp.is_even or not inside.is_whole(power.exp))
+    for base in dict.fromkeys((*divisors(shown, variable, inside), *cusps)):
         for factor in powers_of(base.args[0] if isinstance(base, sp.Abs) else base, inside):
             line = linear(factor.args[0] if isinstance(factor, sp.Abs) else factor, variable)
             if line and line[0] != 0 and facts.is_nonzero(line[0]):
-                roots.append(factored(-line[1] / line[0]))
-    return [root for root in roots if root.free_symbols <= set(facts.known) and not is_outside(root, lo, hi, facts)]
+                root = factored(-line[1] / line[0])
+                roots += [root] * (root.free_symbols <= set(facts.known) and not is_outside(root, lo, hi, facts))
+    return list(dict.fromkeys(roots)), is_jump_left
+
+
+def _possible_zeros(test: sp.Expr, variable: sp.Symbol, facts: Facts) -> list[sp.Expr] | None:
+    """Points among which are all those where `test` changes sign."""
+    test = preferred(test)
+    if (case := next((case for case in cases_in(test) if depends(case, variable)), None)) is not None:
+        arms = [_possible_zeros(taking(test, case, outcome), variable, facts) for outcome in (True, False)]
+        return None if None in arms else [root for arm in arms for root in arm or ()]
+    roots = []
+    for base in powers_of(test, facts.introducing(variable)):
+        if not depends(base, variable):
+            continue
+        if base.is_polynomial(variable) and sp.degree(base, variable) <= 2:
+            *leading, constant = sp.Poly(base, variable).all_coeffs()
+            root = sp.sqrt(leading[-1] ** 2 - 4 * leading[0] * constant)
+            square = [-2 * constant / (leading[-1] + way * root) for way in (-1, 1)]
+            roots += square if len(leading) == 2 else [-constant / leading[0]]
+            continue
+        sides = [solved(base, sp.S.Zero, variable, facts.introducing(variable, *ends)) for ends in _HALF_LINES]
+        if None in sides:
+            return None
+        roots += sides
+    return [root for root in roots if not root.has(sp.I, sp.zoo, sp.nan)]

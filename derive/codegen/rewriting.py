@@ -24,9 +24,9 @@ from fecund.derive.codegen.code import (
     local,
     test,
 )
-from fecund.derive.codegen.preparing import turning_points, with_lattices_snapped, without_singularities
+from fecund.derive.codegen.preparing import break_points, with_lattices_snapped, without_singularities
 from fecund.derive.symbolic import functions, nodes
-from fecund.derive.symbolic.cases import folded, kinks, resolved
+from fecund.derive.symbolic.cases import folded, resolved
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import Case, Either, If, IfZero, X, depends, fresh, is_closed, size_of
@@ -283,20 +283,22 @@ class Rewriter:
         )
         body = resolved(body / outside, inner.facts)
         own: tuple[sp.Symbol, ...] = (variable,)
+        is_jump_left = False
         name, limits = "series", [self.plain(lo), self.plain(hi)]
         if isinstance(total, nodes.Int):
             ends = Ends(lo, hi, fresh("below"), fresh("above"))
             inner = replace(inner, ranges={**self.ranges, variable: ends})
             own, name = (variable, ends.below, ends.above), "integral"
-            corners = [*kinks(body, variable, inner.facts), *turning_points(body, variable, lo, hi, self.facts)]
-            if corners := list(dict.fromkeys(corners)):
+            corners, is_jump_left = break_points(body, variable, lo, hi, self.facts)
+            if corners:
                 name, limits = "integral_in_pieces", [sp.Tuple(limits[0], *map(self.plain, corners), limits[1])]
         if log:
             found = call(f"log_{name}", local(inner.log(body).code, own, f"{name}_body"), *limits)
-            return found + self.log(outside).code
-        weight = sp.Mul(*(factor for factor in sp.Mul.make_args(body) if inner.facts.sign(factor) == 1))
-        pair = sp.Tuple(inner.value(body / weight), inner.log(weight).code)
-        return call(name, local(pair, own, f"{name}_body"), *limits) * self.value(outside)
+            return (call("across_jump", found) if is_jump_left and self.is_smooth else found) + self.log(outside).code
+        weights, signed = sp.sift(sp.Mul.make_args(body), lambda factor: inner.facts.sign(factor) == 1, binary=True)
+        pair = sp.Tuple(inner.value(sp.Mul(*signed)), inner.log(sp.Mul(*weights)).code)
+        found = call(name, local(pair, own, f"{name}_body"), *limits)
+        return (call("across_jump", found) if is_jump_left and self.is_smooth else found) * self.value(outside)
 
     def _numerical(self, node: nodes.Numerical) -> sp.Expr:
         which, x, *rest = node.args

@@ -16,11 +16,12 @@ from fecund.derive.symbolic.conditions import (
     assuming,
     is_zero,
     negation,
+    on_each_branch,
     reduced,
 )
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import converges, converges_at, inverse_growth, limit_at
+from fecund.derive.symbolic.growth import converges, converges_at, inverse_growth, limit_at, limit_by_cases
 from fecund.derive.symbolic.nodes import If, X, fresh, is_closed, is_private, put
 from fecund.derive.symbolic.products import powers_of, product_of, split_by
 from fecund.derive.symbolic.rational import linear
@@ -164,10 +165,10 @@ class FromHazard(Law):
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         # Where the hazard is h ~ c/x the survival function falls as x^-c, so no closed form is needed.
         facts = assuming(facts, is_zero(self.never, facts))
-        index = limit_at(X * self.hazard, X, sp.oo, 1, facts)
+        index = limit_by_cases(X * self.hazard, X, sp.oo, 1, facts)
         if index is not None and index != 0:
             because("the limit of x times the hazard")
-            return above_zero(index - order, facts)
+            return on_each_branch(index, facts, lambda value, known: above_zero(value - order, known))
         because("growth of the survival function")
         return converges(X ** (order - 1) * self.formula("sf"), X, ONE, sp.oo, facts)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from fecund.derive.laws.affine import affine
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability
+from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, sum_of_chances
 from fecund.derive.laws.mixing import ends_over, range_over
 from fecund.derive.laws.truncation import between
 from fecund.derive.symbolic.cases import either_way, over_cases
@@ -67,7 +67,7 @@ class Image(Law):
     def _formula(self, name: Probability) -> sp.Expr:
         terms = [self._of_branch(name, branch) for branch in self.branches]
         because("change of variable" if len(terms) == 1 else "change of variable on each monotone stretch")
-        return sp.Add(*terms)
+        return sum_of_chances(*terms)
 
     def _of_branch(self, name: Probability, branch: Branch) -> sp.Expr:
         prior, (lo, hi, _, side) = self.prior, branch.stretch
@@ -83,7 +83,8 @@ class Image(Law):
             is_lower = (name == "cdf") == (side > 0)
             if is_within and (lo == prior.lo if is_lower else hi == prior.hi):
                 return prior.on_support("cdf" if is_lower else "sf", point)
-            share = between(prior, *((lo, point) if is_lower else (point, hi)), facts)
+            ends, anchor = ((lo, point), lo) if is_lower else ((point, hi), hi)
+            share = between(prior, *ends, facts, anchor=None if anchor in (sp.oo, -sp.oo) else anchor)
             return share if facts.is_nonnegative(share) else Nonnegative(share)
 
         def outer(is_below: bool) -> Callable[[Facts], sp.Expr]:

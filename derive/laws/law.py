@@ -9,7 +9,15 @@ import sympy as sp
 from fecund.derive.laws.chains import Chain
 from fecund.derive.symbolic.calculus import integral, summation
 from fecund.derive.symbolic.cases import resolved
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, is_zero, negation, reduced
+from fecund.derive.symbolic.conditions import (
+    UNDECIDED,
+    Condition,
+    above_zero,
+    assuming,
+    is_zero,
+    on_each_branch,
+    reduced,
+)
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Hyper, Stirling1, Stirling2
@@ -175,7 +183,7 @@ class Law:
         because("sum of the masses" if self.is_whole else "integral of the density")
         if name == "cdf":
             return self.expect(lambda u, _: If(u - X, 0, 1), self.inside, closed=closed)
-        return self.never + self.expect(lambda u, _: If(u - X, 1, 0), self.inside, closed=closed)
+        return sum_of_chances(self.never, self.expect(lambda u, _: If(u - X, 1, 0), self.inside, closed=closed))
 
     @recorded(lambda name: f"simpler {name}")
     def _best(self, name: Probability) -> sp.Expr:
@@ -323,7 +331,7 @@ class Law:
             return no_escape
         if other != -side * sp.oo:
             return self.finite(order) if side > 0 else self._finite(order, facts)
-        is_bounded = _is_finite(self.ends[side > 0], facts)
+        is_bounded = on_each_branch(self.ends[side > 0], facts, lambda end, _: sp.S(end not in (sp.oo, -sp.oo)))
         return reduced(no_escape & sp.Or(is_bounded, self._finite_on(order, side, facts)), facts)
 
     def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
@@ -415,13 +423,6 @@ class Law:
         return None
 
 
-def _is_finite(end: sp.Expr, facts: Facts) -> Condition:
-    if not isinstance(end, If):
-        return sp.S(end not in (sp.oo, -sp.oo))
-    passes = above_zero(end.args[0], facts)
-    return sp.Or(passes & _is_finite(end.args[1], facts), negation(passes) & _is_finite(end.args[2], facts))
-
-
 def _vouched_for(formula: sp.Expr, facts: Facts) -> sp.Expr:
     """Every rule for a probability adds up non-negative terms. Mark those whose sign cannot be proved again."""
     if isinstance(formula, Case):
@@ -435,6 +436,12 @@ def _vouched_for(formula: sp.Expr, facts: Facts) -> sp.Expr:
         body, *rest = formula.args
         return formula if body.has(RealPart) or facts.sign(formula) == 1 else formula.func(Nonnegative(body), *rest)
     return rebuilt(formula, lambda part: _vouched_for(part, facts))
+
+
+def sum_of_chances(*terms: sp.Expr) -> sp.Expr:
+    """A sum in which a term such as 1 - p stays whole, so that its parts cannot cancel against the others."""
+    terms = tuple(term for term in map(sp.S, terms) if term != 0)
+    return sp.Add(*(Nonnegative(term) if term.is_Add and len(terms) > 1 else term for term in terms))
 
 
 def shortest(difference: sp.Expr, facts: Facts) -> sp.Expr:

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 
 from fecund.derive.laws.chains import Chain, in_parallel
-from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind, shortest
+from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind, shortest, sum_of_chances
 from fecund.derive.laws.points import Never
 from fecund.derive.symbolic.cases import over_cases
 from fecund.derive.symbolic.conditions import Condition, is_zero
@@ -53,10 +53,6 @@ class Mixture(Law):
             over_cases(lambda facts, *ends: reduce(facts.larger, ends), most, self.facts),
         )
 
-    def _weighted(self, value: Callable[[Law], sp.Expr]) -> sp.Expr:
-        because("weighted sum over the components")
-        return sp.Add(*(weight * value(law) for weight, law in self.components))
-
     def _unless_absent(self, condition: Callable[[Law], Condition]) -> Condition:
         because("it must hold for each component that has weight")
         return sp.And(*(sp.Or(condition(law), is_zero(weight, self.facts)) for weight, law in self.components))
@@ -68,7 +64,8 @@ class Mixture(Law):
 
     @cached_property
     def never(self) -> sp.Expr:
-        return self._weighted(lambda law: law.never)
+        because("weighted sum over the components")
+        return sp.Add(*(weight * law.never for weight, law in self.components))
 
     def _formula(self, name: Probability) -> sp.Expr:
         def value(law: Law) -> sp.Expr:
@@ -76,7 +73,8 @@ class Mixture(Law):
             is_shared = name == "density" and meets_another and not law.is_open_below
             return If(X - law.lo, law.at(name, X, self.inside), 0) if is_shared else law.at(name, X, self.inside)
 
-        return self._weighted(value)
+        because("weighted sum over the components")
+        return sum_of_chances(*(weight * value(law) for weight, law in self.components))
 
     def expect(self, function: Integrand, facts: Facts, **options: Any) -> sp.Expr:
         return sp.Add(*(weight * law.expect(function, facts, **options) for weight, law in self.components))

@@ -21,6 +21,7 @@ from fecund.derive.laws.law import (
     Transform,
     TransformKind,
     common_step,
+    sum_of_chances,
     total,
 )
 from fecund.derive.laws.mixtures import Mixture, mixture
@@ -168,7 +169,7 @@ class Sum(Law):
         formula = outer.expect(lambda u, known: inner.at(name, X - u, known), self.inside, atoms_only=name == "mass")
         if name == "density" and outer.has_density and inner.has_atoms:
             formula += inner.expect(lambda u, known: outer.at(name, X - u, known), self.inside, atoms_only=True)
-        return formula + outer.never if name == "sf" else formula
+        return sum_of_chances(formula, outer.never) if name == "sf" else formula
 
     def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
         first, rest = self.parts[0], self._rest

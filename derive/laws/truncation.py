@@ -59,8 +59,11 @@ def _ends_by(law: Law, bound: sp.Expr, facts: Facts) -> bool:
     return bool(bound == sp.oo or (law.hi != sp.oo and law.never == 0 and facts.is_nonnegative(bound - law.hi)))
 
 
-def between(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> sp.Expr:
-    """P(lo < X <= hi), in whichever tail keeps its digits."""
+def between(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts, *, anchor: sp.Expr | None = None) -> sp.Expr:
+    """P(lo < X <= hi), in whichever tail keeps its digits.
+
+    A density is integrated from the `anchor`, one of the ends, if the other may come within rounding of it.
+    """
     if _ends_by(law, hi, facts):
         return law.at("sf", lo, facts)
     if _starts_above(law, lo, facts):
@@ -68,11 +71,10 @@ def between(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> sp.Expr:
     from_above = law.at("sf", lo, facts) - law.at("sf", hi, facts)
     from_below = law.at("cdf", hi, facts) - law.at("cdf", lo, facts)
     first, second = sorted((from_above, from_below), key=lambda form: size_of(preferred(form)))
-    if not law.has_atoms and size_of(width := expanded(hi - lo)) < max(size_of(lo), size_of(hi)):
-        # A narrow range may have an exact width although its ends are rounded.
-        t = fresh("t")
-        density = Nonnegative(law.at("density", lo + t, facts.introducing(t, ZERO, width)))
-        return Either(first, Either(second, integral(density, t, ZERO, width, facts, closed=False)))
+    if anchor is not None:
+        t, width = fresh("t"), expanded(hi - lo)
+        density = law.at("density", lo + t if anchor == lo else hi - t, facts.introducing(t, ZERO, width))
+        return Either(first, Either(second, integral(Nonnegative(density), t, ZERO, width, facts, closed=False)))
     directly = law.expect(lambda u, _: If(u - lo, If(u - hi, 0, 1), 0), facts, closed=False)
     return Either(first, Either(second, directly))
 

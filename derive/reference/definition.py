@@ -81,7 +81,7 @@ def _special_values(kernel: Model, variable: sp.Symbol) -> list[sp.Expr]:
 def _over_prior(model: Model, values: Bindings, size: int, function: Integrand, reach: float) -> Array:
     kernel, variable, prior = model.arguments
     has_narrow_peaks = any(
-        part.has(variable) and (isinstance(part, sp.Abs | sp.log) or (part.is_Pow and part.exp.is_Integer) or part.is_Mul and part.count(variable) > 1)
+        part.has(variable) and (isinstance(part, sp.Abs | sp.log) or (part.is_Pow and part.exp.is_Integer) or (part.is_Mul and part.count(variable) > 1))
         for part in _parts_of_formulas(kernel)
     )
     if has_narrow_peaks and any(part.operation == "mix" and part.arguments[0].operation == "Constant" for part in prior._walk()):

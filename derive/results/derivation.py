@@ -26,7 +26,16 @@ from fecund.derive.results.quick_check import QuickCheck, is_compared, of_quanti
 from fecund.derive.results.search import Search
 from fecund.derive.symbolic.calculus import closed_forms, vanishing_divisors
 from fecund.derive.symbolic.cases import folded, resolved
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, generic, is_zero, negation, reduced
+from fecund.derive.symbolic.conditions import (
+    UNDECIDED,
+    Condition,
+    above_zero,
+    assuming,
+    generic,
+    is_zero,
+    negation,
+    reduced,
+)
 from fecund.derive.symbolic.display import in_sympy, tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import LEVEL, Case, Held, IfWhole, IfZero, S, X, cases_in, fresh, is_costly, put

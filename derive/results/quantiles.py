@@ -22,6 +22,8 @@ def quantile(law: Law, *, upper: bool = False) -> sp.Expr | None:
     cdf, sf = (tidied(law.best(name), law.inside) for name in ("cdf", "sf"))
     if is_costly(cdf) or is_costly(sf) or (law.is_whole and any(cases_in(cdf))):
         return None
+    if law.lo == law.hi:
+        return law.lo if law.never == 0 else If(law.never - (LEVEL if upper else 1 - LEVEL), sp.oo, law.lo)
     inverse = _inverse(cdf, sf, upper, law.inside)
     if inverse is None:
         return None

@@ -1,6 +1,6 @@
 """Deciding, merging and splitting the cases of a piecewise formula."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
@@ -223,22 +223,20 @@ def _first_split(
     return None
 
 
+def tests_of(expr: sp.Basic, variable: sp.Symbol, hidden: frozenset[sp.Symbol] = frozenset()) -> Iterator[sp.Expr]:
+    """The tests and floors in `variable` at whose changes `expr` passes from one formula to another."""
+    if not depends(expr, variable):
+        return
+    if isinstance(expr, At | Either):
+        yield from tests_of(put(*expr.args[:3]) if isinstance(expr, At) else expr.args[1], variable, hidden)
+        return
+    if isinstance(expr, If | sp.floor) and not hidden & expr.args[0].free_symbols and depends(expr.args[0], variable):
+        yield expr.args[0] if isinstance(expr, If) else expr
+    for argument in expr.args:
+        yield from tests_of(argument, variable, hidden | {expr.args[1]} if isinstance(expr, Binder) else hidden)
+
+
 def kinks(expr: sp.Basic, variable: sp.Symbol, facts: Facts) -> list[sp.Expr]:
-    """The values of `variable` at which `expr` passes from one formula to another."""
-    roots: dict[sp.Expr, None] = {}
-
-    def visit(part: sp.Basic, hidden: frozenset[sp.Symbol]) -> None:
-        if not depends(part, variable):
-            return
-        if isinstance(part, At):
-            return visit(put(*part.args[:3]), hidden)
-        if isinstance(part, Either):
-            return visit(part.args[1], hidden)
-        is_own_test = isinstance(part, If) and not hidden & part.args[0].free_symbols
-        if is_own_test and depends(part.args[0], variable) and (crossing := facts.crossing(part.args[0], variable)):
-            roots[crossing[0]] = None
-        for argument in part.args:
-            visit(argument, hidden | {part.args[1]} if isinstance(part, Binder) else hidden)
-
-    visit(expr, frozenset())
-    return list(roots)
+    """The values of `variable` at which a test that is linear in it changes."""
+    crossings = (facts.crossing(test, variable) for test in tests_of(expr, variable))
+    return list(dict.fromkeys(crossing[0] for crossing in crossings if crossing))

@@ -1,6 +1,7 @@
 """Limits at the ends of a range, and the conditions under which an integral or a sum is finite."""
 
 from collections.abc import Callable
+from itertools import product
 
 import sympy as sp
 
@@ -26,6 +27,7 @@ from fecund.derive.symbolic.nodes import (
     put,
 )
 from fecund.derive.symbolic.products import powers_of, product_of
+from fecund.derive.symbolic.rational import factored
 from fecund.derive.symbolic.removable import with_limits
 from fecund.derive.symbolic.zeros import poles
 
@@ -50,7 +52,14 @@ def limit_by_cases(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, 
 
     def given(formula: sp.Expr, known: Facts, splits: int) -> sp.Expr:
         try:
-            return Expansion(known).limit(resolved(formula, known.introducing(T, sp.S.One)))
+            limit = Expansion(known).limit(resolved(formula, known.introducing(T, sp.S.One)))
+            # A leading term may vanish where a parameter reaches a closed end.
+            for symbol, edge in known.closed_ends(formula) if splits else ():
+                there, way = put(with_limits(formula, known), symbol, edge), known.sign(symbol - edge)
+                special = limit if there.has(sp.nan, sp.zoo) or not way else given(there, known, splits - 1)
+                if special != limit and not (special.is_finite is not False and factored(put(limit, symbol, edge) - special) == 0):
+                    limit = If(way * (symbol - edge), limit, special)
+            return limit
         except NeedsSign as needed:
             if not splits or (solution := solved_for_zero(gap := needed.gap, known)) is None:
                 raise NoLeadingTerm from None
@@ -84,13 +93,14 @@ def _across_poles(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, 
     if roots is None:
         return UNDECIDED
     conditions = []
-    for root in roots:
-        gaps = [gap for gap, end in ((lo - root, lo), (root - hi, hi)) if end not in (sp.oo, -sp.oo)]
-        # A pole that a parameter divides by runs off to infinity where that parameter is zero.
-        absent = sp.Or(is_zero(root.as_numer_denom()[1], facts), *(above_zero(gap, facts) for gap in gaps))
+    for root, side in product(roots, (-1, 1)):
+        # A pole at an end of the range is approached from one side only.
+        gaps = [(lo - root, side < 0), (root - hi, side > 0)]
+        outside = (above_zero(gap, facts, strict=strict) for gap, strict in gaps if not gap.has(sp.oo, -sp.oo))
+        # One that a parameter divides runs off to infinity where that parameter is zero.
+        absent = sp.Or(is_zero(root.as_numer_denom()[1], facts), *outside)
         known = assuming(facts, negation(absent))
-        sides = (converges_at(body, variable, root, side, known) for side in (-1, 1))
-        conditions.append(sp.Or(absent, sp.And(*sides)))
+        conditions.append(sp.Or(absent, converges_at(body, variable, root, side, known)))
     return sp.And(*conditions)
 
 

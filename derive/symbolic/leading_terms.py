@@ -71,7 +71,9 @@ class Expansion:
     def sign(self, gap: sp.Expr) -> int:
         sign = self.facts.sign(factored(gap))
         if sign is None:
-            raise NoLeadingTerm if depends(gap, T) else NeedsSign(gap)
+            bases = (factor.as_base_exp()[0] for factor in sp.Mul.make_args(factored(gap)))
+            unsigned = next((base for base in bases if self.facts.sign(base) is None), gap)
+            raise NoLeadingTerm if depends(gap, T) else NeedsSign(unsigned)
         return sign
 
     def fastest_first(self, term: _Term) -> list[tuple[_Scale, sp.Expr]]:

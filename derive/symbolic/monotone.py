@@ -62,7 +62,7 @@ def _stretches(
     side = inside.sign(gap)
     if breaks == [] and side and case is None:
         # An odd power is inverted on each side of its zero.
-        breaks = [root for root in zeros(gap, variable, lo, hi, facts) or () if is_inside(root, lo, hi, facts)]
+        breaks = zeros(gap, variable, lo, hi, facts) or []
     elif breaks == [] and side is None:
         breaks = zeros(gap, variable, lo, hi, facts)
         middle = sp.S.Zero if (lo, hi) == (-sp.oo, sp.oo) else hi - 1 if lo == -sp.oo else lo + 1 if hi == sp.oo else (lo + hi) / 2

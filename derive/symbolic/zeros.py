@@ -88,6 +88,7 @@ def divisors(expr: sp.Basic, variable: sp.Symbol, facts: Facts) -> Iterator[sp.E
         return
     if isinstance(expr, Removable):
         gap = expr.args[0]
+        yield from () if depends(gap, variable) else divisors(expr.args[1], variable, facts)
         yield from (d for d in divisors(expr.args[2], variable, facts) if depends(factored(d / gap), variable))
         return
     if isinstance(expr, If):

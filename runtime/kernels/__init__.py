@@ -6,6 +6,7 @@ Distribution arranges. Their modules can be joined into one file, so no two shar
 
 from fecund.runtime.kernels.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
 from fecund.runtime.kernels.composite import (
+    across_jump,
     beside_singularity,
     divisor,
     draw_binomial,
@@ -49,6 +50,7 @@ __all__ = [
     "Domain",
     "Jet",
     "Values",
+    "across_jump",
     "bell",
     "beside_singularity",
     "binomial",

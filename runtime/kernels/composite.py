@@ -58,6 +58,13 @@ def undecided(value: Values) -> Values:
     return value
 
 
+def across_jump(total: Values) -> Values:
+    """An integral whose integrand jumps at a point that was not solved for. Its derivatives miss that point's motion."""
+    if isinstance(total, Jet):
+        warn_inaccurate("derivatives leave out the motion of a jump in an integrand")
+    return total
+
+
 def beside_singularity(gap: Values, value: Values) -> Values:
     """`value`, with a warning where its formula is nearly 0/0. Right at the singularity only its slope is unknown."""
     is_near = abs(gap) < _NEAR_SINGULARITY[1] if isinstance(gap, Jet) else (gap != 0) & (abs(gap) < _NEAR_SINGULARITY[0])

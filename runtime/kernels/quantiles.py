@@ -7,7 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.control import DEFERRED_WARNINGS, EPSILON, branch, common_shape, expanded, fallback, picked, warn_inaccurate
+from fecund.runtime.kernels.control import (
+    DEFERRED_WARNINGS,
+    EPSILON,
+    branch,
+    common_shape,
+    expanded,
+    fallback,
+    picked,
+    warn_inaccurate,
+)
 from fecund.runtime.kernels.functions import NEAR_CERTAIN, LawFunctions
 from fecund.runtime.kernels.jets import Function, Values
 

@@ -33,6 +33,7 @@ _TO_POSITIVE = ["{z}^2", "Abs({z})", "1/Abs({z})", "({z} - 1/2)^2", "exp({z})", 
 class _Writer:
     def __init__(self, seed):
         self.random, self.serial, self.free = Random(seed), count(1), []
+        self.is_finite = False
 
     def chance(self, share):
         return self.random.random() < share
@@ -59,7 +60,7 @@ class _Writer:
         name, choice = f"u{next(self.serial)}", self.random.random()
         if kind == "real" and choice < 0.7:
             functions, prior = (_OF_REAL, "real") if self.chance(0.5) else (_OF_POSITIVE, "wait")
-            return f"mix(Constant({self.filled(functions, z=name)}), {name}={self.law(depth - 1, prior)})"
+            return f"mix(Constant({self.filled(functions, z=name)}), {name}={self.finite(depth - 1, prior)})"
         if choice > 0.75:
             drawn, prior = ("r", f"({self.filled(_TO_POSITIVE, z=name)})"), self.filled(_REALS)
         else:
@@ -67,9 +68,16 @@ class _Writer:
             prior = self.filled(_UNIT if drawn[0] == "p" else _RATES)
         return f"mix({self.law(depth - 1, kind, drawn)}, {name}={prior})"
 
+    def finite(self, *arguments):
+        """A law without `Never()`, as a prior, a count and an interval must be."""
+        outer, self.is_finite = self.is_finite, True
+        text, self.is_finite = self.law(*arguments), outer
+        return text
+
     def law(self, depth, kind, drawn=None):
         """A count, a wait, or a law on the whole line."""
-        operations = ["sum", "mix", "mix", "compound", "mixture", "truncate", "shift", "equilibrium", "never"]
+        operations = ["sum", "mix", "mix", "compound", "mixture", "truncate", "shift", "equilibrium"]
+        operations += ["never"] * (not self.is_finite)
         operation = self.random.choice(operations + ["mix"] * 4 * (kind == "real"))
         if depth <= 0 or (operation == "mix" and drawn):
             return self.leaf(kind, drawn)
@@ -77,7 +85,7 @@ class _Writer:
             return self.mix(depth, kind)
         inner = "wait" if operation == "equilibrium" and kind == "real" else kind
         inner = "count" if operation == "compound" or (operation == "shift" and self.chance(0.4)) else inner
-        first = self.law(depth - 1, inner, drawn)
+        first = (self.finite if operation in ("compound", "equilibrium") else self.law)(depth - 1, inner, drawn)
         if operation == "truncate":
             return f"truncate({first}, {self.random.choice(['-oo, 6', '0, oo', '1/2, 30', '1, oo'])})"
         if operation == "shift":
@@ -88,7 +96,7 @@ class _Writer:
         if operation == "never":
             return self.filled(["mixture(({p}, {z}), (1 - {p}, Never()))"], z=first)
         second = self.law(depth - 1 - self.chance(0.5), "count" if self.chance(0.2) else kind)
-        if operation == "compound" and self.chance(0.25):
+        if operation == "compound" and not self.is_finite and self.chance(0.25):
             second = self.filled(["mixture(({p}, {z}), (1 - {p}, Never()))"], z=second)
         joins = {"sum": ["({y} + {z})"] + ["({y} - {z})"] * (kind == "real"), "compound": ["compound({y}, {z})"]}
         return self.filled(joins.get(operation, ["mixture(({p}, {y}), (1 - {p}, {z}))"]), y=first, z=second)
