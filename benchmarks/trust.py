@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import print_table
-from fecund.derive import parse
+from fecund.derive import limits, parse
 from fecund.derive.codegen.module import source_of
 from fecund.derive.reference.points import points_of
 from fecund.derive.results.derivation import Derivation
@@ -26,7 +26,7 @@ from fecund.runtime.errors import InputError
 from fecund.runtime.memory import module_from_source
 
 OUTCOMES = ("right", "warned", "refused", "timed out", "crashed", "silently wrong")
-GENERATING_SECONDS, STEP_SECONDS, CHECKING_SECONDS = 20, 0.5, 12
+GENERATING_SECONDS, STEP_SECONDS, CHECKING_SECONDS = 20, 0.4, 8
 
 
 def judged(text: str, seed: int, *, check: bool, known: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -64,6 +64,7 @@ def judged(text: str, seed: int, *, check: bool, known: dict[str, Any] | None = 
 
 def trial(seed: int) -> dict[str, Any]:
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))  # The random models are the tests' own.
+    limits.MODEL_SECONDS = 2 * GENERATING_SECONDS
     text, started = import_module("engine.random_models").random_model(seed), thread_time()
     off = judged(text, seed, check=False)
     on = judged(text, seed, check=True, known=off) if "source" in off else off

@@ -54,6 +54,8 @@ def source_of(derivation: Derivation, *, standalone: bool = False) -> str:
         with check.earning() if check else nullcontext():
             source = derivation._work("generating the module", lambda: _source(derivation))
     except NoKernel as missing:
+        if not derivation._is_exact:
+            return source_of(derivation._exact, standalone=standalone)
         raise InputError(f"Generated code cannot evaluate {missing}, which {model} needs.") from None
     if check:
         module = module_from_source(source(False))

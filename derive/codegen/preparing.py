@@ -19,6 +19,7 @@ from fecund.derive.symbolic.nodes import (
     contains,
     depends,
     fresh,
+    is_costly,
     preferred,
     put,
     rebuilt,
@@ -111,7 +112,8 @@ def break_points(
             line = linear(factor.args[0] if isinstance(factor, sp.Abs) else factor, variable)
             if line and line[0] != 0 and facts.is_nonzero(line[0]):
                 root = factored(-line[1] / line[0])
-                roots += [root] * (root.free_symbols <= set(facts.known) and not is_outside(root, lo, hi, facts))
+                is_plain = root.free_symbols <= set(facts.known) and not is_costly(root)
+                roots += [root] * (is_plain and not is_outside(root, lo, hi, facts))
     return list(dict.fromkeys(roots)), is_jump_left
 
 

@@ -191,6 +191,8 @@ class Rewriter:
         has_kernel = self.facts.sign(expr) == 1 if is_total or isinstance(expr, sp.gamma) else type(expr) not in _DIRECT
         if isinstance(expr, functions.Phi) or (has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min)):
             return self._log_by_kernel(expr)
+        if is_total:
+            self.take_risk()  # Outside log space it may underflow.
         return Log(call("np.log", self.value(expr)))
 
     def _log_by_kernel(self, expr: sp.Expr) -> Log:
@@ -248,7 +250,7 @@ class Rewriter:
             return self._either_kind(case.args[1 if outcome else 2], log)
         if isinstance(case, IfZero) and self.is_backed and self.is_smooth:
             # A formula for one value of a parameter says nothing of the slope there, so leave that to the twin.
-            if isinstance(case, nodes.Removable):
+            if isinstance(case, nodes.Removable) and self.take_risk():
                 return self._either_kind(case.args[2], log)
             if any(symbol != X and not nodes.is_private(symbol) for symbol in gap.free_symbols) and self.take_risk():
                 general = self.knowing(self.facts.branches(case)[1])._either_kind(case.args[2], log)

@@ -18,11 +18,24 @@ from fecund.derive.laws.law import (
 )
 from fecund.derive.laws.recognition import recognised
 from fecund.derive.symbolic.cases import over_cases
-from fecund.derive.symbolic.conditions import Condition, assuming
+from fecund.derive.symbolic.conditions import Condition, assuming, each_relation
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.monotone import bound, extreme, for_all
-from fecund.derive.symbolic.nodes import Either, Int, S, X, depends, is_closed, is_costly, preferred, put, stem_of
+from fecund.derive.symbolic.nodes import (
+    Case,
+    Either,
+    IfZero,
+    Int,
+    S,
+    X,
+    depends,
+    is_closed,
+    is_costly,
+    preferred,
+    put,
+    stem_of,
+)
 from fecund.derive.symbolic.products import powers_of, split_by
 from fecund.derive.symbolic.rational import expanded, linear
 from fecund.derive.symbolic.removable import general_form
@@ -34,11 +47,27 @@ _MAX_DEGREE = 24
 
 def holds_throughout(condition: Condition, variable: sp.Symbol, prior: Law, facts: Facts) -> Condition:
     """The condition under which `condition` holds for every value that `prior` can give `variable`."""
+    if not prior.has_atoms:
+        condition = _almost_surely(condition, variable)
     reached = (
         prior.has_atoms and prior.lo != -sp.oo and not prior.is_open_below,
         prior.has_atoms and prior.hi != sp.oo,
     )
     return for_all(condition, variable, prior.lo, prior.hi, facts, reached=reached)
+
+
+def _almost_surely(condition: Condition, variable: sp.Symbol) -> Condition:
+    """`condition` without its exceptions at single values of a continuous variable."""
+
+    def general(test: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+        return otherwise if depends(test, variable) else IfZero(test, then, otherwise)
+
+    def apart_from_points(relation: Condition) -> Condition:
+        if isinstance(relation, sp.Ne) and depends(relation, variable) and not relation.has(Case):
+            return sp.true
+        return relation.func(*(side.replace(IfZero, general) for side in relation.args), evaluate=False)
+
+    return each_relation(condition, apart_from_points)
 
 
 def range_over(lo: sp.Expr, hi: sp.Expr, variable: sp.Symbol, prior: Law, facts: Facts) -> tuple[sp.Expr, sp.Expr]:

@@ -5,7 +5,6 @@ Each function works on rows: a value in `values`, and x, has an entry for each. 
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from scipy import signal, special, stats
 
 from fecund.derive.language.model import Model
 from fecund.derive.reference.numeric import Bindings, OutOfReach, number, numbers, rows_of
-from fecund.derive.reference.quadrature import Array, Integrand, add_up, integrate, over_line
+from fecund.derive.reference.quadrature import Array, Integrand, add_up, integrate, over_line, pieces
 from fecund.derive.reference.simulation import as_written, is_whole, pgf_coefficients
 from fecund.derive.symbolic.nodes import X
 
@@ -90,11 +89,6 @@ def _over_prior(model: Model, values: Bindings, size: int, function: Integrand, 
     return expectation(prior, values, size, function, reach, cuts)
 
 
-def _pieces(lo: Array, hi: Array, cuts: Sequence[Array]) -> list[tuple[Array, Array]]:
-    inner = (np.where((cut > lo) & (cut < hi), cut, lo) for cut in cuts)
-    return [(a, b) for a, b in pairwise(np.sort(np.broadcast_arrays(lo, *inner, hi), axis=0)) if not np.all(a == b)]
-
-
 def expectation(
     model: Model | sp.Expr, values: Bindings, size: int, function: Integrand, reach: float, cuts: Sequence[Array] = ()
 ) -> Array:
@@ -140,7 +134,7 @@ def expectation(
 
         if family is not stats.invgauss:  # Its quantiles are slow and unsteady.
             lo, hi = (np.broadcast_to(end, size) for end in family.support(*shapes))
-            return sum((over_piece(*ends) for ends in _pieces(lo, hi, cuts)), np.zeros(size))
+            return sum((over_piece(*ends) for ends in pieces(lo, hi, cuts)), np.zeros(size))
 
     def formula(rows: Array, u: Array) -> Array:
         own = rows_of(values, rows)
@@ -162,8 +156,8 @@ def expectation(
         return _over_masses(formula, weighted_by(formula), zero, endless)
     if operation in ("Wald", "from_density", "from_hazard", "equilibrium"):
         # The total shows a peak that the rule has missed, or mass at infinity.
-        pieces = _pieces(zero, endless, cuts)
-        total, found = (sum(integrate(f, *ends) for ends in pieces) for f in (formula, weighted_by(formula)))
+        parts = pieces(zero, endless, cuts)
+        total, found = (sum(integrate(f, *ends) for ends in parts) for f in (formula, weighted_by(formula)))
         return np.where(abs(total - 1) < 1e-7, found, np.nan)
     if operation == "mixture":
         return _over_components(model, values, size, lambda law, rows: within(rows, law, {}, _on(function, rows), *cuts))

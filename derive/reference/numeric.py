@@ -8,7 +8,8 @@ import numpy as np
 import sympy as sp
 from scipy import special
 
-from fecund.derive.reference.quadrature import Array, add_up, integrate
+from fecund.derive.reference.quadrature import Array, add_up, integrate, pieces
+from fecund.derive.symbolic.precise_functions import switches_of
 
 # Each symbol has one value, or one for each row.
 Bindings: TypeAlias = Mapping[sp.Symbol, Array]
@@ -129,5 +130,11 @@ def _total(expr: sp.Integral | sp.Sum, values: Bindings) -> Array:
     body = expr.func(expr.function, *expr.limits[:-1]) if len(expr.limits) > 1 else expr.function
     shape, values = _flattened(expr, values)
     lo, hi = (numbers(end, values, int(np.prod(shape))) for end in ends)
-    method = integrate if isinstance(expr, sp.Integral) else add_up
-    return method(lambda rows, u: number(body, {**rows_of(values, rows), variable: u}), lo, hi).reshape(shape)
+
+    def term(rows: Array, u: Array) -> Array:
+        return number(body, {**rows_of(values, rows), variable: u})
+
+    if isinstance(expr, sp.Sum):
+        return add_up(term, lo, hi).reshape(shape)
+    cuts = [numbers(cut, values, lo.size) for cut in switches_of(body, variable) if not cut.has(sp.I, variable)]
+    return sum((integrate(term, *ends) for ends in pieces(lo, hi, cuts)), 0 * np.sign(lo)).reshape(shape)

@@ -1,6 +1,7 @@
 """Plain float64 integrals and sums, one for each row of their arguments. A row that does not converge is NaN."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,15 +23,16 @@ _OFFSET = 0.137
 _CORE = 12
 
 
-def _clenshaw_curtis(count: int) -> tuple[Array, Array]:
+def _clenshaw_curtis(count: int) -> tuple[Array, Array, Array]:
+    """Nodes from 0 to 1, their weights, and the columns that give the last three Chebyshev coefficients."""
     nodes = -np.cos(np.pi * np.arange(count) / (count - 1))
-    moments = [0.0 if k % 2 else 1 / (1 - k * k) for k in range(count)]
-    return (nodes + 1) / 2, np.linalg.solve(np.polynomial.chebyshev.chebvander(nodes, count - 1).T, moments)
+    to_coefficients = np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, count - 1))
+    integrals = [0.0 if k % 2 else 1 / (1 - k * k) for k in range(count)]
+    return (nodes + 1) / 2, integrals @ to_coefficients, to_coefficients[-3:].T
 
 
-# A closed rule cannot miss a jump, and its every other node gives an error estimate.
-_NODES, _WEIGHTS = _clenshaw_curtis(17)
-_COARSE_WEIGHTS = _clenshaw_curtis(9)[1]
+# A closed rule cannot miss a jump, and the last coefficients show its error.
+_NODES, _WEIGHTS, _HIGHEST = _clenshaw_curtis(17)
 
 
 def _in_batches(work: Callable[[Array], Array], size: int) -> Array:
@@ -60,7 +62,7 @@ def over_line(function: Integrand, size: int, reach: float = np.inf) -> Array:
             lost = np.where(missing & (abs(t) < _CORE), np.inf, abs(values) * is_last).max(axis=1)
             fine, sizes = values @ _WEIGHTS * width, abs(values) @ _WEIGHTS * width
             allowed = _TOLERANCE * (bulk + np.bincount(owner, sizes, count))[owner]
-            done = (abs(fine - values[:, ::2] @ _COARSE_WEIGHTS * width) <= allowed) | (lost == np.inf)
+            done = (abs(values @ _HIGHEST).sum(axis=1) * width <= allowed) | (lost == np.inf)
             is_crowded = np.bincount(owner, ~done, count) > _MOST_PANELS
             neglected[is_crowded] = np.inf
             done |= is_crowded[owner]
@@ -96,6 +98,13 @@ def integrate(function: Integrand, lo: Array, hi: Array, reach: float = np.inf) 
     wanted, result = np.flatnonzero(lo < hi), np.where(lo >= hi, 0.0, np.nan)
     result[wanted] = over_line(along, wanted.size, reach)
     return result
+
+
+def pieces(lo: Array, hi: Array, cuts: Sequence[Array]) -> list[tuple[Array, Array]]:
+    """Ranges from `lo` to `hi` that meet at those of the cuts that lie between."""
+    inner = (np.where((cut > lo) & (cut < hi), cut, lo) for cut in cuts)
+    edges = np.sort(np.broadcast_arrays(lo, *inner, np.maximum(lo, hi)), axis=0)
+    return [(start, end) for start, end in pairwise(edges) if not np.all(start == end)]
 
 
 def add_up(function: Integrand, first: Array, last: Array) -> Array:

@@ -158,7 +158,7 @@ def vanishing_divisors(expr: sp.Expr, facts: Facts) -> list[sp.Expr]:
     found = {
         base: None
         for power in sorted(expr.atoms(sp.Pow), key=sp.default_sort_key)
-        if power.exp.is_Integer and power.exp < 0
+        if power.exp.is_Rational and power.exp < 0
         for base, exponent in powers_of(power.base, facts).items()
         if exponent.is_positive and base.free_symbols and not facts.is_nonzero(base)
     }

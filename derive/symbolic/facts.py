@@ -121,7 +121,7 @@ class Facts:
             return all(map(self.is_whole, expr.args))
         if expr.is_Pow:
             return self.is_whole(expr.base) and self.is_whole(expr.exp) and self.is_nonnegative(expr.exp)
-        return bool(expr.is_Integer or isinstance(expr, sp.floor | sp.ceiling) or expr in (sp.oo, -sp.oo))
+        return bool(expr.is_Integer or isinstance(expr, sp.floor | sp.ceiling | nodes.Snapped) or expr in (sp.oo, -sp.oo))
 
     def floor(self, expr: sp.Expr) -> sp.Expr:
         whole = sp.Add(*(term for term in sp.Add.make_args(expr) if self.is_whole(term)))
@@ -193,7 +193,7 @@ class Facts:
         """The outcome of the test of `case`, if these facts decide it."""
         test = case.args[0]
         if isinstance(case, IfWhole):
-            return self.is_whole(test) or None
+            return (self.is_whole(test) and not isinstance(test, nodes.Snapped)) or None
         if isinstance(case, If):
             return True if self.is_positive(test) else False if self.is_nonnegative(-test) else None
         return True if self.sign(test) == 0 else False if self.is_nonzero(test) else None
@@ -237,6 +237,8 @@ class Facts:
             return 1
         if isinstance(expr, nodes.Large | nodes.Quotient):
             return 1
+        if isinstance(expr, nodes.Snapped):
+            return self.sign(sp.Add(*expr.args))
         if isinstance(expr, nodes.Held):
             return int(expr.args[1]) or None
         if isinstance(expr, sp.gamma | sp.beta):
@@ -319,6 +321,8 @@ class Facts:
                 return part
             if isinstance(part, nodes.Large):
                 return part.args[0]
+            if isinstance(part, nodes.Snapped):
+                return named(sp.Add(*part.args))
             if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
                 return nodes.rebuilt(part, named)
             if part not in names:

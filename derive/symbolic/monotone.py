@@ -150,7 +150,7 @@ def for_all(
         if not depends(relation, variable):
             return relation
         if not is_inequality(relation):
-            return sp.false if isinstance(relation, sp.Eq) else UNDECIDED
+            return sp.false if isinstance(relation, sp.Eq) and not relation.has(Case) else UNDECIDED
         gap = gap_of(relation)
         least = extreme(gap, variable, lo, hi, -1, facts)
         line = linear(gap, variable)

@@ -243,6 +243,10 @@ class Logrel(Quotient):
 class Snapped(Node):
     """The sum of its arguments, taken to be whole if it is so but for their rounding."""
 
+    @classmethod
+    def eval(cls, *terms: sp.Expr) -> sp.Expr | None:
+        return sp.Add(*terms) if all(term.is_Number for term in terms) else None
+
 
 class Nonnegative(Node):
     """Marks a formula, such as a density, whose sign is known from what it means and needs no proof."""

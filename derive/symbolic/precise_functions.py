@@ -195,9 +195,11 @@ def special(function: Any, arguments: list[Number]) -> list[Number]:
 
 @lru_cache(maxsize=1000)
 def switches_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
-    """Return the values of `variable` at which `expr` may jump or bend."""
+    """Return the values of `variable` at which `expr` may jump, bend or peak."""
     gaps = [relation.lhs - relation.rhs for relation in expr.atoms(sp.core.relational.Relational)]
     gaps += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
+    # A pole or a double zero may have a narrow peak beside it.
+    gaps += [p.base for p in expr.atoms(sp.Pow) if not (p.exp.is_odd and p.exp > 0) and p.base.is_polynomial(variable)]
     gaps += [a - b for node in expr.atoms(sp.Min, sp.Max) for a in node.args for b in node.args if a != b]
     roots = set()
     for gap in gaps:

@@ -185,7 +185,8 @@ class Folds:
         best = bounds.at(plain_x)
         if best[aim] + per_length < floor[aim] - 40:
             return _Estimate(np.full(x.shape, -np.inf), best + per_length, plain_x == target)
-        period = 2.0 ** np.ceil(np.log2(max(period, 16))) if self.discrete else period
+        # At an end of the support a density may vanish while its derivatives do not, so wrap round well past it.
+        period = 2.0 ** np.ceil(np.log2(max(period, 16))) if self.discrete else 1.25 * period
         if not period <= (LONGEST_PERIOD if self.discrete else np.inf):
             return _Estimate(np.full(x.shape, np.nan), np.full(x.shape, 1e300), plain_x == target)
         log_jump = log_transform(np.array([theta]), jumps.points, jumps.log_masses)

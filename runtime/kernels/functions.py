@@ -12,6 +12,8 @@ from fecund.runtime.kernels.logspace import log1mexp
 
 # A log probability above this has lost relative accuracy, and is taken from its complement.
 NEAR_CERTAIN = -0.05
+# More than rounding or a quadrature can add to the log of a probability near one.
+_LARGEST_LOG_EXCESS = 1e-6
 
 
 def _log_limit(function: Function, way: int, end: Values, *parameters: Values) -> Values:
@@ -124,7 +126,13 @@ class LawFunctions:
         value = self.formulas[name](x, *parameters)
         if other not in self.formulas or name in self.sharp:
             return value
-        return patched(value, value > limit, lambda *args: log1mexp(self.formulas[other](*args)), x, *parameters)
+
+        def complement(value: Values, *args: Values) -> Values:
+            if np.any(value > _LARGEST_LOG_EXCESS):
+                warn_inaccurate(f"{name} came out above zero, so a formula has lost its digits")
+            return log1mexp(self.formulas[other](*args))
+
+        return patched(value, value > limit, complement, value, x, *parameters)
 
     def _tail_inside(self, upper: bool, x: Values, *parameters: Values) -> Values:
         if ("logsf" if upper else "logcdf") not in self.formulas:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fecund.runtime.kernels.control import expanded
-from fecund.runtime.kernels.jets import Function, Jet, Values, has_jets, value_of
+from fecund.runtime.kernels.jets import Function, Jet, Values, has_jets, jet_entries, value_of
 from fecund.runtime.kernels.logspace import horner, log_signed_sum
 from fecund.runtime.kernels.panels import PanelRule, refined_panels
 from fecund.runtime.kernels.quadrature import continuous_nodes
@@ -15,6 +15,8 @@ from fecund.runtime.kernels.terms import Terms, only_finite
 
 LONGEST_PERIOD = 2**23
 _CELL_MOMENTS = 14
+# The accuracy that is asked of a value, over that which is asked of a derivative.
+_DERIVATIVE_SHARE = 1e-2
 _STENCIL = np.arange(-7, 9)
 _JUMP_PANELS = PanelRule(continuous_nodes, lambda start, width: width > 1e-12 * abs(start), 400)
 
@@ -163,5 +165,10 @@ class DensityJumps:
             damped = spectrum * np.exp(-36 * (np.linspace(0, 1, spectrum.shape[0]) / cutoff) ** 8)
             return np.sum(mapped(lambda entry: np.fft.irfft(entry, size), damped)[places] * weights, axis=1)
 
-        fine, coarse = filtered(spectrum, 1.0), filtered(value_of(spectrum), 0.7)
-        return fine * (size / period), abs(value_of(fine) - value_of(coarse)) * (size / period)
+        fine, coarse = filtered(spectrum, 1.0), filtered(spectrum, 0.7)
+        gaps, level = jet_entries(fine - coarse), abs(value_of(fine))
+        blur = abs(gaps.pop(()))
+        # Each derivative sharpens a kink, and so needs more frequencies than the value.
+        for key, gap in gaps.items():
+            blur = np.fmax(blur, _DERIVATIVE_SHARE * level * abs(gap) / (abs(jet_entries(fine)[key]) + level))
+        return fine * (size / period), blur * (size / period)

@@ -40,7 +40,9 @@ class LatticeFunctions(LawFunctions):
         return False
 
     def as_quantile(self, x: Values, parameters: Sequence[Values]) -> Values:
-        return self._nearest(x + self._nearest(x, parameters, 2)[1], parameters)[0]
+        # The search ends below the atom by the allowance that `tail` adds.
+        atom = self._nearest(x + self._nearest(x, parameters, 2)[1], parameters, 3)[0]
+        return np.where(np.isfinite(x), np.clip(atom, *self.ends(parameters)), x)
 
     def _on_support(self, formula: Function, outside: float, x: Values, parameters: Sequence[Values]) -> Values:
         atom, rounding = self._nearest(x, parameters)

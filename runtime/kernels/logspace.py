@@ -161,7 +161,8 @@ def log_signed_sum(*terms: tuple[Values, Values], checked: bool = True) -> Value
     """log of the sum of w * exp(l) with signed w; if checked, NaN where the terms cancel."""
     top, scaled = _scaled_terms(terms)
     if checked:
-        return top + np.log(checked_sum(*scaled))
+        total = checked_sum(*scaled)
+        return top + np.log(replaced(total, np.isinf(total) & np.isfinite(top), np.nan))  # A weight has overflowed.
     total = sum(scaled[1:], scaled[0])
     return top + np.log(replaced(total, (total < 0) & (total > -8 * EPSILON * _total_size(scaled)), 0.0))
 
