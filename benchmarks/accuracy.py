@@ -42,7 +42,7 @@ def main() -> None:
 def row(name: str, references: list[dict[str, str]]) -> tuple[str, ...]:
     sys.path.insert(0, str(TESTS))  # The hunt and the reference values are the tests' own.
     hunting, module = import_module("engine.hunt"), import_module(f"fecund.generated.{name}")
-    subject = import_module("engine.three_ways").Subject(name, module)
+    subject = hunting.Subject(name, module)
     listed = []
     for reference in (r for r in references if r["name"] == name):
         quantity, at = reference["quantity"], [float(reference["x"])] if reference["x"] else []

@@ -59,7 +59,12 @@ def judged(text: str, seed: int, *, check: bool, known: dict[str, Any] | None = 
             kind = "derivatives" if "_grad" in entry.quantity or "_hess" in entry.quantity else "values"
             worst[kind] = max(worst[kind], (entry.error, f"{entry.quantity} at {entry.point}"))
     details = [f"{e.pair} {e.point}: {e.detail}" for e in result.failures] or warnings
-    return record | {"outcome": outcome, "details": details, "worst": worst, "counts": {p: result.count(p) for p in PAIRS}}
+    return record | {
+        "outcome": outcome,
+        "details": details,
+        "worst": worst,
+        "counts": {p: result.count(p) for p in PAIRS},
+    }
 
 
 def trial(seed: int) -> dict[str, Any]:

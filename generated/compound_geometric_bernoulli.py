@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2f17e69cd326). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f36959886d30). Change the model, not this file.
 """compound_geometric_bernoulli: A geometric number of Bernoulli trials.
 
 Model:   compound(Geometric(p) - 1, Bernoulli(r))
@@ -115,7 +115,7 @@ def hazard(x: Values, *, p: Values, r: Values) -> Values:
 def ppf(q: Values, *, p: Values, r: Values) -> Values:
     """The least x with cdf(x) >= q.
 
-    quantile = ceiling(log(1 - q)/log(r*(1 - p)/(p*(1 - r) + r))) - 1
+    quantile = ceiling(log(1 - q)/log(r*(1 - p)/(p*(1 - r) + r))) - 1   [if r*(1 - p) > 0]
     """
     return _LAW.ppf(q, p, r)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 9be2633b5978). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4ff3df20a0ba). Change the model, not this file.
 """compound_geometric_binomial: A geometric number of binomial counts.
 
 Model:   compound(Geometric(p) - 1, Binomial(n, r))
@@ -25,7 +25,6 @@ from fecund.runtime.kernels import (
     log_beta_p,
     log_series,
     log_signed_sum,
-    log_watched_sum,
     log_weighted_sum,
     stirling2,
     times,
@@ -372,8 +371,9 @@ def _pgf_case(s: Values, p: Values, n: Values, r: Values) -> Values:
 
 def _pgf(s: Values, p: Values, n: Values, r: Values) -> Values:
     p_minus_1 = p - 1
-    exp_term = np.exp(times(n, log_watched_sum((1, 0), (-r, 0), (r, np.log(np.abs(s))))))
-    return branch(p_minus_1*exp_term + 1 > 0, _pgf_case, np.inf, s, p, n, r)
+    times_term = times(n, log_signed_sum((1, 0), (-r, 0), (r, np.log(np.abs(s))), checked=False))
+    test = p_minus_1*np.exp(times_term) + 1 > 0
+    return branch(test, _pgf_case, np.inf, s, p, n, r)
 
 
 def _mgf_case(s: Values, p: Values, n: Values, r: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c958607468d7). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e160a681d083). Change the model, not this file.
 """compound_geometric_geometric: A geometric number of geometric waits.
 
 Model:   compound(Geometric(p) - 1, Geometric(r))
@@ -115,7 +115,7 @@ def hazard(x: Values, *, p: Values, r: Values) -> Values:
 def ppf(q: Values, *, p: Values, r: Values) -> Values:
     """The least x with cdf(x) >= q.
 
-    quantile = Max(0, ceiling(log((1 - q)/(1 - p))/log(1 - p*r)))
+    quantile = Max(0, ceiling(log((1 - q)/(1 - p))/log(1 - p*r)))   [if p*r < 1]
     """
     return _LAW.ppf(q, p, r)
 

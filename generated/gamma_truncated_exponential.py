@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 1edfca3bde2a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 460a9ede6bed). Change the model, not this file.
 """gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
 
 Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
@@ -27,7 +27,6 @@ from fecund.runtime.kernels import (
     log_gamma_q,
     log_hurwitz,
     log_integral,
-    log_integral_in_pieces,
     log_signed_sum,
     log_weighted_sum,
 )
@@ -239,8 +238,8 @@ def _support(w: Values, a: Values, b: Values) -> Values:
 
 
 def _logpdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    return log_b - r*x - log1mexp(-r*w) + np.log(r) + log_gamma_density(a, r*b)
+    log_b_minus_log_w = np.log(b) - np.log(w)
+    return log_b_minus_log_w - r*x - log_exprel(-r*w) + log_gamma_density(a, r*b)
 
 
 def _logpdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
@@ -282,8 +281,8 @@ def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
 
 
 def _logcdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    return log_b - log1mexp(-r*w) + log1mexp(-r*x) + log_gamma_density(a, r*b)
+    total = np.log(b) - np.log(w) + np.log(x)
+    return total - log_exprel(-r*w) + log_exprel(-r*x) + log_gamma_density(a, r*b)
 
 
 def _logcdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
@@ -301,7 +300,7 @@ def _logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
 
 
 def _integral_body(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:
-    total = np.log(r) - log1mexp(-r*w)
+    total = -log_exprel(-r*w) - np.log(w)
     return total - u*r + np.log(u)
 
 
@@ -344,7 +343,7 @@ def _integral_body2(u: Values, below: Values, above: Values, r: Values, w: Value
     checked_sum_term = checked_sum(factor, -np.exp(minus_r_times_w)*(factor + w/r))
     factor2 = -r*checked_sum_term/np.expm1(minus_r_times_w)
     factor3 = -fallback(factor2, _careful2, r, w)
-    total = np.log(r) - log1mexp(minus_r_times_w)
+    total = -log_exprel(minus_r_times_w) - np.log(w)
     return total - u*r + 2*np.log(np.abs(u + factor3))
 
 
@@ -365,7 +364,7 @@ def _var_integral_body2(r: Values, below: Values, above: Values, w: Values, a: V
 
 
 def _integral_body3(u: Values, below: Values, above: Values, u2: Values, w: Values) -> Values:
-    total = np.log(u2) - log1mexp(-u2*w)
+    total = -log_exprel(-u2*w) - np.log(w)
     return total - u*u2 + np.log(u)
 
 
@@ -409,7 +408,7 @@ def _moment(k: Values, w: Values, a: Values, b: Values) -> Values:
 
 def _integral_body4(u: Values, below: Values, above: Values, r: Values, s: Values, w: Values) -> Values:
     minus_r_minus_s = -(r - s)
-    total = np.log(r) - log1mexp(-r*w)
+    total = -log_exprel(-r*w) - np.log(w)
     return u*minus_r_minus_s + total
 
 
@@ -417,7 +416,7 @@ def _careful5(r: Values, s: Values, w: Values) -> Values:
     return log_integral(_integral_body4, 0, w, r, s, w)
 
 
-def _mgf_integral_in_pieces_body(r: Values, below: Values, above: Values, s: Values, w: Values, a: Values, b: Values) -> Values:
+def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, w: Values, a: Values, b: Values) -> Values:
     total = np.log(w) + np.log(np.abs(s)) - np.log(np.abs(-np.expm1(-s*w)))
     log_b = np.log(b)
     w_times_s_minus_r = w*(s - r)
@@ -428,7 +427,7 @@ def _mgf_integral_in_pieces_body(r: Values, below: Values, above: Values, s: Val
 
 
 def _mgf(s: Values, w: Values, a: Values, b: Values) -> Values:
-    return np.exp(log_integral_in_pieces(_mgf_integral_in_pieces_body, (0, s, np.inf), s, w, a, b))
+    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, w, a, b))
 
 
 def _part1_support(r: Values, w: Values) -> Values:
@@ -458,7 +457,10 @@ def _part1_ppf(q: Values, r: Values, w: Values) -> Values:
 
 def _part1_isf(q: Values, r: Values, w: Values) -> Values:
     minus_r_times_w = -r*w
-    return -log_weighted_sum((q, 0), (1 - q, minus_r_times_w))/r
+    factor = -np.expm1(minus_r_times_w)
+    weighted_sum_term = log_weighted_sum((q, 0), (1 - q, minus_r_times_w))
+    test = np.abs(weighted_sum_term) < 1/2
+    return -np.where(test, np.log1p(factor*(q - 1)), weighted_sum_term)/r
 
 
 _PART1 = Distribution(

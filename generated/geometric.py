@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 1b6d3e2c989c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest bbb21bdc317c). Change the model, not this file.
 """geometric: Months to conception at a constant fecundability.
 
 Model:   Geometric(p)
@@ -103,7 +103,7 @@ def hazard(x: Values, *, p: Values) -> Values:
 def ppf(q: Values, *, p: Values) -> Values:
     """The least x with cdf(x) >= q.
 
-    quantile = ceiling(log(1 - q)/log(1 - p))
+    quantile = ceiling(log(1 - q)/log(1 - p))   [if p < 1]
     """
     return _LAW.ppf(q, p)
 

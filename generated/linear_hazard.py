@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 02d689b05de9). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c37b12d2955b). Change the model, not this file.
 """linear_hazard: The conception rate changes linearly with time.
 
 Model:   from_hazard(a + b*x) where b real
@@ -22,7 +22,6 @@ from fecund.runtime.kernels import (
     interpolated,
     log1mexp,
     log_erfcx,
-    log_integral,
     log_integral_in_pieces,
 )
 
@@ -447,12 +446,13 @@ def _part3(y: Values, a: Values, b: Values) -> Values:
     return branch(test, _case, _part, y, a, b)
 
 
-def _mgf_integral_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _mgf_integral_in_pieces_body2(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     return u*s + interpolated(_part3, u, a, b)
 
 
 def _mgf_case6(s: Values, a: Values, b: Values) -> Values:
-    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, a, b))
+    integral_in_pieces_term = log_integral_in_pieces(_mgf_integral_in_pieces_body2, (0, -a/b, np.inf), s, a, b)
+    return np.exp(integral_in_pieces_term)
 
 
 def _mgf(s: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest da2bd8b98945). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b9616423f26d). Change the model, not this file.
 """pk1: Two half-normal laws of equal weight; the density jumps at m.
 
 Model:   mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))
@@ -21,7 +21,6 @@ from fecund.runtime.kernels import (
     draw_mixture,
     fallback,
     integral,
-    integral_in_pieces,
     log_erfcx,
     log_integral,
     log_signed_sum,
@@ -100,7 +99,7 @@ def logcdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
 def sf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
     """P(X > x).
 
-    sf(x) = Piecewise((erfc(-sqrt(2)*(m - x)/(2*s1))/2, x <= m), (erfc(sqrt(2)*(x - m)/(2*s2))/2, True))
+    sf(x) = Piecewise((erfc(-sqrt(2)*(m - x)/(2*s1))/2, x < m), (erfc(sqrt(2)*(x - m)/(2*s2))/2, True))
     """
     return _LAW.sf(x, m, s1, s2)
 
@@ -217,7 +216,7 @@ def _logpdf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
 
 
 def _logsf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
-    where_term = np.where(x > m, -(x - m)/s2, (m - x)/s1)
+    where_term = np.where(m > x, (m - x)/s1, -(x - m)/s2)
     return special.log_ndtr(where_term)
 
 
@@ -318,14 +317,14 @@ def _var(m: Values, s1: Values, s2: Values) -> Values:
     return fallback(checked_sum_term, _var_careful, s1, s2)
 
 
-def _moment_integral_in_pieces_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
+def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
     factor = -1/(2*s1**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s1)
     return (np.power(u, k), above**2*factor + total)
 
 
-def _moment_integral_in_pieces_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
+def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
     factor = -1/(2*s2**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s2)
@@ -333,8 +332,8 @@ def _moment_integral_in_pieces_body2(u: Values, below: Values, above: Values, k:
 
 
 def _moment(k: Values, m: Values, s1: Values, s2: Values) -> Values:
-    factor = integral_in_pieces(_moment_integral_in_pieces_body, (-np.inf, 0, m), k, s1)/2
-    return factor + integral_in_pieces(_moment_integral_in_pieces_body2, (m, 0, np.inf), k, s2)/2
+    factor = integral(_moment_integral_body, -np.inf, m, k, s1)/2
+    return factor + integral(_moment_integral_body2, m, np.inf, k, s2)/2
 
 
 def _mgf(s: Values, m: Values, s1: Values, s2: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 1a567a7be417). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e4eb171c28ae). Change the model, not this file.
 """split_normal: Two half-normal laws joined continuously at m.
 
 Model:   mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))
@@ -22,7 +22,6 @@ from fecund.runtime.kernels import (
     draw_mixture,
     fallback,
     integral,
-    integral_in_pieces,
     log_erfcx,
     log_integral,
     log_signed_sum,
@@ -103,7 +102,7 @@ def logcdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
 def sf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
     """P(X > x).
 
-    sf(x) = Piecewise(((s1*(erfc(-sqrt(2)*(m - x)/(2*s1)) - 1) + s2)/(s1 + s2), x <= m), (s2*erfc(sqrt(2)*(x -
+    sf(x) = Piecewise(((s1*(erfc(-sqrt(2)*(m - x)/(2*s1)) - 1) + s2)/(s1 + s2), x < m), (s2*erfc(sqrt(2)*(x -
     m)/(2*s2))/(s1 + s2), True))
     """
     return _LAW.sf(x, s1, s2, m)
@@ -249,9 +248,9 @@ def _logsf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
     factor = one_over_s1_plus_s2*s1
     constant = 0.6931471805599453  # log(2)
     factor2 = one_over_s1_plus_s2*s2
-    test = x > m
-    where_term = np.where(test, constant + special.log_ndtr((m - x)/s2), 0)
-    branch_term = branch(test, -np.inf, _logsf_case, x, s1, m)
+    test = m > x
+    where_term = np.where(test, 0, constant + special.log_ndtr((m - x)/s2))
+    branch_term = branch(test, _logsf_case, -np.inf, x, s1, m)
     return log_weighted_sum((factor, branch_term), (factor2, where_term))
 
 
@@ -397,14 +396,14 @@ def _var(s1: Values, s2: Values, m: Values) -> Values:
     return fallback(checked_sum_term, _var_careful, s1, s2)
 
 
-def _moment_integral_in_pieces_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
+def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
     factor = -1/(2*s1**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s1)
     return (np.power(u, k), above**2*factor + total)
 
 
-def _moment_integral_in_pieces_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
+def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
     factor = -1/(2*s2**2)
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
     total = constant - np.log(s2)
@@ -415,8 +414,8 @@ def _moment(k: Values, s1: Values, s2: Values, m: Values) -> Values:
     one_over_s1_plus_s2 = 1/(s1 + s2)
     factor = one_over_s1_plus_s2*s1
     factor2 = one_over_s1_plus_s2*s2
-    factor3 = factor*integral_in_pieces(_moment_integral_in_pieces_body, (-np.inf, 0, m), k, s1)
-    return factor2*integral_in_pieces(_moment_integral_in_pieces_body2, (m, 0, np.inf), k, s2) + factor3
+    factor3 = factor*integral(_moment_integral_body, -np.inf, m, k, s1)
+    return factor2*integral(_moment_integral_body2, m, np.inf, k, s2) + factor3
 
 
 def _mgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 940e5bcac461). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b90d979ec373). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -20,17 +20,14 @@ from fecund.runtime.kernels import (
     branch,
     checked_sum,
     divisor,
-    exprel,
     fallback,
     integral,
     log1mexp,
     log_exp_slope,
-    log_exprel,
     log_integral,
     log_series,
     log_signed_sum,
     log_weighted_sum,
-    logrel,
     stirling2,
 )
 
@@ -243,50 +240,6 @@ def _support(c: Values) -> Values:
     return (1, np.inf)
 
 
-def _logpdf_case(x: Values, c: Values) -> Values:
-    logrel_minus_c_1 = logrel(-c, 1)
-    factor = -logrel_minus_c_1*c
-    logrel_minus_c_2 = logrel(-c, 2)
-    total = logrel_minus_c_1 + 1
-    factor2 = logrel_minus_c_2*total
-    factor5 = -4*logrel_minus_c_1
-    factor7 = 2*logrel_minus_c_1
-    factor8 = -2*logrel_minus_c_2*total
-    factor9 = 4*logrel_minus_c_2*total
-    c_squared = c**2
-    log1p_minus_c = np.log1p(-c)
-    factor_times_x = factor*x
-    factor3 = -logrel_minus_c_1*x*exprel(factor_times_x, 3)
-    x_plus_1 = x + 1
-    factor4 = factor*x_plus_1
-    x_plus_2 = x + 2
-    factor6 = factor*x_plus_2
-    factor10 = -2*x*checked_sum(factor2*exprel(factor_times_x, 2), factor3)
-    factor11 = x_plus_1**2*factor5*exprel(factor4, 3)
-    factor12 = x_plus_2**2*factor7*exprel(factor6, 3)
-    factor13 = x_plus_2*factor8*exprel(factor6, 2)
-    checked_sum_term = checked_sum(factor10, factor11, factor12, factor13, x_plus_1*factor9*exprel(factor4, 2))
-    factor14 = 2*(x_plus_1*c + 1)/(x_plus_1*x_plus_2)
-    return log_signed_sum((c_squared*checked_sum_term, 0), (factor14, log1p_minus_c*x))
-
-
-def _logpdf_case2(x: Values, c: Values) -> Values:
-    constant = 1.3862943611198906  # log(4)
-    constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log(x) - np.log1p(x) - np.log1p(x + 1)
-
-
-def _logpdf_case3(x: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _logpdf_case, _logpdf_case2, x, c)
-
-
-def _logpdf_case4(x: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    total = constant - np.log1p(-c)
-    return total - np.log1p(x) - np.log1p(x + 1)
-
-
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     one_minus_c = 1 - c
     minus_x_minus_1 = -(x - 1)
@@ -304,7 +257,7 @@ def _logpdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c
     return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(above/p)
 
 
-def _logpdf_case5(x: Values, c: Values) -> Values:
+def _logpdf_case(x: Values, c: Values) -> Values:
     integral_term = log_integral(_logpdf_integral_body, 0, c, x, c)
     integral_term2 = log_integral(_logpdf_integral_body2, c, 1, x, c)
     return log_weighted_sum((1, integral_term), (1, integral_term2))
@@ -318,63 +271,36 @@ def _logpdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c
     return constant_minus_log_c + factor - 2*np.log1p(above/p)
 
 
-def _logpdf_case6(x: Values, c: Values) -> Values:
+def _logpdf_case2(x: Values, c: Values) -> Values:
     return log_integral(_logpdf_integral_body3, 0, 1, x, c)
 
 
-def _logpdf_case7(x: Values, c: Values) -> Values:
+def _logpdf_case3(x: Values, c: Values) -> Values:
     test = c < 1
-    return branch(test, _logpdf_case5, _logpdf_case6, x, c)
+    return branch(test, _logpdf_case, _logpdf_case2, x, c)
 
 
-def _logpdf_case8(x: Values, c: Values) -> Values:
+def _logpdf_case4(x: Values, c: Values) -> Values:
     return log_integral(_logpdf_integral_body2, 0, 1, x, c)
 
 
 def _logpdf_careful(x: Values, c: Values) -> Values:
     test = c > 0
-    return branch(test, _logpdf_case7, _logpdf_case8, x, c)
+    return branch(test, _logpdf_case3, _logpdf_case4, x, c)
 
 
 def _logpdf(x: Values, c: Values) -> Values:
-    test = c > 0
-    branch_term = branch(test, _logpdf_case3, _logpdf_case4, x, c)
-    return fallback(branch_term, _logpdf_careful, x, c)
-
-
-def _logsf_case(x: Values, c: Values) -> Values:
+    factor = 4/c
+    minus_2_over_c = -2/c
     log1p_minus_c = np.log1p(-c)
-    logrel_minus_c_1 = logrel(-c, 1)
-    factor = -logrel_minus_c_1*c
-    factor5 = 2*c
-    log_logrel_minus_c_1 = np.log(logrel_minus_c_1)
-    x_plus_2 = x + 2
-    x_plus_1 = x + 1
-    factor2 = x_plus_2*factor
-    factor3 = x_plus_1*factor
-    log_exprel_factor3 = log_exprel(factor3)
-    exp_term = np.exp(log_exprel(factor2) - log_exprel_factor3 + np.log(exprel(factor3, 2)))
-    factor4 = x_plus_2*logrel_minus_c_1*exprel(factor2, 2)
-    factor6 = factor5*checked_sum(factor4, -x_plus_1*logrel_minus_c_1*exp_term)
-    total = log_exprel_factor3 + log_logrel_minus_c_1
-    return log_signed_sum((2/x_plus_2, x_plus_1*log1p_minus_c), (factor6, total))
-
-
-def _logsf_case2(x: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log1p(x) - np.log1p(x + 1)
-
-
-def _logsf_case3(x: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _logsf_case, _logsf_case2, x, c)
-
-
-def _logsf_case4(x: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    total = constant - np.log1p(-c)
-    return total - np.log1p(x + 1)
+    test = 1 - c == 0
+    test2 = c == 0
+    one_over_x_plus_1 = 1/(x + 1)
+    one_over_x_plus_2 = 1/(x + 2)
+    factor2 = one_over_x_plus_1*one_over_x_plus_2*minus_2_over_c*(c*x + 2)/x
+    factor3 = one_over_x_plus_1*one_over_x_plus_2*factor/x
+    where_term = np.where(test, np.nan, log_signed_sum((factor3, 0), (factor2, log1p_minus_c*x)))
+    return fallback(np.where(test2, np.nan, where_term), _logpdf_careful, x, c)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
@@ -390,7 +316,7 @@ def _logsf_integral_body2(p: Values, below: Values, above: Values, x: Values, c:
     return constant_minus_log_c - x*np.log1p(p/total) - np.log1p(total/p)
 
 
-def _logsf_case5(x: Values, c: Values) -> Values:
+def _logsf_case(x: Values, c: Values) -> Values:
     integral_term = log_integral(_logsf_integral_body, c, 1, x, c)
     integral_term2 = log_integral(_logsf_integral_body2, 0, c, x, c)
     return log_weighted_sum((1, integral_term), (1, integral_term2))
@@ -402,66 +328,36 @@ def _logsf_integral_body3(p: Values, below: Values, above: Values, x: Values, c:
     return constant_minus_log_c - x*np.log1p(p/above) - np.log1p(above/p)
 
 
-def _logsf_case6(x: Values, c: Values) -> Values:
+def _logsf_case2(x: Values, c: Values) -> Values:
     return log_integral(_logsf_integral_body3, 0, 1, x, c)
 
 
-def _logsf_case7(x: Values, c: Values) -> Values:
+def _logsf_case3(x: Values, c: Values) -> Values:
     test = c < 1
-    return branch(test, _logsf_case5, _logsf_case6, x, c)
+    return branch(test, _logsf_case, _logsf_case2, x, c)
 
 
-def _logsf_case8(x: Values, c: Values) -> Values:
+def _logsf_case4(x: Values, c: Values) -> Values:
     return log_integral(_logsf_integral_body, 0, 1, x, c)
 
 
 def _logsf_careful(x: Values, c: Values) -> Values:
     test = c > 0
-    return branch(test, _logsf_case7, _logsf_case8, x, c)
+    return branch(test, _logsf_case3, _logsf_case4, x, c)
 
 
 def _logsf(x: Values, c: Values) -> Values:
-    test = c > 0
-    branch_term = branch(test, _logsf_case3, _logsf_case4, x, c)
-    return fallback(branch_term, _logsf_careful, x, c)
-
-
-def _logcdf_case(x: Values, c: Values) -> Values:
-    logrel_minus_c_1 = logrel(-c, 1)
-    factor = -logrel_minus_c_1*c
-    factor3 = -2*logrel_minus_c_1
-    factor5 = 2*logrel_minus_c_1
-    logrel_minus_c_2 = logrel(-c, 2)
-    total = logrel_minus_c_1 + 1
-    factor6 = -2*logrel_minus_c_2*total
-    factor7 = 2*logrel_minus_c_2*total
-    c_squared = c**2
+    factor = 2/c
+    factor2 = 2/(c*(c - 1))
     log1p_minus_c = np.log1p(-c)
-    x_plus_1 = x + 1
-    factor2 = x_plus_1*factor
+    test = 1 - c == 0
+    test2 = c == 0
+    one_over_x_plus_1 = 1/(x + 1)
     x_plus_2 = x + 2
-    factor4 = factor*x_plus_2
-    factor8 = x_plus_1**2*factor3*exprel(factor2, 3)
-    factor9 = x_plus_2**2*factor5*exprel(factor4, 3)
-    factor10 = x_plus_2*factor6*exprel(factor4, 2)
-    factor11 = c_squared*checked_sum(factor8, factor9, factor10, x_plus_1*factor7*exprel(factor2, 2))
-    factor12 = x_plus_1*log1p_minus_c
-    return log_signed_sum((1, 0), (-c, 0), (factor11, 0), (-2/x_plus_2, factor12))
-
-
-def _logcdf_case2(x: Values, c: Values) -> Values:
-    minus_log_c = -np.log(c)
-    return minus_log_c - np.log1p(1/x) + np.log1p(1/(x + 2))
-
-
-def _logcdf_case3(x: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _logcdf_case, _logcdf_case2, x, c)
-
-
-def _logcdf_case4(x: Values, c: Values) -> Values:
-    minus_log1p_minus_c = -np.log1p(-c)
-    return minus_log1p_minus_c - np.log1p(2/x)
+    factor3 = one_over_x_plus_1*factor2/x_plus_2
+    factor4 = one_over_x_plus_1*factor/x_plus_2
+    where_term = np.where(test, np.nan, log_signed_sum((factor4, 0), (factor3, x_plus_2*log1p_minus_c)))
+    return fallback(np.where(test2, np.nan, where_term), _logsf_careful, x, c)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
@@ -478,7 +374,7 @@ def _logcdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c
     return constant_minus_log_c + log1mexp_term - np.log1p(total/p)
 
 
-def _logcdf_case5(x: Values, c: Values) -> Values:
+def _logcdf_case(x: Values, c: Values) -> Values:
     integral_term = log_integral(_logcdf_integral_body, c, 1, x, c)
     integral_term2 = log_integral(_logcdf_integral_body2, 0, c, x, c)
     return log_weighted_sum((1, integral_term), (1, integral_term2))
@@ -491,28 +387,37 @@ def _logcdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c
     return constant_minus_log_c + log1mexp_term - np.log1p(above/p)
 
 
-def _logcdf_case6(x: Values, c: Values) -> Values:
+def _logcdf_case2(x: Values, c: Values) -> Values:
     return log_integral(_logcdf_integral_body3, 0, 1, x, c)
 
 
-def _logcdf_case7(x: Values, c: Values) -> Values:
+def _logcdf_case3(x: Values, c: Values) -> Values:
     test = c < 1
-    return branch(test, _logcdf_case5, _logcdf_case6, x, c)
+    return branch(test, _logcdf_case, _logcdf_case2, x, c)
 
 
-def _logcdf_case8(x: Values, c: Values) -> Values:
+def _logcdf_case4(x: Values, c: Values) -> Values:
     return log_integral(_logcdf_integral_body, 0, 1, x, c)
 
 
 def _logcdf_careful(x: Values, c: Values) -> Values:
     test = c > 0
-    return branch(test, _logcdf_case7, _logcdf_case8, x, c)
+    return branch(test, _logcdf_case3, _logcdf_case4, x, c)
 
 
 def _logcdf(x: Values, c: Values) -> Values:
-    test = c > 0
-    branch_term = branch(test, _logcdf_case3, _logcdf_case4, x, c)
-    return fallback(branch_term, _logcdf_careful, x, c)
+    factor = 3*c
+    factor2 = 2*c
+    factor4 = 2/c
+    log1p_minus_c = np.log1p(-c)
+    test = 1 - c == 0
+    test2 = c == 0
+    x_plus_1 = x + 1
+    one_over_x_plus_2 = 1/(x + 2)
+    factor3 = one_over_x_plus_2*checked_sum(-2, factor2, c*x**2, factor*x)/(x_plus_1*c)
+    factor5 = one_over_x_plus_2*factor4/x_plus_1
+    where_term = np.where(test, np.nan, log_signed_sum((factor3, 0), (factor5, x_plus_1*log1p_minus_c)))
+    return fallback(np.where(test2, np.nan, where_term), _logcdf_careful, x, c)
 
 
 def _mean_case(c: Values) -> Values:
@@ -582,99 +487,73 @@ def _moment(k: Values, c: Values) -> Values:
     return branch(test, _moment_case2, np.inf, k, c)
 
 
-def _pgf_case(s: Values, c: Values) -> Values:
-    return 2*c**2/3 + (1 - c)*(2*c + 1)/3
-
-
-def _pgf_case2(s: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
-    c_squared = c**2
-    factor11 = -2/one_minus_c
+def _pgf_case(s: Values) -> Values:
     divisor_s = divisor(s)
-    factor = divisor_s**(-2)
-    one_minus_s = 1 - s
-    factor2 = 2*s
-    c_times_s = c*s
-    factor3 = 1/divisor(checked_sum(-2, factor2, c_times_s))
+    factor = -np.log(divisor(1 - s))
     s_minus_1 = s - 1
-    factor4 = -c*s/s_minus_1
-    logrel_factor4_1 = logrel(factor4, 1)
-    factor2_minus_2 = factor2 - 2
-    factor5 = 1/divisor(factor2_minus_2)
-    logrel_factor4_2 = logrel(factor4, 2)
-    factor6 = 1/divisor(s_minus_1)
-    factor7 = -factor3*logrel_factor4_1*factor6*s/2
-    factor8 = s*checked_sum(factor5*logrel_factor4_2*factor6*s, factor7)
-    factor9 = factor2_minus_2*checked_sum(factor8, -2*factor5*factor6*s**2*logrel(factor4, 3))
-    factor10 = s*checked_sum(factor3*logrel_factor4_1*s, -2*factor5*logrel_factor4_2*s)
-    factor12 = s_minus_1*factor11*np.log(divisor(one_minus_s + c_times_s))/divisor_s**3
-    factor13 = factor*c_squared*checked_sum(factor10, factor9)
-    return checked_sum(factor*(2*one_minus_s + one_minus_c*s), factor13, factor12)
+    where_term = np.where(np.abs(factor) < 1/2, np.log1p(-s/divisor(s_minus_1)), factor)
+    return checked_sum((2 - s)/divisor_s**2, 2*s_minus_1*where_term/divisor_s**3)
+
+
+def _pgf_case2(s: Values) -> Values:
+    return branch(s == 0, 1/3, _pgf_case, s)
 
 
 def _pgf_case3(s: Values, c: Values) -> Values:
-    return branch(s == 1, 1, _pgf_case2, s, c)
+    return branch(s == 1, 1, _pgf_case2, s)
 
 
-def _pgf_case4(s: Values, c: Values) -> Values:
-    test = s == 0
-    return branch(test, _pgf_case, _pgf_case3, s, c)
+def _pgf_case4(s: Values) -> Values:
+    divisor_s = divisor(s)
+    s_minus_1 = s - 1
+    factor = -np.log(divisor(1 - s))
+    where_term = np.where(np.abs(factor) < 1/2, np.log1p(-s/divisor(s_minus_1)), factor)
+    return checked_sum((3*s - 2)/divisor_s**2, 2*s_minus_1**2*where_term/divisor_s**3)
 
 
-def _pgf_case5(s: Values, c: Values) -> Values:
-    return 1/c
+def _pgf_case5(s: Values) -> Values:
+    return branch(s == 0, 2/3, _pgf_case4, s)
 
 
 def _pgf_case6(s: Values, c: Values) -> Values:
-    return 2/(3*c)
+    return branch(s == 1, 1, _pgf_case5, s)
 
 
 def _pgf_case7(s: Values, c: Values) -> Values:
-    minus_2_over_c = -2/c
-    divisor_s = divisor(s)
-    factor = minus_2_over_c*np.log(divisor(1 - s))*(s - 1)**2/divisor_s**3
-    return checked_sum((3*s - 2)/(divisor_s**2*c), factor)
+    return 2*c**2/3 + (1 - c)*(2*c + 1)/3
 
 
 def _pgf_case8(s: Values, c: Values) -> Values:
-    test = s == 0
-    return branch(test, _pgf_case6, _pgf_case7, s, c)
+    c_plus_2 = c + 2
+    one_minus_c = 1 - c
+    factor3 = 2/c
+    factor4 = -2/one_minus_c
+    divisor_s = divisor(s)
+    factor = divisor_s**(-2)
+    one_minus_s = 1 - s
+    factor2 = divisor_s**(-3)
+    s_minus_1 = s - 1
+    total = one_minus_s + c*s
+    log_term = np.log(total/divisor(one_minus_s))
+    log1p_term = np.log1p(-c*s/divisor(s_minus_1))
+    factor5 = factor2*s_minus_1**2*factor3*np.where(np.abs(log_term) < 1/2, log1p_term, log_term)
+    factor6 = factor2*s_minus_1*factor4*np.log(divisor(total))
+    factor7 = factor*(2*one_minus_s + one_minus_c*s)
+    return checked_sum(factor*checked_sum(-2, c_plus_2*s), factor7, factor5, factor6)
 
 
 def _pgf_case9(s: Values, c: Values) -> Values:
-    test = s == 1
-    return branch(test, _pgf_case5, _pgf_case8, s, c)
+    return branch(s == 1, 1, _pgf_case8, s, c)
 
 
 def _pgf_case10(s: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _pgf_case4, _pgf_case9, s, c)
+    test = s == 0
+    return branch(test, _pgf_case7, _pgf_case9, s, c)
 
 
 def _pgf_case11(s: Values, c: Values) -> Values:
-    return 1/(1 - c)
-
-
-def _pgf_case12(s: Values, c: Values) -> Values:
-    return 1/(3*(1 - c))
-
-
-def _pgf_case13(s: Values, c: Values) -> Values:
-    one_over_1_minus_c = 1/(1 - c)
-    factor = -2*one_over_1_minus_c
-    divisor_s = divisor(s)
-    factor2 = factor*np.log(divisor(1 - s))*(s - 1)/divisor_s**3
-    return checked_sum(one_over_1_minus_c*(2 - s)/divisor_s**2, factor2)
-
-
-def _pgf_case14(s: Values, c: Values) -> Values:
-    test = s == 0
-    return branch(test, _pgf_case12, _pgf_case13, s, c)
-
-
-def _pgf_case15(s: Values, c: Values) -> Values:
-    test = s == 1
-    return branch(test, _pgf_case11, _pgf_case14, s, c)
+    test = c == 1
+    return branch(test, _pgf_case6, _pgf_case10, s, c)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
@@ -691,7 +570,7 @@ def _pgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: V
     return (1/(1 - total*s), constant_minus_log_c - 2*np.log1p(total/p))
 
 
-def _pgf_case16(s: Values, c: Values) -> Values:
+def _pgf_case12(s: Values, c: Values) -> Values:
     integral_term = integral(_pgf_integral_body, c, 1, s, c)
     return integral_term + integral(_pgf_integral_body2, 0, c, s, c)
 
@@ -702,35 +581,56 @@ def _pgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: V
     return (1/(1 - above*s), constant_minus_log_c - 2*np.log1p(above/p))
 
 
-def _pgf_case17(s: Values, c: Values) -> Values:
+def _pgf_case13(s: Values, c: Values) -> Values:
     return integral(_pgf_integral_body3, 0, 1, s, c)
 
 
-def _pgf_case18(s: Values, c: Values) -> Values:
+def _pgf_case14(s: Values, c: Values) -> Values:
     test = c < 1
-    return branch(test, _pgf_case16, _pgf_case17, s, c)
+    return branch(test, _pgf_case12, _pgf_case13, s, c)
 
 
-def _pgf_case19(s: Values, c: Values) -> Values:
+def _pgf_case15(s: Values, c: Values) -> Values:
     return integral(_pgf_integral_body, 0, 1, s, c)
 
 
 def _pgf_careful(s: Values, c: Values) -> Values:
     test = c > 0
-    return branch(test, _pgf_case18, _pgf_case19, s, c)
+    return branch(test, _pgf_case14, _pgf_case15, s, c)
 
 
-def _pgf_case20(s: Values, c: Values) -> Values:
-    test = c > 0
-    branch_term = branch(test, _pgf_case10, _pgf_case15, s, c)
+def _pgf_case16(s: Values, c: Values) -> Values:
+    test = c == 0
+    branch_term = branch(test, _pgf_case3, _pgf_case11, s, c)
     return s*fallback(branch_term, _pgf_careful, s, c)
 
 
 def _pgf(s: Values, c: Values) -> Values:
-    return branch(np.abs(s) > 1, np.inf, _pgf_case20, s, c)
+    return branch(np.abs(s) > 1, np.inf, _pgf_case16, s, c)
 
 
-def _mgf_case(s: Values, c: Values) -> Values:
+def _mgf_case(s: Values) -> Values:
+    constant = -0.6931471805599453  # log(1/2)
+    constant2 = 0.6931471805599453  # log(2)
+    total = constant2 - 2*s + log1mexp(constant + s)
+    return log_signed_sum((1, total), (2*np.expm1(s), np.log(-log1mexp(s)) - 3*s))
+
+
+def _mgf_case2(s: Values, c: Values) -> Values:
+    return branch(np.exp(s) == 1, 0, _mgf_case, s)
+
+
+def _mgf_case3(s: Values) -> Values:
+    log1mexp_s = log1mexp(s)
+    total = 2*log1mexp_s - 3*s + np.log(-log1mexp_s)
+    return log_signed_sum((checked_sum(-2, 3*np.exp(s)), -2*s), (2, total))
+
+
+def _mgf_case4(s: Values, c: Values) -> Values:
+    return branch(np.exp(s) == 1, 0, _mgf_case3, s)
+
+
+def _mgf_case5(s: Values, c: Values) -> Values:
     one_minus_c = 1 - c
     minus_c_minus_1 = -c - 1
     factor = 2/one_minus_c
@@ -741,78 +641,38 @@ def _mgf_case(s: Values, c: Values) -> Values:
     return log_signed_sum((c, 0), (1, total2), (factor*np.expm1(s), total))
 
 
-def _mgf_case2(s: Values, c: Values) -> Values:
+def _mgf_case6(s: Values, c: Values) -> Values:
     c_plus_2 = c + 2
-    c_squared = c**2
     one_minus_c = 1 - c
     minus_c_minus_1 = -c - 1
-    factor9 = 2/one_minus_c
     c_minus_1 = c - 1
-    expm1_s = np.expm1(s)
-    divisor_term = divisor(-expm1_s)
-    factor = 1/divisor(2*expm1_s)
+    factor = 2/c
+    factor2 = 2/one_minus_c
     exp_s = np.exp(s)
-    factor2 = -exp_s*c/expm1_s
-    logrel_factor2_2 = logrel(factor2, 2)
-    factor3 = 1/divisor(checked_sum(-2, exp_s*c_plus_2))
-    logrel_factor2_1 = logrel(factor2, 1)
-    factor4 = 2*expm1_s*factor*exp_s*logrel_factor2_2/divisor_term
     minus_2_times_s = -2*s
-    exp_2_times_s = np.exp(2*s)
-    factor5 = -expm1_s*factor*logrel_factor2_2*exp_2_times_s/divisor_term
-    factor6 = 2*factor*checked_sum(factor5, -expm1_s*factor*factor3*logrel_factor2_1*exp_2_times_s)
-    factor7 = -2*expm1_s*factor*exp_2_times_s*logrel(factor2, 3)/divisor_term**2
-    factor8 = np.exp(-s)*checked_sum(factor4, 2*expm1_s*factor*exp_s*factor3*logrel_factor2_1)
-    checked_sum_term = checked_sum(factor8, 2*expm1_s*np.exp(minus_2_times_s)*checked_sum(factor6, factor7))
     log_exp_slope_0_s_s = log_exp_slope(0, s, s)
     total = minus_2_times_s + log_weighted_sum((one_minus_c, 0), (minus_c_minus_1*s, log_exp_slope_0_s_s))
-    total2 = np.log(-log_weighted_sum((c, 0), (c_minus_1*s, log_exp_slope_0_s_s))) - 3*s
-    return log_signed_sum((c_squared*checked_sum_term, 0), (1, total), (expm1_s*factor9, total2))
-
-
-def _mgf_case3(s: Values, c: Values) -> Values:
-    test = np.exp(s) == 1
-    return branch(test, _mgf_case, _mgf_case2, s, c)
-
-
-def _mgf_case4(s: Values, c: Values) -> Values:
-    return -np.log(c)
-
-
-def _mgf_case5(s: Values, c: Values) -> Values:
-    factor = 2/c
+    minus_3_times_s = -3*s
     log1mexp_s = log1mexp(s)
-    total = 2*log1mexp_s - 3*s + np.log(-log1mexp_s)
-    return log_signed_sum((checked_sum(-2, 3*np.exp(s))/c, -2*s), (factor, total))
-
-
-def _mgf_case6(s: Values, c: Values) -> Values:
-    test = np.exp(s) == 1
-    return branch(test, _mgf_case4, _mgf_case5, s, c)
+    weighted_sum_term = log_weighted_sum((c, 0), (c_minus_1*s, log_exp_slope_0_s_s))
+    total2 = weighted_sum_term - log1mexp_s
+    expm1_s = np.expm1(s)
+    where_term = np.where(np.abs(total2) < 1/2, np.log1p(-exp_s*c/divisor(expm1_s)), total2)
+    total3 = minus_3_times_s + 2*log1mexp_s + np.log(where_term)
+    total4 = minus_3_times_s + np.log(-weighted_sum_term)
+    checked_sum_term = checked_sum(-2, exp_s*c_plus_2)
+    factor3 = expm1_s*factor2
+    return log_signed_sum((checked_sum_term, minus_2_times_s), (1, total), (factor, total3), (factor3, total4))
 
 
 def _mgf_case7(s: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _mgf_case3, _mgf_case6, s, c)
+    test = np.exp(s) == 1
+    return branch(test, _mgf_case5, _mgf_case6, s, c)
 
 
 def _mgf_case8(s: Values, c: Values) -> Values:
-    return -np.log1p(-c)
-
-
-def _mgf_case9(s: Values, c: Values) -> Values:
-    one_over_1_minus_c = 1/(1 - c)
-    constant = -0.6931471805599453  # log(1/2)
-    constant2 = 0.6931471805599453  # log(2)
-    factor = 2*one_over_1_minus_c
-    total = constant2 - 2*s + log1mexp(constant + s)
-    total2 = np.log(-log1mexp(s)) - 3*s
-    return log_signed_sum((one_over_1_minus_c, total), (factor*np.expm1(s), total2))
-
-
-def _mgf_case10(s: Values, c: Values) -> Values:
-    test = np.exp(s) == 1
-    return branch(test, _mgf_case8, _mgf_case9, s, c)
+    test = c == 1
+    return branch(test, _mgf_case4, _mgf_case7, s, c)
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
@@ -830,7 +690,7 @@ def _mgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: V
     return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(above/p)
 
 
-def _mgf_case11(s: Values, c: Values) -> Values:
+def _mgf_case9(s: Values, c: Values) -> Values:
     integral_term = log_integral(_mgf_integral_body, 0, c, s, c)
     integral_term2 = log_integral(_mgf_integral_body2, c, 1, s, c)
     return log_weighted_sum((1, integral_term), (1, integral_term2))
@@ -843,32 +703,32 @@ def _mgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: V
     return constant_minus_log_c + factor - 2*np.log1p(above/p)
 
 
-def _mgf_case12(s: Values, c: Values) -> Values:
+def _mgf_case10(s: Values, c: Values) -> Values:
     return log_integral(_mgf_integral_body3, 0, 1, s, c)
 
 
-def _mgf_case13(s: Values, c: Values) -> Values:
+def _mgf_case11(s: Values, c: Values) -> Values:
     test = c < 1
-    return branch(test, _mgf_case11, _mgf_case12, s, c)
+    return branch(test, _mgf_case9, _mgf_case10, s, c)
 
 
-def _mgf_case14(s: Values, c: Values) -> Values:
+def _mgf_case12(s: Values, c: Values) -> Values:
     return log_integral(_mgf_integral_body2, 0, 1, s, c)
 
 
 def _mgf_careful(s: Values, c: Values) -> Values:
     test = c > 0
-    return branch(test, _mgf_case13, _mgf_case14, s, c)
+    return branch(test, _mgf_case11, _mgf_case12, s, c)
 
 
-def _mgf_case15(s: Values, c: Values) -> Values:
-    test = c > 0
-    branch_term = branch(test, _mgf_case7, _mgf_case10, s, c)
+def _mgf_case13(s: Values, c: Values) -> Values:
+    test = c == 0
+    branch_term = branch(test, _mgf_case2, _mgf_case8, s, c)
     return np.exp(s + fallback(branch_term, _mgf_careful, s, c))
 
 
 def _mgf(s: Values, c: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case15, s, c)
+    return branch(s > 0, np.inf, _mgf_case13, s, c)
 
 
 def _rvs(rng: Values, size: Values, c: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 0e99ea3b8ef7). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 02ca9d5d15aa). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -233,9 +233,9 @@ def _support(k: Values) -> Values:
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
     minus_x_minus_1 = -(x - 1)
-    total = np.log(k) - log1mexp(-k)
-    factor = minus_x_minus_1*np.log1p(p/above)
-    return total - p*k + factor - np.log1p(above/p)
+    factor = -log_exprel(-k)
+    factor2 = minus_x_minus_1*np.log1p(p/above)
+    return factor - p*k + factor2 - np.log1p(above/p)
 
 
 def _logpdf_careful(x: Values, k: Values) -> Values:
@@ -255,8 +255,8 @@ def _logpdf(x: Values, k: Values) -> Values:
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total - p*k - x*np.log1p(p/above)
+    factor = -log_exprel(-k)
+    return factor - p*k - x*np.log1p(p/above)
 
 
 def _logsf_careful(x: Values, k: Values) -> Values:
@@ -274,8 +274,8 @@ def _logsf(x: Values, k: Values) -> Values:
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total - p*k + log1mexp(-x*np.log1p(p/above))
+    factor = -log_exprel(-k)
+    return factor - p*k + log1mexp(-x*np.log1p(p/above))
 
 
 def _logcdf_careful(x: Values, k: Values) -> Values:
@@ -301,8 +301,8 @@ def _moment(k2: Values, k: Values) -> Values:
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return (1/(1 - above*s), total - p*k - np.log1p(above/p))
+    factor = -log_exprel(-k)
+    return (1/(1 - above*s), factor - p*k - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, k: Values) -> Values:
@@ -314,9 +314,9 @@ def _pgf(s: Values, k: Values) -> Values:
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    factor = -log1mexp(s - np.log1p(p/above))
-    return total - p*k + factor - np.log1p(above/p)
+    factor = -log_exprel(-k)
+    factor2 = -log1mexp(s - np.log1p(p/above))
+    return factor - p*k + factor2 - np.log1p(above/p)
 
 
 def _mgf_case(s: Values, k: Values) -> Values:
@@ -352,7 +352,10 @@ def _part1_ppf(q: Values, k: Values) -> Values:
 
 
 def _part1_isf(q: Values, k: Values) -> Values:
-    return -log_weighted_sum((q, 0), (1 - q, -k))/k
+    minus_expm1_minus_k = -np.expm1(-k)
+    weighted_sum_term = log_weighted_sum((q, 0), (1 - q, -k))
+    log1p_term = np.log1p(minus_expm1_minus_k*(q - 1))
+    return -np.where(np.abs(weighted_sum_term) < 1/2, log1p_term, weighted_sum_term)/k
 
 
 _PART1 = Distribution(
@@ -397,8 +400,8 @@ _LAW = Distribution(
 
 
 def _mixing_mean_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
-    total = np.log(k) - log1mexp(-k)
-    return total - u*k - np.log1p(above/u)
+    factor = -log_exprel(-k)
+    return factor - u*k - np.log1p(above/u)
 
 
 def _mixing_mean_careful(k: Values) -> Values:
@@ -415,8 +418,8 @@ def _mixing_var_integral_body(u: Values, below: Values, above: Values, k: Values
     exp_minus_k = np.exp(-k)
     factor = -checked_sum(1, -exp_minus_k, -exp_minus_k*k)/(k*np.expm1(-k))
     factor2 = -fallback(factor, _mixing_mean_careful, k)
-    total = np.log(k) - log1mexp(-k)
-    return total - u*k + 2*np.log(np.abs(u + factor2))
+    factor3 = -log_exprel(-k)
+    return factor3 - u*k + 2*np.log(np.abs(u + factor2))
 
 
 def _mixing_var_careful(k: Values) -> Values:

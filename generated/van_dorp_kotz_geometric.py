@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 12fee34f8db5). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 96ad36dd8854). Change the model, not this file.
 """van_dorp_kotz_geometric: Fecundability has a linear density.
 
 Model:   mix(Geometric(p), p=from_density(a - 2*(a - 1)*x, 0, 1)) where 0 <= a and a <= 2
@@ -338,14 +338,16 @@ def _pgf_case(s: Values, a: Values) -> Values:
 
 
 def _pgf_case2(s: Values, a: Values) -> Values:
-    factor2 = -2*(1 - a)
+    factor3 = 2*(1 - a)
     divisor_s = divisor(s)
     factor = divisor_s**(-2)
     one_minus_s = 1 - s
-    log_term = np.log(divisor(one_minus_s))
-    factor3 = factor*checked_sum(-2, 3*s, a*(2 - 2*s))
-    factor4 = one_minus_s**2*log_term*factor2/divisor_s**3
-    return checked_sum(factor3, -factor*log_term*a*(s - 1), factor4)
+    factor2 = -np.log(divisor(one_minus_s))
+    s_minus_1 = s - 1
+    where_term = np.where(np.abs(factor2) < 1/2, np.log1p(-s/divisor(s_minus_1)), factor2)
+    factor4 = factor*checked_sum(-2, 3*s, a*(2 - 2*s))
+    factor5 = one_minus_s**2*where_term*factor3/divisor_s**3
+    return checked_sum(factor4, factor*s_minus_1*where_term*a, factor5)
 
 
 def _pgf_case3(s: Values, a: Values) -> Values:

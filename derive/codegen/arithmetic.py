@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from fecund.derive.codegen.code import Grouped, call, exponential, is_constant
+from fecund.derive.codegen.code import Grouped, call, exponential, is_constant, test
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Draw, Probability
 from fecund.derive.symbolic.nodes import Exprel, Held, S, X, depends, is_costly, size_of, sorted_symbols, unshielded
@@ -59,6 +59,10 @@ def _without_cancellation(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None
             end, distance = (ends.lo, ends.below) if slope == side else (ends.hi, -ends.above)
             if end not in (sp.oo, -sp.oo) and (end != 0 or line[1] == 0):
                 return Grouped(rewriter.value(factored(line[0] * end + line[1])) + rewriter.value(line[0]) * distance)
+    if len(total.args) == 2 and (logs := [term.as_independent(sp.log, as_Add=False) for term in total.args]):
+        (weight, first), (other_weight, second) = logs
+        if isinstance(first, sp.log) and isinstance(second, sp.log) and weight == -other_weight:
+            return rewriter.value(weight) * value_of_logarithm(rewriter, first.args[0] / second.args[0])
     terms = _with_constant_placed(total, facts)
     # Subtracting inputs from each other loses nothing that they had.
     if {facts.sign(term) for term in terms} in ({1}, {-1}) or all(t.as_coeff_Mul()[1].is_Atom for t in total.args):
@@ -139,6 +143,16 @@ def sharp_log_ratio(rewriter: "Rewriter", top: sp.Expr, bottom: sp.Expr) -> sp.E
         # With no twin to turn to, an exponent that may be inexact is still better than a difference that cancels.
         return rewriter.value(powers[sp.E])
     return found.code if found and found.is_sharp else None
+
+
+def value_of_logarithm(rewriter: "Rewriter", argument: sp.Expr) -> sp.Expr:
+    """A logarithm that keeps its relative accuracy near zero, if its argument less one loses a term."""
+    log, excess = rewriter.log(argument), factored(argument - 1)
+    is_shorter = not is_costly(argument) and not any(term.is_Number for term in sp.Add.make_args(excess))
+    if log.is_sharp or rewriter.is_plain or not is_shorter or size_of(excess) > size_of(argument) + 3:
+        return log.code
+    near_zero = call("np.log1p", rewriter.value(excess))
+    return call("np.where", test(call("np.abs", log.code), "<", sp.S.Half), near_zero, log.code)
 
 
 def value_of_product(rewriter: "Rewriter", product: sp.Expr) -> sp.Expr:

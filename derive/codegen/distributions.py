@@ -106,7 +106,9 @@ class LawWriter:
         }
         for name, (order, formula) in wanted.items():
             condition = law.finite(order)
-            cases = as_cases(condition, sp.oo if condition == sp.false else formula(), divergent_moment(law, order, sp.oo))
+            cases = as_cases(
+                condition, sp.oo if condition == sp.false else formula(), divergent_moment(law, order, sp.oo)
+            )
             self.write(name, Rewriter(law.with_order(order)).best(cases).code, *order.free_symbols)
         if (signs := divergent_moment(law, ORDER)).has(sp.nan):
             marks = signs.xreplace({sp.oo: ZERO, -sp.oo: ZERO, sp.nan: ONE})

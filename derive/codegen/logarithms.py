@@ -32,7 +32,12 @@ def log_of_rational(rewriter: "Rewriter", base: sp.Expr) -> Log:
             return Log(call("np.log1p", base - 1), True)
         excess = product_of(powers_of(base**side - 1, rewriter.facts))
         above, below = (rewriter.safely(part, log=False) for part in excess.as_numer_denom())
-        if above and below and rewriter.facts.sign(bottom := excess.as_numer_denom()[1]) == -1 and not rewriter.facts.is_nonzero(bottom):
+        if (
+            above
+            and below
+            and rewriter.facts.sign(bottom := excess.as_numer_denom()[1]) == -1
+            and not rewriter.facts.is_nonzero(bottom)
+        ):
             # The sign of a zero would decide that of the infinite ratio.
             return Log(side * call("np.log1p", -above.code / call("np.abs", below.code)), True)
         if above and below:

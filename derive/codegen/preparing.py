@@ -6,6 +6,7 @@ from fecund.derive.symbolic.cases import kinks, taking, tests_of
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.inverses import solved
 from fecund.derive.symbolic.nodes import (
+    ORDER,
     Binder,
     Case,
     Either,
@@ -20,6 +21,7 @@ from fecund.derive.symbolic.nodes import (
     depends,
     fresh,
     is_costly,
+    is_private,
     preferred,
     put,
     rebuilt,
@@ -52,7 +54,9 @@ def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backe
     if isinstance(expr, Either):
         return Either(inner(expr.args[0], True), inner(expr.args[1]))
     if isinstance(expr, Case):
-        case = expr.func(expr.args[0], *map(inner, expr.args[1:]))
+        case = expr.func(
+            *(inner(part) if part.has(Removable) or index else part for index, part in enumerate(expr.args))
+        )
         is_limit = isinstance(case, Removable) and factored(put(case.args[0], *singularity)) == 0
         return case.args[2] if is_limit and _has_value(case.args[2], singularity) else case
     if isinstance(expr, sp.Expr) and (smooth := smoothed(expr, singularity, facts)) is not None:
@@ -105,8 +109,11 @@ def break_points(
             found = None if isinstance(test, sp.floor) else _possible_zeros(test, variable, facts)
             roots += found or []
             is_jump_left |= found is None and bool(sp.Tuple(test, lo, hi).free_symbols - {X, variable})
-    powers = sp.ordered(shown.atoms(sp.Pow))
-    cusps = (power.base for power in powers if power.exp.is_even or not inside.is_whole(power.exp))
+    cusps = [power.base for power in sp.ordered(shown.atoms(sp.Pow)) if not inside.is_whole(power.exp)]
+    for product in sp.ordered(shown.atoms(sp.Mul) - {shown}):
+        # A square that the outcome multiplies makes a peak that narrows without limit.
+        if any(symbol == X or is_private(symbol) for symbol in product.free_symbols - {variable, ORDER}):
+            cusps += [factor.base for factor in product.args if factor.is_Pow and factor.exp.is_even]
     for base in dict.fromkeys((*divisors(shown, variable, inside), *cusps)):
         for factor in powers_of(base.args[0] if isinstance(base, sp.Abs) else base, inside):
             line = linear(factor.args[0] if isinstance(factor, sp.Abs) else factor, variable)

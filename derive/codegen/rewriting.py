@@ -154,7 +154,7 @@ class Rewriter:
         if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
             return arithmetic.value_of_product(self, expr)
         if isinstance(expr, sp.log):
-            return self.log(expr.args[0]).code
+            return arithmetic.value_of_logarithm(self, expr.args[0])
         if isinstance(expr, sp.Max | sp.Min):
             name, rest = "np.maximum" if isinstance(expr, sp.Max) else "np.minimum", expr.func(*expr.args[1:])
             return call(name, self.plain(expr.args[0]), self.plain(rest))
@@ -250,14 +250,20 @@ class Rewriter:
             return self._either_kind(case.args[1 if outcome else 2], log)
         if isinstance(case, IfZero) and self.is_backed and self.is_smooth:
             # A formula for one value of a parameter says nothing of the slope there, so leave that to the twin.
-            if isinstance(case, nodes.Removable) and self.take_risk():
+            if isinstance(case, nodes.Removable):
+                if any(p.exp.is_negative and not p.exp.is_Integer for p in case.args[2].atoms(sp.Pow) if p.base == gap):
+                    self.take_risk()  # No later step notes a root in a divisor.
                 return self._either_kind(case.args[2], log)
             if any(symbol != X and not nodes.is_private(symbol) for symbol in gap.free_symbols) and self.take_risk():
                 general = self.knowing(self.facts.branches(case)[1])._either_kind(case.args[2], log)
                 return general._replace(code=call("np.where", test(self.plain(gap), "=="), sp.nan, general.code))
         arms = zip(case.args[1:], self.facts.branches(case), strict=True)
         then, otherwise = (self.knowing(facts)._either_kind(arm, log) for arm, facts in arms)
-        if isinstance(case, nodes.Removable) and not self.is_backed and not any(map(nodes.is_private, gap.free_symbols)):
+        if (
+            isinstance(case, nodes.Removable)
+            and not self.is_backed
+            and not any(map(nodes.is_private, gap.free_symbols))
+        ):
             self.take_risk()
             chosen = _chosen(test(self.plain(gap), "=="), then.code, otherwise.code)
             return Log(call("beside_singularity", self.plain(gap), chosen))
@@ -317,7 +323,9 @@ class Rewriter:
         if isinstance(node, nodes.PhaseType):
             return call("log_phase_type", *first, *map(entries, rest[:4]), discrete=bool(rest[4]))
         if isinstance(node, nodes.Coefficient):
-            return call("log_from_pgf", first[0], function(rest[0], lambda r, pgf: _analytic(r, pgf, rest[0].args[1])), first[1])
+            return call(
+                "log_from_pgf", first[0], function(rest[0], lambda r, pgf: _analytic(r, pgf, rest[0].args[1])), first[1]
+            )
         count, jump = (sp.Tuple(*(function(f, lambda r, e: r.log(e).code) for f in group)) for group in rest[:2])
         return call("log_compound", *first, count, jump, entries(rest[2]), discrete=bool(rest[3]))
 

@@ -68,7 +68,9 @@ class Affine(Law):
 
     @cached_property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
-        lo, hi = (over_cases(lambda _, end: self._moved(end), [end], self.facts) for end in self.base.ends[:: self.side])
+        lo, hi = (
+            over_cases(lambda _, end: self._moved(end), [end], self.facts) for end in self.base.ends[:: self.side]
+        )
         return lo, hi
 
     def _moved(self, end: sp.Expr) -> sp.Expr:

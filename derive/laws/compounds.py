@@ -141,6 +141,9 @@ class Compound(Law):
     def never(self) -> sp.Expr:
         return ZERO if self.jump.never == 0 else 1 - put(self.count.transform("pgf").expr, S, 1 - self.jump.never)
 
+    def is_proper(self) -> Condition:
+        return sp.true if self.never == 0 else sp.Or(self.jump.is_proper(), self._is_empty())
+
     def lattices(self) -> list[Lattice]:
         steps = (part for lattice in self.jump.lattices() for part in lattice)
         return [Lattice(ZERO, common_step(*steps))] * self.has_atoms

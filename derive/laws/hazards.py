@@ -47,7 +47,9 @@ def from_hazard(hazard: sp.Expr, facts: Facts, require: Require) -> Law:
             return _ByCase(facts, test, *(from_hazard(hazard, known, require) for known in (present, absent)))
         before, after = (converges_at(If(hazard, hazard, 0), X, root, side, facts) for side in (1, -1))
         if before == sp.true:
-            require(after, f"has an infinite integral just after x = {plain_text(root)}, and so would put an atom there")
+            require(
+                after, f"has an infinite integral just after x = {plain_text(root)}, and so would put an atom there"
+            )
         else:
             require(negation(before), f"has a pole at x = {plain_text(root)} that fecund cannot judge")
             facts = assuming(facts, negation(before))
@@ -107,8 +109,10 @@ class _ByCase(Law):
         return self._each(lambda law, _: law.moment(order, falling), facts)
 
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
-        conditions = [law.transform(kind).condition for law in self.parts]
-        return Transform(self._each(lambda law, _: law.transform(kind).expr, facts), self._either(*conditions, facts=facts))
+        then, otherwise = (law.transform(kind).condition for law in self.parts)
+        return Transform(
+            self._each(lambda law, _: law.transform(kind).expr, facts), self._either(then, otherwise, facts)
+        )
 
 
 class FromHazard(Law):

@@ -44,7 +44,13 @@ def image(formula: sp.Expr, variable: sp.Symbol, prior: Law, facts: Facts) -> La
         limits = [limit_by_cases(part.formula, variable, end, way, facts) for end, way in ((part.lo, -1), (part.hi, 1))]
         if not part.side or inverse is None or None in limits:
             return None
-        branches.append(Branch(part, inverse, *limits[:: part.side]))
+        branches.append(
+            Branch(
+                part,
+                inverse,
+                *(end if isinstance(end, If) else with_limits(end, facts) for end in limits[:: part.side]),
+            )
+        )
     return Image(facts, formula, variable, prior, branches) if branches else None
 
 
@@ -96,7 +102,11 @@ class Image(Law):
             def from_least(known: Facts) -> sp.Expr:
                 return inner(known) if most in (sp.oo, self.hi) else either_way(most - X, known, inner, outer(False))
 
-            return from_least(facts) if least in (-sp.oo, self.lo) else either_way(X - least, facts, from_least, outer(True))
+            return (
+                from_least(facts)
+                if least in (-sp.oo, self.lo)
+                else either_way(X - least, facts, from_least, outer(True))
+            )
 
         return over_cases(between_ends, (branch.lo, branch.hi), self.inside)
 

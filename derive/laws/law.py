@@ -148,6 +148,10 @@ class Law:
         """The mass at infinity."""
         return ZERO
 
+    def is_proper(self) -> Condition:
+        """The condition under which no mass lies at infinity."""
+        return is_zero(self.never, self.facts)
+
     def atom_symbols(self) -> set[sp.Symbol]:
         """The symbols that say where the atoms lie."""
         return set().union(*(part.atom_symbols() for part in self.parts)) if self.has_atoms else set()
@@ -296,7 +300,7 @@ class Law:
     def finite(self, order: sp.Expr) -> Condition:
         """The condition under which the absolute moment of a positive whole order, or of `ORDER`, is finite."""
         facts = self.with_order(order)
-        no_escape = is_zero(self.never, facts)
+        no_escape = self.is_proper()
         if self.is_bounded or no_escape == sp.false:
             because("the support is bounded" if self.never == 0 else "some mass lies at infinity")
             return no_escape
@@ -321,12 +325,12 @@ class Law:
         if not (self.is_specified and self.lo != -sp.oo and is_closed(survival := self.formula("sf"))):
             return UNDECIDED
         because("growth of the survival function")
-        return converges_at(X ** (order - 1) * survival, X, sp.oo, 1, assuming(facts, is_zero(self.never, facts)))
+        return converges_at(X ** (order - 1) * survival, X, sp.oo, 1, assuming(facts, self.is_proper()))
 
     def finite_on(self, order: sp.Expr, side: int) -> Condition:
         """The condition under which the upper (`side` 1) or lower (-1) tail adds a finite amount to a moment."""
         facts, (other, end) = self.with_order(order), (self.lo, self.hi)[::side]
-        no_escape = is_zero(self.never, facts) if side > 0 else sp.true
+        no_escape = self.is_proper() if side > 0 else sp.true
         if end != side * sp.oo or self.finite(order) == sp.true:
             return no_escape
         if other != -side * sp.oo:
@@ -399,7 +403,7 @@ class Law:
                 else expr
             )
         if self.never != 0:
-            condition &= sp.Or(is_zero(self.never, facts), above_zero(int(kind == "pgf") - S, facts, strict=False))
+            condition &= sp.Or(self.is_proper(), above_zero(int(kind == "pgf") - S, facts, strict=False))
         if self.lo != -sp.oo and (condition.has(UNDECIDED) or any(part.has(sp.And) for part in condition.atoms(sp.Or))):
             # A law that is bounded below always has the transform on the near side, so only the far side is in doubt.
             beyond = self.for_condition(kind).given(S - int(kind == "pgf"))

@@ -215,7 +215,11 @@ class Mix(Law):
     def _is_symmetric(self) -> bool:
         """Whether the kernel has a density that is symmetric about a point that the draw does not move."""
         kernel = self.kernel
-        if kernel.has_atoms or kernel.finite(ONE) != sp.true or depends(mean := preferred(kernel.moment(ONE)), self.variable):
+        if (
+            kernel.has_atoms
+            or kernel.finite(ONE) != sp.true
+            or depends(mean := preferred(kernel.moment(ONE)), self.variable)
+        ):
             return False
         facts = kernel.facts.introducing(X, ZERO)
         left, right = (tidied(kernel.at("density", mean + way * X, facts), facts) for way in (-1, 1))

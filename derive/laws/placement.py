@@ -1,6 +1,5 @@
 """The normal form of a `mix`: each drawn parameter is moved next to the one part that uses it."""
 
-
 import sympy as sp
 
 from fecund.derive.laws.affine import Affine, affine

@@ -204,9 +204,10 @@ def moment(name: str, found: float, order: int, centre: float, law: Candidate, s
             share = np.clip(gaps / cap, 0, 1).sum() / sample.size if cap > 0 else 0
             slack = np.sqrt(2 * _LOG_RISK * share / sample.size) + 2 * _LOG_RISK / sample.size + 2 * sample.bias
             limit = bound + side * cap * max(share - slack, 0)
-            ends_allowed = (limit, np.inf) if side > 0 else (-np.inf, limit)
+            lowest, highest = (limit, np.inf) if side > 0 else (-np.inf, limit)
             against = f"a simulation shows it to be at {'least' if side > 0 else 'most'}"
-            yield _between(name, found, *ends_allowed, TOLERANCE * (abs(limit) + abs(centre) ** order) + 1e-12, against)
+            rounding = TOLERANCE * (abs(limit) + abs(centre) ** order) + 1e-12
+            yield _between(name, found, lowest, highest, rounding, against)
 
 
 def mean_and_variance(mean: float, variance: float, sample: Sample) -> Iterator[Agreement]:
@@ -215,7 +216,9 @@ def mean_and_variance(mean: float, variance: float, sample: Sample) -> Iterator[
         groups = sample.draws[: sample.size - sample.size % _GROUPS].reshape(_GROUPS, -1)
         middle = np.median(groups.mean(axis=1))
         slack = _STANDARD_ERRORS * np.sqrt(variance / groups.shape[1]) + TOLERANCE * (abs(mean) + 1e-6)
-        yield _between(f"the mean, with a variance of {variance:.6g},", mean, middle, middle, slack, "a simulation gives")
+        yield _between(
+            f"the mean, with a variance of {variance:.6g},", mean, middle, middle, slack, "a simulation gives"
+        )
 
 
 def sampler(draws: Array, law: Candidate, sample: Sample) -> Iterator[Agreement]:

@@ -4,7 +4,7 @@ Each function works on rows: a value in `values`, and x, has an entry for each. 
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,11 @@ def _special_values(kernel: Model, variable: sp.Symbol) -> list[sp.Expr]:
     found = [sp.S.Zero]
     for part in (part for part in _parts_of_formulas(kernel) if part.has(variable)):
         inner = part.args[0] - 1 if isinstance(part, sp.log) else part
-        if inner.free_symbols <= kernel._symbols() and inner.is_polynomial(variable) and 0 < sp.degree(inner, variable) < 3:
+        if (
+            inner.free_symbols <= kernel._symbols()
+            and inner.is_polynomial(variable)
+            and 0 < sp.degree(inner, variable) < 3
+        ):
             found += [*sp.roots(inner, variable), *sp.roots(inner.diff(variable), variable)]
     return [root for root in dict.fromkeys(found) if not root.has(sp.I)]
 
@@ -80,10 +84,17 @@ def _special_values(kernel: Model, variable: sp.Symbol) -> list[sp.Expr]:
 def _over_prior(model: Model, values: Bindings, size: int, function: Integrand, reach: float) -> Array:
     kernel, variable, prior = model.arguments
     has_narrow_peaks = any(
-        part.has(variable) and (isinstance(part, sp.Abs | sp.log) or (part.is_Pow and part.exp.is_Integer) or (part.is_Mul and part.count(variable) > 1))
+        part.has(variable)
+        and (
+            isinstance(part, sp.Abs | sp.log)
+            or (part.is_Pow and part.exp.is_Integer)
+            or (part.is_Mul and part.count(variable) > 1)
+        )
         for part in _parts_of_formulas(kernel)
     )
-    if has_narrow_peaks and any(part.operation == "mix" and part.arguments[0].operation == "Constant" for part in prior._walk()):
+    if has_narrow_peaks and any(
+        part.operation == "mix" and part.arguments[0].operation == "Constant" for part in prior._walk()
+    ):
         raise OutOfReach("the definition cannot find the peaks of a function of a function")
     cuts = [numbers(value, values, size) for value in _special_values(kernel, variable)]
     return expectation(prior, values, size, function, reach, cuts)
@@ -120,12 +131,19 @@ def expectation(
             return _over_masses(mass, weighted_by(mass), *ends)
 
         def over_piece(lo: Array, hi: Array) -> Array:
-            below, above, width = tail(model, values, lo, False), tail(model, values, hi, True), _between(model, values, lo, hi, 0)
+            below, above, width = (
+                tail(model, values, lo, False),
+                tail(model, values, hi, True),
+                _between(model, values, lo, hi, 0),
+            )
 
             def at_odds(rows: Array, t: Array) -> Array:
                 u, rise, fall = np.empty(t.size), width[rows] * special.expit(t), width[rows] * special.expit(-t)
                 levels = below[rows] + rise, above[rows] + fall
-                for side, inverse, level in ((levels[0] < 0.5, family.ppf, levels[0]), (~(levels[0] < 0.5), family.isf, levels[1])):
+                for side, inverse, level in (
+                    (levels[0] < 0.5, family.ppf, levels[0]),
+                    (~(levels[0] < 0.5), family.isf, levels[1]),
+                ):
                     _, own, power = _named(model, rows_of(values, rows[side]))
                     u[side] = inverse(level[side], *own) ** power
                 return _weighted(rise * special.expit(-t), lambda kept: function(rows[kept], u[kept]))
@@ -160,7 +178,9 @@ def expectation(
         total, found = (sum(integrate(f, *ends) for ends in parts) for f in (formula, weighted_by(formula)))
         return np.where(abs(total - 1) < 1e-7, found, np.nan)
     if operation == "mixture":
-        return _over_components(model, values, size, lambda law, rows: within(rows, law, {}, _on(function, rows), *cuts))
+        return _over_components(
+            model, values, size, lambda law, rows: within(rows, law, {}, _on(function, rows), *cuts)
+        )
     if operation == "mix":
         kernel, variable, _ = arguments
         return _over_prior(
@@ -168,13 +188,21 @@ def expectation(
         )
     if operation == "scale":
         factor = numbers(arguments[0], values, size)
-        return within(everyone, arguments[1], {}, lambda rows, u: function(rows, factor[rows] * u), *(cut / factor for cut in cuts))
+        return within(
+            everyone,
+            arguments[1],
+            {},
+            lambda rows, u: function(rows, factor[rows] * u),
+            *(cut / factor for cut in cuts),
+        )
     if operation == "sum":
         rest = Model("sum", arguments[1:]) if len(arguments) > 2 else arguments[1]
 
         def given_first(rows: Array, u: Array) -> Array:
             own = [cut[rows] - u for cut in cuts]
-            return expectation(rest, rows_of(values, rows), rows.size, lambda inner, v: function(rows[inner], u[inner] + v), reach, own)
+            return expectation(
+                rest, rows_of(values, rows), rows.size, lambda inner, v: function(rows[inner], u[inner] + v), reach, own
+            )
 
         shift = _laws_and_shift(arguments, values)[1]
         return within(everyone, arguments[0], {}, given_first, *(cut - shift for cut in cuts))
@@ -182,7 +210,9 @@ def expectation(
         lo, hi = (numbers(end, values, size) for end in arguments[1:])
         kept = weighted_by(lambda rows, u: np.where(np.isnan(u), u, (u > lo[rows]) & (u <= hi[rows])))
         share = _between(arguments[0], values, lo, hi)
-        return np.where(share > _LEAST_DIFFERENCE, within(everyone, arguments[0], {}, kept, lo, hi, *cuts) / share, np.nan)
+        return np.where(
+            share > _LEAST_DIFFERENCE, within(everyone, arguments[0], {}, kept, lo, hi, *cuts) / share, np.nan
+        )
     raise OutOfReach(f"the definition has no expectation over {operation}")
 
 
@@ -191,20 +221,17 @@ def _on(function: Integrand, rows: Array) -> Integrand:
 
 
 def _over_masses(mass: Integrand, term: Integrand, first: Array, last: Array) -> Array:
-    """A sum of terms that may vanish for a while, and so is ended by the masses and their growth with k."""
-
-    def padded(rows: Array, k: Array) -> Array:
-        return term(rows, k) + mass(rows, k)
-
+    """A sum of terms that may be zero throughout, and so are added to the masses, which show when to stop."""
     total = add_up(mass, first, last)
-    result = add_up(padded, first, last) - total
-    is_sure = (abs(total - 1) < 1e-9) & ((abs(result) > 1e-5) | (result == 0))
-    return np.where(is_sure, result, np.where(abs(total - 1) < 1e-9, add_up(term, first, last), np.nan))
+    result = add_up(lambda rows, k: term(rows, k) + mass(rows, k), first, last) - total
+    small = np.flatnonzero((abs(result) < 1e-5) & (result != 0))
+    result[small] = add_up(_on(term, small), first[small], last[small])
+    return np.where(abs(total - 1) < 1e-9, result, np.nan)
 
 
 def _over_components(model: Model, values: Bindings, size: int, value: Callable[[Model, Array], Array]) -> Array:
     pairs = zip(model.arguments[::2], model.arguments[1::2], strict=True)
-    return sum(_weighted(numbers(weight, values, size), lambda rows, law=law: value(law, rows)) for weight, law in pairs)  # type: ignore[misc]
+    return sum(_weighted(numbers(weight, values, size), partial(value, law)) for weight, law in pairs)
 
 
 def _between(model: Model, values: Bindings, lo: Array, hi: Array, least_share: float = 1e-3) -> Array:
@@ -237,7 +264,13 @@ def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool) -> Arr
     operation, arguments = (model := as_written(model)).operation, model.arguments
     if operation in _NAMED:
         family, shapes, power = _named(model, values)
-        x = np.floor(x) if is_whole(model) else x if np.ndim(power) == 0 and power == 1 else np.fmax(x, 0) ** (1 / power)
+        x = (
+            np.floor(x)
+            if is_whole(model)
+            else x
+            if np.ndim(power) == 0 and power == 1
+            else np.fmax(x, 0) ** (1 / power)
+        )
         return (family.sf if upper else family.cdf)(x, *shapes)
     if operation in ("Constant", "Never"):
         return of(arguments[0], everyone, x) if arguments else np.full(size, 1.0 * upper)
@@ -274,7 +307,9 @@ def tail(model: Model | sp.Expr, values: Bindings, x: Array, upper: bool) -> Arr
         is_gridded = any(part.operation == "compound" for part in model._walk()) or len(laws) > 2
         if not is_gridded:
             first, second = sorted(laws, key=lambda law: (not is_whole(law), len(list(law._walk()))))
-            return expectation(first, values, size, lambda rows, u: of(second, rows, x[rows] - u), _BOUNDED_REACH, [x, 0 * x])
+            return expectation(
+                first, values, size, lambda rows, u: of(second, rows, x[rows] - u), _BOUNDED_REACH, [x, 0 * x]
+            )
     if operation in ("sum", "compound", "from_pgf") or (
         operation in ("from_pmf", "equilibrium") and is_whole(model) and arguments[1:2] != (-sp.oo,)
     ):
@@ -327,7 +362,7 @@ def _masses(model: Model | sp.Expr, values: Bindings, step: Array, count: int) -
             total = _convolved(total, other)
         return total
     if operation == "compound":
-        return _compounded(*arguments, values, step, count)
+        return _compounded(arguments[0], arguments[1], values, step, count)
     if operation == "from_pgf" and np.all(step == 1):
         return np.broadcast_to(pgf_coefficients(arguments[0], values, max(count, 16))[:, :count], (step.size, count))
     rows = np.arange(step.size).repeat(count + 1)
@@ -359,7 +394,7 @@ def _compounded(counter: Model | sp.Expr, summand: Model, values: Bindings, step
 def moment(model: Model | sp.Expr, values: Bindings, size: int, order: int) -> Array:
     """The first or second raw moment."""
     operation, arguments = (model.operation, model.arguments) if isinstance(model, Model) else ("", ())
-    if operation in _NAMED and (named := _named(model, values))[0] is not stats.beta:  # type: ignore[arg-type]
+    if operation in _NAMED and (named := _named(model, values))[0] is not stats.beta:
         mean, variance = named[0].stats(*named[1])
         return np.broadcast_to(mean if order == 1 else variance + mean**2, size)
     if operation in ("sum", "compound"):
@@ -385,3 +420,22 @@ def moment(model: Model | sp.Expr, values: Bindings, size: int, order: int) -> A
 
         return _over_prior(model, values, size, conditional, np.inf)
     return expectation(model, values, size, lambda _, u: u**order, np.inf)
+
+
+def transform(model: Model | sp.Expr, values: Bindings, s: Array) -> Array:
+    """E[exp(s X)], leaving out any mass at infinity."""
+    operation, arguments = (model.operation, model.arguments) if isinstance(model, Model) else ("", ())
+    if operation == "sum":
+        return np.prod([transform(term, values, s) for term in arguments], axis=0)
+    if operation == "compound":
+        return transform(arguments[0], values, np.log(transform(arguments[1], values, s)))
+    if operation == "mixture":
+        return _over_components(model, values, s.size, lambda law, rows: transform(law, rows_of(values, rows), s[rows]))
+    if operation == "mix":
+        kernel, variable, _ = arguments
+
+        def conditional(rows: Array, z: Array) -> Array:
+            return transform(kernel, {**rows_of(values, rows), variable: z}, s[rows])
+
+        return _over_prior(model, values, s.size, conditional, np.inf)
+    return expectation(model, values, s.size, lambda rows, u: np.where(u == np.inf, 0, np.exp(s[rows] * u)), np.inf)

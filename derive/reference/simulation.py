@@ -145,7 +145,9 @@ class _Simulator:
             return getattr(self, f"_{model.operation.lower()}")(values, size, *model.arguments)
         arguments = [self.draw(argument, values, size) for argument in model.arguments]
         is_known = ~np.isnan(sum(arguments))
-        for argument, slot in zip(arguments, getattr(FAMILIES.get(model.operation), "slots", {}).values(), strict=False):
+        for argument, slot in zip(
+            arguments, getattr(FAMILIES.get(model.operation), "slots", {}).values(), strict=False
+        ):
             is_known &= (argument > float(slot.lo)) | (slot.lo_closed & (argument == float(slot.lo)))
         draws = np.full(size, np.nan)
         draws[is_known] = _NAMED[model.operation](self.rng, *(argument[is_known] for argument in arguments))
@@ -263,7 +265,9 @@ class _Simulator:
             x, slope = mapped((edges[:, 1:] + edges[:, :-1]) / 2, *ends)
             heights = number(formula, {**columns, X: x}) * slope
             areas = np.fmax(heights, 0) * np.diff(edges)
-            cdf = -np.expm1(-np.cumsum(areas, axis=1)) if is_hazard else np.cumsum(np.nan_to_num(areas, posinf=0), axis=1)
+            cdf = (
+                -np.expm1(-np.cumsum(areas, axis=1)) if is_hazard else np.cumsum(np.nan_to_num(areas, posinf=0), axis=1)
+            )
             edges = np.broadcast_to(edges, (len(cdf), cells + 1))
             if regrid < _REGRIDS:
                 edges = _equidistributed(edges, cdf, heights if is_hazard else None)

@@ -121,7 +121,9 @@ class Facts:
             return all(map(self.is_whole, expr.args))
         if expr.is_Pow:
             return self.is_whole(expr.base) and self.is_whole(expr.exp) and self.is_nonnegative(expr.exp)
-        return bool(expr.is_Integer or isinstance(expr, sp.floor | sp.ceiling | nodes.Snapped) or expr in (sp.oo, -sp.oo))
+        return bool(
+            expr.is_Integer or isinstance(expr, sp.floor | sp.ceiling | nodes.Snapped) or expr in (sp.oo, -sp.oo)
+        )
 
     def floor(self, expr: sp.Expr) -> sp.Expr:
         whole = sp.Add(*(term for term in sp.Add.make_args(expr) if self.is_whole(term)))

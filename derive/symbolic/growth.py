@@ -57,7 +57,9 @@ def limit_by_cases(expr: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, 
             for symbol, edge in known.closed_ends(formula) if splits else ():
                 there, way = put(with_limits(formula, known), symbol, edge), known.sign(symbol - edge)
                 special = limit if there.has(sp.nan, sp.zoo) or not way else given(there, known, splits - 1)
-                if special != limit and not (special.is_finite is not False and factored(put(limit, symbol, edge) - special) == 0):
+                if special != limit and not (
+                    special.is_finite is not False and factored(put(limit, symbol, edge) - special) == 0
+                ):
                     limit = If(way * (symbol - edge), limit, special)
             return limit
         except NeedsSign as needed:

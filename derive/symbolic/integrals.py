@@ -120,7 +120,9 @@ def _beta_kernel_with_line(shape: Shape) -> sp.Expr | None:
     if b == 1 and facts.sign(scale) == 1 and facts.is_positive(-exponent - a):
         complete = intercept**exponent * scale**a * _beta(a, -exponent - a)
         return complete * BetaP(a, -exponent - a, length / (scale + length))
-    if b == 1 and facts.sign(scale) == -1 and facts.is_positive(exponent + 1):
+    # A whole power of the line stays real past its zero, where the incomplete beta function ends.
+    keeps_sign = not facts.is_whole(exponent) or facts.is_nonnegative(-scale - length)
+    if b == 1 and facts.sign(scale) == -1 and facts.is_positive(exponent + 1) and keeps_sign:
         return intercept**exponent * (-scale) ** a * _beta(a, exponent + 1) * BetaP(a, exponent + 1, -length / scale)
     # The series may be taken about either end of the range; one of them usually has the simpler argument.
     end = factored(intercept + slope * length)

@@ -21,6 +21,7 @@ from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import limit_at, limit_by_cases
 from fecund.derive.symbolic.nodes import Binder, Case, If, Numerical, cases_in, depends, preferred, put
 from fecund.derive.symbolic.rational import factored, linear
+from fecund.derive.symbolic.removable import with_limits
 from fecund.derive.symbolic.zeros import is_inside, poles, zeros
 
 _MAX_SPLITS = 4
@@ -65,12 +66,22 @@ def _stretches(
         breaks = zeros(gap, variable, lo, hi, facts) or []
     elif breaks == [] and side is None:
         breaks = zeros(gap, variable, lo, hi, facts)
-        middle = sp.S.Zero if (lo, hi) == (-sp.oo, sp.oo) else hi - 1 if lo == -sp.oo else lo + 1 if hi == sp.oo else (lo + hi) / 2
+        middle = (
+            sp.S.Zero
+            if (lo, hi) == (-sp.oo, sp.oo)
+            else hi - 1
+            if lo == -sp.oo
+            else lo + 1
+            if hi == sp.oo
+            else (lo + hi) / 2
+        )
         side = None if breaks != [] else facts.sign(factored(put(gap, variable, middle)))
     if breaks:
         if not splits or not is_inside(breaks[0], lo, hi, facts):
             return None
-        left, right = (_stretches(formula, variable, *ends, facts, splits - 1) for ends in ((lo, breaks[0]), (breaks[0], hi)))
+        left, right = (
+            _stretches(formula, variable, *ends, facts, splits - 1) for ends in ((lo, breaks[0]), (breaks[0], hi))
+        )
         return left and right and left + right
     if breaks is None or not side:
         return None
@@ -79,9 +90,7 @@ def _stretches(
     return [Stretch(lo, hi, formula, side)]
 
 
-def bound(
-    formula: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, side: int, facts: Facts
-) -> sp.Expr | None:
+def bound(formula: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, side: int, facts: Facts) -> sp.Expr | None:
     """The least (`side` -1) or greatest (1) value that `formula` nears over a range, with cases if need be."""
     parts = stretches(formula, variable, lo, hi, facts)
     if parts is None:
@@ -95,7 +104,7 @@ def bound(
 
         def value(end: sp.Expr, known: Facts) -> sp.Expr:
             found = limit_by_cases(part.formula, variable, end, way, known)
-            return sp.nan if found is None else found
+            return sp.nan if found is None else found if isinstance(found, If) else with_limits(found, known)
 
         def within(known: Facts) -> sp.Expr:
             return _unless(way * (own - outer), known, lambda k: value(outer, k), lambda k: value(own, k))
@@ -112,9 +121,15 @@ def bound(
     return reduce(lambda a, b: over_cases(Facts.larger if side > 0 else Facts.smaller, (a, b), facts), values)
 
 
-def _unless(gap: sp.Expr, facts: Facts, then: Callable[[Facts], sp.Expr], otherwise: Callable[[Facts], sp.Expr]) -> sp.Expr:
+def _unless(
+    gap: sp.Expr, facts: Facts, then: Callable[[Facts], sp.Expr], otherwise: Callable[[Facts], sp.Expr]
+) -> sp.Expr:
     """`either_way`, for a gap between two ends that may both be infinite."""
-    return then(facts) if gap is sp.nan else either_way(gap.as_coeff_Add()[0] if gap.has(sp.oo, -sp.oo) else gap, facts, then, otherwise)
+    return (
+        then(facts)
+        if gap is sp.nan
+        else either_way(gap.as_coeff_Add()[0] if gap.has(sp.oo, -sp.oo) else gap, facts, then, otherwise)
+    )
 
 
 def extreme(expr: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, side: int, facts: Facts) -> sp.Expr | None:
@@ -131,7 +146,7 @@ def extreme(expr: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, side: 
     line = linear(expr, variable)
     if line is None:
         found = bound(expr, variable, lo, hi, side, facts)
-        return None if found is None or isinstance(found, Case) else found
+        return None if found is None or found.has(Case) else found
     slope = facts.introducing(variable, lo, hi).sign(line[0])
     if slope is None:
         if lo.is_finite is not False and hi.is_finite is not False:

@@ -28,7 +28,10 @@ class Fraction(NamedTuple):
     variables: tuple[sp.Expr, ...]
 
     def factors(self) -> tuple[sp.Rational, list[tuple[Any, int]]]:
-        (top_unit, above), (bottom_unit, below) = self.top.factor(), self.bottom.factor()
+        try:
+            (top_unit, above), (bottom_unit, below) = self.top.factor(), self.bottom.factor()
+        except OverflowError:  # python-flint sorts the factors by their coefficients, as machine integers.
+            raise TooLarge from None
         factors = [
             *((factor, int(times)) for factor, times in above),
             *((factor, -int(times)) for factor, times in below),
@@ -138,9 +141,9 @@ def sign_by_coefficients(expr: sp.Expr) -> int | None:
     """The sign of a rational function, if the coefficients of its factors show it. Symbols may be declared positive."""
     try:
         fraction = as_fraction(expr)
+        unit, factors = fraction.factors()
     except TooLarge:
         return None
-    unit, factors = fraction.factors()
     unsigned = [index for index, variable in enumerate(fraction.variables) if not variable.is_positive]
     sign = int(sp.sign(unit))
     for factor, times in factors:

@@ -114,7 +114,9 @@ class _Division:
 
     def is_singular(self, expr: sp.Expr) -> bool:
         powers = (power for power in expr.atoms(sp.Pow) if depends(power.base, self.symbol))
-        return any(not self.facts.is_nonnegative(p.exp) and put(p.base, *self.singularity) in (0, sp.nan) for p in powers)
+        return any(
+            not self.facts.is_nonnegative(p.exp) and put(p.base, *self.singularity) in (0, sp.nan) for p in powers
+        )
 
     def factorised(self, expr: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The power of the gap in `expr`, and the rest of it, which is finite there."""

@@ -26,6 +26,8 @@ Comparisons = Callable[[], Iterator[Agreement]]
 _DRAWS, _OWN_DRAWS = 200_000, 5_000
 # What the manual promises of values.
 _VALUE_TOLERANCE = 1e-8
+# Transforms are compared with the definition at exp(_DECAY x).
+_DECAY = -0.5
 _FAR_LEVELS = (1e-7, 1e-25)
 # A tail is judged by how it falls between these distances.
 _FAR_OUT = 4.0 ** np.arange(0, 160, 3)
@@ -55,9 +57,9 @@ class AtPoint:
             yield "code and simulation", name, partial(self._code_by_simulation, name)
         for name in ("cdf", "sf"):
             yield "formulas and simulation", name, partial(self._formula_by_simulation, name)
-        for name in ("tails", "mean", "var"):
+        for name in ("tails", "mean", "var", transform):
             yield "code and definition", name, partial(self._by_definition, name, is_code=True)
-        for name in ("tails", *terms, "mean", "var"):
+        for name in ("tails", *terms, "mean", "var", transform):
             yield "formulas and definition", name, partial(self._by_definition, name, is_code=False)
         for name in ("mean", "var", "moment(3)", transform, "cdf", "sf", *terms, *["hazard"] * len(terms)):
             yield "code and formulas", name, partial(self._by_formula, name)
@@ -149,6 +151,8 @@ class AtPoint:
         def reference(point: Point) -> Array:
             if name in ("cdf", "sf"):
                 return definition.tail(self.model, point, self.places, name == "sf")
+            if name in ("pgf", "mgf"):
+                return definition.transform(self.model, point, np.array([_DECAY]))[0]
             return definition.moment(self.model, point, 1, 1 if name == "mean" else 2)[0]
 
         if name not in self._defined:
@@ -165,6 +169,12 @@ class AtPoint:
                     columns = np.broadcast_arrays(self.places, self._definition(side), law.value(side, self.places))
                     for x, expected, found in agreement.with_numbers(*columns):
                         yield close(labelled(side, x), found, expected, against, TOLERANCE, 0.01)
+            elif name in ("pgf", "mgf"):
+                s = np.exp(_DECAY) if name == "pgf" else _DECAY
+                if law.lo > -np.inf and np.isfinite(
+                    (expected := self._definition(name)) + (found := law.value(name, s))
+                ):
+                    yield close(labelled(name, s), found, expected, against, TOLERANCE, 1e-3)
             elif name in ("mean", "var"):
                 mean = self._definition("mean")
                 size = self._definition("var") if name == "var" else abs(mean) + abs(self.places[:2]).max(initial=0)
@@ -175,7 +185,9 @@ class AtPoint:
             elif law.whole or name == "pdf":
                 lo, hi = self.places[:-1], self.places[1:]
                 masses = np.diff(np.broadcast_to(self._definition("cdf"), self.places.shape))
-                for a, b, expected, found in agreement.with_numbers(lo, hi, masses, agreement.masses_between(law, lo, hi)):
+                for a, b, expected, found in agreement.with_numbers(
+                    lo, hi, masses, agreement.masses_between(law, lo, hi)
+                ):
                     yield close(f"the {name}'s total from {a:.6g} to {b:.6g}", found, expected, against, TOLERANCE, 0.1)
 
         return comparisons(self.code) if is_code else self._confirmed(comparisons)
@@ -197,12 +209,23 @@ class AtPoint:
                 floor = 1e-3 * abs(self.places).max(initial=0) ** (1 + 2 * (name != "mean")) * (self.code.lo < 0)
                 yield close(name, found, expected, against, _VALUE_TOLERANCE, floor * (name != "var") + 1e-300)
             return
-        points = self.places if nesting(formula.expr) == 0 else self.places[1:2] if self.places.size > 1 else self.places
         if name in ("pmf", "hazard") and self.term == "pmf" and not self.derivation.whole:
             return  # The float next to an atom is not the atom to an exact formula.
-        for x in {"pgf": [0.6], "mgf": [-0.6, 0.05]}.get(name, points):
+        points = [0.6] if name == "pgf" else [-0.6, 0.05] if name == "mgf" else list(self.places)
+        for x in points[(len(points) - 1) // 2 :][:1] if nesting(formula.expr) else points:
             if (expected := self._formula_at(name, x, 14)) == expected:
-                yield close(labelled(name, x), self.call(name, x), expected, against, _VALUE_TOLERANCE, 1e-290)
+                pair = close(labelled(name, x), self.call(name, x), expected, against, _VALUE_TOLERANCE, 1e-290)
+                yield from self._if_well_conditioned(pair, name, x, expected)
+
+    def _if_well_conditioned(self, pair: Agreement, name: str, x: float, expected: Any) -> Iterator[Agreement]:
+        """Pass over an error that is no more than what the last bit of one input does to the formula itself."""
+        inputs = {**self.point, X: x}
+        for symbol in inputs if expected and pair.error > 1e-12 and not self.derivation.whole else ():
+            for way in (-1, 1):
+                moved = {**inputs, symbol: inputs[symbol] * (1 + way * 2.0**-52)}
+                if abs(self._formula_at(name, moved[X], 14, moved) / expected - 1) > min(pair.error / 4, 0.1):
+                    return
+        yield pair
 
     def _far_tails(self) -> Iterator[Agreement]:
         for name, inverse in (("sf", "isf"), ("cdf", "ppf")):
@@ -214,18 +237,28 @@ class AtPoint:
                 for own in (name, "pmf" if self.derivation.whole else "pdf" if self.term == "pdf" else name):
                     if (expected := self._formula_at(own, x, 14)) > 0:
                         found, log = self.call(f"log{own}", x), mpmath.log(expected)
-                        yield close(labelled(f"log{own}", x), found, log, "the formula gives", _VALUE_TOLERANCE, 1)
+                        pair = close(labelled(f"log{own}", x), found, log, "the formula gives", _VALUE_TOLERANCE, 1)
+                        yield from self._if_well_conditioned(pair, own, x, expected)
 
     def _quantiles(self) -> Iterator[Agreement]:
         """The cdf reaches each level at its quantile and not before, and a discrete law has mass there."""
         levels = np.array([0.013, 0.41, 0.87]) * self.call("cdf", np.inf)
         for level, x in zip(levels, self.call("ppf", levels), strict=True):
             if level and (x == 0 or 1e-200 < abs(x) < 1e12):
-                before, here = self.call("cdf", [x - 1e-12 * abs(x) - 1e-200, x + 1e-14 * abs(x) * (self.term == "pdf") + 1e-200])
+                before, here = self.call(
+                    "cdf", [x - 1e-12 * abs(x) - 1e-200, x + 1e-14 * abs(x) * (self.term == "pdf") + 1e-200]
+                )
                 nearest = min(max(level, before), here)
                 yield close(f"the cdf at ppf({level:.6g})", nearest, level, "it must be", TOLERANCE)
                 if self.term == "pmf":
-                    yield close(f"the pmf at ppf({level:.6g})", self.call("pmf", x), here - before, "the cdf rises by", TOLERANCE, 1e-3)
+                    yield close(
+                        f"the pmf at ppf({level:.6g})",
+                        self.call("pmf", x),
+                        here - before,
+                        "the cdf rises by",
+                        TOLERANCE,
+                        1e-3,
+                    )
 
     def _term_by_tails(self) -> Iterator[Agreement]:
         if self.derivation.whole or self.term == "pdf":
@@ -249,7 +282,14 @@ class AtPoint:
                 upper, lower = heights[:, 1] > heights[:, 0] - 12
                 needs = (upper or lower) if name == "var" else (upper or value < 0) and (lower or value > 0)
                 if not np.isfinite(value):
-                    yield Agreement(name, value, 0, 0 if needs else np.inf, bool(needs), "the tails are too light for that: they add")
+                    yield Agreement(
+                        name,
+                        value,
+                        0,
+                        0 if needs else np.inf,
+                        bool(needs),
+                        "the tails are too light for that: they add",
+                    )
             if np.isfinite(mean) and self.code.lo > -np.inf:
                 least = self.code.lo + np.diff(_FAR_OUT) @ self.call("sf", self.code.lo + _FAR_OUT[1:])
                 yield close("mean", mean, max(least, mean), f"{against} at least", TOLERANCE, 1)

@@ -67,7 +67,9 @@ def across_jump(total: Values) -> Values:
 
 def beside_singularity(gap: Values, value: Values) -> Values:
     """`value`, with a warning where its formula is nearly 0/0. Right at the singularity only its slope is unknown."""
-    is_near = abs(gap) < _NEAR_SINGULARITY[1] if isinstance(gap, Jet) else (gap != 0) & (abs(gap) < _NEAR_SINGULARITY[0])
+    is_near = (
+        abs(gap) < _NEAR_SINGULARITY[1] if isinstance(gap, Jet) else (gap != 0) & (abs(gap) < _NEAR_SINGULARITY[0])
+    )
     if np.any(is_near):
         warn_inaccurate("a formula is nearly 0/0 at these parameters, and may have lost its digits")
     return value

@@ -17,7 +17,7 @@ def snapped(*terms: Values) -> Values:
     """The sum of the terms, made whole where it is so but for their rounding."""
     total = sum(terms[1:], terms[0])
     nearest, size = np.rint(total), sum(abs(value_of(term)) for term in terms)
-    is_whole = abs(value_of(total) - nearest) <= 2 * _LATTICE_ROUNDING * size
+    is_whole: Values = abs(value_of(total) - nearest) <= 2 * _LATTICE_ROUNDING * size
     return with_value(total, np.where(is_whole, nearest, value_of(total))[()])
 
 

@@ -8,15 +8,34 @@ import mpmath as mp
 import numpy as np
 import sympy as sp
 from engine.strategies import points
-from engine.three_ways import X, exact, nesting
 from hypothesis import HealthCheck, Phase, given, settings, target
 from hypothesis import strategies as st
 
-from fecund.derive.symbolic.precise import NotEvaluable, estimate
+from fecund.derive import parse
+from fecund.derive.results.derivation import Derivation
+from fecund.derive.symbolic.nodes import X
+from fecund.derive.symbolic.precise import NotEvaluable, estimate, evaluate, holds
 from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.validation.comparisons import nesting
 from fecund.runtime.kernels import AccuracyWarning
 
 STEP = sp.Rational(1, 10**22)
+
+
+class Subject:
+    """A model's formulas, and the module to be measured against them."""
+
+    def __init__(self, text, module):
+        self.formulas, self.module = Derivation(parse(text), search=False, check=False), module
+        self.term = "pmf" if self.formulas.kind == "discrete" else "pdf"
+        self.is_closed = not any(nesting(self.formulas[name].expr) for name in ("sf", self.term))
+
+    def keywords(self, point):
+        return dict(zip(self.module.PARAMETERS, point.values(), strict=True))
+
+
+def exact(point):
+    return {symbol: sp.Rational(value) for symbol, value in point.items()}
 
 
 def relative_error(found, expected, floor=0.0):
@@ -46,8 +65,9 @@ def value_errors(subject, point, x):
         found = getattr(subject.module, f"log{name}")(x, **keywords)
         errors[f"log{name}"] = relative_error(found, expected, floor=name == subject.term), expected
     for name in ("mean", "var"):
-        is_quick = not nesting(subject.formulas[name].expr)
-        if is_quick and (expected := subject.formula(name, point, digits=17)) is not None:
+        formula = subject.formulas[name]
+        if formula.condition is not None and not nesting(formula.expr):
+            expected = evaluate(formula.expr, exact(point), 17) if holds(formula.condition, exact(point)) else mp.inf
             errors[name] = relative_error(getattr(subject.module, name)(**keywords), expected), expected
     return errors
 

@@ -3,57 +3,49 @@
 import csv
 import difflib
 import json
-from functools import cache
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 
 import pytest
+from engine.hunt import relative_error
 from engine.strategies import points
-from engine.three_ways import Subject, assert_close
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from fecund import generated
+from fecund.derive import parse
 from fecund.derive.codegen import regenerate
 from fecund.derive.language.catalogue import CATALOGUE
+from fecund.derive.reference.points import points_of
+from fecund.derive.validation.result import PAIRS
 
 ROOT = Path(__file__).parents[2]
+STEP_SECONDS = 2
 each_model = pytest.mark.parametrize("name", CATALOGUE)
 
 
-@cache
-def subject(name):
-    return Subject(name, import_module(f"fecund.generated.{name}"))
-
-
 @each_model
-def test_formulas_agree_with_the_definition(name):
-    @settings(max_examples=2 if subject(name).is_closed else 1)
-    @given(points(subject(name).formulas.domain, 0.3))
-    def check(point):
-        assert subject(name).check_formulas_against_definition(point) >= 3
+def test_definition_formulas_code_and_simulation_agree(name):
+    """At points that Hypothesis draws, and at the first special one: zero, an end of the domain, or all ones."""
+    model, module = parse(name), import_module(f"fecund.generated.{name}")
+    domain, drawn = model.derive().domain, []
 
-    check()
-
-
-@each_model
-def test_generated_code_agrees_with_the_formulas(name):
-    @settings(max_examples=6 if subject(name).is_closed else 1)
-    @given(points(subject(name).formulas.domain, 1), st.integers(-48, 48), st.permutations([1, -0.7, 0.4, 0.9, -0.5]))
-    def check(point, percent, direction):
-        assert subject(name).check_code_against_formulas(point, 0.505 + percent / 100, direction) >= 6
-
-    check()
-
-
-@each_model
-def test_both_agree_with_a_simulation(name):
     @settings(max_examples=3)
-    @given(points(subject(name).formulas.domain))
-    def check(point):
-        subject(name).check_against_simulation(point)
+    @given(points(domain, 0.5))
+    def draw(point):
+        drawn.append(point)
 
-    check()
+    draw()
+    at = [{s.name: value for s, value in point.items()} for point in (*drawn, *islice(points_of(domain), 1, 2))]
+    result = model.check(functions=module, at=at, timeout=STEP_SECONDS)
+    assert result.passed, str(result)
+    assert not [entry for entry in result.unreached if entry.cause == "warning"]
+    assert len(at) == (4 if domain.parameters else 1)
+    for pair in PAIRS:
+        reached = {str(entry.point) for entry in result.compared if entry.pair == pair}
+        assert len(reached) >= min(len(at), 3), (pair, str(result))
+    for entry in (entry for entry in result.compared if entry.pair == "code and formulas"):
+        assert entry.error < (1e-8 if "_" in entry.quantity else 1e-10), entry
 
 
 @each_model
@@ -66,7 +58,7 @@ def test_reference_values(name):
         found = getattr(module, row["quantity"])(
             *[float(row["x"])] if row["x"] else [], **json.loads(row["parameters"])
         )
-        assert_close(found, float(row["value"]), 1e-10, row, floor=row["quantity"] in ("logpdf", "logpmf"))
+        assert relative_error(found, row["value"], floor=row["quantity"] in ("logpdf", "logpmf")) <= 1e-10, row
 
 
 def assert_current(path, expected, found):

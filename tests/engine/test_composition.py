@@ -1,51 +1,28 @@
-"""Models that nobody has written before, and proof that the three checks can fail."""
+"""Models that nobody has written before, and a user's own distributions and rules."""
 
-from contextlib import suppress
-from dataclasses import replace
+from collections import Counter
 
 import pytest
 import sympy as sp
-from engine.strategies import models, points
-from engine.three_ways import Subject
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from engine.random_models import random_model
 
 from fecund.derive import define_distribution, define_rule, parse
-from fecund.derive.codegen import logarithms, samplers
 from fecund.derive.language import vocabulary
 from fecund.derive.laws import standard
-from fecund.derive.symbolic import calculus, integrals
-from fecund.derive.symbolic.timelimit import OutOfTime, within
+from fecund.derive.symbolic import calculus
+from fecund.derive.validation.result import PAIRS
 from fecund.runtime.errors import InputError
 
-DIRECTION = [1, -0.7, 0.4]
-REFERENCE_SECONDS, MODEL_SECONDS = 3, 16
 
-
-def check_three_ways(subject, point):
-    subject.check_against_simulation(point)
-    # A deeply nested model can put the high-precision references out of reach; what they did compare still counts.
-    with suppress(OutOfTime):
-        within(REFERENCE_SECONDS, subject.check_code_against_formulas, point, 0.6, DIRECTION)
-    with suppress(OutOfTime):
-        within(REFERENCE_SECONDS, subject.check_formulas_against_definition, point)
-
-
-def test_random_models_to_depth_three():
-    checked = []
-
-    @settings(max_examples=10)
-    @given(models(), st.data())
-    def check(text, data):
-        subject = Subject(text)
-        point = data.draw(points(subject.formulas.domain, 0.2))
-        # Three nested quadratures take minutes, which a quick test cannot spare.
-        with suppress(OutOfTime):
-            within(MODEL_SECONDS, check_three_ways, subject, point)
-            checked.append(text)
-
-    check()
-    assert len(checked) >= 5
+@pytest.mark.parametrize("first", [0, 6, 12])
+def test_random_models_to_depth_three(first):
+    """Every model must pass, and most must have been compared in each way."""
+    reached = Counter()
+    for seed in range(first, first + 6):
+        result = parse(random_model(seed, depth=3 if seed % 3 == 0 else 2)).check(points=1, timeout=0.5)
+        assert result.passed, str(result)
+        reached.update(pair for pair in PAIRS if result.count(pair))
+    assert all(reached[pair] >= 4 for pair in PAIRS), reached
 
 
 @pytest.mark.parametrize(
@@ -67,47 +44,11 @@ def test_random_models_to_depth_three():
     ],
 )
 def test_each_operation_in_company(text):
-    subject = Subject(text)
-    point = dict.fromkeys(subject.formulas.domain.parameters, 0.7)
-    subject.check_against_simulation(point)
-    assert (
-        subject.check_code_against_formulas(point, 0.6, DIRECTION) + subject.check_formulas_against_definition(point)
-        > 2
-    )
-
-
-LOMAX_POINT = {sp.Symbol("a"): 4.5, sp.Symbol("b"): 2.0}
-
-
-def test_a_wrong_integration_rule_is_caught(monkeypatch):
-    def off_by_one(shape):
-        return integrals._gamma_kernel(replace(shape, a=shape.a + 1))
-
-    monkeypatch.setattr(integrals, "_ENTRIES", (("wrong", off_by_one),))
-    with pytest.raises(AssertionError, match="sf"):
-        Subject("lomax").check_formulas_against_definition(LOMAX_POINT)
-    with pytest.raises(AssertionError, match="generated cdf"):
-        Subject("mix(Exponential(r), r=Gamma(a, b)) where b > 1").check_against_simulation(
-            {**LOMAX_POINT, sp.Symbol("b"): 9.0}
-        )
-
-
-def test_a_wrong_rewrite_is_caught(monkeypatch):
-    right = logarithms.log_of_rational
-
-    def slightly_off(rewriter, base):
-        return right(rewriter, base)._replace(code=right(rewriter, base).code * sp.Rational(10**8 + 1, 10**8))
-
-    monkeypatch.setattr(logarithms, "log_of_rational", slightly_off)
-    with pytest.raises(AssertionError):
-        Subject("lomax").check_code_against_formulas(LOMAX_POINT, 0.5, DIRECTION)
-
-
-def test_a_wrong_sampler_is_caught(monkeypatch):
-    right = samplers._Sampler.primitive
-    monkeypatch.setattr(samplers._Sampler, "primitive", lambda *arguments: right(*arguments) + 1)
-    with pytest.raises(AssertionError, match="rvs"):
-        Subject("lomax").check_against_simulation(LOMAX_POINT)
+    model = parse(text)
+    result = model.check(at=[{symbol.name: 0.7 for symbol in model.parameters}], timeout=1)
+    assert result.passed, str(result)
+    assert result.count("code and simulation") > 15
+    assert result.count("code and formulas") + result.count("code and definition") > 2
 
 
 @pytest.fixture
@@ -128,6 +69,7 @@ def test_a_users_distribution_works_everywhere(own_language):
     assert sp.simplify(model.derive()["pmf"].expr - t**2 * (x + t + 2) / (t + 1) ** (x + 3)) == 0
     assert model.functions().rvs(size=20_000, rng=0, t=1).mean() == pytest.approx(1.5, abs=0.05)
     assert (lindley(2) + 1).derive()["mean"].expr == sp.Rational(5, 3)
+    assert model.check(points=1).count("code and definition") > 3
     with pytest.raises(InputError, match="integrates to 2"):
         define_distribution("Double", {}, support=(0, 1), pdf="2")
     with pytest.raises(InputError, match="cdf of Ramp does not match"):

@@ -6,7 +6,6 @@ from random import Random
 
 import pytest
 import sympy as sp
-from engine.three_ways import assert_close
 
 from fecund.derive import Exponential, Geometric, Unspecified, birth_interval, parse
 from fecund.derive.language.formulas import read_formula
@@ -89,7 +88,7 @@ def test_textbook_closed_forms(model, quantity, known):
             s: sp.Rational(1, 3),
             sp.Symbol("q"): sp.Rational(2, 7),
         }
-        assert_close(evaluate(formula.expr, point, 20), evaluate(read_formula(known), point, 20), 1e-15, model)
+        assert evaluate(formula.expr, point, 20) == pytest.approx(evaluate(read_formula(known), point, 20), 1e-15, 0)
 
 
 @pytest.mark.parametrize("name", ["beta_poisson", "truncated_exponential_geometric"])
@@ -153,9 +152,8 @@ def test_derivatives_under_truncation():
     point = {a: 2, b: 3, x: 1}
     for name, known in (("logpdf", log_density), ("logsf", log_survival)):
         for wrt in ((a,), (a, a), (a, b)):
-            assert_close(
-                evaluate(derivation.derivative(name, *wrt).expr, point), evaluate(known.diff(*wrt), point), 1e-14, wrt
-            )
+            found = evaluate(derivation.derivative(name, *wrt).expr, point)
+            assert found == pytest.approx(evaluate(known.diff(*wrt), point), 1e-14, 0), wrt
 
 
 def test_general_birth_interval():

@@ -9,8 +9,7 @@ from importlib import import_module
 import numpy as np
 import pandas as pd
 import pytest
-from engine.hunt import derivative_errors, hunt, value_errors
-from engine.three_ways import Subject
+from engine.hunt import Subject, derivative_errors, hunt, value_errors
 
 from fecund import generated
 from fecund.derive import parse
