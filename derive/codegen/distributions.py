@@ -39,7 +39,8 @@ class LawWriter:
         origin, step = (part and Rewriter(self.law.facts).best(part).code for part in lattice)
         if step is None or step == 0:
             return sp.Tuple(origin, X if step is None else origin)
-        return sp.Tuple(origin, origin + step * call("np.rint", (X - origin) / step))
+        start = ZERO if (origin / step).is_Integer else origin  # 5/12 is nearer than 1/12 + 4/12.
+        return sp.Tuple(origin, start + step * call("np.rint", (X - start) / step))
 
     def write(self, name: str, code: sp.Basic, *own: sp.Symbol) -> None:
         self.arguments[name] = self.module.function(f"{self.prefix}_{name}", local(code, own, name), self.parameters)

@@ -41,12 +41,23 @@ _BOUNDED_REACH = 40
 # Convolutions are exact on the whole numbers, up to this length. Otherwise they are extrapolated from three grids.
 _LONGEST_LATTICE, _GRIDS, _GRID_TOLERANCE = 4096, (256, 512, 1024), 2e-9
 _MOST_SUMMANDS = 600
+_LEAST_BETA_LEVEL = 1e-25
 # What a difference of probabilities loses to rounding, or to an integral's tolerance, leaves seven digits of this.
 _LEAST_DIFFERENCE = 1e-7
 
 
 def _named(model: Model, values: Bindings) -> tuple[Any, tuple[Array, ...], Array]:
     return _NAMED[model.operation](*(number(argument, values) for argument in model.arguments))
+
+
+def _quantile(family: Any, is_upper: bool, level: Array, *shapes: Array) -> Array:
+    if family is not stats.beta:
+        return (family.isf if is_upper else family.ppf)(level, *shapes)
+    if is_upper:
+        return 1 - _quantile(family, False, level, *shapes[::-1])
+    # SciPy's root finder fails far into this law's tail, where the cdf is a plain power.
+    least = np.maximum(level, _LEAST_BETA_LEVEL)
+    return special.betaincinv(*shapes, least) * (level / least) ** (1 / shapes[0])
 
 
 def _weighted(weight: Array, value: Callable[[Array], Array]) -> Array:
@@ -140,12 +151,10 @@ def expectation(
             def at_odds(rows: Array, t: Array) -> Array:
                 u, rise, fall = np.empty(t.size), width[rows] * special.expit(t), width[rows] * special.expit(-t)
                 levels = below[rows] + rise, above[rows] + fall
-                for side, inverse, level in (
-                    (levels[0] < 0.5, family.ppf, levels[0]),
-                    (~(levels[0] < 0.5), family.isf, levels[1]),
-                ):
+                for is_upper, level in enumerate(levels):
+                    side = (levels[0] < 0.5) != is_upper
                     _, own, power = _named(model, rows_of(values, rows[side]))
-                    u[side] = inverse(level[side], *own) ** power
+                    u[side] = _quantile(family, bool(is_upper), level[side], *own) ** power
                 return _weighted(rise * special.expit(-t), lambda kept: function(rows[kept], u[kept]))
 
             return over_line(at_odds, size, reach)

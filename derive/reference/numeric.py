@@ -14,6 +14,9 @@ from fecund.derive.symbolic.precise_functions import switches_of
 # Each symbol has one value, or one for each row.
 Bindings: TypeAlias = Mapping[sp.Symbol, Array]
 
+# Beyond this SciPy can spend minutes on one hypergeometric series, in a call that no time limit can end.
+_LARGEST_SERIES_ARGUMENT = 1e4
+
 
 class OutOfReach(Exception):
     """A reference value cannot be had. The message says why."""
@@ -23,7 +26,8 @@ def _hypergeometric(upper: list[Array], lower: list[Array], z: Array) -> Array:
     function = {(0, 1): special.hyp0f1, (1, 1): special.hyp1f1, (2, 1): special.hyp2f1}.get((len(upper), len(lower)))
     if function is None:
         raise OutOfReach("SciPy lacks this hypergeometric function")
-    return function(*upper, *lower, z)
+    is_moderate = reduce(np.logical_and, [abs(argument) < _LARGEST_SERIES_ARGUMENT for argument in (*upper, *lower, z)])
+    return np.where(is_moderate, function(*(np.where(is_moderate, a, 0.5) for a in (*upper, *lower, z))), np.nan)
 
 
 def _folding(function: Callable[[Array, Array], Array]) -> Callable[..., Array]:

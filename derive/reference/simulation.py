@@ -221,8 +221,8 @@ class _Simulator:
         if np.isnan(intervals).any() or not intervals.any():
             return np.full(size, np.nan)
         weights = intervals / intervals.sum()
-        # Importance sampling errs by the root of its effective size, which a heavy tail makes small.
-        self.bias += 4 * np.sqrt(weights @ weights)
+        # Importance sampling errs by the root of its effective size, and misses lengths beyond the longest seen.
+        self.bias += 4 * np.sqrt(weights @ weights) + 30 * weights.max()
         chosen = intervals[np.minimum(np.searchsorted(np.cumsum(weights), self.rng.random(size)), intervals.size - 1)]
         return np.floor(chosen * self.rng.random(size)) if is_whole(law) else chosen * self.rng.random(size)
 

@@ -63,7 +63,8 @@ def called(module: ModuleType, name: str, point: Point, *arguments: Any, **optio
         try:
             result = getattr(module, name)(*arguments, **options, **keywords)
         except Exception as error:  # Whatever it is, it is what the check is there to report.
-            raise Faulty(f"{name} raises {type(error).__name__}: {error}") from error
+            kind = OutOfReach if type(error).__name__ == "TooManyDraws" else Faulty
+            raise kind(f"{name} raises {type(error).__name__}: {error}") from error
     for warning in caught or ():
         # A standalone module has a class of its own.
         fault = Warned if warning.category.__name__ == "AccuracyWarning" else Faulty

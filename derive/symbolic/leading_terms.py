@@ -217,6 +217,9 @@ class Expansion:
             return _Term(sp.Abs(term.coefficient), term.size)
         if isinstance(expr, sp.sin | sp.cos) and linear(expr.args[0], T):
             return _Term(expr)  # A wave neither grows nor fades, and stays in the coefficient.
+        if isinstance(expr, sp.tan | sp.cot):
+            ratio = self.lead(sp.sin(expr.args[0])) * self.lead(sp.cos(expr.args[0])).raised_to(-sp.S.One)
+            return ratio if isinstance(expr, sp.tan) else ratio.raised_to(-sp.S.One)
         if isinstance(expr, sp.beta):
             return self.lead(product_of(powers_of(expr, self.facts)))
         if isinstance(expr, sp.log):

@@ -1,5 +1,6 @@
 """The comparisons that are made at one set of parameters."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from types import ModuleType
@@ -132,9 +133,9 @@ class AtPoint:
             yield from quick_check.of_quantity(name, self.code, self.sample)
 
     def _confirmed(self, comparisons: Callable[[Candidate], Iterator[Agreement]]) -> Iterator[Agreement]:
-        """In float64, unless that finds nothing or a fault, which may be its own cancellation."""
+        """In float64, unless that finds a fault, which may be its own cancellation."""
         found = list(comparisons(self.formulas()))
-        yield from found if found and all(pair.holds for pair in found) else comparisons(self.formulas(10))
+        yield from found if all(pair.holds for pair in found) else comparisons(self.formulas(10))
 
     def _formula_by_simulation(self, name: str) -> Iterator[Agreement]:
         return self._confirmed(lambda law: agreement.tail(name, law, self.sample))
@@ -157,7 +158,11 @@ class AtPoint:
 
         if name not in self._defined:
             self._defined[name] = np.nan  # If it runs out of time, do not try again.
-            self._defined[name] = self._limit(reference)
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                found = self._limit(reference)
+            if caught:
+                raise OutOfReach(f"SciPy warns that {caught[0].message}")
+            self._defined[name] = found
         return self._defined[name]
 
     def _by_definition(self, name: str, *, is_code: bool) -> Iterator[Agreement]:

@@ -95,7 +95,7 @@ def compare(
                 missed = "warning" if isinstance(reason, Warned) else "reference", str(reason)
             except Faulty as fault:
                 result.compared.append(Compared(pair, named, quantity, np.inf, False, str(fault)))
-            result.compared += [Compared(pair, named, e.quantity, e.error, e.holds, str(e)) for e in found]
+            result.compared += [Compared(pair, named, e.quantity, float(e.error), bool(e.holds), str(e)) for e in found]
             result.unreached += [Unreached(pair, named, quantity, *missed)] if missed else []
     return result
 

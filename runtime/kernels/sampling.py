@@ -11,12 +11,16 @@ from fecund.runtime.kernels.jets import Function, Values
 _MOST_DRAWS = 1e10
 
 
+class TooManyDraws(ValueError):
+    """A sample would take too long to draw."""
+
+
 def sum_of_draws(rng: Values, counts: Values, draw: Function, *parameters: Values) -> Values:
     """For each entry, the sum of `counts` independent draws."""
     counts = np.atleast_1d(np.asarray(counts, float))
     finite = np.where(np.isfinite(counts), counts, 0.0)
     if finite.sum() > _MOST_DRAWS:
-        raise ValueError(f"this sample would be a sum of {finite.sum():.3g} draws; the limit is {_MOST_DRAWS:g}")
+        raise TooManyDraws(f"this sample would be a sum of {finite.sum():.3g} draws; the limit is {_MOST_DRAWS:g}")
     totals = np.where(np.isfinite(counts), 0.0, counts)
     ends = np.cumsum(finite.astype(np.int64))
     needed = int(finite.sum())

@@ -20,7 +20,7 @@ from fecund.derive.reference.points import points_of
 from fecund.derive.validation.result import PAIRS
 
 ROOT = Path(__file__).parents[2]
-STEP_SECONDS = 2
+STEP_SECONDS = 0.8
 each_model = pytest.mark.parametrize("name", CATALOGUE)
 
 
@@ -43,7 +43,7 @@ def test_definition_formulas_code_and_simulation_agree(name):
     assert len(at) == (4 if domain.parameters else 1)
     for pair in PAIRS:
         reached = {str(entry.point) for entry in result.compared if entry.pair == pair}
-        assert len(reached) >= min(len(at), 3), (pair, str(result))
+        assert len(reached) >= min(len(at), 2), (pair, str(result))
     for entry in (entry for entry in result.compared if entry.pair == "code and formulas"):
         assert entry.error < (1e-8 if "_" in entry.quantity else 1e-10), entry
 

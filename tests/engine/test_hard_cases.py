@@ -23,7 +23,8 @@ DELAYED = "truncate(beta_geometric, d, oo) - d"
 
 @cache
 def functions(text):
-    return parse(text).functions()
+    """Without the quick check, so that no second rung can hide a wrong rule."""
+    return parse(text).functions(check=False)
 
 
 def cases(*rows):
@@ -174,7 +175,7 @@ def test_a_float_that_is_an_atom_but_for_rounding():
     ],
 )
 def test_existence_is_decided_where_the_tail_is_plain(text):
-    assert parse(text).derive()["var"].condition == sp.true
+    assert parse(text).derive(check=False)._checked("var")[0].condition == sp.true
 
 
 @pytest.mark.parametrize(
