@@ -80,7 +80,7 @@ def trial(seed: int) -> dict[str, Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=1000)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--first", type=int, default=1000, help="the first seed")
     parser.add_argument("--processes", type=int)
     parser.add_argument("--log", type=Path, help="add a line of JSON for each model to this file")
     arguments = parser.parse_args()

@@ -25,6 +25,12 @@ class Faulty(Exception):
     """A generated function has failed on valid input, or has given NaN without a warning."""
 
 
+def nesting(expr: sp.Basic) -> int:
+    """How deeply integrals and sums are nested. An oscillating integral counts as too deep to evaluate quickly."""
+    own = len(expr.limits) + 9 * expr.has(sp.I) if isinstance(expr, sp.Integral | sp.Sum) else 0
+    return int(own + max(map(nesting, expr.args), default=0))
+
+
 def precisely(formula: Formula, point: dict[sp.Symbol, Any], digits: int) -> Any:
     """The value as an mpmath number; NaN outside the formula's condition, or if its digits cannot be had."""
     exact = {symbol: sp.Rational(value) if abs(value) < np.inf else sp.S(value) for symbol, value in point.items()}
@@ -42,16 +48,18 @@ def precisely(formula: Formula, point: dict[sp.Symbol, Any], digits: int) -> Any
 def of_formulas(
     formula_of: Callable[[str], Formula], kind: str, whole: bool, support: sp.Tuple, point: Point, digits: int = 0
 ) -> Candidate:
-    """In float64, or to that many `digits`."""
+    """In float64; or to that many `digits`, unless the formula nests integrals."""
 
     def value(name: str, x: Array = 0.0) -> Array:
         formula = formula_of(name)
-        if digits:
+        if digits and nesting(formula.expr) <= 1:
             values = [float(precisely(formula, {**point, X: at, S: at}, digits)) for at in np.ravel(x)]
             return np.reshape(values, np.shape(x))[()]
         at = {**point, X: x, S: x}
         is_valid = formula.condition is not None and number(formula.condition, at)
-        return np.where(is_valid, number(formula.expr, at) if np.any(is_valid) else 0, np.nan) + 0 * x
+        found = number(formula.expr, at) if np.any(is_valid) else np.nan
+        # Only a quantile is infinite where its formula holds; anything else has overflowed.
+        return np.where(is_valid & (np.isfinite(found) | (name == "quantile")), found, np.nan) + 0 * x
 
     return Candidate(value, kind, whole, *map(float, number(support, point)))
 

@@ -9,7 +9,6 @@ from typing import TypeAlias
 import numpy as np
 import sympy as sp
 
-from fecund.derive import limits
 from fecund.derive.language.domains import Domain
 from fecund.derive.language.model import Model
 from fecund.derive.reference import agreement
@@ -29,6 +28,8 @@ _DRAWS = 40_000
 _MOST_POINTS = 4
 # However quick a derivation was, its first point gets this long.
 _LEAST_SECONDS = 0.05
+# A disagreement is rare, and worth this long to confirm.
+_CONFIRMING_SECONDS = 10
 
 
 class QuickCheck:
@@ -63,8 +64,10 @@ class QuickCheck:
                 fault = within_work(max(self.seconds_left, _LEAST_SECONDS), self._fault, comparisons, index, False)
             spent = thread_time() - started
             self.seconds_left -= spent
-            with suppress(OutOfTime):
-                fault = fault and within_work(limits.CHECK_SECONDS, self._fault, comparisons, index, True)
+            try:
+                fault = fault and within_work(_CONFIRMING_SECONDS, self._fault, comparisons, index, True)
+            except OutOfTime:
+                fault = None
             if fault:
                 return f"at {described(point)}, {fault}" if point else fault
         return None

@@ -17,7 +17,7 @@ from fecund.derive.reference.points import Point, is_allowed, nudged
 from fecund.derive.reference.quadrature import Array
 from fecund.derive.reference.simulation import Sample, simulate
 from fecund.derive.results import quick_check
-from fecund.derive.results.candidates import called, of_formulas, of_module, precisely
+from fecund.derive.results.candidates import called, nesting, of_formulas, of_module, precisely
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
 from fecund.derive.symbolic.nodes import S, X
@@ -32,12 +32,6 @@ _DECAY = -0.5
 _FAR_LEVELS = (1e-7, 1e-25)
 # A tail is judged by how it falls between these distances.
 _FAR_OUT = 4.0 ** np.arange(0, 160, 3)
-
-
-def nesting(expr: sp.Basic) -> int:
-    """How deeply integrals and sums are nested. An oscillating integral counts as too deep to evaluate quickly."""
-    own = len(expr.limits) + 9 * expr.has(sp.I) if isinstance(expr, sp.Integral | sp.Sum) else 0
-    return int(own + max(map(nesting, expr.args), default=0))
 
 
 class AtPoint:

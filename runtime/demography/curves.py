@@ -81,7 +81,8 @@ class Curves:
         """Return exp(`name`) and its gradient, with NaN for points that the model refuses."""
         ages = np.broadcast_to(ages, (len(points), ages.shape[1]))
         values = {parameter: value[:, None] for parameter, value in self.parameters(points).items()}
-        with np.errstate(over="ignore", invalid="ignore"):  # A wild trial point gives inf or NaN, and is rejected.
+        # A wild trial point gives inf or NaN, and is rejected.
+        with np.errstate(over="ignore", invalid="ignore"), without_rounding_check():
             try:
                 log_value, log_gradient = self.module.derivatives(name, ages, 1, **values)
             except ValueError:

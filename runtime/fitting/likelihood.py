@@ -15,7 +15,7 @@ from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows
 from fecund.runtime.fitting.space import Space
 from fecund.runtime.kernels.control import AccuracyWarning
-from fecund.runtime.kernels.derivatives import CHECKS_ROUNDING
+from fecund.runtime.kernels.derivatives import without_rounding_check
 from fecund.runtime.models import Functions, in_domain
 
 Parts: TypeAlias = list[Any]
@@ -32,12 +32,12 @@ _REFUSALS = (ValueError, ArithmeticError)
 @contextmanager
 def exploring() -> Iterator[None]:
     """Visit absurd parameter values on purpose. Each result is tested, and any that is not finite is impossible."""
-    token = CHECKS_ROUNDING.set(False)
-    try:
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=AccuracyWarning):
-            yield
-    finally:
-        CHECKS_ROUNDING.reset(token)
+    with (
+        np.errstate(all="ignore"),
+        without_rounding_check(),
+        warnings.catch_warnings(action="ignore", category=AccuracyWarning),
+    ):
+        yield
 
 
 class _Ends(NamedTuple):

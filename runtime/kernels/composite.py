@@ -14,7 +14,7 @@ from fecund.runtime.kernels.quadrature import integral, log_integral
 # Beyond this NumPy's generators overflow, and a count differs from a normal variable by less than its rounding.
 _LARGEST_EXACT_COUNT = 1e18
 # Nearer than this, a second-order 0/0 of ordinary scale loses over eight digits; its derivatives do so further out.
-_NEAR_SINGULARITY = (1e-4, 1e-2)
+_SINGULAR_GAPS = (1e-4, 1e-2)
 
 
 def log_exp_slope(first: Values, second: Values, gap: Values) -> Values:
@@ -59,7 +59,7 @@ def undecided(value: Values) -> Values:
 
 
 def across_jump(total: Values) -> Values:
-    """An integral whose integrand jumps at a point that was not solved for. Its derivatives miss that point's motion."""
+    """An integral whose integrand jumps at a point that was not solved for, whose motion its derivatives miss."""
     if isinstance(total, Jet):
         warn_inaccurate("derivatives leave out the motion of a jump in an integrand")
     return total
@@ -67,9 +67,7 @@ def across_jump(total: Values) -> Values:
 
 def beside_singularity(gap: Values, value: Values) -> Values:
     """`value`, with a warning where its formula is nearly 0/0. Right at the singularity only its slope is unknown."""
-    is_near = (
-        abs(gap) < _NEAR_SINGULARITY[1] if isinstance(gap, Jet) else (gap != 0) & (abs(gap) < _NEAR_SINGULARITY[0])
-    )
+    is_near = abs(gap) < _SINGULAR_GAPS[1] if isinstance(gap, Jet) else (gap != 0) & (abs(gap) < _SINGULAR_GAPS[0])
     if np.any(is_near):
         warn_inaccurate("a formula is nearly 0/0 at these parameters, and may have lost its digits")
     return value

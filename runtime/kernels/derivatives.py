@@ -4,7 +4,8 @@ import bisect
 import dataclasses
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 import numpy as np
@@ -23,8 +24,7 @@ from fecund.runtime.kernels.functions import LawFunctions
 from fecund.runtime.kernels.jets import Function, Jet, Values, jet_entries, value_of
 
 _INWARD_STEP = 2.0**-22
-# Turned off by a search, which visits absurd values on purpose and ignores the warnings.
-CHECKS_ROUNDING: ContextVar[bool] = ContextVar("checks_rounding", default=True)
+_CHECKS_ROUNDING: ContextVar[bool] = ContextVar("checks_rounding", default=True)
 # Derivatives lose digits in proportion to a large shape, and to a small one's inverse square. They keep seven for
 # shapes up to this, and down to ten over it.
 _ORDINARY_RANGE = 1e4
@@ -103,6 +103,16 @@ def _limit_from_inside(at: Function, packed: Values, x: Values, parameters: Valu
     mend = steady & ~agrees & np.isfinite(packed[..., :1])
     mend[..., 0] = False
     return np.where(mend, limit, packed)
+
+
+@contextmanager
+def without_rounding_check() -> Iterator[None]:
+    """For a search, which visits absurd values on purpose."""
+    token = _CHECKS_ROUNDING.set(False)
+    try:
+        yield
+    finally:
+        _CHECKS_ROUNDING.reset(token)
 
 
 def _around(centre: float, reach: float) -> list[float]:
@@ -203,7 +213,7 @@ def packed_derivatives(
     """The value, gradient and flattened Hessian of `function(x, *parameters)`."""
     at = functools.partial(_packed, function, domains, order)
     packed = at(x, *parameters)
-    extreme = _is_extreme(domains, parameters) if CHECKS_ROUNDING.get() else 0
+    extreme = _is_extreme(domains, parameters) if _CHECKS_ROUNDING.get() else 0
     if extreme if type(extreme) is int else np.count_nonzero(extreme):
         rows = ... if type(extreme) is int else expanded(extreme > 0, packed.shape[:-1])
         own = [x, *parameters] if rows is ... else restricted([x, *parameters], rows)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fecund.runtime.kernels.control import EPSILON, assembled, expanded, is_quiet_attempt, replaced
-from fecund.runtime.kernels.jets import Function, Jet, Values, jet_entries, jet_from_entries, value_of
+from fecund.runtime.kernels.jets import Function, Jet, Values, has_jets, jet_entries, jet_from_entries, value_of
 from fecund.runtime.kernels.jumps import LONGEST_PERIOD, DensityJumps, LatticeJumps
 from fecund.runtime.kernels.logspace import log1mexp
 from fecund.runtime.kernels.terms import joined, row_totals
@@ -185,8 +185,10 @@ class Folds:
         best = bounds.at(plain_x)
         if best[aim] + per_length < floor[aim] - 40:
             return _Estimate(np.full(x.shape, -np.inf), best + per_length, plain_x == target)
-        # At an end of the support a density may vanish while its derivatives do not, so wrap round well past it.
-        period = 2.0 ** np.ceil(np.log2(max(period, 16))) if self.discrete else 1.25 * period
+        if self.discrete:
+            period = 2.0 ** np.ceil(np.log2(max(period, 16)))
+        elif has_jets(*self.points):
+            period *= 1.25  # At a moving end a density may vanish while its derivatives do not, so wrap well past it.
         if not period <= (LONGEST_PERIOD if self.discrete else np.inf):
             return _Estimate(np.full(x.shape, np.nan), np.full(x.shape, 1e300), plain_x == target)
         log_jump = log_transform(np.array([theta]), jumps.points, jumps.log_masses)

@@ -12,11 +12,11 @@ from hypothesis import HealthCheck, Phase, given, settings, target
 from hypothesis import strategies as st
 
 from fecund.derive import parse
+from fecund.derive.results.candidates import nesting
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.symbolic.nodes import X
 from fecund.derive.symbolic.precise import NotEvaluable, estimate, evaluate, holds
 from fecund.derive.symbolic.timelimit import OutOfTime, within
-from fecund.derive.validation.comparisons import nesting
 from fecund.runtime.kernels import AccuracyWarning
 
 STEP = sp.Rational(1, 10**22)

@@ -14,15 +14,17 @@ from fecund.derive.validation.result import PAIRS
 from fecund.runtime.errors import InputError
 
 
-@pytest.mark.parametrize("first", [0, 6, 12])
+@pytest.mark.parametrize("first", [0, 100])
 def test_random_models_to_depth_three(first):
-    """Every model must pass, and most must have been compared in each way."""
+    """Every model must pass. More are drawn until each pair has been compared in five of them."""
     reached = Counter()
-    for seed in range(first, first + 6):
-        result = parse(random_model(seed, depth=3 if seed % 3 == 0 else 2)).check(points=1, timeout=0.5)
+    for seed in range(first, first + 10):
+        result = parse(random_model(seed, depth=3 if seed % 3 == 0 else 2)).check(points=1, timeout=0.3)
         assert result.passed, str(result)
         reached.update(pair for pair in PAIRS if result.count(pair))
-    assert all(reached[pair] >= 4 for pair in PAIRS), reached
+        if all(reached[pair] >= 5 for pair in PAIRS):
+            return
+    pytest.fail(f"too few comparisons were finished: {reached}")
 
 
 @pytest.mark.parametrize(
@@ -45,7 +47,7 @@ def test_random_models_to_depth_three(first):
 )
 def test_each_operation_in_company(text):
     model = parse(text)
-    result = model.check(at=[{symbol.name: 0.7 for symbol in model.parameters}], timeout=1)
+    result = model.check(at=[{symbol.name: 0.7 for symbol in model.parameters}], timeout=0.5)
     assert result.passed, str(result)
     assert result.count("code and simulation") > 15
     assert result.count("code and formulas") + result.count("code and definition") > 2
