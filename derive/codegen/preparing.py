@@ -1,9 +1,12 @@
 """Changes to a whole formula before it is rewritten, for the points at which float64 would go wrong."""
 
+from collections.abc import Iterator
+
 import sympy as sp
 
 from fecund.derive.symbolic.cases import kinks, taking, tests_of
 from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.functions import BetaP, GammaP, GammaQ
 from fecund.derive.symbolic.inverses import solved
 from fecund.derive.symbolic.nodes import (
     ORDER,
@@ -70,6 +73,22 @@ def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backe
 def _has_value(expr: sp.Expr, singularity: Singularity) -> bool:
     careful = expr.replace(Either, lambda shown, careful: careful)
     return not put(careful, *singularity).has(sp.nan, sp.zoo)
+
+
+def tails_near_underflow(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, bool]]:
+    """Each exponential argument of an incomplete gamma or beta function, and the tail's leading term as it vanishes.
+
+    The flag says that `expr` is one minus that tail.
+    """
+    ends = []
+    if isinstance(expr, BetaP):
+        a, b, u = expr.args
+        ends = [(u, a, sp.gamma(a + b) / sp.gamma(b), False), (1 - u, b, sp.gamma(a + b) / sp.gamma(a), True)]
+    elif isinstance(expr, GammaP | GammaQ):
+        ends = [(expr.args[1], expr.args[0], 1, isinstance(expr, GammaQ))]
+    for argument, shape, scale, is_complement in ends:
+        if any(isinstance(factor, sp.exp) and not factor.is_number for factor in sp.Mul.make_args(argument)):
+            yield argument, scale * argument**shape / sp.gamma(shape + 1), is_complement
 
 
 def with_lattices_snapped(expr: sp.Basic) -> sp.Basic:

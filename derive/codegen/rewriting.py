@@ -24,13 +24,19 @@ from fecund.derive.codegen.code import (
     local,
     test,
 )
-from fecund.derive.codegen.preparing import break_points, with_lattices_snapped, without_singularities
+from fecund.derive.codegen.preparing import (
+    break_points,
+    tails_near_underflow,
+    with_lattices_snapped,
+    without_singularities,
+)
 from fecund.derive.symbolic import functions, nodes
 from fecund.derive.symbolic.cases import folded, resolved
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import Case, Either, If, IfZero, X, depends, fresh, is_closed, size_of
 
+_NEAR_UNDERFLOW = sp.Float(1e-290)
 _MAX_TIDIED_SIZE = 260
 _MAX_EAGER_SIZE = 16
 
@@ -203,7 +209,11 @@ class Rewriter:
         if isinstance(expr, functions.Probability):
             names = {"Phi": "special.log_ndtr", "GammaP": "log_gamma_p", "GammaQ": "log_gamma_q", "BetaP": "log_beta_p"}
             complement = [1 - expr.args[2]] if isinstance(expr, functions.BetaP) else []
-            return Log(call(names[type(expr).__name__], *map(self.plain, [*expr.args, *complement])), True)
+            code = call(names[type(expr).__name__], *map(self.plain, [*expr.args, *complement]))
+            for argument, term, is_complement in tails_near_underflow(expr):
+                far = call("log1mexp", self.log(term).code) if is_complement else self.log(term).code
+                code = _chosen(test(self.plain(argument), "<", _NEAR_UNDERFLOW), far, code)
+            return Log(code, True)
         if isinstance(expr, sp.gamma):
             return Log(call("special.gammaln", self.plain(expr.args[0])))
         if isinstance(expr, sp.zeta):

@@ -9,7 +9,7 @@ import sympy as sp
 from fecund.derive.laws.affine import affine
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, sum_of_chances
 from fecund.derive.laws.mixing import ends_over, range_over
-from fecund.derive.laws.truncation import between
+from fecund.derive.laws.truncation import between, from_anchor
 from fecund.derive.symbolic.cases import either_way, over_cases
 from fecund.derive.symbolic.conditions import Condition
 from fecund.derive.symbolic.display import plain_text
@@ -17,7 +17,7 @@ from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.growth import limit_by_cases
 from fecund.derive.symbolic.inverses import solved
 from fecund.derive.symbolic.monotone import Stretch, stretches
-from fecund.derive.symbolic.nodes import If, Nonnegative, X, put, stem_of
+from fecund.derive.symbolic.nodes import Either, If, Nonnegative, X, preferred, put, stem_of
 from fecund.derive.symbolic.rational import linear
 from fecund.derive.symbolic.removable import general_form, with_limits
 from fecund.derive.symbolic.simplify import simplified
@@ -87,9 +87,12 @@ class Image(Law):
                 density = prior.on_support(name, point) if is_within else prior.at(name, point, facts)
                 return density * (slope if facts.is_nonnegative(slope) else Nonnegative(slope))
             is_lower = (name == "cdf") == (side > 0)
-            if is_within and (lo == prior.lo if is_lower else hi == prior.hi):
-                return prior.on_support("cdf" if is_lower else "sf", point)
             ends, anchor = ((lo, point), lo) if is_lower else ((point, hi), hi)
+            if is_within and anchor == (prior.lo if is_lower else prior.hi):
+                share = prior.on_support("cdf" if is_lower else "sf", point)
+                # Far out, the inverse comes within rounding of a pole.
+                is_pole = anchor not in (0, sp.oo, -sp.oo) and (branch.lo if name == "cdf" else branch.hi).is_infinite
+                return Either(preferred(share), from_anchor(prior, *ends, anchor, facts)) if is_pole else share
             share = between(prior, *ends, facts, anchor=None if anchor in (sp.oo, -sp.oo) else anchor)
             return share if facts.is_nonnegative(share) else Nonnegative(share)
 

@@ -1,6 +1,7 @@
 """Mixing over a parameter: the law of total expectation."""
 
 from functools import cached_property
+from itertools import compress
 
 import sympy as sp
 
@@ -18,7 +19,7 @@ from fecund.derive.laws.law import (
 )
 from fecund.derive.laws.recognition import recognised
 from fecund.derive.symbolic.cases import over_cases
-from fecund.derive.symbolic.conditions import Condition, assuming, each_relation
+from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, each_relation, reduced
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.monotone import bound, extreme, for_all
@@ -53,7 +54,25 @@ def holds_throughout(condition: Condition, variable: sp.Symbol, prior: Law, fact
         prior.has_atoms and prior.lo != -sp.oo and not prior.is_open_below,
         prior.has_atoms and prior.hi != sp.oo,
     )
-    return for_all(condition, variable, prior.lo, prior.hi, facts, reached=reached)
+    equations = [equation for equation in condition.atoms(sp.Eq) if depends(equation, variable)]
+    apart = [
+        met and any(reduced(equation, facts, {variable: end}) == sp.true for equation in equations)
+        for end, met in zip((prior.lo, prior.hi), reached, strict=True)
+    ]
+    if not any(apart):
+        return for_all(condition, variable, prior.lo, prior.hi, facts, reached=reached)
+    # An end that has a case of its own is judged apart from the other values.
+    at_ends = (reduced(condition, facts, {variable: end}) for end in compress((prior.lo, prior.hi), apart))
+    if prior.is_whole:
+        lo, hi = prior.lo + int(apart[0]), prior.hi - int(apart[1])
+        rest = for_all(condition, variable, lo, hi, facts, reached=reached)
+        rest |= sp.false if sp.oo in (hi, -lo) else above_zero(lo - hi, facts)
+    else:
+        rest = for_all(
+            condition, variable, prior.lo, prior.hi, facts, reached=(reached[0] > apart[0], reached[1] > apart[1])
+        )
+        rest = rest if prior.has_density or rest == sp.true else UNDECIDED
+    return reduced(sp.And(rest, *at_ends), facts)
 
 
 def _almost_surely(condition: Condition, variable: sp.Symbol) -> Condition:

@@ -72,11 +72,16 @@ def between(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts, *, anchor: sp.Expr
     from_below = law.at("cdf", hi, facts) - law.at("cdf", lo, facts)
     first, second = sorted((from_above, from_below), key=lambda form: size_of(preferred(form)))
     if anchor is not None:
-        t, width = fresh("t"), expanded(hi - lo)
-        density = law.at("density", lo + t if anchor == lo else hi - t, facts.introducing(t, ZERO, width))
-        return Either(first, Either(second, integral(Nonnegative(density), t, ZERO, width, facts, closed=False)))
+        return Either(first, Either(second, from_anchor(law, lo, hi, anchor, facts)))
     directly = law.expect(lambda u, _: If(u - lo, If(u - hi, 0, 1), 0), facts, closed=False)
     return Either(first, Either(second, directly))
+
+
+def from_anchor(law: Law, lo: sp.Expr, hi: sp.Expr, anchor: sp.Expr, facts: Facts) -> sp.Expr:
+    """P(lo < X <= hi), as the density's integral over the distance from one of those ends."""
+    t, width = fresh("t"), expanded(hi - lo)
+    density = law.at("density", lo + t if anchor == lo else hi - t, facts.introducing(t, ZERO, width))
+    return integral(Nonnegative(density), t, ZERO, width, facts, closed=False)
 
 
 class Truncated(Law):

@@ -146,6 +146,13 @@ def masses_between(law: Candidate, lo: Array, hi: Array) -> Array:
     return add_up(lambda _, k: law.value("pmf", k), lo + 1, hi)
 
 
+def masses(law: Candidate, places: Array, cdf: Array, against: str) -> Iterator[Agreement]:
+    """The pmf or the pdf, added up between `places`, against the rises of a cdf."""
+    lo, hi, rises = places[:-1], places[1:], np.diff(np.broadcast_to(cdf, places.shape))
+    for start, end, expected, found in with_numbers(lo, hi, rises, masses_between(law, lo, hi)):
+        yield close(f"the {law.term}'s total from {start:.6g} to {end:.6g}", found, expected, against, TOLERANCE, 0.1)
+
+
 def term(law: Candidate, sample: Sample) -> Iterator[Agreement]:
     """The sign of the pmf or the pdf, and the mass that it puts on each part of the sample."""
     places = law.places(sample)

@@ -62,8 +62,8 @@ def over_line(function: Integrand, size: int, reach: float = np.inf) -> Array:
             lost = np.where(missing & (abs(t) < _CORE), np.inf, abs(values) * is_last).max(axis=1)
             fine, sizes = values @ _WEIGHTS * width, abs(values) @ _WEIGHTS * width
             allowed = _TOLERANCE * (bulk + np.bincount(owner, sizes, count))[owner]
-            done = (abs(values @ _HIGHEST).sum(axis=1) * width <= allowed) | (lost == np.inf)
-            is_crowded: Array = np.bincount(owner, ~done, count) > _MOST_PANELS
+            done: Array = (abs(values @ _HIGHEST).sum(axis=1) * width <= allowed) | (lost == np.inf)
+            is_crowded = np.asarray(np.bincount(owner, ~done, count) > _MOST_PANELS)
             neglected[is_crowded] = np.inf
             done |= is_crowded[owner]
             for sums, terms in ((total, fine), (bulk, sizes), (neglected, lost), (seen, ~missing.all(axis=1))):

@@ -122,12 +122,9 @@ def _at_closed_ends_too(expr: sp.Expr, facts: Facts, splits: int = _MAX_SPLITS) 
         there = reduced(_decays(special, facts, splits), facts)
         if there != reduced(condition, facts, {symbol: end}) and not there.has(UNDECIDED):
             at_end = is_zero(symbol - end, facts)
-            elsewhere = (
-                condition
-                if there == sp.true
-                else sp.And(above_zero(facts.sign(symbol - end) * (symbol - end), facts), condition)
-            )
-            condition = sp.Or(sp.And(at_end, there), elsewhere)
+            side = facts.sign(symbol - end)
+            apart = negation(at_end) if side is None else above_zero(side * (symbol - end), facts)
+            condition = sp.Or(at_end & there, condition if there == sp.true else apart & condition)
     return condition
 
 

@@ -172,7 +172,13 @@ class _Interpreter:
 
     def compute(self, expr: Any) -> Number:
         if expr.is_Add:
-            return self.add([self.value(term) for term in expr.args])
+            terms = [self.value(term) for term in expr.args]
+            inherited, self.lost = self.lost, 0
+            total = self.add(terms)
+            # Terms that have themselves cancelled bring fewer bits to the sum.
+            is_repeated = not self.bound and min(inherited, self.lost) > 20
+            self.lost = min(inherited + self.lost, mp.prec) if is_repeated else max(inherited, self.lost)
+            return total
         if expr.is_Mul:
             factors = [self.value(factor) for factor in expr.args]
             return math.prod(factors) if _are_exact(factors) else mp.fprod(map(inexact, factors))
@@ -215,6 +221,8 @@ class _Interpreter:
             return EXACT_FUNCTIONS[function](*(arguments if _are_exact(arguments) else map(inexact, arguments)))
         if function is sp.log and arguments == [1] and _are_exact(arguments):
             return 0
+        if function in (sp.betainc, sp.betainc_regularized) and real(arguments[1]) < 1:
+            self.add([1, -arguments[3]])  # It is steep at 1, so the distance from there must keep its digits.
         value = self.add(special(function, arguments))
         if function in (sp.log, sp.loggamma) and abs(value) < 1:  # These cancel near their zeros.
             self.lost = max(self.lost, -mp.mag(value) if value else mp.prec)

@@ -18,8 +18,9 @@ from fecund.derive.results.candidates import Faulty, Warned
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.quick_check import Contradicted
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
-from fecund.derive.validation.comparisons import AtPoint, Comparisons
+from fecund.derive.validation.comparisons import Step, plan
 from fecund.derive.validation.result import CheckResult, Compared, Unreached
+from fecund.derive.validation.subject import Subject
 from fecund.runtime.errors import InputError
 from fecund.runtime.memory import module_from_source
 from fecund.runtime.models import Functions
@@ -80,13 +81,13 @@ def compare(
     for point in points:
         result.points.append(named := {symbol.name: value for symbol, value in point.items()})
         deadline = thread_time() + in_all / len(points)
-        for pair, quantity, comparisons in AtPoint(derivation, module, point, seed).plan():
+        for pair, quantity, step in plan(subject := Subject(derivation, module, point, seed)):
             found: list[Agreement] = []
             missed = None
             try:
                 if time_outs[pair, quantity] >= _MOST_TIME_OUTS or thread_time() > deadline:
                     raise OutOfTime
-                within_work(seconds, _collect, comparisons, found)
+                within_work(seconds, _collect, step, subject, found)
                 missed = None if found else ("reference", "no reference value could be had")
             except OutOfTime:
                 time_outs[pair, quantity] += 1
@@ -101,6 +102,6 @@ def compare(
 
 
 @np.errstate(all="ignore")
-def _collect(comparisons: Comparisons, found: list[Agreement]) -> None:
-    for entry in comparisons():
+def _collect(step: Step, subject: Subject, found: list[Agreement]) -> None:
+    for entry in step(subject):
         found.append(entry)  # One at a time, so that those made before a time limit count.

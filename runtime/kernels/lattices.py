@@ -18,7 +18,8 @@ def snapped(*terms: Values) -> Values:
     total = sum(terms[1:], terms[0])
     nearest, size = np.rint(total), sum(abs(value_of(term)) for term in terms)
     is_whole: Values = abs(value_of(total) - nearest) <= 2 * _LATTICE_ROUNDING * size
-    return with_value(total, np.where(is_whole, nearest, value_of(total))[()])
+    value: Values = np.where(is_whole, nearest, value_of(total))
+    return with_value(total, value[()])
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class LatticeFunctions(LawFunctions):
     def as_quantile(self, x: Values, parameters: Sequence[Values]) -> Values:
         # The search ends below the atom by the allowance that `tail` adds.
         atom = self._nearest(x + self._nearest(x, parameters, 2)[1], parameters, 3)[0]
-        return np.where(np.isfinite(x), np.clip(atom, *self.ends(parameters)), x)
+        lo, hi = self.ends(parameters)
+        return np.where(np.isfinite(x) & (x > lo), np.clip(atom, lo, hi), np.maximum(x, lo))
 
     def _on_support(self, formula: Function, outside: float, x: Values, parameters: Sequence[Values]) -> Values:
         atom, rounding = self._nearest(x, parameters)
