@@ -1,4 +1,4 @@
-"""The time to derive each model of the catalogue in full, and to regenerate them all."""
+"""The time to derive each model of the catalogue in full, to regenerate them all, and to run the quick check."""
 
 import subprocess
 import sys
@@ -19,6 +19,21 @@ began = time.perf_counter()
 str(parse(sys.argv[1]).derive())
 print(time.perf_counter() - began)
 """
+CHECKING = """
+import sys, time
+from fecund.derive import parse
+began = time.process_time()
+str(getattr(parse(sys.argv[1]), sys.argv[2])(check=sys.argv[3] == "on"))
+print(time.process_time() - began)
+"""
+CHECKED = (
+    "Exponential(r) + 9",
+    "mix(Poisson(r), r=Gamma(a, b))",
+    "mix(Geometric(p), p=Kumaraswamy(a, b)) + 9",
+    "mix(Constant(1/z), z=Normal(m, 1))",
+    "mix(from_hazard(z*a*exp(b*x)), z=Gamma(k, k)) where b real",
+    "compound(Geometric(p), mixture((w, Never()), (1 - w, Exponential(l))))",
+)
 
 
 def regenerating_seconds() -> float:
@@ -44,5 +59,16 @@ def rows() -> Iterator[tuple[str, ...]]:
     yield row("Regenerating the catalogue", regenerating_seconds(), CATALOGUE_SECONDS)
 
 
+def checking_rows() -> Iterator[tuple[str, ...]]:
+    def seconds(*arguments: str) -> float:
+        return float(subprocess.check_output([sys.executable, "-c", CHECKING, *arguments]))
+
+    for text in CHECKED:
+        ratios = [seconds(text, method, "on") / seconds(text, method, "off") for method in ("derive", "source")]
+        yield text, *(f"{ratio:.2f}" for ratio in ratios), verdict(max(ratios) <= 2)
+
+
 def main() -> None:
     print_table(("Work", "Elapsed", "Under", "Met"), rows())
+    print()
+    print_table(("Time with the quick check, over time without", "Derive", "Generate", "At most 2"), checking_rows())

@@ -194,8 +194,10 @@ class Rewriter:
         if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
             return logarithms.log_of_product(self, expr)
         is_total = isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell)
-        has_kernel = self.facts.sign(expr) == 1 if is_total or isinstance(expr, sp.gamma) else type(expr) not in _DIRECT
-        if isinstance(expr, functions.Phi) or (has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min)):
+        has_kernel = self.facts.sign(expr) == 1 if is_total else type(expr) not in _DIRECT
+        if isinstance(expr, functions.Phi | sp.gamma) or (
+            has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min)
+        ):
             return self._log_by_kernel(expr)
         if is_total:
             self.take_risk()  # Outside log space it may underflow.

@@ -16,8 +16,9 @@ from fecund.derive.symbolic.conditions import Condition, reduced
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Choose, Falling
-from fecund.derive.symbolic.nodes import S, X, put, shielded
+from fecund.derive.symbolic.nodes import S, X, fresh, put, shielded
 from fecund.derive.symbolic.steps import because
+from fecund.derive.symbolic.zeros import divisors
 from fecund.runtime.errors import InputError
 
 
@@ -98,6 +99,11 @@ class Affine(Law):
         return base.at("sf", point, facts) + atom if name == "cdf" else base.at("cdf", point, facts) - atom
 
     def expect(self, function: Integrand, facts: Facts, **options: Any) -> sp.Expr:
+        if self.shift != 0 and not self.has_atoms and facts.is_positive(-self.lo) and facts.is_positive(self.hi):
+            u = fresh("u")
+            if u in divisors(function(u, inside := self.holding(u, facts)), u, inside):
+                # Only in its own variable can an integral come close to a pole at zero.
+                return super().expect(function, facts, **options)
         return self.base.expect(lambda u, known: function(self.scale * u + self.shift, known), facts, **options)
 
     def integrable(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:

@@ -141,7 +141,11 @@ def _look_up(
         if solution is None or (there := put(moving, *solution)).has(sp.nan, sp.zoo):
             continue
         start, end = put(lo, *solution), put(hi, *solution)
-        special = _look_up(tables, there, variable, start, end, facts, special_cases - 1)
+        # The tables split exponents, which would turn 0^(n - k) into a plain zero.
+        has_split_zero = any(
+            p.base == 0 and p.exp != variable and depends(p.exp, variable) for p in there.atoms(sp.Pow)
+        )
+        special = None if has_split_zero else _look_up(tables, there, variable, start, end, facts, special_cases - 1)
         if special is None:
             special = limit_at(value, *solution, -1, facts)
         if special is not None and not special.has(sp.oo, -sp.oo, sp.zoo, sp.nan):

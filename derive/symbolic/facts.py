@@ -328,7 +328,7 @@ class Facts:
             if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
                 return nodes.rebuilt(part, named)
             if part not in names:
-                names[part] = sp.Symbol(f"_part{len(names)}")
+                names[part] = sp.Symbol(f"_part{len(facts.known)}")
                 is_tangent = by_tangent and isinstance(part, sp.log)
                 ends = (1 - 1 / part.args[0], part.args[0] - 1) if is_tangent else self._range_of(part)
                 facts = facts.introducing(names[part], *ends)
@@ -369,7 +369,9 @@ class Facts:
                 image = (lo.value + hi.value * t) / (1 + t)
             else:
                 image = lo.value + t if lo else hi.value - t if hi else symbol
-            yield from self._images(put(expr, symbol, nodes.unshielded(image)))
+            moved = put(expr, symbol, nodes.unshielded(image))
+            facts, moved = self._with_functions_named(moved, False) if image.has(sp.floor) else (self, moved)
+            yield from facts._images(moved)
 
     def _is_bounded(self, symbol: sp.Symbol) -> bool:
         return bool(self.known[symbol].lower or self.known[symbol].upper)

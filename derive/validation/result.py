@@ -54,8 +54,9 @@ class CheckResult:
 
     @property
     def passed(self) -> bool:
-        """Whether nothing disagreed, and the code was held against the definition or a simulation."""
-        return not self.failures and bool(self.count("code and definition") + self.count("code and simulation"))
+        """Whether nothing disagreed, and the code's probabilities were held against the definition or a simulation."""
+        tails = [e for e in self.compared if e.pair == "code and definition" and e.quantity.startswith(("cdf", "sf"))]
+        return not self.failures and bool(tails or self.count("code and simulation"))
 
     def __bool__(self) -> bool:
         return self.passed
@@ -72,7 +73,7 @@ class CheckResult:
     def _verdict(self) -> str:
         if self.passed or self.failures:
             return "passed" if self.passed else "failed"
-        return "not passed: the code could be held against neither the definition nor a simulation"
+        return "not passed: probabilities could be held against neither the definition nor a simulation"
 
     def __str__(self) -> str:
         lines = [f"model   {self.model}", f"points  {len(self.points)}", "", f"{'':23}  compared  worst error"]

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.control import patched, replaced, warn_inaccurate
-from fecund.runtime.kernels.jets import Function, Jet, Values
+from fecund.runtime.kernels.control import doubted, patched, replaced, warn_inaccurate
+from fecund.runtime.kernels.jets import Function, Jet, Values, value_of
 from fecund.runtime.kernels.logspace import log_exprel, log_weighted_sum
 from fecund.runtime.kernels.quadrature import integral, log_integral
 
@@ -15,6 +15,8 @@ from fecund.runtime.kernels.quadrature import integral, log_integral
 _LARGEST_EXACT_COUNT = 1e18
 # Nearer than this, a second-order 0/0 of ordinary scale loses over eight digits; its derivatives do so further out.
 _SINGULAR_GAPS = (1e-4, 1e-2)
+# A width that is less than this share of its place has under eight digits.
+_NARROW = 2e-8
 
 
 def log_exp_slope(first: Values, second: Values, gap: Values) -> Values:
@@ -44,7 +46,16 @@ def _integrals_between(integrate: Function, f: Function, points: Sequence[Values
 
 def log_integral_in_pieces(f: Function, points: Sequence[Values], *args: Values) -> Values:
     """`log_integral` from the first of `points` to the last, split at the others, where `f` has kinks or jumps."""
-    return log_weighted_sum(*((1.0, piece) for piece in _integrals_between(log_integral, f, points, *args)))
+    pieces = list(_integrals_between(log_integral, f, points, *args))
+    total = log_weighted_sum(*((1.0, piece) for piece in pieces))
+    lo, *corners, hi = np.broadcast_arrays(*map(value_of, points))
+    is_doubtful: Values = False
+    ordered: Values = np.sort(np.clip(np.where(np.isnan(corners), hi, corners), lo, hi), axis=0) if corners else []
+    for (start, end), piece in zip(itertools.pairwise(ordered), pieces[1:], strict=False):
+        # Rounding moves the ends of a narrow piece by much of its width, or closes it.
+        share = np.where(value_of(total) == -np.inf, 1.0 * (start == end), np.exp(value_of(piece) - value_of(total)))
+        is_doubtful = is_doubtful | ((lo < start) & (end < hi) & (share * abs(end) * _NARROW > end - start))
+    return doubted(total, is_doubtful, "the mass of an integrand lies on a stretch too narrow for its place")
 
 
 def integral_in_pieces(f: Function, points: Sequence[Values], *args: Values) -> Values:

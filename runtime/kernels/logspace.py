@@ -15,8 +15,8 @@ BERNOULLI_NUMBERS = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6
 _LOG_SINHC_SERIES = (0.0, *(b / (2 * k * math.factorial(2 * k)) for k, b in enumerate(BERNOULLI_NUMBERS, 1)))
 _LOG1P_RATIO_SERIES = tuple((-1) ** k / (k + 1) for k in range(13))
 _ATANH_SERIES = tuple(2 / (2 * k + 3) for k in range(9))
-# Cancellation by this factor, 1e7, leaves an error near 1e-8.
-_LOG_MOST_CANCELLATION = 16.0
+# Cancellation by this factor, 4e7, leaves an error near 1e-8.
+_LOG_MOST_CANCELLATION = 17.5
 _EXP_SERIES = tuple(1 / math.factorial(k + 2) for k in range(12))
 
 

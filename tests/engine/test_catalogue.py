@@ -17,18 +17,20 @@ from fecund.derive import parse
 from fecund.derive.codegen import regenerate
 from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.reference.points import points_of
+from fecund.derive.results.derivation import Derivation
 from fecund.derive.validation.result import PAIRS
+from fecund.derive.validation.three_ways import compare
 
 ROOT = Path(__file__).parents[2]
-STEP_SECONDS = 0.8
+STEP_SECONDS, MODEL_SECONDS = 0.8, 24
 each_model = pytest.mark.parametrize("name", CATALOGUE)
 
 
 @each_model
 def test_definition_formulas_code_and_simulation_agree(name):
     """At points that Hypothesis draws, and at the first special one: zero, an end of the domain, or all ones."""
-    model, module = parse(name), import_module(f"fecund.generated.{name}")
-    domain, drawn = model.derive().domain, []
+    derivation, module = Derivation(parse(name), search=False, check=False), import_module(f"fecund.generated.{name}")
+    domain, drawn = derivation.domain, []
 
     @settings(max_examples=3)
     @given(points(domain, 0.5))
@@ -36,8 +38,8 @@ def test_definition_formulas_code_and_simulation_agree(name):
         drawn.append(point)
 
     draw()
-    at = [{s.name: value for s, value in point.items()} for point in (*drawn, *islice(points_of(domain), 1, 2))]
-    result = model.check(functions=module, at=at, timeout=STEP_SECONDS)
+    at = [{s: float(point[s]) for s in domain.parameters} for point in (*drawn, *islice(points_of(domain), 1, 2))]
+    result = compare(derivation, module, at, 0, STEP_SECONDS, MODEL_SECONDS)
     assert result.passed, str(result)
     assert not [entry for entry in result.unreached if entry.cause == "warning"]
     assert len(at) == (4 if domain.parameters else 1)

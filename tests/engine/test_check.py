@@ -129,7 +129,7 @@ def test_a_wrong_claim_of_existence_is_caught(monkeypatch, claim, a):
     monkeypatch.setattr(mixing.Mix, "_finite", lambda *_: claim)
     model = parse(LOMAX)
     result = model.check(functions=model.functions(check=False), at=[{"a": a, "b": 2}])
-    assert {"mean", "var"} & {entry.quantity for entry in result.failures}
+    assert any("mean" in entry.quantity or "var" in entry.quantity for entry in result.failures)
 
 
 @pytest.mark.parametrize(

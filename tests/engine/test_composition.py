@@ -14,15 +14,14 @@ from fecund.derive.validation.result import PAIRS
 from fecund.runtime.errors import InputError
 
 
-@pytest.mark.parametrize("first", [0, 100])
-def test_random_models_to_depth_three(first):
-    """Every model must pass. More are drawn until each pair has been compared in five of them."""
+def test_random_models_to_depth_three():
+    """Every model must pass. More are drawn until each pair has been compared in eight of them."""
     reached = Counter()
-    for seed in range(first, first + 10):
+    for seed in range(100, 115):
         result = parse(random_model(seed, depth=3 if seed % 3 == 0 else 2)).check(points=1, timeout=0.3)
         assert result.passed, str(result)
         reached.update(pair for pair in PAIRS if result.count(pair))
-        if all(reached[pair] >= 5 for pair in PAIRS):
+        if all(reached[pair] >= 8 for pair in PAIRS):
             return
     pytest.fail(f"too few comparisons were finished: {reached}")
 

@@ -9,6 +9,7 @@ import sympy as sp
 from scipy.special import ndtr
 
 from fecund.derive import parse
+from fecund.derive.symbolic.nodes import X
 from fecund.derive.symbolic.precise import evaluate
 from fecund.generated import split_normal
 from fecund.runtime.errors import InputError
@@ -78,6 +79,7 @@ def test_maps_that_are_not_monotone(text, name, x, point, expected):
     (PARETO, "mean", None, {"k": [-1, 0, 0.5, 1]}, [0.5, 1, 2, inf]),
     (PARETO, "support", None, {"k": -0.5}, (0, 2)),
     ("mix(from_hazard(1/(w - x)), w=Gamma(2, 1))", "sf", 3, {}, exp(-3)),
+    ("mix(from_hazard(n/(1 + k*x)), n=1 + Bernoulli(1/2)) where k real", "mean", None, {"k": [0.5, 1]}, [4 / 3, inf]),
 )
 def test_hazards_with_a_pole(text, name, x, point, expected):
     assert_value(text, name, x, point, expected)
@@ -124,6 +126,10 @@ def test_removable_singularities(text, name, x, point, expected):
     ("c*from_hazard((1 + x)^k) where k real", "cdf", 1e-30, {"c": 2, "k": 1}, 5e-31),
     ("mix(Constant(log(z)^2), z=Exponential(1))", "logsf", 1e4, {}, -100),
     ("mix(Constant(1/log(z)), z=Exponential(1))", "sf", 1e30, {}, 1e-30 * exp(-1)),
+    ("mix(Constant(1/(z - 1)), z=truncate(Normal(1, 1), 1, 50))", "sf", 1e30, {}, 2e-30 / sqrt(2 * pi)),
+    ("mix(Uniform(0, 1/z^2), z=Exponential(1) - 1)", "sf", 1e40, {}, 4e-20 / 3 / np.e),
+    ("mix(Constant(-log(z)), z=Gamma(a, 1))", "logsf", 1000, {"a": 2}, -2000 - log(2)),
+    ("mix(Constant(-log(z)), z=Beta(a, b))", "cdf", 1000, {"a": 1e-3, "b": 1}, -expm1(-1)),
     ("2*mix(Poisson(z^2), z=Normal(0, 1))", "logpmf", 4000, {}, 2000 * log(2 / 3) - log(6000 * pi) / 2 - 1 / 16000),
     (
         "from_density(exp(-Abs(x))/2, -oo, oo) - Geometric(9/10)",
@@ -151,6 +157,7 @@ def test_a_quantile_is_an_atom():
         "c*Poisson(4) + 3/10",
         "c*Poisson(4) + sqrt(2)*Bernoulli(1/2)",
         "mixture((1/2, c*Poisson(9)), (1/2, Constant(7*c)))",
+        "mix(Constant(sqrt(n + c)), n=Poisson(1))",
     ):
         atoms = functions(text).ppf(np.linspace(0.02, 0.98, 25), c=0.1)
         assert np.all(functions(text).pmf(atoms, c=0.1) > 1e-3), text
@@ -203,9 +210,25 @@ def test_a_true_pole_in_a_parameter_leaves_the_domain():
 
 def test_shown_formulas_have_the_limit_and_say_what_is_undefined():
     sf = parse(GEV).derive()["sf"].expr
-    assert evaluate(sf, {sp.Symbol("x"): 1, sp.Symbol("k"): 0}) == pytest.approx(-expm1(-exp(-1)))
+    assert evaluate(sf, {X: 1, sp.Symbol("k"): 0}) == pytest.approx(-expm1(-exp(-1)))
     assert str(parse("mix(Constant(1/z), z=Normal(0, 1))").derive()["mean"]) == "nan   [undefined: both tails diverge]"
     assert parse("Constant(4)").derive()["quantile"].expr == 4
+
+
+@pytest.mark.parametrize(
+    ("formula", "x", "expected"),
+    [
+        (1 - (1 - sp.exp(-X)) / X, 1e-25, 5e-26),
+        (sp.betainc_regularized(1, sp.Rational(1, 100), 0, 1 - sp.exp(-X)), 100, -expm1(-1)),
+    ],
+)
+def test_high_precision_sees_digits_that_are_lost_in_two_steps(formula, x, expected):
+    assert evaluate(formula, {X: x}, 14) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+def test_a_sum_at_the_end_of_a_domain_keeps_its_one_term():
+    result = parse("from_pmf(exp(-x^2) - exp(-(x + 1)^2), 0, oo) + Binomial(3, p)").check(at=[{"p": 1}], timeout=0.3)
+    assert result.passed, str(result)
 
 
 def test_cases_stay_inside_the_integral_that_binds_their_variable():
@@ -217,6 +240,11 @@ def test_a_formula_that_cancels_says_so():
     module = functions("from_density(3*exp(-x) - 6*exp(-2*x) + 3*exp(-3*x), 0, oo)")
     with pytest.warns(AccuracyWarning, match="cancel"):
         module.logpdf(1e-7)
+
+
+def test_mass_on_a_stretch_that_rounding_closes_says_so():
+    with pytest.warns(AccuracyWarning):
+        functions("mix(Uniform(0, 1/(z - 1)^2), z=Exponential(1))").sf(1e40)
 
 
 def test_a_label_stays_text_in_a_module():
