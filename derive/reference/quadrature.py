@@ -63,10 +63,11 @@ def over_line(function: Integrand, size: int, reach: float = np.inf) -> Array:
             fine, sizes = values @ _WEIGHTS * width, abs(values) @ _WEIGHTS * width
             allowed = _TOLERANCE * (bulk + np.bincount(owner, sizes, count))[owner]
             done: Array = (abs(values @ _HIGHEST).sum(axis=1) * width <= allowed) | (lost == np.inf)
-            is_crowded = np.atleast_1d(np.bincount(owner, ~done, count) > _MOST_PANELS)
+            is_crowded = np.bincount(owner, ~done, count) > _MOST_PANELS
             neglected[is_crowded] = np.inf
             done |= is_crowded[owner]
-            for sums, terms in ((total, fine), (bulk, sizes), (neglected, lost), (seen, ~missing.all(axis=1))):
+            has_value: Array = np.asarray(~missing.all(axis=1))
+            for sums, terms in ((total, fine), (bulk, sizes), (neglected, lost), (seen, has_value)):
                 sums += np.bincount(owner[done], terms[done], count)
             owner, width = owner[~done].repeat(2), width[~done].repeat(2) / 2
             start = start[~done].repeat(2) + width * (np.arange(owner.size) % 2)

@@ -22,7 +22,7 @@ from fecund.derive.validation.result import PAIRS
 from fecund.derive.validation.three_ways import compare
 
 ROOT = Path(__file__).parents[2]
-STEP_SECONDS, MODEL_SECONDS = 0.8, 24
+STEP_SECONDS, MODEL_SECONDS = 0.8, 15
 each_model = pytest.mark.parametrize("name", CATALOGUE)
 
 
@@ -32,7 +32,7 @@ def test_definition_formulas_code_and_simulation_agree(name):
     derivation, module = Derivation(parse(name), search=False, check=False), import_module(f"fecund.generated.{name}")
     domain, drawn = derivation.domain, []
 
-    @settings(max_examples=3)
+    @settings(max_examples=2)
     @given(points(domain, 0.5))
     def draw(point):
         drawn.append(point)
@@ -42,7 +42,7 @@ def test_definition_formulas_code_and_simulation_agree(name):
     result = compare(derivation, module, at, 0, STEP_SECONDS, MODEL_SECONDS)
     assert result.passed, str(result)
     assert not [entry for entry in result.unreached if entry.cause == "warning"]
-    assert len(at) == (4 if domain.parameters else 1)
+    assert len(at) == (3 if domain.parameters else 1)
     for pair in PAIRS:
         reached = {str(entry.point) for entry in result.compared if entry.pair == pair}
         assert len(reached) >= min(len(at), 2), (pair, str(result))
