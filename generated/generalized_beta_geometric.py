@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ea5d72b9d865). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b85edb8c1b6e). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -25,6 +25,7 @@ from fecund.runtime.kernels import (
     log_beta_density,
     log_beta_p,
     log_integral,
+    log_rising,
     log_rising_ratio,
     log_series,
     stirling2,
@@ -242,10 +243,17 @@ def _support(a: Values, b: Values, c: Values) -> Values:
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
     minus_x_minus_1 = -(x - 1)
+    b_minus_1 = b - 1
+    factor2 = -c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
-    factor = -c*np.log1p(above/p)
-    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    return factor + minus_x_minus_1*np.log1p(p/above) + log_c + beta_density_term
+    log1p_above_over_p = np.log1p(above/p)
+    factor = -log1p_above_over_p*c
+    exp_factor = np.exp(factor)
+    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    return factor + minus_x_minus_1*np.log1p(p/above) + log_c + where_term
 
 
 def _logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -254,12 +262,17 @@ def _logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
     minus_c_minus_1 = -(c - 1)
+    b_minus_1 = b - 1
+    factor2 = -c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
-    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    factor2 = -x*np.log1p(p/above)
-    return log1p_above_over_p*minus_c_minus_1 + log_c + beta_density_term + factor2
+    exp_factor = np.exp(factor)
+    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term - x*np.log1p(p/above)
 
 
 def _logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -268,12 +281,18 @@ def _logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
     minus_c_minus_1 = -(c - 1)
+    b_minus_1 = b - 1
+    factor2 = -c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
-    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
+    exp_factor = np.exp(factor)
+    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
     log1mexp_term = log1mexp(-x*np.log1p(p/above))
-    return log1p_above_over_p*minus_c_minus_1 + log_c + beta_density_term + log1mexp_term
+    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term + log1mexp_term
 
 
 def _logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -293,12 +312,18 @@ def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Va
     factor = 1/(a*c - 1)
     total = -np.expm1(-log_rising_ratio(factor*b*c, factor*c, 1/c)) - 1
     minus_c_minus_1 = -(c - 1)
+    b_minus_1 = b - 1
+    factor3 = -c*(a - 1)
+    total2 = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
     log1p_above_over_u = np.log1p(above/u)
     factor2 = -log1p_above_over_u*c
-    beta_density_term = log_beta_density(a, b, np.exp(factor2), -np.expm1(factor2))
-    factor3 = 2*np.log(np.abs(total + 1/u))
-    return log1p_above_over_u*minus_c_minus_1 + log_c + beta_density_term + factor3
+    exp_factor2 = np.exp(factor2)
+    total3 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total2
+    beta_density_term = log_beta_density(a, b, exp_factor2, -np.expm1(factor2))
+    where_term = np.where(exp_factor2 < 1.0e-290, total3, beta_density_term)
+    factor4 = 2*np.log(np.abs(total + 1/u))
+    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term + factor4
 
 
 def _var_careful(a: Values, b: Values, c: Values) -> Values:
@@ -323,12 +348,18 @@ def _var(a: Values, b: Values, c: Values) -> Values:
 
 def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values, b: Values, c: Values) -> Values:
     minus_c_minus_1 = -(c - 1)
-    total = np.log(c) + special.gammaln(j + 1)
+    b_minus_1 = b - 1
+    factor2 = -c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total3 = np.log(c) + special.gammaln(j + 1)
     above_over_p = above/p
     log1p_above_over_p = np.log1p(above_over_p)
     factor = -log1p_above_over_p*c
-    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    return j*np.log(above_over_p) + log1p_above_over_p*minus_c_minus_1 + total + beta_density_term
+    exp_factor = np.exp(factor)
+    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    return j*np.log(above_over_p) + log1p_above_over_p*minus_c_minus_1 + total3 + where_term
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values, c: Values) -> Values:
@@ -349,10 +380,17 @@ def _moment(k: Values, a: Values, b: Values, c: Values) -> Values:
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
+    b_minus_1 = b - 1
+    factor2 = -c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
-    factor = -c*np.log1p(above/p)
-    total = factor + log_c + log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    return (1/(1 - above*s), total)
+    log1p_above_over_p = np.log1p(above/p)
+    factor = -log1p_above_over_p*c
+    exp_factor = np.exp(factor)
+    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    total3 = factor + log_c + np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    return (1/(1 - above*s), total3)
 
 
 def _pgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
@@ -364,10 +402,17 @@ def _pgf(s: Values, a: Values, b: Values, c: Values) -> Values:
 
 
 def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
+    b_minus_1 = b - 1
+    factor2 = -c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
-    factor = -c*np.log1p(above/p)
-    beta_density_term = log_beta_density(a, b, np.exp(factor), -np.expm1(factor))
-    return factor + log_c + beta_density_term - log1mexp(s - np.log1p(p/above))
+    log1p_above_over_p = np.log1p(above/p)
+    factor = -log1p_above_over_p*c
+    exp_factor = np.exp(factor)
+    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    return factor + log_c + where_term - log1mexp(s - np.log1p(p/above))
 
 
 def _mgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
@@ -409,21 +454,38 @@ def _mixing_support(a: Values, b: Values, c: Values) -> Values:
 
 def _mixing_logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
     c_minus_1 = c - 1
+    b_minus_1 = b - 1
+    c_times_a_minus_1 = c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
     log_x = np.log(x)
     log_x_times_c = log_x*c
-    beta_density_term = log_beta_density(a, b, np.exp(log_x_times_c), -np.expm1(log_x_times_c))
-    return log_c + beta_density_term + times(c_minus_1, log_x)
+    exp_log_x_times_c = np.exp(log_x_times_c)
+    beta_density_term = log_beta_density(a, b, exp_log_x_times_c, -np.expm1(log_x_times_c))
+    total2 = log_x*c_times_a_minus_1 + b_minus_1*log1mexp(log_x_times_c) + total
+    where_term = np.where(exp_log_x_times_c < 1.0e-290, total2, beta_density_term)
+    return log_c + where_term + times(c_minus_1, log_x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
-    c_times_log_x = c*np.log(x)
-    return log_beta_p(b, a, -np.expm1(c_times_log_x), np.exp(c_times_log_x))
+    a_times_c = a*c
+    total = log_rising(b, a) - special.gammaln(a + 1)
+    log_x = np.log(x)
+    log_x_times_c = log_x*c
+    exp_log_x_times_c = np.exp(log_x_times_c)
+    beta_p_term = log_beta_p(b, a, -np.expm1(log_x_times_c), exp_log_x_times_c)
+    test = exp_log_x_times_c < 1.0e-290
+    return np.where(test, log1mexp(log_x*a_times_c + total), beta_p_term)
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
-    c_times_log_x = c*np.log(x)
-    return log_beta_p(a, b, np.exp(c_times_log_x), -np.expm1(c_times_log_x))
+    a_times_c = a*c
+    total = log_rising(b, a) - special.gammaln(a + 1)
+    log_x = np.log(x)
+    log_x_times_c = log_x*c
+    exp_log_x_times_c = np.exp(log_x_times_c)
+    beta_p_term = log_beta_p(a, b, exp_log_x_times_c, -np.expm1(log_x_times_c))
+    return np.where(exp_log_x_times_c < 1.0e-290, log_x*a_times_c + total, beta_p_term)
 
 
 def _mixing_mean(a: Values, b: Values, c: Values) -> Values:
@@ -433,12 +495,17 @@ def _mixing_mean(a: Values, b: Values, c: Values) -> Values:
 def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, c: Values) -> Values:
     factor = -np.exp(log_rising_ratio(1/(a*c), 1/a, b))
     minus_c_minus_1 = -(c - 1)
+    b_minus_1 = b - 1
+    factor3 = -c*(a - 1)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
     log_c = np.log(c)
     log1p_above_over_u = np.log1p(above/u)
     factor2 = -log1p_above_over_u*c
-    beta_density_term = log_beta_density(a, b, np.exp(factor2), -np.expm1(factor2))
-    factor3 = 2*np.log(np.abs(u + factor))
-    return log1p_above_over_u*minus_c_minus_1 + log_c + beta_density_term + factor3
+    exp_factor2 = np.exp(factor2)
+    total2 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total
+    beta_density_term = log_beta_density(a, b, exp_factor2, -np.expm1(factor2))
+    where_term = np.where(exp_factor2 < 1.0e-290, total2, beta_density_term)
+    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term + 2*np.log(np.abs(u + factor))
 
 
 def _mixing_var_careful(a: Values, b: Values, c: Values) -> Values:

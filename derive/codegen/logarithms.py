@@ -8,6 +8,7 @@ import sympy as sp
 from fecund.derive.codegen.arithmetic import may_divide_by_zero, sharp_log_ratio
 from fecund.derive.codegen.code import Grouped, Log, call, is_constant, test
 from fecund.derive.codegen.gammas import take_gamma_kernels
+from fecund.derive.codegen.preparing import may_underflow
 from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import GammaQ, Hyper, Phi, Probability
 from fecund.derive.symbolic.nodes import Held, Nonnegative, X, depends, is_costly, size_of
@@ -70,7 +71,11 @@ def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
         terms.append((_log_of_terms(rewriter, product_of(unsigned)).code, None))
     for match in matches:
         sign = -match.side if match.kernel == "log_rising_ratio" else None
-        terms.append((match.side * call(match.kernel, *map(rewriter.plain, match.arguments)), sign))
+        code = call(match.kernel, *map(rewriter.plain, match.arguments))
+        for argument in filter(may_underflow, match.arguments if match.kernel.endswith("_density") else ()):
+            logs = (rewriter.plain(e) * (1 if b == sp.E else rewriter.log(b).code) for b, e in match.powers.items())
+            code = rewriter.near_underflow(argument, sp.Add(*logs), code)
+        terms.append((match.side * code, sign))
     terms += _take_gaussian_tails(rewriter, powers) + _take_relative_exponentials(rewriter, powers)
     exponent = powers.pop(sp.E, ZERO)
     safe = rewriter.safely(exponent, log=False)

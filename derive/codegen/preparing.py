@@ -75,8 +75,13 @@ def _has_value(expr: sp.Expr, singularity: Singularity) -> bool:
     return not put(careful, *singularity).has(sp.nan, sp.zoo)
 
 
+def may_underflow(product: sp.Expr) -> bool:
+    """Whether it has a factor with an exponent that is not fixed, and so can vanish at inputs of ordinary size."""
+    return any(not factor.as_base_exp()[1].is_number for factor in sp.Mul.make_args(product))
+
+
 def tails_near_underflow(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, bool]]:
-    """Each exponential argument of an incomplete gamma or beta function, and the tail's leading term as it vanishes.
+    """Each argument of an incomplete gamma or beta function that may underflow, and the tail's leading term there.
 
     The flag says that `expr` is one minus that tail.
     """
@@ -87,7 +92,7 @@ def tails_near_underflow(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, bool
     elif isinstance(expr, GammaP | GammaQ):
         ends = [(expr.args[1], expr.args[0], 1, isinstance(expr, GammaQ))]
     for argument, shape, scale, is_complement in ends:
-        if any(isinstance(factor, sp.exp) and not factor.is_number for factor in sp.Mul.make_args(argument)):
+        if may_underflow(argument):
             yield argument, scale * argument**shape / sp.gamma(shape + 1), is_complement
 
 

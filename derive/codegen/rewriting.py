@@ -214,7 +214,7 @@ class Rewriter:
             code = call(names[type(expr).__name__], *map(self.plain, [*expr.args, *complement]))
             for argument, term, is_complement in tails_near_underflow(expr):
                 far = call("log1mexp", self.log(term).code) if is_complement else self.log(term).code
-                code = _chosen(test(self.plain(argument), "<", _NEAR_UNDERFLOW), far, code)
+                code = self.near_underflow(argument, far, code)
             return Log(code, True)
         if isinstance(expr, sp.gamma):
             return Log(call("special.gammaln", self.plain(expr.args[0])))
@@ -227,6 +227,10 @@ class Rewriter:
         if isinstance(expr, sp.besselk) and self.take_risk():
             return Log(call("log_besselk", *map(self.plain, expr.args)))
         raise NoKernel(type(expr).__name__)
+
+    def near_underflow(self, argument: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+        """Code that chooses by whether `argument` is too small to keep its digits."""
+        return _chosen(test(self.plain(argument), "<", _NEAR_UNDERFLOW), then, otherwise)
 
     def _structure(self, expr: sp.Expr, *, log: bool) -> Log:
         if isinstance(expr, Either):

@@ -17,7 +17,7 @@ from fecund.derive.reference.quadrature import Array, Integrand, add_up, integra
 BOUNDED_REACH = 40
 # Convolutions are exact on the whole numbers, up to this length. Otherwise they are extrapolated from three grids.
 _LONGEST_LATTICE, _GRIDS, _GRID_TOLERANCE = 4096, (256, 512, 1024), 2e-9
-_MOST_CELLS = 2**22
+_MOST_CELLS, _MOST_IN_FIRST_CELL = 2**22, 0.25
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,9 @@ class Definition:
             raise OutOfReach("the definition needs too many convolutions")
         edges = (step[:, None] * (np.arange(count + 1) - 0.5)).ravel()
         below = self.tail(at[np.arange(at.size).repeat(count + 1)], edges, False).reshape(at.size, -1)
-        return np.where(below[:, :1] == 0, np.diff(below), np.nan)
+        # A part that is small beside the step rounds to zero on every grid, where extrapolation cannot see it.
+        is_resolved = below[:, 1] - self.tail(at, np.zeros(at.size), False) < _MOST_IN_FIRST_CELL
+        return np.where((below[:, :1] == 0) & is_resolved[:, None], np.diff(below), np.nan)
 
     def tail_from_masses(self, at: Rows, x: Array, upper: bool) -> Array:
         if self.is_whole:
