@@ -24,6 +24,8 @@ from fecund.derive.reference.simulation import as_written, is_whole
 _MOST_SUMMANDS = 600
 # An integral's tolerance leaves too few digits of a share that is smaller.
 _LEAST_SHARE = 1e-7
+# A smaller tail may be all error, which adds up over a long range.
+_LEAST_TAIL, _FAR = 1e-15, 1e6
 
 
 def definition_of(model: Model | sp.Expr) -> Definition:
@@ -221,7 +223,12 @@ class _Equilibrium(Definition):
 
     def _term(self, at: Rows) -> Integrand:
         mean = self.law.moment(at, 1)
-        return lambda rows, u: self.law.tail(at[rows], u, True) / mean[rows]
+
+        def term(rows: Array, u: Array) -> Array:
+            tail = self.law.tail(at[rows], u, True)
+            return np.where((tail < _LEAST_TAIL) & (u > _FAR), np.nan, tail) / mean[rows]
+
+        return term
 
     def expect(self, at: Rows, request: Request) -> Array:
         if self.is_whole:
