@@ -82,7 +82,7 @@ def converges(
     body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts, *, whole: bool = False
 ) -> Condition:
     """The condition under which an integral, or a sum of finite terms, converges absolutely."""
-    body = preferred(body)
+    body = preferred(body).replace(lambda p: p.is_Pow and p.base == 0 and facts.is_positive(p.exp), lambda _: sp.S.Zero)
     ends = [(end, side) for end, side in ((lo, -1), (hi, 1)) if not whole or end in (sp.oo, -sp.oo)]
     at_ends = reduced(sp.And(*(converges_at(body, variable, end, side, facts) for end, side in ends)), facts)
     if whole or at_ends == sp.false:

@@ -47,7 +47,7 @@ def derivatives(subject: Subject, name: str, *, by_formula: bool) -> Iterator[Ag
             # With a line taken out first, float64 has digits enough for the rest.
             line = logs[3] - logs[2]
             rests = [float(log - logs[2] - (k - 2) * line) for k, log in enumerate(logs)]
-        slope, bend = _difference(steps, rests, 1, float(line)), _difference(steps, rests, 2) / float(step)
+        slope, bend = _difference(steps, rests, 1, float(line), 1e-8), _difference(steps, rests, 2) / float(step)
     else:
         found = [called(subject.module, "derivatives", point, f"log{name}", x, 1) for point in floats]
         slope = _difference(steps, [entry[0] for entry in found], 1)
@@ -60,17 +60,17 @@ def derivatives(subject: Subject, name: str, *, by_formula: bool) -> Iterator[Ag
         ("grad", gradient @ direction, slope, size + (1e-6 if by_formula else 1e-3)),
         ("hess", direction @ hessian @ direction, bend, size + abs(direction) @ abs(hessian) @ abs(direction) + 1e-2),
     ):
-        if np.isfinite(expected):
+        if np.isfinite(expected + slope):
             yield close(labelled(f"log{name}_{kind}", x), claimed, expected / float(step), against, TOLERANCE, floor)
 
 
-def _difference(steps: Array, values: list[float], order: int, offset: float = 0) -> float:
-    """`offset` and a derivative at zero from five values; NaN if leaving out either end changes it, as at a kink."""
+def _difference(steps: Array, values: list[float], order: int, offset: float = 0, scatter: float = 1e-5) -> float:
+    """`offset` and a derivative at zero from five values; NaN if leaving out the ends changes it, as at a kink."""
     if not np.isfinite(values).all():
         return np.nan
     rises = np.array(values) - values[2]
     estimates = [
         offset + order * np.polynomial.polynomial.polyfit(steps[kept], rises[kept], len(steps[kept]) - 1)[order]
-        for kept in (np.s_[:], np.s_[1:], np.s_[:-1])
+        for kept in (np.s_[:], np.s_[1:], np.s_[:-1], np.s_[1:-1] if steps[0] else np.s_[:])
     ]
-    return float(estimates[0]) if np.ptp(estimates) <= 1e-5 * abs(estimates[0]) + 1e-30 else np.nan
+    return float(estimates[0]) if np.ptp(estimates) <= scatter * abs(estimates[0]) + 1e-30 else np.nan

@@ -17,6 +17,7 @@ _LOG1P_RATIO_SERIES = tuple((-1) ** k / (k + 1) for k in range(13))
 _ATANH_SERIES = tuple(2 / (2 * k + 3) for k in range(9))
 # Cancellation by this factor, 4e7, leaves an error near 1e-8.
 _LOG_MOST_CANCELLATION = 17.5
+_TINY_WEIGHT = 1e-305
 _EXP_SERIES = tuple(1 / math.factorial(k + 2) for k in range(12))
 
 
@@ -162,7 +163,13 @@ def log_signed_sum(*terms: tuple[Values, Values], checked: bool = True) -> Value
     top, scaled = _scaled_terms(terms)
     if checked:
         total = checked_sum(*scaled)
-        return top + np.log(replaced(total, np.isinf(total) & np.isfinite(top), np.nan))  # A weight has overflowed.
+        log = top + np.log(replaced(total, np.isinf(total) & np.isfinite(top), np.nan))  # A weight has overflowed.
+        for weight, own in terms:
+            if np.any(is_tiny := abs(value_of(weight)) < _TINY_WEIGHT):  # It may have underflowed, and yet matter.
+                log = replaced(
+                    log, is_tiny & (value_of(own) + math.log(_TINY_WEIGHT / EPSILON) > value_of(log)), np.nan
+                )
+        return log
     total = sum(scaled[1:], scaled[0])
     return top + np.log(replaced(total, (total < 0) & (total > -8 * EPSILON * _total_size(scaled)), 0.0))
 

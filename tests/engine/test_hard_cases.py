@@ -46,6 +46,7 @@ def assert_value(text, name, x, point, expected):
     ("mix(Constant(1/z), z=Uniform(a, 1))", "mean", None, {"a": [-1, 0, 0.5]}, [nan, inf, 2 * log(2)]),
     ("mix(Constant(1/z), z=Uniform(-1, b))", "mean", None, {"b": 0}, -inf),
     ("mix(Normal(0, 1/Abs(z)), z=Normal(0, 1))", "moment", [1, 2, 3], {}, [nan, inf, nan]),
+    ("mix(equilibrium(Uniform(0, Abs(z))), z=Uniform(-1, 1))", "moment", 3, {}, 1 / 40),
     ("Normal(0, 1) - lomax", "mean", None, {"a": [0.5, 2], "b": 1}, [-inf, -1]),
 )
 def test_poles_inside_a_range(text, name, x, point, expected):
@@ -130,6 +131,7 @@ def test_removable_singularities(text, name, x, point, expected):
     ("mix(Uniform(0, 1/z^2), z=Exponential(1) - 1)", "sf", 1e40, {}, 4e-20 / 3 / np.e),
     ("mix(Constant(z^k), z=Gamma(a, 1))", "logpdf", 1e-20, {"k": 0.05, "a": 2}, log(20) - 780 * log(10)),
     ("mix(Constant(z^k), z=Gamma(a, 1))", "logcdf", 1e-20, {"k": 0.05, "a": 2}, -log(2) - 800 * log(10)),
+    ("mix(Exponential(Abs(z)), z=Normal(0, 1))", "pdf", 1e6, {}, 2e-12 / sqrt(2 * pi)),
     ("mix(Constant(-log(z)), z=Gamma(a, 1))", "logpdf", 1000, {"a": 2}, -2000),
     ("mix(Constant(-log(z)), z=Beta(a, b))", "logpdf", 1000, {"a": 2, "b": 3}, log(12) - 2000),
     ("mix(Constant(-log(z)), z=Gamma(a, 1))", "logsf", 1000, {"a": 2}, -2000 - log(2)),
