@@ -1,4 +1,4 @@
-"""The check that every result gets before a user sees it. It spends no more time than deriving did."""
+"""The check that every result gets before a user sees it. It spends less time than deriving did."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -26,6 +26,8 @@ Comparisons: TypeAlias = Callable[[Point, Sample, bool], Iterable[Agreement]]
 # Enough to see a cdf that is off by 0.02, and by less in the tails.
 _DRAWS = 40_000
 _MOST_POINTS = 4
+# Of the time that deriving took. A limit is noticed a little late, so this stays under one.
+_SHARE_OF_TIME = 0.75
 # However quick a derivation was, its first point gets this long.
 _LEAST_SECONDS = 0.05
 # A disagreement is rare, and worth this long to confirm.
@@ -44,10 +46,10 @@ class QuickCheck:
 
     @contextmanager
     def earning(self) -> Iterator[None]:
-        """Add the time that the block takes, less any that it has spent on checks, to the time for checks."""
+        """Add a share of the time that the block takes, less its own checks, to the time for checks."""
         started, before = thread_time(), self.seconds_left
         yield
-        self.seconds_left += thread_time() - started - max(before - self.seconds_left, 0)
+        self.seconds_left += _SHARE_OF_TIME * (thread_time() - started - max(before - self.seconds_left, 0))
 
     def contradiction(self, comparisons: Comparisons) -> str | None:
         """What disagrees, if anything does."""
