@@ -32,17 +32,13 @@ def log_of_rational(rewriter: "Rewriter", base: sp.Expr) -> Log:
         if (1 - base).is_Symbol and 1 - base not in rewriter.ranges:
             return Log(call("np.log1p", base - 1), True)
         excess = product_of(powers_of(base**side - 1, rewriter.facts))
-        above, below = (rewriter.safely(part, log=False) for part in excess.as_numer_denom())
-        if (
-            above
-            and below
-            and rewriter.facts.sign(bottom := excess.as_numer_denom()[1]) == -1
-            and not rewriter.facts.is_nonzero(bottom)
-        ):
-            # The sign of a zero would decide that of the infinite ratio.
-            return Log(side * call("np.log1p", -above.code / call("np.abs", below.code)), True)
+        top, bottom = excess.as_numer_denom()
+        above, below = (rewriter.safely(part, log=False) for part in (top, bottom))
         if above and below:
-            return Log(side * call("np.log1p", above.code / below.code), True)
+            # The sign of a zero would decide that of the infinite ratio.
+            may_vanish = rewriter.facts.sign(bottom) == -1 and not rewriter.facts.is_nonzero(bottom)
+            ratio = -above.code / call("np.abs", below.code) if may_vanish else above.code / below.code
+            return Log(side * call("np.log1p", ratio), True)
     return Log(call("np.log", rewriter.value(base)))
 
 

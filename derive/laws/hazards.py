@@ -14,6 +14,7 @@ from fecund.derive.symbolic.conditions import (
     above_zero,
     as_cases,
     assuming,
+    depending_on,
     is_zero,
     negation,
     on_each_branch,
@@ -88,8 +89,7 @@ class _ByCase(Law):
         return either_way(self.test, facts, lambda known: value(then, known), lambda known: value(otherwise, known))
 
     def _either(self, then: Condition, otherwise: Condition, facts: Facts) -> Condition:
-        passes = above_zero(self.test, facts)
-        return reduced(sp.Or(passes & then, negation(passes) & otherwise), facts)
+        return reduced(depending_on(above_zero(self.test, facts), then, otherwise), facts)
 
     @cached_property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:

@@ -98,13 +98,18 @@ def is_zero(gap: sp.Expr, facts: Facts) -> Condition:
     return sp.Eq(*_sides(essential, facts)[:2], evaluate=False)
 
 
+def depending_on(passes: Condition, then: Condition, otherwise: Condition) -> Condition:
+    """`then` where `passes` holds, and `otherwise` elsewhere."""
+    return sp.Or(passes & then, negation(passes) & otherwise)
+
+
 def on_each_branch(tree: sp.Expr, facts: Facts, test: Callable[[sp.Expr, Facts], Condition]) -> Condition:
     """The condition under which the leaf that a tree of cases leads to passes `test`."""
     if not isinstance(tree, If):
         return test(tree, facts)
     passes, arms = above_zero(tree.args[0], facts), zip(tree.args[1:], facts.branches(tree), strict=True)
     then, otherwise = (on_each_branch(arm, known, test) for arm, known in arms)
-    return sp.Or(passes & then, negation(passes) & otherwise)
+    return depending_on(passes, then, otherwise)
 
 
 def gap_of(relation: Relational) -> sp.Expr:

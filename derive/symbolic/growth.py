@@ -11,6 +11,7 @@ from fecund.derive.symbolic.conditions import (
     Condition,
     above_zero,
     assuming,
+    depending_on,
     is_zero,
     negation,
     reduced,
@@ -169,7 +170,7 @@ def _by_leading_term(expr: sp.Expr, facts: Facts, splits: int) -> Condition:
         passes = (above_zero if isinstance(case, If) else is_zero)(case.args[0], facts)
         arms = zip((True, False), facts.branches(case), strict=True)
         then, otherwise = (_at_closed_ends_too(taking(expr, case, outcome), known, splits) for outcome, known in arms)
-        return reduced(sp.Or(passes & then, negation(passes) & otherwise), facts) if then != otherwise else then
+        return reduced(depending_on(passes, then, otherwise), facts) if then != otherwise else then
     sums = [f for f in sp.Mul.make_args(expr) if f.is_Add and all(map(expansion.facts.is_nonnegative, f.args))]
     try:
         term = expansion.lead(expr)
