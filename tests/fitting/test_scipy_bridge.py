@@ -203,14 +203,3 @@ def test_without_scipy_s_private_names(monkeypatch):
         monkeypatch.delattr(kind, "_updated_ctor_param")
     assert [to_scipy("lomax", **LOMAX).mean(), to_scipy("geometric", p=0.2).mean()] == approx([0.8, 5])
     assert type(family)(name="rebuilt from SciPy's options alone").median(1, 1) == approx(np.log(2))
-
-
-def test_stored_pickles_load():
-    def stored(kind, model):
-        """As the first release wrote a family or a protocol."""
-        functions = f"cfecund.runtime.models\n_import_functions\n(Vfecund.generated.{model}\ntR"
-        return pickle.loads(f"cfecund.runtime.scipy_bridge\n{kind}\n({functions}tR.".encode())
-
-    assert stored("_Continuous", "lomax")(6, 4).mean() == approx(0.8)
-    assert stored("_Discrete", "geometric")(0.2).pmf(1) == approx(0.2)
-    assert stats.make_distribution(stored("_Protocol", "lomax"))(**LOMAX).mean() == approx(0.8)

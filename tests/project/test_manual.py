@@ -2,59 +2,23 @@
 
 import re
 import runpy
-import shlex
 import sys
 from pathlib import Path
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
-
-from fecund.cli import main
-from fecund.derive.language import vocabulary
-from fecund.derive.symbolic import calculus
+from project.manual import run_examples, scratch  # noqa: F401
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
-@pytest.fixture
-def scratch(tmp_path, monkeypatch):
-    """An empty working folder. Whatever an example adds to the language is taken out again."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    registries, tables = (
-        [(r, dict(r)) for r in (vocabulary.VOCABULARY, vocabulary.FAMILIES)],
-        calculus.INTEGRAL_TABLES[:],
-    )
-    yield tmp_path
-    for registry, entries in registries:
-        registry.clear()
-        registry.update(entries)
-    calculus.INTEGRAL_TABLES[:] = tables
-
-
-def run_commands(block, capsys):
-    for session in block.replace("\\\n", " ").split("$ fecund ")[1:]:
-        command, *shown = session.splitlines()
-        capsys.readouterr()
-        assert main(shlex.split(command, comments=True)) in (0, 1), (command, capsys.readouterr().err)
-        printed = " ".join("".join(capsys.readouterr()).split())
-        for line in shown:
-            assert line == "..." or " ".join(line.split()) in printed, (command, line)
-
-
+@pytest.mark.usefixtures("scratch")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_run_and_links_lead_somewhere(page, scratch, capsys):
-    text, namespace = page.read_text(encoding="utf-8"), {"__name__": "example"}
-    for language, title, block in BLOCK.findall(text):
-        if title:
-            (scratch / title).write_text(block, encoding="utf-8")
-        elif language == "python":
-            exec(compile(block, page.name, "exec"), namespace)
-        elif language == "console":
-            run_commands(block, capsys)
+def test_examples_run_and_links_lead_somewhere(page, capsys):
+    text = page.read_text(encoding="utf-8")
+    run_examples(text, capsys)
     for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb|py)|LICENSE)(?:#[\w-]+)?\)", text):
         assert (page.parent / target).exists(), target
 

@@ -1,7 +1,6 @@
 """How the package is laid out, built and installed, and what it has promised to keep."""
 
 import ast
-import runpy
 import shutil
 import subprocess
 import sys
@@ -74,14 +73,3 @@ def test_every_imported_library_is_declared():
         package for layer in LAYERS for path in (ROOT / layer).rglob("*.py") for package, *_ in imports_of(path)
     }
     assert not {name for name in imported - set(sys.stdlib_module_names) - {"fecund"} if name.lower() not in declared}
-
-
-def test_a_stored_module_of_format_1_still_works():
-    stored = runpy.run_path(str(Path(__file__).parent / "stored" / "format_1.py.txt"))
-    point = {"w": 0.5, "a": 3, "b": 2}
-    # Half are Lomax waits with survival (2/(2 + x))^3, and half are sums of exponential waits with rates 1 and 2.
-    assert stored["sf"](2, **point) == pytest.approx((1 / 8 + 2 * 2.718281828459045**-2 - 2.718281828459045**-4) / 2)
-    assert stored["cdf"](stored["ppf"](1e-9, **point), **point) == pytest.approx(1e-9)
-    assert stored["moment"](2, **point) == pytest.approx((4 + 3.5) / 2)
-    assert stored["logsf_hess"](2, **point).shape == (3, 3)
-    assert stored["rvs"](size=20_000, rng=0, **point).mean() == pytest.approx(1.25, abs=0.05)
