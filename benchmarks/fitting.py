@@ -14,7 +14,7 @@ from scipy import stats
 
 from fecund.generated import beta_geometric, lomax
 from fecund.runtime import Observations, fit
-from fecund.runtime.models import resolve
+from fecund.runtime.modules.functions import resolve
 
 REPEATS, SAMPLES = 5, 1000
 

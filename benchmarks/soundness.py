@@ -21,7 +21,7 @@ from fecund.derive.results.derivation import Derivation
 from fecund.derive.symbolic.display import latex_of, text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
-from fecund.runtime.progress import with_progress
+from fecund.runtime.io.progress import with_progress
 
 X, S, U = sp.symbols("x s uu")
 TINY = sp.Rational(1, 10**12)

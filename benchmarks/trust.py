@@ -23,7 +23,7 @@ from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.derive.validation.result import PAIRS
 from fecund.derive.validation.three_ways import compare
 from fecund.runtime.errors import InputError
-from fecund.runtime.memory import module_from_source
+from fecund.runtime.modules.memory import module_from_source
 
 OUTCOMES = ("right", "warned", "refused", "timed out", "crashed", "silently wrong")
 GENERATING_SECONDS, STEP_SECONDS, CHECKING_SECONDS = 20, 0.4, 8

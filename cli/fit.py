@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
 from fecund.cli.output import add_reading_options, print_notes, print_table, reading_options
 from fecund.runtime.errors import InputError
-from fecund.runtime.files import write_atomically
+from fecund.runtime.io.files import write_atomically
 
 if TYPE_CHECKING:
     from fecund.runtime import Comparison
@@ -88,7 +88,7 @@ def register(commands: Commands) -> None:
 def _check_outputs(arguments: argparse.Namespace) -> None:
     """Refuse, before the work, what would fail or do harm after it."""
     from fecund.runtime.fitting.inference import normal_quantile
-    from fecund.runtime.output import figure_format
+    from fecund.runtime.io.output import figure_format
 
     normal_quantile(arguments.level)
     if arguments.plot:
@@ -129,8 +129,8 @@ def _sections(comparison: "Comparison", arguments: argparse.Namespace) -> Iterat
 
 def _draw_each_group(comparison: "Comparison", arguments: argparse.Namespace) -> None:
     from fecund.runtime.fitting.plots import plot_group
-    from fecund.runtime.output import save_figure
-    from fecund.runtime.progress import with_progress
+    from fecund.runtime.io.output import save_figure
+    from fecund.runtime.io.progress import with_progress
 
     folder = Path(arguments.plots)
     try:
@@ -144,8 +144,9 @@ def _draw_each_group(comparison: "Comparison", arguments: argparse.Namespace) ->
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from fecund.runtime import compare, output
+    from fecund.runtime import compare
     from fecund.runtime.fitting.comparison import group_name
+    from fecund.runtime.io import output
 
     _check_outputs(arguments)
     # Catalogue names may also be joined by commas.

@@ -30,7 +30,7 @@ def _run(arguments: argparse.Namespace) -> int:
     from fecund.derive import parse
     from fecund.derive.codegen.files import check_replaceable
     from fecund.derive.validation.user_tests import tests_source
-    from fecund.runtime.files import write_atomically
+    from fecund.runtime.io.files import write_atomically
 
     output, tests = arguments.output, arguments.tests
     if tests and (not output or tests.resolve() == output.resolve()):

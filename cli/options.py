@@ -38,7 +38,7 @@ def add_no_check(parser: argparse.ArgumentParser) -> None:
 
 def load_module(model: str, where: Iterable[str] = ()) -> ModuleType:
     """Return the functions of a catalogue name, without loading SymPy, or else of a model's text."""
-    from fecund.runtime.models import resolve
+    from fecund.runtime.modules.functions import resolve
 
     if not (conditions := list(where)):
         return resolve(model)

@@ -15,7 +15,7 @@ def print_table(frame: "pd.DataFrame", *, title: str = "", digits: int = 6) -> N
 
     A terminal also gets a bold header, and a table wider than the window in blocks that repeat the first column.
     """
-    from fecund.runtime.output import printable, text_blocks
+    from fecund.runtime.io.output import printable, text_blocks
 
     terminal = sys.stdout.isatty()
     room = shutil.get_terminal_size().columns if terminal else sys.maxsize
@@ -27,7 +27,7 @@ def print_table(frame: "pd.DataFrame", *, title: str = "", digits: int = 6) -> N
 
 def print_notes(notes: Iterable[str], kind: str = "note") -> None:
     """Tell the user, on standard error, how the input was read."""
-    from fecund.runtime.output import printable
+    from fecund.runtime.io.output import printable
 
     for note in notes:
         print(f"fecund: {kind}: {printable(note)}", file=sys.stderr)

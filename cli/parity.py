@@ -27,7 +27,7 @@ def register(commands: Commands) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.data import read_table
     from fecund.runtime.demography import parity_progression
-    from fecund.runtime.output import save_figure
+    from fecund.runtime.io.output import save_figure
 
     check_outputs(arguments)
     sterilised = arguments.sterilised

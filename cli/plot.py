@@ -23,7 +23,7 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime import plot
-    from fecund.runtime.output import figure_format, save_figure
+    from fecund.runtime.io.output import figure_format, save_figure
 
     figure_format(arguments.output)
     sets = [read_assignments([text], "--at") for text in arguments.at]

@@ -137,7 +137,7 @@ def _laws(arguments: argparse.Namespace, women: "Table | None") -> "OpenInterval
 
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.demography import project
-    from fecund.runtime.output import save_figure
+    from fecund.runtime.io.output import save_figure
 
     check_outputs(arguments)
     women = _women(arguments, arguments.data)

@@ -24,7 +24,7 @@ def add_output_options(parser: argparse.ArgumentParser, tables: tuple[str, ...])
 
 def check_outputs(arguments: argparse.Namespace, *figures: str | None) -> None:
     """Refuse before the work what would fail after it."""
-    from fecund.runtime.output import figure_format
+    from fecund.runtime.io.output import figure_format
 
     if arguments.json and arguments.csv == "-":
         raise InputError("Only one of --json and --csv can be printed. Give --csv a file.")
@@ -35,8 +35,8 @@ def check_outputs(arguments: argparse.Namespace, *figures: str | None) -> None:
 def emit(arguments: argparse.Namespace, *reports: "Report") -> None:
     """Print the reports as one, and write the table that the options ask for."""
     from fecund.runtime.demography.report import json_of, table_named
-    from fecund.runtime.files import write_atomically
-    from fecund.runtime.output import csv_text
+    from fecund.runtime.io.files import write_atomically
+    from fecund.runtime.io.output import csv_text
 
     table = table_named(reports, arguments.table)
     if arguments.json:

@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.data import read_table
     from fecund.runtime.demography import fit_schedules, schedules_from_levels
     from fecund.runtime.demography.rates import AGE_NAMES
-    from fecund.runtime.output import save_figure
+    from fecund.runtime.io.output import save_figure
 
     check_outputs(arguments, arguments.dendrogram)
     table = read_table(arguments.data, expect=AGE_NAMES, **reading_options(arguments))

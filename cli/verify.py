@@ -45,8 +45,8 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from fecund.derive.checking import errata, reports
-    from fecund.runtime.files import write_atomically
-    from fecund.runtime.output import json_text
+    from fecund.runtime.io.files import write_atomically
+    from fecund.runtime.io.output import json_text
 
     output = arguments.output
     if output and any(os.path.realpath(output) == os.path.realpath(name) for name in arguments.files):

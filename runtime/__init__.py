@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from fecund.runtime import compatibility
+
 if TYPE_CHECKING:
     from fecund.runtime.data import dataset, datasets
     from fecund.runtime.errors import InputError
@@ -10,8 +12,8 @@ if TYPE_CHECKING:
     from fecund.runtime.fitting.estimation import fit
     from fecund.runtime.fitting.observations import Observations
     from fecund.runtime.fitting.result import Fit
-    from fecund.runtime.plots import plot
-    from fecund.runtime.scipy_bridge import scipy_protocol, to_scipy
+    from fecund.runtime.modules.plots import plot
+    from fecund.runtime.modules.scipy_bridge import scipy_protocol, to_scipy
 
 __all__ = [
     "Comparison",
@@ -37,10 +39,12 @@ _HOMES = {
     "dataset": "data",
     "datasets": "data",
     "fit": "fitting.estimation",
-    "plot": "plots",
-    "scipy_protocol": "scipy_bridge",
-    "to_scipy": "scipy_bridge",
+    "plot": "modules.plots",
+    "scipy_protocol": "modules.scipy_bridge",
+    "to_scipy": "modules.scipy_bridge",
 }
+
+compatibility.install()
 
 
 def __dir__() -> list[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from fecund.derive.checking.claims import VERDICTS
+from fecund.derive.checking.reading.claims import VERDICTS
 from fecund.derive.symbolic.display import latex_of, text_of
 from fecund.derive.symbolic.timelimit import exclusive
 

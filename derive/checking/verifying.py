@@ -9,15 +9,15 @@ from typing import Any
 import sympy as sp
 
 from fecund.derive.checking import errata
-from fecund.derive.checking.claims import Claim, claim_from, read_claim_file
-from fecund.derive.checking.corrections import correction
-from fecund.derive.checking.judging import judge
-from fecund.derive.checking.statement import statement_of
+from fecund.derive.checking.judging.corrections import correction
+from fecund.derive.checking.judging.judge import judge
+from fecund.derive.checking.reading.claims import Claim, claim_from, read_claim_file
+from fecund.derive.checking.reading.statement import statement_of
 from fecund.derive.checking.verdicts import Report, Verdict
 from fecund.derive.language.model import Model
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
 from fecund.runtime.errors import InputError, suggestion
-from fecund.runtime.progress import with_progress
+from fecund.runtime.io.progress import with_progress
 
 _TIMEOUT = 30.0
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from fecund.derive.codegen.code import Grouped, call, exponential, is_constant, test
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import powers_of, product_of
+from fecund.derive.symbolic.algebra.rational import factored, linear
+from fecund.derive.symbolic.algebra.simplify import is_rational
 from fecund.derive.symbolic.functions import Draw, Probability
 from fecund.derive.symbolic.nodes import Exprel, Held, S, X, depends, is_costly, size_of, sorted_symbols, unshielded
-from fecund.derive.symbolic.products import powers_of, product_of
-from fecund.derive.symbolic.rational import factored, linear
-from fecund.derive.symbolic.simplify import is_rational
 
 if TYPE_CHECKING:
     from fecund.derive.codegen.rewriting import Rewriter

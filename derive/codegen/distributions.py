@@ -13,7 +13,7 @@ from fecund.derive.codegen.rewriting import Rewriter
 from fecund.derive.laws.law import ONE, ZERO, Lattice, Law, Probability, TransformKind
 from fecund.derive.results.quantiles import quantile, with_level
 from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
-from fecund.derive.symbolic.conditions import as_cases
+from fecund.derive.symbolic.algebra.conditions import as_cases
 from fecund.derive.symbolic.nodes import LEVEL, ORDER, Either, IfZero, S, X, is_closed, preferred, put, size_of, stem_of
 
 _MAX_HAZARD_SIZE = 120

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from fecund.runtime.errors import InputError
-from fecund.runtime.files import read_bytes
+from fecund.runtime.io.files import read_bytes
 
 _HEADER = "# Written by `fecund generate` (format 1, digest {digest}). Change the model, not this file.\n"
 _DIGEST = re.compile(rb"# Written by `fecund generate` \(format \d+, digest (\w+)\)[^\n]*\n")

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import Powers, gamma_arguments, include, product_of, with_gammas_cancelled
+from fecund.derive.symbolic.algebra.rational import expanded, factored
 from fecund.derive.symbolic.nodes import ORDER, X, depends, is_private, size_of, sorted_symbols
-from fecund.derive.symbolic.products import Powers, gamma_arguments, include, product_of, with_gammas_cancelled
-from fecund.derive.symbolic.rational import expanded, factored
 
 ONE = sp.S.One
 

@@ -9,12 +9,12 @@ from fecund.derive.codegen.arithmetic import may_divide_by_zero, sharp_log_ratio
 from fecund.derive.codegen.code import Grouped, Log, call, is_constant, test
 from fecund.derive.codegen.gammas import take_gamma_kernels
 from fecund.derive.codegen.preparing import may_underflow
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import Powers, include, powers_of, product_of
+from fecund.derive.symbolic.algebra.rational import expanded, factored
+from fecund.derive.symbolic.algebra.simplify import is_rational, like_terms
 from fecund.derive.symbolic.functions import GammaQ, Hyper, Phi, Probability
 from fecund.derive.symbolic.nodes import Held, Nonnegative, X, depends, is_costly, size_of
-from fecund.derive.symbolic.products import Powers, include, powers_of, product_of
-from fecund.derive.symbolic.rational import expanded, factored
-from fecund.derive.symbolic.simplify import is_rational, like_terms
 
 if TYPE_CHECKING:
     from fecund.derive.codegen.rewriting import Rewriter

@@ -29,13 +29,13 @@ from fecund.derive.results.candidates import Warned, called, of_module
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.quick_check import of_quantity, refusal
 from fecund.derive.results.report import support_text
-from fecund.derive.symbolic.conditions import as_cases
+from fecund.derive.symbolic.algebra.conditions import as_cases
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import stem_of
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError
-from fecund.runtime.memory import module_from_source
+from fecund.runtime.modules.memory import module_from_source
 
 # Few, since a sampler may have to invert a costly cdf.
 _DRAWS = 1000

@@ -4,10 +4,15 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from fecund.derive.symbolic.cases import kinks, taking, tests_of
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.cases import kinks, taking, tests_of
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.inverses import solved
+from fecund.derive.symbolic.algebra.products import powers_of
+from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
+from fecund.derive.symbolic.algebra.removable import Singularity, singularities, smoothed
+from fecund.derive.symbolic.algebra.simplify import is_rational
+from fecund.derive.symbolic.algebra.zeros import divisors, is_outside
 from fecund.derive.symbolic.functions import BetaP, GammaP, GammaQ
-from fecund.derive.symbolic.inverses import solved
 from fecund.derive.symbolic.nodes import (
     ORDER,
     Binder,
@@ -30,11 +35,6 @@ from fecund.derive.symbolic.nodes import (
     rebuilt,
     size_of,
 )
-from fecund.derive.symbolic.products import powers_of
-from fecund.derive.symbolic.rational import expanded, factored, linear
-from fecund.derive.symbolic.removable import Singularity, singularities, smoothed
-from fecund.derive.symbolic.simplify import is_rational
-from fecund.derive.symbolic.zeros import divisors, is_outside
 
 _HALF_LINES = (sp.S.Zero, sp.oo), (-sp.oo, sp.S.Zero)
 

@@ -10,8 +10,8 @@ from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.language.parsing import parse
 from fecund.derive.results import report
 from fecund.derive.results.derivation import Derivation
-from fecund.runtime.files import write_atomically
-from fecund.runtime.progress import with_progress
+from fecund.runtime.io.files import write_atomically
+from fecund.runtime.io.progress import with_progress
 
 PAGE_HEAD = """\
 # The catalogue

@@ -31,9 +31,9 @@ from fecund.derive.codegen.preparing import (
     without_singularities,
 )
 from fecund.derive.symbolic import functions, nodes
-from fecund.derive.symbolic.cases import folded, resolved
+from fecund.derive.symbolic.algebra.cases import folded, resolved
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import Case, Either, If, IfZero, X, depends, fresh, is_closed, size_of
 
 _NEAR_UNDERFLOW = sp.Float(1e-290)

@@ -25,7 +25,7 @@ def _definitions() -> list[_Definition]:
         if module in seen:
             return
         seen.add(module)
-        text = files(_PACKAGE).joinpath(f"{module}.py").read_text(encoding="utf-8")
+        text = files(_PACKAGE).joinpath(module.replace(".", "/") + ".py").read_text(encoding="utf-8")
         lines, start = text.splitlines(), 0
         for node in ast.parse(text).body:
             source, start = "\n".join(lines[start : node.end_lineno]).strip("\n"), node.end_lineno or 0

@@ -24,12 +24,15 @@ from fecund.derive.laws.points import Never, Unspecified
 from fecund.derive.laws.standard import FAILURES, FAMILIES
 from fecund.derive.laws.sums import add
 from fecund.derive.laws.truncation import Equilibrium, between, truncate
-from fecund.derive.symbolic.cases import resolved
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, reduced
+from fecund.derive.symbolic.algebra.cases import resolved
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero, assuming, reduced
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.removable import general_form, singularities, with_limits
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.algebra.zeros import poles
+from fecund.derive.symbolic.calculus.growth import converges, converges_at
+from fecund.derive.symbolic.calculus.monotone import for_all
 from fecund.derive.symbolic.display import plain_text, working
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import converges, converges_at
-from fecund.derive.symbolic.monotone import for_all
 from fecund.derive.symbolic.nodes import (
     If,
     S,
@@ -43,9 +46,6 @@ from fecund.derive.symbolic.nodes import (
     sorted_symbols,
     stem_of,
 )
-from fecund.derive.symbolic.removable import general_form, singularities, with_limits
-from fecund.derive.symbolic.simplify import simplified
-from fecund.derive.symbolic.zeros import poles
 from fecund.runtime.errors import InputError
 
 

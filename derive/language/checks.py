@@ -9,16 +9,16 @@ import numpy as np
 import sympy as sp
 
 from fecund.derive import limits
-from fecund.derive.symbolic.calculus import integral, summation
-from fecund.derive.symbolic.conditions import Condition
+from fecund.derive.symbolic.algebra.conditions import Condition
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.algebra.zeros import real_power_bases
+from fecund.derive.symbolic.calculus.definite import integral, summation
+from fecund.derive.symbolic.calculus.growth import limit_at
 from fecund.derive.symbolic.display import in_sympy, plain_text, tidied
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import limit_at
 from fecund.derive.symbolic.nodes import S, X, is_costly, put, sorted_symbols, stem_of
-from fecund.derive.symbolic.precise import NotEvaluable, evaluate, holds
-from fecund.derive.symbolic.simplify import simplified
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate, holds
 from fecund.derive.symbolic.timelimit import OutOfTime, within
-from fecund.derive.symbolic.zeros import real_power_bases
 from fecund.runtime.errors import InputError
 
 _DIGITS = 12

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fecund.derive.symbolic.conditions import Condition, assuming, gap_of, is_inequality, is_strict, reduced
+from fecund.derive.symbolic.algebra.conditions import Condition, assuming, gap_of, is_inequality, is_strict, reduced
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import in_sympy, text_of
-from fecund.derive.symbolic.facts import Facts
 from fecund.runtime.errors import InputError
 
 _DRAWS = 2000

@@ -11,9 +11,9 @@ from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS
 from fecund.derive.language.model import Model, as_formula
 from fecund.derive.language.vocabulary import VOCABULARY, constructor
 from fecund.derive.laws.families import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY, REAL, Family, Slot
-from fecund.derive.symbolic.calculus import INTEGRAL_TABLES, SUM_TABLES
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.calculus.definite import INTEGRAL_TABLES, SUM_TABLES
 from fecund.derive.symbolic.display import in_sympy, plain_text, working
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import Int, S, Sigma, X, fresh, is_costly, is_private, put, sorted_symbols, stem_of
 from fecund.derive.symbolic.steps import note
 from fecund.derive.symbolic.timelimit import exclusive

@@ -122,7 +122,7 @@ class Model:
 
     def functions(self, *, check: bool = True) -> ModuleType:
         """The model's NumPy functions, as a module that lives in memory."""
-        from fecund.runtime.memory import module_from_source
+        from fecund.runtime.modules.memory import module_from_source
 
         return module_from_source(self.source(check=check))
 

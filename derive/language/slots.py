@@ -8,10 +8,10 @@ from fecund.derive.language.domains import Domain, Range
 from fecund.derive.language.model import Model
 from fecund.derive.laws.families import CHANCE, COUNT, PROBABILITY, REAL, Slot
 from fecund.derive.laws.standard import FAMILIES
-from fecund.derive.symbolic.conditions import gap_of, is_inequality
+from fecund.derive.symbolic.algebra.conditions import gap_of, is_inequality
+from fecund.derive.symbolic.algebra.rational import linear
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.nodes import X
-from fecund.derive.symbolic.rational import linear
 from fecund.runtime.errors import InputError
 
 _WHOLE = Slot("a whole number", whole=True)

@@ -11,14 +11,14 @@ from fecund.derive.laws.families import Member
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Lattice, Law, Probability, Transform, TransformKind, total
 from fecund.derive.laws.points import Never, Zero
 from fecund.derive.laws.standard import FAILURES
-from fecund.derive.symbolic.cases import over_cases
-from fecund.derive.symbolic.conditions import Condition, reduced
+from fecund.derive.symbolic.algebra.cases import over_cases
+from fecund.derive.symbolic.algebra.conditions import Condition, reduced
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.zeros import divisors
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import Choose, Falling
 from fecund.derive.symbolic.nodes import S, X, fresh, put, shielded
 from fecund.derive.symbolic.steps import because
-from fecund.derive.symbolic.zeros import divisors
 from fecund.runtime.errors import InputError
 
 

@@ -30,9 +30,9 @@ from fecund.derive.laws.points import Never, Zero
 from fecund.derive.laws.recognition import recognised
 from fecund.derive.laws.standard import BERNOULLI, BINOMIAL
 from fecund.derive.laws.sums import Sum, add, additive_form, member_with
-from fecund.derive.symbolic.cases import kinks
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, is_zero, reduced
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.cases import kinks
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, is_zero, reduced
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import (
     Bell,
     Either,

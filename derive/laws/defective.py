@@ -10,11 +10,11 @@ from fecund.derive.laws.points import Never, Zero
 from fecund.derive.laws.recognition import recognised
 from fecund.derive.laws.standard import FAILURES, NEGATIVE_BINOMIAL
 from fecund.derive.laws.sums import Sum, add
-from fecund.derive.symbolic.conditions import reduced
+from fecund.derive.symbolic.algebra.conditions import reduced
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import Either, Nonnegative, S, X, put
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
 

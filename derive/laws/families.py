@@ -8,11 +8,11 @@ import sympy as sp
 
 from fecund.derive.laws.chains import Chain
 from fecund.derive.laws.law import ONE, Law, Probability, Transform, TransformKind
-from fecund.derive.symbolic.conditions import Condition, reduced
+from fecund.derive.symbolic.algebra.conditions import Condition, reduced
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import ORDER, Either, If, Nonnegative, Sigma, depends, fresh, put, shielded, stem_of
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
 

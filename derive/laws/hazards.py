@@ -6,9 +6,8 @@ from functools import cached_property, reduce
 import sympy as sp
 
 from fecund.derive.laws.law import ONE, ZERO, Law, Probability, Transform, TransformKind
-from fecund.derive.symbolic.calculus import integral
-from fecund.derive.symbolic.cases import either_way, folded
-from fecund.derive.symbolic.conditions import (
+from fecund.derive.symbolic.algebra.cases import either_way, folded
+from fecund.derive.symbolic.algebra.conditions import (
     UNDECIDED,
     Condition,
     above_zero,
@@ -20,15 +19,16 @@ from fecund.derive.symbolic.conditions import (
     on_each_branch,
     reduced,
 )
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import powers_of, product_of, split_by
+from fecund.derive.symbolic.algebra.rational import linear
+from fecund.derive.symbolic.algebra.removable import general_form
+from fecund.derive.symbolic.algebra.zeros import divisors, zeros
+from fecund.derive.symbolic.calculus.definite import integral
+from fecund.derive.symbolic.calculus.growth import converges, converges_at, inverse_growth, limit_at, limit_by_cases
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import converges, converges_at, inverse_growth, limit_at, limit_by_cases
 from fecund.derive.symbolic.nodes import If, X, fresh, is_closed, is_private, put
-from fecund.derive.symbolic.products import powers_of, product_of, split_by
-from fecund.derive.symbolic.rational import linear
-from fecund.derive.symbolic.removable import general_form
 from fecund.derive.symbolic.steps import because
-from fecund.derive.symbolic.zeros import divisors, zeros
 from fecund.runtime.errors import InputError
 
 # Takes a condition that the parameters must meet, and what is wrong otherwise.

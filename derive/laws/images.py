@@ -10,17 +10,17 @@ from fecund.derive.laws.affine import affine
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, sum_of_chances
 from fecund.derive.laws.mixing import ends_over, range_over
 from fecund.derive.laws.truncation import between, from_anchor
-from fecund.derive.symbolic.cases import either_way, over_cases
-from fecund.derive.symbolic.conditions import Condition
+from fecund.derive.symbolic.algebra.cases import either_way, over_cases
+from fecund.derive.symbolic.algebra.conditions import Condition
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.inverses import solved
+from fecund.derive.symbolic.algebra.rational import linear
+from fecund.derive.symbolic.algebra.removable import general_form, with_limits
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.calculus.growth import limit_by_cases
+from fecund.derive.symbolic.calculus.monotone import Stretch, stretches
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import limit_by_cases
-from fecund.derive.symbolic.inverses import solved
-from fecund.derive.symbolic.monotone import Stretch, stretches
 from fecund.derive.symbolic.nodes import Either, If, Nonnegative, X, preferred, put, stem_of
-from fecund.derive.symbolic.rational import linear
-from fecund.derive.symbolic.removable import general_form, with_limits
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
 

@@ -5,9 +5,12 @@ from itertools import combinations
 import sympy as sp
 
 from fecund.derive.laws.law import ONE, ZERO, Law, Probability
-from fecund.derive.symbolic.calculus import seeks_closed_forms
-from fecund.derive.symbolic.cases import solved_for_zero
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.cases import solved_for_zero
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import powers_of, split_by
+from fecund.derive.symbolic.algebra.rational import factored, linear
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.calculus.definite import seeks_closed_forms
 from fecund.derive.symbolic.nodes import (
     Either,
     Held,
@@ -24,9 +27,6 @@ from fecund.derive.symbolic.nodes import (
     preferred,
     put,
 )
-from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import factored, linear
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
 _MAX_POLES = 6

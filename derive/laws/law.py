@@ -7,9 +7,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar, cast
 import sympy as sp
 
 from fecund.derive.laws.chains import Chain
-from fecund.derive.symbolic.calculus import integral, summation
-from fecund.derive.symbolic.cases import resolved
-from fecund.derive.symbolic.conditions import (
+from fecund.derive.symbolic.algebra.cases import resolved
+from fecund.derive.symbolic.algebra.conditions import (
     UNDECIDED,
     Condition,
     above_zero,
@@ -18,10 +17,13 @@ from fecund.derive.symbolic.conditions import (
     on_each_branch,
     reduced,
 )
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import powers_of, split_by
+from fecund.derive.symbolic.algebra.rational import factored, linear
+from fecund.derive.symbolic.calculus.definite import integral, summation
+from fecund.derive.symbolic.calculus.growth import converges, converges_at, power_growth
 from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Hyper, Stirling1, Stirling2
-from fecund.derive.symbolic.growth import converges, converges_at, power_growth
 from fecund.derive.symbolic.nodes import (
     ORDER,
     At,
@@ -46,8 +48,6 @@ from fecund.derive.symbolic.nodes import (
     put,
     rebuilt,
 )
-from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import factored, linear
 from fecund.derive.symbolic.steps import Step, because, recording, used
 from fecund.runtime.errors import InputError
 

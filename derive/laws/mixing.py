@@ -18,11 +18,15 @@ from fecund.derive.laws.law import (
     shortest,
 )
 from fecund.derive.laws.recognition import recognised
-from fecund.derive.symbolic.cases import over_cases
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero, assuming, each_relation, reduced
+from fecund.derive.symbolic.algebra.cases import over_cases
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero, assuming, each_relation, reduced
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import powers_of, split_by
+from fecund.derive.symbolic.algebra.rational import expanded, linear
+from fecund.derive.symbolic.algebra.removable import general_form
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.calculus.monotone import bound, extreme, for_all
 from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.monotone import bound, extreme, for_all
 from fecund.derive.symbolic.nodes import (
     Case,
     Either,
@@ -37,10 +41,6 @@ from fecund.derive.symbolic.nodes import (
     put,
     stem_of,
 )
-from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import expanded, linear
-from fecund.derive.symbolic.removable import general_form
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because, note
 
 _MAX_DEGREE = 24

@@ -10,10 +10,10 @@ import sympy as sp
 from fecund.derive.laws.chains import Chain, in_parallel
 from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind, shortest, sum_of_chances
 from fecund.derive.laws.points import Never
-from fecund.derive.symbolic.cases import over_cases
-from fecund.derive.symbolic.conditions import Condition, is_zero
+from fecund.derive.symbolic.algebra.cases import over_cases
+from fecund.derive.symbolic.algebra.conditions import Condition, is_zero
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import Either, If, IfZero, X
 from fecund.derive.symbolic.steps import because
 

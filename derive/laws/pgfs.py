@@ -8,13 +8,13 @@ from sympy.core.symbol import Str
 from fecund.derive.laws.inversion import as_integral, closed_inverse
 from fecund.derive.laws.law import ONE, ZERO, Law, Probability, Transform, TransformKind
 from fecund.derive.laws.recognition import recognised
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, above_zero
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import powers_of
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.calculus.growth import limit_at, power_growth
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.growth import limit_at, power_growth
 from fecund.derive.symbolic.nodes import Coefficient, Either, Function, S, X, depends, fresh, put
-from fecund.derive.symbolic.products import powers_of
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
 _ORDERS_TRIED = 4

@@ -11,10 +11,10 @@ from fecund.derive.laws.mixtures import Mixture, mixture
 from fecund.derive.laws.points import Zero
 from fecund.derive.laws.sums import Sum, add
 from fecund.derive.laws.truncation import truncate
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import depends, fresh, stem_of
-from fecund.derive.symbolic.removable import general_form
 from fecund.runtime.errors import InputError
 
 

@@ -17,8 +17,8 @@ from fecund.derive.laws.law import (
     TransformKind,
     Underivable,
 )
-from fecund.derive.symbolic.conditions import Condition, above_zero
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.conditions import Condition, above_zero
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import S, Undefined
 
 

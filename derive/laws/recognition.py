@@ -5,11 +5,11 @@ import sympy as sp
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.standard import BINOMIAL, NEGATIVE_BINOMIAL, POISSON
-from fecund.derive.symbolic.calculus import seeks_closed_forms
+from fecund.derive.symbolic.algebra.products import powers_of, split_by
+from fecund.derive.symbolic.algebra.rational import expanded, linear
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.calculus.definite import seeks_closed_forms
 from fecund.derive.symbolic.nodes import S, depends, is_costly, preferred
-from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.rational import expanded, linear
-from fecund.derive.symbolic.simplify import simplified
 
 
 def recognised(law: Law) -> Law | None:

@@ -27,13 +27,13 @@ from fecund.derive.laws.law import (
 from fecund.derive.laws.mixtures import Mixture, mixture
 from fecund.derive.laws.points import Never, Zero
 from fecund.derive.laws.standard import EXPONENTIAL, GAMMA, NORMAL
-from fecund.derive.symbolic.cases import over_cases
-from fecund.derive.symbolic.conditions import Condition
-from fecund.derive.symbolic.facts import Facts
+from fecund.derive.symbolic.algebra.cases import over_cases
+from fecund.derive.symbolic.algebra.conditions import Condition
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.rational import factored
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.functions import Choose
 from fecund.derive.symbolic.nodes import X, is_closed, preferred, size_of
-from fecund.derive.symbolic.rational import factored
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.steps import because
 
 _MAX_COMPONENTS = 9

@@ -7,11 +7,12 @@ import sympy as sp
 from fecund.derive.laws.affine import Affine, affine
 from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind
 from fecund.derive.laws.mixtures import Mixture, mixture
-from fecund.derive.symbolic.calculus import integral
-from fecund.derive.symbolic.cases import over_cases
-from fecund.derive.symbolic.conditions import UNDECIDED, Condition, reduced
+from fecund.derive.symbolic.algebra.cases import over_cases
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, reduced
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.rational import expanded
+from fecund.derive.symbolic.calculus.definite import integral
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import (
     ORDER,
     Either,
@@ -27,7 +28,6 @@ from fecund.derive.symbolic.nodes import (
     shielded,
     size_of,
 )
-from fecund.derive.symbolic.rational import expanded
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 

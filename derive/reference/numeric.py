@@ -9,7 +9,7 @@ import sympy as sp
 from scipy import special
 
 from fecund.derive.reference.quadrature import Array, add_up, integrate, pieces
-from fecund.derive.symbolic.precise_functions import switches_of
+from fecund.derive.symbolic.precise.functions import switches_of
 
 # Each symbol has one value, or one for each row.
 Bindings: TypeAlias = Mapping[sp.Symbol, Array]

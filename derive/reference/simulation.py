@@ -10,8 +10,8 @@ from fecund.derive.language.model import Model
 from fecund.derive.laws.standard import FAMILIES
 from fecund.derive.reference.numeric import Bindings, OutOfReach, number, numbers, rows_of
 from fecund.derive.reference.quadrature import Array, mapped
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import in_sympy
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import S, X
 
 # NumPy's counts overflow not far above this.

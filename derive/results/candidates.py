@@ -14,7 +14,7 @@ from fecund.derive.reference.points import Point
 from fecund.derive.reference.quadrature import Array
 from fecund.derive.results.formula import Formula
 from fecund.derive.symbolic.nodes import S, X
-from fecund.derive.symbolic.precise import NotEvaluable, estimate, holds
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, estimate, holds
 
 
 class Warned(OutOfReach):

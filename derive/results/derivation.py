@@ -24,9 +24,8 @@ from fecund.derive.results.quantiles import quantile, with_level
 from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.results.quick_check import QuickCheck, is_compared, of_quantity, refusal
 from fecund.derive.results.search import Search
-from fecund.derive.symbolic.calculus import closed_forms, vanishing_divisors
-from fecund.derive.symbolic.cases import folded, resolved
-from fecund.derive.symbolic.conditions import (
+from fecund.derive.symbolic.algebra.cases import folded, resolved
+from fecund.derive.symbolic.algebra.conditions import (
     UNDECIDED,
     Condition,
     above_zero,
@@ -36,13 +35,14 @@ from fecund.derive.symbolic.conditions import (
     negation,
     reduced,
 )
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.products import powers_of, split_by
+from fecund.derive.symbolic.algebra.simplify import is_rational
+from fecund.derive.symbolic.calculus.definite import closed_forms, vanishing_divisors
+from fecund.derive.symbolic.calculus.sums import term_ratio
 from fecund.derive.symbolic.display import in_sympy, tidied
-from fecund.derive.symbolic.facts import Facts
 from fecund.derive.symbolic.nodes import LEVEL, Case, Held, IfWhole, IfZero, S, X, cases_in, fresh, is_costly, put
-from fecund.derive.symbolic.products import powers_of, split_by
-from fecund.derive.symbolic.simplify import is_rational
 from fecund.derive.symbolic.steps import Step, because, recording
-from fecund.derive.symbolic.sums import term_ratio
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within
 from fecund.runtime.errors import InputError, suggestion
 

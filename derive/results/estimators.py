@@ -8,11 +8,11 @@ import sympy as sp
 
 from fecund.derive import limits
 from fecund.derive.language.checks import sample_points, value_at
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.inverses import solved
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.inverses import solved
+from fecund.derive.symbolic.algebra.rational import factored
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.nodes import Case, depends, is_costly, put
-from fecund.derive.symbolic.rational import factored
-from fecund.derive.symbolic.simplify import simplified
 from fecund.derive.symbolic.timelimit import OutOfTime, within
 
 Estimators = dict[sp.Symbol, sp.Expr]

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from fecund.derive.symbolic.conditions import Condition
+from fecund.derive.symbolic.algebra.conditions import Condition
 from fecund.derive.symbolic.display import in_sympy, latex_of, plain_text, text_of, tidied
 from fecund.derive.symbolic.nodes import Held
 from fecund.derive.symbolic.steps import Step

@@ -3,12 +3,12 @@
 import sympy as sp
 
 from fecund.derive.laws.law import Law
-from fecund.derive.symbolic.cases import resolved, taking
+from fecund.derive.symbolic.algebra.cases import resolved, taking
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.inverses import solved
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.facts import Facts
-from fecund.derive.symbolic.inverses import solved
 from fecund.derive.symbolic.nodes import LEVEL, If, X, cases_in, depends, is_costly, put
-from fecund.derive.symbolic.simplify import simplified
 
 
 def with_level(facts: Facts) -> Facts:

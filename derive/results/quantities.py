@@ -3,7 +3,7 @@
 import sympy as sp
 
 from fecund.derive.laws.law import Law
-from fecund.derive.symbolic.conditions import as_cases
+from fecund.derive.symbolic.algebra.conditions import as_cases
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import IfWhole, X, put
 

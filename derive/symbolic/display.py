@@ -10,13 +10,13 @@ from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.str import StrPrinter
 
 from fecund.derive.symbolic import functions, nodes
-from fecund.derive.symbolic.cases import folded, solved_for_zero
-from fecund.derive.symbolic.conditions import Condition, above_zero, each_relation, is_zero, negation
-from fecund.derive.symbolic.facts import Facts, remembered
+from fecund.derive.symbolic.algebra.cases import folded, solved_for_zero
+from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, each_relation, is_zero, negation
+from fecund.derive.symbolic.algebra.facts import Facts, remembered
+from fecund.derive.symbolic.algebra.products import gamma_arguments
+from fecund.derive.symbolic.algebra.rational import factored
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.nodes import Case, If, IfWhole, IfZero, preferred, put, rebuilt, sorted_symbols, stem_of
-from fecund.derive.symbolic.products import gamma_arguments
-from fecund.derive.symbolic.rational import factored
-from fecund.derive.symbolic.simplify import simplified
 
 _LARGEST_SHOWN_EXACT, _FLOAT_DIGITS = 1000, 60
 _MOST_PRINTED_BITS = 4000

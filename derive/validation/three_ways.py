@@ -22,8 +22,8 @@ from fecund.derive.validation.comparisons import Step, plan
 from fecund.derive.validation.result import CheckResult, Compared, Unreached
 from fecund.derive.validation.subject import Subject
 from fecund.runtime.errors import InputError
-from fecund.runtime.memory import module_from_source
-from fecund.runtime.models import Functions
+from fecund.runtime.modules.functions import Functions
+from fecund.runtime.modules.memory import module_from_source
 
 # A step that has run out of time this often is not tried at further points.
 _MOST_TIME_OUTS = 2

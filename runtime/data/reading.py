@@ -18,7 +18,7 @@ from fecund.runtime.data.datasets import DATASETS, dataset_path
 from fecund.runtime.data.layout import SAMPLE_ROWS, header_position, table_from_grid
 from fecund.runtime.data.table import Table
 from fecund.runtime.errors import InputError, suggestion
-from fecund.runtime.files import read_bytes, read_text
+from fecund.runtime.io.files import read_bytes, read_text
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Table"
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fecund.runtime.demography.report import Floats, Report, check_choice, listing
 from fecund.runtime.errors import InputError
-from fecund.runtime.output import new_figure, plain_label
+from fecund.runtime.io.output import new_figure, plain_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from fecund.runtime.demography.report import Floats
 from fecund.runtime.fitting.space import Link
-from fecund.runtime.kernels.derivatives import without_rounding_check
+from fecund.runtime.kernels.drivers.derivatives import without_rounding_check
 
 _ITERATIONS, _PATIENCE = 200, 20
 REACH = 25.0  # Every link is logarithmic far out, and the search stays within this of 0.

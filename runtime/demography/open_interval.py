@@ -11,8 +11,8 @@ from fecund.runtime.demography.counts import COUNT_NAMES, not_negative
 from fecund.runtime.demography.rates import age_labels
 from fecund.runtime.demography.report import Floats
 from fecund.runtime.errors import InputError
-from fecund.runtime.models import Functions, ModelLike
-from fecund.runtime.output import html_text
+from fecund.runtime.io.output import html_text
+from fecund.runtime.modules.functions import Functions, ModelLike
 
 LIFETIME = 1200.0  # months
 _USUAL_LIMIT = 120.0

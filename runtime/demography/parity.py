@@ -12,7 +12,7 @@ from fecund.runtime.data import Source, Table, read_table
 from fecund.runtime.demography.counts import PARITY_NAMES, counting_notes, effective_size, read_parities, read_women
 from fecund.runtime.demography.report import Floats, Report, about, check_level, frame_of, names_in, rows_of, split_by
 from fecund.runtime.errors import InputError
-from fecund.runtime.output import new_figure, plain_label
+from fecund.runtime.io.output import new_figure, plain_label
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fecund.runtime.demography.report import split_by
-from fecund.runtime.output import new_figure
+from fecund.runtime.io.output import new_figure
 
 if TYPE_CHECKING:
     from fecund.runtime.demography.projection import Projection

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fecund.runtime.errors import InputError, suggestion
-from fecund.runtime.output import csv_text, format_cell, html_table, html_text, json_text
+from fecund.runtime.io.output import csv_text, format_cell, html_table, html_text, json_text
 
 Floats = NDArray[np.float64]
 Row = dict[str, Any]

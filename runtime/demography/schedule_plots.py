@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fecund.runtime.demography.rates import YEAR_COLUMNS, Order
 from fecund.runtime.demography.report import split_by
-from fecund.runtime.output import new_figure, plain_label
+from fecund.runtime.io.output import new_figure, plain_label
 
 if TYPE_CHECKING:
     from fecund.runtime.demography.schedule_tables import Schedules

@@ -27,8 +27,8 @@ from fecund.runtime.demography.rates import (
 from fecund.runtime.demography.report import Floats, check_choice, check_level, names_in
 from fecund.runtime.demography.schedule_tables import Fitted, Schedules, tabulate
 from fecund.runtime.errors import InputError, suggestion
-from fecund.runtime.models import ModelLike, resolve
-from fecund.runtime.progress import with_progress
+from fecund.runtime.io.progress import with_progress
+from fecund.runtime.modules.functions import ModelLike, resolve
 
 # Name -> catalogue name or model text. "best" stands for all of them.
 _CURVES = {

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fecund.runtime import output
 from fecund.runtime.data import Source
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.estimation import fit, split_formulas
@@ -16,8 +15,9 @@ from fecund.runtime.fitting.findings import assignments
 from fecund.runtime.fitting.observations import Observations
 from fecund.runtime.fitting.result import FORMAT_VERSION, Fit
 from fecund.runtime.fitting.tables import open_table, read_waits, with_common_reading
-from fecund.runtime.models import Functions, ModelLike
-from fecund.runtime.progress import with_progress
+from fecund.runtime.io import output
+from fecund.runtime.io.progress import with_progress
+from fecund.runtime.modules.functions import Functions, ModelLike
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,7 @@ from fecund.runtime.fitting.observations import Floats, Observations
 from fecund.runtime.fitting.result import Fit
 from fecund.runtime.fitting.rows import mean_weight, thin
 from fecund.runtime.fitting.solution import Solution, maximise
-from fecund.runtime.models import Functions, ModelLike
+from fecund.runtime.modules.functions import Functions, ModelLike
 
 if TYPE_CHECKING:
     from fecund.runtime.fitting.design import Design

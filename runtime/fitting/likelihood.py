@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows
 from fecund.runtime.fitting.space import Space
-from fecund.runtime.kernels.control import AccuracyWarning
-from fecund.runtime.kernels.derivatives import without_rounding_check
-from fecund.runtime.models import Functions, in_domain
+from fecund.runtime.kernels.differentiation.control import AccuracyWarning
+from fecund.runtime.kernels.drivers.derivatives import without_rounding_check
+from fecund.runtime.modules.functions import Functions, in_domain
 
 Parts: TypeAlias = list[Any]
 """A value and, up to the order asked for, its gradient and Hessian, with parameters on the last axes."""

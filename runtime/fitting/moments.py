@@ -12,7 +12,7 @@ from fecund.runtime.fitting.observations import Floats, Observations
 from fecund.runtime.fitting.rows import all_rows
 from fecund.runtime.fitting.solution import Solution, maximise, spread_of_totals
 from fecund.runtime.fitting.terrain import Terrain
-from fecund.runtime.models import Functions
+from fecund.runtime.modules.functions import Functions
 
 _MATCHED = 1e-7
 _TRIES = 8

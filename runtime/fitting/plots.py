@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fecund.runtime import plots
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.comparison import group_name
 from fecund.runtime.fitting.goodness import Counts
@@ -13,6 +12,7 @@ from fecund.runtime.fitting.likelihood import log_probability
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.result import Fit
 from fecund.runtime.fitting.rows import Rows, collapse, thin
+from fecund.runtime.modules import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

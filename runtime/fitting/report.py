@@ -5,7 +5,7 @@ import pandas as pd
 
 from fecund.runtime.fitting.comparison import group_name
 from fecund.runtime.fitting.result import Fit
-from fecund.runtime.output import format_cell, printable
+from fecund.runtime.io.output import format_cell, printable
 
 
 def class_label(lower: float, upper: float, whole_units: bool) -> str:

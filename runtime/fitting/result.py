@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fecund.runtime import output
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting import goodness
 from fecund.runtime.fitting.findings import steady_combinations
@@ -15,6 +14,7 @@ from fecund.runtime.fitting.inference import POSITIVE, REAL, SHARE, Estimate, de
 from fecund.runtime.fitting.observations import Floats, Observations
 from fecund.runtime.fitting.solution import Solution
 from fecund.runtime.fitting.space import Link
+from fecund.runtime.io import output
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,7 +15,7 @@ from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows, thin
 from fecund.runtime.fitting.space import Link, Space
 from fecund.runtime.fitting.starts import candidates, varied_best
-from fecund.runtime.models import Functions
+from fecund.runtime.modules.functions import Functions
 
 _SKETCH_ROWS = 8
 _DRAFT_ROWS = 1500

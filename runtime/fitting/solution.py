@@ -16,7 +16,7 @@ from fecund.runtime.fitting.rows import all_rows, distinct_rows
 from fecund.runtime.fitting.search import NoStart, Search, search, search_with_covariates
 from fecund.runtime.fitting.space import Space
 from fecund.runtime.fitting.terrain import Terrain, survey
-from fecund.runtime.models import Functions
+from fecund.runtime.modules.functions import Functions
 
 if TYPE_CHECKING:
     from fecund.runtime.fitting.design import Design

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.control import doubted, patched, replaced, warn_inaccurate
-from fecund.runtime.kernels.jets import Function, Jet, Values, value_of
-from fecund.runtime.kernels.logspace import log_exprel, log_weighted_sum
-from fecund.runtime.kernels.quadrature import integral, log_integral
+from fecund.runtime.kernels.arrays.logspace import log_exprel, log_weighted_sum
+from fecund.runtime.kernels.differentiation.control import doubted, patched, replaced, warn_inaccurate
+from fecund.runtime.kernels.differentiation.jets import Function, Jet, Values, value_of
+from fecund.runtime.kernels.integration.quadrature import integral, log_integral
 
 # Beyond this NumPy's generators overflow, and a count differs from a normal variable by less than its rounding.
 _LARGEST_EXACT_COUNT = 1e18

@@ -9,7 +9,7 @@ from mpmath import mp
 from sympy import Integral, Rational, Sum, exp, gamma, oo
 
 from fecund.derive import parse, verify
-from fecund.derive.symbolic.precise import NotEvaluable, evaluate, holds
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate, holds
 from fecund.derive.symbolic.timelimit import OutOfTime, within, within_work
 
 a, b, k, t, x = sp.symbols("a b k t x")

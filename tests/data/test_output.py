@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from fecund.cli.output import print_table
-from fecund.runtime import InputError, output
+from fecund.runtime import InputError
+from fecund.runtime.io import output
 
 RISKY = pd.DataFrame({"=name": ["=1+1", "<b>", "$x$", "-2", "@a"], "value": [-1.5, np.nan, np.inf, 2, 3]})
 

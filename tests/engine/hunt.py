@@ -15,7 +15,7 @@ from fecund.derive import parse
 from fecund.derive.results.candidates import nesting
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.symbolic.nodes import X
-from fecund.derive.symbolic.precise import NotEvaluable, estimate, evaluate, holds
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, estimate, evaluate, holds
 from fecund.derive.symbolic.timelimit import OutOfTime, within
 from fecund.runtime.kernels import AccuracyWarning
 

@@ -13,8 +13,8 @@ from fecund.derive import parse
 from fecund.derive.codegen import logarithms, samplers
 from fecund.derive.laws import mixing, standard
 from fecund.derive.results import quick_check
-from fecund.derive.symbolic import integrals
-from fecund.derive.symbolic.precise import evaluate
+from fecund.derive.symbolic.calculus import integrals
+from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.generated import lomax
 from fecund.runtime.errors import InputError
 

@@ -9,7 +9,7 @@ from engine.random_models import random_model
 from fecund.derive import define_distribution, define_rule, parse
 from fecund.derive.language import vocabulary
 from fecund.derive.laws import standard
-from fecund.derive.symbolic import calculus
+from fecund.derive.symbolic.calculus import definite
 from fecund.derive.validation.result import PAIRS
 from fecund.runtime.errors import InputError
 
@@ -55,12 +55,12 @@ def test_each_operation_in_company(text):
 @pytest.fixture
 def own_language():
     registries = (standard.FAMILIES, vocabulary.VOCABULARY)
-    saved, tables = [dict(registry) for registry in registries], list(calculus.INTEGRAL_TABLES)
+    saved, tables = [dict(registry) for registry in registries], list(definite.INTEGRAL_TABLES)
     yield
     for registry, entries in zip(registries, saved, strict=True):
         registry.clear()
         registry.update(entries)
-    calculus.INTEGRAL_TABLES[:] = tables
+    definite.INTEGRAL_TABLES[:] = tables
 
 
 def test_a_users_distribution_works_everywhere(own_language):

@@ -9,7 +9,7 @@ import sympy as sp
 
 from fecund.derive import Exponential, Geometric, Unspecified, birth_interval, parse
 from fecund.derive.language.formulas import read_formula
-from fecund.derive.symbolic.precise import evaluate
+from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.runtime.errors import InputError
 
 x, s, a, b = sp.symbols("x s a b")

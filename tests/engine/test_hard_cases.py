@@ -10,7 +10,7 @@ from scipy.special import ndtr
 
 from fecund.derive import parse
 from fecund.derive.symbolic.nodes import X
-from fecund.derive.symbolic.precise import evaluate
+from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.generated import split_normal
 from fecund.runtime.errors import InputError
 from fecund.runtime.kernels import AccuracyWarning

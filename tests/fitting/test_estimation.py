@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from fecund.generated import beta_geometric, exponential, lomax, wald
 from fecund.runtime import InputError, Observations, fit
-from fecund.runtime.models import resolve
+from fecund.runtime.modules.functions import resolve
 
 INF = np.inf
 

@@ -7,8 +7,9 @@ import pytest
 from pytest import approx
 from scipy import special, stats
 
-from fecund.runtime import InputError, scipy_bridge, scipy_protocol, to_scipy
+from fecund.runtime import InputError, scipy_protocol, to_scipy
 from fecund.runtime.kernels import AccuracyWarning
+from fecund.runtime.modules import scipy_bridge
 
 LOMAX = {"a": 6.0, "b": 4.0}
 PAIRS = [

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fecund.runtime import kernels
 
-MODULES = [ast.parse(path.read_text()) for path in Path(kernels.__file__).parent.glob("[a-z]*.py")]
+MODULES = [ast.parse(path.read_text()) for path in Path(kernels.__file__).parent.rglob("[a-z]*.py")]
 
 
 def test_the_modules_can_be_joined_into_one_file():

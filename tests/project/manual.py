@@ -8,7 +8,7 @@ import pytest
 
 from fecund.cli import main
 from fecund.derive.language import vocabulary
-from fecund.derive.symbolic import calculus
+from fecund.derive.symbolic.calculus import definite
 
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
@@ -20,13 +20,13 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     registries, tables = (
         [(r, dict(r)) for r in (vocabulary.VOCABULARY, vocabulary.FAMILIES)],
-        calculus.INTEGRAL_TABLES[:],
+        definite.INTEGRAL_TABLES[:],
     )
     yield tmp_path
     for registry, entries in registries:
         registry.clear()
         registry.update(entries)
-    calculus.INTEGRAL_TABLES[:] = tables
+    definite.INTEGRAL_TABLES[:] = tables
 
 
 def _run_commands(block, capsys, same_output):

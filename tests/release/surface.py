@@ -1,7 +1,8 @@
 """Describes what users rely on, for whichever fecund is importable: names, arguments, flags, JSON and results.
 
 Run it with a release on the path to record that release: `python tests/release/surface.py COMMIT RELEASE_CHECKOUT`.
-Put claim files of your own in `COMMIT/claims/` first. It uses public names alone, so that the same code describes a release and today's main.
+Put claim files in `COMMIT/claims/` first. It uses public names alone, so that the same code describes a release and
+today's main.
 """
 
 import argparse

@@ -1,0 +1,1 @@
+"""From a claim's texts to two expressions and their domain."""

@@ -1,0 +1,188 @@
+"""Puts a model's derived formulas in place of the quantities that a claim names."""
+
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from fecund.derive import limits
+from fecund.derive.language.model import Model
+from fecund.derive.results.derivation import Derivation
+from fecund.derive.results.formula import Formula
+from fecund.derive.symbolic.precise.functions import Quantile
+from fecund.runtime.errors import InputError
+
+X, S = sp.symbols("x s")
+
+PROBABILITIES = ("pmf", "pdf", "cdf", "sf", "logpmf", "logpdf", "logcdf", "logsf", "hazard")
+TRANSFORMS = ("pgf", "mgf", "laplace", "cf")
+QUANTILES = ("quantile", "ppf")
+MOMENTS = ("moment", "central_moment", "factorial_moment")
+_MEAN, _VARIANCE = sp.Function("moment")(1), sp.Function("central_moment")(2)
+
+HIGHEST_ORDER = 5  # Of a moment whose order is a symbol.
+CALCULUS = ("diff", "subs")
+CALLS = (*PROBABILITIES, *TRANSFORMS, *QUANTILES, *MOMENTS, "estimator")
+# What each quantity that is written without an argument stands for.
+SHORTHANDS: dict[str, sp.Expr] = {
+    **{name: sp.Function(name)(X) for name in PROBABILITIES},
+    **{name: sp.Function(name)(S) for name in TRANSFORMS},
+    "mean": _MEAN,
+    **dict.fromkeys(("var", "variance"), _VARIANCE),
+    **dict.fromkeys(("sd", "std"), sp.sqrt(_VARIANCE)),
+    "cv": sp.sqrt(_VARIANCE) / _MEAN,
+    "skewness": sp.Function("central_moment")(3) / _VARIANCE ** sp.Rational(3, 2),
+    "median": sp.Function("quantile")(sp.S.Half),
+}
+
+
+@lru_cache(maxsize=64)
+def derivation_of(model: Model) -> Derivation:
+    return model.derive()
+
+
+@lru_cache(maxsize=64)
+def _anywhere(model: Model, name: str) -> sp.Expr:
+    return derivation_of(model).at(name, X)
+
+
+def anywhere(derivation: Derivation, name: str, argument: sp.Expr) -> sp.Expr:
+    """The pmf, pdf, cdf or sf at an argument that may lie outside the support."""
+    return put(_anywhere(derivation.model, name), {X: argument})
+
+
+def calls_in(expr: sp.Basic, names: Iterable[str]) -> list[sp.Expr]:
+    wanted = set(names)
+    return [call for call in sp.ordered(expr.atoms(AppliedUndef)) if call.name in wanted]
+
+
+def put(expr: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """Substitute for free symbols, first renaming any variable of summation or integration that would clash."""
+    incoming = set(values).union(*(value.free_symbols for value in values.values()))
+
+    def renamed(node: sp.Expr) -> sp.Expr:
+        body = node.function
+        ranges: list[tuple[sp.Expr, ...]] = []
+        for variable, *ends in node.limits:
+            fresh = variable
+            while fresh in incoming or (fresh != variable and node.has(fresh)):
+                fresh = sp.Symbol(f"{fresh.name}1")
+            body = body.xreplace({variable: fresh})
+            ranges = [(inner, *(end.xreplace({variable: fresh}) for end in rest)) for inner, *rest in ranges]
+            ranges.append((fresh, *ends))
+        return node.func(body, *ranges)
+
+    expr = expr.replace(lambda node: isinstance(node, sp.Sum | sp.Integral | sp.Product), renamed)
+    return expr.subs(values, simultaneous=True) if expr.has(sp.Derivative) else expr.xreplace(values)
+
+
+class Expander:
+    """Expands quantities, and collects the conditions that come with them."""
+
+    def __init__(
+        self,
+        derivation: Derivation | None,
+        outcomes: Iterable[sp.Symbol],
+        chances: Iterable[sp.Symbol],
+        fixed: dict[sp.Symbol, sp.Expr],
+    ) -> None:
+        self.derivation, self.fixed = derivation, fixed
+        self.outcomes = set(outcomes)  # Symbols that are known to lie in the support.
+        self.chances = set(chances)  # Symbols that lie between zero and one.
+        self.finite: list[sp.Basic] = []  # Outside these, some quantity is infinite or does not exist.
+        self.usable: list[sp.Basic] = []  # Outside these, the derived formula says nothing.
+        self.is_existence_known = True
+
+    def expanded(self, expr: sp.Expr) -> sp.Expr:
+        return expr.replace(lambda node: isinstance(node, AppliedUndef), self._call)
+
+    def _call(self, call: sp.Expr) -> sp.Expr:
+        name, arguments = call.name, call.args
+        if name in CALCULUS:
+            return self._derivative(*arguments) if name == "diff" else _substitution(*arguments)
+        model = self.derivation
+        if name not in CALLS or model is None:
+            return call
+        if name == "estimator":
+            return self._estimator(model, *arguments)
+        if name in MOMENTS:
+            return self._moment(getattr(model, name), arguments[0].xreplace(self.fixed))
+        if name in TRANSFORMS:
+            is_bounded = name == "pgf" and arguments[0] in self.chances and model.support[0].is_nonnegative
+            return self._stated(model[name], {S: arguments[0]}, [] if is_bounded else self.finite)
+        if name in QUANTILES:
+            if arguments[0].is_number and not (arguments[0].is_real and 0 < arguments[0] < 1):
+                raise InputError(f"A quantile's level lies between 0 and 1, not at {arguments[0]}.")
+            if (formula := model.get("quantile")) is None:
+                y = sp.Dummy("y")
+                return Quantile(sp.Lambda(y, anywhere(model, "cdf", y)), arguments[0], sp.S(model.whole))
+            levels = formula.expr.free_symbols - set(model.domain.parameters)
+            return self._stated(formula, dict.fromkeys(levels, arguments[0]), self.usable)
+        return self.probability(name, arguments[0])
+
+    def _stated(self, formula: Formula, values: dict[sp.Symbol, sp.Expr], conditions: list[sp.Basic]) -> sp.Expr:
+        if formula.condition is None:
+            self.is_existence_known = False
+        else:
+            conditions.append(put(formula.condition, values))
+        return put(formula.expr, values)
+
+    def _moment(self, moment: Callable[[int], Formula], order: sp.Expr) -> sp.Expr:
+        if not order.is_Symbol:
+            return self._stated(moment(order), {}, self.finite)
+        conditions: list[sp.Basic] = []
+        orders = range(1, HIGHEST_ORDER + 1)
+        pieces = [(self._stated(moment(k), {}, conditions), sp.Eq(order, k)) for k in orders]
+        first = conditions[0] if conditions else sp.true
+        if first.is_Relational and conditions == [first.func(first.lhs, k * first.rhs) for k in orders]:
+            self.finite.append(first.func(first.lhs, order * first.rhs))
+        else:
+            self.finite += [(order < k) | condition for k, condition in zip(orders, conditions, strict=False)]
+        return sp.Piecewise(*pieces)
+
+    def probability(self, name: str, argument: sp.Expr) -> sp.Expr:
+        model = self.derivation
+        assert model is not None
+        if argument in self.outcomes:
+            return self._stated(model[name], {X: argument}, self.usable)
+        if name.startswith("log"):
+            return sp.log(self.probability(name.removeprefix("log"), argument))
+        if name == "hazard":
+            term = self.probability("pmf" if model.kind == "discrete" else "pdf", argument)
+            return term / (self.probability("sf", argument) + (term if model.kind == "discrete" else 0))
+        return model.at(name, argument) if argument.is_infinite else anywhere(model, name, argument)
+
+    def _derivative(self, *arguments: sp.Expr) -> sp.Expr:
+        variables = arguments[1:]
+        are_valid = all(v.is_Symbol or (v.is_Integer and 0 <= v <= limits.MOMENT_ORDER) for v in variables)
+        if not (variables and variables[0].is_Symbol and are_valid):
+            raise InputError("Write diff(formula, variable), diff(formula, a, b) or diff(formula, variable, order).")
+        expr = arguments[0]
+        # A formula for one special value says nothing about the slope there.
+        for equation in expr.atoms(sp.Eq, sp.Ne):
+            if equation.free_symbols & set(variables) and not equation.has(sp.Mod, sp.floor):
+                self.usable.append(sp.Ne(*equation.args))
+                expr = expr.xreplace({equation: sp.false if isinstance(equation, sp.Eq) else sp.true})
+        real = {symbol: sp.Dummy(symbol.name, real=True) for symbol in expr.free_symbols}
+        slope = expr.xreplace(real).diff(*(variable.xreplace(real) for variable in variables))
+        return slope.replace(sp.DiracDelta, lambda *_: sp.S.Zero).xreplace({new: old for old, new in real.items()})
+
+    def _estimator(self, model: Derivation, *arguments: sp.Expr) -> sp.Expr:
+        parameters = model.domain.parameters
+        if len(arguments) != len(parameters) + 1 or arguments[0] not in parameters:
+            raise InputError("Write estimator(parameter, mean), or with two parameters estimator(a, mean, variance).")
+        estimators = model.estimators()
+        if estimators is None:
+            raise InputError("The model's moment equations have no solution in closed form.")
+        used = set().union(*(formula.free_symbols for formula in estimators.values()))
+        moments = {symbol: arguments[1 if symbol.name.startswith("m") else 2] for symbol in used}
+        estimates = {parameter: put(formula, moments) for parameter, formula in estimators.items()}
+        self.finite.append(put(model.domain.as_condition(), estimates))
+        return estimates[arguments[0]]
+
+
+def _substitution(*arguments: sp.Expr) -> sp.Expr:
+    if len(arguments) != 3 or not arguments[1].is_Symbol:
+        raise InputError("Write subs(formula, variable, value).")
+    return put(arguments[0], {arguments[1]: arguments[2]})

@@ -1,0 +1,1 @@
+"""Signs, cases and polynomial algebra."""

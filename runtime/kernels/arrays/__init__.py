@@ -1,0 +1,1 @@
+"""Checked inputs, evaluation in blocks, and arithmetic in log space."""

@@ -1,0 +1,1 @@
+"""Laws of sums and compounds: by Fourier inversion, or as Markov chains."""

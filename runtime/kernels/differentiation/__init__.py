@@ -1,0 +1,1 @@
+"""Forward-mode automatic differentiation, and the control flow that it passes through."""

@@ -1,0 +1,1 @@
+"""What turns a generated module's formulas into its public functions."""

@@ -1,0 +1,264 @@
+"""The driver that turns a generated module's formulas into its public functions."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from fecund.runtime.kernels.arrays.blocks import TABLE_FROM, by_table, in_blocks
+from fecund.runtime.kernels.arrays.domain import Domain
+from fecund.runtime.kernels.arrays.inputs import (
+    CACHE_BLOCK,
+    LARGE_BLOCK,
+    any_missing,
+    as_numbers,
+    checked_parameters,
+    float_blocks,
+    plain_parameters,
+)
+from fecund.runtime.kernels.differentiation.control import branch, common_shape, restricted
+from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.drivers.derivatives import packed_derivatives, packed_width, with_written_derivatives
+from fecund.runtime.kernels.drivers.functions import LawFunctions, reporting_nan
+from fecund.runtime.kernels.drivers.lattices import LatticeFunctions
+from fecund.runtime.kernels.drivers.long_inputs import TAPE_FROM, at_many_points, by_parameter_set, few_parameter_sets
+from fecund.runtime.kernels.drivers.quantiles import QuantileRule
+from fecund.runtime.kernels.drivers.sampling import draw_by_inversion
+from fecund.runtime.kernels.integration.interpolation import interpolated
+from fecund.runtime.kernels.special.combinatorics import LARGEST_MOMENT
+
+
+def _own_array(result: Values, shape: tuple[int, ...]) -> Values:
+    """A formula may give a constant, or a view."""
+    is_fresh = type(result) is np.ndarray and result.base is None and result.ndim and result.dtype.kind == "f"
+    return result if is_fresh else np.full(shape, result, float)
+
+
+class Distribution:
+    """A law given by formulas that hold on its support, for valid float64 parameters in the order of `domains`.
+
+    The methods add conversion, checks, broadcasting, the limits outside the support, derivatives and quantiles.
+    If only one of `logcdf` and `logsf` is given it must keep its relative accuracy near 0; of two, `sharp` names any
+    that do. `never` is the mass at infinity, `whole` says that all values are whole numbers, and `costly` that the
+    formulas hold quadratures. `lattices` places atoms that are off the whole numbers, and `undefined(k, ...)` says
+    where both tails make a moment diverge.
+    """
+
+    def __init__(
+        self,
+        *,
+        domains: dict[str, Domain],
+        kind: str,
+        support: Function,
+        logpdf: Function | None = None,
+        logcdf: Function | None = None,
+        logsf: Function | None = None,
+        sharp: Sequence[str] = (),
+        whole: bool = False,
+        relations: Sequence[tuple[str, Function]] = (),
+        never: Function | None = None,
+        hazard: Function | None = None,
+        ppf: Function | None = None,
+        isf: Function | None = None,
+        pgf: Function | None = None,
+        mgf: Function | None = None,
+        mean: Function | None = None,
+        var: Function | None = None,
+        moment: Function | None = None,
+        rvs: Function | None = None,
+        derivatives: dict[str, Function] | None = None,
+        costly: bool = False,
+        lattices: Function | None = None,
+        undefined: Function | None = None,
+    ) -> None:
+        formulas = {}
+        for name, formula in {"logpdf": logpdf, "logcdf": logcdf, "logsf": logsf, "hazard": hazard}.items():
+            if formula is not None:
+                shared = costly and (whole or kind != "discrete")
+                ends = support if name == "logpdf" and kind == "continuous" else None
+                formulas[name] = reporting_nan(
+                    name, functools.partial(interpolated, formula) if shared else formula, ends
+                )
+        summaries = {"pgf": pgf, "mgf": mgf, "mean": mean, "var": var, "moment": moment}
+        self._summaries = {name: reporting_nan(name, f) for name, f in summaries.items() if f is not None}
+        self._domains, self._relations, self._draw = domains, relations, rvs
+        self._block = LARGE_BLOCK if costly else CACHE_BLOCK
+        self._undefined = undefined
+        parts = kind, whole, support, never, formulas, sharp
+        self._law = law = LawFunctions(*parts) if lattices is None else LatticeFunctions(*parts, lattices)
+        self._differentiable = with_written_derivatives(law, derivatives or {})
+        noise = 3e-13 if costly else 1e-14
+        self._ppf = QuantileRule(law, self._log_tail, False, ppf, noise)
+        self._isf = QuantileRule(law, self._log_tail, True, isf, noise)
+
+    @np.errstate(all="ignore")
+    def _evaluate(
+        self,
+        work: str | Function,
+        x: Values,
+        given: Sequence[Values],
+        lattice: bool = True,
+        trailing: tuple[int, ...] = (),
+    ) -> Values:
+        """`work` is a rule, or the name of a probability function. If `lattice`, x is an outcome of the law."""
+        parameters, simple = checked_parameters(self._domains, self._relations, given)
+        rule, x = self._law.rules[work] if isinstance(work, str) else work, as_numbers(x, "x")
+        is_tabled = lattice and self._law.whole
+        if not simple:
+            if x.size >= TAPE_FROM and (is_tabled or isinstance(work, str)) and few_parameter_sets(x, parameters):
+                return by_parameter_set(
+                    lambda x, own: self._evaluate(work, x, own, lattice, trailing), x, parameters, trailing
+                )
+        elif x.ndim == 0:
+            result = rule(x, *parameters)
+            return result if trailing else np.float64(result)
+        elif x.size >= TABLE_FROM and is_tabled:
+            return by_table(rule, x, parameters, self._block, trailing)
+        elif x.size >= TAPE_FROM and isinstance(work, str) and self._law.kind == "continuous":
+            return at_many_points(self._law, work, x, parameters, self._block)
+        elif x.ndim == 1 and 0 < x.size <= self._block:
+            result = rule(x.astype(float), *parameters)
+            return result if trailing else _own_array(result, x.shape)
+        return in_blocks(rule, [x, *parameters], self._block, trailing)
+
+    @np.errstate(all="ignore")
+    def _probability(self, name: str, x: Values, given: Sequence[Values]) -> Values:
+        """`_evaluate`, with few steps for the usual call: a short array inside the support, and plain numbers."""
+        if type(x) is np.ndarray and x.ndim == 1 and 0 < x.size < TABLE_FROM and x.dtype.kind in "fi":
+            parameters = plain_parameters(self._domains, self._relations, given)
+            if parameters is not None and self._law.encloses(x, parameters):
+                return _own_array(self._law.rules_inside[name](x.astype(float), *parameters), x.shape)
+        return self._evaluate(name, x, given)
+
+    def _log_tail(self, upper: bool, x: Values, parameters: Sequence[Values]) -> Values:
+        return self._evaluate(self._law.rules["logsf" if upper else "logcdf"], x, parameters)
+
+    def _require_density(self) -> None:
+        if self._law.kind == "mixed":
+            raise ValueError(
+                "this law has both atoms and a density, so it has no pdf, pmf or hazard; "
+                "its cdf, sf, quantiles, moments and rvs work"
+            )
+
+    def _summary(self, name: str) -> Function:
+        if name not in self._summaries:
+            raise ValueError(f"this law has no {name}")
+        return self._summaries[name]
+
+    def _of_parameters(self, function: Function, parameters: Sequence[Values]) -> Values:
+        return self._evaluate(lambda _, *own: function(*own), 0.0, parameters)
+
+    def _transform(self, function: Function, s: Values, parameters: Sequence[Values]) -> Values:
+        return self._evaluate(lambda s, *own: branch(np.isnan(s), np.nan, function, s, *own), s, parameters, False)
+
+    def logpdf(self, x: Values, *parameters: Values) -> Values:
+        self._require_density()
+        return self._probability("logpdf", x, parameters)
+
+    def pdf(self, x: Values, *parameters: Values) -> Values:
+        self._require_density()
+        return self._probability("pdf", x, parameters)
+
+    def logcdf(self, x: Values, *parameters: Values) -> Values:
+        return self._probability("logcdf", x, parameters)
+
+    def logsf(self, x: Values, *parameters: Values) -> Values:
+        return self._probability("logsf", x, parameters)
+
+    def cdf(self, x: Values, *parameters: Values) -> Values:
+        return self._probability("cdf", x, parameters)
+
+    def sf(self, x: Values, *parameters: Values) -> Values:
+        return self._probability("sf", x, parameters)
+
+    def hazard(self, x: Values, *parameters: Values) -> Values:
+        self._require_density()
+        return self._evaluate(self._law.hazard, x, parameters)
+
+    def ppf(self, q: Values, *parameters: Values) -> Values:
+        return self._evaluate(self._ppf, q, parameters, False)
+
+    def isf(self, q: Values, *parameters: Values) -> Values:
+        return self._evaluate(self._isf, q, parameters, False)
+
+    def pgf(self, s: Values, *parameters: Values) -> Values:
+        return self._transform(self._summary("pgf"), s, parameters)
+
+    def mgf(self, s: Values, *parameters: Values) -> Values:
+        return self._transform(self._summary("mgf"), s, parameters)
+
+    def mean(self, *parameters: Values) -> Values:
+        formula = self._summary("mean")
+        return self._of_parameters(lambda *own: self._if_defined(formula(*own), 1.0, *own), parameters)
+
+    def _if_defined(self, moment: Values, k: Values, *parameters: Values) -> Values:
+        if self._undefined is None or np.all(np.isfinite(moment)):
+            return moment
+        return np.where(np.isinf(moment) & (self._undefined(k, *parameters) > 0), np.nan, moment)
+
+    def var(self, *parameters: Values) -> Values:
+        return self._of_parameters(self._summary("var"), parameters)
+
+    def support(self, *parameters: Values) -> tuple[Values, Values]:
+        return (
+            self._of_parameters(lambda *own: self._law.support(*own)[0], parameters),
+            self._of_parameters(lambda *own: self._law.support(*own)[1], parameters),
+        )
+
+    def moment(self, k: Values, *parameters: Values) -> Values:
+        k = as_numbers(k, "k")
+        if np.any((k < 0) | (k > LARGEST_MOMENT) | (np.floor(k) < k)):
+            raise ValueError(f"the order k of a moment must be a whole number from 0 to {LARGEST_MOMENT}")
+        formula = self._summary("moment")
+        return self._transform(
+            lambda k, *own: self._if_defined(branch(k == 0, 1.0, formula, k, *own), k, *own), k, parameters
+        )
+
+    @np.errstate(all="ignore")
+    def rvs(self, size: Values, rng: Values, *given: Values) -> Values:
+        parameters, _ = checked_parameters(self._domains, self._relations, given)
+        generator = np.random.default_rng(rng)
+        shape = own_shape = common_shape(*parameters)
+        if size is not None:
+            shape = np.broadcast_shapes(size)
+            if len(own_shape) > len(shape) or np.broadcast_shapes(shape, own_shape) != shape:
+                raise ValueError(f"size {shape} does not fit parameters of shape {own_shape}")
+        draw = self._draw or (lambda rng, count, *own: draw_by_inversion(rng, count, self, *own))
+        sample = np.full(math.prod(shape), np.nan)
+        for place, block in float_blocks(parameters, shape, LARGE_BLOCK):
+            present = ~np.broadcast_to(any_missing(block), place.stop - place.start)
+            if present.any():
+                sample[place][present] = draw(generator, int(present.sum()), *restricted(block, present))
+        fits = sample.min(initial=0) > -(2.0**63) and sample.max(initial=0) < 2.0**63
+        if self._law.whole and self._law.never is None and fits:
+            sample = sample.astype(np.int64)
+        return sample.reshape(shape)[()]
+
+    def derivatives(self, name: str, x: Values, order: int, *parameters: Values) -> tuple[Values, ...]:
+        """(value,), (value, gradient) or (value, gradient, Hessian), with the parameters on the last axes."""
+        law = self._differentiable
+        if name in ("logpdf", "logpmf"):
+            self._require_density()
+            function: Function = law.logpdf
+        elif name in ("logcdf", "logsf"):
+            function = functools.partial(law.tail, name == "logsf", True)
+        else:
+            raise ValueError(f"there are derivatives of logpdf, logpmf, logcdf and logsf, but not of {name!r}")
+        if order not in (0, 1, 2):
+            raise ValueError(f"order must be 0, 1 or 2, not {order!r}")
+        if order == 0:
+            return (self._evaluate(function, x, parameters),)
+        count = len(self._domains)
+        rule = functools.partial(packed_derivatives, function, list(self._domains.values()), order)
+        packed = self._evaluate(rule, x, parameters, trailing=(packed_width(count, order),))
+        value, gradient = packed[..., 0][()], packed[..., 1 : 1 + count]
+        if order == 1:
+            return value, gradient
+        return value, gradient, packed[..., 1 + count :].reshape(*packed.shape[:-1], count, count)
+
+    def grad(self, name: str, x: Values, *parameters: Values) -> Values:
+        return self.derivatives(name, x, 1, *parameters)[1]
+
+    def hess(self, name: str, x: Values, *parameters: Values) -> Values:
+        return self.derivatives(name, x, 2, *parameters)[2]

@@ -1,0 +1,75 @@
+"""Pieces of samplers. A `draw` is called as draw(rng, size, *parameters), with scalars or flat arrays of that size."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fecund.runtime.kernels.arrays.inputs import LARGE_BLOCK
+from fecund.runtime.kernels.differentiation.control import picked
+from fecund.runtime.kernels.differentiation.jets import Function, Values
+
+_MOST_DRAWS = 1e10
+
+
+class TooManyDraws(ValueError):
+    """A sample would take too long to draw."""
+
+
+def sum_of_draws(rng: Values, counts: Values, draw: Function, *parameters: Values) -> Values:
+    """For each entry, the sum of `counts` independent draws."""
+    counts = np.atleast_1d(np.asarray(counts, float))
+    finite = np.where(np.isfinite(counts), counts, 0.0)
+    if finite.sum() > _MOST_DRAWS:
+        raise TooManyDraws(f"this sample would be a sum of {finite.sum():.3g} draws; the limit is {_MOST_DRAWS:g}")
+    totals = np.where(np.isfinite(counts), 0.0, counts)
+    ends = np.cumsum(finite.astype(np.int64))
+    needed = int(finite.sum())
+    for start in range(0, needed, LARGE_BLOCK):
+        stop = min(start + LARGE_BLOCK, needed)
+        first, last = np.searchsorted(ends, [start, stop - 1], side="right")
+        shares = np.diff(np.minimum(ends[first : last + 1], stop), prepend=start)
+        owner = np.repeat(np.arange(shares.size), shares)
+        draws = draw(rng, owner.size, *picked(parameters, owner + first))
+        totals[first : last + 1] += np.bincount(owner, np.broadcast_to(draws, owner.shape))
+    return totals
+
+
+def draw_by_inversion(rng: Values, size: int, distribution: Values, *parameters: Values) -> Values:
+    """Draws from a Distribution, through its quantiles."""
+    return distribution.ppf(np.maximum(rng.random(size), 2.0**-54), *parameters)
+
+
+def draw_between(
+    rng: Values, size: int, lo: Values, hi: Values, draw: Function, distribution: Values, *parameters: Values
+) -> Values:
+    """X given lo < X <= hi: by rejection while that pays, then by inverting `distribution`, the truncated law."""
+    result, waiting = np.empty(size), np.arange(size)
+    for _ in range(200):
+        if not waiting.size:
+            return result
+        low, high, *own = picked([lo, hi, *parameters], waiting)
+        draws = np.broadcast_to(draw(rng, waiting.size, *own), waiting.shape)
+        kept = (draws > low) & (draws <= high)
+        result[waiting[kept]] = draws[kept]
+        waiting = waiting[~kept]
+        if kept.size >= 200 and kept.mean() < 0.02:
+            break
+    result[waiting] = draw_by_inversion(rng, waiting.size, distribution, *picked(parameters, waiting))
+    return result
+
+
+def draw_mixture(
+    rng: Values, size: int, weights: Sequence[Values], draws: Sequence[Function], *parameters: Values
+) -> Values:
+    """Choose a component for each entry, and draw from that one only."""
+    position = rng.random(size) * sum(weights)
+    component, passed = np.zeros(size, int), 0.0
+    for weight in weights[:-1]:
+        passed = passed + weight
+        component += position >= passed
+    result = np.empty(size)
+    for k, draw in enumerate(draws):
+        rows = np.flatnonzero(component == k)
+        if rows.size:
+            result[rows] = draw(rng, rows.size, *picked(parameters, rows))
+    return result

@@ -1,0 +1,1 @@
+"""Integrals and sums in log space, for many entries at once."""

@@ -1,0 +1,245 @@
+"""Integrals in log space, for many entries at once.
+
+The range is mapped to the whole line, by t = log(below / above) or the log of the distance from a finite end. A power
+at an end is then a straight line in the log of the integrand, and an unknown scale is a shift. A trapezoid rule on
+nodes that all entries share settles the smooth cases, and adaptive panels take the rest.
+"""
+
+import functools
+
+import numpy as np
+
+from fecund.runtime.kernels.differentiation.control import (
+    EPSILON,
+    NODE_SHIFT,
+    assembled,
+    branch,
+    common_shape,
+    expanded,
+    fallback,
+    replaced,
+)
+from fecund.runtime.kernels.differentiation.jets import Function, Values, with_value
+from fecund.runtime.kernels.integration.interpolation import chebyshev_rule
+from fecund.runtime.kernels.integration.lines import log_totals_along_line
+from fecund.runtime.kernels.integration.panels import PANEL_NODES, PanelRule, adaptive_totals
+from fecund.runtime.kernels.integration.terms import (
+    NEGLIGIBLE,
+    Terms,
+    by_rows,
+    hidden_peaks,
+    joined,
+    only_finite,
+    row_totals,
+    with_straight_tail,
+)
+
+# The coarse grid is t = 4 sinh(k / 8) for |k| <= 45, which reaches 554; most integrands need only |k| <= 25.
+_GRID_REACH = 45
+_GRID_CORE = 25
+_GRID = 4 * np.sinh(np.arange(-_GRID_REACH, _GRID_REACH + 1) / 8)
+# Panel edges are short binary fractions, so that quartering leaves no gaps.
+_GRID_EDGES = np.trunc(_GRID * 1024) / 1024
+_FIRST_EDGES = np.array([-1024.0, -256, -64, -32, -16, -8, -4, 0, 4, 8, 16, 32, 64, 256, 1024])
+_MOST_NEW_NODES = 400
+
+
+def _grid_nodes(index: Values) -> tuple[Values, Values]:
+    """t, and its derivative, at a possibly fractional index into the coarse grid."""
+    s = (index - _GRID_REACH) / 8
+    return 4 * np.sinh(s)[None, :], np.cosh(s) / 2
+
+
+@functools.cache
+def _fine_grid() -> tuple[Values, Values]:
+    nodes, slopes = _grid_nodes(np.arange(0, _GRID.size - 1, 1 / 16))
+    return nodes, slopes / 16
+
+
+@functools.cache
+def _clenshaw_curtis() -> tuple[Values, Values, Values]:
+    nodes, to_coefficients = chebyshev_rule(PANEL_NODES)
+    integrals = np.array([0.0 if k % 2 else 1 / (1 - k * k) for k in range(PANEL_NODES)])
+    return (nodes + 1) / 2, integrals @ to_coefficients, to_coefficients[-4:]
+
+
+def continuous_nodes(width: Values) -> tuple[Values, Values, Values]:
+    nodes, weights, highest = _clenshaw_curtis()
+    return width[:, None] * nodes, width[:, None] * weights, highest
+
+
+_CONTINUOUS_PANELS = PanelRule(continuous_nodes, lambda start, width: width > 16 * EPSILON * (1 + abs(start)), 800)
+
+
+def _relative_sizes(logs: Values, top: Values) -> Values:
+    """exp(logs - top), with a floor far below rounding, since an exponential that underflows is slow."""
+    values = logs - top[:, None]
+    return np.exp(np.maximum(values, -200.0, out=values), out=values)
+
+
+def _scan_grid(terms: Terms, count: int) -> tuple[Values, Values]:
+    """Signs and log sizes on the coarse grid. Its far nodes are visited only where they may matter."""
+    logs = np.full((count, _GRID.size), -np.inf)
+    signs: Values = np.zeros(logs.shape) if terms.signed else None
+
+    def visit(rows: Values, columns: slice) -> None:
+        own_signs, logs[rows, columns] = terms.sizes(rows, 0.0, _GRID[None, columns])
+        if terms.signed:
+            signs[rows, columns] = own_signs
+
+    first, last = _GRID_REACH - _GRID_CORE, _GRID_REACH + _GRID_CORE
+    visit(np.arange(count), slice(first, last + 1))
+    top = np.fmax.reduce(logs[:, first : last + 1], axis=1)
+    for end, inner, columns in ((first, first + 1, slice(0, first)), (last, last - 1, slice(last + 1, None))):
+        rows = np.flatnonzero((logs[:, end] >= top - NEGLIGIBLE) | (logs[:, end] > logs[:, inner]))
+        if rows.size:
+            visit(rows, columns)
+    return signs, logs
+
+
+def _trapezoid(terms: Terms, rows: Values, signs: Values, logs: Values, window: Values) -> tuple[Values, Values]:
+    """Halve the step until it no longer matters. Returns the rows that converge, in groups, and their totals."""
+    first, last = window[0, rows].min(), window[1, rows].max()
+    logs = logs[rows, first : last + 1]
+    top = logs.max(axis=1)
+    values, weights = _relative_sizes(logs, top), _grid_nodes(np.arange(first, last + 1))[1]
+    mass = values @ weights
+    total = (values * np.nan_to_num(signs[rows, first : last + 1])) @ weights if terms.signed else mass
+    places, parts = [], []
+    step = 1.0
+    while rows.size and step > 2.0**-7:
+        first, last = window[0, rows].min(), window[1, rows].max()
+        if (last - first) / step > _MOST_NEW_NODES:
+            break
+        nodes, weights = _grid_nodes(np.arange(first + step / 2, last, step))
+        step /= 2
+        signs, logs = terms.sizes(rows, 0.0, nodes)
+        values = _relative_sizes(logs, top)
+        mass = mass / 2 + step * (values @ weights)
+        coarser, total = total, (total / 2 + step * ((values * signs) @ weights) if terms.signed else mass)
+        done = (abs(total - coarser) <= np.minimum(2e-11 + 4 * EPSILON * abs(top), 1e-3) * mass) & (mass < np.inf)
+        if done.any():
+            result = terms.total(top[done], total[done])
+            if terms.differentiated:
+                nodes, weights = _grid_nodes(np.arange(window[0, rows[done]].min(), window[1, rows[done]].max(), step))
+                result = with_value(row_totals(*terms.evaluate(rows[done], 0.0, nodes), step * weights), result)
+            places.append(rows[done])
+            parts.append(result)
+        going = ~done & (mass < np.inf)
+        rows, top, mass, total = rows[going], top[going], mass[going], total[going]
+    return places, parts
+
+
+def _outer_edge(logs: Values, matters: Values) -> tuple[Values, Values]:
+    """For the upper side: the grid index at which panels stop, and whether a straight tail goes on from there."""
+    each, end = np.arange(len(logs)), _GRID.size - 1
+    last = end - matters[:, ::-1].argmax(axis=1)
+    following = logs[each, np.minimum(last + 1, end)]
+    cut_short = (last < end) & ~np.isfinite(following) & (_GRID[last] > 25)
+    # Before an integrand breaks down it is noisy: briefly if by underflow, for longer if by rounding of 1 - u.
+    anchor = np.where(cut_short, last - np.where(_GRID[last] < 45, 5, 1), end)
+    earlier, slope = (
+        (logs[each, anchor - k - 2] - logs[each, anchor - k]) / (_GRID[anchor - k] - _GRID[anchor - k - 2])
+        for k in (2, 0)
+    )
+    straight = abs(earlier - slope) < np.where(following == -np.inf, 1e-7, 1e-2) * slope
+    tailed = (last == end) | (cut_short & straight)
+    edge = np.where(tailed, anchor, last + 1)
+    # Where nothing was seen, look more closely at the middle.
+    seen = matters.any(axis=1)
+    return np.where(seen, edge, _GRID_REACH + 17), tailed & seen
+
+
+def _by_panels(terms: Terms, logs: Values, matters: Values) -> Values:
+    count = len(logs)
+    sides = {1: _outer_edge(logs, matters), -1: _outer_edge(logs[:, ::-1], matters[:, ::-1])}
+    edges = np.clip(_FIRST_EDGES, -_GRID_EDGES[sides[-1][0], None], _GRID_EDGES[sides[1][0], None])
+    widths = np.diff(edges)
+    row, column = np.nonzero(widths > 0)
+    totals = adaptive_totals(terms, _CONTINUOUS_PANELS, count, row, edges[row, column], widths[row, column])
+    for side, (anchor, tailed) in sides.items():
+        rows = np.flatnonzero(tailed)
+        if rows.size:
+            positions = side * _GRID_EDGES[anchor[rows, None] - np.array([4, 2, 0])]
+            totals = with_straight_tail(terms, totals, rows, terms.evaluate(rows, 0.0, positions), positions)
+    return totals
+
+
+def _integrate_rows(terms: Terms, count: int) -> Values:
+    signs, raw = _scan_grid(terms, count)
+    logs = only_finite(raw)
+    threshold = logs.max(axis=1)
+    threshold -= NEGLIGIBLE + 4 * EPSILON * abs(threshold)
+    hidden = hidden_peaks(logs, threshold)
+    matters = (logs > threshold[:, None]) | hidden
+    window = np.array([matters.argmax(axis=1) - 1, _GRID.size - matters[:, ::-1].argmax(axis=1)])
+    # The trapezoid rule needs an integrand that fades away on both sides.
+    fades = np.isfinite(logs[np.arange(count), window.clip(0, _GRID.size - 1)]) | (abs(window - _GRID_REACH) < 20)
+    regular = (window[0] >= 0) & (window[1] < _GRID.size) & fades.all(axis=0) & ~hidden.any(axis=1)
+    places, parts = _trapezoid(terms, np.flatnonzero(regular), signs, logs, window) if regular.any() else ([], [])
+    if len(parts) == 1 and places[0].size == count:
+        return parts[0]
+    left = ~((threshold == -np.inf) & np.isnan(raw[:, _GRID_REACH]))
+    for place in places:
+        left[place] = False
+    if left.any():
+        places.append(left)
+        parts.append(_by_panels(terms.select(left), raw[left], matters[left]))
+    return assembled((count,), [..., *places], [np.nan, *parts])
+
+
+def _integrand_at(
+    f: Function, signed: bool, ends: str, start: Values, offset: Values, lo: Values, hi: Values, *args: Values
+) -> Values:
+    if shift := NODE_SHIFT.get():
+        offset = offset + shift
+    # Two exponentials keep the digits of a small offset from a large start.
+    odds = np.exp(start) * np.exp(offset)
+    if ends == "both":
+        share_above = 1 / (1 + odds)
+        share_below, width = odds * share_above, hi - lo
+        below, above = width * share_below, width * share_above
+        u = np.where(odds < 1, lo + below, hi - above)
+        log_slope = np.log(width) + np.log(share_below * share_above)
+    elif ends == "lower":
+        u, below, above, log_slope = lo + odds, odds, np.float64(np.inf), start + offset
+    else:
+        u, below, above, log_slope = hi - odds, np.float64(np.inf), odds, start + offset
+    result = f(u, below, above, *args)
+    return (result[0], result[1] + log_slope) if signed else (None, result + log_slope)
+
+
+def _integral(f: Function, signed: bool, lo: Values, hi: Values, *args: Values) -> Values:
+    def over(ends: str, integrand: Function, *args: Values) -> Values:
+        at = functools.partial(_integrand_at, integrand, signed, ends)
+        quick = np.nan if signed else log_totals_along_line(at, args, *_fine_grid())
+        return fallback(quick, lambda *args: by_rows(_integrate_rows, at, args, signed), *args)
+
+    def unbounded(u: Values, below: Values, above: Values, *args: Values) -> Values:
+        return f(u, np.float64(np.inf), np.float64(np.inf), *args)
+
+    def whole_line(lo: Values, hi: Values, *args: Values) -> Values:
+        return joined(signed, over("upper", unbounded, lo, 0.0, *args), over("lower", unbounded, 0.0, hi, *args))
+
+    def from_finite(lo: Values, hi: Values, *args: Values) -> Values:
+        sides = functools.partial(over, "both", f), functools.partial(over, "lower", f)
+        return branch(hi < np.inf, *sides, lo, hi, *args)
+
+    def from_infinite(lo: Values, hi: Values, *args: Values) -> Values:
+        return branch(hi < np.inf, functools.partial(over, "upper", f), whole_line, lo, hi, *args)
+
+    def nonempty(lo: Values, hi: Values, *args: Values) -> Values:
+        return branch(lo > -np.inf, from_finite, from_infinite, lo, hi, *args)
+
+    result = branch(lo < hi, nonempty, 0.0 if signed else -np.inf, lo, hi, *args)
+    return expanded(replaced(result, np.isnan(lo) | np.isnan(hi), np.nan), common_shape(lo, hi, *args))
+
+
+def log_integral(f: Function, lo: Values, hi: Values, *args: Values) -> Values:
+    """log of the integral of exp(f(u, below, above, *args)) from lo to hi, where below = u - lo and above = hi - u."""
+    return _integral(f, False, lo, hi, *args)
+
+
+def integral(f: Function, lo: Values, hi: Values, *args: Values) -> Values:
+    """The integral of factor * exp(log_weight), where f(u, below, above, *args) returns the two."""
+    return _integral(f, True, lo, hi, *args)

@@ -1,0 +1,137 @@
+"""Logs of the regularised incomplete gamma and beta functions.
+
+SciPy gives the value where it is reliable. Elsewhere, and for derivatives by a shape, the smaller tail is the
+density at the point times a smooth integral, and the larger tail is its complement.
+"""
+
+import functools
+
+import numpy as np
+from scipy import special
+
+from fecund.runtime.kernels.arrays.logspace import expm1_excess, log1mexp
+from fecund.runtime.kernels.differentiation.control import branch, fallback, patched, replaced
+from fecund.runtime.kernels.differentiation.jets import Jet, Values, has_jets, value_of
+from fecund.runtime.kernels.integration.quadrature import log_integral
+from fecund.runtime.kernels.special.gammas import beta_imbalance, log_beta_density, log_gamma_density
+from fecund.runtime.kernels.special.hypergeometric import log_if_normal
+
+# SciPy loses digits as shapes grow.
+_TRUSTED_SHAPE = 300.0
+
+
+def _small_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
+    """Substitute y exp(t), or y exp(-t), for the variable of integration."""
+
+    def integrand(w: Values, below: Values, above: Values, unit: Values, excess: Values, y: Values) -> Values:
+        t = unit * w
+        return -excess * t - y * expm1_excess(t)
+
+    unit = 1 / (abs(value_of(y - a)) + np.sqrt(value_of(y)) + upper)
+    log_ratio = log_integral(integrand, 0.0, np.inf, unit if upper else -unit, y - a, y) + np.log(unit)
+    return log_gamma_density(a, y) + np.log(y) + log_ratio
+
+
+def _careful_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
+    def inside(a: Values, y: Values) -> Values:
+        smaller = (special.gammainc(value_of(a), value_of(y)) > 0.5) == upper
+        own = functools.partial(_small_gamma_tail, upper)
+        return branch(smaller, own, lambda a, y: log1mexp(_small_gamma_tail(not upper, a, y)), a, y)
+
+    value = branch((a > 0) & (a < np.inf) & (y > 0) & (y < np.inf), inside, np.nan, a, y)
+    value = replaced(value, (y == 0) & (a > 0), 0.0 if upper else -np.inf)
+    return replaced(value, ((y == np.inf) & (a > 0)) | ((a == 0) & (y >= 0)), -np.inf if upper else 0.0)
+
+
+def _tail_from_density(at: Jet, log_tail: Values, sign: int, log_density: Values, score: Values) -> Jet:
+    """A log tail as a function of its limit alone, given the log density there and its slope. NaN if that overflows."""
+    slope = sign * np.exp(log_density - log_tail)
+    bend = score - slope
+    return at.chain(replaced(log_tail, ~np.isfinite(bend), np.nan), slope, bend, relative=True)
+
+
+def _log_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
+    careful = functools.partial(_careful_gamma_tail, upper)
+    if isinstance(a, Jet):
+        return careful(a, y)
+    own, other = (special.gammaincc, special.gammainc) if upper else (special.gammainc, special.gammaincc)
+
+    def quick(a: Values, y: Values) -> Values:
+        if isinstance(y, Jet):
+            log = quick(a, y.value)
+            # Far into the upper tail the second derivative cancels.
+            log = replaced(log, upper & (log < -40), np.nan)
+            return _tail_from_density(y, log, -1 if upper else 1, log_gamma_density(a, y.value), (a - 1) / y.value - 1)
+        value = own(a, y)
+        return patched(log_if_normal(value), value > 0.95, lambda a, y: np.log1p(-other(a, y)), a, y)
+
+    return fallback(branch((a > 0) & (a < _TRUSTED_SHAPE), quick, np.nan, a, y), careful, a, y)
+
+
+def log_gamma_p(a: Values, y: Values) -> Values:
+    """log P(Y <= y) for a Gamma variable of shape a and rate 1."""
+    return _log_gamma_tail(False, a, y)
+
+
+def log_gamma_q(a: Values, y: Values) -> Values:
+    """log P(Y > y) for a Gamma variable of shape a and rate 1."""
+    return _log_gamma_tail(True, a, y)
+
+
+def _small_beta_tail(a: Values, b: Values, u: Values, v: Values) -> Values:
+    """Integrate over t, the distance below u on the logit scale."""
+
+    def near(t: Values, a: Values, b: Values, u: Values, v: Values) -> Values:
+        return beta_imbalance(a, b, u, v) * t - (a + b) * np.log1p(v * expm1_excess(u * t) + u * expm1_excess(-v * t))
+
+    def far(t: Values, a: Values, b: Values, u: Values, v: Values) -> Values:
+        return -a * t - (a + b) * np.logaddexp(np.log(v), np.log(u) - t)
+
+    def integrand(w: Values, below: Values, above: Values, unit: Values, *args: Values) -> Values:
+        return branch(unit * w * value_of(args[2]) < 300, near, far, unit * w, *args)
+
+    unit = 1 / value_of(abs(a * v - b * u) + np.sqrt((a + b) * u * v) + np.minimum(a, 1.0))
+    log_ratio = log_integral(integrand, 0.0, np.inf, unit, a, b, u, v) + np.log(unit)
+    return log_beta_density(a, b, u, v) + np.log(u) + np.log(v) + log_ratio
+
+
+def _scipy_beta_p(a: Values, b: Values, u: Values, v: Values) -> Values:
+    """SciPy takes one of u and v, which must be the smaller."""
+
+    def from_v(a: Values, b: Values, u: Values, v: Values) -> Values:
+        other = special.betainc(b, a, v)
+        return patched(1 - other, other > 0.99, special.betaincc, b, a, v)
+
+    return branch(u <= v, lambda a, b, u, v: special.betainc(a, b, u), from_v, a, b, u, v)
+
+
+def _careful_beta_p(a: Values, b: Values, u: Values, v: Values) -> Values:
+    def inside(*args: Values) -> Values:
+        a, b, u, v = map(value_of, args)
+        share = branch(np.minimum(a, b) < 5, _scipy_beta_p, lambda a, b, u, v: b * u / (a * v + b * u), a, b, u, v)
+        return branch(share < 0.5, _small_beta_tail, lambda a, b, u, v: log1mexp(_small_beta_tail(b, a, v, u)), *args)
+
+    shaped = (a > 0) & (b > 0) & (a < np.inf) & (b < np.inf)
+    value = branch(shaped & (u > 0) & (v > 0), inside, np.nan, a, b, u, v)
+    value = replaced(value, (shaped & (u == 0)) | ((b == 0) & (a > 0) & (v > 0)), -np.inf)
+    return replaced(value, (shaped & (v == 0)) | ((a == 0) & (b > 0) & (u >= 0)), 0.0)
+
+
+def log_beta_p(a: Values, b: Values, u: Values, v: Values) -> Values:
+    """log P(U <= u) for a Beta(a, b) variable, where v = 1 - u."""
+    if has_jets(a, b) or has_jets(u) != has_jets(v):
+        return _careful_beta_p(a, b, u, v)
+
+    def quick(a: Values, b: Values, u: Values, v: Values) -> Values:
+        if isinstance(u, Jet):
+            limit, u, v = u, u.value, value_of(v)
+            log = quick(a, b, u, v)
+            # The second derivative cancels by about this factor.
+            log = replaced(log, (a + b) * log < -1e4, np.nan)
+            return _tail_from_density(limit, log, 1, log_beta_density(a, b, u, v), (a - 1) / u - (b - 1) / v)
+        value = _scipy_beta_p(a, b, u, v)
+        log = replaced(np.log(value), value < 1e-200, np.nan)
+        return patched(log, value > 0.95, lambda *args: np.log1p(-_scipy_beta_p(*args)), b, a, v, u)
+
+    trusted = (a > 0) & (b > 0) & (a + b < 10 * _TRUSTED_SHAPE)
+    return fallback(branch(trusted, quick, np.nan, a, b, u, v), _careful_beta_p, a, b, u, v)

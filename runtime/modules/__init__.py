@@ -1,0 +1,1 @@
+"""Working with any generated module: loading it, plotting it, and handing it to SciPy."""
