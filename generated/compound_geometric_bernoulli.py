@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f36959886d30). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2554ebee209e). Change the model, not this file.
 """compound_geometric_bernoulli: A geometric number of Bernoulli trials.
 
 Model:   compound(Geometric(p) - 1, Bernoulli(r))
@@ -346,7 +346,7 @@ def _rvs(rng: Values, size: Values, p: Values, r: Values) -> Values:
     factor = -1/np.log1p(-p)
     drawn = rng.standard_exponential(size=size)
     count = np.floor(drawn*factor)
-    n = np.maximum(count, 1)
+    n = np.maximum(1, count)
     drawn2 = draw_binomial(rng, size, n, r)
     return np.where(count > 0, drawn2, 0)
 

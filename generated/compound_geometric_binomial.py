@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4ff3df20a0ba). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f5a83319e3d0). Change the model, not this file.
 """compound_geometric_binomial: A geometric number of binomial counts.
 
 Model:   compound(Geometric(p) - 1, Binomial(n, r))
@@ -391,7 +391,7 @@ def _rvs(rng: Values, size: Values, p: Values, n: Values, r: Values) -> Values:
     factor = -1/np.log1p(-p)
     drawn = rng.standard_exponential(size=size)
     count = np.floor(drawn*factor)
-    n2 = np.maximum(count, 1)
+    n2 = np.maximum(1, count)
     drawn2 = draw_binomial(rng, size, n2*n, r)
     return np.where(count > 0, drawn2, 0)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e160a681d083). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 88c39792048b). Change the model, not this file.
 """compound_geometric_geometric: A geometric number of geometric waits.
 
 Model:   compound(Geometric(p) - 1, Geometric(r))
@@ -372,7 +372,7 @@ def _rvs(rng: Values, size: Values, p: Values, r: Values) -> Values:
     factor2 = (1 - r)/r
     drawn = rng.standard_exponential(size=size)
     count = np.floor(drawn*factor)
-    n = np.maximum(count, 1)
+    n = np.maximum(1, count)
     drawn2 = rng.standard_gamma(n, size=size)
     drawn3 = draw_poisson(rng, size, drawn2*factor2)
     return np.where(count > 0, n + drawn3, 0)

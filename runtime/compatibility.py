@@ -7,6 +7,7 @@ from types import ModuleType
 
 # Old module -> old name -> "module:name" today, all under `fecund`.
 _MOVED = {
+    "derive.language.model": {"Model": "derive.model:Model"},
     "runtime.memory": {"module_from_source": "runtime.modules.memory:module_from_source"},
     "runtime.models": {name: f"runtime.modules.functions:{name}" for name in ("Functions", "_import_functions")},
     "runtime.scipy_bridge": {

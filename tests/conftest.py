@@ -1,9 +1,14 @@
 import os
 from importlib import import_module
 from pkgutil import walk_packages
+from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
+
+from fecund.derive.language.vocabulary import VOCABULARY
+from fecund.derive.operations.operation import OPERATIONS
+from fecund.derive.symbolic.calculus import definite
 
 # Seeded, and without shrinking, which would run a slow check hundreds of times.
 settings.register_profile(
@@ -29,3 +34,12 @@ def _same_examples_in_any_order():
         for module in walk_packages(package.__path__, f"{package.__name__}."):
             if not module.name.endswith("__main__"):
                 import_module(module.name)
+
+
+@pytest.fixture(autouse=True)
+def _own_language():
+    """Whatever a test adds to the language is taken out again."""
+    tables = definite.INTEGRAL_TABLES[:]
+    with mock.patch.dict(VOCABULARY), mock.patch.dict(OPERATIONS):
+        yield
+    definite.INTEGRAL_TABLES[:] = tables

@@ -14,7 +14,7 @@ from fecund.derive.checking.judging.judge import judge
 from fecund.derive.checking.reading.claims import Claim, claim_from, read_claim_file
 from fecund.derive.checking.reading.statement import statement_of
 from fecund.derive.checking.verdicts import Report, Verdict
-from fecund.derive.language.model import Model
+from fecund.derive.model import Model
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.io.progress import with_progress

@@ -10,7 +10,9 @@ from fecund.derive.codegen.derivatives import written_derivatives
 from fecund.derive.codegen.preparing import without_singularities
 from fecund.derive.codegen.printing import ModuleWriter
 from fecund.derive.codegen.rewriting import Rewriter
-from fecund.derive.laws.law import ONE, ZERO, Lattice, Law, Probability, TransformKind
+from fecund.derive.laws.law import Lattice, Law
+from fecund.derive.laws.probabilities import ONE, ZERO, Probability
+from fecund.derive.laws.transforms import TransformKind
 from fecund.derive.results.quantiles import quantile, with_level
 from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.symbolic.algebra.conditions import as_cases

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from fecund.derive.codegen.printing import keyword_for
-from fecund.derive.laws.law import ONE
+from fecund.derive.laws.probabilities import ONE
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.quantities import divergent_moment
 from fecund.derive.symbolic.nodes import ORDER

@@ -16,11 +16,11 @@ from fecund.derive.codegen.printing import ModuleWriter, keyword_for
 from fecund.derive.codegen.rewriting import NoKernel, Rewriter
 from fecund.derive.codegen.samplers import sampler
 from fecund.derive.codegen.standalone import kernel_source
-from fecund.derive.language.building import Draw
 from fecund.derive.language.catalogue import CATALOGUE, Entry
 from fecund.derive.language.domains import Domain, Range
-from fecund.derive.language.model import Model
 from fecund.derive.language.parsing import parse
+from fecund.derive.language.tree import Tree
+from fecund.derive.operations.scope import Latent
 from fecund.derive.reference import agreement
 from fecund.derive.reference.agreement import Agreement
 from fecund.derive.reference.points import Point
@@ -41,7 +41,7 @@ from fecund.runtime.modules.memory import module_from_source
 _DRAWS = 1000
 
 
-def module_source(model: Model, *, standalone: bool = False, check: bool = True) -> str:
+def module_source(model: Tree, *, standalone: bool = False, check: bool = True) -> str:
     return source_of(Derivation(model, search=False, check=check), standalone=standalone)
 
 
@@ -92,7 +92,7 @@ def _source(derivation: Derivation) -> Callable[[bool], str]:
     relations = _relations(module, domain)
     writer.arguments |= relations
     writer.finish("_LAW", "DOMAINS")
-    draw = _mixing(derivation._draws, parameters)
+    draw = _mixing(derivation._latents, parameters)
     if draw:
         prior = (
             LawWriter(module, draw.prior, "_mixing", parameters).probabilities().quantiles().moments(of_any_order=False)
@@ -169,7 +169,7 @@ def _relations(module: ModuleWriter, domain: Domain) -> dict[str, str]:
     return {"relations": f"[{', '.join(pairs)}]"} if pairs else {}
 
 
-def _mixing(draws: list[Draw], parameters: list[sp.Symbol]) -> Draw | None:
+def _mixing(draws: list[Latent], parameters: list[sp.Symbol]) -> Latent | None:
     """The outermost drawn parameter, if it has a density or masses to show."""
     usable = (
         d for d in draws if d.prior.symbols <= set(parameters) and not (d.prior.has_atoms and d.prior.has_density)

@@ -17,7 +17,8 @@ from fecund.derive.symbolic.calculus.definite import integral, summation
 from fecund.derive.symbolic.calculus.growth import limit_at
 from fecund.derive.symbolic.display import in_sympy, plain_text, tidied
 from fecund.derive.symbolic.nodes import S, X, is_costly, put, sorted_symbols, stem_of
-from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate, holds
+from fecund.derive.symbolic.precise.evaluation import evaluate, holds
+from fecund.derive.symbolic.precise.quadrature import NotEvaluable
 from fecund.derive.symbolic.timelimit import OutOfTime, within
 from fecund.runtime.errors import InputError
 

@@ -9,20 +9,20 @@ import sympy as sp
 
 from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.language.formulas import Reader
-from fecund.derive.language.model import Model
 from fecund.derive.language.syntax import Node, error_at, read_model
+from fecund.derive.language.tree import Label, Tree
 from fecund.derive.language.vocabulary import VOCABULARY
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 
 
 @exclusive
-def parse(text: str) -> Model:
+def parse(text: str) -> Tree:
     """Read a model's text, or a catalogue name. It may end in `where` and conditions. Nothing in it is evaluated."""
     tree, comparisons = read_model(text)
     reader = _ModelReader(text, VOCABULARY, {})
     model = reader.value(tree)
-    if not isinstance(model, Model):
+    if not isinstance(model, Tree):
         if tree.kind == "name":
             hint = suggestion(tree.word, [*CATALOGUE, *VOCABULARY]) or " `fecund models` lists the names."
             raise error_at(text, tree.position, f"Unknown model '{tree.word}'.{hint}")
@@ -41,7 +41,7 @@ class _ModelReader(Reader):
 
     def operand(self, node: Node) -> Any:
         value = self.value(node)
-        if not isinstance(value, Model | sp.Expr):
+        if not isinstance(value, Tree | sp.Expr):
             raise error_at(self.text, node.position, "Expected a law, a number or a formula here.")
         return value
 
@@ -59,17 +59,16 @@ class _ModelReader(Reader):
             raise InputError(f"'{node.word}' is a catalogue name, which takes no arguments.{hint}")
         if node.word not in VOCABULARY:
             return super()._call(node)
-        self.abbreviates |= node.word == "birth_interval"
         arguments, keywords = [], {}
         for child in node.children:
             if child.kind != "keyword":
-                arguments.append(self._argument(node.word, child))
+                arguments.append(self._argument(child))
             elif child.word in keywords:
                 raise error_at(self.text, child.position, f"{child.word} is given twice.")
             else:
-                keywords[child.word] = self._argument(node.word, child.children[0])
+                keywords[child.word] = self._argument(child.children[0])
         try:
-            return VOCABULARY[node.word](*arguments, **keywords)
+            tree = VOCABULARY[node.word](*arguments, **keywords)
         except TypeError:
             # The call comes first because it takes spellings that no signature can hold, such as `lambda`.
             try:
@@ -77,11 +76,13 @@ class _ModelReader(Reader):
             except TypeError as error:
                 raise InputError(f"{_usage(node.word)}: {error}.") from None
             raise
+        self.abbreviates |= tree.operation != node.word
+        return tree
 
-    def _argument(self, word: str, node: Node) -> Any:
-        if word == "mixture" and node.kind == "tuple":
+    def _argument(self, node: Node) -> Any:
+        if node.kind == "tuple":
             return tuple(map(self.operand, node.children))
-        return self.value(node) if word == "Unspecified" else self.operand(node)
+        return Label(node.word) if node.kind == "label" else self.operand(node)
 
 
 def _usage(word: str) -> str:

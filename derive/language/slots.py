@@ -1,58 +1,49 @@
-"""The first guess at each parameter's domain, from the slots that it fills and from `where`."""
+"""The values that an argument may take, and what that says of the parameters in it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from fecund.derive.language.domains import Domain, Range
-from fecund.derive.language.model import Model
-from fecund.derive.laws.families import CHANCE, COUNT, PROBABILITY, REAL, Slot
-from fecund.derive.laws.standard import FAMILIES
+from fecund.derive.language.tree import Tree
 from fecund.derive.symbolic.algebra.conditions import gap_of, is_inequality
 from fecund.derive.symbolic.algebra.rational import linear
 from fecund.derive.symbolic.display import text_of
-from fecund.derive.symbolic.nodes import X
 from fecund.runtime.errors import InputError
 
-_WHOLE = Slot("a whole number", whole=True)
+
+class Slot(NamedTuple):
+    """The values that an argument may take, and their name in messages."""
+
+    noun: str
+    lo: sp.Expr = -sp.oo
+    hi: sp.Expr = sp.oo
+    lo_closed: bool = False
+    hi_closed: bool = False
+    whole: bool = False
 
 
-def slots_of(model: Model) -> Iterator[tuple[str, sp.Expr, Slot]]:
-    """The name, formula and slot of each of the model's own arguments that has one."""
-    operation, arguments = model.operation, model.arguments
-    if operation in FAMILIES:
-        for (name, slot), argument in zip(FAMILIES[operation].slots.items(), arguments, strict=True):
-            yield name.name, argument, slot
-    elif operation == "Geometric":
-        yield "p", arguments[0], CHANCE
-    elif operation == "mixture":
-        yield from (("a weight", weight, PROBABILITY) for weight in arguments[::2])
-    elif operation in ("sum", "Constant", "compound"):
-        name, slot = ("the count", COUNT) if operation == "compound" else ("a constant", REAL)
-        yield from ((name, term, slot) for term in arguments if isinstance(term, sp.Expr))
-    elif operation in ("truncate", "from_density", "from_pmf"):
-        slot = _WHOLE if operation == "from_pmf" else REAL
-        if operation == "from_density" and _needs_positive_base(*arguments):
-            return
-        yield from (("an end", end, slot) for end in arguments[1:] if end not in (sp.oo, -sp.oo))
+REAL = Slot("a real number")
+POSITIVE = Slot("a positive number", sp.S.Zero)
+NONNEGATIVE = Slot("zero or more", sp.S.Zero, lo_closed=True)
+PROBABILITY = Slot("a probability, from 0 to 1", sp.S.Zero, sp.S.One, True, True)
+CHANCE = Slot("a probability, above 0 and at most 1", sp.S.Zero, sp.S.One, False, True)
+COUNT = Slot("a whole number, zero or more", sp.S.Zero, lo_closed=True, whole=True)
+WHOLE = Slot("a whole number", whole=True)
+
+# An argument's name in messages, its formula and its slot.
+Filled: TypeAlias = tuple[str, sp.Expr, Slot]
 
 
-def _needs_positive_base(formula: sp.Expr, *ends: sp.Expr) -> bool:
-    """Whether x itself, or an end, is under a logarithm or a real power, so that an end cannot be any number."""
-    bases = [power.base for power in formula.atoms(sp.Pow) if not power.exp.is_Integer]
-    return bool({X, *ends} & {*bases, *(log.args[0] for log in formula.atoms(sp.log))})
+def ends_in(slot: Slot, *ends: sp.Expr) -> list[Filled]:
+    return [("an end", end, slot) for end in ends if end not in (sp.oo, -sp.oo)]
 
 
-def _filled(model: Model, drawn: frozenset[sp.Symbol]) -> Iterator[tuple[sp.Expr, Slot, frozenset[sp.Symbol]]]:
-    yield from ((formula, slot, drawn) for _, formula, slot in slots_of(model))
-    for index, part in enumerate(model.arguments):
-        if isinstance(part, Model):
-            yield from _filled(part, drawn | {model.arguments[1]} if model.operation == "mix" and index == 0 else drawn)
-
-
-def first_domain(model: Model) -> Domain:
+def first_domain(model: Tree, filled: Iterable[tuple[sp.Expr, Slot, frozenset[sp.Symbol]]]) -> Domain:
+    """A first guess, from `where` and from each formula, its slot and those of its symbols that a `mix` draws."""
     ranges: dict[sp.Symbol, Range] = {}
-    for formula, slot, drawn in _filled(model, frozenset()):
+    for formula, slot, drawn in filled:
         for symbol in formula.free_symbols - drawn:
             line = linear(formula, symbol)
             allowed = ranges.get(symbol, Range())._replace(integer=True) if slot.whole else ranges.get(symbol, Range())

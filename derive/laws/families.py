@@ -2,37 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import sympy as sp
 
+from fecund.derive.language.slots import Slot
 from fecund.derive.laws.chains import Chain
-from fecund.derive.laws.law import ONE, Law, Probability, Transform, TransformKind
+from fecund.derive.laws.law import Law, Sampler
+from fecund.derive.laws.probabilities import Probability
+from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.symbolic.algebra.conditions import Condition, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import ORDER, Either, If, Nonnegative, Sigma, depends, fresh, put, shielded, stem_of
 from fecund.derive.symbolic.steps import because
-
-
-class Slot(NamedTuple):
-    """The values that an argument may take, and their name in messages."""
-
-    noun: str
-    lo: sp.Expr = -sp.oo
-    hi: sp.Expr = sp.oo
-    lo_closed: bool = False
-    hi_closed: bool = False
-    whole: bool = False
-
-
-REAL = Slot("a real number")
-POSITIVE = Slot("a positive number", sp.S.Zero)
-NONNEGATIVE = Slot("zero or more", sp.S.Zero, lo_closed=True)
-PROBABILITY = Slot("a probability, from 0 to 1", sp.S.Zero, ONE, True, True)
-CHANCE = Slot("a probability, above 0 and at most 1", sp.S.Zero, ONE, False, True)
-COUNT = Slot("a whole number, zero or more", sp.S.Zero, lo_closed=True, whole=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +114,10 @@ class Member(Law):
         because("stated by the distribution")
         expr, condition = self.family.transform
         return Transform(self.stated(expr), reduced(condition, self.for_condition(kind), self._values))
+
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        stated = self.family.draw
+        return super().draw(sampler) if stated is None else sampler.value(self.stated(stated), self.facts)
 
     def chain(self, discrete: bool) -> Chain | None:
         return self.family.chain(*self.arguments) if self.family.chain and discrete == self.is_whole else None

@@ -4,7 +4,8 @@ from itertools import combinations
 
 import sympy as sp
 
-from fecund.derive.laws.law import ONE, ZERO, Law, Probability
+from fecund.derive.laws.law import Law
+from fecund.derive.laws.probabilities import ONE, ZERO, Probability
 from fecund.derive.symbolic.algebra.cases import solved_for_zero
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, split_by

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 import sympy as sp
-from scipy import signal
 
 from fecund.derive.reference.numeric import Bindings, OutOfReach, numbers, rows_of
-from fecund.derive.reference.quadrature import Array, Integrand, add_up, integrate, pieces
+from fecund.derive.reference.quadrature import Array, RowFunction, add_up, integrate, pieces
 
 # A bounded function needs no log odds beyond this.
 BOUNDED_REACH = 40
@@ -44,7 +44,7 @@ class Request:
     `reach` is that of the log odds of each continuous draw. An integral's nodes crowd towards the `cuts`.
     """
 
-    function: Integrand
+    function: RowFunction
     reach: float = np.inf
     cuts: Sequence[Array] = ()
 
@@ -56,7 +56,7 @@ class Request:
         cuts = [(cut - shift) / scale for cut in self.cuts]
         return Request(lambda rows, u: self.function(rows, scale[rows] * u + shift[rows]), self.reach, cuts)
 
-    def weighted_by(self, weight: Integrand) -> Integrand:
+    def weighted_by(self, weight: RowFunction) -> RowFunction:
         return lambda rows, u: weighted(weight(rows, u), lambda kept: self.function(rows[kept], u[kept]))
 
 
@@ -70,7 +70,9 @@ def weighted(weight: Array, value: Callable[[Array], Array]) -> Array:
 class Definition:
     """A subclass gives `expect` or `tail`, and whatever else follows more directly from its meaning."""
 
-    is_whole = False
+    @property
+    def is_whole(self) -> bool:
+        return False
 
     def expect(self, at: Rows, request: Request) -> Array:
         """The mean of a function of X, which may be infinite."""
@@ -136,10 +138,10 @@ class Definition:
 
 
 def convolved(first: Array, second: Array) -> Array:
-    return signal.fftconvolve(first, second, axes=1)[:, : first.shape[1]]
+    return scipy.signal.fftconvolve(first, second, axes=1)[:, : first.shape[1]]
 
 
-def over_masses(mass: Integrand, request: Request, first: Array, last: Array) -> Array:
+def over_masses(mass: RowFunction, request: Request, first: Array, last: Array) -> Array:
     """The terms may be zero throughout, and so are added to the masses, which show when to stop."""
     total, term = add_up(mass, first, last), request.weighted_by(mass)
     result = add_up(lambda rows, k: term(rows, k) + mass(rows, k), first, last) - total
@@ -148,7 +150,7 @@ def over_masses(mass: Integrand, request: Request, first: Array, last: Array) ->
     return np.where(abs(total - 1) < 1e-9, result, np.nan)
 
 
-def over_density(density: Integrand, request: Request, lo: Array, hi: Array) -> Array:
+def over_density(density: RowFunction, request: Request, lo: Array, hi: Array) -> Array:
     """The total shows a peak that the rule has missed, or mass at infinity."""
     parts = pieces(lo, hi, request.cuts)
     total, found = (sum(integrate(f, *ends) for ends in parts) for f in (density, request.weighted_by(density)))

@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from fecund.derive.language.domains import Domain, Range
-from fecund.derive.language.model import Model
+from fecund.derive.language.tree import Tree
 from fecund.derive.reference.numeric import number
 from fecund.derive.symbolic.display import in_sympy
 
@@ -70,7 +70,7 @@ def points_of(domain: Domain, seed: int = 0) -> Iterator[Point]:
             yield point
 
 
-def nudged(model: Model, domain: Domain, point: Point, steps: int = 1) -> Point:
+def nudged(model: Tree, domain: Domain, point: Point, steps: int = 1) -> Point:
     """`point`, moved just off any value at which the model's text divides by zero and so means its limit."""
     formulas = (a for part in model._walk() for a in part.arguments if isinstance(a, sp.Expr))
     divisors = {p.base for f in formulas for p in f.atoms(sp.Pow) if p.exp.is_negative}

@@ -8,7 +8,7 @@ import numpy as np
 
 Array: TypeAlias = Any
 # Takes row numbers and a node for each.
-Integrand: TypeAlias = Callable[[Array, Array], Array]
+RowFunction: TypeAlias = Callable[[Array, Array], Array]
 
 # Two digits better than any comparison that is made with the results.
 _TOLERANCE = 1e-8
@@ -40,7 +40,7 @@ def _in_batches(work: Callable[[Array], Array], size: int) -> Array:
     return np.concatenate([np.empty(0), *map(work, batches)])
 
 
-def over_line(function: Integrand, size: int, reach: float = np.inf) -> Array:
+def over_line(function: RowFunction, size: int, reach: float = np.inf) -> Array:
     """Integrals over the line, by adaptive bisection, of functions that have faded by `reach` on each side."""
     half = _EDGES[reach >= _EDGES]
     edges = np.concatenate([-half[::-1], [0], half]) + _OFFSET
@@ -88,7 +88,7 @@ def mapped(t: Array, lo: Array, hi: Array) -> tuple[Array, Array]:
     return point, np.select(cases, [gap / (1 + odds), np.exp(t), np.exp(-t)], np.cosh(t))
 
 
-def integrate(function: Integrand, lo: Array, hi: Array, reach: float = np.inf) -> Array:
+def integrate(function: RowFunction, lo: Array, hi: Array, reach: float = np.inf) -> Array:
     """Integrals from each of `lo` to each of `hi`. An empty range gives zero."""
 
     def along(rows: Array, t: Array) -> Array:
@@ -108,7 +108,7 @@ def pieces(lo: Array, hi: Array, cuts: Sequence[Array]) -> list[tuple[Array, Arr
     return [(start, end) for start, end in pairwise(edges) if not np.all(start == end)]
 
 
-def add_up(function: Integrand, first: Array, last: Array) -> Array:
+def add_up(function: RowFunction, first: Array, last: Array) -> Array:
     """Sums over the whole numbers from each of `first` to each of `last`, in runs that double until they vanish."""
     if np.any(is_open := first == -np.inf):
         middle = np.where(is_open, np.minimum(last, 0), first - 1)

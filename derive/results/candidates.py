@@ -14,7 +14,8 @@ from fecund.derive.reference.points import Point
 from fecund.derive.reference.quadrature import Array
 from fecund.derive.results.formula import Formula
 from fecund.derive.symbolic.nodes import S, X
-from fecund.derive.symbolic.precise.evaluation import NotEvaluable, estimate, holds
+from fecund.derive.symbolic.precise.evaluation import estimate, holds
+from fecund.derive.symbolic.precise.quadrature import NotEvaluable
 
 
 class Warned(OutOfReach):

@@ -10,12 +10,13 @@ import numpy as np
 import sympy as sp
 
 from fecund.derive.language.domains import Domain
-from fecund.derive.language.model import Model
+from fecund.derive.language.tree import Tree
+from fecund.derive.operations.operation import operation_of
 from fecund.derive.reference import agreement
 from fecund.derive.reference.agreement import Agreement, Candidate
 from fecund.derive.reference.numeric import OutOfReach
 from fecund.derive.reference.points import Point, described, nudged, points_of
-from fecund.derive.reference.simulation import Sample, simulate
+from fecund.derive.reference.simulation import Sample
 from fecund.derive.results.candidates import Faulty
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
@@ -37,7 +38,7 @@ _CONFIRMING_SECONDS = 10
 class QuickCheck:
     """The simulations of one model, and the time that is left to spend on them."""
 
-    def __init__(self, model: Model, domain: Domain, fixed: dict[sp.Symbol, sp.Expr]) -> None:
+    def __init__(self, model: Tree, domain: Domain, fixed: dict[sp.Symbol, sp.Expr]) -> None:
         self.model, self.domain = model, domain
         self.fixed = {symbol: float(value) for symbol, value in fixed.items()}
         self.seconds_left = 0.0
@@ -80,7 +81,7 @@ class QuickCheck:
         try:
             if index not in self.samples:
                 self.samples[index] = None
-                self.samples[index] = simulate(self.model, nudged(self.model, self.domain, point), _DRAWS)
+                self.samples[index] = operation_of(self.model).sample(nudged(self.model, self.domain, point), _DRAWS)
             found = comparisons(point, sample, is_precise) if (sample := self.samples[index]) else ()
             return next((str(pair) for pair in found if not pair.holds), None)
         except Faulty as fault:
@@ -93,7 +94,7 @@ class Contradicted(InputError):
     """A result that is withheld, since every way of deriving it fails the quick check."""
 
 
-def refusal(what: str, model: Model, contradiction: str) -> Contradicted:
+def refusal(what: str, model: Tree, contradiction: str) -> Contradicted:
     return Contradicted(
         f"fecund withholds the {what} of {model}, which fails its own check: {contradiction}. `fecund check` gives "
         "the details; --no-check, or check=False, gives the result anyway."

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from fecund.derive.laws.law import Underivable
+from fecund.derive.laws.probabilities import Underivable
 from fecund.derive.results.formula import Formula
 from fecund.derive.symbolic.display import latex_of, text_of
 

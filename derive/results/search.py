@@ -11,7 +11,8 @@ from fecund.derive import limits
 from fecund.derive.language.checks import sample_points
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import sorted_symbols
-from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate
+from fecund.derive.symbolic.precise.evaluation import evaluate
+from fecund.derive.symbolic.precise.quadrature import NotEvaluable
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _UNWANTED = (sp.Integral, sp.Sum, sp.Piecewise, sp.meijerg, sp.I, sp.exp_polar, sp.nan, sp.zoo, sp.RootSum, sp.Limit)

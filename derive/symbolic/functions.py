@@ -129,3 +129,7 @@ class Falling(sp.Function):
 
 class Draw(Node):
     """`Draw(method, *arguments)`, a call of one of `numpy.random.Generator`'s methods."""
+
+
+def drawn(method: str, *arguments: sp.Expr) -> sp.Expr:
+    return Draw(sp.core.symbol.Str(method), *arguments)

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from fecund.derive.operations.operation import operation_of
 from fecund.derive.reference.agreement import Candidate
 from fecund.derive.reference.definition import Rows
 from fecund.derive.reference.numeric import OutOfReach
-from fecund.derive.reference.operations import definition_of
 from fecund.derive.reference.points import Point, nudged
 from fecund.derive.reference.quadrature import Array
-from fecund.derive.reference.simulation import Sample, simulate
+from fecund.derive.reference.simulation import Sample
 from fecund.derive.results.candidates import called, nesting, of_formulas, of_module, precisely
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
@@ -61,7 +61,7 @@ class Subject:
         # If a time limit ends this attempt, the next one makes fewer draws.
         draws, self._draws = self._draws, max(self._draws // 10, _FEWEST_DRAWS)
         try:
-            return simulate(self.model, nudged(self.model, self.domain, self.point), draws, self.seed)
+            return operation_of(self.model).sample(nudged(self.model, self.domain, self.point), draws, self.seed)
         except OutOfReach as reason:
             return reason
 
@@ -90,7 +90,7 @@ class Subject:
         """By the definition: the cdf or sf at `places`, the first or second "moment", or the "transform"."""
 
         def reference(point: Point) -> Array:
-            definition = definition_of(self.model)
+            definition = operation_of(self.model)
             if name in ("cdf", "sf"):
                 return definition.tail(Rows(point, self.places.size), self.places, name == "sf")
             if name == "transform":

@@ -10,7 +10,7 @@ from types import ModuleType
 import numpy as np
 
 from fecund.derive.codegen.module import source_of
-from fecund.derive.language.model import Model
+from fecund.derive.language.tree import Tree
 from fecund.derive.reference.agreement import Agreement
 from fecund.derive.reference.numeric import OutOfReach
 from fecund.derive.reference.points import Point, points_of
@@ -31,7 +31,7 @@ _MOST_TIME_OUTS = 2
 
 @exclusive
 def check_model(
-    model: Model,
+    model: Tree,
     *,
     at: Iterable[Mapping[str, float]] | None,
     functions: ModuleType | None,

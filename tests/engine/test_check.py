@@ -11,7 +11,10 @@ import sympy as sp
 from fecund.cli import main
 from fecund.derive import parse
 from fecund.derive.codegen import logarithms, samplers
-from fecund.derive.laws import mixing, standard
+from fecund.derive.operations.combining import mixing
+from fecund.derive.operations.distributions.continuous import WEIBULL
+from fecund.derive.operations.distributions.named import declare
+from fecund.derive.operations.operation import OPERATIONS
 from fecund.derive.results import quick_check
 from fecund.derive.symbolic.calculus import integrals
 from fecund.derive.symbolic.precise.evaluation import evaluate
@@ -37,8 +40,8 @@ def wrong_integral(monkeypatch):
 
 @pytest.fixture
 def wrong_sampler(monkeypatch):
-    right = samplers._Sampler.primitive
-    monkeypatch.setattr(samplers._Sampler, "primitive", lambda *arguments: right(*arguments) + 1)
+    right = samplers._Sampler._primitive
+    monkeypatch.setattr(samplers._Sampler, "_primitive", lambda *arguments: right(*arguments) + 1)
 
 
 def failing(result):
@@ -110,15 +113,15 @@ def test_what_no_rung_mends_is_refused(wrong_sampler, tmp_path, capsys):
 @pytest.mark.parametrize(
     ("change", "quantity", "complaint"),
     [
-        ({"density": standard.WEIBULL.density * sp.Rational(101, 100)}, "pdf", "the total mass is 1.01"),
-        ({"sf": standard.WEIBULL.sf**2}, "sf", "a simulation gives"),
-        ({"moment": -standard.WEIBULL.moment}, "mean", "at least"),
-        ({"moment": 2 * standard.WEIBULL.moment}, "var", "cannot be below|simulation"),
+        ({"density": WEIBULL.density * sp.Rational(101, 100)}, "pdf", "the total mass is 1.01"),
+        ({"sf": WEIBULL.sf**2}, "sf", "a simulation gives"),
+        ({"moment": -WEIBULL.moment}, "mean", "at least"),
+        ({"moment": 2 * WEIBULL.moment}, "var", "cannot be below|simulation"),
         ({"support": (sp.S.One, sp.oo)}, "support", "outside the support"),
     ],
 )
-def test_a_contradicted_formula_is_never_shown(monkeypatch, change, quantity, complaint):
-    monkeypatch.setitem(standard.FAMILIES, "Weibull", replace(standard.WEIBULL, **change))
+def test_a_contradicted_formula_is_never_shown(change, quantity, complaint):
+    declare(replace(WEIBULL, **change), OPERATIONS["Weibull"].args[1])
     derivation = parse("Weibull(k, c)").derive()
     with pytest.raises(InputError, match=complaint):
         derivation.support if quantity == "support" else derivation[quantity]

@@ -7,9 +7,6 @@ import sympy as sp
 from engine.random_models import random_model
 
 from fecund.derive import define_distribution, define_rule, parse
-from fecund.derive.language import vocabulary
-from fecund.derive.laws import standard
-from fecund.derive.symbolic.calculus import definite
 from fecund.derive.validation.result import PAIRS
 from fecund.runtime.errors import InputError
 
@@ -52,18 +49,7 @@ def test_each_operation_in_company(text):
     assert result.count("code and formulas") + result.count("code and definition") > 2
 
 
-@pytest.fixture
-def own_language():
-    registries = (standard.FAMILIES, vocabulary.VOCABULARY)
-    saved, tables = [dict(registry) for registry in registries], list(definite.INTEGRAL_TABLES)
-    yield
-    for registry, entries in zip(registries, saved, strict=True):
-        registry.clear()
-        registry.update(entries)
-    definite.INTEGRAL_TABLES[:] = tables
-
-
-def test_a_users_distribution_works_everywhere(own_language):
+def test_a_users_distribution_works_everywhere():
     lindley = define_distribution("Lindley", {"t": "positive"}, support=(0, "oo"), pdf="t^2/(1 + t)*(1 + x)*exp(-t*x)")
     model = parse("mix(Poisson(r), r=Lindley(t))")
     t, x = sp.symbols("t x")
@@ -78,7 +64,7 @@ def test_a_users_distribution_works_everywhere(own_language):
 
 
 @pytest.mark.parametrize("factor", [1, 2])
-def test_a_users_rule_is_used_only_if_it_is_right(own_language, factor):
+def test_a_users_rule_is_used_only_if_it_is_right(factor):
     def arctangent(integrand, u, lo, hi):
         height = sp.cancel(integrand * (1 + u**2))
         return (

@@ -22,8 +22,6 @@ from fecund.derive import (
     truncate,
 )
 from fecund.derive.language.catalogue import CATALOGUE
-from fecund.derive.language.vocabulary import VOCABULARY
-from fecund.derive.laws.standard import FAMILIES
 from fecund.runtime.errors import InputError
 
 
@@ -203,9 +201,7 @@ def define():
             "Wait", dict.fromkeys(names, "positive"), support=(0, "oo"), pdf=f"{rate}*exp(-{rate}*x)"
         )
 
-    yield defined
-    VOCABULARY.pop("Wait", None)
-    FAMILIES.pop("Wait", None)
+    return defined
 
 
 @pytest.mark.parametrize(

@@ -7,26 +7,14 @@ from pathlib import Path
 import pytest
 
 from fecund.cli import main
-from fecund.derive.language import vocabulary
-from fecund.derive.symbolic.calculus import definite
 
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture
 def scratch(tmp_path, monkeypatch):
-    """An empty working folder. Whatever an example adds to the language is taken out again."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    registries, tables = (
-        [(r, dict(r)) for r in (vocabulary.VOCABULARY, vocabulary.FAMILIES)],
-        definite.INTEGRAL_TABLES[:],
-    )
-    yield tmp_path
-    for registry, entries in registries:
-        registry.clear()
-        registry.update(entries)
-    definite.INTEGRAL_TABLES[:] = tables
 
 
 def _run_commands(block, capsys, same_output):

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from fecund.derive.language.model import Model
+from fecund.derive.model import Model
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.io.files import read_bytes, read_text
 

@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from fecund.derive import limits
-from fecund.derive.language.model import Model
+from fecund.derive.model import Model
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
 from fecund.derive.symbolic.precise.functions import Quantile

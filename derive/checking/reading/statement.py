@@ -16,8 +16,7 @@ from fecund.derive.checking.reading.quantities import Expander, calls_in, deriva
 from fecund.derive.checking.reading.space import Space, bound_on, is_true
 from fecund.derive.checking.reading.spelling import in_plain_signs, known_as, split_outside_brackets
 from fecund.derive.language.formulas import symbol_named
-from fecund.derive.language.model import Model
-from fecund.derive.language.parsing import parse
+from fecund.derive.model import Model, parse
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.symbolic.display import text_of
 from fecund.runtime.errors import InputError, suggestion

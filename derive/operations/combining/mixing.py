@@ -1,40 +1,50 @@
 """Mixing over a parameter: the law of total expectation."""
 
+import keyword
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
+from itertools import chain
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
-from fecund.derive.laws.law import (
-    ONE,
-    ZERO,
-    Integrand,
-    Lattice,
-    Law,
-    Probability,
-    Transform,
-    TransformKind,
-    common_step,
-    shortest,
-)
-from fecund.derive.laws.recognition import recognised
-from fecund.derive.symbolic.algebra.cases import over_cases
-from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero, assuming, each_relation, reduced
+from fecund.derive.language.formulas import symbol_named
+from fecund.derive.language.tree import Tree, as_law
+from fecund.derive.language.vocabulary import word
+from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
+from fecund.derive.laws.moments import shortest
+from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability
+from fecund.derive.laws.ranges import ends_over, holds_throughout, range_over
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.basic.affine import Affine, Constant, affine
+from fecund.derive.operations.basic.mixtures import Averaged, mixture_law
+from fecund.derive.operations.basic.points import Zero
+from fecund.derive.operations.combining.images import image
+from fecund.derive.operations.combining.sums import add
+from fecund.derive.operations.conditioning.truncation import truncate_law
+from fecund.derive.operations.distributions.recognition import recognised
+from fecund.derive.operations.operation import Operation
+from fecund.derive.operations.scope import Scope
+from fecund.derive.reference.definition import Definition, Request, Rows
+from fecund.derive.reference.numeric import OutOfReach
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.reference.simulation import Simulation
+from fecund.derive.symbolic.algebra.conditions import Condition, assuming
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, split_by
 from fecund.derive.symbolic.algebra.rational import expanded, linear
 from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.algebra.simplify import simplified
-from fecund.derive.symbolic.calculus.monotone import bound, extreme, for_all
-from fecund.derive.symbolic.display import tidied
+from fecund.derive.symbolic.display import plain_text, tidied
 from fecund.derive.symbolic.nodes import (
-    Case,
     Either,
-    IfZero,
     Int,
     S,
     X,
     depends,
+    fresh,
     is_closed,
     is_costly,
     preferred,
@@ -42,78 +52,50 @@ from fecund.derive.symbolic.nodes import (
     stem_of,
 )
 from fecund.derive.symbolic.steps import because, note
+from fecund.runtime.errors import InputError, suggestion
 
 _MAX_DEGREE = 24
 
 
-def holds_throughout(condition: Condition, variable: sp.Symbol, prior: Law, facts: Facts) -> Condition:
-    """The condition under which `condition` holds for every value that `prior` can give `variable`."""
-    if not prior.has_atoms:
-        condition = _almost_surely(condition, variable)
-    reached = (
-        prior.has_atoms and prior.lo != -sp.oo and not prior.is_open_below,
-        prior.has_atoms and prior.hi != sp.oo,
-    )
-    equations = [equation for equation in condition.atoms(sp.Eq) if depends(equation, variable)]
-    apart = [
-        met and any(reduced(equation, facts, {variable: end}) == sp.true for equation in equations)
-        for end, met in zip((prior.lo, prior.hi), reached, strict=True)
-    ]
-    if not any(apart):
-        return for_all(condition, variable, prior.lo, prior.hi, facts, reached=reached)
-    # An end that has a case of its own is judged apart from the other values.
-    at_ends = (reduced(condition, facts, {variable: end}) for end in compress((prior.lo, prior.hi), apart))
-    if prior.is_whole:
-        lo, hi = prior.lo + int(apart[0]), prior.hi - int(apart[1])
-        rest = for_all(condition, variable, lo, hi, facts, reached=reached)
-        rest |= sp.false if sp.oo in (hi, -lo) else above_zero(lo - hi, facts)
-    else:
-        rest = for_all(
-            condition, variable, prior.lo, prior.hi, facts, reached=(reached[0] > apart[0], reached[1] > apart[1])
+def mix_law(kernel: Law, variable: sp.Symbol, prior: Law, facts: Facts) -> Law:
+    """The normal form of a `mix`: the drawn parameter is moved next to the one part that uses it."""
+    if variable not in kernel.symbols:
+        return kernel
+    if law := kernel.mixed_inside(variable, lambda part: mix_law(part, variable, prior, facts), facts):
+        return law
+    if isinstance(kernel, Affine) and (law := _of_affine(kernel, variable, prior, facts)) is not None:
+        return law
+    if prior.has_density and isinstance(kernel, Affine) and isinstance(kernel.base, Zero):
+        raise InputError(
+            f"fecund cannot find the law of {plain_text(general_form(kernel.shift))} when {stem_of(variable)} is drawn "
+            f"from {prior}. It needs a law without atoms, and a function that rises or falls, and can be inverted, "
+            "between turning points that it can find. If a parameter's sign decides the direction, fix it with where."
         )
-        rest = rest if prior.has_density or rest == sp.true else UNDECIDED
-    return reduced(sp.And(rest, *at_ends), facts)
+    if prior.has_density and variable in kernel.atom_symbols():
+        raise InputError(
+            f"Mixing over {stem_of(variable)} moves the atoms of {kernel} and changes it in other ways too. "
+            "Mix the shift or the scale separately."
+        )
+    return Mix(facts, kernel, variable, prior)
 
 
-def _almost_surely(condition: Condition, variable: sp.Symbol) -> Condition:
-    """`condition` without its exceptions at single values of a continuous variable."""
-
-    def general(test: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
-        return otherwise if depends(test, variable) else IfZero(test, then, otherwise)
-
-    def apart_from_points(relation: Condition) -> Condition:
-        if isinstance(relation, sp.Ne) and depends(relation, variable) and not relation.has(Case):
-            return sp.true
-        return relation.func(*(side.replace(IfZero, general) for side in relation.args), evaluate=False)
-
-    return each_relation(condition, apart_from_points)
-
-
-def range_over(lo: sp.Expr, hi: sp.Expr, variable: sp.Symbol, prior: Law, facts: Facts) -> tuple[sp.Expr, sp.Expr]:
-    """A range that holds `lo` to `hi`, whichever value `prior` gives `variable`."""
-    inside = prior.holding(variable, facts)
-
-    def end(formula: sp.Expr, side: int) -> sp.Expr:
-        found = extreme(general_form(formula), variable, prior.lo, prior.hi, side, facts)
-        return found if found is not None else ZERO if inside.is_nonnegative(-side * formula) else side * sp.oo
-
-    return end(lo, -1), end(hi, 1)
-
-
-def ends_over(law: Law, lo: sp.Expr, hi: sp.Expr, variable: sp.Symbol, prior: Law) -> tuple[sp.Expr, sp.Expr]:
-    """The ends of `law`, which runs from `lo` to `hi` given `variable`. Unlike its range, they may have cases."""
-
-    def end(formula: sp.Expr, side: int, known: sp.Expr) -> sp.Expr:
-        def over(facts: Facts, least: sp.Expr, most: sp.Expr) -> sp.Expr:
-            if not depends(formula, variable):
-                return formula
-            found = bound(general_form(preferred(formula)), variable, least, most, side, facts)
-            return known if found is None else found
-
-        is_tight = known not in (0, side * sp.oo) and prior.ends == (prior.lo, prior.hi)
-        return known if is_tight or prior.has_atoms else over_cases(over, prior.ends, law.facts)
-
-    return end(lo, -1, law.lo), end(hi, 1, law.hi)
+def _of_affine(kernel: Affine, variable: sp.Symbol, prior: Law, facts: Facts) -> Law | None:
+    base, scale, shift = kernel.base, kernel.scale, kernel.shift
+    if not depends(scale, variable) and not depends(shift, variable):
+        return affine(mix_law(base, variable, prior, facts), facts, scale=scale, shift=shift)
+    if variable in base.symbols or (depends(scale, variable) and depends(shift, variable)):
+        return None
+    if depends(shift, variable):
+        moved = image(shift, variable, prior, facts)
+        return moved and add([affine(base, facts, scale=scale), moved], facts)
+    factor = image(scale, variable, prior, facts)
+    if factor is None or not (prior.has_density and base.is_whole and facts.is_nonnegative(base.lo)):
+        return None
+    # A product of a count and a continuous factor has a density given the count, and none given the factor.
+    count, positive = fresh("n"), truncate_law(base, ZERO, sp.oo, facts)
+    product = Mix(facts, affine(factor, positive.holding(count, facts), scale=count), count, positive)
+    parts = [(base.at("mass", ZERO, facts), Zero(facts)), (base.at("sf", ZERO, facts), product)]
+    return affine(mixture_law(parts, facts), facts, shift=shift)
 
 
 class Mix(Law):
@@ -287,6 +269,98 @@ class Mix(Law):
         because("total expectation")
         return Transform(self.average(inner.expr, facts), condition)
 
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        sampler.named(self.prior.draw(sampler), self.variable)
+        return self.kernel.draw(sampler)
+
 
 def _is_plainly_positive(expr: sp.Expr, facts: Facts) -> bool:
     return all(facts.is_nonnegative(term) for term in sp.Add.make_args(expr))
+
+
+@word
+def mix(model: Tree, /, **laws: Any) -> Tree:
+    """`model`, with each named parameter drawn once from its law and shared by every part that uses it."""
+    model = as_law(model, "The first argument of mix")
+    if not laws:
+        raise InputError("mix needs a parameter and its law, as in mix(Geometric(p), p=Beta(a, b)).")
+    priors = {name: law if isinstance(law, Tree) else Constant(law) for name, law in laws.items()}
+    known = {parameter.name for part in (model, *priors.values()) for parameter in part.parameters}
+    pending = {
+        symbol_named(name.rstrip("_") if keyword.iskeyword(name.rstrip("_")) and name not in known else name): law
+        for name, law in priors.items()
+    }
+    if len(pending) < len(laws):
+        raise InputError(f"mix is given a parameter twice, among {', '.join(laws)}.")
+    while pending:
+        # A parameter that another's law uses is drawn further out.
+        unused = (v for v in pending if not any(v in law.parameters for other, law in pending.items() if other != v))
+        variable = next(unused, None)
+        if variable is None:
+            raise InputError(f"The laws of {' and '.join(map(str, pending))} depend on each other in a circle.")
+        if variable not in model.parameters:
+            names = [parameter.name for parameter in model.parameters]
+            hint = suggestion(variable.name, names) or f" Its parameters are: {', '.join(names) or 'none'}."
+            raise InputError(f"Cannot mix over {variable}: it is not a parameter of {model}.{hint}")
+        model = Tree._of("mix", model, variable, pending.pop(variable))
+    return model
+
+
+@dataclass
+class MixOperation(Averaged, name="mix"):
+    kernel: Operation
+    variable: sp.Symbol
+    prior: Operation
+
+    def walk(self, drawn: frozenset[sp.Symbol] = frozenset()) -> Iterator[tuple[Operation, frozenset[sp.Symbol]]]:
+        return chain([(self, drawn)], self.kernel.walk(drawn | {self.variable}), self.prior.walk(drawn))
+
+    def law(self, scope: Scope) -> Law:
+        prior = self.prior.built(scope)
+        if prior.never != 0:
+            raise InputError(f"{self.variable} cannot be drawn from {self.prior}, which may be infinite.")
+        if prior.lo == prior.hi:
+            return self.kernel.built(replace(scope, values={**scope.values, self.variable: prior.lo}))
+        inside = scope.drawing(self.variable, prior)
+        return mix_law(self.kernel.built(inside), inside.draws[-1].variable, prior, scope.facts)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        drawn = self.prior.draws(at, run)
+        rows, draws = np.flatnonzero(~np.isnan(drawn)), np.full(at.size, np.nan)
+        draws[rows] = self.kernel.draws(at[rows].given(self.variable, drawn[rows]), run)
+        return draws
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return self.kernel.has_whole_values(whole | {self.variable} if self.prior.has_whole_values(whole) else whole)
+
+    @cached_property
+    def cuts(self) -> list[sp.Expr]:
+        """A zero or a turning point of a formula in the text may give an integrand a narrow peak."""
+        kernel, variable, prior = self.tree.arguments
+        formulas = (a for part in kernel._walk() for a in part.arguments if isinstance(a, sp.Expr))
+        parts = [part for formula in formulas for part in sp.preorder_traversal(formula) if part.has(variable)]
+        cuts = [sp.S.Zero]
+        for inner in (part.args[0] - 1 if isinstance(part, sp.log) else part for part in parts):
+            if (
+                inner.free_symbols <= kernel._symbols()
+                and inner.is_polynomial(variable)
+                and sp.degree(inner, variable) < 3
+            ):
+                cuts += [*sp.roots(inner, variable), *sp.roots(inner.diff(variable), variable)]
+        hides_cuts = any(
+            part.operation == "mix" and part.arguments[0].operation == "Constant" for part in prior._walk()
+        )
+        if hides_cuts and any(_may_turn(part, variable) for part in parts):
+            raise OutOfReach("the definition cannot find the peaks of a function of a function")
+        return [cut for cut in dict.fromkeys(cuts) if not cut.has(sp.I)]
+
+    def average(self, at: Rows, value: Callable[[Definition, Rows, Array], Array], reach: float = np.inf) -> Array:
+        def given(rows: Array, drawn: Array) -> Array:
+            return value(self.kernel, at[rows].given(self.variable, drawn), rows)
+
+        return self.prior.expect(at, Request(given, reach, list(map(at, self.cuts))))
+
+
+def _may_turn(part: sp.Expr, variable: sp.Symbol) -> bool:
+    is_product = (part.is_Pow and part.exp.is_Integer) or (part.is_Mul and part.count(variable) > 1)
+    return bool(is_product or isinstance(part, sp.Abs | sp.log))

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from fecund.derive.laws.affine import affine
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, sum_of_chances
-from fecund.derive.laws.mixing import ends_over, range_over
-from fecund.derive.laws.truncation import between, from_anchor
+from fecund.derive.laws.law import Law, Sampler
+from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, sum_of_chances
+from fecund.derive.laws.ranges import ends_over, range_over
+from fecund.derive.operations.basic.affine import affine
+from fecund.derive.operations.conditioning.truncation import between, from_anchor
 from fecund.derive.symbolic.algebra.cases import either_way, over_cases
 from fecund.derive.symbolic.algebra.conditions import Condition
 from fecund.derive.symbolic.algebra.facts import Facts
@@ -117,6 +118,10 @@ class Image(Law):
         return self.prior.expect(
             lambda u, known: function(put(self.function, self.variable, u), known), facts, **options
         )
+
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        sampler.named(self.prior.draw(sampler), self.variable)
+        return sampler.value(self.function, self.facts)
 
     def integrable(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
         return self.prior.integrable(put(body, variable, self.function), self.variable, facts)

@@ -1,118 +1,43 @@
-"""The built-in distributions. To add one, declare a `Family` and list it at the end."""
+"""The built-in continuous distributions."""
 
+import numpy as np
 import sympy as sp
 from sympy import exp, gamma, log, oo, pi, sqrt
 
+from fecund.derive.language.slots import POSITIVE, REAL
 from fecund.derive.laws.chains import one_state, repeated_in_series
-from fecund.derive.laws.families import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY, REAL, Family
-from fecund.derive.symbolic.functions import BetaP, Choose, Draw, Falling, GammaP, GammaQ, Phi
+from fecund.derive.laws.families import Family
+from fecund.derive.laws.probabilities import ONE, ZERO
+from fecund.derive.operations.distributions.named import Reference, declare
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.symbolic.functions import BetaP, Choose, Falling, GammaP, GammaQ, Phi, drawn
 from fecund.derive.symbolic.nodes import ORDER, If, S, Sigma, X, fresh
 
-a, b, c, n, p, r = sp.symbols("a b c n p r")
+a, b, c = sp.symbols("a b c")
 rate, shape, scale, mu, lam, sigma, lo, mode, hi = sp.symbols("rate shape scale mu lam sigma lo mode hi")
 x, s, k, j = X, S, ORDER, fresh("j")
-ZERO, ONE = sp.S.Zero, sp.S.One
 
 
-def _draw(method: str, *arguments: sp.Expr) -> sp.Expr:
-    return Draw(sp.core.symbol.Str(method), *arguments)
+def _unless_rounded(draws: Array, hi: float = np.inf) -> Array:
+    """A draw that has rounded to an end of its support says nothing of a function with a pole there."""
+    return np.where((draws > 1e-300) & (draws < hi * (1 - 1e-13)), draws, np.nan)
 
 
-def _negative_binomial(p: sp.Expr, r: sp.Expr) -> tuple[Family, tuple[sp.Expr, ...]]:
-    return (FAILURES, (p,)) if r == 1 else (NEGATIVE_BINOMIAL, (r, p))
+def _wald(rng: np.random.Generator, mu: Array, lam: Array) -> Array:
+    """Michael, Schucany and Haas's method, with the root that does not cancel."""
+    y = mu / lam * rng.standard_normal(mu.size) ** 2 / 2
+    ratio = 1 + y + np.sqrt(y * (y + 2))
+    return mu * np.where(rng.random(mu.size) < 1 / (1 + 1 / ratio), 1 / ratio, ratio)
 
 
-def _binomial(p: sp.Expr, n: sp.Expr) -> tuple[Family, tuple[sp.Expr, ...]]:
-    return (BERNOULLI, (p,)) if n == 1 else (BINOMIAL, (n, p))
+def _triangular(rng: np.random.Generator, lo: Array, mode: Array, hi: Array) -> Array:
+    corner = np.where(rng.random(lo.size) * (hi - lo) < mode - lo, lo, hi)
+    return corner + (mode - corner) * np.sqrt(rng.random(lo.size))
 
 
 def _gamma(rate: sp.Expr, shape: sp.Expr) -> tuple[Family, tuple[sp.Expr, ...]]:
     return (EXPONENTIAL, (rate,)) if shape == 1 else (GAMMA, (shape, rate))
 
-
-# `Geometric(p)` is this plus one. Starting from zero keeps `Geometric(p) - 1` free of subtraction.
-FAILURES = Family(
-    "Failures",
-    {p: CHANCE},
-    (ZERO, oo),
-    density=p * (1 - p) ** x,
-    discrete=True,
-    sf=(1 - p) ** (x + 1),
-    moment=gamma(k + 1) * (1 - p) ** k / p**k,
-    variance=(1 - p) / p**2,
-    transform=(p / (1 - (1 - p) * s), (1 - p) * s < 1),
-    draw=sp.floor(-_draw("standard_exponential") / log(1 - p)),
-    chain=lambda p: one_state(1 - p, 1 - p, p, discrete=True),
-    additive=((p,), (ONE,)),
-    from_sum=_negative_binomial,
-)
-
-NEGATIVE_BINOMIAL = Family(
-    "NegativeBinomial",
-    {r: POSITIVE, p: CHANCE},
-    (ZERO, oo),
-    density=gamma(r + x) / (gamma(r) * gamma(x + 1)) * p**r * (1 - p) ** x,
-    discrete=True,
-    cdf=BetaP(r, x + 1, p),
-    sf=BetaP(x + 1, r, 1 - p),
-    moment=gamma(r + k) / gamma(r) * (1 - p) ** k / p**k,
-    variance=r * (1 - p) / p**2,
-    transform=((p / (1 - (1 - p) * s)) ** r, (1 - p) * s < 1),
-    draw=_draw("poisson", _draw("standard_gamma", r) * (1 - p) / p),
-    chain=lambda r, p: repeated_in_series(one_state(1 - p, 1 - p, p, discrete=True), r),
-    additive=((p,), (r,)),
-    from_sum=_negative_binomial,
-)
-
-BERNOULLI = Family(
-    "Bernoulli",
-    {p: PROBABILITY},
-    (ZERO, ONE),
-    density=If(x, p, 1 - p),
-    discrete=True,
-    cdf=If(x, 1, 1 - p),
-    sf=If(x, 0, p),
-    moment=Falling(1, k) * p**k,
-    variance=p * (1 - p),
-    transform=(1 - p + p * s, sp.true),
-    draw=_draw("binomial", 1, p),
-    chain=lambda p: one_state(p, ZERO, ONE, discrete=True),
-    additive=((p,), (ONE,)),
-    from_sum=_binomial,
-)
-
-BINOMIAL = Family(
-    "Binomial",
-    {n: COUNT, p: PROBABILITY},
-    (ZERO, n),
-    density=gamma(n + 1) / (gamma(x + 1) * gamma(n - x + 1)) * p**x * (1 - p) ** (n - x),
-    discrete=True,
-    cdf=If(n - x, BetaP(n - x, x + 1, 1 - p), 1),
-    sf=If(n - x, BetaP(x + 1, n - x, p), 0),
-    moment=Falling(n, k) * p**k,
-    variance=n * p * (1 - p),
-    transform=((1 - p + p * s) ** n, sp.true),
-    draw=_draw("binomial", n, p),
-    chain=lambda n, p: repeated_in_series(one_state(p, ZERO, ONE, discrete=True), n),
-    additive=((p,), (n,)),
-    from_sum=_binomial,
-)
-
-POISSON: Family = Family(
-    "Poisson",
-    {lam: NONNEGATIVE},
-    (ZERO, oo),
-    density=lam**x * exp(-lam) / gamma(x + 1),
-    discrete=True,
-    cdf=GammaQ(x + 1, lam),
-    sf=GammaP(x + 1, lam),
-    moment=lam**k,
-    variance=lam,
-    transform=(exp(lam * (s - 1)), sp.true),
-    draw=_draw("poisson", lam),
-    additive=((), (lam,)),
-    from_sum=lambda lam: (POISSON, (lam,)),
-)
 
 EXPONENTIAL = Family(
     "Exponential",
@@ -123,10 +48,14 @@ EXPONENTIAL = Family(
     moment=gamma(k + 1) / rate**k,
     variance=1 / rate**2,
     transform=(rate / (rate - s), s < rate),
-    draw=_draw("standard_exponential") / rate,
+    draw=drawn("standard_exponential") / rate,
     chain=lambda rate: one_state(ONE, ZERO, rate, discrete=False),
     additive=((rate,), (ONE,)),
     from_sum=_gamma,
+)
+Exponential = declare(
+    EXPONENTIAL,
+    Reference("expon", lambda rate: (0, 1 / rate), lambda rng, rate: rng.standard_exponential(rate.size) / rate),
 )
 
 GAMMA = Family(
@@ -139,10 +68,18 @@ GAMMA = Family(
     moment=gamma(shape + k) / gamma(shape) / rate**k,
     variance=shape / rate**2,
     transform=((rate / (rate - s)) ** shape, s < rate),
-    draw=_draw("standard_gamma", shape) / rate,
+    draw=drawn("standard_gamma", shape) / rate,
     chain=lambda shape, rate: repeated_in_series(one_state(ONE, ZERO, rate, discrete=False), shape),
     additive=((rate,), (shape,)),
     from_sum=_gamma,
+)
+Gamma = declare(
+    GAMMA,
+    Reference(
+        "gamma",
+        lambda shape, rate: (shape, 0, 1 / rate),
+        lambda rng, shape, rate: _unless_rounded(rng.gamma(shape)) / rate,
+    ),
 )
 
 WEIBULL = Family(
@@ -152,7 +89,15 @@ WEIBULL = Family(
     density=shape / scale * (x / scale) ** (shape - 1) * exp(-((x / scale) ** shape)),
     sf=exp(-((x / scale) ** shape)),
     moment=scale**k * gamma(1 + k / shape),
-    draw=scale * _draw("weibull", shape),
+    draw=scale * drawn("weibull", shape),
+)
+Weibull = declare(
+    WEIBULL,
+    Reference(
+        "weibull_min",
+        lambda shape, scale: (shape, 0, scale),
+        lambda rng, shape, scale: _unless_rounded(rng.weibull(shape)) * scale,
+    ),
 )
 
 _wald_low, _wald_high = sqrt(lam / x) * (x - mu) / mu, sqrt(lam / x) * (x + mu) / mu
@@ -167,10 +112,11 @@ WALD: Family = Family(
     variance=mu**3 / lam,
     transform=(exp(2 * mu * s / (1 + sqrt(1 - 2 * mu**2 * s / lam))), s <= lam / (2 * mu**2)),
     size=mu**k * (1 + (mu / lam) ** (k - 1)),
-    draw=_draw("wald", mu, lam),
+    draw=drawn("wald", mu, lam),
     additive=((lam / mu**2,), (mu,)),
     from_sum=lambda precision, mu: (WALD, (mu, precision * mu**2)),
 )
+Wald = declare(WALD, Reference("invgauss", lambda mu, lam: (mu / lam, 0, lam), _wald))
 
 NORMAL: Family = Family(
     "Normal",
@@ -183,9 +129,13 @@ NORMAL: Family = Family(
     variance=sigma**2,
     transform=(exp(mu * s + sigma**2 * s**2 / 2), sp.true),
     size=sp.Abs(mu) ** k + sigma**k,
-    draw=mu + sigma * _draw("standard_normal"),
+    draw=mu + sigma * drawn("standard_normal"),
     additive=((), (mu, sigma**2)),
     from_sum=lambda mu, variance: (NORMAL, (mu, sqrt(variance))),
+)
+Normal = declare(
+    NORMAL,
+    Reference("norm", lambda mu, sigma: (mu, sigma), lambda rng, mu, sigma: mu + sigma * rng.standard_normal(mu.size)),
 )
 
 LOGNORMAL = Family(
@@ -197,7 +147,15 @@ LOGNORMAL = Family(
     sf=Phi((mu - log(x)) / sigma),
     moment=exp(k * mu + k**2 * sigma**2 / 2),
     variance=(exp(sigma**2) - 1) * exp(2 * mu + sigma**2),
-    draw=exp(mu + sigma * _draw("standard_normal")),
+    draw=exp(mu + sigma * drawn("standard_normal")),
+)
+LogNormal = declare(
+    LOGNORMAL,
+    Reference(
+        "lognorm",
+        lambda mu, sigma: (sigma, 0, np.exp(mu)),
+        lambda rng, mu, sigma: _unless_rounded(np.exp(mu + sigma * rng.standard_normal(mu.size))),
+    ),
 )
 
 UNIFORM = Family(
@@ -211,7 +169,11 @@ UNIFORM = Family(
     moment=Sigma(lo**j * hi ** (k - j), j, 0, k) / (k + 1),
     variance=(hi - lo) ** 2 / 12,
     size=sp.Abs(lo) ** k + sp.Abs(hi) ** k,
-    draw=lo + (hi - lo) * _draw("random"),
+    draw=lo + (hi - lo) * drawn("random"),
+)
+Uniform = declare(
+    UNIFORM,
+    Reference("uniform", lambda lo, hi: (lo, hi - lo), lambda rng, lo, hi: lo + (hi - lo) * rng.random(lo.size)),
 )
 
 _rising, _falling = (hi - lo) * (mode - lo), (hi - lo) * (hi - mode)
@@ -225,7 +187,10 @@ TRIANGULAR = Family(
     sf=If(mode - x, 1 - (x - lo) ** 2 / _rising, (hi - x) ** 2 / _falling),
     variance=((hi - lo) ** 2 + (mode - lo) ** 2 + (hi - mode) ** 2) / 36,
     size=sp.Abs(lo) ** k + sp.Abs(hi) ** k,
-    draw=_draw("triangular", lo, mode, hi),
+    draw=drawn("triangular", lo, mode, hi),
+)
+Triangular = declare(
+    TRIANGULAR, Reference("triang", lambda lo, mode, hi: ((mode - lo) / (hi - lo), lo, hi - lo), _triangular)
 )
 
 BETA = Family(
@@ -237,8 +202,9 @@ BETA = Family(
     sf=BetaP(b, a, 1 - x),
     moment=gamma(a + k) * gamma(a + b) / (gamma(a) * gamma(a + b + k)),
     variance=a * b / ((a + b) ** 2 * (a + b + 1)),
-    draw=_draw("beta", a, b),
+    draw=drawn("beta", a, b),
 )
+Beta = declare(BETA, Reference("beta", lambda a, b: (a, b), lambda rng, a, b: _unless_rounded(rng.beta(a, b), 1)))
 
 KUMARASWAMY = Family(
     "Kumaraswamy",
@@ -247,7 +213,13 @@ KUMARASWAMY = Family(
     density=a * b * x ** (a - 1) * (1 - x**a) ** (b - 1),
     sf=(1 - x**a) ** b,
     moment=gamma(1 + k / a) * gamma(1 + b) / gamma(1 + b + k / a),
-    draw=_draw("beta", 1, b) ** (1 / a),
+    draw=drawn("beta", 1, b) ** (1 / a),
+)
+Kumaraswamy = declare(
+    KUMARASWAMY,
+    Reference(
+        "beta", lambda a, b: (1, b), lambda rng, a, b: _unless_rounded(rng.beta(1, b) ** (1 / a), 1), lambda a, b: 1 / a
+    ),
 )
 
 GENERALIZED_BETA = Family(
@@ -258,14 +230,14 @@ GENERALIZED_BETA = Family(
     cdf=BetaP(a, b, x**c),
     sf=BetaP(b, a, 1 - x**c),
     moment=gamma(a + k / c) * gamma(a + b) / (gamma(a) * gamma(a + b + k / c)),
-    draw=_draw("beta", a, b) ** (1 / c),
+    draw=drawn("beta", a, b) ** (1 / c),
 )
-
-FAMILIES = {
-    family.name: family
-    for family in (
-        *(BERNOULLI, BINOMIAL, POISSON, NEGATIVE_BINOMIAL),
-        *(EXPONENTIAL, GAMMA, WEIBULL, WALD, NORMAL, LOGNORMAL),
-        *(UNIFORM, TRIANGULAR, BETA, KUMARASWAMY, GENERALIZED_BETA),
-    )
-}
+GeneralizedBeta = declare(
+    GENERALIZED_BETA,
+    Reference(
+        "beta",
+        lambda a, b, c: (a, b),
+        lambda rng, a, b, c: _unless_rounded(_unless_rounded(rng.beta(a, b)) ** (1 / c), 1),
+        lambda a, b, c: 1 / c,
+    ),
+)

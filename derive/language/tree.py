@@ -1,13 +1,12 @@
 """A model as it was written: a tree of distributions and operations, with no mathematics done yet."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import isfinite, isnan
 from numbers import Integral, Real
-from types import ModuleType
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import sympy as sp
 from sympy.core.relational import Relational
@@ -18,18 +17,17 @@ from fecund.derive.symbolic.nodes import S, X
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 
-if TYPE_CHECKING:
-    from fecund.derive.results.derivation import Derivation
-    from fecund.derive.validation.result import CheckResult
-
 _NAME = re.compile(r"[^\W\d_]\w*")
-_OWN_VARIABLE = {"from_density": X, "from_pmf": X, "from_hazard": X, "from_pgf": S}
+
+
+class Label(str):
+    """Text in quotes inside a model's text. It is never read as a formula."""
 
 
 @exclusive
 def as_formula(value: Any) -> sp.Expr:
     """A number, text or SymPy expression as an exact expression in plain symbols."""
-    if isinstance(value, str):
+    if isinstance(value, str) and not isinstance(value, Label):
         return read_formula(value)
     if isinstance(value, sp.Expr):
         for function in value.atoms(sp.Function, sp.Integral, sp.Sum, sp.Derivative):
@@ -46,14 +44,14 @@ def as_formula(value: Any) -> sp.Expr:
         return sp.Rational(int(value.numerator), int(value.denominator))
     if isinstance(value, Real) and not isnan(number := float(value)):
         return sp.Rational(Fraction(repr(number))) if isfinite(number) else sp.oo if number > 0 else -sp.oo
-    if isinstance(value, Model):
+    if isinstance(value, Tree):
         raise InputError(f"Expected a number or a formula, not the law {value}. To draw a parameter from it, use mix.")
     raise InputError(f"Expected a number or a formula, not {value!r}.")
 
 
 @dataclass(frozen=True, repr=False)
-class Model:
-    """A distribution, or an operation on others. Build one with `parse` or with the functions of the language."""
+class Tree:
+    """The name of a distribution or an operation, and its arguments: formulas and other trees."""
 
     operation: str
     arguments: tuple[Any, ...]
@@ -61,18 +59,22 @@ class Model:
     # The text that it was read from, which sets the order of its parameters.
     spelling: str = field(default="", compare=False)
 
-    def __post_init__(self) -> None:
-        for index, argument in enumerate(self.arguments):
-            allowed = {_OWN_VARIABLE.get(self.operation)} if index == 0 else set()
+    @classmethod
+    def _of(cls, operation: str, *arguments: Any, variable: sp.Symbol | None = None) -> Self:
+        """`variable` is that of the operation's formula, if it takes one."""
+        tree = cls(operation, arguments)
+        for index, argument in enumerate(arguments):
+            allowed = {variable} if index == 0 else set()
             if isinstance(argument, sp.Expr) and (reserved := argument.free_symbols & {X, S} - allowed):
                 meaning = "x is the outcome" if X in reserved else "s is a transform's argument"
-                raise InputError(f"{meaning}, so it cannot be a parameter of {self}. Choose another name.")
+                raise InputError(f"{meaning}, so it cannot be a parameter of {tree}. Choose another name.")
+        return tree
 
     @property
-    def _parts(self) -> list["Model"]:
-        return [argument for argument in self.arguments if isinstance(argument, Model)]
+    def _parts(self) -> list["Tree"]:
+        return [argument for argument in self.arguments if isinstance(argument, Tree)]
 
-    def _walk(self) -> Iterator["Model"]:
+    def _walk(self) -> Iterator["Tree"]:
         yield self
         for part in self._parts:
             yield from part._walk()
@@ -91,7 +93,7 @@ class Model:
         return tuple(sorted(self._symbols(), key=lambda s: (words.index(s) if s in words else len(words), s.name)))
 
     @exclusive
-    def where(self, *conditions: str | sp.Basic) -> "Model":
+    def where(self, *conditions: str | sp.Basic) -> Self:
         """This model with parameters' domains narrowed or widened, as in `where("a > 2", "b real")`."""
         relations: list[Relational] = []
         for condition in conditions:
@@ -105,83 +107,42 @@ class Model:
             raise InputError(f"A condition names {symbol}, which is not a parameter of the model.{hint}")
         return replace(self, conditions=(*self.conditions, *relations))
 
-    def derive(self, *, check: bool = True) -> "Derivation":
-        """The model's formulas. Each is worked out when it is first asked for.
-
-        Unless `check` is off, each is held against a simulation first, and one that is contradicted is never shown.
-        """
-        from fecund.derive.results.derivation import Derivation
-
-        return Derivation(self, check=check)
-
-    def source(self, *, standalone: bool = False, check: bool = True) -> str:
-        """The text of a Python module of the model's functions, which get the quick check unless `check` is off."""
-        from fecund.derive.codegen.module import module_source
-
-        return module_source(self, standalone=standalone, check=check)
-
-    def functions(self, *, check: bool = True) -> ModuleType:
-        """The model's NumPy functions, as a module that lives in memory."""
-        from fecund.runtime.modules.memory import module_from_source
-
-        return module_from_source(self.source(check=check))
-
-    def check(
-        self,
-        *,
-        at: Iterable[Mapping[str, float]] | None = None,
-        functions: ModuleType | None = None,
-        points: int | None = None,
-        seed: int = 0,
-        timeout: float = 5.0,
-    ) -> "CheckResult":
-        """Hold the model's definition, its formulas, its generated code and a simulation against each other.
-
-        The parameters are those in `at`, or else the first `points` of a seeded list that takes in zero and the
-        domain's ends. `functions` is a module of this model to check in place of a new one. Each step of the check
-        gets `timeout` seconds. The result is true if the check passed, and prints as a report.
-        """
-        from fecund.derive.validation.three_ways import check_model
-
-        return check_model(self, at=at, functions=functions, points=points, seed=seed, timeout=timeout)
-
-    def __add__(self, other: Any) -> "Model":
+    def __add__(self, other: Any) -> Self:
         terms = self.arguments if self.operation == "sum" and not self.conditions else (self,)
-        return Model("sum", (*terms, as_term(other)))
+        return self._of("sum", *terms, as_term(other))
 
-    def __radd__(self, other: Any) -> "Model":
-        return Model("sum", (as_term(other), self))
+    def __radd__(self, other: Any) -> Self:
+        return self._of("sum", as_term(other), self)
 
-    def __sub__(self, other: Any) -> "Model":
+    def __sub__(self, other: Any) -> Self:
         return self.__add__(-as_term(other))
 
-    def __rsub__(self, other: Any) -> "Model":
-        return Model("sum", (as_term(other), -self))
+    def __rsub__(self, other: Any) -> Self:
+        return self._of("sum", as_term(other), -self)
 
-    def __mul__(self, factor: Any) -> "Model":
-        if isinstance(factor, Model):
+    def __mul__(self, factor: Any) -> Self:
+        if isinstance(factor, Tree):
             raise InputError("Two laws cannot be multiplied. For a random scale, write mix(c*X, c=LAW).")
-        return Model("scale", (as_formula(factor), self))
+        return self._of("scale", as_formula(factor), self)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, divisor: Any) -> "Model":
+    def __truediv__(self, divisor: Any) -> Self:
         if as_formula(divisor) == 0:
             raise InputError("A law cannot be divided by zero.")
-        return Model("scale", (1 / as_formula(divisor), self))
+        return self._of("scale", 1 / as_formula(divisor), self)
 
-    def __rtruediv__(self, _: Any) -> "Model":
+    def __rtruediv__(self, _: Any) -> Self:
         raise InputError("A law cannot be a divisor. For the inverse of a variable, write mix(Constant(1/r), r=LAW).")
 
-    def __neg__(self) -> "Model":
+    def __neg__(self) -> Self:
         return self * -1
 
     def _text(self) -> str:
         if self.spelling:
             return self.spelling
         texts = [
-            a._text() if isinstance(a, Model) else f'"{a}"' if isinstance(a, str) else text_of(a)
-            for a in self.arguments
+            a._text() if isinstance(a, Tree) else f'"{a}"' if isinstance(a, str) else text_of(a) for a in self.arguments
         ]
         if self.operation == "sum":
             return " + ".join(texts).replace("+ -", "- ")
@@ -214,7 +175,7 @@ class Model:
 
     def _latex(self) -> str:
         texts = [
-            a._latex() if isinstance(a, Model) else latex_of(sp.Symbol(a) if isinstance(a, str) else a)
+            a._latex() if isinstance(a, Tree) else latex_of(sp.Symbol(a) if isinstance(a, str) else a)
             for a in self.arguments
         ]
         if self.operation == "sum":
@@ -233,5 +194,11 @@ class Model:
         return f"$\\displaystyle {self._latex()}$"
 
 
-def as_term(value: Any) -> "Model | sp.Expr":
-    return value if isinstance(value, Model) else as_formula(value)
+def as_term(value: Any) -> "Tree | sp.Expr":
+    return value if isinstance(value, Tree) else as_formula(value)
+
+
+def as_law(value: Any, role: str) -> Tree:
+    if not isinstance(value, Tree):
+        raise InputError(f"{role} must be a law, such as Geometric(p) or Constant(2), not {value}.")
+    return value

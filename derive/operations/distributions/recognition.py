@@ -4,7 +4,7 @@ import sympy as sp
 
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.law import Law
-from fecund.derive.laws.standard import BINOMIAL, NEGATIVE_BINOMIAL, POISSON
+from fecund.derive.operations.distributions.discrete import BINOMIAL, NEGATIVE_BINOMIAL, POISSON
 from fecund.derive.symbolic.algebra.products import powers_of, split_by
 from fecund.derive.symbolic.algebra.rational import expanded, linear
 from fecund.derive.symbolic.algebra.simplify import simplified

@@ -1,25 +1,27 @@
 """Laws with nothing random in them, and the law about which nothing is said."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import sympy as sp
 from sympy.core.symbol import Str
 
+from fecund.derive.language.tree import Tree
+from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.chains import Chain, no_wait
-from fecund.derive.laws.law import (
-    ONE,
-    ZERO,
-    Integrand,
-    Lattice,
-    Law,
-    Probability,
-    Transform,
-    TransformKind,
-    Underivable,
-)
+from fecund.derive.laws.law import Lattice, Law, Sampler
+from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, Underivable
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.operation import Operation
+from fecund.derive.operations.scope import Scope
+from fecund.derive.reference.definition import Request, Rows
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.reference.simulation import Simulation
 from fecund.derive.symbolic.algebra.conditions import Condition, above_zero
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import S, Undefined
+from fecund.runtime.errors import InputError
 
 
 class Zero(Law):
@@ -55,8 +57,11 @@ class Zero(Law):
     def chain(self, discrete: bool) -> Chain | None:
         return no_wait(discrete)
 
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        return ZERO
 
-class Never(Law):
+
+class AtInfinity(Law):
     """All mass at infinity."""
 
     lo = hi = sp.oo
@@ -81,8 +86,11 @@ class Never(Law):
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
         return Transform(ZERO, above_zero(1 - S, facts, strict=False))
 
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        return sp.oo
 
-class Unspecified(Law):
+
+class UnspecifiedLaw(Law):
     """Any law of a non-negative variable. Its transforms and moments stay unevaluated, and are taken to exist."""
 
     lo, hi = ZERO, sp.oo
@@ -90,14 +98,10 @@ class Unspecified(Law):
 
     def __init__(self, facts: Facts, label: str) -> None:
         super().__init__(facts)
-        self.label = label
+        self.label, self.is_specified = label, False
 
     def __str__(self) -> str:
         return f'Unspecified("{self.label}")'
-
-    @property
-    def is_specified(self) -> bool:
-        return False
 
     def _formula(self, name: Probability) -> sp.Expr:
         raise Underivable(f"{self} has only transforms and moments.")
@@ -113,3 +117,39 @@ class Unspecified(Law):
 
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
         return Transform(Undefined(Str(f"{'G' if kind == 'pgf' else 'M'}_{self.label}"), S), sp.true)
+
+
+@word
+def Never() -> Tree:
+    """All mass at infinity, for sterility and cure models."""
+    return Tree._of("Never")
+
+
+class NeverOperation(Operation, name="Never"):
+    def law(self, scope: Scope) -> Law:
+        return AtInfinity(scope.facts)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        return np.full(at.size, np.inf)
+
+    def expect(self, at: Rows, request: Request) -> Array:
+        return request.function(np.arange(at.size), np.full(at.size, np.inf))
+
+
+@word
+def Unspecified(label: str) -> Tree:
+    """Any non-negative law. Its PGF is G_label, its MGF M_label and its raw moments m_label."""
+    if not (isinstance(label, str) and label.isascii() and label.isalnum()):
+        raise InputError('Unspecified takes a label of letters and digits in quotes, as in Unspecified("L").')
+    return Tree._of("Unspecified", str(label))
+
+
+@dataclass
+class UnspecifiedOperation(Operation, name="Unspecified"):
+    label: str
+
+    def law(self, scope: Scope) -> Law:
+        return UnspecifiedLaw(scope.facts, self.label)
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return False

@@ -1,6 +1,7 @@
 """How users add a distribution or a rule from their own code."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -8,9 +9,14 @@ import sympy as sp
 from fecund.derive.language import checks
 from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS
-from fecund.derive.language.model import Model, as_formula
-from fecund.derive.language.vocabulary import VOCABULARY, constructor
-from fecund.derive.laws.families import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY, REAL, Family, Slot
+from fecund.derive.language.slots import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY, REAL, Slot
+from fecund.derive.language.tree import as_formula
+from fecund.derive.language.vocabulary import VOCABULARY
+from fecund.derive.laws.families import Family
+from fecund.derive.model import Model, public
+from fecund.derive.operations.distributions.named import word_for
+from fecund.derive.operations.formulas.densities import Defined, DefinedPmf
+from fecund.derive.operations.operation import OPERATIONS
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import INTEGRAL_TABLES, SUM_TABLES
 from fecund.derive.symbolic.display import in_sympy, plain_text, working
@@ -28,7 +34,8 @@ _SLOTS = {
     "open probability": Slot("strictly between 0 and 1", sp.S.Zero, sp.S.One),
     "count": COUNT,
 }
-_BUILT_IN = frozenset({*VOCABULARY, *CATALOGUE, *FUNCTIONS, "sum", "scale"})
+# The names that `define_distribution` has given, which it may give again.
+_DEFINED: set[str] = set()
 
 
 @exclusive
@@ -48,7 +55,9 @@ def define_distribution(
     "open probability" or "count". Give `pdf` or `pmf`, a formula in x. `cdf` and `sf` are optional, and are checked
     against it. Everything else is derived. In Python, a name such as `lambda` gains a trailing underscore.
     """
-    if name in _BUILT_IN or not (name.isidentifier() and name[0] != "_"):
+    if name in {*VOCABULARY, *OPERATIONS, *CATALOGUE, *FUNCTIONS} - _DEFINED or not (
+        name.isidentifier() and name[0] != "_"
+    ):
         raise InputError(f"{name!r} cannot name a new distribution: it is taken, or is not a name.")
     if (pdf is None) == (pmf is None):
         raise InputError(f"{name} needs either a pdf or a pmf.")
@@ -79,7 +88,10 @@ def define_distribution(
     for label, stated, expected in (("cdf", below, accumulated), ("sf", above, 1 - accumulated)):
         if stated is not None:
             checks.are_equal(stated, expected, inside, f"The {label} of {name} does not match its density")
-    return constructor(Family(name, slots, (lo, hi), density, whole, cdf=below, sf=above))
+    family = Family(name, slots, (lo, hi), density, whole, cdf=below, sf=above)
+    _DEFINED.add(name)
+    OPERATIONS[name] = partial(DefinedPmf if whole else Defined, family)
+    return public(word_for(name, slots))
 
 
 def define_rule(

@@ -1,16 +1,32 @@
 """A count that is given by its generating function."""
 
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import sympy as sp
 from sympy.core.symbol import Str
 
+from fecund.derive.language import checks
+from fecund.derive.language.tree import Tree, as_formula
+from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.inversion import as_integral, closed_inverse
-from fecund.derive.laws.law import ONE, ZERO, Law, Probability, Transform, TransformKind
-from fecund.derive.laws.recognition import recognised
+from fecund.derive.laws.law import Law
+from fecund.derive.laws.probabilities import ONE, ZERO, Probability
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.distributions.recognition import recognised
+from fecund.derive.operations.operation import Operation
+from fecund.derive.operations.scope import Scope
+from fecund.derive.reference.definition import Definition, Rows
+from fecund.derive.reference.numeric import Bindings, number, rows_of
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.reference.simulation import Simulation
+from fecund.derive.reference.tables import draws_from_masses, table_size
 from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of
+from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.growth import limit_at, power_growth
 from fecund.derive.symbolic.display import plain_text
@@ -92,3 +108,44 @@ class FromPgf(Law):
             )
         sides = (above_zero(self.facts.sign(put(base, S, 1)) * base, facts) for base in self._singular_where_zero)
         return Transform(self.pgf, sp.And(*sides))
+
+
+@word
+def from_pgf(g: Any) -> Tree:
+    """The law on 0, 1, … whose probability generating function is `g`, a formula in s."""
+    return Tree._of("from_pgf", as_formula(g), variable=S)
+
+
+@dataclass
+class PgfOperation(Operation, name="from_pgf"):
+    formula: sp.Expr
+
+    is_tabled = True
+
+    def require_value(self, written: sp.Expr, scope: Scope) -> None:
+        scope.require_value(written, str(self), limits=False)
+
+    def law(self, scope: Scope) -> Law:
+        pgf = general_form(scope.formula(self.formula))
+        scope.checks.append(lambda: checks.is_pgf(pgf, scope.facts, str(self)))
+        return FromPgf(scope.facts, pgf)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        used, cells = table_size(at.values, self.formula)
+        return draws_from_masses(_coefficients(self.formula, used, cells // 2), at.size, run)
+
+    tail = Definition.tail_from_masses
+
+    def masses(self, at: Rows, step: Array, count: int) -> Array:
+        if np.any(step != 1):
+            return super().masses(at, step, count)
+        return np.broadcast_to(_coefficients(self.formula, at.values, max(count, 16))[:, :count], (at.size, count))
+
+
+def _coefficients(pgf: sp.Expr, values: Bindings, count: int) -> Array:
+    """The first coefficients, in a row for each row of `values`, by Cauchy's integral."""
+    size = 8 * count
+    radius = 1e-13 ** (1 / size)  # Terms that wrap round the circle are damped by its power.
+    circle = radius * np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+    heights = number(pgf, {**rows_of(values, np.s_[:, None]), S: circle[None, :]}) + 0 * circle[None, :]
+    return np.fft.irfft(heights, size)[:, :count] / radius ** np.arange(count)

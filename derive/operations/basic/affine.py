@@ -1,18 +1,30 @@
 """Shifting and scaling."""
 
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
+from fecund.derive.language.slots import REAL, Filled
+from fecund.derive.language.tree import Tree, as_formula
+from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.chains import Chain, in_series, one_state, repeated_in_series
 from fecund.derive.laws.families import Member
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Lattice, Law, Probability, Transform, TransformKind, total
-from fecund.derive.laws.points import Never, Zero
-from fecund.derive.laws.standard import FAILURES
+from fecund.derive.laws.law import Lattice, Law, Sampler
+from fecund.derive.laws.moments import total
+from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.basic.points import AtInfinity, Zero
+from fecund.derive.operations.operation import Operation, is_whole_formula
+from fecund.derive.operations.scope import Scope
+from fecund.derive.reference.definition import Request, Rows
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.reference.simulation import Simulation, finite
 from fecund.derive.symbolic.algebra.cases import over_cases
-from fecund.derive.symbolic.algebra.conditions import Condition, reduced
+from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.zeros import divisors
 from fecund.derive.symbolic.display import plain_text
@@ -35,7 +47,7 @@ def affine(law: Law, facts: Facts, *, scale: sp.Expr = ONE, shift: sp.Expr = ZER
     scale, shift = (shielded(scale), shielded(shift)) if law.is_whole else (scale, shift)
     if facts.sign(scale) != 1 and law.never != 0:
         raise InputError(f"{law} has mass at infinity, so it cannot be negated.")
-    return law if isinstance(law, Never) or (scale, shift) == (1, 0) else Affine(facts, law, scale, shift)
+    return law if isinstance(law, AtInfinity) or (scale, shift) == (1, 0) else Affine(facts, law, scale, shift)
 
 
 def unshifted(law: Law) -> tuple[Law, sp.Expr]:
@@ -58,7 +70,7 @@ class Affine(Law):
     def __str__(self) -> str:
         if isinstance(self.base, Zero):
             return f"Constant({plain_text(self.shift)})"
-        if isinstance(self.base, Member) and self.base.family is FAILURES and (self.scale, self.shift) == (1, 1):
+        if isinstance(self.base, Member) and self.base.family.name == "Failures" and (self.scale, self.shift) == (1, 1):
             return f"Geometric({plain_text(self.base.arguments[0])})"
         scaled = f"{self.base}" if self.scale == 1 else f"({plain_text(self.scale)})*({self.base})"
         return scaled if self.shift == 0 else f"{scaled} + {plain_text(self.shift)}"
@@ -145,6 +157,10 @@ class Affine(Law):
         condition = reduced(inner.condition, self.for_condition(kind), {S: argument})
         return Transform(factor * put(inner.expr, S, argument), condition)
 
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        scale, shift = (sampler.value(formula, self.facts) for formula in (self.scale, self.shift))
+        return scale * self.base.draw(sampler) + shift
+
     def chain(self, discrete: bool) -> Chain | None:
         inner = self.base.chain(discrete)
         if inner is None or self.side < 0:
@@ -164,3 +180,69 @@ class Affine(Law):
         ):
             return one_state(ONE, inner.moves[0], inner.exits[0], discrete)  # Starting is just like staying.
         return in_series([repeated_in_series(one_state(ONE, ZERO, ONE, discrete), self.shift), inner], discrete)
+
+
+@word
+def Constant(c: Any) -> Tree:
+    """All mass at `c`."""
+    return Tree._of("Constant", as_formula(c))
+
+
+@dataclass
+class ConstantOperation(Operation, name="Constant"):
+    value: sp.Expr
+
+    def slots(self) -> Iterable[Filled]:
+        return [("a constant", self.value, REAL)]
+
+    def law(self, scope: Scope) -> Law:
+        return constant(scope.formula(self.value), scope.facts)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        return finite(at(self.value))
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return is_whole_formula(self.value, whole)
+
+    def expect(self, at: Rows, request: Request) -> Array:
+        value = at(self.value)
+        return np.where(np.isnan(value), np.nan, request.function(np.arange(at.size), value))
+
+
+@dataclass
+class ScaleOperation(Operation, name="scale"):
+    factor: sp.Expr
+    base: Operation
+
+    def law(self, scope: Scope) -> Law:
+        factor, law = scope.formula(self.factor), self.base.built(scope)
+        why = f"The factor in {self} must be finite and keep one sign."
+        if factor.has(sp.oo, -sp.oo):
+            raise InputError(why)
+        if factor != 0:
+            scope.require(above_zero((scope.facts.sign(factor) or 1) * factor, scope.facts), why)
+        return affine(law, scope.facts, scale=factor)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        if self.factor == 0:
+            return np.zeros(at.size)
+        draws = self.base.draws(at, run)
+        return np.where(np.isinf(draws), draws, finite(at(self.factor) * draws))
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return is_whole_formula(self.factor, whole) and self.base.has_whole_values(whole)
+
+    def expect(self, at: Rows, request: Request) -> Array:
+        return self.base.expect(at, request.moved(at(self.factor), np.zeros(at.size)))
+
+    def tail(self, at: Rows, x: Array, upper: bool) -> Array:
+        if np.all((factor := at(self.factor)) > 0):
+            return self.base.tail(at, x / factor, upper)
+        # Turning the law round turns <= into <.
+        return self.base.tail(at, np.where(factor < 0, np.nextafter(x / factor, -np.inf), np.nan), not upper)
+
+    def moment(self, at: Rows, order: int) -> Array:
+        return at(self.factor) ** order * self.base.moment(at, order)
+
+    def transform(self, at: Rows, s: Array) -> Array:
+        return self.base.transform(at, s * at(self.factor))

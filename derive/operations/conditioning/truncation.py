@@ -1,14 +1,28 @@
-"""Conditioning on a range, and the backward recurrence time."""
+"""Conditioning on a range."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
-from fecund.derive.laws.affine import Affine, affine
-from fecund.derive.laws.law import ONE, ZERO, Integrand, Law, Probability, Transform, TransformKind
-from fecund.derive.laws.mixtures import Mixture, mixture
+from fecund.derive.language.slots import REAL, Filled, ends_in
+from fecund.derive.language.tree import Tree, as_formula, as_law
+from fecund.derive.language.vocabulary import word
+from fecund.derive.laws.law import Law, Sampler
+from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.basic.affine import Affine, affine
+from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
+from fecund.derive.operations.operation import Operation
+from fecund.derive.operations.scope import Scope, exceeds
+from fecund.derive.reference.definition import Request, Rows
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.reference.simulation import MOST_WORK, Simulation
 from fecund.derive.symbolic.algebra.cases import over_cases
-from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, reduced
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, assuming
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.rational import expanded
 from fecund.derive.symbolic.calculus.definite import integral
@@ -17,12 +31,9 @@ from fecund.derive.symbolic.nodes import (
     ORDER,
     Either,
     If,
-    IfZero,
     Nonnegative,
-    S,
     X,
     fresh,
-    is_closed,
     is_private,
     preferred,
     shielded,
@@ -31,12 +42,15 @@ from fecund.derive.symbolic.nodes import (
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
+# An integral's tolerance leaves too few digits of a share that is smaller.
+_LEAST_SHARE = 1e-7
 
-def truncate(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> Law:
+
+def truncate_law(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> Law:
     """`law`, given that its value is above `lo` and at most `hi`."""
     if isinstance(law, Affine) and law.side > 0 and law.base.lo != law.base.hi:
         lo, hi = (end if end in (sp.oo, -sp.oo) else (end - law.shift) / law.scale for end in (lo, hi))
-        return affine(truncate(law.base, lo, hi, facts), facts, scale=law.scale, shift=law.shift)
+        return affine(truncate_law(law.base, lo, hi, facts), facts, scale=law.scale, shift=law.shift)
     lo, hi = (shielded(lo), shielded(hi)) if law.has_atoms else (lo, hi)
     if _starts_above(law, lo, facts) and _ends_by(law, hi, facts):
         return law
@@ -45,7 +59,9 @@ def truncate(law: Law, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> Law:
     if isinstance(law, Mixture) and law.has_atoms and not law.is_whole:
         # Taken apart, it may turn out to have lost its atoms or its density.
         kept = [(weight * between(part, lo, hi, facts), part) for weight, part in law.components]
-        return mixture(((w / share, truncate(part, lo, hi, facts)) for w, part in kept if preferred(w) != 0), facts)
+        return mixture_law(
+            ((w / share, truncate_law(part, lo, hi, facts)) for w, part in kept if preferred(w) != 0), facts
+        )
     return Truncated(facts, law, lo, hi)
 
 
@@ -165,75 +181,69 @@ class Truncated(Law):
             condition = self.base.transform(kind).condition
         return Transform(expr, condition)
 
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        ends = (sampler.value(end, self.facts) for end in (self.above, self.up_to))
+        return sampler.kernel("draw_between", *ends, sampler.function(self.base), sampler.distribution(self))
 
-class Equilibrium(Law):
-    """The time since the last event of a stationary renewal process. For a discrete law it is in whole steps."""
 
-    lo = ZERO
+@word
+def truncate(model: Tree, lo: Any, hi: Any) -> Tree:
+    """`model`, given that its value is above `lo` and at most `hi`."""
+    return Tree._of("truncate", as_law(model, "The first argument of truncate"), as_formula(lo), as_formula(hi))
 
-    def __init__(self, facts: Facts, base: Law) -> None:
-        super().__init__(facts, (base,))
-        self.base = base
-        self.is_whole = self.has_atoms = base.is_whole
-        self.has_density = not base.is_whole
-        self.hi = base.hi - 1 if base.is_whole else base.hi
 
-    def __str__(self) -> str:
-        return f"equilibrium({self.base})"
+@dataclass
+class TruncateOperation(Operation, name="truncate"):
+    base: Operation
+    lo: sp.Expr
+    hi: sp.Expr
 
-    @cached_property
-    def ends(self) -> tuple[sp.Expr, sp.Expr]:
-        return ZERO, self.hi if self.is_whole else self.base.ends[1]
+    def slots(self) -> Iterable[Filled]:
+        return ends_in(REAL, self.lo, self.hi)
 
-    def atom_symbols(self) -> set[sp.Symbol]:
-        return set()
+    def law(self, scope: Scope) -> Law:
+        law, lo, hi = self.base.built(scope), scope.formula(self.lo), scope.formula(self.hi)
+        why = f"{self} keeps no probability: its range must overlap the law's."
+        if not law.is_specified:
+            raise InputError(f"{self} cannot be derived: an unspecified law has no distribution function.")
+        facts = scope.facts
+        needs = [exceeds(hi, lo, facts), exceeds(law.hi, lo, facts), exceeds(hi, law.lo, facts, not law.has_atoms)]
+        # A parameter that marks an end has no effect outside the support, so its domain stops there.
+        if lo.is_Symbol and not is_private(lo) and law.lo.is_number:
+            needs.append(exceeds(lo, law.lo - int(law.has_atoms), facts, strict=False))
+        if hi.is_Symbol and not is_private(hi) and law.hi.is_number and law.never == 0:
+            needs.append(exceeds(law.hi, hi, facts, strict=False))
+        scope.require(sp.And(*needs), why)
+        facts = assuming(facts, sp.And(*needs))
+        truncated = truncate_law(law, lo, hi, facts)
+        scope.require_never_zero(between(law, shielded(lo), shielded(hi), facts), why)
+        return truncated
 
-    def _formula(self, name: Probability) -> sp.Expr:
-        base, mean = self.base, self.base.moment(ONE)
-        if name in ("mass", "density"):
-            formula = base.at("sf", X, self.inside) / mean
-            because("the survival function over the mean")
-            return formula
-        formula = self.accumulated(name)
-        if is_closed(formula):
-            return formula
-        # Exchanging the order of integration leaves a single integral, over the law itself.
-        step = int(self.is_whole)
-        excess = (
-            (lambda u, _: If(u - X - step, u - X - step, 0))
-            if name == "sf"
-            else (lambda u, _: If(u - X - step, X + step, u))
-        )
-        direct = base.expect(excess, self.inside) / mean
-        if is_closed(direct):
-            because("the mean excess over x")
-            return Either(preferred(direct), formula)
-        return formula
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        lo, hi = at(self.lo), at(self.hi)
+        kept, waiting, tried, before = np.full(at.size, np.nan), np.arange(at.size), 0, run.bias
+        is_waiting = np.ones(at.size, bool)
+        while waiting.size and tried < min(run.budget, MOST_WORK**2 * at.size):
+            tries, run.bias = waiting.repeat(max(1, at.size // waiting.size // 4)), before
+            draws = self.base.draws(at[tries], run)
+            # An atom that arithmetic has left beside an end may belong on either side of it.
+            is_close = [(draws != end) & (abs(draws - end) < 1e-12 * abs(draws)) for end in (lo[tries], hi[tries])]
+            draws = np.where(is_close[0] | is_close[1], np.nan, draws)
+            ends = ~((draws <= lo[tries]) | (draws > hi[tries]))
+            kept[tries[ends]] = draws[ends]
+            is_waiting[tries[ends]] = False
+            waiting, tried = np.flatnonzero(is_waiting), tried + tries.size
+        run.bias = before + (run.bias - before) * tried / at.size
+        run.is_cut_short |= waiting.size > 0
+        return kept
 
-    def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
-        because("it takes one more moment of the interval")
-        return (
-            self.base.finite(order + 1)
-            if order.is_Integer
-            else reduced(self.base.finite(order), facts, {ORDER: order + 1})
-        )
+    def expect(self, at: Rows, request: Request) -> Array:
+        lo, hi = at(self.lo), at(self.hi)
+        kept = request.weighted_by(lambda rows, u: np.where(np.isnan(u), u, (u > lo[rows]) & (u <= hi[rows])))
+        total = self.base.expect(at, Request(kept, request.reach, [lo, hi, *request.cuts]))
+        return total / np.where((share := self.base.between(at, lo, hi)) > _LEAST_SHARE, share, np.nan)
 
-    def size(self, order: sp.Expr) -> sp.Expr:
-        return self.base.size(ORDER).xreplace({ORDER: order + 1}) / self.base.moment(ONE)
-
-    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
-        if falling != self.is_whole and order != 1:
-            return self.converted(order, falling)
-        because("the interval's next moment over its mean")
-        return self.base.moment(order + 1, self.is_whole) / ((order + 1) * self.base.moment(ONE))
-
-    def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
-        inner = self.base.transform(kind)
-        because("the transform of a survival function")
-        origin = S - 1 if kind == "pgf" else S
-        closed = IfZero(origin, 1, (inner.expr - 1) / (origin * self.base.moment(ONE)))
-        if self.is_specified:
-            closed = Either(
-                closed, self.expect(lambda u, _: S**u if kind == "pgf" else sp.exp(S * u), facts, closed=False)
-            )
-        return Transform(closed, inner.condition)
+    def tail(self, at: Rows, x: Array, upper: bool) -> Array:
+        lo, hi = at(self.lo), at(self.hi)
+        start, end = (np.clip(x, lo, hi), hi) if upper else (lo, np.clip(x, lo, hi))
+        return self.base.between(at, start, end) / self.base.between(at, lo, hi)

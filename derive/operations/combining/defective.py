@@ -2,14 +2,16 @@
 
 import sympy as sp
 
-from fecund.derive.laws.affine import Affine, affine
 from fecund.derive.laws.families import Member
-from fecund.derive.laws.law import Integrand, Law, Probability, Transform, TransformKind
-from fecund.derive.laws.mixtures import Mixture, mixture
-from fecund.derive.laws.points import Never, Zero
-from fecund.derive.laws.recognition import recognised
-from fecund.derive.laws.standard import FAILURES, NEGATIVE_BINOMIAL
-from fecund.derive.laws.sums import Sum, add
+from fecund.derive.laws.law import Law
+from fecund.derive.laws.probabilities import Integrand, Probability
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.basic.affine import Affine, affine
+from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
+from fecund.derive.operations.basic.points import AtInfinity, Zero
+from fecund.derive.operations.combining.sums import Sum, add
+from fecund.derive.operations.distributions.discrete import FAILURES, NEGATIVE_BINOMIAL
+from fecund.derive.operations.distributions.recognition import recognised
 from fecund.derive.symbolic.algebra.conditions import reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
@@ -32,8 +34,10 @@ def given_finite(law: Law) -> Law:
     if law.never == 0:
         return law
     if isinstance(law, Mixture):
-        kept = [(weight * finite_share(part), part) for weight, part in law.components if not isinstance(part, Never)]
-        return mixture(((simplified(w / finite_share(law), facts), given_finite(part)) for w, part in kept), facts)
+        kept = [
+            (weight * finite_share(part), part) for weight, part in law.components if not isinstance(part, AtInfinity)
+        ]
+        return mixture_law(((simplified(w / finite_share(law), facts), given_finite(part)) for w, part in kept), facts)
     if isinstance(law, Affine):
         return affine(given_finite(law.base), facts, scale=law.scale, shift=law.shift)
     return add(map(given_finite, law.parts), facts) if isinstance(law, Sum) else _GivenFinite(law)

@@ -1,11 +1,25 @@
 """A wait that is given by its hazard."""
 
 from collections.abc import Callable
-from functools import cached_property, reduce
+from dataclasses import dataclass
+from functools import cached_property, partial, reduce
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
-from fecund.derive.laws.law import ONE, ZERO, Law, Probability, Transform, TransformKind
+from fecund.derive.language import checks
+from fecund.derive.language.tree import Tree, as_formula
+from fecund.derive.language.vocabulary import word
+from fecund.derive.laws.law import Law
+from fecund.derive.laws.probabilities import ONE, ZERO, Probability
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.operation import Operation
+from fecund.derive.operations.scope import Scope
+from fecund.derive.reference.definition import Request, Rows, over_density
+from fecund.derive.reference.quadrature import Array, integrate
+from fecund.derive.reference.simulation import Simulation, finite
+from fecund.derive.reference.tables import draws_from_table
 from fecund.derive.symbolic.algebra.cases import either_way, folded
 from fecund.derive.symbolic.algebra.conditions import (
     UNDECIDED,
@@ -35,7 +49,7 @@ from fecund.runtime.errors import InputError
 Require = Callable[[Condition, str], None]
 
 
-def from_hazard(hazard: sp.Expr, facts: Facts, require: Require) -> Law:
+def from_hazard_law(hazard: sp.Expr, facts: Facts, require: Require) -> Law:
     """The wait ends at the first pole where the hazard's integral diverges. A parameter may decide if there is one."""
     ends = []
     for root in hazard_poles(hazard, facts)[0]:
@@ -45,7 +59,7 @@ def from_hazard(hazard: sp.Expr, facts: Facts, require: Require) -> Law:
             present, absent = facts.given(test), facts.given(-test, strict=False)
             if not present.is_positive(root) or root in hazard_poles(hazard, absent)[0]:
                 raise InputError(f"fecund cannot tell whether the pole at x = {plain_text(root)} is above zero.")
-            return _ByCase(facts, test, *(from_hazard(hazard, known, require) for known in (present, absent)))
+            return _ByCase(facts, test, *(from_hazard_law(hazard, known, require) for known in (present, absent)))
         before, after = (converges_at(If(hazard, hazard, 0), X, root, side, facts) for side in (1, -1))
         if before == sp.true:
             require(
@@ -199,3 +213,54 @@ class FromHazard(Law):
         body = order * u ** (order - 1) * self.on_support("sf", u)
         because("integral of the survival function")
         return If(order, integral(body, u, ZERO, self.hi, facts.given(order)), 1)
+
+
+@word
+def from_hazard(h: Any) -> Tree:
+    """The wait from zero whose hazard is `h`, a formula in x, or zero where that is negative."""
+    return Tree._of("from_hazard", as_formula(h), variable=X)
+
+
+@dataclass
+class HazardOperation(Operation, name="from_hazard"):
+    formula: sp.Expr
+
+    is_tabled = True
+
+    def law(self, scope: Scope) -> Law:
+        hazard, inside = scope.formula(self.formula), scope.facts.introducing(X, sp.S.Zero)
+        if inside.is_nonnegative(-hazard):
+            raise InputError(f"The hazard in {self} is never positive.")
+        starts = converges_at(If(hazard, hazard, 0), X, sp.S.Zero, -1, scope.facts)
+        if not starts.has(UNDECIDED):
+            scope.require(starts, f"The hazard in {self} has an infinite integral from zero.")
+
+        def require(condition: Condition, fault: str) -> None:
+            why = f"The hazard in {self} {fault}."
+            scope.require(sp.false if condition.has(UNDECIDED) else condition, why)
+
+        law = from_hazard_law(hazard, scope.facts, require)
+        for wait in law.parts or (law,):
+            unsolved = hazard_poles(hazard, wait.facts)[1]
+            scope.checks.append(partial(checks.is_hazard, hazard, unsolved, wait.inside, str(self)))
+        return law
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        draws, _, has_faded = draws_from_table(at, run, self.formula, ZERO, sp.oo, is_hazard=True)
+        return np.where(has_faded, draws, finite(draws))
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return False
+
+    def _rate(self, at: Rows, u: Array) -> Array:
+        return np.maximum(at.given(X, u)(self.formula), 0)
+
+    def tail(self, at: Rows, x: Array, upper: bool) -> Array:
+        total = integrate(lambda rows, u: self._rate(at[rows], u), np.zeros(at.size), x)
+        return np.exp(-total) if upper else -np.expm1(-total)
+
+    def expect(self, at: Rows, request: Request) -> Array:
+        def density(rows: Array, u: Array) -> Array:
+            return self._rate(at[rows], u) * self.tail(at[rows], u, True)
+
+        return over_density(density, request, np.zeros(at.size), np.full(at.size, np.inf))

@@ -1,32 +1,31 @@
 """Sums of independent variables."""
 
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, reduce
 from itertools import islice, product
 from math import prod
 
+import numpy as np
 import sympy as sp
 
-from fecund.derive.laws.affine import Affine, affine, unshifted
+from fecund.derive.language.slots import REAL, Filled
+from fecund.derive.language.tree import Tree
 from fecund.derive.laws.chains import Chain, in_series
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.inversion import by_chain
-from fecund.derive.laws.law import (
-    ONE,
-    ZERO,
-    Integrand,
-    Lattice,
-    Law,
-    Probability,
-    Transform,
-    TransformKind,
-    common_step,
-    sum_of_chances,
-    total,
-)
-from fecund.derive.laws.mixtures import Mixture, mixture
-from fecund.derive.laws.points import Never, Zero
-from fecund.derive.laws.standard import EXPONENTIAL, GAMMA, NORMAL
+from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
+from fecund.derive.laws.moments import total
+from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, sum_of_chances
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.basic.affine import Affine, affine, unshifted
+from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
+from fecund.derive.operations.basic.points import AtInfinity, Zero
+from fecund.derive.operations.distributions.continuous import EXPONENTIAL, GAMMA, NORMAL
+from fecund.derive.operations.operation import Operation, as_operation, operation_of
+from fecund.derive.operations.scope import Scope
+from fecund.derive.reference.definition import BOUNDED_REACH, Definition, Request, Rows, convolved
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.reference.simulation import Simulation
 from fecund.derive.symbolic.algebra.cases import over_cases
 from fecund.derive.symbolic.algebra.conditions import Condition
 from fecund.derive.symbolic.algebra.facts import Facts
@@ -46,7 +45,7 @@ def add(laws: Iterable[Law], facts: Facts) -> Law:
     for law in laws:
         core, own_shift = unshifted(law)
         shift += own_shift
-        if isinstance(core, Never):
+        if isinstance(core, AtInfinity):
             return core
         for term in core.parts if isinstance(core, Sum) else [core]:
             if not isinstance(term, Zero):
@@ -137,7 +136,9 @@ class Sum(Law):
         if not mixtures or prod(len(term.parts) for term in mixtures) > _MAX_COMPONENTS:
             return None
         rest = self._without(mixtures[0])
-        return mixture(((weight, add([law, *rest], self.facts)) for weight, law in mixtures[0].components), self.facts)
+        return mixture_law(
+            ((weight, add([law, *rest], self.facts)) for weight, law in mixtures[0].components), self.facts
+        )
 
     @cached_property
     def _halves(self) -> tuple[Law, Law]:
@@ -207,5 +208,81 @@ class Sum(Law):
         exprs, conditions = zip(*(term.transform(kind) for term in self.parts), strict=True)
         return Transform(sp.Mul(*exprs), sp.And(*conditions))
 
+    def mixed_inside(self, variable: sp.Symbol, mix: Callable[[Law], Law], facts: Facts) -> Law | None:
+        return add(map(mix, self.parts), facts) if sum(variable in term.symbols for term in self.parts) == 1 else None
+
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        return sp.Add(*(term.draw(sampler) for term in self.parts))
+
     def chain(self, discrete: bool) -> Chain | None:
         return in_series([term.chain(discrete) for term in self.parts], discrete)
+
+
+class SumOperation(Operation, name="sum"):
+    def __init__(self, *terms: Operation | sp.Expr) -> None:
+        self.terms, self.constants = list(map(as_operation, terms)), [t for t in terms if isinstance(t, sp.Expr)]
+        self.shift = sp.Add(*self.constants)
+        # Sum over a lattice before integrating, and keep the longest text innermost.
+        self.laws = sorted(
+            (t for t in terms if isinstance(t, Operation)), key=lambda t: (not t.is_whole, len([*t.walk()]))
+        )
+
+    def slots(self) -> Iterable[Filled]:
+        return [("a constant", constant, REAL) for constant in self.constants]
+
+    def law(self, scope: Scope) -> Law:
+        return add([term.built(scope) for term in self.terms], scope.facts)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        return sum(term.draws(at, run) for term in self.terms)
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return all(term.has_whole_values(whole) for term in self.terms)
+
+    @cached_property
+    def rest(self) -> Operation | None:
+        return operation_of(Tree("sum", tuple(law.tree for law in self.laws[1:]))) if len(self.laws) > 1 else None
+
+    def expect(self, at: Rows, request: Request) -> Array:
+        request, rest = request.moved(np.ones(at.size), at(self.shift)), self.rest
+        if rest is None:
+            return self.laws[0].expect(at, request)
+
+        def given_first(rows: Array, u: Array) -> Array:
+            return rest.expect(at[rows], request[rows].moved(np.ones(u.size), u))
+
+        return self.laws[0].expect(at, Request(given_first, request.reach, request.cuts))
+
+    def tail(self, at: Rows, x: Array, upper: bool) -> Array:
+        x, rest = x - at(self.shift), self.rest
+        if rest is None:
+            return self.laws[0].tail(at, x, upper)
+        if len(self.laws) > 2 or any(part.operation == "compound" for part in self.tree._walk()):
+            return _Convolution(self.laws).tail_from_masses(at, x, upper)
+        request = Request(lambda rows, u: rest.tail(at[rows], x[rows] - u, upper), BOUNDED_REACH, [x, 0 * x])
+        return self.laws[0].expect(at, request)
+
+    def masses(self, at: Rows, step: Array, count: int) -> Array:
+        if self.rest is None or np.any(at(self.shift) < 0):
+            return super().masses(at, step, count)
+        return _Convolution([*self.laws, operation_of(self.shift)]).masses(at, step, count)
+
+    def moment(self, at: Rows, order: int) -> Array:
+        means = [law.moment(at, 1) for law in self.laws]
+        spreads = (law.moment(at, 2) - mean**2 for law, mean in zip(self.laws, means, strict=True))
+        return (sum(means) + at(self.shift)) ** order + (sum(spreads) if order == 2 else 0)
+
+    def transform(self, at: Rows, s: Array) -> Array:
+        return np.prod([law.transform(at, s) for law in self.laws], axis=0) * np.exp(s * at(self.shift))
+
+
+class _Convolution(Definition):
+    def __init__(self, laws: list[Operation]) -> None:
+        self.laws = laws
+
+    @property
+    def is_whole(self) -> bool:
+        return all(law.is_whole for law in self.laws)
+
+    def masses(self, at: Rows, step: Array, count: int) -> Array:
+        return reduce(convolved, (law.masses(at, step, count) for law in self.laws))

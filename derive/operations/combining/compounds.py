@@ -1,37 +1,38 @@
 """Sums of a random number of independent draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import sympy as sp
 from sympy.core.symbol import Str
 
-from fecund.derive.laws.affine import Affine, affine, constant
+from fecund.derive.language.slots import COUNT, Filled
+from fecund.derive.language.tree import Tree, as_law, as_term
+from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.chains import Chain, compounded
-from fecund.derive.laws.defective import finite_share, given_finite, tilted
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.inversion import as_integral, by_chain, closed_inverse
-from fecund.derive.laws.law import (
-    ONE,
-    ZERO,
-    Integrand,
-    Lattice,
-    Law,
-    Probability,
-    Transform,
-    TransformKind,
-    Underivable,
-    common_step,
-    total,
-)
-from fecund.derive.laws.mixing import Mix
-from fecund.derive.laws.mixtures import Mixture, mixture
-from fecund.derive.laws.points import Never, Zero
-from fecund.derive.laws.recognition import recognised
-from fecund.derive.laws.standard import BERNOULLI, BINOMIAL
-from fecund.derive.laws.sums import Sum, add, additive_form, member_with
+from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
+from fecund.derive.laws.moments import total
+from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, Underivable
+from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.basic.affine import Affine, affine, constant
+from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
+from fecund.derive.operations.basic.points import AtInfinity, Zero
+from fecund.derive.operations.combining.defective import finite_share, given_finite, tilted
+from fecund.derive.operations.combining.mixing import Mix
+from fecund.derive.operations.combining.sums import Sum, add, additive_form, member_with
+from fecund.derive.operations.distributions.discrete import BERNOULLI, BINOMIAL
+from fecund.derive.operations.distributions.recognition import recognised
+from fecund.derive.operations.operation import Operation, as_operation
+from fecund.derive.operations.scope import Scope
+from fecund.derive.reference.definition import Definition, Rows, convolved
+from fecund.derive.reference.quadrature import Array
+from fecund.derive.reference.simulation import Simulation
 from fecund.derive.symbolic.algebra.cases import kinks
-from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, is_zero, reduced
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero, is_zero, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import (
     Bell,
@@ -50,31 +51,33 @@ from fecund.derive.symbolic.nodes import (
 from fecund.derive.symbolic.steps import because
 
 _MAX_WRITTEN_OUT = 3
+# The definition convolves no more summands than this.
+_MOST_SUMMANDS = 600
 
 
-def compound(count: Law, jump: Law, facts: Facts) -> Law:
+def compound_law(count: Law, jump: Law, facts: Facts) -> Law:
     if isinstance(count, Zero) or isinstance(jump, Zero):
         return Zero(facts)
     if isinstance(jump, Affine) and isinstance(jump.base, Zero) and facts.sign(jump.shift):
         return affine(count, facts, scale=jump.shift)
     if isinstance(jump, Affine) and jump.shift == 0:
-        return affine(compound(count, jump.base, facts), facts, scale=jump.scale)
-    if isinstance(jump, Never):
+        return affine(compound_law(count, jump.base, facts), facts, scale=jump.scale)
+    if isinstance(jump, AtInfinity):
         none = count.at("mass", ZERO, facts)
-        return mixture([(none, Zero(facts)), (count.at("sf", ZERO, facts), jump)], facts)
+        return mixture_law([(none, Zero(facts)), (count.at("sf", ZERO, facts), jump)], facts)
     if count.lo == count.hi and facts.is_positive(count.lo):
         if (closed := repeated(jump, count.lo, facts)) is not None:
             return closed
         if count.lo.is_Integer and count.lo <= _MAX_WRITTEN_OUT:
             return add([jump] * int(count.lo), facts)
     if isinstance(jump, Compound) and not jump.is_whole:
-        return compound(compound(count, jump.count, facts), jump.jump, facts)
+        return compound_law(compound_law(count, jump.count, facts), jump.jump, facts)
     if isinstance(jump, Mixture) and not jump.is_whole and any(isinstance(part, Zero) for part in jump.parts):
         # Jumps of size zero only thin the count.
         moving = [(weight, law) for weight, law in jump.components if not isinstance(law, Zero)]
         share = sp.Add(*(weight for weight, _ in moving))
-        thinned = compound(count, Member(facts, BERNOULLI, (share,)), facts)
-        return compound(thinned, mixture(((weight / share, law) for weight, law in moving), facts), facts)
+        thinned = compound_law(count, Member(facts, BERNOULLI, (share,)), facts)
+        return compound_law(thinned, mixture_law(((weight / share, law) for weight, law in moving), facts), facts)
     return Compound(facts, count, jump)
 
 
@@ -94,7 +97,7 @@ def _repeated_in_parts(law: Law, times: sp.Expr, facts: Facts) -> Law:
     """The sum of draws from a law with scattered atoms, taken apart into compounds of laws without them."""
 
     def of(part: Law, number: sp.Expr, known: Facts) -> Law:
-        return compound(constant(number, known), part, known)
+        return compound_law(constant(number, known), part, known)
 
     if isinstance(law, Affine):
         return affine(of(law.base, times, facts), facts, scale=law.scale, shift=times * law.shift)
@@ -102,7 +105,7 @@ def _repeated_in_parts(law: Law, times: sp.Expr, facts: Facts) -> Law:
         return add((of(term, times, facts) for term in law.parts), facts)
     if isinstance(law, Mixture):
         (weight, first), *others = law.components
-        rest = mixture(((share / (1 - weight), part) for share, part in others), facts)
+        rest = mixture_law(((share / (1 - weight), part) for share, part in others), facts)
         picks, prior = fresh("j"), Member(facts, BINOMIAL, (times, weight))
         inside = prior.holding(picks, facts)
         return Mix(facts, add([of(first, picks, inside), of(rest, times - picks, inside)], inside), picks, prior)
@@ -152,9 +155,9 @@ class Compound(Law):
     def _separated(self) -> Law:
         """A sum that is finite only if all its terms are, as a mixture of a proper compound and `Never()`."""
         share = finite_share(self.jump)
-        finite = compound(tilted(self.count, share), given_finite(self.jump), self.facts)
+        finite = compound_law(tilted(self.count, share), given_finite(self.jump), self.facts)
         weights = put(self.count.transform("pgf").expr, S, share), self.never
-        return mixture(zip(map(Nonnegative, weights), (finite, Never(self.facts)), strict=True), self.facts)
+        return mixture_law(zip(map(Nonnegative, weights), (finite, AtInfinity(self.facts)), strict=True), self.facts)
 
     @cached_property
     def _is_scattered(self) -> bool:
@@ -286,5 +289,71 @@ class Compound(Law):
         condition = sp.And(inner.condition, reduced(outer.condition, known, {S: inner.expr}))
         return Transform(put(outer.expr, S, inner.expr), condition if self.is_specified else sp.true)
 
+    def mixed_inside(self, variable: sp.Symbol, mix: Callable[[Law], Law], facts: Facts) -> Law | None:
+        return None if variable in self.jump.symbols else compound_law(mix(self.count), self.jump, facts)
+
+    def draw(self, sampler: Sampler) -> sp.Expr:
+        number = sampler.named(self.count.draw(sampler), fresh("count"))
+        if self.given_count is None:
+            return sampler.summed(number, self.jump)
+        sampler.named(sampler.value(sp.Max(number, 1), self.facts), self.given_count[0])
+        return put(sampler.value(If(number, X, 0), self.facts), X, self.given_count[1].draw(sampler))
+
     def chain(self, discrete: bool) -> Chain | None:
         return compounded(self.count.chain(True), self.jump.chain(discrete))
+
+
+@word
+def compound(count: Any, summand: Tree) -> Tree:
+    """The sum of `count` independent draws of `summand`. The count is a law or a whole number."""
+    return Tree._of("compound", as_term(count), as_law(summand, "The summand of compound"))
+
+
+class CompoundOperation(Operation, name="compound"):
+    def __init__(self, count: Operation | sp.Expr, summand: Operation) -> None:
+        self.written_count, self.count, self.summand = count, as_operation(count), summand
+
+    def slots(self) -> Iterable[Filled]:
+        return [("the count", self.written_count, COUNT)] if isinstance(self.written_count, sp.Expr) else []
+
+    def law(self, scope: Scope) -> Law:
+        count, jump = self.count.built(scope), self.summand.built(scope)
+        why = f"The count in {self} must be a finite whole number, zero or more."
+        scope.require(above_zero(count.lo, scope.facts, strict=False) & bool(count.is_whole and count.never == 0), why)
+        return compound_law(count, jump, scope.facts)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        counts = self.count.draws(at, run)
+        rising = np.sort(counts)
+        too_many = rising[np.cumsum(rising) > run.budget].min(initial=np.inf)
+        is_known = counts < too_many
+        run.is_cut_short |= too_many < np.inf
+        owner, before = np.repeat(np.arange(at.size), np.where(is_known, counts, 0).astype(int)), run.bias
+        totals = np.bincount(owner, self.summand.draws(at[owner], run), at.size)
+        run.bias = before + (run.bias - before) * owner.size / at.size
+        return np.where(is_known, totals, np.nan)
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return self.summand.has_whole_values(whole)
+
+    tail = Definition.tail_from_masses
+
+    def masses(self, at: Rows, step: Array, count: int) -> Array:
+        jump = self.summand.masses(at, step, count)
+        power, total, left = np.eye(1, count) + 0 * jump, 0 * jump, np.ones(at.size)
+        for chance in self.count.masses(at, np.ones(at.size), _MOST_SUMMANDS).T:
+            total, left = total + chance[:, None] * power, left - chance
+            is_open = left * power.sum(axis=1) > 1e-14
+            if not is_open.any():
+                break
+            power = convolved(power, jump)
+        return np.where(is_open[:, None], np.nan, total)
+
+    def moment(self, at: Rows, order: int) -> Array:
+        count, mean = self.count.moment(at, 1), self.summand.moment(at, 1)
+        if order == 1:
+            return count * mean
+        return count * (self.summand.moment(at, 2) - mean**2) + self.count.moment(at, 2) * mean**2
+
+    def transform(self, at: Rows, s: Array) -> Array:
+        return self.count.transform(at, np.log(self.summand.transform(at, s)))

@@ -1,0 +1,88 @@
+"""A law's moments, where they are finite."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from fecund.derive.laws.existence import Existence
+from fecund.derive.laws.probabilities import ONE, recorded
+from fecund.derive.symbolic.algebra.conditions import (
+    assuming,
+)
+from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.display import tidied
+from fecund.derive.symbolic.functions import Falling, Stirling1, Stirling2
+from fecund.derive.symbolic.nodes import (
+    ORDER,
+    Either,
+    If,
+    Sigma,
+    fresh,
+    is_closed,
+    put,
+)
+from fecund.derive.symbolic.steps import because
+
+
+def _moment_name(order: sp.Expr, falling: bool) -> str:
+    return f"{'factorial moment' if falling and order != 1 else 'moment'} {order if order.is_Integer else 'k'}"
+
+
+class Moments(Existence):
+    def size(self, order: sp.Expr) -> sp.Expr:
+        """A simple formula that is unbounded in the parameters just where the absolute moment is, and as fast."""
+        if self.facts.is_nonnegative(self.lo):
+            return self.moment(order, True) + self.moment(ONE) if self.is_whole else self.moment(order)
+        if self.is_bounded:
+            return sp.Abs(self.lo) ** order + sp.Abs(self.hi) ** order
+        return self.expect(lambda u, _: If(u, u**order, (-u) ** order), self.with_order(order))
+
+    def moment(self, order: sp.Expr, falling: bool = False) -> sp.Expr:
+        """E[X^order], or the falling factorial moment, where it is finite. `order` is a number or a formula."""
+        order = sp.S(order)
+        if order.is_Integer:
+            return ONE if order == 0 else self._recorded_moment(order, falling and order != 1)
+        return put(self._recorded_moment(ORDER, falling), ORDER, order)
+
+    @recorded(_moment_name)
+    def _recorded_moment(self, order: sp.Expr, falling: bool) -> sp.Expr:
+        condition = self.finite(order)
+        if condition == sp.false:
+            because("the moment diverges")
+            return sp.oo
+        return self._moment(order, falling, assuming(self.with_order(order, least=0), condition))
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        because("definition of the moment")
+        return self.expect(lambda u, _: Falling(u, order) if falling else u**order, facts)
+
+    def converted(self, order: sp.Expr, falling: bool) -> sp.Expr:
+        """A moment from those of the other kind."""
+        because("Stirling numbers link raw and factorial moments")
+        stirling = Stirling1 if falling else Stirling2
+        return total(lambda j: stirling(order, j) * self.moment(j, not falling), order, first=int(order.is_Integer))
+
+    @recorded(lambda: "variance")
+    def variance(self) -> sp.Expr:
+        condition = self.finite(sp.S(2))
+        return sp.oo if condition == sp.false else self._variance(assuming(self.facts, condition))
+
+    def _variance(self, facts: Facts) -> sp.Expr:
+        mean, square = self.moment(ONE), self.moment(sp.S(2))
+        because("second moment less the squared mean")
+        if not self.is_specified:
+            return square - mean**2
+        return Either(shortest(square - mean**2, facts), self.expect(lambda u, _: (u - mean) ** 2, facts, closed=False))
+
+
+def shortest(difference: sp.Expr, facts: Facts) -> sp.Expr:
+    """A difference of moments with its common terms cancelled exactly, if it is closed."""
+    return tidied(difference, facts) if is_closed(difference) else difference
+
+
+def total(term: Callable[[sp.Expr], sp.Expr], last: sp.Expr, *, first: int = 0) -> sp.Expr:
+    """The sum of `term` up to `last`, written out if that is a number."""
+    if last.is_Integer:
+        return sp.Add(*(term(sp.S(j)) for j in range(first, last + 1)))
+    index = fresh("j")
+    return Sigma(term(index), index, first, last)

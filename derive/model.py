@@ -1,0 +1,71 @@
+"""The model that users hold: a tree, and the way into each later stage."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import wraps
+from types import ModuleType
+from typing import ParamSpec
+
+from fecund.derive.codegen.module import module_source
+from fecund.derive.language import parsing
+from fecund.derive.language.tree import Tree
+from fecund.derive.results.derivation import Derivation
+from fecund.derive.validation.result import CheckResult
+from fecund.derive.validation.three_ways import check_model
+from fecund.runtime.modules.memory import module_from_source
+
+Arguments = ParamSpec("Arguments")
+
+
+class Model(Tree):
+    """A distribution, or an operation on others. Build one with `parse` or with the functions of the language."""
+
+    def derive(self, *, check: bool = True) -> Derivation:
+        """The model's formulas. Each is worked out when it is first asked for.
+
+        Unless `check` is off, each is held against a simulation first, and one that is contradicted is never shown.
+        """
+        return Derivation(self, check=check)
+
+    def source(self, *, standalone: bool = False, check: bool = True) -> str:
+        """The text of a Python module of the model's functions, which get the quick check unless `check` is off."""
+        return module_source(self, standalone=standalone, check=check)
+
+    def functions(self, *, check: bool = True) -> ModuleType:
+        """The model's NumPy functions, as a module that lives in memory."""
+        return module_from_source(self.source(check=check))
+
+    def check(
+        self,
+        *,
+        at: Iterable[Mapping[str, float]] | None = None,
+        functions: ModuleType | None = None,
+        points: int | None = None,
+        seed: int = 0,
+        timeout: float = 5.0,
+    ) -> CheckResult:
+        """Hold the model's definition, its formulas, its generated code and a simulation against each other.
+
+        The parameters are those in `at`, or else the first `points` of a seeded list that takes in zero and the
+        domain's ends. `functions` is a module of this model to check in place of a new one. Each step of the check
+        gets `timeout` seconds. The result is true if the check passed, and prints as a report.
+        """
+        return check_model(self, at=at, functions=functions, points=points, seed=seed, timeout=timeout)
+
+
+def _as_model(tree: Tree) -> Model:
+    arguments = tuple(_as_model(argument) if isinstance(argument, Tree) else argument for argument in tree.arguments)
+    return Model(tree.operation, arguments, tree.conditions, tree.spelling)
+
+
+def public(write: Callable[Arguments, Tree]) -> Callable[Arguments, Model]:
+    """`write` as users call it."""
+
+    @wraps(write)
+    def as_model(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Model:
+        return _as_model(write(*arguments, **keywords))
+
+    as_model.__module__ = "fecund.derive"
+    return as_model
+
+
+parse = public(parsing.parse)

@@ -1,0 +1,1 @@
+"""Points, shifts and scales, and finite mixtures."""

@@ -1,0 +1,1 @@
+"""Operations that give new weights to the values of one law."""
