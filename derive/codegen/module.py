@@ -17,7 +17,7 @@ from fecund.derive.codegen.rewriting import NoKernel, Rewriter
 from fecund.derive.codegen.samplers import sampler
 from fecund.derive.codegen.standalone import kernel_source
 from fecund.derive.language.catalogue import CATALOGUE, Entry
-from fecund.derive.language.domains import Domain, Range
+from fecund.derive.language.domains import ParameterSpace, Range
 from fecund.derive.language.parsing import parse
 from fecund.derive.language.tree import Tree
 from fecund.derive.operations.scope import Latent
@@ -159,7 +159,7 @@ def _domain_text(allowed: Range) -> str:
     return f"Domain({', '.join([*ends, *(f'{flag}=True' for flag, is_set in flags.items() if is_set)])})"
 
 
-def _relations(module: ModuleWriter, domain: Domain) -> dict[str, str]:
+def _relations(module: ModuleWriter, domain: ParameterSpace) -> dict[str, str]:
     pairs = []
     for relation in domain.relations:
         holds = test(Rewriter(Facts()).value(as_cases(relation, sp.S.One, sp.S.Zero)), ">")

@@ -23,10 +23,10 @@ from fecund.derive.symbolic.timelimit import OutOfTime, within
 from fecund.runtime.errors import InputError
 
 _DIGITS = 12
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-9  # Three digits short of those computed.
 _REMEDY = " If its parameters have a narrower range, give it with where."
-_CIRCLE_POINTS, _CIRCLE_RADIUS = 64, sp.Rational(1, 2)
-_ROUNDING = 1e-13
+_CIRCLE_POINTS, _CIRCLE_RADIUS = 64, sp.Rational(1, 2)  # Terms that wrap round are under 2^-64.
+_ROUNDING = 1e-13  # That of an FFT of 15-digit values.
 _POLE_PROBES = [sp.Rational(3, 2) ** power for power in range(-20, 21)]
 
 Point = dict[sp.Symbol, sp.Expr]

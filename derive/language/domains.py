@@ -13,7 +13,7 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import in_sympy, text_of
 from fecund.runtime.errors import InputError
 
-_DRAWS = 2000
+_DRAWS = 2000  # Enough to hit a domain that fills a hundredth of its box.
 
 
 class Range(NamedTuple):
@@ -52,7 +52,7 @@ class Range(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Domain:
+class ParameterSpace:
     """A range for each parameter, and the relations that tie several together."""
 
     ranges: dict[sp.Symbol, Range]
@@ -69,7 +69,7 @@ class Domain:
             facts = facts.introducing(symbol, lo, hi, closed=(lo_closed, hi_closed), whole=integer)
         return assuming(facts, sp.And(*self.relations))
 
-    def narrowed(self, requirements: Iterable[tuple[Condition, str]]) -> "Domain":
+    def narrowed(self, requirements: Iterable[tuple[Condition, str]]) -> "ParameterSpace":
         """This domain within each condition. One that nothing can meet raises its message."""
         domain = self
         pending = [(part, why) for condition, why in requirements for part in sp.ordered(sp.And.make_args(condition))]
@@ -78,14 +78,14 @@ class Domain:
                 domain = domain._within(part, why)
         return domain
 
-    def _within(self, condition: Condition, why: str) -> "Domain":
+    def _within(self, condition: Condition, why: str) -> "ParameterSpace":
         if condition == sp.true:
             return self
         if condition == sp.false:
             raise InputError(why)
         is_bound = is_inequality(condition) or isinstance(condition, sp.Eq)
         if not (is_bound and condition.lhs in self.ranges and condition.rhs.is_number):
-            return Domain(self.ranges, tuple(dict.fromkeys((*self.relations, condition))))
+            return ParameterSpace(self.ranges, tuple(dict.fromkeys((*self.relations, condition))))
         symbol, bound, closed = condition.lhs, condition.rhs, not is_strict(condition)
         allowed = self.ranges[symbol]
         if gap_of(condition) == symbol - bound:
@@ -94,7 +94,7 @@ class Domain:
             allowed = allowed.below(bound, closed)
         if allowed.is_empty:
             raise InputError(why)
-        return Domain({**self.ranges, symbol: allowed}, self.relations)
+        return ParameterSpace({**self.ranges, symbol: allowed}, self.relations)
 
     def sample(self, random: Random) -> dict[sp.Symbol, sp.Rational]:
         """A point of moderate size inside the domain."""

@@ -47,7 +47,7 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
 
 
 def symbol_named(name: str) -> sp.Symbol:
-    # Python folds look-alike letters in its names (µ and μ), so a model must too.
+    # Python merges look-alike letters in its names (µ and μ), so a model must too.
     return sp.Symbol(unicodedata.normalize("NFKC", name))
 
 

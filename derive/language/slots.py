@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
-from fecund.derive.language.domains import Domain, Range
+from fecund.derive.language.domains import ParameterSpace, Range
 from fecund.derive.language.tree import Tree
 from fecund.derive.symbolic.algebra.conditions import gap_of, is_inequality
 from fecund.derive.symbolic.algebra.rational import linear
@@ -40,7 +40,7 @@ def ends_in(slot: Slot, *ends: sp.Expr) -> list[Filled]:
     return [("an end", end, slot) for end in ends if end not in (sp.oo, -sp.oo)]
 
 
-def first_domain(model: Tree, filled: Iterable[tuple[sp.Expr, Slot, frozenset[sp.Symbol]]]) -> Domain:
+def first_domain(model: Tree, filled: Iterable[tuple[sp.Expr, Slot, frozenset[sp.Symbol]]]) -> ParameterSpace:
     """A first guess, from `where` and from each formula, its slot and those of its symbols that a `mix` draws."""
     ranges: dict[sp.Symbol, Range] = {}
     for formula, slot, drawn in filled:
@@ -60,7 +60,7 @@ def first_domain(model: Tree, filled: Iterable[tuple[sp.Expr, Slot, frozenset[sp
             ranges[symbol] = Range() if is_widened else Range(lo=sp.S.Zero)
         if ranges[symbol].is_empty:
             raise InputError(f"No value of {symbol} fits all the places where it is used.")
-    domain = Domain({symbol: ranges[symbol] for symbol in model.parameters})
+    domain = ParameterSpace({symbol: ranges[symbol] for symbol in model.parameters})
     return domain.narrowed(
         (condition, f"The condition {text_of(condition)} cannot hold together with the others and with {domain}.")
         for condition in conditions

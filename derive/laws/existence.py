@@ -4,27 +4,12 @@ import sympy as sp
 
 from fecund.derive.laws.probabilities import recorded
 from fecund.derive.laws.transforms import TransformKind, Transforms
-from fecund.derive.symbolic.algebra.conditions import (
-    UNDECIDED,
-    Condition,
-    assuming,
-    on_each_branch,
-    reduced,
-)
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, assuming, on_each_branch, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, split_by
 from fecund.derive.symbolic.algebra.rational import linear
 from fecund.derive.symbolic.calculus.growth import converges_at, power_growth
-from fecund.derive.symbolic.nodes import (
-    ORDER,
-    If,
-    S,
-    X,
-    depends,
-    fresh,
-    is_closed,
-    preferred,
-)
+from fecund.derive.symbolic.nodes import ORDER, If, S, X, depends, fresh, is_closed, preferred
 from fecund.derive.symbolic.steps import because
 
 

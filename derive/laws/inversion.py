@@ -30,7 +30,7 @@ from fecund.derive.symbolic.nodes import (
 )
 from fecund.derive.symbolic.steps import because
 
-_MAX_POLES = 6
+_MAX_POLES = 6  # Past these three, partial fractions are longer than a reader can use.
 _MAX_POLES_MERGED = 3
 _MAX_EARLY_TERMS = 6
 _Z = sp.Symbol("_z")

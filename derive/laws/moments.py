@@ -6,21 +6,11 @@ import sympy as sp
 
 from fecund.derive.laws.existence import Existence
 from fecund.derive.laws.probabilities import ONE, recorded
-from fecund.derive.symbolic.algebra.conditions import (
-    assuming,
-)
+from fecund.derive.symbolic.algebra.conditions import assuming
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.functions import Falling, Stirling1, Stirling2
-from fecund.derive.symbolic.nodes import (
-    ORDER,
-    Either,
-    If,
-    Sigma,
-    fresh,
-    is_closed,
-    put,
-)
+from fecund.derive.symbolic.nodes import ORDER, Either, If, Sigma, fresh, is_closed, put
 from fecund.derive.symbolic.steps import because
 
 

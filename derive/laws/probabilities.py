@@ -7,11 +7,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, cast
 import sympy as sp
 
 from fecund.derive.symbolic.algebra.cases import resolved
-from fecund.derive.symbolic.algebra.conditions import (
-    UNDECIDED,
-    Condition,
-    is_zero,
-)
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, is_zero
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import integral, summation
 from fecund.derive.symbolic.calculus.growth import converges

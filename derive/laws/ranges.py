@@ -11,12 +11,7 @@ from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, abov
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.calculus.monotone import bound, extreme, for_all
-from fecund.derive.symbolic.nodes import (
-    Case,
-    IfZero,
-    depends,
-    preferred,
-)
+from fecund.derive.symbolic.nodes import Case, IfZero, depends, preferred
 
 
 def holds_throughout(condition: Condition, variable: sp.Symbol, prior: Law, facts: Facts) -> Condition:

@@ -5,20 +5,9 @@ from typing import Literal, NamedTuple, TypeAlias
 import sympy as sp
 
 from fecund.derive.laws.probabilities import ZERO, Probabilities, recorded
-from fecund.derive.symbolic.algebra.conditions import (
-    UNDECIDED,
-    Condition,
-    above_zero,
-    reduced,
-)
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.nodes import (
-    IfZero,
-    S,
-    fresh,
-    preferred,
-    put,
-)
+from fecund.derive.symbolic.nodes import IfZero, S, fresh, preferred, put
 from fecund.derive.symbolic.steps import because
 
 TransformKind: TypeAlias = Literal["pgf", "mgf"]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from fecund.derive import limits
-from fecund.derive.language.domains import Domain
+from fecund.derive.language.domains import ParameterSpace
 from fecund.derive.language.slots import first_domain
 from fecund.derive.language.tree import Tree
 from fecund.derive.laws.law import Law
@@ -17,7 +17,7 @@ from fecund.runtime.errors import InputError
 
 class Built(NamedTuple):
     law: Law
-    domain: Domain
+    domain: ParameterSpace
     latents: list[Latent]
 
 

@@ -14,7 +14,7 @@ from fecund.derive.reference.simulation import Sample
 
 # A right result fails one statistical comparison with a chance of about exp(-25), or 1e-11.
 _LOG_RISK = 25
-# Of 32 groups' means, each within 5 standard errors with a chance of 24/25, half stray less than once in 1e13.
+# Of 32 groups' means, each within 5 standard errors with a chance of 24/25, half miss less than once in 1e13.
 _GROUPS, _STANDARD_ERRORS = 32, 5
 _LEVELS = np.array([0.002, 0.03, 0.15, 0.35, 0.55, 0.8, 0.97, 0.998])
 # A density is followed to within exp(-100) of a finite end, and out to exp(100).

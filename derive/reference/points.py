@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import sympy as sp
 
-from fecund.derive.language.domains import Domain, Range
+from fecund.derive.language.domains import ParameterSpace, Range
 from fecund.derive.language.tree import Tree
 from fecund.derive.reference.numeric import number
 from fecund.derive.symbolic.display import in_sympy
@@ -26,7 +26,7 @@ def _is_within(allowed: Range, value: float) -> bool:
     return (lo < value < hi or is_end) and not (allowed.integer and value % 1)
 
 
-def is_allowed(domain: Domain, point: Point) -> bool:
+def is_allowed(domain: ParameterSpace, point: Point) -> bool:
     with np.errstate(all="ignore"):
         relations = all(number(in_sympy(relation, domain.facts), point) for relation in domain.relations)
     return relations and all(_is_within(allowed, point[symbol]) for symbol, allowed in domain.ranges.items())
@@ -39,7 +39,7 @@ def _towards(allowed: Range, side: int) -> float:
     return end if allowed.integer else end - side * _NEAR * min(1, abs(end - other))
 
 
-def _candidates(domain: Domain, random: Random) -> Iterator[Point]:
+def _candidates(domain: ParameterSpace, random: Random) -> Iterator[Point]:
     def inside() -> Point:
         exact = {symbol: float(value) for symbol, value in domain.sample(random).items()}
         short = {symbol: float(f"{value:.3g}") for symbol, value in exact.items()}
@@ -61,7 +61,7 @@ def _candidates(domain: Domain, random: Random) -> Iterator[Point]:
         yield with_each({symbol: _towards(allowed, side) for symbol, allowed in domain.ranges.items()})
 
 
-def points_of(domain: Domain, seed: int = 0) -> Iterator[Point]:
+def points_of(domain: ParameterSpace, seed: int = 0) -> Iterator[Point]:
     """An ordinary point, then each parameter at zero and at its closed ends, signs reversed, all ones, and extremes."""
     seen: list[Point] = []
     for point in _candidates(domain, Random(seed)):
@@ -70,7 +70,7 @@ def points_of(domain: Domain, seed: int = 0) -> Iterator[Point]:
             yield point
 
 
-def nudged(model: Tree, domain: Domain, point: Point, steps: int = 1) -> Point:
+def nudged(model: Tree, domain: ParameterSpace, point: Point, steps: int = 1) -> Point:
     """`point`, moved just off any value at which the model's text divides by zero and so means its limit."""
     formulas = (a for part in model._walk() for a in part.arguments if isinstance(a, sp.Expr))
     divisors = {p.base for f in formulas for p in f.atoms(sp.Pow) if p.exp.is_negative}

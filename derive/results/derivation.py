@@ -35,12 +35,7 @@ from fecund.derive.results.quantities import (
 from fecund.derive.results.quick_check import QuickCheck, is_compared, of_quantity, refusal
 from fecund.derive.results.search import Search
 from fecund.derive.symbolic.algebra.cases import resolved
-from fecund.derive.symbolic.algebra.conditions import (
-    UNDECIDED,
-    assuming,
-    is_zero,
-    negation,
-)
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, assuming, is_zero, negation
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import closed_forms
 from fecund.derive.symbolic.display import in_sympy, tidied

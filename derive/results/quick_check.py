@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 import sympy as sp
 
-from fecund.derive.language.domains import Domain
+from fecund.derive.language.domains import ParameterSpace
 from fecund.derive.language.tree import Tree
 from fecund.derive.operations.operation import operation_of
 from fecund.derive.reference import agreement
@@ -26,7 +26,7 @@ Comparisons: TypeAlias = Callable[[Point, Sample, bool], Iterable[Agreement]]
 
 # Enough to see a cdf that is off by 0.02, and by less in the tails.
 _DRAWS = 40_000
-_MOST_POINTS = 4
+_MOST_POINTS = 4  # An ordinary point and the first special ones.
 # Of the time that deriving took. A limit is noticed a little late, so this stays under one.
 _SHARE_OF_TIME = 0.75
 # However quick a derivation was, its first point gets this long.
@@ -38,7 +38,7 @@ _CONFIRMING_SECONDS = 10
 class QuickCheck:
     """The simulations of one model, and the time that is left to spend on them."""
 
-    def __init__(self, model: Tree, domain: Domain, fixed: dict[sp.Symbol, sp.Expr]) -> None:
+    def __init__(self, model: Tree, domain: ParameterSpace, fixed: dict[sp.Symbol, sp.Expr]) -> None:
         self.model, self.domain = model, domain
         self.fixed = {symbol: float(value) for symbol, value in fixed.items()}
         self.seconds_left = 0.0

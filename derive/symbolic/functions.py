@@ -4,7 +4,7 @@ import sympy as sp
 
 from fecund.derive.symbolic.nodes import Node
 
-_MAX_EXPANDED_SHAPE = 6
+_MAX_EXPANDED_SHAPE = 6  # Past this the function is shorter than its polynomial.
 
 
 class Probability(sp.Function):

@@ -8,13 +8,8 @@ import tomllib
 import zipfile
 from pathlib import Path
 
-import pytest
-
 ROOT = Path(__file__).parents[2]
 LAYERS = ["runtime", "generated", "derive", "cli"]
-DERIVE_LAYERS = ["limits", "symbolic", "laws", "language", "reference", "results", "codegen", "validation", "checking"]
-# `Model.derive()` and `Model.source()` load the later stages when they are called.
-LOADED_ON_CALL = {"derive/language/model.py"}
 
 
 def imports_of(path):
@@ -23,19 +18,6 @@ def imports_of(path):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_run_one_way(layer):
-    for path in (ROOT / layer).rglob("*.py"):
-        place = path.relative_to(ROOT)
-        for package, *inner in imports_of(path):
-            if package == "fecund":
-                assert LAYERS.index(inner[0]) <= LAYERS.index(layer), (place, inner)
-            assert layer == "derive" or package not in ("sympy", "mpmath", "flint"), (place, package)
-            stages = [place.parts[1], *inner[1:2]] if package == "fecund" and layer == inner[0] == "derive" else []
-            if stages and set(stages) <= set(DERIVE_LAYERS) and place.as_posix() not in LOADED_ON_CALL:
-                assert DERIVE_LAYERS.index(stages[1]) <= DERIVE_LAYERS.index(stages[0]), (place, inner)
 
 
 def python(script, **options):

@@ -50,7 +50,7 @@ from fecund.derive.symbolic.nodes import (
 )
 from fecund.derive.symbolic.steps import because
 
-_MAX_WRITTEN_OUT = 3
+_MAX_WRITTEN_OUT = 3  # Each further term would nest one more convolution.
 # The definition convolves no more summands than this.
 _MOST_SUMMANDS = 600
 

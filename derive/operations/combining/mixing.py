@@ -54,7 +54,7 @@ from fecund.derive.symbolic.nodes import (
 from fecund.derive.symbolic.steps import because, note
 from fecund.runtime.errors import InputError, suggestion
 
-_MAX_DEGREE = 24
+_MAX_DEGREE = 24  # Enough for the highest moment that can be asked for.
 
 
 def mix_law(kernel: Law, variable: sp.Symbol, prior: Law, facts: Facts) -> Law:

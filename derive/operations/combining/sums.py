@@ -35,7 +35,7 @@ from fecund.derive.symbolic.functions import Choose
 from fecund.derive.symbolic.nodes import X, is_closed, preferred, size_of
 from fecund.derive.symbolic.steps import because
 
-_MAX_COMPONENTS = 9
+_MAX_COMPONENTS = 9  # Two mixtures of three; each component costs a convolution.
 
 
 def add(laws: Iterable[Law], facts: Facts) -> Law:

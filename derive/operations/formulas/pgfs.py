@@ -33,7 +33,7 @@ from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import Coefficient, Either, Function, S, X, depends, fresh, put
 from fecund.derive.symbolic.steps import because
 
-_ORDERS_TRIED = 4
+_ORDERS_TRIED = 4  # Up to the kurtosis. Each takes a limit of a longer derivative.
 
 
 class FromPgf(Law):

@@ -26,7 +26,7 @@ from fecund.derive.symbolic.nodes import (
     sorted_symbols,
 )
 
-_MAX_FOLDED_TESTS = 6
+_MAX_FOLDED_TESTS = 6  # Each test doubles the tree.
 
 
 def resolved(expr: sp.Basic, facts: Facts) -> Any:

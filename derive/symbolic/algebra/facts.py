@@ -14,7 +14,7 @@ from fecund.derive.symbolic.algebra.rational import factored, linear, sign_by_co
 from fecund.derive.symbolic.functions import Count, Falling, Hyper, Probability
 from fecund.derive.symbolic.nodes import Case, If, IfWhole, IfZero, put, size_of, sorted_symbols
 
-_MAX_PROVED_SIZE = 300
+_MAX_PROVED_SIZE = 300  # Past these a proof takes seconds, and the sign stays unknown.
 _MAX_CHOICES_OF_BOUNDS = 8
 
 

@@ -9,7 +9,7 @@ from fecund.derive.symbolic.algebra.rational import expanded, factor_list, facto
 
 Powers: TypeAlias = dict[sp.Expr, sp.Expr]
 
-_MAX_GAMMA_SHIFT = 24
+_MAX_GAMMA_SHIFT = 24  # Enough for the highest moment that can be asked for.
 
 
 def powers_of(expr: sp.Expr, facts: Facts, *, factor: bool = True) -> Powers:

@@ -11,7 +11,7 @@ from flint import fmpz_mpoly_ctx
 
 from fecund.derive.symbolic.nodes import cached, depends
 
-_MAX_DEGREE = 24
+_MAX_DEGREE = 24  # Past these three, FLINT is still quick but SymPy is not.
 _MAX_TERMS = 4000
 _MAX_WRITTEN_TERMS = 120
 

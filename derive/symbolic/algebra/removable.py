@@ -28,7 +28,7 @@ from fecund.derive.symbolic.nodes import (
     rebuilt,
 )
 
-_MAX_ORDER = 4
+_MAX_ORDER = 4  # A fourth moment divides by the fourth power.
 
 
 class Singularity(NamedTuple):

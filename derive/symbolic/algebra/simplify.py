@@ -7,7 +7,7 @@ from fecund.derive.symbolic.algebra.products import Powers, powers_of, with_gamm
 from fecund.derive.symbolic.algebra.rational import expanded, factored
 from fecund.derive.symbolic.nodes import Binder, Case, Either, Held, Large, Numerical, cached, rebuilt, size_of
 
-_MAX_SIZE = 3000
+_MAX_SIZE = 3000  # A formula past these three is too long to read in any form.
 _MAX_TERMS = 60
 _MAX_COLLECTED_TERMS = 16
 _FAVOUR_FOR_PRODUCTS = 1.25

@@ -34,7 +34,7 @@ Table: TypeAlias = Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr, Facts], sp.Ex
 INTEGRAL_TABLES: list[Table] = [closed_integral]
 SUM_TABLES: list[Table] = [closed_sum]
 
-_CLOSED_SPLITS, _EXACT_SPLITS = 4, 3
+_CLOSED_SPLITS, _EXACT_SPLITS = 4, 3  # Each split triples the cases, so these four limits bound the time.
 _MAX_PIECES = 24
 _MAX_WRITTEN_OUT = 3
 _MAX_SPECIAL_CASES = 2

@@ -22,17 +22,9 @@ from fecund.derive.symbolic.algebra.rational import factored
 from fecund.derive.symbolic.algebra.removable import with_limits
 from fecund.derive.symbolic.algebra.zeros import poles
 from fecund.derive.symbolic.calculus.leading_terms import LOG, LOGLOG, Expansion, NeedsSign, NoLeadingTerm, T
-from fecund.derive.symbolic.nodes import (
-    Case,
-    If,
-    Removable,
-    cases_in,
-    depends,
-    preferred,
-    put,
-)
+from fecund.derive.symbolic.nodes import Case, If, Removable, cases_in, depends, preferred, put
 
-_MAX_SPLITS = 3
+_MAX_SPLITS = 3  # Each split, on the sign of a parameter, triples the work.
 
 
 def _approach(end: sp.Expr, side: int) -> sp.Expr:

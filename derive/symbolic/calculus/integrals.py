@@ -15,7 +15,7 @@ from fecund.derive.symbolic.functions import BetaP, GammaP, GammaQ, Phi, hyper
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put, size_of
 from fecund.derive.symbolic.steps import note
 
-_MAX_DEGREE = 24
+_MAX_DEGREE = 24  # Past these two, the integral is shorter than its closed form.
 _MAX_TERMS = 150
 
 

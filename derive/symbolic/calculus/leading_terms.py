@@ -10,19 +10,10 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, product_of
 from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.functions import Falling, GammaP, GammaQ, Hyper, Phi
-from fecund.derive.symbolic.nodes import (
-    Binder,
-    Case,
-    If,
-    IfZero,
-    Numerical,
-    Undefined,
-    depends,
-    rebuilt,
-)
+from fecund.derive.symbolic.nodes import Binder, Case, If, IfZero, Numerical, Undefined, depends, rebuilt
 
 T = sp.Symbol("_t")
-_MAX_CANCELLATIONS = 5
+_MAX_CANCELLATIONS = 5  # Each is one more step of l'Hôpital's rule, on a longer formula.
 # Bounds the work on one formula. The catalogue needs a tenth of this.
 _MAX_TERMS = 600
 

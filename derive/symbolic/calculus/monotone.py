@@ -24,7 +24,7 @@ from fecund.derive.symbolic.algebra.zeros import is_inside, poles, zeros
 from fecund.derive.symbolic.calculus.growth import limit_at, limit_by_cases
 from fecund.derive.symbolic.nodes import Binder, Case, If, Numerical, cases_in, depends, preferred, put
 
-_MAX_SPLITS = 4
+_MAX_SPLITS = 4  # Each stretch adds a term to every probability.
 
 
 class Stretch(NamedTuple):

@@ -20,7 +20,7 @@ from fecund.derive.symbolic.functions import Falling, Hyper, Stirling2, hyper
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put
 from fecund.derive.symbolic.steps import note
 
-_MAX_GAMMA_SLOPE = 4
+_MAX_GAMMA_SLOPE = 4  # Past these four, the sum is shorter than its closed form.
 _MAX_DEGREE = 24
 _MAX_PARAMETERS = 3
 _MAX_LEAD_IN = 6
