@@ -3,13 +3,14 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import flint
 import pytest
 import sympy as sp
 from mpmath import mp
 from sympy import Integral, Rational, Sum, exp, gamma, oo
 
 from fecund.derive import parse, verify
-from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate, holds
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, estimate, evaluate, holds
 from fecund.derive.symbolic.timelimit import OutOfTime, within, within_work
 
 a, b, k, t, x = sp.symbols("a b k t x")
@@ -39,6 +40,13 @@ EQUAL = [
     (sp.erfc(sp.erfcinv(a * TINY, evaluate=False), evaluate=False), a * TINY),
     (sp.Piecewise((1 / (x - 5), sp.Ne(x, 5)), (sp.floor(3 * b) + sp.Mod(x, 2), True)), 8),
     (sp.sin(b) ** 2 + sp.cos(b) ** 2 - 1, 0),
+    (sp.log(exp(-(b**700), evaluate=False), evaluate=False), -(b**700)),
+    (Integral(1, (t, 1, exp(a / 10**20))), exp(a / 10**20) - 1),
+    (Integral(exp(t + exp(t)) / (1 + exp(exp(t))) ** 2, (t, 0, oo)), 1 / (1 + sp.E)),
+    (sp.lowergamma(10**5 + b, 10**5) + sp.uppergamma(10**5 + b, 10**5), gamma(10**5 + b)),
+    (sp.hyper((1, 1), (2,), 1 - a / 10**30), -sp.log(a / 10**30) / (1 - a / 10**30)),
+    (sp.log(-b) + sp.sqrt(-b) ** 2 - sp.I * sp.pi, sp.log(b) - b),
+    (sp.Mul(b, sp.atan(oo, evaluate=False), evaluate=False), b * sp.pi / 2),
 ]
 
 
@@ -61,6 +69,14 @@ def test_nested_integral():
 def test_no_value_is_refused(expr):
     with pytest.raises(NotEvaluable):
         evaluate(expr, POINT)
+
+
+def test_a_difference_that_cancels_entirely_is_an_unsure_zero_and_no_divisor():
+    nothing = sp.sin(b) ** 2 + sp.cos(b) ** 2 - 1
+    assert estimate(nothing, POINT, 20) == (0, False)
+    with pytest.raises(NotEvaluable):
+        evaluate((sp.cosh(b) ** 2 - sp.sinh(b) ** 2 - 1) / nothing, POINT)
+    assert flint.ctx.prec == 53
 
 
 def test_conditions_are_exact():

@@ -1,46 +1,61 @@
-"""The value of a SymPy expression to many digits: an interpreter on mpmath that watches for cancellation."""
+"""The value of a SymPy expression to many digits, by ball arithmetic at a precision that rises until they are right.
+
+The radius of an integral, an infinite sum, a quantile or a finite difference is an estimate, not a bound.
+"""
 
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from typing import Any
 
 import sympy as sp
+from flint import arb, ctx
 from mpmath import mp
 from mpmath.libmp import NoConvergence
 
+from fecund.derive.symbolic.precise.balls import (
+    BALLS,
+    FEWEST_BITS,
+    accuracy,
+    applied,
+    are_exact,
+    ball,
+    exactly,
+    midpoint,
+)
 from fecund.derive.symbolic.precise.functions import (
     CONSTANTS,
-    EXACT_FUNCTIONS,
     Quantile,
-    exactly,
-    humps_of,
-    inexact,
+    components_of,
+    function_value,
     power,
     real,
-    special,
     switches_of,
 )
 from fecund.derive.symbolic.precise.quadrature import (
+    MOST_TERMS,
     NotConverged,
     NotEvaluable,
     Number,
-    Undefined,
+    SingularPoint,
     crossing,
     over_real_line,
     series,
 )
 from fecund.derive.symbolic.timelimit import exclusive
 
-__all__ = ["NotEvaluable", "Undefined", "estimate", "evaluate", "holds"]
+__all__ = ["NotEvaluable", "SingularPoint", "estimate", "evaluate", "holds"]
 
-_GUARD = 32
+# Guard bits, so that ordinary rounding seldom needs a second attempt; quadrature's own rounding takes a share of them.
+_GUARD, _QUADRATURE_GUARD = 32, 12
+# The most extra bits, about 700 digits: enough for a difference of the size of the least float64, squared.
 _MOST_BITS = 2400
-_LONGEST_SUM = 200_000
+# Where the first attempt at a condition starts; it needs only a sign.
+_CONDITION_BITS = 50
 _FAILURES = (ArithmeticError, ValueError, NoConvergence, NotImplementedError)
 _UNEVEN = (sp.floor, sp.ceiling, sp.Mod, sp.frac, sp.Eq, sp.Ne, sp.Contains, sp.KroneckerDelta, sp.sin, sp.cos)
 _RELATIONS = {
@@ -65,49 +80,20 @@ def evaluate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int = 30) ->
 @exclusive
 def estimate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int) -> tuple[Number, bool]:
     """Return the value, and whether it is sure: not if some difference was taken for zero."""
-    expr = sp.sympify(expr, strict=True)
-    needed = math.ceil(digits * math.log2(10))
-    is_costly = expr.has(sp.Integral, Quantile) or any(total.has(sp.oo) for total in expr.atoms(sp.Sum))
-    bits, most = needed + _GUARD, 3 * needed + _GUARD if is_costly else needed + _MOST_BITS
-    earlier = None
-    while True:
-        run = _Interpreter(point, bits - 12)
-        try:
-            value = run.at(bits, expr)
-            lost = run.lost
-            # The second pass rounds the first one's integrals, so it shows how errors grow at little cost.
-            rough = run.at(bits - 16, expr)
-        except Undefined:
-            raise
-        except _FAILURES as error:
-            if run.lost < bits - _GUARD or bits >= most:
-                raise NotEvaluable(str(error) or "division by zero") from None
-        else:
-            with mp.workprec(bits):
-                agree = value == rough or abs(value - rough) <= mp.ldexp(abs(value), -needed)
-                is_sure = lost <= bits - needed - 12
-                if agree and (is_sure or bits >= most):
-                    is_real = abs(mp.im(value)) <= mp.ldexp(abs(value), -needed)
-                    return mp.re(value) if is_real else value, is_sure
-                if bits >= most:
-                    if lost >= bits - 2 * _GUARD and (not earlier or abs(value) <= mp.ldexp(abs(earlier), -16)):
-                        return mp.zero, False
-                    raise NotEvaluable(f"cancellation leaves fewer than {digits} digits")
-            earlier = value
-        wanted = needed + _GUARD + run.lost if 20 < run.lost < bits - _GUARD else 2 * bits
-        bits = max(wanted, bits + 24)
-        bits = most if bits > most - _GUARD else bits
+    expr, run, needed = sp.sympify(expr, strict=True), _Interpreter(point), math.ceil(digits * math.log2(10))
+    value = midpoint(run.result(lambda expr: ball(run.value(expr)), expr, needed))
+    return value.real if abs(value.imag) <= mp.ldexp(abs(value), -needed) else value, run.is_sure
 
 
 @exclusive
 def holds(condition: Any, point: Mapping[sp.Symbol, Any]) -> bool:
     """Tell whether a SymPy condition is true at `point`, or raise `NotEvaluable`."""
-    run = _Interpreter(point, 60)
-    with suppress(*_FAILURES), mp.workprec(80):
-        answer = run.truth(sp.sympify(condition, strict=True))
-        if run.lost < 20:
-            return answer
-    return bool(evaluate(sp.Piecewise((1, condition), (0, True), evaluate=False), point, 15))
+    run = _Interpreter(point)
+    return bool(run.result(run.truth, sp.sympify(condition, strict=True), _CONDITION_BITS))
+
+
+class _Cancelled(Exception):
+    """A difference cannot be told from zero at this precision."""
 
 
 _fraction = lru_cache(maxsize=1000)(Fraction)
@@ -118,44 +104,73 @@ def _free(expr: sp.Basic) -> frozenset[sp.Symbol]:
     return frozenset(expr.free_symbols)
 
 
+@lru_cache(maxsize=20_000)
+def _is_costly(expr: sp.Basic) -> bool:
+    return _is_limit(expr) or any(map(_is_costly, expr.args))
+
+
+def _is_limit(expr: sp.Basic) -> bool:
+    return isinstance(expr, sp.Integral | Quantile) or (isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo, -sp.oo))
+
+
 class _Interpreter:
     """Evaluates at one point. Rational values stay exact, as int or Fraction, for as long as they can."""
 
-    def __init__(self, point: Mapping[sp.Symbol, Any], goal: int) -> None:
-        self.goal = goal  # The bits that integrals and series must reach.
-        self.lost = 0  # The most bits that one step has cancelled.
+    def __init__(self, point: Mapping[sp.Symbol, Any]) -> None:
         self.point = point
+        self.goal = 0  # The bits that integrals and series must reach.
+        self.is_last = False  # Whether this is the highest precision, at which what cancels entirely is zero.
+        self.is_sure = True  # Whether nothing has been taken for zero.
+        self.is_sampling = False
         self.bound: dict[sp.Symbol, Number] = {}
         self.local: dict[sp.Basic, Number] = {}  # Values that last as long as the bound variables do.
-        self.known: dict[tuple[sp.Basic, int], tuple[Number, int]] = {}
+        self.known: dict[tuple[sp.Basic, int, bool], Number] = {}
 
-    def at(self, bits: int, expr: sp.Expr) -> Number:
-        with mp.workprec(bits):
-            value = +inexact(self.value(expr))
-        if mp.isnan(value):
-            raise NotEvaluable("the value is indeterminate")
-        return value
+    def result(self, compute: Callable[[Any], Number], expr: sp.Basic, needed: int) -> Number:
+        def attempt() -> Number:
+            self.goal = ctx.prec - _QUADRATURE_GUARD
+            value = compute(expr)
+            if self.is_last and accuracy(value) < needed:
+                raise NotEvaluable(f"cancellation leaves fewer than {int(needed * math.log10(2))} digits")
+            return value
+
+        most = 3 * needed + _GUARD if _is_costly(expr) else needed + _MOST_BITS
+        try:
+            return self.refined(attempt, needed, needed + _GUARD, most)
+        except SingularPoint:
+            raise
+        except _FAILURES as error:
+            raise NotEvaluable(str(error) or "division by zero") from None
+
+    def refined(self, attempt: Callable[[], Number], needed: int, bits: int, most: int) -> Number:
+        """The first attempt that has `needed` right bits, or else the last (Ziv's strategy)."""
+        outer = mp.prec, ctx.prec, self.is_last
+        try:
+            while True:
+                mp.prec, ctx.prec, self.is_last = bits, bits, bits >= most
+                lacking = bits
+                with suppress(_Cancelled):
+                    lacking = needed - accuracy(value := attempt())
+                    if lacking <= 0 or self.is_last:
+                        return value
+                bits += min(lacking + _GUARD, bits)
+                bits = most if bits > most - _GUARD else bits + -bits % _GUARD  # Few precisions, so few cached values.
+        finally:
+            mp.prec, ctx.prec, self.is_last = outer
 
     def value(self, expr: sp.Basic) -> Number:
         if not expr.args and not isinstance(expr, sp.Tuple):
             return self.atom(expr)
-        if self.bound and not _free(expr).isdisjoint(self.bound):
-            if (value := self.local.get(expr)) is None:
-                value = self.local[expr] = self.compute(expr)
-            return value
-        is_integral = isinstance(expr, sp.Integral | Quantile) or (
-            isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo)
-        )
-        key = (expr, -self.goal if is_integral else mp.prec)
-        if key not in self.known:
-            outer, self.lost = self.lost, 0
-            try:
-                self.known[key] = self.compute(expr), self.lost
-            finally:
-                self.lost = max(outer, self.lost)
-        value, lost = self.known[key]
-        self.lost = max(self.lost, lost)
-        return +value if is_integral else value
+        is_limit = _is_limit(expr)
+        cache: dict[Any, Number] = self.local
+        key: Any = expr
+        if not self.bound or _free(expr).isdisjoint(self.bound):
+            cache, key = self.known, (expr, -self.goal, False) if is_limit else (expr, ctx.prec, self.is_last)
+        if (value := cache.get(key)) is None:
+            value = cache[key] = self.compute(expr)
+        # More bits for a sample would not improve an integral inside it. Its last attempt is in floating point,
+        # since a far tail may be too steep for a ball, and yet plainly negligible.
+        return value.mid() if self.is_sampling and (is_limit or self.is_last) and type(value) in BALLS else value
 
     def atom(self, expr: sp.Basic) -> Number:
         if expr.is_Rational:
@@ -172,20 +187,14 @@ class _Interpreter:
 
     def compute(self, expr: Any) -> Number:
         if expr.is_Add:
-            terms = [self.value(term) for term in expr.args]
-            inherited, self.lost = self.lost, 0
-            total = self.add(terms)
-            # Terms that have themselves cancelled bring fewer bits to the sum.
-            is_repeated = not self.bound and min(inherited, self.lost) > 20
-            self.lost = min(inherited + self.lost, mp.prec) if is_repeated else max(inherited, self.lost)
-            return total
+            return self.add([self.value(term) for term in expr.args])
         if expr.is_Mul:
-            factors = [self.value(factor) for factor in expr.args]
-            return math.prod(factors) if _are_exact(factors) else mp.fprod(map(inexact, factors))
+            return _product([self.value(factor) for factor in expr.args])
         if expr.is_Pow:
             if isinstance(expr.base, sp.gamma | sp.factorial) and expr.exp.is_negative:
                 shift = int(isinstance(expr.base, sp.factorial))  # A pole below the line is a zero.
-                return power(mp.rgamma(inexact(self.value(expr.base.args[0]) + shift)), self.value(-expr.exp))
+                argument = self.value(expr.base.args[0]) + shift
+                return power(applied(operator.methodcaller("rgamma"), mp.rgamma, argument), self.value(-expr.exp))
             return power(self.value(expr.base), self.value(expr.exp))
         if isinstance(expr, sp.Piecewise):
             for piece, condition in expr.args:
@@ -207,37 +216,34 @@ class _Interpreter:
             return self.derivative(expr)
         if isinstance(expr, Quantile):
             cdf, level, is_whole = expr.args
-            return crossing(
-                lambda x: self.sample(cdf.expr, cdf.variables[0], x.__pos__, 0) - inexact(self.value(level)),
-                self.goal,
-                is_whole=bool(is_whole),
+            (x,), target = cdf.variables, self.sample(level, dict)
+            root = crossing(
+                lambda at: self.sample(cdf.expr, lambda: {x: ball(at)}) - target, self.goal, is_whole=bool(is_whole)
             )
+            return int(root) if is_whole else self.estimated(root)
         if isinstance(expr, sp.Tuple):
             return [self.value(item) for item in expr.args]
-        return self.function(expr.func, [self.value(argument) for argument in expr.args])
-
-    def function(self, function: Any, arguments: list[Number]) -> Number:
-        if function in EXACT_FUNCTIONS:
-            return EXACT_FUNCTIONS[function](*(arguments if _are_exact(arguments) else map(inexact, arguments)))
-        if function is sp.log and arguments == [1] and _are_exact(arguments):
-            return 0
-        if function in (sp.betainc, sp.betainc_regularized) and real(arguments[1]) < 1:
-            self.add([1, -arguments[3]])  # It is steep at 1, so the distance from there must keep its digits.
-        value = self.add(special(function, arguments))
-        if function in (sp.log, sp.loggamma) and abs(value) < 1:  # These cancel near their zeros.
-            self.lost = max(self.lost, -mp.mag(value) if value else mp.prec)
-        return value
+        value = function_value(expr.func, [self.value(argument) for argument in expr.args])
+        return self.resolved(value, [arb(1)]) if expr.func in (sp.log, sp.loggamma) else value  # These have zeros.
 
     def add(self, terms: list[Number]) -> Number:
-        if len(terms) == 1:
-            return terms[0]
-        if _are_exact(terms):
+        if are_exact(terms):
             return sum(terms)
-        terms = [inexact(term) for term in terms]
-        total, largest = mp.fsum(terms), max(map(mp.mag, terms))
-        if isinstance(largest, int) and mp.isfinite(total):
-            self.lost = max(self.lost, largest - mp.mag(total) if total else mp.prec)
-        return total
+        return self.resolved(applied(lambda *balls: sum(balls), lambda *values: mp.fsum(values), *terms), terms)
+
+    def resolved(self, total: Number, terms: list[Number]) -> Number:
+        """`total`, unless its terms have cancelled entirely: that calls for more bits, and at the last is zero."""
+        if accuracy(total) >= FEWEST_BITS:
+            return total
+        if not self.is_last:
+            raise _Cancelled
+        self.is_sure = self.is_sure and self.is_sampling
+        # Otherwise the terms themselves are too rough to tell.
+        return arb(0) if any(abs(total) * 2**FEWEST_BITS < abs(ball(term)) for term in terms) else total
+
+    def estimated(self, value: Number) -> Number:
+        """The result of a numerical method that has reached the goal."""
+        return ball(value, mp.ldexp(abs(value), -self.goal))
 
     def truth(self, condition: Any) -> bool:
         if isinstance(condition, sp.logic.boolalg.BooleanAtom):
@@ -247,15 +253,15 @@ class _Interpreter:
         if isinstance(condition, sp.logic.boolalg.BooleanFunction):
             return bool(condition.func(*map(self.truth, condition.args)))
         if isinstance(condition, sp.Contains) and condition.args[1] == sp.S.Integers:
-            return bool(self.value(condition.args[0]) % 1 == 0)
+            return bool(real(self.value(condition.args[0])) % 1 == 0)
         if not condition.is_Relational:
             raise NotEvaluable(f"{condition} is not a condition")
-        sides = [real(self.value(side)) for side in condition.args]
-        if not _are_exact(sides):
-            sides = [inexact(side) for side in sides]
+        left, right = map(self.value, condition.args)
+        sides = [real(left), real(right)]
+        if not are_exact(sides):
+            sides = midpoint(sides)
             if all(map(mp.isfinite, sides)):
-                gap = self.add([sides[0], -sides[1]])
-                sides = [gap if abs(gap) > mp.ldexp(abs(sides[0]), 8 - mp.prec) else 0, 0]
+                sides = [midpoint(self.add([left, -right])).real, 0]
         return bool(_RELATIONS[condition.rel_op](*sides))
 
     @contextmanager
@@ -268,44 +274,37 @@ class _Interpreter:
             self.bound, self.local = outer
 
     def sample(
-        self, expr: sp.Expr, variable: sp.Symbol, place: Callable[[], Number], extra: int, depth: int = 0
+        self, expr: sp.Expr, place: Callable[[], dict[sp.Symbol, Number]], extra: int = 0, depth: int = 0
     ) -> Number:
-        """Evaluate a term or an integrand, with `extra` bits to hold its place.
+        """A term or an integrand in mpmath, evaluated with `extra` bits to hold the values that `place` binds.
 
         More are taken if it cancels, as it may by a few times `depth` where the place is 2^-depth from an end.
         """
-        outer_bits, outer_lost, outer_bound, outer_local = mp.prec, self.lost, self.bound, self.local
-        bits = max(outer_bits, self.goal + _GUARD + extra)
-        most = 3 * bits + 4 * depth
+        outer = self.bound, self.local, self.is_sampling
+
+        def attempt() -> Number:
+            self.bound, self.local, self.is_sampling = outer[0], {}, True
+            self.bound, self.local = {**outer[0], **place()}, {}
+            return ball(self.value(expr))
+
+        bits = max(mp.prec, self.goal + _GUARD + extra)
         try:
-            while True:
-                mp.prec, self.lost, self.bound, self.local = bits + -bits % 32, 0, outer_bound, {}
-                self.bound, self.local = {**outer_bound, variable: place()}, {}
-                try:
-                    value = inexact(self.value(expr))
-                    if mp.prec - self.lost >= self.goal + 8 or bits >= most:
-                        return value
-                except _FAILURES:
-                    if self.lost < mp.prec - _GUARD or bits >= most:
-                        raise
-                bits = min(most, 2 * bits)
+            return midpoint(self.refined(attempt, self.goal + 8, bits + -bits % _GUARD, 3 * bits + 4 * depth))
         finally:
-            mp.prec, self.lost, self.bound, self.local = outer_bits, outer_lost, outer_bound, outer_local
+            self.bound, self.local, self.is_sampling = outer
 
     def switches(self, expr: sp.Expr, variable: sp.Symbol) -> dict[Number, sp.Expr]:
         places = {}
         for root in switches_of(expr, variable):
-            try:
-                places[real(inexact(self.value(root)))] = root
-            except _FAILURES:
-                continue  # The two sides never meet at this point.
+            with suppress(*_FAILURES):  # The two sides may never meet at this point.
+                places[real(midpoint(self.value(root)))] = root
         return places
 
     def integral(self, expr: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr) -> Number:
-        start, stop = (real(inexact(self.value(end))) for end in (lo, hi))
+        start, stop = (real(midpoint(self.value(end))) for end in (lo, hi))
         if start >= stop:
             return 0 if start == stop else -self.integral(expr, variable, hi, lo)
-        if len(parts := humps_of(expr, variable)) > 1:
+        if len(parts := components_of(expr, variable)) > 1:
             with suppress(NotEvaluable):  # The parts may diverge although their sum does not.
                 return self.add([self.integral(part, variable, lo, hi) for part in parts])
         places = self.switches(expr, variable)
@@ -318,8 +317,8 @@ class _Interpreter:
 
     def smooth_integral(self, expr: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, splits: int) -> Number:
         """Integrate in the logarithm of the distance from the ends, where a singular end is a decaying tail."""
-        start, stop = inexact(self.value(lo)), inexact(self.value(hi))
-        length = stop - start if mp.isinf(stop - start) else inexact(self.value(hi - lo))
+        start, stop = midpoint(self.value(lo)), midpoint(self.value(hi))
+        length = stop - start if mp.isinf(stop - start) else self.sample(hi - lo, dict)
 
         def curve(u: Number) -> Number:
             if mp.isinf(length):
@@ -332,14 +331,16 @@ class _Interpreter:
                 end, sign = (hi, -1) if u > 0 else (lo, 1)
             anchor = start if sign > 0 else stop
             extra = max(mp.mag(gap), mp.mag(anchor) - mp.mag(gap), 0)
-            value = self.sample(expr, variable, lambda: inexact(self.value(end)) + sign * gap, extra, abs(mp.mag(gap)))
+            value = self.sample(
+                expr, lambda: {variable: ball(self.value(end)) + sign * ball(gap)}, extra, abs(mp.mag(gap))
+            )
             if not mp.isfinite(value):
                 raise NotEvaluable("an integrand is not finite")
             return value * weight
 
         try:
             with mp.workprec(self.goal + _GUARD):
-                return over_real_line(curve, self.goal)
+                return self.estimated(over_real_line(curve, self.goal))
         except NotConverged:
             if not splits:
                 raise
@@ -351,20 +352,20 @@ class _Interpreter:
 
     def repeat(self, expr: sp.Expr, index: sp.Symbol, lo: Number, hi: Number, *, is_sum: bool) -> Number:
         """Evaluate a sum or a product. A range that runs backwards is empty."""
-        if is_sum and lo == mp.ninf:
-            cut = 0 if hi == mp.inf else hi
+        if is_sum and midpoint(lo) == mp.ninf:
+            cut = 0 if midpoint(hi) == mp.inf else hi
             below = self.repeat(expr.xreplace({index: -index}), index, -cut, mp.inf, is_sum=True)
             return self.add([below, self.repeat(expr, index, cut + 1, hi, is_sum=True)])
-        if is_sum and hi == mp.inf:
+        if is_sum and midpoint(hi) == mp.inf:
             return self.infinite_sum(expr, index, _whole(lo))
         first, last = _whole(lo), _whole(hi)
-        if last - first > _LONGEST_SUM:
+        if last - first > MOST_TERMS:
             raise NotEvaluable("a sum or product has too many terms")
         terms = []
         for count in range(first, last + 1):
             with self.binding({index: count}):
                 terms.append(self.value(expr))
-        return self.add(terms) if is_sum else mp.fprod(map(inexact, terms))
+        return self.add(terms) if is_sum else _product(terms)
 
     def infinite_sum(self, expr: sp.Expr, index: sp.Symbol, first: int) -> Number:
         least = max((int(place) - first for place in self.switches(expr, index) if mp.isfinite(place)), default=0)
@@ -374,15 +375,13 @@ class _Interpreter:
         def tail(count: int) -> Number:
             if any(node.has(index) for node in between.atoms(*_UNEVEN)):
                 raise NotEvaluable("the terms do not lie on a smooth curve")
-            return self.smooth_integral(between, index, sp.Integer(first + count), sp.oo, splits=0)
+            return midpoint(self.smooth_integral(between, index, sp.Integer(first + count), sp.oo, splits=0))
 
         with mp.workprec(self.goal * 3 // 2 + _GUARD):  # The tail takes high differences of the terms.
-            return series(
-                lambda count: self.sample(expr, index, lambda: first + count, 0),
-                tail,
-                self.goal,
-                max(least, 0) + 8,
+            total = series(
+                lambda count: self.sample(expr, lambda: {index: first + count}), tail, self.goal, max(least, 0) + 8
             )
+        return self.estimated(total)
 
     def derivative(self, expr: sp.Derivative) -> Number:
         *others, (variable, order) = expr.variable_count
@@ -391,22 +390,28 @@ class _Interpreter:
         if order <= 3 and not (worked := inner.diff(variable, order)).has(sp.Derivative, sp.DiracDelta):
             return self.value(worked)
         step, goal = mp.ldexp(1, -mp.prec // 2 - 8), self.goal
+
+        def central_difference(step: Number) -> Number:
+            places = [midpoint(centre) + (order - 2 * k) * step for k in range(order + 1)]
+            values = [self.sample(inner, partial(dict, {variable: ball(place)})) for place in places]
+            return mp.fdot(((-1) ** k * math.comb(order, k) for k in range(order + 1)), values) / (2 * step) ** order
+
         self.goal = mp.prec + order * (mp.prec // 2 + 12)
         try:
             with mp.workprec(self.goal + _GUARD):
-                places = [inexact(centre) + (order - 2 * k) * step for k in range(order + 1)]
-                values = [self.sample(inner, variable, place.__pos__, 0) for place in places]
-                difference = mp.fsum((-1) ** k * math.comb(order, k) * value for k, value in enumerate(values))
-                return difference / (2 * step) ** order
+                fine, coarse = central_difference(step), central_difference(2 * step)
         finally:
             self.goal = goal
+        return ball(fine, abs(fine - coarse) + mp.ldexp(abs(fine), -mp.prec))
 
 
-def _are_exact(values: list[Number]) -> bool:
-    return all(type(value) in (int, Fraction) for value in values)
+def _product(factors: list[Number]) -> Number:
+    if are_exact(factors):
+        return math.prod(factors)
+    return applied(lambda *balls: math.prod(balls), lambda *values: mp.fprod(values), *factors)
 
 
 def _whole(value: Number) -> int:
-    if not mp.isint(inexact(value)):
+    if not mp.isint(midpoint(value)):
         raise NotEvaluable("a count is not a whole number")
-    return int(value)
+    return int(real(value))

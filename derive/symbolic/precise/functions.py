@@ -1,20 +1,26 @@
-"""SymPy's constants and functions on mpmath numbers and exact fractions."""
+"""SymPy's constants and functions on balls and exact fractions."""
 
 import math
-import numbers
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import methodcaller
 from typing import Any
 
 import sympy as sp
+from flint import acb, arb
 from mpmath import mp
-from mpmath.libmp import from_rational, round_nearest, to_rational
 
-from fecund.derive.symbolic.precise.quadrature import NotEvaluable, Number, Undefined
+from fecund.derive.symbolic.precise.balls import EXACT, applied, are_exact, midpoint
+from fecund.derive.symbolic.precise.quadrature import NotEvaluable, Number, SingularPoint
 
-_LONGEST_FRACTION = 4000  # bits
-_LARGEST_EXPONENT = 200_000  # bits
+# Both in bits. A longer fraction is slower than a ball, and a larger exponent takes as many bits to reduce.
+_LONGEST_FRACTION = 4000
+_LARGEST_EXPONENT = 200_000
+# mpmath's own limit stops short of a hypergeometric series with large parameters.
+_MOST_TERMS = 10**6
+# A difference in no more than these last bits is rounding.
+_ROUNDING_BITS = 16
 
 
 class Quantile(sp.Expr):
@@ -29,45 +35,23 @@ class Quantile(sp.Expr):
         return rf"F^{{-1}}\left({printer._print(self.args[1])}\right)"
 
 
-def exactly(number: Any) -> Number:
-    """Return a finite real number as an int or a Fraction, and any other as an mpmath number."""
-    if isinstance(number, numbers.Rational):
-        above, below = int(number.numerator), int(number.denominator)
-        return above if below == 1 else Fraction(above, below)
-    value = mp.convert(number)
-    return Fraction(*to_rational(value._mpf_)) if isinstance(value, mp.mpf) and mp.isfinite(value) else value
-
-
-def inexact(value: Number) -> Number:
-    if type(value) is Fraction:
-        return mp.make_mpf(from_rational(value.numerator, value.denominator, mp.prec, round_nearest))
-    if type(value) is list:
-        return [inexact(item) for item in value]
-    return mp.mpf(value) if type(value) is int else value
-
-
 def real(value: Number) -> Number:
-    if isinstance(value, mp.mpc):
-        if abs(value.imag) > mp.ldexp(abs(value.real), 16 - mp.prec):
-            raise NotEvaluable("a complex number cannot be ordered")
-        return value.real
-    return value
+    """An exact number, or a midpoint whose imaginary part is no more than rounding."""
+    if type(value) in EXACT:
+        return value
+    if abs((value := midpoint(value)).imag) > mp.ldexp(abs(value.real), _ROUNDING_BITS - mp.prec):
+        raise NotEvaluable("a complex number cannot be ordered")
+    return value.real
 
 
 def power(base: Number, exponent: Number) -> Number:
-    if type(base) in (int, Fraction) and base == 0 and exponent.real < 0:
-        raise Undefined("division by zero")
-    if type(exponent) in (int, Fraction) and exponent.denominator == 1:
-        count = int(exponent)
-        if type(base) in (int, Fraction):
-            length = max(base.numerator.bit_length(), base.denominator.bit_length())
-            if length * abs(count) < _LONGEST_FRACTION:
-                return Fraction(base) ** count
-        with mp.extraprec(count.bit_length()):
-            return inexact(base) ** count
-    exponent = _moderate(inexact(exponent))
-    with mp.extraprec(max(0, mp.mag(exponent)) if mp.isfinite(exponent) else 0):
-        return inexact(base) ** exponent
+    if type(base) in EXACT and base == 0 and midpoint(exponent).real < 0:
+        raise SingularPoint("division by zero")
+    if are_exact([base, exponent]) and exponent.denominator == 1:
+        length = max(base.numerator.bit_length(), base.denominator.bit_length())
+        if length * abs(exponent) < _LONGEST_FRACTION:
+            return Fraction(base) ** int(exponent)
+    return applied(pow, lambda base, exponent: base ** _moderate(exponent), base, exponent)
 
 
 def _moderate(exponent: Number) -> Number:
@@ -76,67 +60,43 @@ def _moderate(exponent: Number) -> Number:
     return exponent
 
 
-def _exp(x: Number) -> Number:
-    return mp.zero if mp.re(x) < 0 and mp.mag(x) > _LARGEST_EXPONENT else mp.exp(_moderate(x))
-
-
-def _erfcinv(y: Number) -> Number:
-    if y > 1:
-        return -_erfcinv(2 - y)
-    if y > 1e-6 or y <= 0:
-        with mp.extraprec(30):
-            return mp.erfinv(1 - y)
-    return mp.findroot(lambda x: mp.log(mp.erfc(x)) / mp.log(y) - 1, mp.sqrt(-mp.log(y)))
-
-
 def _lower_gamma(a: Number, x: Number) -> Number:
     if mp.im(x) == 0 and mp.im(a) == 0 and 0 < a < x:
         return mp.gamma(a) - mp.gammainc(a, x)
-    return x**a * mp.exp(-x) * mp.hyp1f1(1, a + 1, x, maxterms=10**6) / a
+    return x**a * mp.exp(-x) * mp.hyp1f1(1, a + 1, x, maxterms=_MOST_TERMS) / a
 
 
-def _incomplete_beta(a: Number, b: Number, x: Number) -> list[Number]:
-    """Return terms that add up to the integral from 0 to x, from the end where its series is positive and short."""
-
-    def from_zero(a: Number, b: Number, x: Number) -> Number:
-        return x**a * (1 - x) ** b * mp.hyp2f1(a + b, 1, a + 1, x, maxterms=10**6) / a
-
-    if any(mp.im(value) for value in (a, b, x)) or min(a, b) <= 0 or not 0 <= x <= 1:
-        return [mp.betainc(a, b, 0, x)]
-    return [from_zero(a, b, x)] if x * (a + b + 2) < a + 1 else [mp.beta(a, b), -from_zero(b, a, 1 - x)]
-
-
-def _beta_between(a: Number, b: Number, lo: Number, hi: Number) -> list[Number]:
-    if hi == 1 and lo != 0:
-        return _incomplete_beta(b, a, 1 - lo)
-    return _incomplete_beta(a, b, hi) + ([-term for term in _incomplete_beta(a, b, lo)] if lo else [])
+def _beta_between(a: arb, b: arb, lo: arb, hi: arb, regularized: bool = False) -> arb:
+    if hi == 1 and lo != 0:  # An upper tail is a lower one of the reflected law, which does not cancel.
+        a, b, lo, hi = b, a, arb(0), 1 - lo
+    return hi.beta_lower(a, b, regularized) - (0 if lo == 0 else lo.beta_lower(a, b, regularized))
 
 
 def _rounding(exact: Callable[[Number], int], rounded: Callable[[Number], Number]) -> Callable[[Number], Number]:
     def apply(x: Number) -> Number:
-        if type(x) in (int, Fraction):
+        if type(x) in EXACT:
             return exact(x)
         if not mp.isfinite(x):
             return x
         nearest = mp.nint(x)
-        return int(nearest if abs(x - nearest) <= mp.ldexp(abs(x), 8 - mp.prec) else rounded(x))
+        return int(nearest if abs(x - nearest) <= mp.ldexp(abs(x), _ROUNDING_BITS - mp.prec) else rounded(x))
 
     return apply
 
 
 CONSTANTS: dict[sp.Basic, Callable[[], Number]] = {
-    sp.pi: lambda: +mp.pi,
-    sp.E: lambda: +mp.e,
-    sp.EulerGamma: lambda: +mp.euler,
-    sp.Catalan: lambda: +mp.catalan,
-    sp.GoldenRatio: lambda: +mp.phi,
-    sp.I: lambda: mp.j,
+    sp.pi: arb.pi,
+    sp.E: arb.const_e,
+    sp.EulerGamma: arb.const_euler,
+    sp.Catalan: arb.const_catalan,
+    sp.GoldenRatio: lambda: (1 + arb(5).sqrt()) / 2,
+    sp.I: lambda: acb(0, 1),
     sp.oo: lambda: mp.inf,
     -sp.oo: lambda: mp.ninf,
 }
 
 # These take fractions to fractions.
-EXACT_FUNCTIONS: dict[Any, Callable[..., Number]] = {
+_EXACT_FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.Abs: abs,
     sp.Min: lambda *values: min(map(real, values)),
     sp.Max: lambda *values: max(map(real, values)),
@@ -152,15 +112,14 @@ EXACT_FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sp.UnevaluatedExpr: lambda x: x,
 }
 
-_SAME_NAME = (
-    "log sin cos tan cot sec csc asin acos atan atan2 sinh cosh tanh coth asinh acosh atanh arg gamma loggamma "
-    "factorial binomial erf erfc erfi erfinv zeta polylog lerchphi expint besseli besselj besselk bessely appellf1"
-)
-_FUNCTIONS: dict[Any, Callable[..., Number]] = {getattr(sp, name): getattr(mp, name) for name in _SAME_NAME.split()} | {
-    sp.exp: _exp,
+_ELEMENTARY = "exp log sin cos tan cot sec csc asin acos atan sinh cosh tanh coth asinh acosh atanh gamma erf erfc erfi"
+_SPECIAL = "atan2 arg loggamma factorial binomial erfinv zeta polylog lerchphi expint besseli besselj besselk bessely"
+_SAME_NAME = f"{_ELEMENTARY} {_SPECIAL} digamma appellf1 meijerg bell".split()
+_IN_MPMATH: dict[Any, Callable[..., Number]] = {getattr(sp, name): getattr(mp, name) for name in _SAME_NAME} | {
+    **_EXACT_FUNCTIONS,
+    sp.exp: lambda x: mp.exp(_moderate(x)),
     sp.beta: lambda a, b=None: mp.beta(a, a if b is None else b),
     sp.conjugate: mp.conj,
-    sp.digamma: mp.digamma,
     sp.polygamma: mp.psi,
     sp.harmonic: lambda n, order=1: mp.harmonic(n) if order == 1 else mp.zeta(order) - mp.zeta(order, n + 1),
     sp.RisingFactorial: mp.rf,
@@ -168,29 +127,50 @@ _FUNCTIONS: dict[Any, Callable[..., Number]] = {getattr(sp, name): getattr(mp, n
     sp.factorial2: mp.fac2,
     sp.lowergamma: _lower_gamma,
     sp.uppergamma: mp.gammainc,
-    sp.erfcinv: _erfcinv,
+    sp.betainc: mp.betainc,
+    sp.betainc_regularized: lambda *arguments: mp.betainc(*arguments, regularized=True),
+    sp.erfcinv: lambda y: mp.erfinv(1 - y),
     sp.Ei: mp.ei,
     sp.LambertW: lambda x, branch=0: mp.lambertw(x, int(branch)),
-    sp.hyper: lambda above, below, z: mp.hyper(above, below, z, maxterms=10**6),
-    sp.meijerg: mp.meijerg,
-    sp.functions.combinatorial.numbers.bell: mp.bell,
+    sp.hyper: lambda above, below, z: mp.hyper(above, below, z, maxterms=_MOST_TERMS),
+}
+_ON_BALLS: dict[Any, Callable[..., Number]] = {getattr(sp, name): methodcaller(name) for name in _ELEMENTARY.split()}
+_ON_BALLS |= {function: _EXACT_FUNCTIONS[function] for function in (sp.Abs, sp.re, sp.im, sp.UnevaluatedExpr)}
+# Not `hyper`: at large parameters FLINT takes seconds over it, in one call that no time limit can interrupt.
+_ON_REAL_BALLS: dict[Any, Callable[..., arb]] = {
+    **{getattr(sp, name): methodcaller(name) for name in ("digamma", "erfinv", "erfcinv")},
+    sp.Min: lambda *values: reduce(arb.min, values),
+    sp.Max: lambda *values: reduce(arb.max, values),
+    sp.loggamma: arb.lgamma,
+    sp.factorial: lambda n: (n + 1).gamma(),
+    sp.binomial: lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
+    sp.beta: lambda a, b=None: (
+        a.gamma() ** 2 / (2 * a).gamma() if b is None else a.gamma() * b.gamma() / (a + b).gamma()
+    ),
+    sp.zeta: arb.zeta,
+    sp.lowergamma: lambda a, x: x.gamma_lower(a),
+    sp.uppergamma: lambda a, x: x.gamma_upper(a),
+    sp.betainc: _beta_between,
+    sp.betainc_regularized: lambda a, b, lo, hi: _beta_between(a, b, lo, hi, True),
+    sp.besselk: lambda order, z: z.bessel_k(order),
 }
 
 
-def special(function: Any, arguments: list[Number]) -> list[Number]:
-    """Return terms that add up to the function's value, so that the caller sees any cancellation."""
-    values = inexact(arguments)
-    if function in (sp.gamma, sp.loggamma, sp.factorial) and type(arguments[0]) in (int, Fraction):
-        shifted = arguments[0] + (function is sp.factorial)
-        if shifted <= 0 and shifted.denominator == 1:
-            raise Undefined("a pole of the gamma function")
-    if function is sp.betainc:
-        return _beta_between(*values)
-    if function is sp.betainc_regularized:
-        return [term / mp.beta(*values[:2]) for term in _beta_between(*values)]
-    if function not in _FUNCTIONS:
+def function_value(function: Any, arguments: list[Number]) -> Number:
+    if function in _EXACT_FUNCTIONS and are_exact(arguments):
+        return _EXACT_FUNCTIONS[function](*arguments)
+    if type(first := arguments[0]) in EXACT:
+        if function is sp.log and first == 1:
+            return 0
+        shifted = first + (function is sp.factorial)
+        if function in (sp.gamma, sp.loggamma, sp.factorial) and shifted <= 0 and shifted.denominator == 1:
+            raise SingularPoint("a pole of the gamma function")
+    if function is sp.exp and type(first) is arb and first < -(arb(2) ** _LARGEST_EXPONENT):
+        return arb(0)
+    if function not in _IN_MPMATH:
         raise NotEvaluable(f"{function} has no numerical value")
-    return [_FUNCTIONS[function](*values)]
+    on_balls = _ON_BALLS.get(function) or (None if acb in map(type, arguments) else _ON_REAL_BALLS.get(function))
+    return applied(on_balls, _IN_MPMATH[function], *arguments)
 
 
 @lru_cache(maxsize=1000)
@@ -211,17 +191,17 @@ def switches_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
 
 
 @lru_cache(maxsize=1000)
-def humps_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
+def components_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
     """Split a mixture into its parts, whose peaks may lie too far apart for one rule to find them all."""
     for factor in sp.Mul.make_args(expr):
         terms = sp.Add.make_args(factor)
-        are_humps = (not term.could_extract_minus_sign() and _has_hump(term, variable) for term in terms)
-        if len(terms) > 1 and all(are_humps):
+        have_peaks = (not term.could_extract_minus_sign() and _may_peak(term, variable) for term in terms)
+        if len(terms) > 1 and all(have_peaks):
             return tuple(expr / factor * term for term in terms)
     return (expr,)
 
 
-def _has_hump(term: sp.Expr, variable: sp.Symbol) -> bool:
+def _may_peak(term: sp.Expr, variable: sp.Symbol) -> bool:
     return any(
         power.exp.has(variable) or (power.base.has(variable) and not power.exp.is_number)
         for power in term.atoms(sp.Pow, sp.exp)

@@ -12,15 +12,17 @@ Number: TypeAlias = Any
 Curve: TypeAlias = Callable[[Number], Number]
 
 _FARTHEST = 60_000  # In the logarithm of the distance from an end: enough for x^(a - 1) at a = 0.002.
-_FARTHEST_PEAK = 700
-_MOST_TERMS = 200_000
+_FARTHEST_PEAK = 700  # The same, for the range of a float64.
+MOST_TERMS = 200_000  # A longer sum would outlast any time limit.
+_DIVERGENT_INTEGRAL = "an integral diverges, or converges too slowly"
+_DIVERGENT_SERIES = "a series diverges, or converges too slowly"
 
 
 class NotEvaluable(ArithmeticError):
     """An expression has no value at a point, or its digits cannot be reached."""
 
 
-class Undefined(NotEvaluable):
+class SingularPoint(NotEvaluable):
     """An expression certainly has no value: it divides by an exact zero, or meets a pole."""
 
 
@@ -29,7 +31,7 @@ class NotConverged(NotEvaluable):
 
 
 def over_real_line(curve: Curve, bits: int) -> Number:
-    """Integrate a smooth curve that decays at least exponentially, by the trapezoid rule in sinh about its peak."""
+    """Integrate a smooth curve that decays at least exponentially, by the double exponential rule about its peak."""
     centre, width = _peak(curve)
     if width is None:
         return mp.zero
@@ -38,7 +40,7 @@ def over_real_line(curve: Curve, bits: int) -> Number:
         grown = mp.exp(t)
         u = centre + width * (grown - 1 / grown) / 2
         if abs(u) > _FARTHEST:
-            raise NotEvaluable("an integral diverges, or converges too slowly")
+            raise NotEvaluable(_DIVERGENT_INTEGRAL)
         return curve(u) * width * (grown + 1 / grown) / 2
 
     step, negligible = mp.mpf(0.5), mp.ldexp(1, -bits - 4)
@@ -52,7 +54,7 @@ def over_real_line(curve: Curve, bits: int) -> Number:
             size += abs(terms[t])
             # The weights alone grow by a factor of 1.65 a step.
             if width * mp.sinh(abs(t)) > _FARTHEST_PEAK / 2 and abs(terms[t]) > 1.6 * abs(terms[t - direction]):
-                raise NotEvaluable("an integral diverges, or converges too slowly")
+                raise NotEvaluable(_DIVERGENT_INTEGRAL)
     total, change = mp.fsum(terms.values()) * step, mp.inf
     for _ in range(6 + bits.bit_length() // 4):
         kept = [t for t, value in terms.items() if abs(value) > size * negligible]
@@ -79,7 +81,7 @@ def _peak(curve: Curve) -> tuple[Number, Number | None]:
             return mp.zero, None
     while (best := max(grid, key=height)) in (grid[0], grid[-1]):
         if abs(best) > _FARTHEST_PEAK:
-            raise NotEvaluable("an integral diverges, or converges too slowly")
+            raise NotEvaluable(_DIVERGENT_INTEGRAL)
         grid = sorted([*grid, 2 * best])
     left, right = grid[grid.index(best) - 1], grid[grid.index(best) + 1]
     for _ in range(120):
@@ -97,7 +99,7 @@ def series(term: Callable[[int], Number], tail: Callable[[int], Number], bits: i
     """Sum term(0), term(1), ..., looking at `least` terms or more. `tail(n)` integrates the term from n on."""
     terms: list[Number] = []
     negligible, size, checkpoint, is_smooth = mp.ldexp(1, -bits - 4), mp.zero, least + bits + 40, True
-    while len(terms) < _MOST_TERMS:
+    while len(terms) < MOST_TERMS:
         terms += [term(len(terms) + i) for i in range(8)]
         count, latest = len(terms), mp.fsum(terms[-8:], absolute=True)
         size += latest
@@ -109,7 +111,7 @@ def series(term: Callable[[int], Number], tail: Callable[[int], Number], bits: i
         if count >= checkpoint and size:
             checkpoint *= 2
             if 0 < abs(terms[count // 2]) <= abs(terms[-1]) <= abs(term(10**9)) <= abs(term(10**12)):
-                raise NotEvaluable("a series diverges, or converges too slowly")
+                raise NotEvaluable(_DIVERGENT_SERIES)
             start = count - bits // 3 - 8
             rest = _alternating_tail(terms[start:], term, size * negligible)
             ends = _end_correction(terms[start:], _gregory, size * negligible) if rest is None and is_smooth else None
@@ -119,10 +121,10 @@ def series(term: Callable[[int], Number], tail: Callable[[int], Number], bits: i
                 except NotEvaluable:
                     is_smooth = False
                     if abs(term(10**15)) * 1010 > abs(term(10**12)):
-                        raise NotEvaluable("a series diverges, or converges too slowly") from None
+                        raise NotEvaluable(_DIVERGENT_SERIES) from None
             if rest is not None:
                 return mp.fsum(terms[:start]) + rest
-    raise NotEvaluable("a series diverges, or converges too slowly")
+    raise NotEvaluable(_DIVERGENT_SERIES)
 
 
 def _alternating_tail(terms: list[Number], term: Callable[[int], Number], tolerance: Number) -> Number | None:
@@ -132,7 +134,7 @@ def _alternating_tail(terms: list[Number], term: Callable[[int], Number], tolera
     sizes = [value * (-1) ** i for i, value in enumerate(terms)]
     rest = _end_correction(sizes, lambda order: Fraction((-1) ** order, 2 ** (order + 1)), tolerance)
     if rest is not None and abs(term(10**6)) > abs(terms[0]) * 0.9:
-        raise NotEvaluable("a series diverges, or converges too slowly")
+        raise NotEvaluable(_DIVERGENT_SERIES)
     return rest
 
 
