@@ -12,7 +12,7 @@ from fecund.derive.checking.judging.probes import Probe
 from fecund.derive.checking.judging.proving import is_proved
 from fecund.derive.checking.reading.space import Point, is_true
 from fecund.derive.checking.reading.statement import Statement
-from fecund.derive.symbolic.precise.evaluation import NotEvaluable, Undefined, estimate
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, SingularPoint, estimate
 from fecund.derive.symbolic.precise.functions import Quantile
 from fecund.derive.symbolic.precise.quadrature import Number
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
@@ -25,7 +25,7 @@ _CONFIRMING_DIGITS = 10
 _SECONDS = {"simple": 10.0, "typical": 5.0, "on": 2.0, "beside": 2.0, "corner": 0.5, "end": 0.5}
 
 
-class Trial(NamedTuple):
+class PointResult(NamedTuple):
     outcome: Outcome
     probe: Probe
     truth: Number = None
@@ -44,18 +44,18 @@ def cost_of(*sides: sp.Expr) -> int:
     return min(depth(both) + 1, 3) if depth(both) else int(both.has(sp.Sum, sp.Product, sp.Derivative, *_SLOW))
 
 
-def stand_in(label: str) -> dict[int, sp.Rational]:
+def example_law(label: str) -> dict[int, sp.Rational]:
     """The law that takes the place of an unspecified one in numerical work: its values and their probabilities."""
     seed = sum(label.encode())
     weights = {1: 2 + seed % 5, 2: 3 + seed % 3, 4 + seed % 2: 1 + seed % 7}
     return {value: sp.Rational(weight, sum(weights.values())) for value, weight in weights.items()}
 
 
-def with_stand_ins(expr: sp.Expr) -> sp.Expr:
+def with_example_laws(expr: sp.Expr) -> sp.Expr:
     def concrete(call: sp.Expr) -> sp.Expr:
         letter, _, label = call.name.partition("_")
         (z,) = call.args
-        return sum(p * {"G": z**k, "M": sp.exp(k * z), "m": k**z}[letter] for k, p in stand_in(label).items())
+        return sum(p * {"G": z**k, "M": sp.exp(k * z), "m": k**z}[letter] for k, p in example_law(label).items())
 
     return expr.replace(lambda node: isinstance(node, AppliedUndef), concrete)
 
@@ -65,10 +65,10 @@ def are_close(a: Number, b: Number, digits: int) -> bool:
         return bool(a == b or (mp.isfinite(a - b) and abs(a - b) <= mp.mpf(10) ** -digits * max(abs(a), abs(b))))
 
 
-class Comparison:
+class Comparator:
     def __init__(self, statement: Statement, digits: int | None = None) -> None:
         self.statement = statement
-        self.truth, self.printed = with_stand_ins(statement.truth), with_stand_ins(statement.printed)
+        self.truth, self.printed = with_example_laws(statement.truth), with_example_laws(statement.printed)
         self.cost = cost_of(self.truth, self.printed)
         self.digits = digits or (40, 30, 18, 15)[self.cost]
 
@@ -76,57 +76,57 @@ class Comparison:
     def is_proved(self) -> bool:
         return is_proved(self.statement.truth, self.statement.printed, self.statement.space)
 
-    def trial(self, probe: Probe) -> Trial:
+    def trial(self, probe: Probe) -> PointResult:
         try:
             seconds = _SECONDS[probe.kind] * (1 if self.statement.space.free else 100)
             trial = within_work(seconds, self._trial, probe, self.digits)
             if trial.outcome in ("differ", "unreal"):
                 trial = self._confirmed(trial)
         except OutOfTime:
-            return Trial("unknown", probe, why="it takes too long to evaluate")
+            return PointResult("unknown", probe, why="it takes too long to evaluate")
         return trial
 
-    def _confirmed(self, trial: Trial) -> Trial:
+    def _confirmed(self, trial: PointResult) -> PointResult:
         again = within_work(10 * _SECONDS[trial.probe.kind], self._trial, trial.probe, self.digits + _CONFIRMING_DIGITS)
         values = (trial.truth, again.truth), (trial.printed, again.printed)
         if again.outcome == trial.outcome and all(are_close(*pair, self.digits) for pair in values):
             return again
-        return Trial("unknown", trial.probe, why="a difference was not confirmed at higher precision")
+        return PointResult("unknown", trial.probe, why="a difference was not confirmed at higher precision")
 
-    def _trial(self, probe: Probe, digits: int) -> Trial:
+    def _trial(self, probe: Probe, digits: int) -> PointResult:
         point, mass = probe.point, self.statement.mass
         is_ordinary = probe.kind in ("simple", "typical")
         truth, printed, is_sure, why = None, None, True, "the derived formula does not cover the point"
         try:
             if mass is not None and not estimate(mass, point, 5)[0]:
-                return Trial("outside", probe)
+                return PointResult("outside", probe)
             if is_true(self.statement.usable, point):
                 truth, is_sure = value_of(self.truth, point, digits + 2, tests_divergence=is_ordinary)
-        except Undefined:
-            return Trial("outside", probe)
+        except SingularPoint:
+            return PointResult("outside", probe)
         except NotEvaluable as error:
             why = f"in the quantity, {error}"
         try:
             printed, is_printed_sure = value_of(self.printed, point, digits + 2, tests_divergence=is_ordinary)
-        except Undefined as error:
-            return Trial(
+        except SingularPoint as error:
+            return PointResult(
                 "infinite" if truth is not None and mp.isinf(truth) else "undefined", probe, truth, why=str(error)
             )
         except NotEvaluable as error:
             outcome: Outcome = "unknown" if truth is None else "infinite" if mp.isinf(truth) else "failed"
-            return Trial(outcome, probe, truth, why=why if truth is None else f"in the printed formula, {error}")
+            return PointResult(outcome, probe, truth, why=why if truth is None else f"in the printed formula, {error}")
         if truth is None:
-            return Trial("unknown", probe, why=why)
+            return PointResult("unknown", probe, why=why)
         if are_close(truth, printed, digits):
-            return Trial("agree", probe, truth, printed)
+            return PointResult("agree", probe, truth, printed)
         # A side that cancelled to nothing may only have run out of digits, unless the other is of ordinary size.
         is_plain = probe.kind == "simple" and 1e-25 < abs(truth - printed) < mp.inf
         if not (is_sure and is_printed_sure) and not is_plain:
-            return Trial("unknown", probe, why="the terms cancel beyond the highest precision")
+            return PointResult("unknown", probe, why="the terms cancel beyond the highest precision")
         if mp.isinf(truth) and not mp.isinf(printed):
-            return Trial("infinite", probe, truth, printed)
+            return PointResult("infinite", probe, truth, printed)
         is_unreal = mp.isinf(printed) or (mp.im(printed) and not mp.im(truth))
-        return Trial("unreal" if is_unreal else "differ", probe, truth, printed)
+        return PointResult("unreal" if is_unreal else "differ", probe, truth, printed)
 
 
 def value_of(expr: sp.Expr, point: Point, digits: int, *, tests_divergence: bool) -> tuple[Number, bool]:

@@ -12,20 +12,19 @@ from mpmath import mp
 from sympy.core.function import AppliedUndef
 
 from fecund.derive.checking.judging import rounding
-from fecund.derive.checking.judging.comparing import Comparison, Trial, stand_in, value_of, with_stand_ins
+from fecund.derive.checking.judging.comparing import Comparator, PointResult, example_law, value_of, with_example_laws
 from fecund.derive.checking.judging.probes import (
     Probe,
+    breakpoint_probes,
     corner_probes,
-    landmark_probes,
     ordinary_probes,
     poles_in,
     switches_in,
 )
 from fecund.derive.checking.judging.regions import region_without, tidy_condition
 from fecund.derive.checking.judging.slips import slips_in
-from fecund.derive.checking.reading.space import Point, is_true
+from fecund.derive.checking.reading.space import Point, condition_text, is_true
 from fecund.derive.checking.reading.statement import Statement, counts_in
-from fecund.derive.checking.reports import plain_text
 from fecund.derive.checking.verdicts import Counterexample, Verdict
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable
@@ -44,21 +43,23 @@ def judge(statement: Statement) -> Verdict:
     if not any(ordinary_probes(statement.space, 0, 1)):
         raise InputError(f"In where: found no values that meet all of: {statement.space.described()}.")
     inside = _narrowed(statement, statement.finite)
-    is_thin = any(isinstance(c, sp.Eq) and c.has(*inside.space.free) for c in statement.finite)
-    has_inside = not is_thin and any(ordinary_probes(inside.space, 0, 1))
-    breaches = {
-        condition: point for condition in statement.finite if (point := _breach(statement, condition)) is not None
+    has_no_interior = any(isinstance(c, sp.Eq) and c.has(*inside.space.free) for c in statement.finite)
+    has_inside = not has_no_interior and any(ordinary_probes(inside.space, 0, 1))
+    failures = {
+        condition: point
+        for condition in statement.finite
+        if (point := _point_failing(statement, condition)) is not None
     }
     if statement.printed.is_infinite and not statement.is_existence_known:
         return Verdict("undecided", reason="it is not known where the quantity is finite")
-    if statement.printed.is_infinite and breaches:
-        return _printed_as_infinite(statement, list(breaches), has_inside)
-    witnesses = {c: trial for c, point in breaches.items() if (trial := _outside(statement, point)).outcome != "agree"}
+    if statement.printed.is_infinite and failures:
+        return _printed_as_infinite(statement, list(failures), has_inside)
+    witnesses = {c: trial for c, point in failures.items() if (trial := _outside(statement, point)).outcome != "agree"}
     if not has_inside:
         if not witnesses:
             return Verdict("undecided", reason="found no point at which the quantity is finite")
         is_everywhere = sp.false in statement.finite
-        reason = "" if is_everywhere else f"it is finite only if {plain_text(sp.And(*statement.finite))}"
+        reason = "" if is_everywhere else f"it is finite only if {condition_text(sp.And(*statement.finite))}"
         return Verdict(
             "diverges",
             correct=statement.truth if statement.truth.is_infinite else sp.oo,
@@ -73,8 +74,8 @@ def judge(statement: Statement) -> Verdict:
             return Verdict("undecided", reason="the formulas agree, but it is not known where the quantity is finite")
         verdict = _conditional(verdict, [sp.Contains(count, sp.S.Integers) for count in counts], None)
         return _conditional(verdict, witnesses, next(iter(witnesses.values()), None))
-    if verdict.verdict == "wrong" and breaches:
-        return replace(verdict, condition=sp.And(*map(tidy_condition, breaches)))
+    if verdict.verdict == "wrong" and failures:
+        return replace(verdict, condition=sp.And(*map(tidy_condition, failures)))
     return verdict
 
 
@@ -82,39 +83,39 @@ def _narrowed(statement: Statement, conditions: Iterable[sp.Basic]) -> Statement
     return replace(statement, space=statement.space.within(conditions))
 
 
-def _breach(statement: Statement, condition: sp.Basic) -> Point | None:
+def _point_failing(statement: Statement, condition: sp.Basic) -> Point | None:
     """Find a point of the claim's space at which `condition` fails."""
     space, outside = statement.space, statement.space.within([sp.Not(condition)])
     probes = chain(
         ordinary_probes(outside, 3, 1),
         corner_probes(space, far=True),
-        landmark_probes(space, switches_in(condition), []),
+        breakpoint_probes(space, switches_in(condition), []),
     )
     return next((probe.point for probe in probes if is_true(sp.Not(condition), probe.point)), None)
 
 
-def _outside(statement: Statement, point: Point) -> Trial:
+def _outside(statement: Statement, point: Point) -> PointResult:
     """The printed value at a point where the quantity is not finite."""
     printed = None
     with suppress(NotEvaluable, OutOfTime):
-        expr = with_stand_ins(statement.printed)
+        expr = with_example_laws(statement.printed)
         printed = within_work(3, lambda: value_of(expr, point, 15, tests_divergence=True))[0]
     says_so = printed is not None and mp.isinf(printed) and statement.printed.is_Piecewise
-    return Trial("agree" if says_so else "infinite", Probe("simple", point), mp.inf, printed)
+    return PointResult("agree" if says_so else "infinite", Probe("simple", point), mp.inf, printed)
 
 
 def _printed_as_infinite(statement: Statement, conditions: list[sp.Basic], has_inside: bool) -> Verdict:
     """Judge a claim that the quantity is infinite, given the conditions for a finite one that can fail."""
     if statement.truth == -statement.printed:
         values = (mp.mpf(float(side)) for side in (statement.truth, statement.printed))
-        trial = Trial("differ", next(ordinary_probes(statement.space, 0, 1)), next(values), next(values))
+        trial = PointResult("differ", next(ordinary_probes(statement.space, 0, 1)), next(values), next(values))
         return Verdict("wrong", counterexample=_shown(trial), slips=("the sign is wrong",))
     if not has_inside and (sp.false in conditions or not statement.space.free):
         return Verdict("holds", proved=True)
     return Verdict("holds_if", proved=True, condition=sp.Or(*(tidy_condition(sp.Not(c)) for c in conditions)))
 
 
-def _conditional(verdict: Verdict, conditions: Iterable[sp.Basic], outside: Trial | None) -> Verdict:
+def _conditional(verdict: Verdict, conditions: Iterable[sp.Basic], outside: PointResult | None) -> Verdict:
     parts = [tidy_condition(condition) for condition in conditions]
     if not parts:
         return verdict
@@ -123,8 +124,8 @@ def _conditional(verdict: Verdict, conditions: Iterable[sp.Basic], outside: Tria
     return replace(verdict, verdict="holds_if", condition=tidy_condition(condition), counterexample=example)
 
 
-def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
-    statement, cost = comparison.statement, comparison.cost
+def _trials(comparator: Comparator, *, stops_early: bool) -> Iterator[PointResult]:
+    statement, cost = comparator.statement, comparator.cost
     space = statement.space
     seen: set[tuple[sp.Expr, ...]] = set()
     outcomes: set[str] = set()
@@ -133,7 +134,7 @@ def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
     scale = 3 if statement.mass is not None and statement.mass.has(sp.Mod) else 1  # Many points will fall in gaps.
     probes = chain(
         ordinary_probes(space, *(count * scale for count in _ORDINARY_POINTS[cost])),
-        landmark_probes(space, switches, poles_in(statement.printed)) if space.free else (),
+        breakpoint_probes(space, switches, poles_in(statement.printed)) if space.free else (),
         corner_probes(space, far=cost == 0) if cost < 3 else (),
     )
     spent_on_corners = 0.0
@@ -141,10 +142,10 @@ def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
         if cost > 1 and outcomes == {"differ"} and probe.kind not in ("simple", "typical"):
             return
         # After a proof, the points that are left serve to check it and to find where a side has no value.
-        is_spare = (probe.kind == "corner" and probe.landmark is None) or (
+        is_spare = (probe.kind == "corner" and probe.zero_of is None) or (
             cost > 1 and len(seen) > 2 and probe.kind in ("typical", "end")
         )
-        if is_spare and outcomes == {"agree"} and comparison.is_proved:
+        if is_spare and outcomes == {"agree"} and comparator.is_proved:
             continue
         key = tuple(probe.point.values())
         # A density has no one value at a jump.
@@ -158,7 +159,7 @@ def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
         ):
             continue
         seen.add(key)
-        start, trial = thread_time(), comparison.trial(probe)
+        start, trial = thread_time(), comparator.trial(probe)
         spent_on_corners += (thread_time() - start) * (probe.kind == "corner")
         if probe.kind == "end" and trial.outcome not in ("agree", "differ"):
             continue  # Many a right formula is 0/0 where the law is degenerate.
@@ -169,14 +170,14 @@ def _trials(comparison: Comparison, *, stops_early: bool) -> Iterator[Trial]:
 
 
 def _compared(statement: Statement, narrowings: int, digits: int | None = None) -> Verdict:
-    comparison = Comparison(statement, digits)
+    comparator = Comparator(statement, digits)
     # A formula can be right in some of the quantity's cases. One with cases of its own has claimed them all.
     cases = [] if switches_in(statement.printed) else switches_in(statement.truth)
-    trials = list(_trials(comparison, stops_early=not cases))
+    trials = list(_trials(comparator, stops_early=not cases))
     faults = [trial for trial in trials if trial.outcome in _FAULTS]
     agreed = [trial for trial in trials if trial.outcome == "agree"]
     if not faults:
-        return _agreement(comparison, trials, is_fitted=digits is not None)
+        return _agreement(comparator, trials, is_fitted=digits is not None)
     if statement.roundings and any(trial.outcome == "differ" for trial in faults):
         with suppress(NotEvaluable):
             if verdict := _after_rounding(statement, faults[0]):
@@ -190,25 +191,25 @@ def _compared(statement: Statement, narrowings: int, digits: int | None = None) 
         verdict = _compared(_narrowed(statement, region), narrowings - 1, digits)
         if verdict.verdict in ("holds", "holds_if"):
             return _conditional(verdict, region, faults[0])
-    return _failure(comparison, faults, agreed)
+    return _failure(comparator, faults, agreed)
 
 
-def _agreement(comparison: Comparison, trials: list[Trial], *, is_fitted: bool) -> Verdict:
-    statement = comparison.statement
+def _agreement(comparator: Comparator, trials: list[PointResult], *, is_fitted: bool) -> Verdict:
+    statement = comparator.statement
     points = sum(trial.outcome == "agree" for trial in trials)
     missed = [trial for trial in trials if trial.outcome in ("failed", "unknown")]
     own_cases = set(switches_in(statement.printed)) - set(switches_in(statement.truth))
     doubts = [
         t
         for t in missed
-        if t.probe.landmark in own_cases or (t.outcome == "failed" and t.probe.kind in ("simple", "typical"))
+        if t.probe.zero_of in own_cases or (t.outcome == "failed" and t.probe.kind in ("simple", "typical"))
     ]
-    digits = comparison.digits if points else 0
-    if not is_fitted and (points or statement.truth == statement.printed) and comparison.is_proved:
+    digits = comparator.digits if points else 0
+    if not is_fitted and (points or statement.truth == statement.printed) and comparator.is_proved:
         return Verdict("holds", proved=True, points=points, digits=digits)
     if (
         doubts
-        or points < min(_FEWEST_POINTS[comparison.cost], len(trials) - sum(t.outcome == "outside" for t in trials))
+        or points < min(_FEWEST_POINTS[comparator.cost], len(trials) - sum(t.outcome == "outside" for t in trials))
         or not points
     ):
         example = next(iter(doubts or missed), None)
@@ -220,7 +221,7 @@ def _agreement(comparison: Comparison, trials: list[Trial], *, is_fitted: bool) 
     return Verdict("holds", points=points, digits=digits, reason=reason)
 
 
-def _after_rounding(statement: Statement, trial: Trial) -> Verdict | None:
+def _after_rounding(statement: Statement, trial: PointResult) -> Verdict | None:
     digits = min(number.digits for number in statement.roundings.values())
     decimals = [number.digits for symbol, number in statement.roundings.items() if symbol not in statement.space.fixed]
     reason = (
@@ -238,8 +239,8 @@ def _after_rounding(statement: Statement, trial: Trial) -> Verdict | None:
     return replace(verdict, digits=digits, reason=reason) if verdict.verdict == "holds" else None
 
 
-def _failure(comparison: Comparison, faults: list[Trial], agreed: list[Trial]) -> Verdict:
-    statement = comparison.statement
+def _failure(comparator: Comparator, faults: list[PointResult], agreed: list[PointResult]) -> Verdict:
+    statement = comparator.statement
     wrong = [trial for outcome in ("differ", "unreal") for trial in faults if trial.outcome == outcome]
     infinite = [trial for trial in faults if trial.outcome == "infinite"]
     if infinite and not [trial for trial in (*wrong, *agreed) if trial.probe.kind in ("simple", "typical")]:
@@ -249,30 +250,30 @@ def _failure(comparison: Comparison, faults: list[Trial], agreed: list[Trial]) -
             "undecided",
             reason=f"at {_described(faults[0].probe.point)} the printed formula has no value: {faults[0].why}",
         )
-    trial = _clearest(comparison, wrong[0]) if wrong else infinite[0]
+    trial = _clearest(comparator, wrong[0]) if wrong else infinite[0]
     labels = sorted(
         {call.name.partition("_")[2] for call in sp.Tuple(statement.truth, statement.printed).atoms(AppliedUndef)}
     )
     laws = [
-        f"{label} taking " + ", ".join(f"{k} with probability {p}" for k, p in stand_in(label).items())
+        f"{label} taking " + ", ".join(f"{k} with probability {p}" for k, p in example_law(label).items())
         for label in labels
     ]
     reason = f"the counterexample has {'; '.join(laws)}" if laws else ""
     if sum(trial.probe.kind == "typical" for trial in agreed) > 2:
         reason = "; ".join(filter(None, [f"it agrees at {len(agreed)} other points", reason]))
-    slips = slips_in(comparison, trial.probe.point) if trial.outcome == "differ" else ()
+    slips = slips_in(comparator, trial.probe.point) if trial.outcome == "differ" else ()
     return Verdict("wrong", counterexample=_shown(trial), slips=slips, reason=reason)
 
 
-def _clearest(comparison: Comparison, first: Trial) -> Trial:
+def _clearest(comparator: Comparator, first: PointResult) -> PointResult:
     """Prefer a simple point at which the difference shows in the leading digits."""
 
-    def visibility(trial: Trial) -> float:
+    def visibility(trial: PointResult) -> float:
         return min(float(abs(trial.truth - trial.printed) / max(abs(trial.truth), abs(trial.printed))), 0.01)
 
-    if first.outcome != "differ" or comparison.cost or not comparison.statement.space.free or visibility(first) >= 0.01:
+    if first.outcome != "differ" or comparator.cost or not comparator.statement.space.free or visibility(first) >= 0.01:
         return first
-    others = map(comparison.trial, ordinary_probes(comparison.statement.space, 12, 0))
+    others = map(comparator.trial, ordinary_probes(comparator.statement.space, 12, 0))
     return max([first, *(trial for trial in others if trial.outcome == "differ")], key=visibility)
 
 
@@ -286,7 +287,7 @@ def _described(point: Point) -> str:
     return ", ".join(f"{symbol} = {_exact_text(value)}" for symbol, value in point.items())
 
 
-def _shown(trial: Trial) -> Counterexample:
+def _shown(trial: PointResult) -> Counterexample:
     """Give both values with enough digits to show the difference."""
     digits = 6
     if trial.truth is not None and trial.printed is not None and 0 < (gap := abs(trial.truth - trial.printed)) < mp.inf:

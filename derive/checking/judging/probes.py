@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple
 import sympy as sp
 from sympy.core.relational import Relational
 
-from fecund.derive.checking.reading.space import Point, Space, Style, rational_value
+from fecund.derive.checking.reading.space import ClaimDomain, Point, Style, rational_value
 
-# "on" and "beside" refer to a landmark; an "end" is a closed end of a continuous range.
+# "on" and "beside" refer to a zero of a switch or a pole; an "end" is a closed end of a continuous range.
 Kind = Literal["simple", "typical", "on", "beside", "corner", "end"]
 
 _MOST_CORNERS = 16
@@ -21,7 +21,7 @@ _SCALES = [sp.Integer(10) ** power * digit for power in range(-12, 13) for digit
 class Probe(NamedTuple):
     kind: Kind
     point: Point
-    landmark: sp.Expr | None = None
+    zero_of: sp.Expr | None = None
 
 
 def switches_in(expr: sp.Basic) -> list[sp.Expr]:
@@ -48,7 +48,7 @@ def _distinct(gaps: Iterable[sp.Expr], symbols: set[sp.Symbol]) -> list[sp.Expr]
     return list(sp.ordered({-gap if gap.could_extract_minus_sign() else gap for gap in plain}))
 
 
-def ordinary_probes(space: Space, simple: int, typical: int) -> Iterator[Probe]:
+def ordinary_probes(space: ClaimDomain, simple: int, typical: int) -> Iterator[Probe]:
     random = Random(0)
     if not space.free:
         if space.contains(dict(space.fixed)):
@@ -62,8 +62,8 @@ def ordinary_probes(space: Space, simple: int, typical: int) -> Iterator[Probe]:
             yield Probe(style, point)
 
 
-def landmark_probes(space: Space, switches: list[sp.Expr], poles: list[sp.Expr]) -> Iterator[Probe]:
-    """Points on each landmark, on both sides of each switch, and beyond several switches at once."""
+def breakpoint_probes(space: ClaimDomain, switches: list[sp.Expr], poles: list[sp.Expr]) -> Iterator[Probe]:
+    """Points on each switch and pole, on both sides of each switch, and beyond several switches at once."""
     random = Random(1)
     bases = [point for style in ("simple", "typical") if (point := space.draw(random, style))]
     corners = [probe.point for probe in corner_probes(space, far=True) if probe.kind == "corner"] if switches else []
@@ -82,7 +82,7 @@ def landmark_probes(space: Space, switches: list[sp.Expr], poles: list[sp.Expr])
         yield Probe("beside", point)
 
 
-def _around(space: Space, gap: sp.Expr, base: Point, *, sides: bool) -> Iterator[Probe]:
+def _around(space: ClaimDomain, gap: sp.Expr, base: Point, *, sides: bool) -> Iterator[Probe]:
     """Move one symbol, the last that allows it, onto each zero of `gap` and to either side."""
     for symbol in reversed([symbol for symbol in space.free if gap.has(symbol)]):
         lo, hi = space.ends(symbol, base)
@@ -121,7 +121,7 @@ def _roots(gap: sp.Expr, symbol: sp.Symbol, base: Point, lo: sp.Expr, hi: sp.Exp
     return [x for (a, before), (b, after) in pairwise(signs) if before != after for x in (a, b)][:4]
 
 
-def corner_probes(space: Space, *, far: bool) -> Iterator[Probe]:
+def corner_probes(space: ClaimDomain, *, far: bool) -> Iterator[Probe]:
     """Points near the ends of each range, alone and together; with `far`, within a ten-millionth of them."""
     random = Random(2)
     pairs: list[tuple[Style, Style]] = [("low", "high"), ("lowest", "highest")] if far else [("low", "high")]

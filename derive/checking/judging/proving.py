@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.polys.polyerrors import BasePolynomialError
 
 from fecund.derive.checking.reading.quantities import put
-from fecund.derive.checking.reading.space import Space, bound_on
+from fecund.derive.checking.reading.space import ClaimDomain, bound_on
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _SECONDS = 4.0
@@ -25,7 +25,7 @@ SYMPY_FAILURES = (
 )
 
 
-def is_proved(left: sp.Expr, right: sp.Expr, space: Space) -> bool:
+def is_proved(left: sp.Expr, right: sp.Expr, space: ClaimDomain) -> bool:
     """Try to reduce the difference to zero inside `space`. False says only that no proof was found."""
     if left == right:
         return True
@@ -34,7 +34,7 @@ def is_proved(left: sp.Expr, right: sp.Expr, space: Space) -> bool:
     return False
 
 
-def _vanishes(difference: sp.Expr, space: Space) -> bool:
+def _vanishes(difference: sp.Expr, space: ClaimDomain) -> bool:
     difference = put(difference, dict(space.fixed))
     excluded = {gap for c in space.conditions if isinstance(c, sp.Ne) for gap in (c.lhs - c.rhs, c.rhs - c.lhs)}
     settled = {equation: sp.false for equation in difference.atoms(sp.Eq) if equation.lhs - equation.rhs in excluded}
@@ -45,7 +45,7 @@ def _vanishes(difference: sp.Expr, space: Space) -> bool:
     return all(_vanishes_inside(case, space) for case in _cases(difference, space))
 
 
-def _cases(expr: sp.Expr, space: Space) -> Iterator[sp.Expr]:
+def _cases(expr: sp.Expr, space: ClaimDomain) -> Iterator[sp.Expr]:
     """Each branch that can occur, with what an equation in its condition says put in."""
     folded = sp.piecewise_fold(expr) if expr.has(sp.Piecewise) and not expr.has(sp.Sum, sp.Integral) else expr
     for value, condition in folded.args if isinstance(folded, sp.Piecewise) else [(folded, sp.true)]:
@@ -57,7 +57,7 @@ def _cases(expr: sp.Expr, space: Space) -> Iterator[sp.Expr]:
             return
 
 
-def _inside(expr: sp.Basic, space: Space) -> sp.Basic:
+def _inside(expr: sp.Basic, space: ClaimDomain) -> sp.Basic:
     """Write each symbol through a positive one that sweeps its range, so that SymPy knows the signs."""
     for symbol in reversed(space.free):
         ends = []
@@ -79,7 +79,7 @@ def _inside(expr: sp.Basic, space: Space) -> sp.Basic:
     return expr
 
 
-def _vanishes_inside(difference: sp.Expr, space: Space) -> bool:
+def _vanishes_inside(difference: sp.Expr, space: ClaimDomain) -> bool:
     if difference.has(sp.Sum) and all(map(_is_small, difference.atoms(sp.Sum, sp.Integral))):
         with suppress(OutOfTime):  # SymPy sums better in plain symbols.
             difference = within_work(_SECONDS_TO_INTEGRATE, lambda: difference.doit(integrals=False))

@@ -3,14 +3,14 @@
 import sympy as sp
 from sympy.core.relational import Relational
 
-from fecund.derive.checking.judging.comparing import Trial
-from fecund.derive.checking.reading.space import Space, bound_on, is_true
+from fecund.derive.checking.judging.comparing import PointResult
+from fecund.derive.checking.reading.space import ClaimDomain, bound_on, is_true
 
 _MOST_PARTS = 4
 
 
 def region_without(
-    faults: list[Trial], agreed: list[Trial], space: Space, cases: list[sp.Expr], poles: list[sp.Expr]
+    faults: list[PointResult], agreed: list[PointResult], space: ClaimDomain, cases: list[sp.Expr], poles: list[sp.Expr]
 ) -> list[sp.Basic] | None:
     """Return conditions that every agreement meets and that leave out every fault, or None if there are none.
 
@@ -20,7 +20,7 @@ def region_without(
     agreed = [trial for trial in agreed if trial.probe.kind not in ("simple", "on", "end")]
     if len(agreed) < 2:
         return None
-    ends = [trial.probe.landmark for trial in faults if trial.probe.kind == "end" and trial.probe.landmark is not None]
+    ends = [trial.probe.zero_of for trial in faults if trial.probe.kind == "end" and trial.probe.zero_of is not None]
     excused: dict[sp.Basic, set[int]] = {}
     for gap in dict.fromkeys([*ends, *cases, *poles]):
         if gap.free_symbols & space.whole and len({gap.xreplace(trial.probe.point) for trial in agreed}) == 1:

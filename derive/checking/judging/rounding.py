@@ -5,10 +5,10 @@ from typing import NamedTuple
 import sympy as sp
 from mpmath import mp
 
-from fecund.derive.checking.judging.comparing import with_stand_ins
+from fecund.derive.checking.judging.comparing import with_example_laws
 from fecund.derive.checking.judging.probes import ordinary_probes
 from fecund.derive.checking.reading.formulas import Rounding
-from fecund.derive.checking.reading.space import Point, Space, is_true
+from fecund.derive.checking.reading.space import ClaimDomain, Point, is_true
 from fecund.derive.checking.reading.statement import Statement
 from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.derive.symbolic.precise.quadrature import Number
@@ -26,12 +26,12 @@ class Span(NamedTuple):
         return bool(self.lo <= other.hi and other.lo <= self.hi)
 
 
-def span_of(expr: sp.Expr, space: Space, roundings: dict[sp.Symbol, Rounding]) -> Span:
+def span_of(expr: sp.Expr, space: ClaimDomain, roundings: dict[sp.Symbol, Rounding]) -> Span:
     """The values of a real expression as each rounded number moves within its last digit and the domain.
 
     Over so short a range the expression is monotone, so its extremes lie at two corners.
     """
-    expr = with_stand_ins(expr)
+    expr = with_example_laws(expr)
     centre: Point = {**space.fixed, **{symbol: rounding.value for symbol, rounding in roundings.items()}}
 
     def values_at(*points: Point) -> list[Number]:
@@ -60,7 +60,7 @@ def is_within_rounding(truth: sp.Expr, statement: Statement) -> bool:
 
 def unrounded_constants(statement: Statement) -> Point | None:
     """Find values that round to the printed decimals and make a formula exact at a few points, by Gauss-Newton."""
-    truth, loose = with_stand_ins(statement.truth), with_stand_ins(statement.loose)
+    truth, loose = with_example_laws(statement.truth), with_example_laws(statement.loose)
     symbols = [symbol for symbol in statement.roundings if truth.has(symbol) or loose.has(symbol)]
     if not 0 < len(symbols) <= _MOST_CONSTANTS:
         return None

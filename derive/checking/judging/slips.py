@@ -8,7 +8,7 @@ from itertools import combinations, islice
 import sympy as sp
 from mpmath import mp
 
-from fecund.derive.checking.judging.comparing import Comparison, are_close
+from fecund.derive.checking.judging.comparing import Comparator, are_close
 from fecund.derive.checking.judging.probes import ordinary_probes
 from fecund.derive.checking.judging.proving import SYMPY_FAILURES
 from fecund.derive.checking.judging.rounding import is_within_rounding, span_of
@@ -32,23 +32,23 @@ _IRRATIONALS = (
 Change = tuple[str, sp.Expr]
 
 
-def slips_in(comparison: Comparison, point: Point) -> tuple[str, ...]:
+def slips_in(comparator: Comparator, point: Point) -> tuple[str, ...]:
     """Describe what is amiss, given a point at which the sides differ."""
     found = []
-    for finder in (_in_formula if comparison.statement.space.free else _in_number, _in_total):
+    for finder in (_in_formula if comparator.statement.space.free else _in_number, _in_total):
         with suppress(*SYMPY_FAILURES):
-            found.append(within_work(_SECONDS, finder, comparison, point))
+            found.append(within_work(_SECONDS, finder, comparator, point))
     return tuple(slip for slip in found if slip)
 
 
-def _in_formula(comparison: Comparison, point: Point) -> str:
-    digits = comparison.digits - 2
+def _in_formula(comparator: Comparator, point: Point) -> str:
+    digits = comparator.digits - 2
     points = [
         point,
-        *(probe.point for probe in ordinary_probes(comparison.statement.space, 0, 4 if comparison.cost < 2 else 2)),
+        *(probe.point for probe in ordinary_probes(comparator.statement.space, 0, 4 if comparator.cost < 2 else 2)),
     ]
     truths, printeds = (
-        [evaluate(side, p, digits + 2) for p in points] for side in (comparison.truth, comparison.printed)
+        [evaluate(side, p, digits + 2) for p in points] for side in (comparator.truth, comparator.printed)
     )
     with mp.workdps(digits + 10):
         if all(truths) and all(printeds):
@@ -58,13 +58,13 @@ def _in_formula(comparison: Comparison, point: Point) -> str:
         gaps = [printed - truth for printed, truth in zip(printeds, truths, strict=True)]
         if all(are_close(gap, gaps[0], 10) for gap in gaps) and mp.isfinite(gaps[0]) and any(printeds):
             return f"it is too {'large' if mp.re(gaps[0]) > 0 else 'small'} by {_recognised(abs(gaps[0]), 10)}"
-    for slip, mended in islice(_changes(comparison), _MOST_CHANGES[comparison.cost]):
+    for slip, mended in islice(_changes(comparator), _MOST_CHANGES[comparator.cost]):
         with suppress(NotEvaluable, OutOfTime):
             is_near = are_close(within_work(_SECONDS / 40, evaluate, mended, points[-1], 5), truths[-1], 4)
             if is_near and all(are_close(evaluate(mended, p, 16), t, 14) for p, t in zip(points, truths, strict=True)):
                 return slip
-    if comparison.cost == 0 and sp.count_ops(comparison.printed / comparison.truth) < 60 and all(printeds):
-        ratio = sp.factor(sp.gammasimp((comparison.printed / comparison.truth).rewrite(sp.gamma)))
+    if comparator.cost == 0 and sp.count_ops(comparator.printed / comparator.truth) < 60 and all(printeds):
+        ratio = sp.factor(sp.gammasimp((comparator.printed / comparator.truth).rewrite(sp.gamma)))
         if sp.count_ops(ratio) <= 2 and not ratio.is_number:
             return _factor(text_of(ratio))
     return ""
@@ -85,13 +85,13 @@ def _recognised(number: Number, digits: int) -> str:
     return str(mp.nstr(number, digits))
 
 
-def _changes(comparison: Comparison) -> Iterator[Change]:
-    statement, printed = comparison.statement, comparison.printed
-    symbols = [symbol for symbol in statement.space.free if printed.has(symbol) or comparison.truth.has(symbol)]
+def _changes(comparator: Comparator) -> Iterator[Change]:
+    statement, printed = comparator.statement, comparator.printed
+    symbols = [symbol for symbol in statement.space.free if printed.has(symbol) or comparator.truth.has(symbol)]
     indices = [s for s in symbols if s in statement.outcomes or s in statement.space.whole]
     others = [s for s in symbols if s not in indices]
     for symbol in (*indices, *others):
-        for step in (1, -1) if symbol in indices or comparison.cost < 2 else ():
+        for step in (1, -1) if symbol in indices or comparator.cost < 2 else ():
             name = f"the index {symbol}" if symbol in indices else symbol
             yield (
                 f"{name} is off by one: it is right with {symbol + step} for {symbol}",
@@ -99,7 +99,7 @@ def _changes(comparison: Comparison) -> Iterator[Change]:
             )
     for a, b in combinations(symbols, 2):
         yield f"{a} and {b} are swapped", put(printed, {a: b, b: a})
-    for symbol in others if comparison.cost < 2 else ():
+    for symbol in others if comparator.cost < 2 else ():
         yield f"{symbol} and 1 - {symbol} are swapped", put(printed, {symbol: 1 - symbol})
         yield f"it is right with 1/{symbol} for {symbol}", put(printed, {symbol: 1 / symbol})
     yield from _local_changes(printed)
@@ -128,8 +128,8 @@ def _local_changes(expr: sp.Expr) -> Iterator[Change]:
             yield slip, expr.func(*expr.args[:index], changed, *expr.args[index + 1 :])
 
 
-def _in_number(comparison: Comparison, point: Point) -> str:
-    statement = comparison.statement
+def _in_number(comparator: Comparator, point: Point) -> str:
+    statement = comparator.statement
     truth, decimals = statement.truth, [r for symbol, r in statement.roundings.items() if symbol not in point]
     if decimals and min(rounding.digits for rounding in decimals) < 2:
         return ""  # With one digit, anything matches by chance.
@@ -155,11 +155,11 @@ def _is_cut_off(statement: Statement, radius: sp.Rational) -> bool:
     return bool(0 < span.lo < 2 * float(radius))
 
 
-def _in_total(comparison: Comparison, point: Point) -> str:
-    if comparison.statement.total is None or comparison.cost > 1:
+def _in_total(comparator: Comparator, point: Point) -> str:
+    if comparator.statement.total is None or comparator.cost > 1:
         return ""
-    kind, outcome, lo, hi = comparison.statement.total
-    printed, truth = (kind(side, (outcome, lo, hi)) for side in (comparison.printed, comparison.truth))
+    kind, outcome, lo, hi = comparator.statement.total
+    printed, truth = (kind(side, (outcome, lo, hi)) for side in (comparator.printed, comparator.truth))
     total, verb = evaluate(printed, point, 6), "sums" if kind is sp.Sum else "integrates"
     if are_close(total, mp.one, 5) or not are_close(evaluate(truth, point, 6), mp.one, 5):
         return ""

@@ -57,11 +57,11 @@ class _Unfolded:
         return total
 
 
-class Sum(_Unfolded, sp.Sum):
+class UnfoldedSum(_Unfolded, sp.Sum):
     pass
 
 
-class Integral(_Unfolded, sp.Integral):
+class UnfoldedIntegral(_Unfolded, sp.Integral):
     pass
 
 
@@ -71,8 +71,8 @@ def _over_range(kind: Any) -> Callable[..., sp.Expr]:
             is_range = isinstance(ends, tuple) and len(ends) == 3 and isinstance(ends[0], sp.Symbol)
             if not (is_range and all(isinstance(part, sp.Expr) for part in (term, *ends))):
                 raise InputError(f"Write {kind.__name__}(formula, (variable, from, to)), with a variable of its own.")
-        may_gain_cases = term.has(AppliedUndef)
-        return ({sp.Sum: Sum, sp.Integral: Integral}.get(kind, kind) if may_gain_cases else kind)(term, *ranges)
+        unfolded = {sp.Sum: UnfoldedSum, sp.Integral: UnfoldedIntegral}.get(kind, kind)
+        return (unfolded if term.has(AppliedUndef) else kind)(term, *ranges)  # A quantity may bring cases.
 
     return build
 

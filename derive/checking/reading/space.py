@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import sympy as sp
 
-from fecund.derive.checking.reports import plain_text
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate, holds
 
@@ -22,13 +21,13 @@ _SIMPLE_STEPS = [*map(sp.Integer, range(1, 6)), sp.S.Half]
 _TRIES = 40
 
 
-class Bound(NamedTuple):
+class Endpoint(NamedTuple):
     value: sp.Expr
     is_lower: bool
     is_closed: bool
 
 
-def bound_on(symbol: sp.Symbol, condition: sp.Basic) -> Bound | None:
+def bound_on(symbol: sp.Symbol, condition: sp.Basic) -> Endpoint | None:
     """Return what an inequality that is linear in `symbol` says about it."""
     if not isinstance(condition, sp.Lt | sp.Le | sp.Gt | sp.Ge) or condition.has(sp.oo, -sp.oo):
         return None
@@ -36,7 +35,17 @@ def bound_on(symbol: sp.Symbol, condition: sp.Basic) -> Bound | None:
     slope = term / symbol
     if term == 0 or not (slope.is_number and slope.is_real):
         return None
-    return Bound(-rest / slope, bool(slope > 0), isinstance(condition, sp.Le | sp.Ge))
+    return Endpoint(-rest / slope, bool(slope > 0), isinstance(condition, sp.Le | sp.Ge))
+
+
+def condition_text(expr: sp.Basic) -> str:
+    """Write a condition as `where` takes it, or a formula."""
+    if isinstance(expr, sp.And) and not expr.has(sp.Or):
+        return " and ".join(map(condition_text, sp.ordered(expr.args)))
+    if isinstance(expr, sp.Contains):
+        return f"{expr.args[0]} integer"
+    sign = {sp.Eq: "=", sp.Ne: "!="}.get(type(expr))
+    return f"{text_of(expr.lhs)} {sign} {text_of(expr.rhs)}" if sign else text_of(expr)
 
 
 def is_true(condition: sp.Basic, point: Point) -> bool:
@@ -60,7 +69,7 @@ def rational_value(expr: sp.Expr, point: Point) -> sp.Rational | None:
 
 
 @dataclass(frozen=True)
-class Space:
+class ClaimDomain:
     """`free` symbols are drawn in order, within `conditions`; `fixed` ones have one value."""
 
     free: tuple[sp.Symbol, ...]
@@ -68,15 +77,15 @@ class Space:
     whole: frozenset[sp.Symbol] = frozenset()
     fixed: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
-    def within(self, conditions: Iterable[sp.Basic]) -> "Space":
+    def within(self, conditions: Iterable[sp.Basic]) -> "ClaimDomain":
         parts = (part for condition in conditions for part in sp.ordered(sp.And.make_args(condition)))
         return replace(self, conditions=tuple(dict.fromkeys((*self.conditions, *parts))))
 
-    def fixing(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Space":
+    def fixing(self, values: Mapping[sp.Symbol, sp.Expr]) -> "ClaimDomain":
         return replace(self, fixed={**self.fixed, **values})
 
     @cached_property
-    def bounds(self) -> dict[sp.Symbol, list[Bound]]:
+    def bounds(self) -> dict[sp.Symbol, list[Endpoint]]:
         """For each free symbol, the bounds that are known by the time it is drawn."""
         return {
             symbol: [
@@ -145,10 +154,10 @@ class Space:
             ranges = [f"{before}{symbol}{after}" for before in left or [""] for after in right or [""]]
             text = ", ".join(ranges) if left or right else f"{symbol} real"
             texts.append(f"{text} (whole)" if symbol in self.whole else text)
-        return ", ".join([*texts, *map(plain_text, rest)])
+        return ", ".join([*texts, *map(condition_text, rest)])
 
 
-def _tightest(bounds: list[Bound]) -> list[Bound]:
+def _tightest(bounds: list[Endpoint]) -> list[Endpoint]:
     """Drop the numerical bounds of one side that another makes needless."""
     numerical = [bound for bound in bounds if bound.value.is_number]
     numerical.sort(key=lambda bound: (-bound.value if bound.is_lower else bound.value, bound.is_closed))

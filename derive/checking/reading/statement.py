@@ -13,7 +13,7 @@ from fecund.derive.checking.reading import quantities
 from fecund.derive.checking.reading.claims import Claim
 from fecund.derive.checking.reading.formulas import Rounding, Scope
 from fecund.derive.checking.reading.quantities import Expander, calls_in, derivation_of, put
-from fecund.derive.checking.reading.space import Space, bound_on, is_true
+from fecund.derive.checking.reading.space import ClaimDomain, bound_on, is_true
 from fecund.derive.checking.reading.spelling import in_plain_signs, known_as, split_outside_brackets
 from fecund.derive.language.formulas import symbol_named
 from fecund.derive.model import Model, parse
@@ -29,7 +29,7 @@ _UNSPECIFIED = ("G", "M", "m")
 class Statement:
     truth: sp.Expr
     printed: sp.Expr
-    space: Space
+    space: ClaimDomain
     reading: sp.Expr  # The printed formula before definitions and quantities are put in.
     finite: tuple[sp.Basic, ...]  # Where the quantities exist.
     usable: sp.Basic  # Where the derived formula can be relied on.
@@ -51,10 +51,10 @@ def _part(name: str) -> Iterator[None]:
 
 
 def statement_of(claim: Claim) -> Statement:
-    return _Builder(claim).statement()
+    return _StatementReader(claim).statement()
 
 
-class _Builder:
+class _StatementReader:
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
         with _part("model"):
@@ -205,16 +205,16 @@ class _Builder:
         if self.model:
             meant |= given | set(fixed)
             checks = [("quantity", quantity.free_symbols - meant), ("printed", printed.free_symbols - meant), *checks]
-        for part, strangers in checks:
-            for stranger in sp.ordered(strangers):
-                names = sorted({symbol.name for symbol in meant if symbol not in strangers} | set(self.claim.let))
+        for part, unknown in checks:
+            for undeclared in sp.ordered(unknown):
+                names = sorted({symbol.name for symbol in meant if symbol not in unknown} | set(self.claim.let))
                 choices = [*names, *(symbol.name for symbol in self.shorthands)] if self.model else map(str, used)
-                hint = suggestion(stranger.name, choices)
+                hint = suggestion(undeclared.name, choices)
                 if part == "printed" and (bare := calls_in(quantity, quantities.SHORTHANDS)) and bare[0].free_symbols:
-                    hint += f" If it is the argument, write the quantity with it: {bare[0].name}({stranger})."
+                    hint += f" If it is the argument, write the quantity with it: {bare[0].name}({undeclared})."
                 owner = "the model" if self.model else "the claim"
                 known = f" Its symbols are: {', '.join(names)}. Define others with let." if self.model and names else ""
-                raise InputError(f"In {part}: {owner} has no symbol '{stranger}'.{hint}{known}")
+                raise InputError(f"In {part}: {owner} has no symbol '{undeclared}'.{hint}{known}")
 
     def support_of(
         self, model: Derivation | None, quantity: sp.Expr, outcomes: set[sp.Symbol]
@@ -275,7 +275,7 @@ class _Builder:
 
     def space(
         self, symbols: set[sp.Symbol], conditions: list[sp.Basic], fixed: dict[sp.Symbol, sp.Expr], sides: sp.Tuple
-    ) -> Space:
+    ) -> ClaimDomain:
         """Keep the symbols that matter, and those that a condition links to them."""
         if sp.false in conditions:
             raise InputError("In where: no values meet the conditions and the model's domain.")
@@ -293,7 +293,7 @@ class _Builder:
         free = [p for p in self.parameters if p in symbols] + list(sp.ordered(symbols - set(self.parameters)))
         free = [symbol for symbol in free if symbol not in fixed]
         kept = [c for c in kept if not (isinstance(c, sp.Eq) and c.lhs in {sp.Mod(n, 1) for n in self.whole})]
-        return Space(tuple(free), tuple(dict.fromkeys(kept)), frozenset(self.whole & set(free)), fixed)
+        return ClaimDomain(tuple(free), tuple(dict.fromkeys(kept)), frozenset(self.whole & set(free)), fixed)
 
 
 def _with_whole(expr: sp.Basic, whole: set[sp.Symbol]) -> sp.Basic:
