@@ -21,8 +21,10 @@ from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 Outcome = Literal["agree", "differ", "infinite", "undefined", "unreal", "failed", "unknown", "outside"]
 
 _SLOW = (sp.hyper, sp.zeta, sp.lowergamma, sp.uppergamma, sp.betainc, sp.betainc_regularized, sp.besselk, sp.besseli)
-_CONFIRMING_DIGITS = 10
+_CONFIRMING_DIGITS = 10  # A false difference would not survive these extra digits.
 _SECONDS = {"simple": 10.0, "typical": 5.0, "on": 2.0, "beside": 2.0, "corner": 0.5, "end": 0.5}
+_DIGITS = (40, 30, 18, 15)  # By cost: the slower an evaluation, the fewer digits are asked.
+_PLAIN_DIFFERENCE = 1e-25  # Far above what cancellation hides at a simple point.
 
 
 class PointResult(NamedTuple):
@@ -70,7 +72,7 @@ class Comparator:
         self.statement = statement
         self.truth, self.printed = with_example_laws(statement.truth), with_example_laws(statement.printed)
         self.cost = cost_of(self.truth, self.printed)
-        self.digits = digits or (40, 30, 18, 15)[self.cost]
+        self.digits = digits or _DIGITS[self.cost]
 
     @cached_property
     def is_proved(self) -> bool:
@@ -95,19 +97,18 @@ class Comparator:
 
     def _trial(self, probe: Probe, digits: int) -> PointResult:
         point, mass = probe.point, self.statement.mass
-        is_ordinary = probe.kind in ("simple", "typical")
         truth, printed, is_sure, why = None, None, True, "the derived formula does not cover the point"
         try:
             if mass is not None and not estimate(mass, point, 5)[0]:
                 return PointResult("outside", probe)
             if is_true(self.statement.usable, point):
-                truth, is_sure = value_of(self.truth, point, digits + 2, tests_divergence=is_ordinary)
+                truth, is_sure = value_of(self.truth, point, digits + 2, tests_divergence=probe.is_ordinary)
         except SingularPoint:
             return PointResult("outside", probe)
         except NotEvaluable as error:
             why = f"in the quantity, {error}"
         try:
-            printed, is_printed_sure = value_of(self.printed, point, digits + 2, tests_divergence=is_ordinary)
+            printed, is_printed_sure = value_of(self.printed, point, digits + 2, tests_divergence=probe.is_ordinary)
         except SingularPoint as error:
             return PointResult(
                 "infinite" if truth is not None and mp.isinf(truth) else "undefined", probe, truth, why=str(error)
@@ -120,7 +121,7 @@ class Comparator:
         if are_close(truth, printed, digits):
             return PointResult("agree", probe, truth, printed)
         # A side that cancelled to nothing may only have run out of digits, unless the other is of ordinary size.
-        is_plain = probe.kind == "simple" and 1e-25 < abs(truth - printed) < mp.inf
+        is_plain = probe.kind == "simple" and _PLAIN_DIFFERENCE < abs(truth - printed) < mp.inf
         if not (is_sure and is_printed_sure) and not is_plain:
             return PointResult("unknown", probe, why="the terms cancel beyond the highest precision")
         if mp.isinf(truth) and not mp.isinf(printed):

@@ -34,9 +34,10 @@ from fecund.runtime.errors import InputError
 # By the cost of an evaluation: how many simple and typical points, and how many must agree in the end.
 _ORDINARY_POINTS = ((5, 10), (4, 6), (2, 4), (1, 3))
 _FEWEST_POINTS = (8, 6, 4, 3)
-_SECONDS_FOR_CORNERS = 1.5
-_NARROWINGS = 2
+_SECONDS_FOR_CORNERS = 1.5  # Special functions can be very slow there.
+_NARROWINGS = 2  # How often the domain may be cut to where a formula holds, before it is simply wrong.
 _FAULTS = ("differ", "infinite", "undefined", "unreal")
+_VISIBLE = 0.01  # A relative difference that shows in the first two or three digits.
 
 
 def judge(statement: Statement) -> Verdict:
@@ -139,7 +140,7 @@ def _trials(comparator: Comparator, *, stops_early: bool) -> Iterator[PointResul
     )
     spent_on_corners = 0.0
     for probe in probes:
-        if cost > 1 and outcomes == {"differ"} and probe.kind not in ("simple", "typical"):
+        if cost > 1 and outcomes == {"differ"} and not probe.is_ordinary:
             return
         # After a proof, the points that are left serve to check it and to find where a side has no value.
         is_spare = (probe.kind == "corner" and probe.zero_of is None) or (
@@ -199,11 +200,7 @@ def _agreement(comparator: Comparator, trials: list[PointResult], *, is_fitted: 
     points = sum(trial.outcome == "agree" for trial in trials)
     missed = [trial for trial in trials if trial.outcome in ("failed", "unknown")]
     own_cases = set(switches_in(statement.printed)) - set(switches_in(statement.truth))
-    doubts = [
-        t
-        for t in missed
-        if t.probe.zero_of in own_cases or (t.outcome == "failed" and t.probe.kind in ("simple", "typical"))
-    ]
+    doubts = [t for t in missed if t.probe.zero_of in own_cases or (t.outcome == "failed" and t.probe.is_ordinary)]
     digits = comparator.digits if points else 0
     if not is_fitted and (points or statement.truth == statement.printed) and comparator.is_proved:
         return Verdict("holds", proved=True, points=points, digits=digits)
@@ -243,7 +240,7 @@ def _failure(comparator: Comparator, faults: list[PointResult], agreed: list[Poi
     statement = comparator.statement
     wrong = [trial for outcome in ("differ", "unreal") for trial in faults if trial.outcome == outcome]
     infinite = [trial for trial in faults if trial.outcome == "infinite"]
-    if infinite and not [trial for trial in (*wrong, *agreed) if trial.probe.kind in ("simple", "typical")]:
+    if infinite and not [trial for trial in (*wrong, *agreed) if trial.probe.is_ordinary]:
         return Verdict("diverges", correct=sp.oo * int(mp.sign(infinite[0].truth)), counterexample=_shown(infinite[0]))
     if not wrong and not infinite:
         return Verdict(
@@ -269,9 +266,14 @@ def _clearest(comparator: Comparator, first: PointResult) -> PointResult:
     """Prefer a simple point at which the difference shows in the leading digits."""
 
     def visibility(trial: PointResult) -> float:
-        return min(float(abs(trial.truth - trial.printed) / max(abs(trial.truth), abs(trial.printed))), 0.01)
+        return min(float(abs(trial.truth - trial.printed) / max(abs(trial.truth), abs(trial.printed))), _VISIBLE)
 
-    if first.outcome != "differ" or comparator.cost or not comparator.statement.space.free or visibility(first) >= 0.01:
+    if (
+        first.outcome != "differ"
+        or comparator.cost
+        or not comparator.statement.space.free
+        or visibility(first) >= _VISIBLE
+    ):
         return first
     others = map(comparator.trial, ordinary_probes(comparator.statement.space, 12, 0))
     return max([first, *(trial for trial in others if trial.outcome == "differ")], key=visibility)

@@ -1,19 +1,19 @@
 """Where to compare two formulas: at simple and typical points, where either one bends, and in the corners."""
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations, pairwise, product
+from itertools import pairwise, product
 from random import Random
 from typing import Literal, NamedTuple
 
 import sympy as sp
-from sympy.core.relational import Relational
 
 from fecund.derive.checking.reading.space import ClaimDomain, Point, Style, rational_value
+from fecund.derive.symbolic.precise.functions import case_tests
 
 # "on" and "beside" refer to a zero of a switch or a pole; an "end" is a closed end of a continuous range.
 Kind = Literal["simple", "typical", "on", "beside", "corner", "end"]
 
-_MOST_CORNERS = 16
+_MOST_CORNERS = 16  # All the corners of four symbols.
 _NEAR = sp.Rational(1, 1000)
 _SCALES = [sp.Integer(10) ** power * digit for power in range(-12, 13) for digit in (1, 3)]
 
@@ -23,13 +23,14 @@ class Probe(NamedTuple):
     point: Point
     zero_of: sp.Expr | None = None
 
+    @property
+    def is_ordinary(self) -> bool:
+        return self.kind in ("simple", "typical")
+
 
 def switches_in(expr: sp.Basic) -> list[sp.Expr]:
     """Expressions at whose zeros `expr` passes from one case to another."""
-    gaps = [relation.lhs - relation.rhs for relation in expr.atoms(Relational)]
-    gaps += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
-    gaps += [a - b for node in expr.atoms(sp.Min, sp.Max) for a, b in combinations(node.args, 2)]
-    gaps += [node.args[0] - step for node in expr.atoms(sp.floor, sp.ceiling) for step in (0, 1)]
+    gaps = case_tests(expr) + [node.args[0] - step for node in expr.atoms(sp.floor, sp.ceiling) for step in (0, 1)]
     gaps += [node.args[0] - step * node.args[1] for node in expr.atoms(sp.Mod) for step in (1, 2)]
     return _distinct(gaps, expr.free_symbols)
 

@@ -12,7 +12,7 @@ from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _SECONDS = 4.0
 _SECONDS_TO_INTEGRATE = 1.0
-_LARGEST_TO_INTEGRATE = 20
+_LARGEST_TO_INTEGRATE = 20  # In operations; SymPy seldom finishes a larger one in time.
 _LARGEST_TO_SIMPLIFY = 60
 SYMPY_FAILURES = (
     OutOfTime,

@@ -6,7 +6,7 @@ from sympy.core.relational import Relational
 from fecund.derive.checking.judging.comparing import PointResult
 from fecund.derive.checking.reading.space import ClaimDomain, bound_on, is_true
 
-_MOST_PARTS = 4
+_MOST_PARTS = 4  # A longer condition would excuse any formula.
 
 
 def region_without(

@@ -1,7 +1,5 @@
 """Whether a difference is no more than the rounding of printed decimals allows."""
 
-from typing import NamedTuple
-
 import sympy as sp
 from mpmath import mp
 
@@ -13,21 +11,13 @@ from fecund.derive.checking.reading.statement import Statement
 from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.derive.symbolic.precise.quadrature import Number
 
-FITTED_DIGITS = 18
-_MOST_CONSTANTS = 10
+FITTED_DIGITS = 18  # Far more than a wrong formula gains from fitting its constants.
+_MOST_CONSTANTS = 10  # The work of a fit grows as the square of their number.
 _DIGITS = 30
 
 
-class Span(NamedTuple):
-    lo: Number
-    hi: Number
-
-    def meets(self, other: "Span") -> bool:
-        return bool(self.lo <= other.hi and other.lo <= self.hi)
-
-
-def span_of(expr: sp.Expr, space: ClaimDomain, roundings: dict[sp.Symbol, Rounding]) -> Span:
-    """The values of a real expression as each rounded number moves within its last digit and the domain.
+def span_of(expr: sp.Expr, space: ClaimDomain, roundings: dict[sp.Symbol, Rounding]) -> tuple[Number, Number]:
+    """The range of a real expression as each rounded number moves within its last digit and the domain.
 
     Over so short a range the expression is monotone, so its extremes lie at two corners.
     """
@@ -49,13 +39,13 @@ def span_of(expr: sp.Expr, space: ClaimDomain, roundings: dict[sp.Symbol, Roundi
         lowest[symbol], highest[symbol] = min(moves)[1], max(moves)[1]
         values += [found for found, _ in moves]
     values += values_at(lowest, highest)
-    return Span(min(values), max(values))
+    return min(values), max(values)
 
 
 def is_within_rounding(truth: sp.Expr, statement: Statement) -> bool:
     """Judge a claim about one number."""
-    span = span_of(truth - statement.loose, statement.space, statement.roundings)
-    return bool(span.lo <= 0 <= span.hi)
+    lo, hi = span_of(truth - statement.loose, statement.space, statement.roundings)
+    return bool(lo <= 0 <= hi)
 
 
 def unrounded_constants(statement: Statement) -> Point | None:

@@ -21,7 +21,7 @@ from fecund.derive.symbolic.precise.quadrature import Number
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _SECONDS = 5.0
-_MOST_CHANGES = (400, 150, 30, 0)
+_MOST_CHANGES = (400, 150, 30, 0)  # By the cost of an evaluation, so as to stay within the time.
 _LONGEST_QUOTE = 40
 _IRRATIONALS = (
     sp.S.One,
@@ -151,8 +151,8 @@ def _in_number(comparator: Comparator, point: Point) -> str:
 
 def _is_cut_off(statement: Statement, radius: sp.Rational) -> bool:
     size = abs(statement.printed)
-    span = span_of(statement.truth * sp.sign(statement.printed) - size, statement.space, {})
-    return bool(0 < span.lo < 2 * float(radius))
+    least, _ = span_of(statement.truth * sp.sign(statement.printed) - size, statement.space, {})
+    return bool(0 < least < 2 * float(radius))
 
 
 def _in_total(comparator: Comparator, point: Point) -> str:

@@ -88,10 +88,9 @@ def _gamma(shape: sp.Expr, start: sp.Expr | None = None) -> sp.Expr:
 
 
 _SPECIAL = "lowergamma uppergamma digamma polygamma erfinv erfcinv besseli besselk ceiling sign Mod Ei expint LambertW"
+_SPECIAL += " RisingFactorial FallingFactorial re im betainc betainc_regularized asin acos harmonic"
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: _formulas(getattr(sp, name)) for name in _SPECIAL.split()},
-    **{name: _formulas(getattr(sp, name)) for name in ("RisingFactorial", "FallingFactorial", "re", "im")},
-    **{name: _formulas(getattr(sp, name)) for name in ("betainc", "betainc_regularized", "asin", "acos", "harmonic")},
     **{kind.__name__: _over_range(kind) for kind in (sp.Sum, sp.Integral, sp.Product)},
     **dict.fromkeys(("B", "Beta"), _formulas(lambda a, b: sp.beta(a, b))),
     "Gamma": _formulas(_gamma),

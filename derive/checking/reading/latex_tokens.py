@@ -35,7 +35,7 @@ _SPELLINGS = {
     "**": "^",
 }
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|", r"\lfloor": r"\rfloor", r"\lceil": r"\rceil"}
-_LONGEST_WORD = 40
+_LONGEST_WORD = 40  # Splitting a word takes the square of its length.
 NEED_NO_BRACKETS = ("log", "ln", "exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "Gamma")
 
 

@@ -18,7 +18,7 @@ Style = Literal["simple", "typical", "wide", "low", "high", "lowest", "highest",
 
 _SIMPLE_SHARES = [sp.Rational(*pair) for pair in ((1, 2), (1, 3), (1, 4), (2, 3), (3, 4), (1, 5))]
 _SIMPLE_STEPS = [*map(sp.Integer, range(1, 6)), sp.S.Half]
-_TRIES = 40
+_TRIES = 40  # Conditions that are not bounds are met by rejection.
 
 
 class Endpoint(NamedTuple):

@@ -106,15 +106,10 @@ class _StatementReader:
         mass, total = self.support_of(derivation, quantity, outcomes)
 
         def tied(expr: sp.Basic) -> sp.Basic:
-            expr = put(expr, self.ties) if self.ties else expr
-            return _with_whole(expr, self.whole)
+            return _with_whole(self.with_ties(expr), self.whole)
 
-        truth, printed, loose, conditions = (
-            tied(truth),
-            tied(printed),
-            tied(loose),
-            [put(c, self.ties) if self.ties else c for c in conditions],
-        )
+        truth, printed, loose = map(tied, (truth, printed, loose))
+        conditions = list(map(self.with_ties, conditions))
         finite = [part for condition in expander.finite for part in sp.And.make_args(tied(condition))]
         symbols = sp.Tuple(truth, printed, *outcomes, *finite).free_symbols - set(self.ties)
         space = self.space(symbols, conditions, fixed, sp.Tuple(truth, printed))
@@ -142,6 +137,9 @@ class _StatementReader:
         )
         return put(expr, {sp.Symbol(name): value for name, value in meanings.items() if name not in self.scope.names})
 
+    def with_ties(self, expr: sp.Basic) -> sp.Basic:
+        return put(expr, self.ties) if self.ties else expr
+
     def written_out(self, expr: sp.Expr) -> sp.Expr:
         return self.with_constants(expr.xreplace(self.shorthands))
 
@@ -153,8 +151,7 @@ class _StatementReader:
             if match := _WHOLE.fullmatch(text):
                 self.whole.add(symbol_named(known_as(match[1], self.scope.symbols) or match[1]))
                 continue
-            for relation in self.scope.conditions(text):
-                relation = put(relation, self.ties) if self.ties else relation
+            for relation in map(self.with_ties, self.scope.conditions(text)):
                 if relation.has(AppliedUndef, *self.shorthands):
                     raise InputError("A condition holds only symbols and numbers, not the model's quantities.")
                 conditions += self.tie(relation) if isinstance(relation, sp.Eq) else [relation]

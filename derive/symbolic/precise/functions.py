@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache, reduce
+from itertools import combinations
 from operator import methodcaller
 from typing import Any
 
@@ -173,14 +174,19 @@ def function_value(function: Any, arguments: list[Number]) -> Number:
     return applied(on_balls, _IN_MPMATH[function], *arguments)
 
 
+def case_tests(expr: sp.Basic) -> list[sp.Expr]:
+    """The expressions whose signs choose among the cases of `expr`."""
+    gaps = [relation.lhs - relation.rhs for relation in expr.atoms(sp.Rel)]
+    gaps += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
+    return gaps + [a - b for node in expr.atoms(sp.Min, sp.Max) for a, b in combinations(node.args, 2)]
+
+
 @lru_cache(maxsize=1000)
 def switches_of(expr: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, ...]:
     """Return the values of `variable` at which `expr` may jump, bend or peak."""
-    gaps = [relation.lhs - relation.rhs for relation in expr.atoms(sp.core.relational.Relational)]
-    gaps += [node.args[0] for node in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
+    gaps = case_tests(expr)
     # A pole or a double zero may have a narrow peak beside it.
     gaps += [p.base for p in expr.atoms(sp.Pow) if not (p.exp.is_odd and p.exp > 0) and p.base.is_polynomial(variable)]
-    gaps += [a - b for node in expr.atoms(sp.Min, sp.Max) for a in node.args for b in node.args if a != b]
     roots = set()
     for gap in gaps:
         for branch in _branches(gap) if gap.has(variable) else ():
