@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f9321a2fa083). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b3f649bad7aa). Change the model, not this file.
 """adolescent_sterility: A share theta are not yet fecund at marriage.
 
 Model:   mixture((theta, Exponential(mu) + Exponential(lam)), (1 - theta, Exponential(lam)))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -72,7 +77,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def pdf(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = Piecewise((mu*(theta*(mu*x - 1) + 1)*exp(-mu*x), Eq(lam, mu)), (lam*(mu*theta*exp(-mu*x) + (lam*(1 -
@@ -81,12 +86,12 @@ def pdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
     return _LAW.pdf(x, theta, mu, lam)
 
 
-def logpdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logpdf(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, theta, mu, lam)
 
 
-def cdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def cdf(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((1 - (mu*theta*x + 1)*exp(-mu*x), Eq(lam, mu)), ((lam - lam*theta*exp(-mu*x) - mu + (mu -
@@ -95,12 +100,12 @@ def cdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
     return _LAW.cdf(x, theta, mu, lam)
 
 
-def logcdf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logcdf(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, theta, mu, lam)
 
 
-def sf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def sf(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise(((mu*theta*x + 1)*exp(-mu*x), Eq(lam, mu)), ((lam*theta*exp(-mu*x) + (lam*(1 - theta) -
@@ -109,27 +114,27 @@ def sf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
     return _LAW.sf(x, theta, mu, lam)
 
 
-def logsf(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logsf(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, theta, mu, lam)
 
 
-def hazard(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def hazard(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, theta, mu, lam)
 
 
-def ppf(q: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def ppf(q: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, theta, mu, lam)
 
 
-def isf(q: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def isf(q: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, theta, mu, lam)
 
 
-def mgf(s: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def mgf(s: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = lam*(mu - s*(1 - theta))/((lam - s)*(mu - s))   [if (s <= 0) | ((s < lam) & (s < mu))]
@@ -137,7 +142,7 @@ def mgf(s: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
     return _LAW.mgf(s, theta, mu, lam)
 
 
-def mean(*, theta: Values, mu: Values, lam: Values) -> Values:
+def mean(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = theta/mu + 1/lam
@@ -145,7 +150,7 @@ def mean(*, theta: Values, mu: Values, lam: Values) -> Values:
     return _LAW.mean(theta, mu, lam)
 
 
-def var(*, theta: Values, mu: Values, lam: Values) -> Values:
+def var(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = (lam**2*theta*(2 - theta) + mu**2)/(lam**2*mu**2)
@@ -153,52 +158,52 @@ def var(*, theta: Values, mu: Values, lam: Values) -> Values:
     return _LAW.var(theta, mu, lam)
 
 
-def moment(k: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def moment(k: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, theta, mu, lam)
 
 
-def support(*, theta: Values, mu: Values, lam: Values) -> Values:
+def support(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(theta, mu, lam)
 
 
-def rvs(*, size: Values = None, rng: Values = None, theta: Values, mu: Values, lam: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, theta, mu, lam)
 
 
-def logpdf_grad(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, theta, mu, lam)
 
 
-def logpdf_hess(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, theta, mu, lam)
 
 
-def logcdf_grad(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, theta, mu, lam)
 
 
-def logcdf_hess(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, theta, mu, lam)
 
 
-def logsf_grad(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, theta, mu, lam)
 
 
-def logsf_hess(x: Values, *, theta: Values, mu: Values, lam: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, theta, mu, lam)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, theta: Values, mu: Values, lam: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, theta, mu, lam)
 

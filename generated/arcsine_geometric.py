@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2c75d50a8702). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 6a7671717631). Change the model, not this file.
 """arcsine_geometric: Fecundability follows the arcsine law.
 
 Model:   mix(Geometric(p), p=Beta(1/2, 1/2))
@@ -10,10 +10,15 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     branch,
     fallback,
@@ -69,7 +74,7 @@ PARAMETERS: tuple[str, ...] = ()
 DOMAINS: dict[str, Domain] = {}
 
 
-def pmf(x: Values) -> Values:
+def pmf(x: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = gamma(x - 1/2)/(2*sqrt(pi)*factorial(x))
@@ -77,12 +82,12 @@ def pmf(x: Values) -> Values:
     return _LAW.pdf(x)
 
 
-def logpmf(x: Values) -> Values:
+def logpmf(x: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x)
 
 
-def cdf(x: Values) -> Values:
+def cdf(x: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - gamma(x + 1/2)/(sqrt(pi)*factorial(x))
@@ -90,12 +95,12 @@ def cdf(x: Values) -> Values:
     return _LAW.cdf(x)
 
 
-def logcdf(x: Values) -> Values:
+def logcdf(x: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x)
 
 
-def sf(x: Values) -> Values:
+def sf(x: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = gamma(x + 1/2)/(sqrt(pi)*factorial(x))
@@ -103,27 +108,27 @@ def sf(x: Values) -> Values:
     return _LAW.sf(x)
 
 
-def logsf(x: Values) -> Values:
+def logsf(x: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x)
 
 
-def hazard(x: Values) -> Values:
+def hazard(x: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x)
 
 
-def ppf(q: Values) -> Values:
+def ppf(q: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q)
 
 
-def isf(q: Values) -> Values:
+def isf(q: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q)
 
 
-def pgf(s: Values) -> Values:
+def pgf(s: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = s*hyper((1/2, 1), (2,), s)/2   [if Abs(s) <= 1]
@@ -131,12 +136,12 @@ def pgf(s: Values) -> Values:
     return _LAW.pgf(s)
 
 
-def mgf(s: Values) -> Values:
+def mgf(s: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s)
 
 
-def mean() -> Values:
+def mean() -> Floats:
     """The mean, or inf where it diverges.
 
     mean = oo   [diverges]
@@ -144,7 +149,7 @@ def mean() -> Values:
     return _LAW.mean()
 
 
-def var() -> Values:
+def var() -> Floats:
     """The variance, or inf where it diverges.
 
     var = oo   [diverges]
@@ -152,72 +157,72 @@ def var() -> Values:
     return _LAW.var()
 
 
-def moment(k: Values) -> Values:
+def moment(k: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k)
 
 
-def support() -> Values:
+def support() -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support()
 
 
-def rvs(*, size: Values = None, rng: Values = None) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng)
 
 
-def logpmf_grad(x: Values) -> Values:
+def logpmf_grad(x: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x)
 
 
-def logpmf_hess(x: Values) -> Values:
+def logpmf_hess(x: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x)
 
 
-def logcdf_grad(x: Values) -> Values:
+def logcdf_grad(x: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x)
 
 
-def logcdf_hess(x: Values) -> Values:
+def logcdf_hess(x: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x)
 
 
-def logsf_grad(x: Values) -> Values:
+def logsf_grad(x: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x)
 
 
-def logsf_hess(x: Values) -> Values:
+def logsf_hess(x: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x)
 
 
-def derivatives(name: str, x: Values, order: int, /) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order)
 
 
-def mixing_pdf(x: Values) -> Values:
+def mixing_pdf(x: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x)
 
 
-def mixing_ppf(q: Values) -> Values:
+def mixing_ppf(q: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q)
 
 
-def mixing_mean() -> Values:
+def mixing_mean() -> Floats:
     """The mean of p."""
     return _MIXING.mean()
 
 
-def mixing_var() -> Values:
+def mixing_var() -> Floats:
     """The variance of p."""
     return _MIXING.var()
 
@@ -351,7 +356,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e5f67d1db67a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 5b1333b91a0c). Change the model, not this file.
 """beta_poisson: Conceptions in T months, with Beta fecundability.
 
 Model:   mix(Poisson(T*p), p=Beta(a, b))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     draw_poisson,
     fallback,
@@ -79,7 +84,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def pmf(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = T**x*gamma(a + b)*gamma(a + x)*hyper((a + x,), (a + b + x,), -T)/(factorial(x)*gamma(a)*gamma(a + b +
@@ -88,12 +93,12 @@ def pmf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
     return _LAW.pdf(x, T, a, b)
 
 
-def logpmf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logpmf(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, T, a, b)
 
 
-def cdf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*uppergamma(x + 1, T*p)/gamma(x + 1), (p, 0, 1))/beta(a, b)
@@ -102,12 +107,12 @@ def cdf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
     return _LAW.cdf(x, T, a, b)
 
 
-def logcdf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, T, a, b)
 
 
-def sf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*lowergamma(x + 1, T*p)/gamma(x + 1), (p, 0, 1))/beta(a, b)
@@ -116,27 +121,27 @@ def sf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
     return _LAW.sf(x, T, a, b)
 
 
-def logsf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, T, a, b)
 
 
-def hazard(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, T, a, b)
 
 
-def ppf(q: Values, *, T: Values, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, T, a, b)
 
 
-def isf(q: Values, *, T: Values, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, T, a, b)
 
 
-def pgf(s: Values, *, T: Values, a: Values, b: Values) -> Values:
+def pgf(s: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = hyper((a,), (a + b,), T*(s - 1))
@@ -144,12 +149,12 @@ def pgf(s: Values, *, T: Values, a: Values, b: Values) -> Values:
     return _LAW.pgf(s, T, a, b)
 
 
-def mgf(s: Values, *, T: Values, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, T, a, b)
 
 
-def mean(*, T: Values, a: Values, b: Values) -> Values:
+def mean(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = T*a/(a + b)
@@ -157,7 +162,7 @@ def mean(*, T: Values, a: Values, b: Values) -> Values:
     return _LAW.mean(T, a, b)
 
 
-def var(*, T: Values, a: Values, b: Values) -> Values:
+def var(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = T*a*(T*b + (a + b)*(a + b + 1))/((a + b)**2*(a + b + 1))
@@ -165,72 +170,72 @@ def var(*, T: Values, a: Values, b: Values) -> Values:
     return _LAW.var(T, a, b)
 
 
-def moment(k: Values, *, T: Values, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, T, a, b)
 
 
-def support(*, T: Values, a: Values, b: Values) -> Values:
+def support(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(T, a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, T: Values, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, T, a, b)
 
 
-def logpmf_grad(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, T, a, b)
 
 
-def logpmf_hess(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, T, a, b)
 
 
-def logcdf_grad(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, T, a, b)
 
 
-def logcdf_hess(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, T, a, b)
 
 
-def logsf_grad(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, T, a, b)
 
 
-def logsf_hess(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, T, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, T: Values, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, T, a, b)
 
 
-def mixing_pdf(x: Values, *, T: Values, a: Values, b: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, T, a, b)
 
 
-def mixing_ppf(q: Values, *, T: Values, a: Values, b: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, T, a, b)
 
 
-def mixing_mean(*, T: Values, a: Values, b: Values) -> Values:
+def mixing_mean(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(T, a, b)
 
 
-def mixing_var(*, T: Values, a: Values, b: Values) -> Values:
+def mixing_var(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(T, a, b)
 
@@ -385,7 +390,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

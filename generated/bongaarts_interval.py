@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4fef9cd3c2c2). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest d9ea7db40b3f). Change the model, not this file.
 """bongaarts_interval: Months to a conception that ends in a live birth.
 
 Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -74,7 +79,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def pmf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = f*theta*(rho1**(x - 1)*(g + rho1 - 1) + rho2**(x - 1)*(1 - g - rho2))/(rho1 - rho2), with rho1 =
@@ -84,12 +89,12 @@ def pmf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
     return _LAW.pdf(x, f, theta, g)
 
 
-def logpmf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logpmf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, f, theta, g)
 
 
-def cdf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def cdf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - (rho1**(x - 1)*(f + g*(1 - f*theta) + rho1*(1 - f*theta) - 1) + rho2**(x - 1)*(g*(f*theta - 1) -
@@ -100,12 +105,12 @@ def cdf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
     return _LAW.cdf(x, f, theta, g)
 
 
-def logcdf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logcdf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, f, theta, g)
 
 
-def sf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def sf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = (rho1**(x - 1)*(g*(f*theta - 1) - f + rho1*(f*theta - 1) + 1) + rho2**(x - 1)*(f + g*(1 - f*theta) +
@@ -116,27 +121,27 @@ def sf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
     return _LAW.sf(x, f, theta, g)
 
 
-def logsf(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logsf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, f, theta, g)
 
 
-def hazard(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def hazard(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, f, theta, g)
 
 
-def ppf(q: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def ppf(q: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, f, theta, g)
 
 
-def isf(q: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def isf(q: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, f, theta, g)
 
 
-def pgf(s: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def pgf(s: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = f*s*theta*(g*s - s + 1)/(f*g*s**2*theta + (1 - s)*(s*(f + g - 1) + 1))   [if ((1 - f)*Abs(s) < 1) &
@@ -145,12 +150,12 @@ def pgf(s: Values, *, f: Values, theta: Values, g: Values) -> Values:
     return _LAW.pgf(s, f, theta, g)
 
 
-def mgf(s: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def mgf(s: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, f, theta, g)
 
 
-def mean(*, f: Values, theta: Values, g: Values) -> Values:
+def mean(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = (f*(1 - theta) + g)/(f*g*theta)
@@ -158,7 +163,7 @@ def mean(*, f: Values, theta: Values, g: Values) -> Values:
     return _LAW.mean(f, theta, g)
 
 
-def var(*, f: Values, theta: Values, g: Values) -> Values:
+def var(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = ((f + g)**2 - f**2*theta**2*(1 - g) - f*g*theta*(f + g + 2))/(f**2*g**2*theta**2)
@@ -166,52 +171,52 @@ def var(*, f: Values, theta: Values, g: Values) -> Values:
     return _LAW.var(f, theta, g)
 
 
-def moment(k: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def moment(k: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, f, theta, g)
 
 
-def support(*, f: Values, theta: Values, g: Values) -> Values:
+def support(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(f, theta, g)
 
 
-def rvs(*, size: Values = None, rng: Values = None, f: Values, theta: Values, g: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, f, theta, g)
 
 
-def logpmf_grad(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, f, theta, g)
 
 
-def logpmf_hess(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, f, theta, g)
 
 
-def logcdf_grad(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, f, theta, g)
 
 
-def logcdf_hess(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, f, theta, g)
 
 
-def logsf_grad(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, f, theta, g)
 
 
-def logsf_hess(x: Values, *, f: Values, theta: Values, g: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, f, theta, g)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, f: Values, theta: Values, g: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, f, theta, g)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2554ebee209e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2bf4cc2c3d11). Change the model, not this file.
 """compound_geometric_bernoulli: A geometric number of Bernoulli trials.
 
 Model:   compound(Geometric(p) - 1, Bernoulli(r))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     branch,
     draw_binomial,
@@ -68,7 +73,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, p: Values, r: Values) -> Values:
+def pmf(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = p*(r*(1 - p))**x*(p*(1 - r) + r)**(-x - 1)
@@ -76,12 +81,12 @@ def pmf(x: Values, *, p: Values, r: Values) -> Values:
     return _LAW.pdf(x, p, r)
 
 
-def logpmf(x: Values, *, p: Values, r: Values) -> Values:
+def logpmf(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, p, r)
 
 
-def cdf(x: Values, *, p: Values, r: Values) -> Values:
+def cdf(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - (r*(1 - p)/(p*(1 - r) + r))**(x + 1)
@@ -89,12 +94,12 @@ def cdf(x: Values, *, p: Values, r: Values) -> Values:
     return _LAW.cdf(x, p, r)
 
 
-def logcdf(x: Values, *, p: Values, r: Values) -> Values:
+def logcdf(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, p, r)
 
 
-def sf(x: Values, *, p: Values, r: Values) -> Values:
+def sf(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = (r*(1 - p)/(p*(1 - r) + r))**(x + 1)
@@ -102,17 +107,17 @@ def sf(x: Values, *, p: Values, r: Values) -> Values:
     return _LAW.sf(x, p, r)
 
 
-def logsf(x: Values, *, p: Values, r: Values) -> Values:
+def logsf(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, p, r)
 
 
-def hazard(x: Values, *, p: Values, r: Values) -> Values:
+def hazard(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, p, r)
 
 
-def ppf(q: Values, *, p: Values, r: Values) -> Values:
+def ppf(q: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q.
 
     quantile = ceiling(log(1 - q)/log(r*(1 - p)/(p*(1 - r) + r))) - 1   [if r*(1 - p) > 0]
@@ -120,12 +125,12 @@ def ppf(q: Values, *, p: Values, r: Values) -> Values:
     return _LAW.ppf(q, p, r)
 
 
-def isf(q: Values, *, p: Values, r: Values) -> Values:
+def isf(q: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, p, r)
 
 
-def pgf(s: Values, *, p: Values, r: Values) -> Values:
+def pgf(s: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = p/(p + r*(1 - p)*(1 - s))   [if r*(1 - p)*Abs(s) < p*(1 - r) + r]
@@ -133,12 +138,12 @@ def pgf(s: Values, *, p: Values, r: Values) -> Values:
     return _LAW.pgf(s, p, r)
 
 
-def mgf(s: Values, *, p: Values, r: Values) -> Values:
+def mgf(s: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, p, r)
 
 
-def mean(*, p: Values, r: Values) -> Values:
+def mean(*, p: ArrayLike, r: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = r*(1/p - 1)
@@ -146,7 +151,7 @@ def mean(*, p: Values, r: Values) -> Values:
     return _LAW.mean(p, r)
 
 
-def var(*, p: Values, r: Values) -> Values:
+def var(*, p: ArrayLike, r: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = r*(1 - p)*(p*(1 - r) + r)/p**2
@@ -154,52 +159,52 @@ def var(*, p: Values, r: Values) -> Values:
     return _LAW.var(p, r)
 
 
-def moment(k: Values, *, p: Values, r: Values) -> Values:
+def moment(k: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, p, r)
 
 
-def support(*, p: Values, r: Values) -> Values:
+def support(*, p: ArrayLike, r: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(p, r)
 
 
-def rvs(*, size: Values = None, rng: Values = None, p: Values, r: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, p: ArrayLike, r: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, p, r)
 
 
-def logpmf_grad(x: Values, *, p: Values, r: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, p, r)
 
 
-def logpmf_hess(x: Values, *, p: Values, r: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, p, r)
 
 
-def logcdf_grad(x: Values, *, p: Values, r: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, p, r)
 
 
-def logcdf_hess(x: Values, *, p: Values, r: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, p, r)
 
 
-def logsf_grad(x: Values, *, p: Values, r: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, p, r)
 
 
-def logsf_hess(x: Values, *, p: Values, r: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, p, r)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, p: Values, r: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike, r: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, p, r)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f5a83319e3d0). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b0c78666c85e). Change the model, not this file.
 """compound_geometric_binomial: A geometric number of binomial counts.
 
 Model:   compound(Geometric(p) - 1, Binomial(n, r))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     branch,
     draw_binomial,
@@ -74,7 +79,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def pmf(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = Piecewise((p*Sum((1 - p)**n1, (n1, 1, oo)) + p, Eq(n, 0) & Eq(x, 0)), (0, Eq(n, 0)), (p*Sum((1 -
@@ -85,12 +90,12 @@ def pmf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
     return _LAW.pdf(x, p, n, r)
 
 
-def logpmf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logpmf(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, p, n, r)
 
 
-def cdf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def cdf(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((1, Eq(n, 0)), (p*Sum((1 - p)**n1*betainc_regularized(n*n1 - x, x + 1, 0, 1 - r), (n1, 1,
@@ -100,12 +105,12 @@ def cdf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
     return _LAW.cdf(x, p, n, r)
 
 
-def logcdf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logcdf(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, p, n, r)
 
 
-def sf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def sf(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise((0, Eq(n, 0)), (p*Sum((1 - p)**n1*betainc_regularized(x + 1, n*n1 - x, 0, r), (n1, 1, oo)),
@@ -115,27 +120,27 @@ def sf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
     return _LAW.sf(x, p, n, r)
 
 
-def logsf(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logsf(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, p, n, r)
 
 
-def hazard(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def hazard(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, p, n, r)
 
 
-def ppf(q: Values, *, p: Values, n: Values, r: Values) -> Values:
+def ppf(q: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, p, n, r)
 
 
-def isf(q: Values, *, p: Values, n: Values, r: Values) -> Values:
+def isf(q: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, p, n, r)
 
 
-def pgf(s: Values, *, p: Values, n: Values, r: Values) -> Values:
+def pgf(s: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = p/(1 - (1 - p)*(r*(s - 1) + 1)**n)   [if (p - 1)*(r*Abs(s) - r + 1)**n + 1 > 0]
@@ -143,12 +148,12 @@ def pgf(s: Values, *, p: Values, n: Values, r: Values) -> Values:
     return _LAW.pgf(s, p, n, r)
 
 
-def mgf(s: Values, *, p: Values, n: Values, r: Values) -> Values:
+def mgf(s: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, p, n, r)
 
 
-def mean(*, p: Values, n: Values, r: Values) -> Values:
+def mean(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = n*r*(1/p - 1)
@@ -156,7 +161,7 @@ def mean(*, p: Values, n: Values, r: Values) -> Values:
     return _LAW.mean(p, n, r)
 
 
-def var(*, p: Values, n: Values, r: Values) -> Values:
+def var(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = n*r*(1 - p)*(p + r*(n - p))/p**2
@@ -164,52 +169,52 @@ def var(*, p: Values, n: Values, r: Values) -> Values:
     return _LAW.var(p, n, r)
 
 
-def moment(k: Values, *, p: Values, n: Values, r: Values) -> Values:
+def moment(k: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, p, n, r)
 
 
-def support(*, p: Values, n: Values, r: Values) -> Values:
+def support(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(p, n, r)
 
 
-def rvs(*, size: Values = None, rng: Values = None, p: Values, n: Values, r: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, p, n, r)
 
 
-def logpmf_grad(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, p, n, r)
 
 
-def logpmf_hess(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, p, n, r)
 
 
-def logcdf_grad(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, p, n, r)
 
 
-def logcdf_hess(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, p, n, r)
 
 
-def logsf_grad(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, p, n, r)
 
 
-def logsf_hess(x: Values, *, p: Values, n: Values, r: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, p, n, r)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, p: Values, n: Values, r: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, p, n, r)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest d48b21e2f0f9). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 5faecd76be83). Change the model, not this file.
 """exponential: The wait at a constant conception rate.
 
 Model:   Exponential(lam)
@@ -10,9 +10,10 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from fecund.runtime.kernels import Distribution, Domain, Values
+from fecund.runtime.kernels import Distribution, Domain, Draws, Floats, Seed, Size, Values
 
 __all__ = [
     "DOMAINS",
@@ -55,7 +56,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, lam: Values) -> Values:
+def pdf(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = lam*exp(-lam*x)
@@ -63,12 +64,12 @@ def pdf(x: Values, *, lam: Values) -> Values:
     return _LAW.pdf(x, lam)
 
 
-def logpdf(x: Values, *, lam: Values) -> Values:
+def logpdf(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, lam)
 
 
-def cdf(x: Values, *, lam: Values) -> Values:
+def cdf(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - exp(-lam*x)
@@ -76,12 +77,12 @@ def cdf(x: Values, *, lam: Values) -> Values:
     return _LAW.cdf(x, lam)
 
 
-def logcdf(x: Values, *, lam: Values) -> Values:
+def logcdf(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, lam)
 
 
-def sf(x: Values, *, lam: Values) -> Values:
+def sf(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = exp(-lam*x)
@@ -89,17 +90,17 @@ def sf(x: Values, *, lam: Values) -> Values:
     return _LAW.sf(x, lam)
 
 
-def logsf(x: Values, *, lam: Values) -> Values:
+def logsf(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, lam)
 
 
-def hazard(x: Values, *, lam: Values) -> Values:
+def hazard(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, lam)
 
 
-def ppf(q: Values, *, lam: Values) -> Values:
+def ppf(q: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q.
 
     quantile = -log(1 - q)/lam
@@ -107,12 +108,12 @@ def ppf(q: Values, *, lam: Values) -> Values:
     return _LAW.ppf(q, lam)
 
 
-def isf(q: Values, *, lam: Values) -> Values:
+def isf(q: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, lam)
 
 
-def mgf(s: Values, *, lam: Values) -> Values:
+def mgf(s: ArrayLike, *, lam: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = lam/(lam - s)   [if s < lam]
@@ -120,7 +121,7 @@ def mgf(s: Values, *, lam: Values) -> Values:
     return _LAW.mgf(s, lam)
 
 
-def mean(*, lam: Values) -> Values:
+def mean(*, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = 1/lam
@@ -128,7 +129,7 @@ def mean(*, lam: Values) -> Values:
     return _LAW.mean(lam)
 
 
-def var(*, lam: Values) -> Values:
+def var(*, lam: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = 1/lam**2
@@ -136,52 +137,52 @@ def var(*, lam: Values) -> Values:
     return _LAW.var(lam)
 
 
-def moment(k: Values, *, lam: Values) -> Values:
+def moment(k: ArrayLike, *, lam: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, lam)
 
 
-def support(*, lam: Values) -> Values:
+def support(*, lam: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(lam)
 
 
-def rvs(*, size: Values = None, rng: Values = None, lam: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, lam: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, lam)
 
 
-def logpdf_grad(x: Values, *, lam: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, lam)
 
 
-def logpdf_hess(x: Values, *, lam: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, lam)
 
 
-def logcdf_grad(x: Values, *, lam: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, lam)
 
 
-def logcdf_hess(x: Values, *, lam: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, lam)
 
 
-def logsf_grad(x: Values, *, lam: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, lam)
 
 
-def logsf_hess(x: Values, *, lam: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, lam: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, lam)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, lam: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, lam: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, lam)
 

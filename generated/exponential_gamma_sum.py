@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 6c8c2c90c7ce). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f52f79afc264). Change the model, not this file.
 """exponential_gamma_sum: An exponential wait and then a Gamma one.
 
 Model:   Exponential(lam1) + Gamma(m, lam2)
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -74,7 +79,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def pdf(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = lam1*(lam2*x)**m*exp(-lam1*x)*hyper((m,), (m + 1,), x*(lam1 - lam2))/(m*gamma(m))
@@ -82,12 +87,12 @@ def pdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
     return _LAW.pdf(x, lam1, m, lam2)
 
 
-def logpdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logpdf(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, lam1, m, lam2)
 
 
-def cdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def cdf(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = lowergamma(m, lam2*x)/gamma(m) - (lam2*x)**m*exp(-lam1*x)*hyper((m,), (m + 1,), x*(lam1 -
@@ -96,12 +101,12 @@ def cdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
     return _LAW.cdf(x, lam1, m, lam2)
 
 
-def logcdf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logcdf(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, lam1, m, lam2)
 
 
-def sf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def sf(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = uppergamma(m, lam2*x)/gamma(m) + (lam2*x)**m*exp(-lam1*x)*hyper((m,), (m + 1,), x*(lam1 -
@@ -110,27 +115,27 @@ def sf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
     return _LAW.sf(x, lam1, m, lam2)
 
 
-def logsf(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logsf(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, lam1, m, lam2)
 
 
-def hazard(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def hazard(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, lam1, m, lam2)
 
 
-def ppf(q: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def ppf(q: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, lam1, m, lam2)
 
 
-def isf(q: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def isf(q: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, lam1, m, lam2)
 
 
-def mgf(s: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def mgf(s: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = lam1*(lam2/(lam2 - s))**m/(lam1 - s)   [if (s < lam1) & (s < lam2)]
@@ -138,7 +143,7 @@ def mgf(s: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
     return _LAW.mgf(s, lam1, m, lam2)
 
 
-def mean(*, lam1: Values, m: Values, lam2: Values) -> Values:
+def mean(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = m/lam2 + 1/lam1
@@ -146,7 +151,7 @@ def mean(*, lam1: Values, m: Values, lam2: Values) -> Values:
     return _LAW.mean(lam1, m, lam2)
 
 
-def var(*, lam1: Values, m: Values, lam2: Values) -> Values:
+def var(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = m/lam2**2 + 1/lam1**2
@@ -154,52 +159,52 @@ def var(*, lam1: Values, m: Values, lam2: Values) -> Values:
     return _LAW.var(lam1, m, lam2)
 
 
-def moment(k: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def moment(k: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, lam1, m, lam2)
 
 
-def support(*, lam1: Values, m: Values, lam2: Values) -> Values:
+def support(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(lam1, m, lam2)
 
 
-def rvs(*, size: Values = None, rng: Values = None, lam1: Values, m: Values, lam2: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, lam1, m, lam2)
 
 
-def logpdf_grad(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, lam1, m, lam2)
 
 
-def logpdf_hess(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, lam1, m, lam2)
 
 
-def logcdf_grad(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, lam1, m, lam2)
 
 
-def logcdf_hess(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, lam1, m, lam2)
 
 
-def logsf_grad(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, lam1, m, lam2)
 
 
-def logsf_hess(x: Values, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, lam1, m, lam2)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, lam1: Values, m: Values, lam2: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, lam1, m, lam2)
 

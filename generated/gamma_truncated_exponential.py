@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 460a9ede6bed). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 00f6cc5ca0e7). Change the model, not this file.
 """gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
 
 Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     checked_sum,
     draw_between,
@@ -78,7 +83,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def pdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = a*b**a*w**(-a - 1)*zeta(a + 1, (b + x)/w)
@@ -86,12 +91,12 @@ def pdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.pdf(x, w, a, b)
 
 
-def logpdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logpdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, w, a, b)
 
 
-def cdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((b*(polygamma(0, (b + x)/w) - polygamma(0, b/w))/w, Eq(a, 1)), ((b/w)**a*(zeta(a, b/w) -
@@ -100,12 +105,12 @@ def cdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.cdf(x, w, a, b)
 
 
-def logcdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, w, a, b)
 
 
-def sf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise((b*(polygamma(0, (b + w)/w) - polygamma(0, (b + x)/w))/w, Eq(a, 1)), ((b/w)**a*(zeta(a, (b +
@@ -114,27 +119,27 @@ def sf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.sf(x, w, a, b)
 
 
-def logsf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, w, a, b)
 
 
-def hazard(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, w, a, b)
 
 
-def ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, w, a, b)
 
 
-def isf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, w, a, b)
 
 
-def mgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = Integral((b*r)**a*(exp(w*(s - r)) - 1)*exp(-b*r)/((1 - exp(-r*w))*(s - r)), (r, 0, oo))/gamma(a)
@@ -143,7 +148,7 @@ def mgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.mgf(s, w, a, b)
 
 
-def mean(*, w: Values, a: Values, b: Values) -> Values:
+def mean(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = b**a*Integral(r**(a - 2)*((-r*w - 1)*exp(-r*(b + w)) + exp(-b*r))/(1 - exp(-r*w)), (r, 0, oo))/gamma(a)
@@ -152,7 +157,7 @@ def mean(*, w: Values, a: Values, b: Values) -> Values:
     return _LAW.mean(w, a, b)
 
 
-def var(*, w: Values, a: Values, b: Values) -> Values:
+def var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = b**a*Integral(r**(a - 3)*((-r**2*w**2 - 2)*exp(-r*(b + w)) + exp(-r*(b + 2*w)) + exp(-b*r))/(1 -
@@ -163,72 +168,72 @@ def var(*, w: Values, a: Values, b: Values) -> Values:
     return _LAW.var(w, a, b)
 
 
-def moment(k: Values, *, w: Values, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, w, a, b)
 
 
-def support(*, w: Values, a: Values, b: Values) -> Values:
+def support(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(w, a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, w: Values, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, w, a, b)
 
 
-def logpdf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, w, a, b)
 
 
-def logpdf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, w, a, b)
 
 
-def logcdf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, w, a, b)
 
 
-def logcdf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, w, a, b)
 
 
-def logsf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, w, a, b)
 
 
-def logsf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, w, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, w: Values, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, w, a, b)
 
 
-def mixing_pdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density or mass of r."""
     return _MIXING.pdf(x, w, a, b)
 
 
-def mixing_ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The quantiles of r."""
     return _MIXING.ppf(q, w, a, b)
 
 
-def mixing_mean(*, w: Values, a: Values, b: Values) -> Values:
+def mixing_mean(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean of r."""
     return _MIXING.mean(w, a, b)
 
 
-def mixing_var(*, w: Values, a: Values, b: Values) -> Values:
+def mixing_var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance of r."""
     return _MIXING.var(w, a, b)
 
@@ -534,7 +539,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

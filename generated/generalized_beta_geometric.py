@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b85edb8c1b6e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 9588a63de08c). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -80,7 +85,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def pmf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = c*Integral(p**(a*c)*(1 - p)**(x - 1)*(1 - p**c)**(b - 1), (p, 0, 1))/beta(a, b)   [exact integral]
@@ -88,12 +93,12 @@ def pmf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
     return _LAW.pdf(x, a, b, c)
 
 
-def logpmf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logpmf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, a, b, c)
 
 
-def cdf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def cdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = c*Integral(p**(a*c - 1)*(1 - p**c)**(b - 1)*(1 - (1 - p)**x), (p, 0, 1))/beta(a, b)   [exact
@@ -102,12 +107,12 @@ def cdf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
     return _LAW.cdf(x, a, b, c)
 
 
-def logcdf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logcdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, a, b, c)
 
 
-def sf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def sf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = c*Integral(p**(a*c - 1)*(1 - p)**x*(1 - p**c)**(b - 1), (p, 0, 1))/beta(a, b)   [exact integral]
@@ -115,27 +120,27 @@ def sf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
     return _LAW.sf(x, a, b, c)
 
 
-def logsf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logsf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, a, b, c)
 
 
-def hazard(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def hazard(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, a, b, c)
 
 
-def ppf(q: Values, *, a: Values, b: Values, c: Values) -> Values:
+def ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, a, b, c)
 
 
-def isf(q: Values, *, a: Values, b: Values, c: Values) -> Values:
+def isf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, a, b, c)
 
 
-def pgf(s: Values, *, a: Values, b: Values, c: Values) -> Values:
+def pgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = c*s*Integral(p**(a*c)*(1 - p**c)**(b - 1)/(p*s - s + 1), (p, 0, 1))/beta(a, b)   [if Abs(s) <= 1;
@@ -144,12 +149,12 @@ def pgf(s: Values, *, a: Values, b: Values, c: Values) -> Values:
     return _LAW.pgf(s, a, b, c)
 
 
-def mgf(s: Values, *, a: Values, b: Values, c: Values) -> Values:
+def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, a, b, c)
 
 
-def mean(*, a: Values, b: Values, c: Values) -> Values:
+def mean(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = gamma(a + b)*gamma(a - 1/c)/(gamma(a)*gamma(a + b - 1/c))   [if a*c > 1]
@@ -157,7 +162,7 @@ def mean(*, a: Values, b: Values, c: Values) -> Values:
     return _LAW.mean(a, b, c)
 
 
-def var(*, a: Values, b: Values, c: Values) -> Values:
+def var(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = 2*gamma(a + b)*gamma(a - 2/c)/(gamma(a)*gamma(a + b - 2/c)) - gamma(a + b)*gamma(a -
@@ -167,72 +172,72 @@ def var(*, a: Values, b: Values, c: Values) -> Values:
     return _LAW.var(a, b, c)
 
 
-def moment(k: Values, *, a: Values, b: Values, c: Values) -> Values:
+def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, a, b, c)
 
 
-def support(*, a: Values, b: Values, c: Values) -> Values:
+def support(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(a, b, c)
 
 
-def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values, c: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, a, b, c)
 
 
-def logpmf_grad(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, a, b, c)
 
 
-def logpmf_hess(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, a, b, c)
 
 
-def logcdf_grad(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, a, b, c)
 
 
-def logcdf_hess(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, a, b, c)
 
 
-def logsf_grad(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, a, b, c)
 
 
-def logsf_hess(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, a, b, c)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values, c: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, a, b, c)
 
 
-def mixing_pdf(x: Values, *, a: Values, b: Values, c: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, a, b, c)
 
 
-def mixing_ppf(q: Values, *, a: Values, b: Values, c: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, a, b, c)
 
 
-def mixing_mean(*, a: Values, b: Values, c: Values) -> Values:
+def mixing_mean(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(a, b, c)
 
 
-def mixing_var(*, a: Values, b: Values, c: Values) -> Values:
+def mixing_var(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(a, b, c)
 
@@ -252,7 +257,7 @@ def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a:
     exp_factor = np.exp(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
     beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
-    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     return factor + minus_x_minus_1*np.log1p(p/above) + log_c + where_term
 
 
@@ -271,7 +276,7 @@ def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: 
     exp_factor = np.exp(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
     beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
-    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     return log1p_above_over_p*minus_c_minus_1 + log_c + where_term - x*np.log1p(p/above)
 
 
@@ -290,7 +295,7 @@ def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a:
     exp_factor = np.exp(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
     beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
-    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     log1mexp_term = log1mexp(-x*np.log1p(p/above))
     return log1p_above_over_p*minus_c_minus_1 + log_c + where_term + log1mexp_term
 
@@ -321,7 +326,7 @@ def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Va
     exp_factor2 = np.exp(factor2)
     total3 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total2
     beta_density_term = log_beta_density(a, b, exp_factor2, -np.expm1(factor2))
-    where_term = np.where(exp_factor2 < 1.0e-290, total3, beta_density_term)
+    where_term = np.where(exp_factor2 < 1.0e-200, total3, beta_density_term)
     factor4 = 2*np.log(np.abs(total + 1/u))
     return log1p_above_over_u*minus_c_minus_1 + log_c + where_term + factor4
 
@@ -358,7 +363,7 @@ def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values
     exp_factor = np.exp(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
     beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
-    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     return j*np.log(above_over_p) + log1p_above_over_p*minus_c_minus_1 + total3 + where_term
 
 
@@ -389,7 +394,7 @@ def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Va
     exp_factor = np.exp(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
     beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
-    total3 = factor + log_c + np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    total3 = factor + log_c + np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     return (1/(1 - above*s), total3)
 
 
@@ -411,7 +416,7 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Va
     exp_factor = np.exp(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
     beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
-    where_term = np.where(exp_factor < 1.0e-290, total2, beta_density_term)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     return factor + log_c + where_term - log1mexp(s - np.log1p(p/above))
 
 
@@ -463,7 +468,7 @@ def _mixing_logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
     exp_log_x_times_c = np.exp(log_x_times_c)
     beta_density_term = log_beta_density(a, b, exp_log_x_times_c, -np.expm1(log_x_times_c))
     total2 = log_x*c_times_a_minus_1 + b_minus_1*log1mexp(log_x_times_c) + total
-    where_term = np.where(exp_log_x_times_c < 1.0e-290, total2, beta_density_term)
+    where_term = np.where(exp_log_x_times_c < 1.0e-200, total2, beta_density_term)
     return log_c + where_term + times(c_minus_1, log_x)
 
 
@@ -474,7 +479,7 @@ def _mixing_logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
     log_x_times_c = log_x*c
     exp_log_x_times_c = np.exp(log_x_times_c)
     beta_p_term = log_beta_p(b, a, -np.expm1(log_x_times_c), exp_log_x_times_c)
-    test = exp_log_x_times_c < 1.0e-290
+    test = exp_log_x_times_c < 1.0e-200
     return np.where(test, log1mexp(log_x*a_times_c + total), beta_p_term)
 
 
@@ -485,7 +490,7 @@ def _mixing_logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
     log_x_times_c = log_x*c
     exp_log_x_times_c = np.exp(log_x_times_c)
     beta_p_term = log_beta_p(a, b, exp_log_x_times_c, -np.expm1(log_x_times_c))
-    return np.where(exp_log_x_times_c < 1.0e-290, log_x*a_times_c + total, beta_p_term)
+    return np.where(exp_log_x_times_c < 1.0e-200, log_x*a_times_c + total, beta_p_term)
 
 
 def _mixing_mean(a: Values, b: Values, c: Values) -> Values:
@@ -504,7 +509,7 @@ def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values
     exp_factor2 = np.exp(factor2)
     total2 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total
     beta_density_term = log_beta_density(a, b, exp_factor2, -np.expm1(factor2))
-    where_term = np.where(exp_factor2 < 1.0e-290, total2, beta_density_term)
+    where_term = np.where(exp_factor2 < 1.0e-200, total2, beta_density_term)
     return log1p_above_over_u*minus_c_minus_1 + log_c + where_term + 2*np.log(np.abs(u + factor))
 
 
@@ -525,7 +530,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest bbb21bdc317c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 8455e817dd58). Change the model, not this file.
 """geometric: Months to conception at a constant fecundability.
 
 Model:   Geometric(p)
@@ -10,9 +10,23 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from fecund.runtime.kernels import Distribution, Domain, Values, binomial, branch, log_series, stirling2, times
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
+    Values,
+    binomial,
+    branch,
+    log_series,
+    stirling2,
+    times,
+)
 
 __all__ = [
     "DOMAINS",
@@ -56,7 +70,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, p: Values) -> Values:
+def pmf(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = p*(1 - p)**(x - 1)
@@ -64,12 +78,12 @@ def pmf(x: Values, *, p: Values) -> Values:
     return _LAW.pdf(x, p)
 
 
-def logpmf(x: Values, *, p: Values) -> Values:
+def logpmf(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, p)
 
 
-def cdf(x: Values, *, p: Values) -> Values:
+def cdf(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - (1 - p)**x
@@ -77,12 +91,12 @@ def cdf(x: Values, *, p: Values) -> Values:
     return _LAW.cdf(x, p)
 
 
-def logcdf(x: Values, *, p: Values) -> Values:
+def logcdf(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, p)
 
 
-def sf(x: Values, *, p: Values) -> Values:
+def sf(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = (1 - p)**x
@@ -90,17 +104,17 @@ def sf(x: Values, *, p: Values) -> Values:
     return _LAW.sf(x, p)
 
 
-def logsf(x: Values, *, p: Values) -> Values:
+def logsf(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, p)
 
 
-def hazard(x: Values, *, p: Values) -> Values:
+def hazard(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, p)
 
 
-def ppf(q: Values, *, p: Values) -> Values:
+def ppf(q: ArrayLike, *, p: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q.
 
     quantile = ceiling(log(1 - q)/log(1 - p))   [if p < 1]
@@ -108,12 +122,12 @@ def ppf(q: Values, *, p: Values) -> Values:
     return _LAW.ppf(q, p)
 
 
-def isf(q: Values, *, p: Values) -> Values:
+def isf(q: ArrayLike, *, p: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, p)
 
 
-def pgf(s: Values, *, p: Values) -> Values:
+def pgf(s: ArrayLike, *, p: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = p*s/(p*s - s + 1)   [if (1 - p)*Abs(s) < 1]
@@ -121,12 +135,12 @@ def pgf(s: Values, *, p: Values) -> Values:
     return _LAW.pgf(s, p)
 
 
-def mgf(s: Values, *, p: Values) -> Values:
+def mgf(s: ArrayLike, *, p: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, p)
 
 
-def mean(*, p: Values) -> Values:
+def mean(*, p: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = 1/p
@@ -134,7 +148,7 @@ def mean(*, p: Values) -> Values:
     return _LAW.mean(p)
 
 
-def var(*, p: Values) -> Values:
+def var(*, p: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = (1 - p)/p**2
@@ -142,52 +156,52 @@ def var(*, p: Values) -> Values:
     return _LAW.var(p)
 
 
-def moment(k: Values, *, p: Values) -> Values:
+def moment(k: ArrayLike, *, p: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, p)
 
 
-def support(*, p: Values) -> Values:
+def support(*, p: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(p)
 
 
-def rvs(*, size: Values = None, rng: Values = None, p: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, p: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, p)
 
 
-def logpmf_grad(x: Values, *, p: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, p)
 
 
-def logpmf_hess(x: Values, *, p: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, p)
 
 
-def logcdf_grad(x: Values, *, p: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, p)
 
 
-def logcdf_hess(x: Values, *, p: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, p)
 
 
-def logsf_grad(x: Values, *, p: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, p)
 
 
-def logsf_hess(x: Values, *, p: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, p: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, p)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, p: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, p)
 

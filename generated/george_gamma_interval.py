@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c71f20317958). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c09718a1101f). Change the model, not this file.
 """george_gamma_interval: George's first birth interval, with a Gamma conception rate.
 
 Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -81,7 +86,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def pdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = theta*Integral((b*lam)**a*((rho2 - lam1)*exp(-rho2*(x - 9)) + (lam1 - rho1)*exp(-rho1*(x -
@@ -92,12 +97,12 @@ def pdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Valu
     return _LAW.pdf(x, theta, lam1, a, b)
 
 
-def logpdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logpdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, theta, lam1, a, b)
 
 
-def cdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = b**a*Integral(lam**(a - 1)*(1 - ((rho1 - lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (lam*(1 -
@@ -108,12 +113,12 @@ def cdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Valu
     return _LAW.cdf(x, theta, lam1, a, b)
 
 
-def logcdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, theta, lam1, a, b)
 
 
-def sf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = b**a*Integral(lam**(a - 1)*((rho1 - lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (lam*(1 - theta) +
@@ -124,27 +129,27 @@ def sf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Value
     return _LAW.sf(x, theta, lam1, a, b)
 
 
-def logsf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, theta, lam1, a, b)
 
 
-def hazard(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, theta, lam1, a, b)
 
 
-def ppf(q: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, theta, lam1, a, b)
 
 
-def isf(q: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, theta, lam1, a, b)
 
 
-def mgf(s: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = theta*(lam1 - s)*exp(9*s)*Integral((b*lam)**a*exp(-b*lam)/(lam*(lam1*theta - s) + s*(s - lam1)),
@@ -153,7 +158,7 @@ def mgf(s: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Valu
     return _LAW.mgf(s, theta, lam1, a, b)
 
 
-def mean(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def mean(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = (b*lam1 + (a - 1)*(theta*(9*lam1 - 1) + 1))/(lam1*theta*(a - 1))   [if a > 1]
@@ -161,7 +166,7 @@ def mean(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     return _LAW.mean(theta, lam1, a, b)
 
 
-def var(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def var(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = (a*b**2*lam1**2 + 2*b*lam1*(1 - theta)*(a - 2)*(a - 1) + (1 - theta)*(a - 2)*(a - 1)**2*(theta +
@@ -170,72 +175,72 @@ def var(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     return _LAW.var(theta, lam1, a, b)
 
 
-def moment(k: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, theta, lam1, a, b)
 
 
-def support(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def support(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(theta, lam1, a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, theta, lam1, a, b)
 
 
-def logpdf_grad(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, theta, lam1, a, b)
 
 
-def logpdf_hess(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, theta, lam1, a, b)
 
 
-def logcdf_grad(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, theta, lam1, a, b)
 
 
-def logcdf_hess(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, theta, lam1, a, b)
 
 
-def logsf_grad(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, theta, lam1, a, b)
 
 
-def logsf_hess(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, theta, lam1, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, theta, lam1, a, b)
 
 
-def mixing_pdf(x: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density or mass of lam."""
     return _MIXING.pdf(x, theta, lam1, a, b)
 
 
-def mixing_ppf(q: Values, *, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The quantiles of lam."""
     return _MIXING.ppf(q, theta, lam1, a, b)
 
 
-def mixing_mean(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def mixing_mean(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean of lam."""
     return _MIXING.mean(theta, lam1, a, b)
 
 
-def mixing_var(*, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def mixing_var(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance of lam."""
     return _MIXING.var(theta, lam1, a, b)
 
@@ -525,7 +530,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ca9097f2a339). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest d2aff2417b6a). Change the model, not this file.
 """george_interval: The birth interval in continuous time.
 
 Model:   9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -78,7 +83,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def pdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = Piecewise((lam*theta*(lam1*(rho2 - rho1) + rho1*(lam1 - rho2)*exp(-rho2*(x - 9)) + rho2*(rho1 -
@@ -90,12 +95,12 @@ def pdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Va
     return _LAW.pdf(x, k, lam, theta, lam1)
 
 
-def logpdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logpdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, k, lam, theta, lam1)
 
 
-def cdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def cdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise(((lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9))/(k*rho2*(rho1 - rho2)) + (rho1 - lam*(1
@@ -109,12 +114,12 @@ def cdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Va
     return _LAW.cdf(x, k, lam, theta, lam1)
 
 
-def logcdf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logcdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, k, lam, theta, lam1)
 
 
-def sf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def sf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise(((k - x + 9)/k + (rho1*(lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9)) + rho2*(rho1 -
@@ -127,27 +132,27 @@ def sf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Val
     return _LAW.sf(x, k, lam, theta, lam1)
 
 
-def logsf(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logsf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, k, lam, theta, lam1)
 
 
-def hazard(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def hazard(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, k, lam, theta, lam1)
 
 
-def ppf(q: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def ppf(q: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, k, lam, theta, lam1)
 
 
-def isf(q: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def isf(q: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, k, lam, theta, lam1)
 
 
-def mgf(s: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def mgf(s: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = Piecewise((1, Eq(s, 0)), (lam*theta*(lam1 - s)*(exp(k*s) - 1)*exp(9*s)/(k*s*(lam*(lam1*theta - s) +
@@ -156,7 +161,7 @@ def mgf(s: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Va
     return _LAW.mgf(s, k, lam, theta, lam1)
 
 
-def mean(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def mean(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = k/2 + (1/theta - 1)*(1/lam1 + 1/lam) + 9 + 1/lam
@@ -164,7 +169,7 @@ def mean(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     return _LAW.mean(k, lam, theta, lam1)
 
 
-def var(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def var(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = (lam**2*theta**2*(k**2*lam1**2 - 12) - 24*lam*lam1*theta + 12*(lam +
@@ -173,52 +178,52 @@ def var(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     return _LAW.var(k, lam, theta, lam1)
 
 
-def moment(order: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def moment(order: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """E[X^order] for whole order, or inf where it diverges."""
     return _LAW.moment(order, k, lam, theta, lam1)
 
 
-def support(*, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def support(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(k, lam, theta, lam1)
 
 
-def rvs(*, size: Values = None, rng: Values = None, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, k, lam, theta, lam1)
 
 
-def logpdf_grad(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, k, lam, theta, lam1)
 
 
-def logpdf_hess(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, k, lam, theta, lam1)
 
 
-def logcdf_grad(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, k, lam, theta, lam1)
 
 
-def logcdf_hess(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, k, lam, theta, lam1)
 
 
-def logsf_grad(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, k, lam, theta, lam1)
 
 
-def logsf_hess(x: Values, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, k, lam, theta, lam1)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, k, lam, theta, lam1)
 

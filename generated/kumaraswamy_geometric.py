@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b403de45019f). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 1039d16c3b59). Change the model, not this file.
 """kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
 
 Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -77,7 +82,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, a: Values, b: Values) -> Values:
+def pmf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = a*b*Integral(p**a*(1 - p)**(x - 1)*(1 - p**a)**(b - 1), (p, 0, 1))   [exact integral]
@@ -85,12 +90,12 @@ def pmf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.pdf(x, a, b)
 
 
-def logpmf(x: Values, *, a: Values, b: Values) -> Values:
+def logpmf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, a, b)
 
 
-def cdf(x: Values, *, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = a*b*Integral(p**(a - 1)*(1 - p**a)**(b - 1)*(1 - (1 - p)**x), (p, 0, 1))   [exact integral]
@@ -98,12 +103,12 @@ def cdf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.cdf(x, a, b)
 
 
-def logcdf(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, a, b)
 
 
-def sf(x: Values, *, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = a*b*Integral(p**(a - 1)*(1 - p)**x*(1 - p**a)**(b - 1), (p, 0, 1))   [exact integral]
@@ -111,27 +116,27 @@ def sf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.sf(x, a, b)
 
 
-def logsf(x: Values, *, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, a, b)
 
 
-def hazard(x: Values, *, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, a, b)
 
 
-def ppf(q: Values, *, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, a, b)
 
 
-def isf(q: Values, *, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, a, b)
 
 
-def pgf(s: Values, *, a: Values, b: Values) -> Values:
+def pgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = a*b*s*Integral(p**a*(1 - p**a)**(b - 1)/(p*s - s + 1), (p, 0, 1))   [if Abs(s) <= 1; exact integral]
@@ -139,12 +144,12 @@ def pgf(s: Values, *, a: Values, b: Values) -> Values:
     return _LAW.pgf(s, a, b)
 
 
-def mgf(s: Values, *, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, a, b)
 
 
-def mean(*, a: Values, b: Values) -> Values:
+def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = b*beta(b, 1 - 1/a)   [if a > 1]
@@ -152,7 +157,7 @@ def mean(*, a: Values, b: Values) -> Values:
     return _LAW.mean(a, b)
 
 
-def var(*, a: Values, b: Values) -> Values:
+def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = 2*b*beta(b, 1 - 2/a) - b**2*beta(b, 1 - 1/a)**2 - b*beta(b, 1 - 1/a)   [if a > 2]
@@ -160,72 +165,72 @@ def var(*, a: Values, b: Values) -> Values:
     return _LAW.var(a, b)
 
 
-def moment(k: Values, *, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, a, b)
 
 
-def support(*, a: Values, b: Values) -> Values:
+def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, a, b)
 
 
-def logpmf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, a, b)
 
 
-def logpmf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, a, b)
 
 
-def logcdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, a, b)
 
 
-def logcdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, a, b)
 
 
-def logsf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, a, b)
 
 
-def logsf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, a, b)
 
 
-def mixing_pdf(x: Values, *, a: Values, b: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, a, b)
 
 
-def mixing_ppf(q: Values, *, a: Values, b: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, a, b)
 
 
-def mixing_mean(*, a: Values, b: Values) -> Values:
+def mixing_mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(a, b)
 
 
-def mixing_var(*, a: Values, b: Values) -> Values:
+def mixing_var(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(a, b)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c37b12d2955b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest bbce78351ea4). Change the model, not this file.
 """linear_hazard: The conception rate changes linearly with time.
 
 Model:   from_hazard(a + b*x) where b real
@@ -10,10 +10,15 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     branch,
     checked_sum,
@@ -67,7 +72,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, a: Values, b: Values) -> Values:
+def pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = Piecewise(((a + b*x)*exp(-x*(2*a + b*x)/2), b >= 0), (0, a <= -b*x), ((a + b*x)*exp(-x*(2*a +
@@ -76,12 +81,12 @@ def pdf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.pdf(x, a, b)
 
 
-def logpdf(x: Values, *, a: Values, b: Values) -> Values:
+def logpdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, a, b)
 
 
-def cdf(x: Values, *, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((1 - exp(-x*(2*a + b*x)/2), b >= 0), (1 - exp(a**2/(2*b)), a < -b*x), (1 - exp(-x*(2*a +
@@ -90,12 +95,12 @@ def cdf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.cdf(x, a, b)
 
 
-def logcdf(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, a, b)
 
 
-def sf(x: Values, *, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise((exp(-x*(2*a + b*x)/2), b >= 0), (exp(a**2/(2*b)), a < -b*x), (exp(-x*(2*a + b*x)/2), True))
@@ -104,17 +109,17 @@ def sf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.sf(x, a, b)
 
 
-def logsf(x: Values, *, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, a, b)
 
 
-def hazard(x: Values, *, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, a, b)
 
 
-def ppf(q: Values, *, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q.
 
     quantile = Piecewise((-2*log(1 - q)/(a + sqrt(a**2 - 2*b*log(1 - q))), b >= 0), (oo, q >= 1 -
@@ -123,12 +128,12 @@ def ppf(q: Values, *, a: Values, b: Values) -> Values:
     return _LAW.ppf(q, a, b)
 
 
-def isf(q: Values, *, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, a, b)
 
 
-def mgf(s: Values, *, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = Integral(Piecewise(((a + b*u)*exp(-u*(2*a + b*u - 2*s)/2), b >= 0), (0, a <= -b*u), ((a +
@@ -138,7 +143,7 @@ def mgf(s: Values, *, a: Values, b: Values) -> Values:
     return _LAW.mgf(s, a, b)
 
 
-def mean(*, a: Values, b: Values) -> Values:
+def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = Piecewise((1/a, Eq(b, 0)), (sqrt(2)*sqrt(pi)*exp(a**2/(2*b))*erfc(sqrt(2)*a/(2*sqrt(b)))/(2*sqrt(b)),
@@ -147,7 +152,7 @@ def mean(*, a: Values, b: Values) -> Values:
     return _LAW.mean(a, b)
 
 
-def var(*, a: Values, b: Values) -> Values:
+def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = Piecewise((1/a**2, Eq(b, 0)), (2/b -
@@ -157,52 +162,52 @@ def var(*, a: Values, b: Values) -> Values:
     return _LAW.var(a, b)
 
 
-def moment(k: Values, *, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, a, b)
 
 
-def support(*, a: Values, b: Values) -> Values:
+def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, a, b)
 
 
-def logpdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, a, b)
 
 
-def logpdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, a, b)
 
 
-def logcdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, a, b)
 
 
-def logcdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, a, b)
 
 
-def logsf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, a, b)
 
 
-def logsf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, a, b)
 
@@ -468,7 +473,7 @@ _PART1 = Distribution(
     logpdf=_logpdf,
     logsf=_logsf,
     logcdf=_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     ppf=_ppf,
     isf=_isf,
 )
@@ -487,7 +492,7 @@ _LAW = Distribution(
     logpdf=_logpdf,
     logsf=_logsf,
     logcdf=_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     ppf=_ppf,
     isf=_isf,
     mean=_mean,

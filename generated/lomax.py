@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 9d9df786a338). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f3d613e4f369). Change the model, not this file.
 """lomax: The conception rate varies between women as a Gamma law.
 
 Model:   mix(Exponential(r), r=Gamma(a, b))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     branch,
     log_gamma_density,
@@ -70,7 +75,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, a: Values, b: Values) -> Values:
+def pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = a*b**a*(b + x)**(-a - 1)
@@ -78,12 +83,12 @@ def pdf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.pdf(x, a, b)
 
 
-def logpdf(x: Values, *, a: Values, b: Values) -> Values:
+def logpdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, a, b)
 
 
-def cdf(x: Values, *, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - (b/(b + x))**a
@@ -91,12 +96,12 @@ def cdf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.cdf(x, a, b)
 
 
-def logcdf(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, a, b)
 
 
-def sf(x: Values, *, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = (b/(b + x))**a
@@ -104,17 +109,17 @@ def sf(x: Values, *, a: Values, b: Values) -> Values:
     return _LAW.sf(x, a, b)
 
 
-def logsf(x: Values, *, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, a, b)
 
 
-def hazard(x: Values, *, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, a, b)
 
 
-def ppf(q: Values, *, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q.
 
     quantile = b*((1 - q)**(-1/a) - 1)
@@ -122,12 +127,12 @@ def ppf(q: Values, *, a: Values, b: Values) -> Values:
     return _LAW.ppf(q, a, b)
 
 
-def isf(q: Values, *, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, a, b)
 
 
-def mgf(s: Values, *, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = Integral((b*r)**a*exp(-b*r)/(r - s), (r, 0, oo))/gamma(a)   [if s <= 0; exact integral]
@@ -135,7 +140,7 @@ def mgf(s: Values, *, a: Values, b: Values) -> Values:
     return _LAW.mgf(s, a, b)
 
 
-def mean(*, a: Values, b: Values) -> Values:
+def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = b/(a - 1)   [if a > 1]
@@ -143,7 +148,7 @@ def mean(*, a: Values, b: Values) -> Values:
     return _LAW.mean(a, b)
 
 
-def var(*, a: Values, b: Values) -> Values:
+def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = a*b**2/((a - 2)*(a - 1)**2)   [if a > 2]
@@ -151,72 +156,72 @@ def var(*, a: Values, b: Values) -> Values:
     return _LAW.var(a, b)
 
 
-def moment(k: Values, *, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, a, b)
 
 
-def support(*, a: Values, b: Values) -> Values:
+def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, a, b)
 
 
-def logpdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, a, b)
 
 
-def logpdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, a, b)
 
 
-def logcdf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, a, b)
 
 
-def logcdf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, a, b)
 
 
-def logsf_grad(x: Values, *, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, a, b)
 
 
-def logsf_hess(x: Values, *, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, a, b)
 
 
-def mixing_pdf(x: Values, *, a: Values, b: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density or mass of r."""
     return _MIXING.pdf(x, a, b)
 
 
-def mixing_ppf(q: Values, *, a: Values, b: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     """The quantiles of r."""
     return _MIXING.ppf(q, a, b)
 
 
-def mixing_mean(*, a: Values, b: Values) -> Values:
+def mixing_mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean of r."""
     return _MIXING.mean(a, b)
 
 
-def mixing_var(*, a: Values, b: Values) -> Values:
+def mixing_var(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance of r."""
     return _MIXING.var(a, b)
 
@@ -368,7 +373,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a3de2832c744). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f1997dd26ae4). Change the model, not this file.
 """modified_beta_geometric: The beta-geometric, with conceptions before marriage.
 
 Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -78,7 +83,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def pmf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = Piecewise(((a + b*(1 - w))/(a + b), Eq(x, 1)), (a*w*gamma(a + b)*gamma(b + x - 1)/(gamma(b)*gamma(a +
@@ -87,12 +92,12 @@ def pmf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.pdf(x, w, a, b)
 
 
-def logpmf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logpmf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, w, a, b)
 
 
-def cdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - w*gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x))
@@ -100,12 +105,12 @@ def cdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.cdf(x, w, a, b)
 
 
-def logcdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, w, a, b)
 
 
-def sf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = w*gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x))
@@ -113,27 +118,27 @@ def sf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.sf(x, w, a, b)
 
 
-def logsf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, w, a, b)
 
 
-def hazard(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, w, a, b)
 
 
-def ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, w, a, b)
 
 
-def isf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, w, a, b)
 
 
-def pgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
+def pgf(s: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = a*s*w*hyper((1, b), (a + b + 1,), s)/(a + b) + s*(1 - w)   [if Abs(s) <= 1]
@@ -141,12 +146,12 @@ def pgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
     return _LAW.pgf(s, w, a, b)
 
 
-def mgf(s: Values, *, w: Values, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, w, a, b)
 
 
-def mean(*, w: Values, a: Values, b: Values) -> Values:
+def mean(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = (a + b*w - 1)/(a - 1)   [if Eq(w, 0) | (a > 1)]
@@ -154,7 +159,7 @@ def mean(*, w: Values, a: Values, b: Values) -> Values:
     return _LAW.mean(w, a, b)
 
 
-def var(*, w: Values, a: Values, b: Values) -> Values:
+def var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = b*w*((a - 1)*(a + 2*b) - b*w*(a - 2))/((a - 2)*(a - 1)**2)   [if Eq(w, 0) | (a > 2)]
@@ -162,72 +167,72 @@ def var(*, w: Values, a: Values, b: Values) -> Values:
     return _LAW.var(w, a, b)
 
 
-def moment(k: Values, *, w: Values, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, w, a, b)
 
 
-def support(*, w: Values, a: Values, b: Values) -> Values:
+def support(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(w, a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, w: Values, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, w, a, b)
 
 
-def logpmf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, w, a, b)
 
 
-def logpmf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, w, a, b)
 
 
-def logcdf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, w, a, b)
 
 
-def logcdf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, w, a, b)
 
 
-def logsf_grad(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, w, a, b)
 
 
-def logsf_hess(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, w, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, w: Values, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, w, a, b)
 
 
-def mixing_pdf(x: Values, *, w: Values, a: Values, b: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, w, a, b)
 
 
-def mixing_ppf(q: Values, *, w: Values, a: Values, b: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, w, a, b)
 
 
-def mixing_mean(*, w: Values, a: Values, b: Values) -> Values:
+def mixing_mean(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(w, a, b)
 
 
-def mixing_var(*, w: Values, a: Values, b: Values) -> Values:
+def mixing_var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(w, a, b)
 
@@ -428,7 +433,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

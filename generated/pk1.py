@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b9616423f26d). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 53cc3ca46329). Change the model, not this file.
 """pk1: Two half-normal laws of equal weight; the density jumps at m.
 
 Model:   mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     checked_sum,
     draw_between,
@@ -69,7 +74,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def pdf(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = Piecewise((sqrt(2)*exp(-(m - x)**2/(2*s1**2))/(2*sqrt(pi)*s1), x <= m), (sqrt(2)*exp(-(x -
@@ -78,12 +83,12 @@ def pdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
     return _LAW.pdf(x, m, s1, s2)
 
 
-def logpdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logpdf(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, m, s1, s2)
 
 
-def cdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def cdf(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((erfc(sqrt(2)*(m - x)/(2*s1))/2, x <= m), (erfc(-sqrt(2)*(x - m)/(2*s2))/2, True))
@@ -91,12 +96,12 @@ def cdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
     return _LAW.cdf(x, m, s1, s2)
 
 
-def logcdf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logcdf(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, m, s1, s2)
 
 
-def sf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def sf(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise((erfc(-sqrt(2)*(m - x)/(2*s1))/2, x < m), (erfc(sqrt(2)*(x - m)/(2*s2))/2, True))
@@ -104,17 +109,17 @@ def sf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
     return _LAW.sf(x, m, s1, s2)
 
 
-def logsf(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logsf(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, m, s1, s2)
 
 
-def hazard(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def hazard(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, m, s1, s2)
 
 
-def ppf(q: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def ppf(q: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q.
 
     quantile = Piecewise((m + sqrt(2)*s1*erfinv(2*q - 1), q <= 1/2), (m + sqrt(2)*s2*erfinv(2*q - 1), True))
@@ -122,12 +127,12 @@ def ppf(q: Values, *, m: Values, s1: Values, s2: Values) -> Values:
     return _LAW.ppf(q, m, s1, s2)
 
 
-def isf(q: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def isf(q: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, m, s1, s2)
 
 
-def mgf(s: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def mgf(s: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = exp(s*(2*m + s*s1**2)/2)*erfc(sqrt(2)*s*s1/2)/2 + exp(s*(2*m + s*s2**2)/2)*erfc(-sqrt(2)*s*s2/2)/2
@@ -135,7 +140,7 @@ def mgf(s: Values, *, m: Values, s1: Values, s2: Values) -> Values:
     return _LAW.mgf(s, m, s1, s2)
 
 
-def mean(*, m: Values, s1: Values, s2: Values) -> Values:
+def mean(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = m + sqrt(2)*(s2 - s1)/(2*sqrt(pi))
@@ -143,7 +148,7 @@ def mean(*, m: Values, s1: Values, s2: Values) -> Values:
     return _LAW.mean(m, s1, s2)
 
 
-def var(*, m: Values, s1: Values, s2: Values) -> Values:
+def var(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = s1**2/2 + s2**2/2 - (s1 - s2)**2/(2*pi)
@@ -151,52 +156,52 @@ def var(*, m: Values, s1: Values, s2: Values) -> Values:
     return _LAW.var(m, s1, s2)
 
 
-def moment(k: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def moment(k: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, m, s1, s2)
 
 
-def support(*, m: Values, s1: Values, s2: Values) -> Values:
+def support(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(m, s1, s2)
 
 
-def rvs(*, size: Values = None, rng: Values = None, m: Values, s1: Values, s2: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, m, s1, s2)
 
 
-def logpdf_grad(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, m, s1, s2)
 
 
-def logpdf_hess(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, m, s1, s2)
 
 
-def logcdf_grad(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, m, s1, s2)
 
 
-def logcdf_hess(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, m, s1, s2)
 
 
-def logsf_grad(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, m, s1, s2)
 
 
-def logsf_hess(x: Values, *, m: Values, s1: Values, s2: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, m, s1, s2)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, m: Values, s1: Values, s2: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, m, s1, s2)
 
@@ -503,7 +508,7 @@ _LAW = Distribution(
     logpdf=_logpdf,
     logsf=_logsf,
     logcdf=_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     derivatives={"logpdf": _logpdf_derivatives},
     ppf=_ppf,
     isf=_isf,

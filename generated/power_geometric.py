@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 054129e5d3f0). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 536b7286aa58). Change the model, not this file.
 """power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
 
 Model:   mix(Geometric(p), p=Beta(a, 1))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -74,7 +79,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, a: Values) -> Values:
+def pmf(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = a*beta(x, a + 1)
@@ -82,12 +87,12 @@ def pmf(x: Values, *, a: Values) -> Values:
     return _LAW.pdf(x, a)
 
 
-def logpmf(x: Values, *, a: Values) -> Values:
+def logpmf(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, a)
 
 
-def cdf(x: Values, *, a: Values) -> Values:
+def cdf(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - factorial(x)*gamma(a + 1)/gamma(a + x + 1)
@@ -95,12 +100,12 @@ def cdf(x: Values, *, a: Values) -> Values:
     return _LAW.cdf(x, a)
 
 
-def logcdf(x: Values, *, a: Values) -> Values:
+def logcdf(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, a)
 
 
-def sf(x: Values, *, a: Values) -> Values:
+def sf(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = factorial(x)*gamma(a + 1)/gamma(a + x + 1)
@@ -108,27 +113,27 @@ def sf(x: Values, *, a: Values) -> Values:
     return _LAW.sf(x, a)
 
 
-def logsf(x: Values, *, a: Values) -> Values:
+def logsf(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, a)
 
 
-def hazard(x: Values, *, a: Values) -> Values:
+def hazard(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, a)
 
 
-def ppf(q: Values, *, a: Values) -> Values:
+def ppf(q: ArrayLike, *, a: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, a)
 
 
-def isf(q: Values, *, a: Values) -> Values:
+def isf(q: ArrayLike, *, a: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, a)
 
 
-def pgf(s: Values, *, a: Values) -> Values:
+def pgf(s: ArrayLike, *, a: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = a*s*hyper((1, 1), (a + 2,), s)/(a + 1)   [if Abs(s) <= 1]
@@ -136,12 +141,12 @@ def pgf(s: Values, *, a: Values) -> Values:
     return _LAW.pgf(s, a)
 
 
-def mgf(s: Values, *, a: Values) -> Values:
+def mgf(s: ArrayLike, *, a: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, a)
 
 
-def mean(*, a: Values) -> Values:
+def mean(*, a: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = a/(a - 1)   [if a > 1]
@@ -149,7 +154,7 @@ def mean(*, a: Values) -> Values:
     return _LAW.mean(a)
 
 
-def var(*, a: Values) -> Values:
+def var(*, a: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = a**2/((a - 2)*(a - 1)**2)   [if a > 2]
@@ -157,72 +162,72 @@ def var(*, a: Values) -> Values:
     return _LAW.var(a)
 
 
-def moment(k: Values, *, a: Values) -> Values:
+def moment(k: ArrayLike, *, a: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, a)
 
 
-def support(*, a: Values) -> Values:
+def support(*, a: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(a)
 
 
-def rvs(*, size: Values = None, rng: Values = None, a: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, a: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, a)
 
 
-def logpmf_grad(x: Values, *, a: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, a)
 
 
-def logpmf_hess(x: Values, *, a: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, a)
 
 
-def logcdf_grad(x: Values, *, a: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, a)
 
 
-def logcdf_hess(x: Values, *, a: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, a)
 
 
-def logsf_grad(x: Values, *, a: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, a)
 
 
-def logsf_hess(x: Values, *, a: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, a)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, a: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, a)
 
 
-def mixing_pdf(x: Values, *, a: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, a: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, a)
 
 
-def mixing_ppf(q: Values, *, a: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, a: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, a)
 
 
-def mixing_mean(*, a: Values) -> Values:
+def mixing_mean(*, a: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(a)
 
 
-def mixing_var(*, a: Values) -> Values:
+def mixing_var(*, a: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(a)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e4eb171c28ae). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest cb84976c7f06). Change the model, not this file.
 """split_normal: Two half-normal laws joined continuously at m.
 
 Model:   mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     branch,
     checked_sum,
@@ -71,7 +76,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def pdf(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = Piecewise((sqrt(2)*exp(-(m - x)**2/(2*s1**2))/(sqrt(pi)*(s1 + s2)), x <= m), (sqrt(2)*exp(-(x -
@@ -80,12 +85,12 @@ def pdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
     return _LAW.pdf(x, s1, s2, m)
 
 
-def logpdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logpdf(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, s1, s2, m)
 
 
-def cdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def cdf(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((s1*erfc(sqrt(2)*(m - x)/(2*s1))/(s1 + s2), x <= m), ((s1 + s2*(erfc(-sqrt(2)*(x -
@@ -94,12 +99,12 @@ def cdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
     return _LAW.cdf(x, s1, s2, m)
 
 
-def logcdf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logcdf(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, s1, s2, m)
 
 
-def sf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def sf(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise(((s1*(erfc(-sqrt(2)*(m - x)/(2*s1)) - 1) + s2)/(s1 + s2), x < m), (s2*erfc(sqrt(2)*(x -
@@ -108,17 +113,17 @@ def sf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
     return _LAW.sf(x, s1, s2, m)
 
 
-def logsf(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logsf(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, s1, s2, m)
 
 
-def hazard(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def hazard(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, s1, s2, m)
 
 
-def ppf(q: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def ppf(q: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q.
 
     quantile = Piecewise((m + sqrt(2)*s1*erfinv(q*(s1 + s2)/s1 - 1), q*(s1 + s2) <= s1), (m +
@@ -127,12 +132,12 @@ def ppf(q: Values, *, s1: Values, s2: Values, m: Values) -> Values:
     return _LAW.ppf(q, s1, s2, m)
 
 
-def isf(q: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def isf(q: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, s1, s2, m)
 
 
-def mgf(s: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def mgf(s: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = 2*(s1*exp(s*(2*m + s*s1**2)/2)*erfc(sqrt(2)*s*s1/2)/2 + s2*exp(s*(2*m +
@@ -141,7 +146,7 @@ def mgf(s: Values, *, s1: Values, s2: Values, m: Values) -> Values:
     return _LAW.mgf(s, s1, s2, m)
 
 
-def mean(*, s1: Values, s2: Values, m: Values) -> Values:
+def mean(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = m + sqrt(2)*(s2 - s1)/sqrt(pi)
@@ -149,7 +154,7 @@ def mean(*, s1: Values, s2: Values, m: Values) -> Values:
     return _LAW.mean(s1, s2, m)
 
 
-def var(*, s1: Values, s2: Values, m: Values) -> Values:
+def var(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = s1**2 - s1*s2 + s2**2 - 2*(s1 - s2)**2/pi
@@ -157,52 +162,52 @@ def var(*, s1: Values, s2: Values, m: Values) -> Values:
     return _LAW.var(s1, s2, m)
 
 
-def moment(k: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def moment(k: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, s1, s2, m)
 
 
-def support(*, s1: Values, s2: Values, m: Values) -> Values:
+def support(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(s1, s2, m)
 
 
-def rvs(*, size: Values = None, rng: Values = None, s1: Values, s2: Values, m: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, s1, s2, m)
 
 
-def logpdf_grad(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, s1, s2, m)
 
 
-def logpdf_hess(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, s1, s2, m)
 
 
-def logcdf_grad(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, s1, s2, m)
 
 
-def logcdf_hess(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, s1, s2, m)
 
 
-def logsf_grad(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, s1, s2, m)
 
 
-def logsf_hess(x: Values, *, s1: Values, s2: Values, m: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, s1, s2, m)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, s1: Values, s2: Values, m: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, s1, s2, m)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 91dede7aaaa0). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 147666d77f7b). Change the model, not this file.
 """srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
 
 Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -31,7 +36,7 @@ from fecund.runtime.kernels import (
     log_phase_type,
     log_series,
     log_signed_sum,
-    log_watched_sum,
+    log_sum_or_warn,
     stirling2,
     sum_of_draws,
     times,
@@ -86,7 +91,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def pmf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = theta*Integral(p**a*(1 - p)**(b - 1)*(rho1**(x - 9)*(g + rho1 - 1) + rho2**(x - 9)*(1 - g -
@@ -97,12 +102,12 @@ def pmf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
     return _LAW.pdf(x, theta, g, a, b)
 
 
-def logpmf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logpmf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, theta, g, a, b)
 
 
-def cdf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def cdf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(1 - (rho1**(x - 9)*(g*(1 - p) + p + rho1*(1 - p*theta) - 1) +
@@ -114,12 +119,12 @@ def cdf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
     return _LAW.cdf(x, theta, g, a, b)
 
 
-def logcdf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logcdf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, theta, g, a, b)
 
 
-def sf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def sf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(rho1**(x - 9)*(g*(p - 1) - p + rho1*(p*theta - 1) + 1) +
@@ -131,27 +136,27 @@ def sf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
     return _LAW.sf(x, theta, g, a, b)
 
 
-def logsf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logsf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, theta, g, a, b)
 
 
-def hazard(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def hazard(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, theta, g, a, b)
 
 
-def ppf(q: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def ppf(q: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, theta, g, a, b)
 
 
-def isf(q: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def isf(q: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, theta, g, a, b)
 
 
-def pgf(s: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def pgf(s: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = Piecewise((a*((a + 1)*hyper((1, a + 2), (a + b + 1,), 1/(g*theta)) - g*theta*(a + b)*hyper((1, a +
@@ -162,12 +167,12 @@ def pgf(s: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
     return _LAW.pgf(s, theta, g, a, b)
 
 
-def mgf(s: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def mgf(s: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, theta, g, a, b)
 
 
-def mean(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def mean(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = (b*g + (a - 1)*(theta*(9*g - 1) + 1))/(g*theta*(a - 1))   [if a > 1]
@@ -175,7 +180,7 @@ def mean(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
     return _LAW.mean(theta, g, a, b)
 
 
-def var(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def var(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = b*(a + b - 1)/(theta**2*(a - 2)*(a - 1)**2) + (a**2*g*theta**2 - a**2*g*theta - a**2*theta**2 + a**2 +
@@ -186,72 +191,72 @@ def var(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
     return _LAW.var(theta, g, a, b)
 
 
-def moment(k: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def moment(k: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, theta, g, a, b)
 
 
-def support(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def support(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(theta, g, a, b)
 
 
-def rvs(*, size: Values = None, rng: Values = None, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, theta, g, a, b)
 
 
-def logpmf_grad(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, theta, g, a, b)
 
 
-def logpmf_hess(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, theta, g, a, b)
 
 
-def logcdf_grad(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, theta, g, a, b)
 
 
-def logcdf_hess(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, theta, g, a, b)
 
 
-def logsf_grad(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, theta, g, a, b)
 
 
-def logsf_hess(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, theta, g, a, b)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, theta, g, a, b)
 
 
-def mixing_pdf(x: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, theta, g, a, b)
 
 
-def mixing_ppf(q: Values, *, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, theta, g, a, b)
 
 
-def mixing_mean(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def mixing_mean(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(theta, g, a, b)
 
 
-def mixing_var(*, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def mixing_var(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(theta, g, a, b)
 
@@ -550,7 +555,7 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta
     total = s - log1mexp(s + np.log1p(-g))
     log_theta = np.log(theta)
     factor = -log1mexp(s - np.log1p(p/above))
-    factor3 = -log_watched_sum((1, 0), (p*factor2, factor + total))
+    factor3 = -log_sum_or_warn((1, 0), (p*factor2, factor + total))
     return factor + log_theta + factor3 - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
@@ -630,7 +635,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

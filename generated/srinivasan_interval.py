@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 6c19e3703304). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 39c87f73dbab). Change the model, not this file.
 """srinivasan_interval: Months to a live birth, with lost pregnancies.
 
 Model:   9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -74,7 +79,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def pmf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = p*theta*(rho1**(x - 9)*(g + rho1 - 1) + rho2**(x - 9)*(1 - g - rho2))/(rho1 - rho2), with rho1 = 2*(1
@@ -84,12 +89,12 @@ def pmf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
     return _LAW.pdf(x, p, theta, g)
 
 
-def logpmf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logpmf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, p, theta, g)
 
 
-def cdf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def cdf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - (rho1**(x - 9)*(g*(1 - p) + p + rho1*(1 - p*theta) - 1) + rho2**(x - 9)*(g*(p - 1) - p +
@@ -100,12 +105,12 @@ def cdf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
     return _LAW.cdf(x, p, theta, g)
 
 
-def logcdf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logcdf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, p, theta, g)
 
 
-def sf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def sf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = (rho1**(x - 9)*(g*(p - 1) - p + rho1*(p*theta - 1) + 1) + rho2**(x - 9)*(g*(1 - p) + p + rho2*(1 -
@@ -116,27 +121,27 @@ def sf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
     return _LAW.sf(x, p, theta, g)
 
 
-def logsf(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logsf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, p, theta, g)
 
 
-def hazard(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def hazard(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, p, theta, g)
 
 
-def ppf(q: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def ppf(q: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, p, theta, g)
 
 
-def isf(q: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def isf(q: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, p, theta, g)
 
 
-def pgf(s: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def pgf(s: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = p*s**9*theta*(g*s - s + 1)/(g*p*s*theta + (s - 1)*(s*(1 - g)*(1 - p) - 1))   [if ((1 - g)*Abs(s) < 1)
@@ -145,12 +150,12 @@ def pgf(s: Values, *, p: Values, theta: Values, g: Values) -> Values:
     return _LAW.pgf(s, p, theta, g)
 
 
-def mgf(s: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def mgf(s: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, p, theta, g)
 
 
-def mean(*, p: Values, theta: Values, g: Values) -> Values:
+def mean(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = (1/theta - 1)*(1/p - 1 + 1/g) + 8 + 1/p
@@ -158,7 +163,7 @@ def mean(*, p: Values, theta: Values, g: Values) -> Values:
     return _LAW.mean(p, theta, g)
 
 
-def var(*, p: Values, theta: Values, g: Values) -> Values:
+def var(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = (g**2 + g*p*(g*theta - 2*g - 2*theta + 2) + p**2*(1 - g)*(1 - theta)*(theta - g +
@@ -167,52 +172,52 @@ def var(*, p: Values, theta: Values, g: Values) -> Values:
     return _LAW.var(p, theta, g)
 
 
-def moment(k: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def moment(k: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, p, theta, g)
 
 
-def support(*, p: Values, theta: Values, g: Values) -> Values:
+def support(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(p, theta, g)
 
 
-def rvs(*, size: Values = None, rng: Values = None, p: Values, theta: Values, g: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, p, theta, g)
 
 
-def logpmf_grad(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, p, theta, g)
 
 
-def logpmf_hess(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, p, theta, g)
 
 
-def logcdf_grad(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, p, theta, g)
 
 
-def logcdf_hess(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, p, theta, g)
 
 
-def logsf_grad(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, p, theta, g)
 
 
-def logsf_hess(x: Values, *, p: Values, theta: Values, g: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, p, theta, g)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, p: Values, theta: Values, g: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, p, theta, g)
 

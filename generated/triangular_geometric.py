@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b90d979ec373). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a0fe747eda5e). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -77,7 +82,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, c: Values) -> Values:
+def pmf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = Piecewise((2/((x + 1)*(x + 2)), Eq(c, 0)), (4/(x*(x + 1)*(x + 2)), Eq(c, 1)), (2*(2 - c*x*(1 - c)**x
@@ -86,12 +91,12 @@ def pmf(x: Values, *, c: Values) -> Values:
     return _LAW.pdf(x, c)
 
 
-def logpmf(x: Values, *, c: Values) -> Values:
+def logpmf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, c)
 
 
-def cdf(x: Values, *, c: Values) -> Values:
+def cdf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((x/(x + 2), Eq(c, 0)), (x*(x + 3)/((x + 1)*(x + 2)), Eq(c, 1)), ((c*(x + 1)*(x + 2) + 2*(1
@@ -100,12 +105,12 @@ def cdf(x: Values, *, c: Values) -> Values:
     return _LAW.cdf(x, c)
 
 
-def logcdf(x: Values, *, c: Values) -> Values:
+def logcdf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, c)
 
 
-def sf(x: Values, *, c: Values) -> Values:
+def sf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise((2/(x + 2), Eq(c, 0)), (2/((x + 1)*(x + 2)), Eq(c, 1)), (2*(1 - (1 - c)**(x + 1))/(c*(x +
@@ -114,27 +119,27 @@ def sf(x: Values, *, c: Values) -> Values:
     return _LAW.sf(x, c)
 
 
-def logsf(x: Values, *, c: Values) -> Values:
+def logsf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, c)
 
 
-def hazard(x: Values, *, c: Values) -> Values:
+def hazard(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, c)
 
 
-def ppf(q: Values, *, c: Values) -> Values:
+def ppf(q: ArrayLike, *, c: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, c)
 
 
-def isf(q: Values, *, c: Values) -> Values:
+def isf(q: ArrayLike, *, c: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, c)
 
 
-def pgf(s: Values, *, c: Values) -> Values:
+def pgf(s: ArrayLike, *, c: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = Piecewise((1, Eq(c, 0) & Eq(s, 1)), (0, Eq(c, 0) & Eq(s, 0)), ((2 - s)/s + 2*(s - 1)*log(1/(1 -
@@ -145,12 +150,12 @@ def pgf(s: Values, *, c: Values) -> Values:
     return _LAW.pgf(s, c)
 
 
-def mgf(s: Values, *, c: Values) -> Values:
+def mgf(s: ArrayLike, *, c: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, c)
 
 
-def mean(*, c: Values) -> Values:
+def mean(*, c: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = Piecewise((2, Eq(c, 1)), (2*log(1/c)/(1 - c), True))   [if c > 0]
@@ -158,7 +163,7 @@ def mean(*, c: Values) -> Values:
     return _LAW.mean(c)
 
 
-def var(*, c: Values) -> Values:
+def var(*, c: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = oo   [diverges]
@@ -166,72 +171,72 @@ def var(*, c: Values) -> Values:
     return _LAW.var(c)
 
 
-def moment(k: Values, *, c: Values) -> Values:
+def moment(k: ArrayLike, *, c: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, c)
 
 
-def support(*, c: Values) -> Values:
+def support(*, c: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(c)
 
 
-def rvs(*, size: Values = None, rng: Values = None, c: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, c: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, c)
 
 
-def logpmf_grad(x: Values, *, c: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, c)
 
 
-def logpmf_hess(x: Values, *, c: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, c)
 
 
-def logcdf_grad(x: Values, *, c: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, c)
 
 
-def logcdf_hess(x: Values, *, c: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, c)
 
 
-def logsf_grad(x: Values, *, c: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, c)
 
 
-def logsf_hess(x: Values, *, c: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, c)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, c: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, c: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, c)
 
 
-def mixing_pdf(x: Values, *, c: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, c)
 
 
-def mixing_ppf(q: Values, *, c: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, c: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, c)
 
 
-def mixing_mean(*, c: Values) -> Values:
+def mixing_mean(*, c: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(c)
 
 
-def mixing_var(*, c: Values) -> Values:
+def mixing_var(*, c: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(c)
 

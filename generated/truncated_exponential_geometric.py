@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 02ca9d5d15aa). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest d2ae66691de0). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -10,10 +10,15 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     branch,
     checked_sum,
@@ -74,7 +79,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, k: Values) -> Values:
+def pmf(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = k*hyper((2,), (x + 2,), -k)/(x*(1 - exp(-k))*(x + 1))
@@ -82,12 +87,12 @@ def pmf(x: Values, *, k: Values) -> Values:
     return _LAW.pdf(x, k)
 
 
-def logpmf(x: Values, *, k: Values) -> Values:
+def logpmf(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, k)
 
 
-def cdf(x: Values, *, k: Values) -> Values:
+def cdf(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = k*(1/k - hyper((1,), (x + 2,), -k)/(x + 1) - exp(-k)/k)/(1 - exp(-k))
@@ -95,12 +100,12 @@ def cdf(x: Values, *, k: Values) -> Values:
     return _LAW.cdf(x, k)
 
 
-def logcdf(x: Values, *, k: Values) -> Values:
+def logcdf(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, k)
 
 
-def sf(x: Values, *, k: Values) -> Values:
+def sf(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = k*hyper((1,), (x + 2,), -k)/((1 - exp(-k))*(x + 1))
@@ -108,27 +113,27 @@ def sf(x: Values, *, k: Values) -> Values:
     return _LAW.sf(x, k)
 
 
-def logsf(x: Values, *, k: Values) -> Values:
+def logsf(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, k)
 
 
-def hazard(x: Values, *, k: Values) -> Values:
+def hazard(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, k)
 
 
-def ppf(q: Values, *, k: Values) -> Values:
+def ppf(q: ArrayLike, *, k: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, k)
 
 
-def isf(q: Values, *, k: Values) -> Values:
+def isf(q: ArrayLike, *, k: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, k)
 
 
-def pgf(s: Values, *, k: Values) -> Values:
+def pgf(s: ArrayLike, *, k: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = k*s*Integral(p*exp(-k*p)/(1 - s*(1 - p)), (p, 0, 1))/(1 - exp(-k))   [if Abs(s) <= 1; exact integral]
@@ -136,12 +141,12 @@ def pgf(s: Values, *, k: Values) -> Values:
     return _LAW.pgf(s, k)
 
 
-def mgf(s: Values, *, k: Values) -> Values:
+def mgf(s: ArrayLike, *, k: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, k)
 
 
-def mean(*, k: Values) -> Values:
+def mean(*, k: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = oo   [diverges]
@@ -149,7 +154,7 @@ def mean(*, k: Values) -> Values:
     return _LAW.mean(k)
 
 
-def var(*, k: Values) -> Values:
+def var(*, k: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = oo   [diverges]
@@ -157,72 +162,72 @@ def var(*, k: Values) -> Values:
     return _LAW.var(k)
 
 
-def moment(order: Values, *, k: Values) -> Values:
+def moment(order: ArrayLike, *, k: ArrayLike) -> Floats:
     """E[X^order] for whole order, or inf where it diverges."""
     return _LAW.moment(order, k)
 
 
-def support(*, k: Values) -> Values:
+def support(*, k: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(k)
 
 
-def rvs(*, size: Values = None, rng: Values = None, k: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, k: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, k)
 
 
-def logpmf_grad(x: Values, *, k: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, k)
 
 
-def logpmf_hess(x: Values, *, k: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, k)
 
 
-def logcdf_grad(x: Values, *, k: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, k)
 
 
-def logcdf_hess(x: Values, *, k: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, k)
 
 
-def logsf_grad(x: Values, *, k: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, k)
 
 
-def logsf_hess(x: Values, *, k: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, k)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, k: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, k: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, k)
 
 
-def mixing_pdf(x: Values, *, k: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, k: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, k)
 
 
-def mixing_ppf(q: Values, *, k: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, k: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, k)
 
 
-def mixing_mean(*, k: Values) -> Values:
+def mixing_mean(*, k: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(k)
 
 
-def mixing_var(*, k: Values) -> Values:
+def mixing_var(*, k: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(k)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b165c5d75d44). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4ae62c1b70f6). Change the model, not this file.
 """two_stage_geometric: Adolescent sterility, in months.
 
 Model:   mixture((w, Geometric(p)), (1 - w, Geometric(phi) + Geometric(p) - 1))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -74,7 +79,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def pmf(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = Piecewise((p*(1 - p)**(x - 1)*(p*x*(1 - w) + w), Eq(phi, p)), (p*phi*(1 - w)*((1 - phi)**x - (1 -
@@ -83,12 +88,12 @@ def pmf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
     return _LAW.pdf(x, w, p, phi)
 
 
-def logpmf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logpmf(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, w, p, phi)
 
 
-def cdf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def cdf(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = Piecewise((1 - (1 - p)**x*(p*x*(1 - w) + 1), Eq(phi, p)), (w*(1 - (1 - p)**x) + (1 - w)*(1 - (p*(1 -
@@ -97,12 +102,12 @@ def cdf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
     return _LAW.cdf(x, w, p, phi)
 
 
-def logcdf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logcdf(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, w, p, phi)
 
 
-def sf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def sf(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = Piecewise(((1 - p)**x*(p*x*(1 - w) + 1), Eq(phi, p)), ((p*(1 - phi)**(x + 1)*(1 - w) + (1 -
@@ -111,27 +116,27 @@ def sf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
     return _LAW.sf(x, w, p, phi)
 
 
-def logsf(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logsf(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, w, p, phi)
 
 
-def hazard(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def hazard(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, w, p, phi)
 
 
-def ppf(q: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def ppf(q: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, w, p, phi)
 
 
-def isf(q: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def isf(q: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, w, p, phi)
 
 
-def pgf(s: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def pgf(s: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = p*s*(phi + w*(1 - phi)*(1 - s))/((p*s - s + 1)*(phi*s - s + 1))   [if (Abs(s) <= 1) | (((1 -
@@ -140,12 +145,12 @@ def pgf(s: Values, *, w: Values, p: Values, phi: Values) -> Values:
     return _LAW.pgf(s, w, p, phi)
 
 
-def mgf(s: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def mgf(s: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, w, p, phi)
 
 
-def mean(*, w: Values, p: Values, phi: Values) -> Values:
+def mean(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = (p*(1 - phi)*(1 - w) + phi)/(p*phi)
@@ -153,7 +158,7 @@ def mean(*, w: Values, p: Values, phi: Values) -> Values:
     return _LAW.mean(w, p, phi)
 
 
-def var(*, w: Values, p: Values, phi: Values) -> Values:
+def var(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = (p**2*(1 - phi)*(1 - w)*(w*(1 - phi) + 1) - p*phi**2 + phi**2)/(p**2*phi**2)
@@ -161,52 +166,52 @@ def var(*, w: Values, p: Values, phi: Values) -> Values:
     return _LAW.var(w, p, phi)
 
 
-def moment(k: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def moment(k: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, w, p, phi)
 
 
-def support(*, w: Values, p: Values, phi: Values) -> Values:
+def support(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(w, p, phi)
 
 
-def rvs(*, size: Values = None, rng: Values = None, w: Values, p: Values, phi: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, w, p, phi)
 
 
-def logpmf_grad(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, w, p, phi)
 
 
-def logpmf_hess(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, w, p, phi)
 
 
-def logcdf_grad(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, w, p, phi)
 
 
-def logcdf_hess(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, w, p, phi)
 
 
-def logsf_grad(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, w, p, phi)
 
 
-def logsf_hess(x: Values, *, w: Values, p: Values, phi: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, w, p, phi)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, w: Values, p: Values, phi: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, w, p, phi)
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c21eb1b533ab). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest d86cb6bfbc7b). Change the model, not this file.
 """wald: Age at birth as an inverse Gaussian law.
 
 Model:   Wald(mu, lam)
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -69,7 +74,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pdf(x: Values, *, mu: Values, lam: Values) -> Values:
+def pdf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The density.
 
     pdf(x) = sqrt(2)*sqrt(lam)*exp(-lam*(x - mu)**2/(2*mu**2*x))/(2*sqrt(pi)*x**(3/2))
@@ -77,12 +82,12 @@ def pdf(x: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.pdf(x, mu, lam)
 
 
-def logpdf(x: Values, *, mu: Values, lam: Values) -> Values:
+def logpdf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of the density, accurate far into the tails."""
     return _LAW.logpdf(x, mu, lam)
 
 
-def cdf(x: Values, *, mu: Values, lam: Values) -> Values:
+def cdf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = exp(2*lam/mu)*erfc(sqrt(2)*sqrt(lam/x)*(mu + x)/(2*mu))/2 + erfc(-sqrt(2)*sqrt(lam/x)*(x -
@@ -91,12 +96,12 @@ def cdf(x: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.cdf(x, mu, lam)
 
 
-def logcdf(x: Values, *, mu: Values, lam: Values) -> Values:
+def logcdf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, mu, lam)
 
 
-def sf(x: Values, *, mu: Values, lam: Values) -> Values:
+def sf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = erfc(-sqrt(2)*sqrt(lam)*(mu - x)/(2*mu*sqrt(x)))/2 - exp(2*lam/mu)*erfc(sqrt(2)*sqrt(lam/x)*(mu +
@@ -105,27 +110,27 @@ def sf(x: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.sf(x, mu, lam)
 
 
-def logsf(x: Values, *, mu: Values, lam: Values) -> Values:
+def logsf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, mu, lam)
 
 
-def hazard(x: Values, *, mu: Values, lam: Values) -> Values:
+def hazard(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The density over the survival function."""
     return _LAW.hazard(x, mu, lam)
 
 
-def ppf(q: Values, *, mu: Values, lam: Values) -> Values:
+def ppf(q: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, mu, lam)
 
 
-def isf(q: Values, *, mu: Values, lam: Values) -> Values:
+def isf(q: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, mu, lam)
 
 
-def mgf(s: Values, *, mu: Values, lam: Values) -> Values:
+def mgf(s: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges.
 
     mgf(s) = exp(2*mu*s/(sqrt((lam - 2*mu**2*s)/lam) + 1))   [if 2*mu**2*s <= lam]
@@ -133,7 +138,7 @@ def mgf(s: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.mgf(s, mu, lam)
 
 
-def mean(*, mu: Values, lam: Values) -> Values:
+def mean(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = mu
@@ -141,7 +146,7 @@ def mean(*, mu: Values, lam: Values) -> Values:
     return _LAW.mean(mu, lam)
 
 
-def var(*, mu: Values, lam: Values) -> Values:
+def var(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = mu**3/lam
@@ -149,52 +154,52 @@ def var(*, mu: Values, lam: Values) -> Values:
     return _LAW.var(mu, lam)
 
 
-def moment(k: Values, *, mu: Values, lam: Values) -> Values:
+def moment(k: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, mu, lam)
 
 
-def support(*, mu: Values, lam: Values) -> Values:
+def support(*, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(mu, lam)
 
 
-def rvs(*, size: Values = None, rng: Values = None, mu: Values, lam: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, mu: ArrayLike, lam: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, mu, lam)
 
 
-def logpdf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+def logpdf_grad(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logpdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpdf", x, mu, lam)
 
 
-def logpdf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+def logpdf_hess(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logpdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpdf", x, mu, lam)
 
 
-def logcdf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, mu, lam)
 
 
-def logcdf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, mu, lam)
 
 
-def logsf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, mu, lam)
 
 
-def logsf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, mu, lam)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, mu: Values, lam: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, mu, lam)
 

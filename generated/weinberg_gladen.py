@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e3bc12a518fb). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 3669503288f1). Change the model, not this file.
 """weinberg_gladen: The beta-geometric by its mean fecundability and spread.
 
 Model:   mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))
@@ -10,11 +10,16 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
     Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
     Values,
     binomial,
     branch,
@@ -76,7 +81,7 @@ DOMAINS: dict[str, Domain] = {
 }
 
 
-def pmf(x: Values, *, mu: Values, lam: Values) -> Values:
+def pmf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X = x).
 
     pmf(x) = mu*gamma(1/lam)*gamma(x - 1 + (1 - mu)/lam)/(lam*gamma((1 - mu)/lam)*gamma(x + 1/lam))
@@ -84,12 +89,12 @@ def pmf(x: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.pdf(x, mu, lam)
 
 
-def logpmf(x: Values, *, mu: Values, lam: Values) -> Values:
+def logpmf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of P(X = x), accurate far into the tails."""
     return _LAW.logpdf(x, mu, lam)
 
 
-def cdf(x: Values, *, mu: Values, lam: Values) -> Values:
+def cdf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X <= x).
 
     cdf(x) = 1 - gamma(1/lam)*gamma(x + (1 - mu)/lam)/(gamma((1 - mu)/lam)*gamma(x + 1/lam))
@@ -97,12 +102,12 @@ def cdf(x: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.cdf(x, mu, lam)
 
 
-def logcdf(x: Values, *, mu: Values, lam: Values) -> Values:
+def logcdf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of P(X <= x), accurate far into the tails."""
     return _LAW.logcdf(x, mu, lam)
 
 
-def sf(x: Values, *, mu: Values, lam: Values) -> Values:
+def sf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X > x).
 
     sf(x) = gamma(1/lam)*gamma(x + (1 - mu)/lam)/(gamma((1 - mu)/lam)*gamma(x + 1/lam))
@@ -110,27 +115,27 @@ def sf(x: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.sf(x, mu, lam)
 
 
-def logsf(x: Values, *, mu: Values, lam: Values) -> Values:
+def logsf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The logarithm of P(X > x), accurate far into the tails."""
     return _LAW.logsf(x, mu, lam)
 
 
-def hazard(x: Values, *, mu: Values, lam: Values) -> Values:
+def hazard(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """P(X = x | X >= x)."""
     return _LAW.hazard(x, mu, lam)
 
 
-def ppf(q: Values, *, mu: Values, lam: Values) -> Values:
+def ppf(q: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The least x with cdf(x) >= q."""
     return _LAW.ppf(q, mu, lam)
 
 
-def isf(q: Values, *, mu: Values, lam: Values) -> Values:
+def isf(q: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The least x with sf(x) <= q."""
     return _LAW.isf(q, mu, lam)
 
 
-def pgf(s: Values, *, mu: Values, lam: Values) -> Values:
+def pgf(s: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """E[s^X], or inf where that diverges.
 
     pgf(s) = mu*s*hyper((1, (1 - mu)/lam), (1 + 1/lam,), s)   [if Abs(s) <= 1]
@@ -138,12 +143,12 @@ def pgf(s: Values, *, mu: Values, lam: Values) -> Values:
     return _LAW.pgf(s, mu, lam)
 
 
-def mgf(s: Values, *, mu: Values, lam: Values) -> Values:
+def mgf(s: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """E[exp(s X)], or inf where that diverges."""
     return _LAW.mgf(s, mu, lam)
 
 
-def mean(*, mu: Values, lam: Values) -> Values:
+def mean(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
     mean = (1 - lam)/(mu - lam)   [if lam < mu]
@@ -151,7 +156,7 @@ def mean(*, mu: Values, lam: Values) -> Values:
     return _LAW.mean(mu, lam)
 
 
-def var(*, mu: Values, lam: Values) -> Values:
+def var(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
     var = mu*(1 - lam)*(1 - mu)/((mu - 2*lam)*(mu - lam)**2)   [if lam < mu/2]
@@ -159,72 +164,72 @@ def var(*, mu: Values, lam: Values) -> Values:
     return _LAW.var(mu, lam)
 
 
-def moment(k: Values, *, mu: Values, lam: Values) -> Values:
+def moment(k: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """E[X^k] for whole k, or inf where it diverges."""
     return _LAW.moment(k, mu, lam)
 
 
-def support(*, mu: Values, lam: Values) -> Values:
+def support(*, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, Floats]:
     """The least and greatest finite values."""
     return _LAW.support(mu, lam)
 
 
-def rvs(*, size: Values = None, rng: Values = None, mu: Values, lam: Values) -> Values:
+def rvs(*, size: Size = None, rng: Seed = None, mu: ArrayLike, lam: ArrayLike) -> Draws:
     """Random draws. `rng` is a NumPy generator or a seed."""
     return _LAW.rvs(size, rng, mu, lam)
 
 
-def logpmf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+def logpmf_grad(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logpmf, with PARAMETERS on the last axis."""
     return _LAW.grad("logpmf", x, mu, lam)
 
 
-def logpmf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+def logpmf_hess(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logpmf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logpmf", x, mu, lam)
 
 
-def logcdf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+def logcdf_grad(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logcdf, with PARAMETERS on the last axis."""
     return _LAW.grad("logcdf", x, mu, lam)
 
 
-def logcdf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+def logcdf_hess(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logcdf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logcdf", x, mu, lam)
 
 
-def logsf_grad(x: Values, *, mu: Values, lam: Values) -> Values:
+def logsf_grad(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The gradient of logsf, with PARAMETERS on the last axis."""
     return _LAW.grad("logsf", x, mu, lam)
 
 
-def logsf_hess(x: Values, *, mu: Values, lam: Values) -> Values:
+def logsf_hess(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The Hessian of logsf, with PARAMETERS on the last two axes."""
     return _LAW.hess("logsf", x, mu, lam)
 
 
-def derivatives(name: str, x: Values, order: int, /, *, mu: Values, lam: Values) -> Values:
+def derivatives(name: str, x: ArrayLike, order: int, /, *, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, ...]:
     """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
     return _LAW.derivatives(name, x, order, mu, lam)
 
 
-def mixing_pdf(x: Values, *, mu: Values, lam: Values) -> Values:
+def mixing_pdf(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The density or mass of p."""
     return _MIXING.pdf(x, mu, lam)
 
 
-def mixing_ppf(q: Values, *, mu: Values, lam: Values) -> Values:
+def mixing_ppf(q: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The quantiles of p."""
     return _MIXING.ppf(q, mu, lam)
 
 
-def mixing_mean(*, mu: Values, lam: Values) -> Values:
+def mixing_mean(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The mean of p."""
     return _MIXING.mean(mu, lam)
 
 
-def mixing_var(*, mu: Values, lam: Values) -> Values:
+def mixing_var(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The variance of p."""
     return _MIXING.var(mu, lam)
 
@@ -381,7 +386,7 @@ _MIXING = Distribution(
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
     logcdf=_mixing_logcdf,
-    sharp=["logcdf", "logsf"],
+    relative_accuracy=["logcdf", "logsf"],
     mean=_mixing_mean,
     var=_mixing_var,
 )

@@ -63,7 +63,7 @@ class Log(NamedTuple):
     """A logarithm's code, and whether it keeps its relative accuracy near zero."""
 
     code: sp.Expr
-    is_sharp: bool = False
+    is_accurate: bool = False
 
 
 def is_constant(expr: sp.Expr) -> bool:
@@ -88,6 +88,10 @@ def test(left: sp.Expr, operator: str, right: Any = 0) -> Test:
 
 def is_call(expr: sp.Basic, *names: str) -> bool:
     return isinstance(expr, Call) and expr.name in names
+
+
+def has_call(expr: sp.Basic, *names: str) -> bool:
+    return any(is_call(part, *names) for part in sp.preorder_traversal(expr))
 
 
 def exponential(log: sp.Expr) -> sp.Expr:

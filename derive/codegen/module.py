@@ -9,13 +9,14 @@ from types import ModuleType
 import sympy as sp
 
 from fecund.derive.codegen.code import local, test
-from fecund.derive.codegen.distributions import LawWriter, part_of
 from fecund.derive.codegen.files import signed
-from fecund.derive.codegen.interface import public_functions
-from fecund.derive.codegen.printing import ModuleWriter, keyword_for
-from fecund.derive.codegen.rewriting import NoKernel, Rewriter
+from fecund.derive.codegen.python.distributions import LawWriter, part_of
+from fecund.derive.codegen.python.interface import public_functions
+from fecund.derive.codegen.python.printing import ModuleWriter, keyword_for
+from fecund.derive.codegen.python.standalone import kernel_source
+from fecund.derive.codegen.rewrites.base import NoKernel
+from fecund.derive.codegen.rewrites.rewriter import Rewriter
 from fecund.derive.codegen.samplers import sampler
-from fecund.derive.codegen.standalone import kernel_source
 from fecund.derive.language.catalogue import CATALOGUE, Entry
 from fecund.derive.language.domains import ParameterSpace, Range
 from fecund.derive.language.parsing import parse
@@ -120,7 +121,7 @@ def _source(derivation: Derivation) -> Callable[[bool], str]:
         f"{n}{annotations.get(n, '')} = {v}\n" for n, v in constants.items()
     )
     body = "\n\n".join([head, *publics.values(), *module.blocks])
-    used = [*("Distribution", "Domain", "Values"), *sorted(module.kernels_used)]
+    used = [*("Distribution", "Domain", "Draws", "Floats", "Seed", "Size", "Values"), *sorted(module.kernels_used)]
     docstring = _docstring(derivation, entry)
     return lambda alone: signed(f"{docstring}\n\n{kernel_source(used) if alone else _imports(used, body)}\n{body}")
 
@@ -139,18 +140,15 @@ def _docstring(derivation: Derivation, entry: Entry | None) -> str:
 
 
 def _imports(kernels: list[str], body: str) -> str:
-    libraries = [
-        line
-        for name, line in (("np", "import numpy as np"), ("special", "from scipy import special"))
-        if re.search(rf"(?<![\w.]){name}\.", body)
-    ]
+    libraries = ["import numpy as np"] * _mentions(body, "np") + ["from numpy.typing import ArrayLike"]
+    libraries += ["from scipy import special"] * _mentions(body, "special")
     one_line = f"from fecund.runtime.kernels import {', '.join(kernels)}"
-    own = (
-        one_line
-        if len(one_line) <= 120
-        else "from fecund.runtime.kernels import (\n" + "".join(f"    {k},\n" for k in kernels) + ")"
-    )
-    return "\n\n".join(filter(None, ["\n".join(libraries), own])) + "\n"
+    wrapped = "from fecund.runtime.kernels import (\n" + "".join(f"    {k},\n" for k in kernels) + ")"
+    return "\n".join([*libraries, "", one_line if len(one_line) <= 120 else wrapped, ""])
+
+
+def _mentions(body: str, library: str) -> bool:
+    return bool(re.search(rf"(?<![\w.]){library}\.", body))
 
 
 def _domain_text(allowed: Range) -> str:

@@ -42,17 +42,17 @@ _HALF_LINES = (sp.S.Zero, sp.oo), (-sp.oo, sp.S.Zero)
 def without_singularities(expr: sp.Expr, facts: Facts) -> sp.Expr:
     """`expr` with no 0/0 at a special value of a parameter, and so no case for it, wherever that can be done."""
     for singularity in singularities(expr, facts):
-        expr = _removed(expr, singularity, facts, is_backed=False)
+        expr = _removed(expr, singularity, facts, has_fallback=False)
     return expr
 
 
-def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backed: bool) -> sp.Basic:
-    def inner(part: sp.Basic, is_backed: bool = is_backed) -> sp.Basic:
-        return _removed(part, singularity, facts, is_backed=is_backed)
+def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, has_fallback: bool) -> sp.Basic:
+    def inner(part: sp.Basic, has_fallback: bool = has_fallback) -> sp.Basic:
+        return _removed(part, singularity, facts, has_fallback=has_fallback)
 
-    # Where two rates meet, or at the end of a domain, a careful twin does better than a long divided difference.
+    # Where two rates meet, or at the end of a domain, a careful form does better than a long divided difference.
     is_inner_value = singularity.root.is_number and facts.sign(singularity.gap) is None
-    if not depends(expr, singularity.symbol) or (is_backed and not is_inner_value):
+    if not depends(expr, singularity.symbol) or (has_fallback and not is_inner_value):
         return expr
     if isinstance(expr, Either):
         return Either(inner(expr.args[0], True), inner(expr.args[1]))
@@ -63,7 +63,7 @@ def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, is_backe
         is_limit = isinstance(case, Removable) and factored(put(case.args[0], *singularity)) == 0
         return case.args[2] if is_limit and _has_value(case.args[2], singularity) else case
     if isinstance(expr, sp.Expr) and (smooth := smoothed(expr, singularity, facts)) is not None:
-        return expr if is_backed and any(part.args[1] > 1 for part in smooth.atoms(Quotient)) else smooth
+        return expr if has_fallback and any(part.args[1] > 1 for part in smooth.atoms(Quotient)) else smooth
     if expr.is_Mul and contains(expr, Binder, Case, Either, Numerical):
         others, plain = sp.sift(expr.args, lambda f: contains(f, Binder, Case, Either, Numerical), binary=True)
         return sp.Mul(inner(sp.Mul(*plain)), *map(inner, others))
@@ -76,8 +76,8 @@ def _has_value(expr: sp.Expr, singularity: Singularity) -> bool:
 
 
 def may_underflow(product: sp.Expr) -> bool:
-    """Whether it has a factor with an exponent that is not fixed, and so can vanish at inputs of ordinary size."""
-    return any(not factor.as_base_exp()[1].is_number for factor in sp.Mul.make_args(product))
+    """Whether it has a factor with an exponent that is not rational, and so can vanish at inputs of ordinary size."""
+    return any(not (f.is_number or f.as_base_exp()[1].is_Rational) for f in sp.Mul.make_args(product))
 
 
 def tails_near_underflow(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, bool]]:

@@ -6,7 +6,7 @@ import sympy as sp
 
 from fecund.derive.codegen.code import Local, Part, call, local
 from fecund.derive.codegen.preparing import without_singularities
-from fecund.derive.codegen.rewriting import Rewriter
+from fecund.derive.codegen.rewrites.rewriter import Rewriter
 from fecund.derive.laws.law import Law
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.functions import Draw

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from fecund.runtime.fitting.observations import Floats
 from fecund.runtime.fitting.rows import Rows
 from fecund.runtime.fitting.space import Space
-from fecund.runtime.kernels.differentiation.control import AccuracyWarning
+from fecund.runtime.kernels.accuracy import AccuracyWarning
 from fecund.runtime.kernels.drivers.derivatives import without_rounding_check
 from fecund.runtime.modules.functions import Functions, in_domain
 

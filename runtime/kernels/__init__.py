@@ -4,51 +4,59 @@ Kernels take numbers, arrays that broadcast, or Jets, and expect to run under `n
 Distribution arranges. Their modules can be joined into one file, so no two share a top-level name.
 """
 
-from fecund.runtime.kernels.arrays.domain import Domain
-from fecund.runtime.kernels.arrays.logspace import (
+from fecund.runtime.kernels.accuracy import AccuracyWarning, across_jump, beside_singularity, undecided
+from fecund.runtime.kernels.convolution.compound import log_compound
+from fecund.runtime.kernels.convolution.pgf_inversion import log_from_pgf
+from fecund.runtime.kernels.convolution.phase_type import log_phase_type
+from fecund.runtime.kernels.differentiation.control import branch, divisor, fallback
+from fecund.runtime.kernels.differentiation.jets import Jet
+from fecund.runtime.kernels.drivers.distribution import Distribution
+from fecund.runtime.kernels.drivers.lattices import snapped
+from fecund.runtime.kernels.drivers.sampling import (
+    draw_between,
+    draw_binomial,
+    draw_by_inversion,
+    draw_mixture,
+    draw_poisson,
+    sum_of_draws,
+)
+from fecund.runtime.kernels.integration.interpolation import interpolated
+from fecund.runtime.kernels.integration.quadrature import (
+    integral,
+    integral_in_pieces,
+    log_integral,
+    log_integral_in_pieces,
+)
+from fecund.runtime.kernels.integration.summation import log_series, series
+from fecund.runtime.kernels.logspace import (
     checked_sum,
     exprel,
     log1mexp,
     log_erfcx,
+    log_exp_slope,
     log_exprel,
     log_signed_sum,
+    log_sum_or_warn,
     log_watched_sum,
     log_weighted_sum,
     logrel,
     times,
 )
-from fecund.runtime.kernels.composite import (
-    across_jump,
-    beside_singularity,
-    divisor,
-    draw_binomial,
-    draw_poisson,
-    integral_in_pieces,
-    log_exp_slope,
-    log_integral_in_pieces,
-    undecided,
-)
-from fecund.runtime.kernels.convolution.compound import log_compound
-from fecund.runtime.kernels.convolution.pgf_inversion import log_from_pgf
-from fecund.runtime.kernels.convolution.phase_type import log_phase_type
-from fecund.runtime.kernels.differentiation.control import AccuracyWarning, branch, fallback
-from fecund.runtime.kernels.differentiation.jets import Jet, Values
-from fecund.runtime.kernels.drivers.distribution import Distribution
-from fecund.runtime.kernels.drivers.lattices import snapped
-from fecund.runtime.kernels.drivers.sampling import draw_between, draw_by_inversion, draw_mixture, sum_of_draws
-from fecund.runtime.kernels.integration.interpolation import interpolated
-from fecund.runtime.kernels.integration.quadrature import integral, log_integral
-from fecund.runtime.kernels.integration.summation import log_series, series
 from fecund.runtime.kernels.special.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
 from fecund.runtime.kernels.special.gammas import log_beta_density, log_gamma_density, log_rising, log_rising_ratio
 from fecund.runtime.kernels.special.hypergeometric import log_besselk, log_hurwitz, log_hyp1f1
 from fecund.runtime.kernels.special.incomplete import log_beta_p, log_gamma_p, log_gamma_q
+from fecund.runtime.kernels.values import Domain, Draws, Floats, Seed, Size, Values
 
 __all__ = [
     "AccuracyWarning",
     "Distribution",
     "Domain",
+    "Draws",
+    "Floats",
     "Jet",
+    "Seed",
+    "Size",
     "Values",
     "across_jump",
     "bell",
@@ -90,6 +98,7 @@ __all__ = [
     "log_rising_ratio",
     "log_series",
     "log_signed_sum",
+    "log_sum_or_warn",
     "log_watched_sum",
     "log_weighted_sum",
     "logrel",

@@ -7,16 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.differentiation.control import (
-    EPSILON,
-    branch,
-    doubted,
-    has_nan,
-    is_scalar,
-    patched,
-    replaced,
-)
-from fecund.runtime.kernels.differentiation.jets import Jet, Values, has_jets, log_erfcx_slopes, value_of
+from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.arrays.shapes import is_scalar
+from fecund.runtime.kernels.differentiation.control import branch, has_nan, patched, replaced
+from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, log_erfcx_slopes, value_of
+from fecund.runtime.kernels.values import EPSILON, Values
 
 # B_2, B_4, ...
 BERNOULLI_NUMBERS = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
@@ -25,16 +20,17 @@ _LOG1P_RATIO_SERIES = tuple((-1) ** k / (k + 1) for k in range(13))
 _ATANH_SERIES = tuple(2 / (2 * k + 3) for k in range(9))
 # Cancellation by this factor, 4e7, leaves an error near 1e-8.
 _LOG_MOST_CANCELLATION = 17.5
-_TINY_WEIGHT = 1e-305
+_TINY_WEIGHT = 1e-305  # Just above the subnormal numbers, which have lost digits.
 _EXP_SERIES = tuple(1 / math.factorial(k + 2) for k in range(12))
+_LARGEST_LOG = 700  # Just short of the overflow of exp, at 709.8.
 
 
 def horner(x: Values, coefficients: Sequence[float]) -> Values:
     """A polynomial, from its constant term upwards."""
     if isinstance(x, Jet):
         slopes = [k * c for k, c in enumerate(coefficients)][1:]
-        bends = [k * c for k, c in enumerate(slopes)][1:]
-        return x.chain(horner(x.value, coefficients), horner(x.value, slopes), horner(x.value, bends))
+        curvatures = [k * c for k, c in enumerate(slopes)][1:]
+        return x.chain(horner(x.value, coefficients), horner(x.value, slopes), horner(x.value, curvatures))
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
@@ -76,7 +72,7 @@ def log_erfcx(z: Values) -> Values:
 
 
 def log1p_ratio(y: Values) -> Values:
-    """log1p(y) / y."""
+    """`logrel(y, 1)` for real y, in a quarter of the time: it needs a series only for derivatives, and a short one."""
     direct = np.log1p(y) / y
     if isinstance(y, Jet):
         return patched(direct, abs(y.value) < 0.03, lambda y: horner(y, _LOG1P_RATIO_SERIES), y)
@@ -149,7 +145,7 @@ def _scaled_terms(terms: Sequence[tuple[Values, Values]]) -> tuple[Values, list[
     scaled = []
     for (weight, _), log in zip(terms, logs, strict=True):
         gap = log - top
-        scaled.append(weight * np.exp(replaced(gap, (weight == 0) & (gap > 700), 700.0)))
+        scaled.append(weight * np.exp(replaced(gap, (weight == 0) & (gap > _LARGEST_LOG), _LARGEST_LOG)))
     return top, scaled
 
 
@@ -182,11 +178,14 @@ def log_signed_sum(*terms: tuple[Values, Values], checked: bool = True) -> Value
     return top + np.log(replaced(total, (total < 0) & (total > -8 * EPSILON * _total_size(scaled)), 0.0))
 
 
-def log_watched_sum(*terms: tuple[Values, Values]) -> Values:
+def log_sum_or_warn(*terms: tuple[Values, Values]) -> Values:
     """`log_signed_sum` where there is no other way to the value, with a warning if half its digits are lost."""
     value = log_signed_sum(*terms, checked=False)
     sizes = log_weighted_sum(*((abs(value_of(weight)), value_of(log)) for weight, log in terms))
-    return doubted(value, sizes - value_of(value) > _LOG_MOST_CANCELLATION, "the terms of a formula cancel")
+    return flagged(value, sizes - value_of(value) > _LOG_MOST_CANCELLATION, "the terms of a formula cancel")
+
+
+log_watched_sum = log_sum_or_warn  # The name that stored modules call.
 
 
 def _total_size(terms: Sequence[Values]) -> Values:
@@ -196,5 +195,14 @@ def _total_size(terms: Sequence[Values]) -> Values:
 def checked_sum(*terms: Values) -> Values:
     """The sum, or NaN where cancellation has cost too many digits. Derivatives lose more, so Jets allow less."""
     total = sum(terms[1:], terms[0])
-    allowed = 16 if isinstance(total, Jet) else 256
+    allowed = 16 if isinstance(total, Jet) else 256  # Four bits, or eight.
     return replaced(total, _total_size(terms) > allowed * abs(value_of(total)), np.nan)
+
+
+def log_exp_slope(first: Values, second: Values, gap: Values) -> Values:
+    """log((exp(second) - exp(first)) / gap), where gap is second - first, worked out exactly."""
+    if has_jets(first, second, gap):
+        rises = gap > 0
+        return np.where(rises, second, first) + log_exprel(np.where(rises, -gap, gap))
+    fall = -np.maximum(abs(gap), 1e-300)
+    return np.maximum(first, second) + np.log(np.expm1(fall) / fall)

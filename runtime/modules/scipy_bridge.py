@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special, stats
 
 from fecund.runtime.errors import InputError
-from fecund.runtime.kernels.differentiation.control import warn_inaccurate
+from fecund.runtime.kernels.accuracy import warn_inaccurate
 from fecund.runtime.modules.functions import Functions, ModelLike, in_domain
 
 _NEWER_NAMES = {"ccdf": "sf", "logccdf": "logsf", "icdf": "ppf", "iccdf": "isf"}

@@ -10,7 +10,8 @@ import sympy as sp
 
 from fecund.cli import main
 from fecund.derive import parse
-from fecund.derive.codegen import logarithms, samplers
+from fecund.derive.codegen import samplers
+from fecund.derive.codegen.rewrites import logarithms
 from fecund.derive.operations.combining import mixing
 from fecund.derive.operations.distributions.continuous import WEIBULL
 from fecund.derive.operations.distributions.named import declare

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from engine.hunt import Subject, derivative_errors, hunt, value_errors
+from numpy.typing import ArrayLike, NDArray
 
 from fecund import generated
 from fecund.derive import parse
@@ -23,6 +24,7 @@ from fecund.generated import (
     power_geometric,
     wald,
 )
+from fecund.runtime.kernels import Draws, Floats, Seed, Size
 
 
 def test_values_that_other_systems_lose():
@@ -129,6 +131,18 @@ def test_hunt_over_sixteen_orders_of_magnitude(name):
         findings = hunt(subject, measure, examples, decades=8)
         assert not findings.warned
         assert max(findings.errors()) < allowed, findings.checked
+
+
+@pytest.mark.parametrize("module", [lomax, beta_geometric])
+def test_public_functions_have_real_types(module):
+    results = {"support": tuple[Floats, Floats], "derivatives": tuple[Floats, ...], "rvs": Draws}
+    arguments = {"name": str, "order": int, "size": Size, "rng": Seed}
+    for name in filter(str.islower, module.__all__):
+        declared = inspect.get_annotations(getattr(module, name))
+        assert declared.pop("return") == results.get(name, Floats)
+        assert declared == {key: arguments.get(key, ArrayLike) for key in declared}
+    assert Floats == np.float64 | NDArray[np.float64]
+    assert type(module.mean(a=3, b=1)) is np.float64 and module.sf([1], a=3, b=1).dtype == np.float64
 
 
 def test_functions_in_memory_pickle_and_show_their_source():

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import sympy as sp
 from sympy.core.symbol import Str
 
-from fecund.derive.codegen.code import Call, Part, call, is_call, local
-from fecund.derive.codegen.derivatives import written_derivatives
+from fecund.derive.codegen.code import Call, Part, call, has_call, is_call, local
 from fecund.derive.codegen.preparing import without_singularities
-from fecund.derive.codegen.printing import ModuleWriter
-from fecund.derive.codegen.rewriting import Rewriter
+from fecund.derive.codegen.python.printing import ModuleWriter
+from fecund.derive.codegen.rewrites.derivatives import written_derivatives
+from fecund.derive.codegen.rewrites.rewriter import Rewriter
 from fecund.derive.laws.law import Lattice, Law
 from fecund.derive.laws.probabilities import ONE, ZERO, Probability
 from fecund.derive.laws.transforms import TransformKind
@@ -18,7 +18,7 @@ from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.symbolic.algebra.conditions import as_cases
 from fecund.derive.symbolic.nodes import LEVEL, ORDER, Either, IfZero, S, X, is_closed, preferred, put, size_of, stem_of
 
-_MAX_HAZARD_SIZE = 120
+_MAX_HAZARD_SIZE = 120  # A longer ratio is slow to simplify, and seldom comes out shorter.
 _COSTLY = ("integral", "series", "log_compound", "log_from_pgf")
 
 
@@ -55,18 +55,19 @@ class LawWriter:
             wanted = {"logpdf": "density" if law.has_density else "mass", **wanted}
         logs = {name: rewriter.best(law.best(which), log=True) for name, which in wanted.items()}
         for name in ("logsf", "logcdf"):
-            if _may_cancel(logs[name].code) and kind_of(law) != "mixed" and is_closed(law.best(wanted[name])):
-                twin = law.accumulated(wanted[name], closed=False)
-                logs[name] = rewriter.best(Either(law.best(wanted[name]), twin), log=True)
+            may_cancel = has_call(logs[name].code, "log_sum_or_warn")  # A subtraction with no fallback.
+            if may_cancel and kind_of(law) != "mixed" and is_closed(law.best(wanted[name])):
+                careful = law.accumulated(wanted[name], closed=False)
+                logs[name] = rewriter.best(Either(law.best(wanted[name]), careful), log=True)
         for name, other in (("logcdf", "logsf"), ("logsf", "logcdf")):
             if other in logs and logs[name].code == call("log1mexp", logs[other].code):
                 del logs[name]
         for name, log in logs.items():
             self.logs[name] = log.code
             self.write(name, log.code, X)
-        sharp = [f'"{name}"' for name in ("logcdf", "logsf") if name in logs and logs[name].is_sharp]
-        if sharp and {"logcdf", "logsf"} <= set(logs):
-            self.arguments["sharp"] = f"[{', '.join(sharp)}]"
+        accurate = [f'"{name}"' for name in ("logcdf", "logsf") if name in logs and logs[name].is_accurate]
+        if accurate and {"logcdf", "logsf"} <= set(logs):
+            self.arguments["relative_accuracy"] = f"[{', '.join(accurate)}]"
         if any(is_costly(code) for code in self.logs.values()):
             self.arguments["costly"] = "True"
         return self
@@ -133,11 +134,6 @@ class LawWriter:
     def finish(self, name: str, domains: str) -> None:
         lines = "".join(f"    {key}={value},\n" for key, value in {"domains": domains, **self.arguments}.items())
         self.module.blocks.append(f"{name} = Distribution(\n{lines})\n")
-
-
-def _may_cancel(code: sp.Expr) -> bool:
-    """Whether `code` has a subtraction with nothing to fall back on."""
-    return any(is_call(part, "log_watched_sum") for part in sp.preorder_traversal(code))
 
 
 def is_costly(code: sp.Expr) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fecund.derive.codegen.printing import keyword_for
+from fecund.derive.codegen.python.printing import keyword_for
 from fecund.derive.laws.probabilities import ONE
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.quantities import divergent_moment
@@ -23,6 +23,7 @@ class Public(NamedTuple):
     delegate: str
     summary: str
     formula: str = ""
+    result: str = "Floats"
 
 
 def documented(summary: str, formula: str = "", indent: str = "    ") -> str:
@@ -41,11 +42,13 @@ def public_functions(derivation: Derivation, keywords: Sequence[str], mixing: st
     """The source of each public function, by name."""
     sources = {}
     for public in _publics(derivation, keywords, mixing):
-        named = ["*"] * bool(keywords and "*" not in public.declared) + [f"{keyword}: Values" for keyword in keywords]
+        named = ["*"] * bool(keywords and "*" not in public.declared) + [
+            f"{keyword}: ArrayLike" for keyword in keywords
+        ]
         signature = ", ".join(filter(None, [public.declared, *named]))
         arguments = ", ".join(filter(None, [public.delegate.partition("(")[2], *keywords]))
         sources[public.name] = (
-            f"def {public.name}({signature}) -> Values:\n"
+            f"def {public.name}({signature}) -> {public.result}:\n"
             f"{documented(public.summary, public.formula)}\n"
             f"    return {public.delegate.partition('(')[0]}({arguments})\n"
         )
@@ -57,44 +60,46 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
         return f"{label or name + '(x)'} = {derivation[name]}" if name in derivation else ""
 
     term, noun = ("pmf", "P(X = x)") if derivation.kind == "discrete" else ("pdf", "the density")
-    q, k = (
-        ("q" if "q" not in keywords else keyword_for("level", keywords)),
-        "k" if "k" not in keywords else keyword_for("order", keywords),
-    )
-    x = "x: Values"
+    q = "q" if "q" not in keywords else keyword_for("level", keywords)
+    k = "k" if "k" not in keywords else keyword_for("order", keywords)
+    x = "x: ArrayLike"
     infinite = "inf where it diverges"
     if divergent_moment(derivation._law, ONE) != sp.oo and derivation._law.finite(ORDER) != sp.true:
         infinite = "inf or -inf where one tail diverges, and NaN where both do"
     for name, method, meaning in ((term, "pdf", noun), ("cdf", "cdf", "P(X <= x)"), ("sf", "sf", "P(X > x)")):
         yield Public(name, x, f"_LAW.{method}(x", f"{meaning[0].upper()}{meaning[1:]}.", formula(name))
-        yield Public(
-            f"log{name}", x, f"_LAW.log{method}(x", f"The logarithm of {meaning}, accurate far into the tails."
-        )
+        summary = f"The logarithm of {meaning}, accurate far into the tails."
+        yield Public(f"log{name}", x, f"_LAW.log{method}(x", summary)
     rate = "P(X = x | X >= x)." if derivation.kind == "discrete" else "The density over the survival function."
     yield Public("hazard", x, "_LAW.hazard(x", rate)
     yield Public(
-        "ppf", f"{q}: Values", f"_LAW.ppf({q}", f"The least x with cdf(x) >= {q}.", formula("quantile", "quantile")
+        "ppf", f"{q}: ArrayLike", f"_LAW.ppf({q}", f"The least x with cdf(x) >= {q}.", formula("quantile", "quantile")
     )
-    yield Public("isf", f"{q}: Values", f"_LAW.isf({q}", f"The least x with sf(x) <= {q}.")
+    yield Public("isf", f"{q}: ArrayLike", f"_LAW.isf({q}", f"The least x with sf(x) <= {q}.")
     if derivation.whole:
-        yield Public("pgf", "s: Values", "_LAW.pgf(s", "E[s^X], or inf where that diverges.", formula("pgf", "pgf(s)"))
+        yield Public(
+            "pgf", "s: ArrayLike", "_LAW.pgf(s", "E[s^X], or inf where that diverges.", formula("pgf", "pgf(s)")
+        )
     mgf = "" if derivation.whole else formula("mgf", "mgf(s)")
-    yield Public("mgf", "s: Values", "_LAW.mgf(s", "E[exp(s X)], or inf where that diverges.", mgf)
+    yield Public("mgf", "s: ArrayLike", "_LAW.mgf(s", "E[exp(s X)], or inf where that diverges.", mgf)
     yield Public("mean", "", "_LAW.mean(", f"The mean, or {infinite}.", formula("mean", "mean"))
     yield Public("var", "", "_LAW.var(", "The variance, or inf where it diverges.", formula("var", "var"))
-    yield Public("moment", f"{k}: Values", f"_LAW.moment({k}", f"E[X^{k}] for whole {k}, or {infinite}.")
-    yield Public("support", "", "_LAW.support(", "The least and greatest finite values.")
+    yield Public("moment", f"{k}: ArrayLike", f"_LAW.moment({k}", f"E[X^{k}] for whole {k}, or {infinite}.")
+    yield Public(
+        "support", "", "_LAW.support(", "The least and greatest finite values.", result="tuple[Floats, Floats]"
+    )
     summary = "Random draws. `rng` is a NumPy generator or a seed."
-    yield Public("rvs", "*, size: Values = None, rng: Values = None", "_LAW.rvs(size, rng", summary)
+    yield Public("rvs", "*, size: Size = None, rng: Seed = None", "_LAW.rvs(size, rng", summary, result="Draws")
     for name in (f"log{term}", "logcdf", "logsf"):
         for method, what, axes in (("grad", "gradient", "axis"), ("hess", "Hessian", "two axes")):
             summary = f"The {what} of {name}, with PARAMETERS on the last {axes}."
             yield Public(f"{name}_{method}", x, f'_LAW.{method}("{name}", x', summary)
     name, order = (keyword_for(word, keywords) for word in ("name", "order"))
     summary = f'The value of "log{term}", "logcdf" or "logsf", its gradient and its Hessian, as far as `{order}`.'
-    yield Public("derivatives", f"{name}: str, {x}, {order}: int, /", f"_LAW.derivatives({name}, x, {order}", summary)
+    declared, delegate = f"{name}: str, {x}, {order}: int, /", f"_LAW.derivatives({name}, x, {order}"
+    yield Public("derivatives", declared, delegate, summary, result="tuple[Floats, ...]")
     if mixing:
         yield Public("mixing_pdf", x, "_MIXING.pdf(x", f"The density or mass of {mixing}.")
-        yield Public("mixing_ppf", f"{q}: Values", f"_MIXING.ppf({q}", f"The quantiles of {mixing}.")
+        yield Public("mixing_ppf", f"{q}: ArrayLike", f"_MIXING.ppf({q}", f"The quantiles of {mixing}.")
         yield Public("mixing_mean", "", "_MIXING.mean(", f"The mean of {mixing}.")
         yield Public("mixing_var", "", "_MIXING.var(", f"The variance of {mixing}.")

@@ -78,13 +78,10 @@ class ModuleWriter:
 class _Function(StrPrinter):
     """One function: the names in it, its assignments, and the printing of its expressions."""
 
-    def __init__(self, module: ModuleWriter, variables: list[sp.Symbol], moving: set[sp.Symbol], name: str) -> None:
+    def __init__(self, module: ModuleWriter, variables: list[sp.Symbol], varying: set[sp.Symbol], name: str) -> None:
         super().__init__()
-        self.module, self.moving, self.root = (
-            module,
-            set(moving),
-            re.sub(r"(_(careful|case|part|term|draw|\w+_body)\d*)+$", "", name),
-        )
+        self.module, self.varying = module, set(varying)
+        self.root = re.sub(r"(_(careful|case|part|term|draw|\w+_body)\d*)+$", "", name)
         self.names: dict[sp.Symbol, str] = {}
         for variable in sorted(variables, key=lambda symbol: symbol not in module.parameters):
             self.declare(variable)
@@ -105,7 +102,7 @@ class _Function(StrPrinter):
         for symbol, value in assignments:
             # Draws that look alike are not the same, so only their arguments may be shared.
             text = self.doprint(self._with_parts_shortened(value) if isinstance(value, Call) else self.shortened(value))
-            self.moving.add(symbol)
+            self.varying.add(symbol)
             self.lines.append(f"{self.declare(symbol)} = {text}")
         text = self.doprint(self.shortened(result))
         return [*self.take_lines(), f"return {text}"]
@@ -120,8 +117,8 @@ class _Function(StrPrinter):
             for argument in expr.args:
                 self.count(argument)
 
-    def is_moving(self, expr: sp.Basic) -> bool:
-        return not symbols_of(expr).isdisjoint(self.moving)
+    def is_varying(self, expr: sp.Basic) -> bool:
+        return not symbols_of(expr).isdisjoint(self.varying)
 
     def shortened(self, expr: sp.Basic) -> Any:
         """`expr` with names for its parts that are shared, long, or the same for every x."""
@@ -135,11 +132,11 @@ class _Function(StrPrinter):
 
     def _with_parts_shortened(self, expr: sp.Basic) -> Any:
         parts = [self.shortened(argument) for argument in expr.args]
-        if self.is_moving(expr):
+        if self.is_varying(expr):
             if expr.is_Add or expr.is_Mul:
-                fixed = [part for part in parts if not self.is_moving(part)]
-                parts = [expr.func(*fixed), *(part for part in parts if self.is_moving(part))]
-            parts = [self.assign(p) if not self.is_moving(p) and _is_worth_naming(p) else p for p in parts]
+                fixed = [part for part in parts if not self.is_varying(part)]
+                parts = [expr.func(*fixed), *(part for part in parts if self.is_varying(part))]
+            parts = [self.assign(p) if not self.is_varying(p) and _is_worth_naming(p) else p for p in parts]
         while self._length(expr.func(*parts)) > _LINE:
             items = [item for part in parts for item in (part if isinstance(part, sp.Tuple) else [part])]
             longest = max(filter(_is_worth_naming, items), key=self._length, default=None)
@@ -163,10 +160,10 @@ class _Function(StrPrinter):
         if (expr, name) not in self.done:
             symbol, text = sp.Symbol(f"_named{len(self.names):05}"), self.doprint(expr)
             remark = f"  # {text_of(expr.args[0])}"[:_LINE] if isinstance(expr, Literal) else ""
-            is_moving = self.is_moving(expr)
+            is_varying = self.is_varying(expr)
             line = f"{self.declare(symbol, name or self._name_for(expr))} = {text}{remark}"
-            (self.lines if is_moving or name else self.fixed_lines).append(line)
-            self.moving |= {symbol} if is_moving else set()
+            (self.lines if is_varying or name else self.fixed_lines).append(line)
+            self.varying |= {symbol} if is_varying else set()
             self.done[expr, name] = symbol
         return self.done[expr, name]
 

@@ -56,7 +56,7 @@ def _used_by(node: ast.AST) -> frozenset[str]:
 
 def kernel_source(kernels: list[str]) -> str:
     """The imports and definitions that `kernels` need."""
-    needed = {"np", "special", *kernels}
+    needed = {"np", "special", "ArrayLike", *kernels}
     while more := {name for d in _definitions() if d.names & needed for name in d.uses} - needed:
         needed |= more
     chosen = [definition for definition in _definitions() if definition.names & needed]

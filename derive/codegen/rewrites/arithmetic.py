@@ -1,10 +1,9 @@
 """The rewrites that give the value of a sum or a product without cancellation or overflow."""
 
-from typing import TYPE_CHECKING
-
 import sympy as sp
 
 from fecund.derive.codegen.code import Grouped, call, exponential, is_constant, test
+from fecund.derive.codegen.rewrites.base import BaseRewriter
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, product_of
 from fecund.derive.symbolic.algebra.rational import factored, linear
@@ -12,16 +11,12 @@ from fecund.derive.symbolic.algebra.simplify import is_rational
 from fecund.derive.symbolic.functions import Draw, Probability
 from fecund.derive.symbolic.nodes import Exprel, Held, S, X, depends, is_costly, size_of, sorted_symbols, unshielded
 
-if TYPE_CHECKING:
-    from fecund.derive.codegen.rewriting import Rewriter
-
-ZERO, ONE = sp.S.Zero, sp.S.One
-_MAX_BERNSTEIN_SIZE = 200
+_MAX_BERNSTEIN_SIZE = 200  # Factoring and expanding grow quickly with the size and the degree.
 _MAX_BERNSTEIN_DEGREE = 6
-_MILD_CANCELLATION = 8
+_MILD_CANCELLATION = 8  # A factor that costs three bits.
 
 
-def value_of_sum(rewriter: "Rewriter", total: sp.Add) -> sp.Expr:
+def value_of_sum(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr:
     if (plain := unshielded(total)) != total:
         return rewriter.value(plain)
     found = _without_cancellation(rewriter, total) if not total.has(Draw) else None
@@ -34,7 +29,7 @@ def value_of_sum(rewriter: "Rewriter", total: sp.Add) -> sp.Expr:
     return direct if other_way is None else call("np.where", call("np.isnan", direct), other_way, direct)
 
 
-def _by_conjugate(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:
+def _by_conjugate(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:
     """A line in one root of a quadratic, as its product with the same line in the other root, over the latter."""
     roots = total.atoms(Held)
     if len(roots) != 1 or not is_rational(total):
@@ -49,7 +44,7 @@ def _by_conjugate(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:
     return both and both.code / call("divisor", other)
 
 
-def _without_cancellation(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:
+def _without_cancellation(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:
     facts = rewriter.facts
     for variable, ends in reversed(rewriter.ranges.items()):
         line = linear(total, variable)
@@ -76,7 +71,7 @@ def _without_cancellation(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None
         return _by_factors(rewriter, total)
     if len(total.args) == 2 and signs == {1, -1}:
         plus, minus = sorted(total.args, key=lambda term: facts.sign(term) != 1)
-        if (ratio := sharp_log_ratio(rewriter, -minus, plus)) is not None:
+        if (ratio := accurate_log_ratio(rewriter, -minus, plus)) is not None:
             base, log = (minus, -ratio) if is_rational(minus) else (plus, ratio)
             return -rewriter.value(base) * call("np.expm1", log)
         if is_rational(squares := factored(plus**2 - minus**2)) and (top := rewriter.safely(squares, log=False)):
@@ -97,7 +92,7 @@ def _with_constant_placed(total: sp.Add, facts: Facts) -> list[sp.Expr]:
     return list(total.args)
 
 
-def _by_factors(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:
+def _by_factors(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:
     """A rational function as a product of sums that do not cancel, if it can be written so."""
     if size_of(total) > _MAX_BERNSTEIN_SIZE or total.has(Held):
         return None
@@ -113,7 +108,7 @@ def _by_factors(rewriter: "Rewriter", total: sp.Add) -> sp.Expr | None:
     return None
 
 
-def _in_bernstein_form(rewriter: "Rewriter", total: sp.Add, p: sp.Symbol) -> sp.Expr | None:
+def _in_bernstein_form(rewriter: BaseRewriter, total: sp.Add, p: sp.Symbol) -> sp.Expr | None:
     """A polynomial in a probability as a sum of terms in p^j (1 - p)^(n - j), if they all have one sign."""
     if not total.is_polynomial(p) or any(power.exp > _MAX_BERNSTEIN_DEGREE for power in total.atoms(sp.Pow)):
         return None
@@ -132,30 +127,30 @@ def _in_bernstein_form(rewriter: "Rewriter", total: sp.Add, p: sp.Symbol) -> sp.
     return Grouped(sp.Add(*terms)) if len(terms) == len(codes) else None
 
 
-def sharp_log_ratio(rewriter: "Rewriter", top: sp.Expr, bottom: sp.Expr) -> sp.Expr | None:
+def accurate_log_ratio(rewriter: BaseRewriter, top: sp.Expr, bottom: sp.Expr) -> sp.Expr | None:
     if is_costly(sp.Tuple(top, bottom)) and bottom != 1:
         return None
     powers = powers_of(top / bottom, rewriter.facts, factor=False)
     if sp.E in powers and bottom != 1:
         powers[sp.E] = factored(powers[sp.E])
     found = rewriter.safely(product_of(powers), log=True)
-    if not (found and found.is_sharp) and set(powers) == {sp.E} and not rewriter.is_backed:
-        # With no twin to turn to, an exponent that may be inexact is still better than a difference that cancels.
+    if not (found and found.is_accurate) and set(powers) == {sp.E} and not rewriter.has_fallback:
+        # With no fallback, an exponent that may be inexact is still better than a difference that cancels.
         return rewriter.value(powers[sp.E])
-    return found.code if found and found.is_sharp else None
+    return found.code if found and found.is_accurate else None
 
 
-def value_of_logarithm(rewriter: "Rewriter", argument: sp.Expr) -> sp.Expr:
+def value_of_logarithm(rewriter: BaseRewriter, argument: sp.Expr) -> sp.Expr:
     """A logarithm that keeps its relative accuracy near zero, if its argument less one loses a term."""
     log, excess = rewriter.log(argument), factored(argument - 1)
     is_shorter = not is_costly(argument) and not any(term.is_Number for term in sp.Add.make_args(excess))
-    if log.is_sharp or rewriter.is_plain or not is_shorter or size_of(excess) > size_of(argument) + 3:
+    if log.is_accurate or rewriter.is_plain or not is_shorter or size_of(excess) > size_of(argument) + 3:
         return log.code
     near_zero = call("np.log1p", rewriter.value(excess))
     return call("np.where", test(call("np.abs", log.code), "<", sp.S.Half), near_zero, log.code)
 
 
-def value_of_product(rewriter: "Rewriter", product: sp.Expr) -> sp.Expr:
+def value_of_product(rewriter: BaseRewriter, product: sp.Expr) -> sp.Expr:
     facts = rewriter.facts
     if isinstance(product, sp.exp):
         return call("np.exp", rewriter.plain(product.exp))
@@ -193,6 +188,6 @@ def _is_wide(factor: sp.Expr) -> bool:
     return not is_constant(factor) and (is_special or not exponent.is_Rational)
 
 
-def may_divide_by_zero(rewriter: "Rewriter", base: sp.Expr, exponent: sp.Expr) -> bool:
-    """Whether a power has a singularity that a careful twin should take over."""
+def may_divide_by_zero(rewriter: BaseRewriter, base: sp.Expr, exponent: sp.Expr) -> bool:
+    """Whether a power has a singularity that a careful form should take over."""
     return bool(exponent.is_negative and not rewriter.facts.is_nonzero(base) and rewriter.take_risk())

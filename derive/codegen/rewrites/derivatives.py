@@ -8,8 +8,8 @@ import sympy as sp
 from fecund.derive.codegen.code import Call, Grouped, call
 from fecund.derive.symbolic.nodes import depends, size_of
 
-_MAX_SIZE = 90
-_MAX_PARAMETERS = 4
+# Beyond these a written Hessian is too long to read.
+_MAX_SIZE, _MAX_PARAMETERS = 90, 4
 _ELEMENTARY = {"np.log", "np.log1p", "np.exp", "np.sqrt", "np.where", "times"}
 
 

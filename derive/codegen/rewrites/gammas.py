@@ -41,8 +41,8 @@ def _matches(powers: Powers, facts: Facts) -> Iterator[Match]:
     yield from _rising_ratios(above, below, 1, facts)
     yield from _rising_ratios(below, above, -1, facts)
     pairs = [(_difference(top, bottom), top, bottom) for top in above for bottom in below]
-    # The error of a rising factorial grows with its step, so prefer a step that stays put as x runs off.
-    for step, top, bottom in sorted(pairs, key=lambda pair: (_runs_off(pair[0], facts), size_of(pair[0]))):
+    # The error of a rising factorial grows with its step, so prefer a step that stays put as x grows.
+    for step, top, bottom in sorted(pairs, key=lambda pair: (_is_unbounded(pair[0], facts), size_of(pair[0]))):
         if facts.sign(step) == -1:
             yield Match("log_rising", (top, -step), _gammas([bottom], [top]), -1)
         yield Match("log_rising", (bottom, step), _gammas([top], [bottom]))
@@ -100,7 +100,7 @@ def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iter
             yield Match("log_gamma_density", (shape, y), kernel)
 
 
-def _runs_off(expr: sp.Expr, facts: Facts) -> bool:
+def _is_unbounded(expr: sp.Expr, facts: Facts) -> bool:
     """Whether `expr` moves with the outcome, or with a variable of integration, that has no upper bound."""
     variables = (symbol for symbol in expr.free_symbols if symbol == X or (is_private(symbol) and symbol != ORDER))
     return any(symbol in facts.known and not facts.known[symbol].upper for symbol in variables)
@@ -109,14 +109,16 @@ def _runs_off(expr: sp.Expr, facts: Facts) -> bool:
 def _rising_ratios(above: list[sp.Expr], below: list[sp.Expr], side: int, facts: Facts) -> Iterator[Match]:
     """Γ(b + n) Γ(a + b) / (Γ(b) Γ(a + b + n)), where b may be 1 and so unseen.
 
-    The last gamma function may be off by a whole number or, if n runs off, by one parameter.
+    The last gamma function may be off by a whole number or, if n is unbounded, by one parameter.
     """
     ranked, order = [], list(facts.known)
     for tops in permutations(above, 2):
         for b, last in [*permutations(below, 2), *((ONE, last) for last in below)]:
             n, a = (_difference(top, b) for top in tops)
             slack = _difference(last, a + b + n)
-            is_near = slack.is_Integer or (slack in order and _runs_off(n, facts) and not _runs_off(a + slack, facts))
+            is_near = slack.is_Integer or (
+                slack in order and _is_unbounded(n, facts) and not _is_unbounded(a + slack, facts)
+            )
             if is_near and (depends(n, X) or not depends(a, X)) and facts.sign(n) == facts.sign(a) == 1:
                 powers = _gammas(list(tops), [b, last - slack])
                 match = Match("log_rising_ratio", (factored(a / b), factored(1 / b), n), powers, side)

@@ -1,14 +1,14 @@
 """The rewrites that give the logarithm of a product or a sum."""
 
 from itertools import permutations
-from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from fecund.derive.codegen.arithmetic import may_divide_by_zero, sharp_log_ratio
 from fecund.derive.codegen.code import Grouped, Log, call, is_constant, test
-from fecund.derive.codegen.gammas import take_gamma_kernels
 from fecund.derive.codegen.preparing import may_underflow
+from fecund.derive.codegen.rewrites.arithmetic import accurate_log_ratio, may_divide_by_zero
+from fecund.derive.codegen.rewrites.base import BaseRewriter
+from fecund.derive.codegen.rewrites.gammas import take_gamma_kernels
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import Powers, include, powers_of, product_of
 from fecund.derive.symbolic.algebra.rational import expanded, factored
@@ -16,14 +16,13 @@ from fecund.derive.symbolic.algebra.simplify import is_rational, like_terms
 from fecund.derive.symbolic.functions import GammaQ, Hyper, Phi, Probability
 from fecund.derive.symbolic.nodes import Held, Nonnegative, X, depends, is_costly, size_of
 
-if TYPE_CHECKING:
-    from fecund.derive.codegen.rewriting import Rewriter
-
 ZERO, ONE = sp.S.Zero, sp.S.One
-_LOG_CANCELLATION = 1000
+_LOG_CANCELLATION = 1000  # Logarithms that cancel by this factor leave thirteen digits.
+# A term of a logarithm with its sign, or None if that is unknown or its accuracy is only absolute.
+_Term = tuple[sp.Expr, int | None]
 
 
-def log_of_rational(rewriter: "Rewriter", base: sp.Expr) -> Log:
+def log_of_rational(rewriter: BaseRewriter, base: sp.Expr) -> Log:
     """The logarithm of a rational function, by `log1p` if it keeps to one side of 1."""
     if base.is_Symbol and base not in rewriter.ranges:
         return Log(call("np.log", base), True)
@@ -42,7 +41,7 @@ def log_of_rational(rewriter: "Rewriter", base: sp.Expr) -> Log:
     return Log(call("np.log", rewriter.value(base)))
 
 
-def _log_near_one(rewriter: "Rewriter", base: sp.Expr) -> Log | None:
+def _log_near_one(rewriter: BaseRewriter, base: sp.Expr) -> Log | None:
     """log(1 + y) or its negative, for a y that is a product and may overflow."""
     side = rewriter.facts.sign(base - 1) if not is_costly(base) else None
     excess = factored(base**side - 1) if side else None
@@ -50,7 +49,7 @@ def _log_near_one(rewriter: "Rewriter", base: sp.Expr) -> Log | None:
     return log and Log(side * call("np.logaddexp", 0, log.code), True)
 
 
-def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
+def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
     facts = rewriter.facts
     powers = powers_of(product, facts, factor=False)
     for base, times in list(powers.items()):
@@ -61,8 +60,7 @@ def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
     if len(unsigned) == 1 and set(unsigned.values()) <= {ONE, -ONE}:
         unsigned = {}  # The product is not negative, so neither is its one factor in doubt.
     matches, powers = take_gamma_kernels({b: e for b, e in powers.items() if b not in unsigned}, facts)
-    # Each term comes with its sign, or None if that is unknown or its accuracy is only absolute.
-    terms: list[tuple[sp.Expr, int | None]] = []
+    terms: list[_Term] = []
     if unsigned:
         terms.append((_log_of_terms(rewriter, product_of(unsigned)).code, None))
     for match in matches:
@@ -76,7 +74,7 @@ def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
     exponent = powers.pop(sp.E, ZERO)
     safe = rewriter.safely(exponent, log=False)
     # The logarithm of a special function may be huge, and cancel against those of the other factors.
-    has_rivals = product.has(sp.zeta, Hyper, sp.besselk) or (
+    may_cancel = product.has(sp.zeta, Hyper, sp.besselk) or (
         exponent != 0 and any(isinstance(base, Phi | GammaQ) for base in powers)
     )
     if exponent != 0:
@@ -88,7 +86,7 @@ def log_of_product(rewriter: "Rewriter", product: sp.Expr) -> Log:
         terms.append(_log_of_power(rewriter, base, exponent))
     signs, total = [sign for _, sign in terms], sp.Add(*(code for code, _ in terms))
     sizes = [call("np.abs", code) for code, _ in terms if code.free_symbols]
-    if has_rivals and len(sizes) > 1 and rewriter.take_risk():
+    if may_cancel and len(sizes) > 1 and rewriter.take_risk():
         limit = _LOG_CANCELLATION * Grouped(1 + call("np.abs", total))
         total = call("np.where", test(Grouped(sp.Add(*sizes)), ">", limit), sp.nan, total)
     return Log(total, set(signs) in ({1}, {-1}) or signs in ([0], []))
@@ -110,7 +108,7 @@ def _with_exponentials_outside(powers: Powers, facts: Facts) -> Powers:
     return powers
 
 
-def _log_of_power(rewriter: "Rewriter", base: sp.Expr, exponent: sp.Expr) -> tuple[sp.Expr, int | None]:
+def _log_of_power(rewriter: BaseRewriter, base: sp.Expr, exponent: sp.Expr) -> _Term:
     facts = rewriter.facts
     if is_rational(base) and may_divide_by_zero(rewriter, base, exponent):
         log = Log(call("np.log", call("divisor", rewriter.value(base))))
@@ -130,12 +128,12 @@ def _log_of_power(rewriter: "Rewriter", base: sp.Expr, exponent: sp.Expr) -> tup
     can_be_zero_times_infinity = not facts.is_nonzero(exponent) and not facts.reaching_ends(X).is_positive(base)
     code = call("times", factor, log.code) if can_be_zero_times_infinity else factor * log.code
     side = -1 if isinstance(base, Probability) else facts.sign(base - 1) if not is_costly(base) else None
-    return code, (side or 0) * (facts.sign(exponent) or 0) if log.is_sharp else None
+    return code, (side or 0) * (facts.sign(exponent) or 0) if log.is_accurate else None
 
 
-def _take_gaussian_tails(rewriter: "Rewriter", powers: Powers) -> list[tuple[sp.Expr, int | None]]:
+def _take_gaussian_tails(rewriter: BaseRewriter, powers: Powers) -> list[_Term]:
     """A large exponential times a far Gaussian tail is a scaled complementary error function."""
-    terms: list[tuple[sp.Expr, int | None]] = []
+    terms: list[_Term] = []
     for base, times in list(powers.items()):
         if not (isinstance(base, Phi) and sp.E in powers and rewriter.facts.sign(z := base.args[0]) != 1):
             continue
@@ -151,7 +149,7 @@ def _take_gaussian_tails(rewriter: "Rewriter", powers: Powers) -> list[tuple[sp.
     return terms
 
 
-def _take_relative_exponentials(rewriter: "Rewriter", powers: Powers) -> list[tuple[sp.Expr, int | None]]:
+def _take_relative_exponentials(rewriter: BaseRewriter, powers: Powers) -> list[_Term]:
     """Write 1 - exp(-z) as z exprel(-z) if a factor of z then cancels, which keeps derivatives sound at small z."""
     rises = {base: times for base, times in powers.items() if base.is_Add and isinstance(1 - base, sp.exp)}
     others = {base: times for base, times in powers.items() if base not in rises}
@@ -203,7 +201,7 @@ def _grouped(powers: Powers, facts: Facts) -> list[tuple[sp.Expr, sp.Expr]]:
     return [*groups, *((base, expanded(exponent)) for base, exponent in powers.items())]
 
 
-def log_of_sum(rewriter: "Rewriter", total: sp.Add) -> Log:
+def log_of_sum(rewriter: BaseRewriter, total: sp.Add) -> Log:
     facts = rewriter.facts
     if is_rational(total):
         return log_of_rational(rewriter, total)
@@ -217,19 +215,18 @@ def log_of_sum(rewriter: "Rewriter", total: sp.Add) -> Log:
     return _log_of_terms(rewriter, total)
 
 
-def _log_of_difference(rewriter: "Rewriter", plus: sp.Expr, minus: sp.Expr) -> Log | None:
-    ratio = sharp_log_ratio(rewriter, -minus, plus)
+def _log_of_difference(rewriter: BaseRewriter, plus: sp.Expr, minus: sp.Expr) -> Log | None:
+    ratio = accurate_log_ratio(rewriter, -minus, plus)
     if ratio is None:
         return None
     code = call("log1mexp", ratio)
     gap = -(-minus / plus).exp if isinstance(-minus / plus, sp.exp) else ZERO
-    if any(not factor.as_base_exp()[1].is_Rational for factor in sp.Mul.make_args(gap)):
-        # The gap may underflow long before its logarithm does.
-        code = call("np.where", test(ratio, ">", -(sp.S(10) ** -200)), rewriter.log(gap).code, code)
+    if may_underflow(gap):  # It does so long before its logarithm does.
+        code = rewriter.near_underflow(gap, rewriter.log(gap).code, code)
     return Log(rewriter.log(plus).code + code, plus == 1)
 
 
-def _weighted(rewriter: "Rewriter", term: sp.Expr) -> sp.Tuple:
+def _weighted(rewriter: BaseRewriter, term: sp.Expr) -> sp.Tuple:
     """A term as its linear weight, which may be zero or negative, and the logarithm of the rest."""
     factors = sp.Mul.make_args(term)
     # A zeta function is positive wherever its kernel has a value.
@@ -238,7 +235,7 @@ def _weighted(rewriter: "Rewriter", term: sp.Expr) -> sp.Tuple:
     return sp.Tuple(rewriter.value(weight), rewriter.log(rest).code)
 
 
-def _log_of_terms(rewriter: "Rewriter", expr: sp.Expr) -> Log:
+def _log_of_terms(rewriter: BaseRewriter, expr: sp.Expr) -> Log:
     """The logarithm of a formula whose terms or factors have mixed signs."""
     facts = rewriter.facts
     if is_rational(expr):
@@ -258,10 +255,10 @@ def _log_of_terms(rewriter: "Rewriter", expr: sp.Expr) -> Log:
         return Log(call("log_weighted_sum", *pairs))
     if rewriter.is_plain:
         return Log(call("log_signed_sum", *pairs, checked=False))
-    return Log(call("log_signed_sum" if rewriter.take_risk() else "log_watched_sum", *pairs))
+    return Log(call("log_signed_sum" if rewriter.take_risk() else "log_sum_or_warn", *pairs))
 
 
-def _log_of_size(rewriter: "Rewriter", base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+def _log_of_size(rewriter: BaseRewriter, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if isinstance(base, sp.gamma):
         return exponent * call("special.gammaln", rewriter.plain(base.args[0]))
     if not is_rational(base):
@@ -270,7 +267,7 @@ def _log_of_size(rewriter: "Rewriter", base: sp.Expr, exponent: sp.Expr) -> sp.E
     return exponent * log if exponent.is_Number else call("times", rewriter.plain(exponent), log)
 
 
-def _log_by_divided_difference(rewriter: "Rewriter", groups: dict[sp.Expr, sp.Expr]) -> Log | None:
+def _log_by_divided_difference(rewriter: BaseRewriter, groups: dict[sp.Expr, sp.Expr]) -> Log | None:
     """Two exponentials whose weights blow up as their rates meet: c e^A + d e^B = (c + d) e^A + d (e^B - e^A)."""
     facts = rewriter.facts
     for (first, weight), (second, other_weight) in (groups.items(), reversed(groups.items())):

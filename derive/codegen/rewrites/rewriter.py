@@ -1,17 +1,15 @@
 """Rewrites a formula so that float64 evaluates it accurately, as a value or as a logarithm.
 
 Products become sums of logarithms and sums become sums of positive terms. Where a subtraction cannot be avoided and
-the formula has a careful twin, the subtraction is checked at run time, and the twin redoes the entries that cancel.
+the formula has a careful form, the subtraction is checked at run time, which redoes the entries that cancel.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import sympy as sp
 from sympy.core.symbol import Str
 
-from fecund.derive.codegen import arithmetic, logarithms
 from fecund.derive.codegen.code import (
     Grouped,
     Literal,
@@ -19,7 +17,7 @@ from fecund.derive.codegen.code import (
     Log,
     call,
     exponential,
-    is_call,
+    has_call,
     is_constant,
     local,
     test,
@@ -30,15 +28,16 @@ from fecund.derive.codegen.preparing import (
     with_lattices_snapped,
     without_singularities,
 )
+from fecund.derive.codegen.rewrites import arithmetic, logarithms
+from fecund.derive.codegen.rewrites.base import BaseRewriter, Ends, NoKernel, choice
 from fecund.derive.symbolic import functions, nodes
 from fecund.derive.symbolic.algebra.cases import folded, resolved
-from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import Case, Either, If, IfZero, X, depends, fresh, is_closed, size_of
 
-_NEAR_UNDERFLOW = sp.Float(1e-290)
-_MAX_TIDIED_SIZE = 260
-_MAX_EAGER_SIZE = 16
+_MAX_TIDIED_SIZE = 260  # Simplifying a longer formula is slow, and seldom makes it safe.
+_TOTALS = (nodes.Int, nodes.Sigma, nodes.Bell)
+_STRUCTURES = (Either, Case, nodes.At, nodes.Nonnegative)
 
 _DIRECT = {
     **{f: f"np.{f.__name__}" for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.floor, sp.sign)},
@@ -60,68 +59,13 @@ _DIRECT = {
 }
 
 
-class NoKernel(Exception):
-    """The formula uses a function that generated code cannot evaluate."""
-
-
-@dataclass
-class Trial:
-    """Notes whether a formula has a step that may lose its digits. If it is backed, such steps are checked."""
-
-    is_backed: bool
-    is_risky: bool = False
-
-
-class Ends(NamedTuple):
-    """The range of an integration variable, and the symbols for its exact distances from the two ends."""
-
-    lo: sp.Expr
-    hi: sp.Expr
-    below: sp.Symbol
-    above: sp.Symbol
-
-
-@dataclass(frozen=True)
-class Rewriter:
-    facts: Facts
-    trial: Trial | None = None
-    # Whether the code will be differentiated, which a branch for one special parameter value would spoil.
-    is_smooth: bool = False
-    # Whether only absolute error matters.
-    is_plain: bool = False
-    ranges: dict[sp.Symbol, Ends] = field(default_factory=dict)
-
-    def knowing(self, facts: Facts) -> "Rewriter":
-        return replace(self, facts=facts)
-
-    @property
-    def is_backed(self) -> bool:
-        """Whether a careful twin will redo the entries that come out as NaN."""
-        return self.trial is not None and self.trial.is_backed
-
-    def on_trial(self, *, backed: bool = True) -> tuple["Rewriter", Trial]:
-        trial = Trial(backed)
-        return replace(self, trial=trial, is_plain=False), trial
-
-    def take_risk(self) -> bool:
-        """Note a step that may lose its digits. Returns whether a careful twin stands behind it."""
-        if self.trial:
-            self.trial.is_risky = True
-        return self.is_backed
-
-    def safely(self, expr: sp.Expr, *, log: bool) -> Log | None:
-        """The code of `expr`, if no step in it can lose its digits unnoticed."""
-        rewriter, trial = self.on_trial(backed=self.is_backed or not expr.has(Either))
-        try:
-            found = rewriter._either_kind(expr, log)
-        except NoKernel:
-            return None
-        return None if trial.is_risky else found
+class Rewriter(BaseRewriter):
+    """Sends each kind of formula to its rewrite."""
 
     def checked(self, expr: sp.Expr) -> sp.Expr | None:
         """Code that is NaN wherever it has lost its digits, for a caller with its own way to redo those entries."""
         try:
-            return self.on_trial()[0].value(without_singularities(expr, self.facts))
+            return self.noting_risk()[0].value(without_singularities(expr, self.facts))
         except NoKernel:
             return None
 
@@ -130,16 +74,13 @@ class Rewriter:
         expr = with_lattices_snapped(without_singularities(resolved(expr, self.facts), self.facts))
         is_worth_tidying = is_closed(expr) and size_of(nodes.preferred(expr)) <= _MAX_TIDIED_SIZE
         if not is_worth_tidying:
-            return self._either_kind(expr, log)
+            return self.value_or_log(expr, log)
         short = tidied(expr, self.facts)
         if found := self.safely(short, log=log):
             return found
         # Terms that cancel exactly between the parts of a moment are gone from its short form.
         is_shorter = not log and not isinstance(expr, Either | Case) and size_of(short) < size_of(nodes.preferred(expr))
-        return self._either_kind(Either(short, expr) if is_shorter else expr, log)
-
-    def _either_kind(self, expr: sp.Expr, log: bool) -> Log:
-        return self.log(expr) if log else Log(self.value(expr))
+        return self.value_or_log(Either(short, expr) if is_shorter else expr, log)
 
     def value(self, expr: sp.Expr) -> sp.Expr:
         expr = sp.S(expr)
@@ -149,7 +90,7 @@ class Rewriter:
             raise NoKernel(type(expr).__name__)
         if is_constant(expr) or isinstance(expr, nodes.Large):
             return Literal(nodes.unshielded(expr))
-        if isinstance(expr, Either | Case | nodes.At | nodes.Nonnegative):
+        if isinstance(expr, _STRUCTURES):
             return self._structure(expr, log=False).code
         if isinstance(expr, nodes.Held):
             return Grouped(self.value(expr.args[0]))
@@ -167,13 +108,9 @@ class Rewriter:
         if type(expr) in _DIRECT:
             inner = self.value if isinstance(expr, nodes.Undecided) else self.plain
             return call(_DIRECT[type(expr)], *map(inner, expr.args))
-        if isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell) and self.facts.sign(expr) != 1:
+        if isinstance(expr, _TOTALS) and self.facts.sign(expr) != 1:
             return self._total(expr, log=False)
         return exponential(self._log_by_kernel(expr).code)
-
-    def plain(self, expr: sp.Expr) -> sp.Expr:
-        """The code of an argument in which only absolute error matters, so that its subtractions need no check."""
-        return replace(self, trial=None, is_plain=True).value(expr) if not expr.has(nodes.Held) else self.value(expr)
 
     def log(self, expr: sp.Expr) -> Log:
         """The logarithm of a formula that is not negative."""
@@ -183,7 +120,7 @@ class Rewriter:
                 sp.log(expr) if expr in (1, sp.oo) else -sp.oo if expr == 0 else Literal(sp.log(expr, evaluate=False)),
                 True,
             )
-        if isinstance(expr, Either | Case | nodes.At | nodes.Nonnegative):
+        if isinstance(expr, _STRUCTURES):
             return self._structure(expr, log=True)
         if expr.is_Symbol or isinstance(expr, nodes.Held | nodes.Large):
             return logarithms.log_of_rational(self, expr)
@@ -193,7 +130,7 @@ class Rewriter:
             return logarithms.log_of_sum(self, expr)
         if expr.is_Mul or expr.is_Pow or isinstance(expr, sp.exp):
             return logarithms.log_of_product(self, expr)
-        is_total = isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell)
+        is_total = isinstance(expr, _TOTALS)
         has_kernel = self.facts.sign(expr) == 1 if is_total else type(expr) not in _DIRECT
         if isinstance(expr, functions.Phi | sp.gamma) or (
             has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min)
@@ -204,7 +141,7 @@ class Rewriter:
         return Log(call("np.log", self.value(expr)))
 
     def _log_by_kernel(self, expr: sp.Expr) -> Log:
-        if isinstance(expr, nodes.Int | nodes.Sigma | nodes.Bell):
+        if isinstance(expr, _TOTALS):
             return Log(self._total(expr, log=True))
         if isinstance(expr, nodes.Numerical):
             return Log(self._numerical(expr))
@@ -228,60 +165,54 @@ class Rewriter:
             return Log(call("log_besselk", *map(self.plain, expr.args)))
         raise NoKernel(type(expr).__name__)
 
-    def near_underflow(self, argument: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
-        """Code that chooses by whether `argument` is too small to keep its digits."""
-        return _chosen(test(self.plain(argument), "<", _NEAR_UNDERFLOW), then, otherwise)
-
     def _structure(self, expr: sp.Expr, *, log: bool) -> Log:
         if isinstance(expr, Either):
             return self._either(expr.args[0], expr.args[1], log)
         if isinstance(expr, Case):
             return self._case(expr, log)
         if isinstance(expr, nodes.Nonnegative):
-            return self._either_kind(expr.args[0], log)
+            return self.value_or_log(expr.args[0], log)
         body, variable, point = expr.args[:3]
-        inner = replace(self, facts=self.facts.inside(expr), trial=None)
+        inner = replace(self, facts=self.facts.inside(expr), risk=None)
         is_logged = log or inner.facts.sign(body) == 1
-        code = inner._either_kind(body, is_logged).code
-        if not code.has(Local) and not any(is_call(part, "log_phase_type") for part in sp.preorder_traversal(code)):
-            found = call("apply", local(code, (variable,), "part"), self.plain(point))
-        else:
-            found = call("interpolated", local(code, (variable,), "part"), self.plain(point))
+        code = inner.value_or_log(body, is_logged).code
+        is_shared = code.has(Local) or has_call(code, "log_phase_type")
+        found = call("interpolated" if is_shared else "apply", local(code, (variable,), "part"), self.plain(point))
         return Log(exponential(found) if is_logged and not log else found)
 
     def _either(self, shown: sp.Expr, careful: sp.Expr, log: bool) -> Log:
-        rewriter, trial = self.on_trial()
+        rewriter, risk = self.noting_risk()
         try:
-            fast = rewriter._either_kind(folded(shown, self.facts, lambda leaf, _: leaf), log)
+            fast = rewriter.value_or_log(folded(shown, self.facts, lambda leaf, _: leaf), log)
         except NoKernel:
-            return self._either_kind(careful, log)
-        if not trial.is_risky or (self.is_backed and self.take_risk()):
+            return self.value_or_log(careful, log)
+        if not risk.is_taken or (self.has_fallback and self.take_risk()):
             return fast
-        slow = self._either_kind(careful, log)
+        slow = self.value_or_log(careful, log)
         return Log(call("fallback", fast.code, local(slow.code, (), "careful")))
 
     def _case(self, case: Case, log: bool) -> Log:
         gap = case.args[0]
         if (outcome := self.facts.settle(case)) is not None:
-            return self._either_kind(case.args[1 if outcome else 2], log)
-        if isinstance(case, IfZero) and self.is_backed and self.is_smooth:
-            # A formula for one value of a parameter says nothing of the slope there, so leave that to the twin.
+            return self.value_or_log(case.args[1 if outcome else 2], log)
+        if isinstance(case, IfZero) and self.has_fallback and self.is_smooth:
+            # A formula for one value of a parameter says nothing of the slope there, so leave that to the fallback.
             if isinstance(case, nodes.Removable):
                 if any(p.exp.is_negative and not p.exp.is_Integer for p in case.args[2].atoms(sp.Pow) if p.base == gap):
                     self.take_risk()  # No later step notes a root in a divisor.
-                return self._either_kind(case.args[2], log)
+                return self.value_or_log(case.args[2], log)
             if any(symbol != X and not nodes.is_private(symbol) for symbol in gap.free_symbols) and self.take_risk():
-                general = self.knowing(self.facts.branches(case)[1])._either_kind(case.args[2], log)
+                general = self.knowing(self.facts.branches(case)[1]).value_or_log(case.args[2], log)
                 return general._replace(code=call("np.where", test(self.plain(gap), "=="), sp.nan, general.code))
         arms = zip(case.args[1:], self.facts.branches(case), strict=True)
-        then, otherwise = (self.knowing(facts)._either_kind(arm, log) for arm, facts in arms)
+        then, otherwise = (self.knowing(facts).value_or_log(arm, log) for arm, facts in arms)
         if (
             isinstance(case, nodes.Removable)
-            and not self.is_backed
+            and not self.has_fallback
             and not any(map(nodes.is_private, gap.free_symbols))
         ):
             self.take_risk()
-            chosen = _chosen(test(self.plain(gap), "=="), then.code, otherwise.code)
+            chosen = choice(test(self.plain(gap), "=="), then.code, otherwise.code)
             return Log(call("beside_singularity", self.plain(gap), chosen))
         if isinstance(case, If | IfZero):
             right = -sp.Add(*(term for term in sp.Add.make_args(gap) if term.could_extract_minus_sign()))
@@ -292,13 +223,13 @@ class Rewriter:
             condition = test(self.plain(sides[0]), sign, self.plain(sides[1]))
         else:
             condition = test(call("np.floor", self.plain(gap)), "==", self.plain(gap))
-        return Log(_chosen(condition, then.code, otherwise.code), then.is_sharp and otherwise.is_sharp)
+        return Log(choice(condition, then.code, otherwise.code), then.is_accurate and otherwise.is_accurate)
 
     def _total(self, total: nodes.Binder, *, log: bool) -> sp.Expr:
         body, variable, lo, hi = total.args
-        inner = replace(self, facts=self.facts.inside(total), trial=None)
+        inner = replace(self, facts=self.facts.inside(total), risk=None)
         if isinstance(total, nodes.Bell):
-            term = local(inner._either_kind(body, log).code, (variable,), "term")
+            term = local(inner.value_or_log(body, log).code, (variable,), "term")
             return call("log_bell" if log else "bell", self.plain(lo), self.plain(hi), term)
         # An inner integral that does not involve the variable is worked out once, outside.
         factors = sp.Mul.make_args(body)
@@ -326,7 +257,7 @@ class Rewriter:
 
     def _numerical(self, node: nodes.Numerical) -> sp.Expr:
         which, x, *rest = node.args
-        careful = replace(self, trial=None)
+        careful = replace(self, risk=None)
         first = Str(repr(which.name).replace("'", '"')), self.plain(x)
 
         def entries(items: sp.Basic) -> sp.Basic:
@@ -359,20 +290,3 @@ def _analytic(rewriter: Rewriter, expr: sp.Expr, variable: sp.Symbol) -> sp.Expr
     if name is None:
         raise NoKernel(type(expr).__name__)
     return call(name, *arguments)
-
-
-def _chosen(condition: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
-    """`np.where` if both branches are cheap, and otherwise a choice that works out only the entries it needs."""
-    if then == otherwise:
-        return then
-    arms = sp.Tuple(then, otherwise)
-    is_cheap = size_of(arms) <= _MAX_EAGER_SIZE or any(s == X or nodes.is_private(s) for s in condition.free_symbols)
-    if (
-        is_cheap
-        and not arms.has(Local)
-        and not any(is_call(p, "log_phase_type", "undecided") for p in sp.preorder_traversal(arms))
-    ):
-        if is_call(then, "special.log_ndtr") and is_call(otherwise, then.name):
-            return call(then.name, _chosen(condition, then.arguments[0], otherwise.arguments[0]))
-        return call("np.where", condition, then, otherwise)
-    return call("branch", condition, *(arm if arm.is_Number else local(arm, (), "case") for arm in arms))

@@ -1,1 +1,1 @@
-"""Checked inputs, evaluation in blocks, and arithmetic in log space."""
+"""Plain arrays: shapes, checked inputs, and evaluation in blocks."""

@@ -6,15 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from fecund.runtime.kernels.arrays.inputs import CACHE_BLOCK, LARGE_BLOCK, any_missing, float_blocks
-from fecund.runtime.kernels.differentiation.control import common_shape, is_scalar, restricted
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.arrays.shapes import common_shape, restricted
+from fecund.runtime.kernels.values import Array, Function, Values
 
-TABLE_FROM = 1024
+TABLE_FROM = 1024  # For fewer points, choosing a table costs more than it saves.
 # Work in place has few arrays to keep in the cache, so they can be longer.
 FILL_BLOCK = 2 * CACHE_BLOCK
 
 
-def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple[int, ...] = ()) -> Values:
+def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple[int, ...] = ()) -> Array:
     """`rule(*args)`, with the broadcast shape and any trailing axes. The rule never sees a NaN but in its first."""
     shape = common_shape(*args)
     result = np.empty((math.prod(shape), *trailing))
@@ -30,12 +30,12 @@ def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple
     return result.reshape(shape + trailing)[()]
 
 
-def sample_of(x: Values, count: int) -> Values:
+def sample_of(x: Array, count: int) -> Array:
     """About this many entries from all along a flat x, sorted."""
     return np.sort(x[:: max(1, x.size // count) | 1].astype(float))
 
 
-def filled(fill: Function, rest: Function, x: Values, size: int, trailing: tuple[int, ...] = ()) -> Values:
+def filled(fill: Function, rest: Function, x: Array, size: int, trailing: tuple[int, ...] = ()) -> Array:
     """`fill(out, block)` writes a block's results and returns the places it missed, which `rest(points)` then does."""
     result = np.empty((x.size, *trailing))
     missed, count = [], 0
@@ -50,7 +50,7 @@ def filled(fill: Function, rest: Function, x: Values, size: int, trailing: tuple
     return result
 
 
-def _table_range(x: Values) -> tuple[int, int]:
+def _table_range(x: Array) -> tuple[int, int]:
     """The first whole number and the length of a table that covers most of x; the length is 0 if none does."""
     sample = sample_of(x, 1024)
     sample = sample[(sample == np.floor(sample)) & (abs(sample) < 2.0**52)]
@@ -63,7 +63,7 @@ def _table_range(x: Values) -> tuple[int, int]:
     return (first, length) if sample[sample.size // 2] < first + length else (0, 0)
 
 
-def by_table(rule: Function, x: Values, parameters: Sequence[Values], size: int, trailing: tuple[int, ...]) -> Values:
+def by_table(rule: Function, x: Array, parameters: Sequence[Values], size: int, trailing: tuple[int, ...]) -> Array:
     """`in_blocks` for scalar parameters and mostly whole x: look up the common values, then do the rest."""
     flat = x.reshape(-1)
     first, length = _table_range(flat)
@@ -71,7 +71,7 @@ def by_table(rule: Function, x: Values, parameters: Sequence[Values], size: int,
         return in_blocks(rule, [x, *parameters], size, trailing)
     table = in_blocks(rule, [np.arange(first, first + length), *parameters], size, trailing)
 
-    def look_up(out: Values, block: Values) -> Values:
+    def look_up(out: Array, block: Array) -> Values:
         whole = block.astype(np.intp, copy=False)
         index = whole - first if first else whole
         table.take(index, axis=0, out=out, mode="clip")
@@ -81,12 +81,8 @@ def by_table(rule: Function, x: Values, parameters: Sequence[Values], size: int,
             return ((index >= length) | (whole != block)).nonzero()[0]
         return (index >= length).nonzero()[0] if index.item(index.argmax()) >= length else ()
 
-    def each_once(points: Values) -> Values:
+    def each_once(points: Array) -> Array:
         distinct, inverse = np.unique(points, return_inverse=True)
         return in_blocks(rule, [distinct, *parameters], size, trailing)[inverse]
 
     return filled(look_up, each_once, flat, FILL_BLOCK, trailing).reshape(x.shape + trailing)
-
-
-def all_scalars(args: Sequence[Values]) -> bool:
-    return all(map(is_scalar, args))

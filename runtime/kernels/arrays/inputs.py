@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.domain import Domain
-from fecund.runtime.kernels.differentiation.control import common_shape, is_scalar
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.arrays.shapes import common_shape, is_scalar
+from fecund.runtime.kernels.values import Domain, Function, Values
 
 # A few temporaries of this many float64 fit in the processor's cache.
 CACHE_BLOCK = 16000

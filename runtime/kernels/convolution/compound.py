@@ -6,25 +6,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.logspace import log_weighted_sum
-from fecund.runtime.kernels.convolution.powers import Folds
-from fecund.runtime.kernels.differentiation.control import (
-    assembled,
-    common_shape,
-    doubted,
-    expanded,
-    flattened,
-    is_scalar,
-    picked,
-    replaced,
-)
-from fecund.runtime.kernels.differentiation.jets import Function, Values, has_jets, jet_entries, value_of
+from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.arrays.inputs import any_missing
+from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, flattened, is_scalar, picked
+from fecund.runtime.kernels.convolution.powers import ConvolutionPowers
+from fecund.runtime.kernels.differentiation.control import assembled, entrywise_sorted, replaced
+from fecund.runtime.kernels.differentiation.jets import has_jets, jet_entries, value_of
 from fecund.runtime.kernels.integration.quadrature import log_integral
+from fecund.runtime.kernels.logspace import log_weighted_sum
+from fecund.runtime.kernels.values import Function, Values
 
 _QUANTITIES = ("pdf", "cdf", "sf")
 # Values are promised to 1e-8, and the estimate of their error can fall short by a small factor.
 _COMPOUND_TOLERANCE = 5e-9
-_LOG_UNDERFLOW = 745.0
+_LOG_UNDERFLOW = 745.0  # The least positive float is exp(-744.4).
 # Floats are too coarse for a pole away from zero. The error is up to 1e-6 of the mass within nine digits of it.
 _MOST_MASS_AT_POLE = 0.005
 
@@ -33,10 +28,8 @@ def per_parameter_set(solve: Function, which: str, discrete: bool, x: Values, ar
     """`solve(x, *args)` for flat finite x, whole if discrete, once for each distinct set of scalar args."""
     shape = common_shape(x, *args)
     x = np.reshape(expanded(x * np.float64(1), shape), -1)
-    args = [flattened(np.float64(arg) if type(arg) in (int, float) else arg, shape) for arg in args]
-    wanted, missing = np.isfinite(x), np.isnan(x)
-    for arg in args:
-        missing = missing | np.isnan(arg)
+    args = [flattened(arg, shape) for arg in args]
+    wanted, missing = np.isfinite(x), any_missing([x, *args])
     if discrete:
         wanted, x = wanted & ((np.floor(x) == x) | (which != "pdf")), np.floor(x)
     rows = np.flatnonzero(wanted & ~missing)
@@ -65,10 +58,7 @@ def _log_two_jumps(
     hi = np.maximum(lo, points[-1] if which == "sf" else np.minimum(points[-1], x - points[0]))
     finite = [point for point in points if np.isfinite(point)]
     kinks = [*points[1:-1], *(x - point for point in (points[1:-1] if which == "pdf" else finite))]
-    cuts = [lo, *(np.minimum(np.maximum(kink, lo), hi) for kink in kinks), hi]
-    for i, j in itertools.combinations(range(1, len(cuts) - 1), 2):
-        swap = cuts[i] > cuts[j]
-        cuts[i], cuts[j] = np.where(swap, cuts[j], cuts[i]), np.where(swap, cuts[i], cuts[j])
+    cuts = [lo, *entrywise_sorted([np.minimum(np.maximum(kink, lo), hi) for kink in kinks]), hi]
     terms: list[tuple[Values, Values]] = []
     for a, b in itertools.pairwise(cuts):
         terms.append((1.0, log_integral(integrand, a, b, x - a, x - b, x, *args)))
@@ -111,17 +101,17 @@ def _compound_at(
         terms.append(log_counts[2] + _log_two_jumps(which, jump, points, x, args))
     known = log_weighted_sum(*((1.0, term) for term in terms))
     plain_logpdf, plain_logcdf = _bound(jump[:2], [value_of(arg) for arg in args])
-    folds = Folds(which, discrete, _bound(count, args), _bound(jump, args), plain_logpdf, points)
+    powers = ConvolutionPowers(which, discrete, _bound(count, args), _bound(jump, args), plain_logpdf, points)
     open_rows = np.flatnonzero(known < np.inf)
-    more, error = folds.total(x[open_rows], value_of(known)[open_rows], 2 if discrete else 3)
+    more, error = powers.total(x[open_rows], value_of(known)[open_rows], 2 if discrete else 3)
     total = log_weighted_sum((1.0, known[open_rows]), (1.0, more))
     # Nothing but rounding noise on a lattice, or nothing at all, means a number that the sum cannot take.
-    doubt = error - replaced(value_of(total), (total == -np.inf) & (discrete | (error < -1e4)), np.inf)
+    relative = error - replaced(value_of(total), (total == -np.inf) & (discrete | (error < -1e4)), np.inf)
     # Past underflow only the log is of use, and the error is relative to that.
     size = abs(value_of(total))
-    doubt = doubt - np.log(np.where(size < _LOG_UNDERFLOW, 1.0, np.minimum(size, 1e300)))
-    is_rough = (doubt > np.log(_COMPOUND_TOLERANCE)) | (not discrete and _has_unresolved_pole(plain_logcdf, points))
-    total = doubted(total, is_rough, "a compound law could not be inverted to full accuracy at some points")
+    relative = relative - np.log(np.where(size < _LOG_UNDERFLOW, 1.0, np.minimum(size, 1e300)))
+    is_rough = (relative > np.log(_COMPOUND_TOLERANCE)) | (not discrete and _has_unresolved_pole(plain_logcdf, points))
+    total = flagged(total, is_rough, "a compound law could not be inverted to full accuracy at some points")
     return assembled(x.shape, (..., open_rows), (known, total))
 
 

@@ -6,24 +6,25 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.logspace import horner, log_signed_sum
-from fecund.runtime.kernels.differentiation.control import expanded
-from fecund.runtime.kernels.differentiation.jets import Function, Jet, Values, has_jets, jet_entries, value_of
+from fecund.runtime.kernels.arrays.shapes import expanded
+from fecund.runtime.kernels.differentiation.jets import has_jets, jet_entries, mapped, value_of
 from fecund.runtime.kernels.integration.panels import PanelRule, refined_panels
 from fecund.runtime.kernels.integration.quadrature import continuous_nodes
 from fecund.runtime.kernels.integration.terms import Terms, only_finite
+from fecund.runtime.kernels.logspace import horner, log_signed_sum
+from fecund.runtime.kernels.values import Array, Function, Values
 
-LONGEST_PERIOD = 2**23
-_CELL_MOMENTS = 14
+LONGEST_PERIOD = 2**23  # A transform of this length takes 64 MB for each derivative.
+_CELL_MOMENTS = 14  # The series is in at most pi/2, and the filter damps the frequencies near that.
 # The accuracy that is asked of a value, over that which is asked of a derivative.
 _DERIVATIVE_SHARE = 1e-2
-_STENCIL = np.arange(-7, 9)
+_STENCIL = np.arange(-7, 9)  # Sixteen-point Lagrange interpolation, on a grid oversampled four times.
 _JUMP_PANELS = PanelRule(continuous_nodes, lambda start, width: width > 1e-12 * abs(start), 400)
+_FILTER_DEPTH = 36  # The filter falls to exp(-36), which is rounding, at its cutoff.
 
 
-def mapped(change: Function, x: Values) -> Values:
-    """A linear map of an array or a Jet."""
-    return x.linear(change) if isinstance(x, Jet) else change(x)
+def frequencies(period: float, count: int) -> Array:
+    return 2 * np.pi / period * np.arange(count)
 
 
 class LatticeJumps:
@@ -43,9 +44,6 @@ class LatticeJumps:
     def refine(self, theta: float) -> bool:
         return False
 
-    def frequencies(self, period: float, cells: int) -> Values:
-        return 2 * np.pi / period * np.arange(period // 2 + 1)
-
     def spectrum(self, theta: float, log_total: float, period: float, cells: int) -> Values:
         masses = np.exp(self._logs + (theta * self.points - log_total))
         places = (self.points % period).astype(int)
@@ -64,7 +62,7 @@ def _stencil_polynomials() -> Values:
 
 
 class DensityJumps:
-    """A density between `corners`, as quadrature nodes that crowd towards each. A sliver at each corner is one mass."""
+    """A density between `corners`, as quadrature nodes that crowd towards each. A cell at each corner is one mass."""
 
     resolutions = (2**11, 2**13, 2**15, 2**17)
 
@@ -73,14 +71,14 @@ class DensityJumps:
         self._corners = corners
         self.ends = value_of(corners[0]), value_of(corners[-1])
         self.tilts = 4.0 ** np.arange(-13, 22) / (self.ends[1] - self.ends[0])
-        self._slivers, starts, widths = [], [], []
+        self._end_cells, starts, widths = [], [], []
         for left, right in itertools.pairwise(corners):
             a, b = value_of(left), value_of(right)
             span = b - a
             low, high = (min(max(1e-9 * abs(end), 1e-14 * span), span / 16) for end in (a, b))
-            self._slivers += [
-                self._sliver(left, left + (right - left) * (low / span)),
-                self._sliver(right - (right - left) * (high / span), right),
+            self._end_cells += [
+                self._end_cell(left, left + (right - left) * (low / span)),
+                self._end_cell(right - (right - left) * (high / span), right),
             ]
             graded = span / 8 * 6.0 ** -np.arange(18)
             inner = [a + graded[graded > low], a + span / 8 * np.arange(2, 7), b - graded[graded > high]]
@@ -90,7 +88,7 @@ class DensityJumps:
         self._start, self._width = np.concatenate(starts), np.concatenate(widths)
         self.refine(0.0)
 
-    def _sliver(self, a: Values, b: Values) -> tuple[Values, Values]:
+    def _end_cell(self, a: Values, b: Values) -> tuple[Values, Values]:
         if self._logcdf(a) < -0.7:
             larger, smaller = self._logcdf(b), self._logcdf(a)
         else:
@@ -112,13 +110,13 @@ class DensityJumps:
         offsets, weights, _ = continuous_nodes(self._width)
         points = (self._start[:, None] + offsets).ravel()
         logs = only_finite(self._plain_logpdf(points) + np.log(weights).ravel())
-        self.points = np.concatenate([points, *(value_of(point) for point, _ in self._slivers)])
-        self.log_masses = np.concatenate([logs, *(value_of(log) for _, log in self._slivers)])
+        self.points = np.concatenate([points, *(value_of(point) for point, _ in self._end_cells)])
+        self.log_masses = np.concatenate([logs, *(value_of(log) for _, log in self._end_cells)])
         return bool(self._start.size > before)
 
     def _nodes(self, longest: float) -> Iterator[tuple[Values, Values]]:
         """Points and log masses, on panels no longer than this. They move with their corners."""
-        yield from self._slivers
+        yield from self._end_cells
         start, width = self._start[self._matters], self._width[self._matters]
         pieces = np.ceil(width / max(longest, width.sum() / 2**15)).astype(int)
         width = (width / pieces).repeat(pieces)
@@ -133,11 +131,8 @@ class DensityJumps:
                 weights = weights * ((right - left) / (b - a))
             yield points, only_finite(self._logpdf(points) + np.log(weights))
 
-    def frequencies(self, period: float, cells: int) -> Values:
-        return 2 * np.pi / period * np.arange(cells // 2 + 1)
-
     def spectrum(self, theta: float, log_total: float, period: float, cells: int) -> Values:
-        """Each node is moved to the nearest grid point, and a Taylor series in that distance moves it back."""
+        """A non-uniform FFT: each node moves to the nearest grid point, and a Taylor series moves it back."""
         width = period / cells
         moments: list[Values] = [0.0] * _CELL_MOMENTS
         for points, logs in self._nodes(6 * width):
@@ -147,14 +142,14 @@ class DensityJumps:
             for power in range(_CELL_MOMENTS):
                 moments[power] = moments[power] + mapped(binned, masses)
                 masses = masses * distance
-        turn = -1j * width * self.frequencies(period, cells)
+        turn = -1j * width * frequencies(period, cells // 2 + 1)
         total = 0.0
         for power in reversed(range(_CELL_MOMENTS)):
             total = mapped(np.fft.rfft, moments[power]) + total * (turn / (power + 1))
         return total
 
     def invert(self, spectrum: Values, x: Values, period: float) -> tuple[Values, Values]:
-        """The function at x, and the error from having too few frequencies. A filter keeps kinks local."""
+        """The function at x, and the error from having too few frequencies. An exponential filter damps ringing."""
         size = 4 * (spectrum.shape[0] - 1)
         position = x * (size / period)
         below = np.floor(value_of(position))
@@ -162,13 +157,13 @@ class DensityJumps:
         weights = horner((position - below)[:, None], _stencil_polynomials())
 
         def filtered(spectrum: Values, cutoff: float) -> Values:
-            damped = spectrum * np.exp(-36 * (np.linspace(0, 1, spectrum.shape[0]) / cutoff) ** 8)
+            damped = spectrum * np.exp(-_FILTER_DEPTH * (np.linspace(0, 1, spectrum.shape[0]) / cutoff) ** 8)
             return np.sum(mapped(lambda entry: np.fft.irfft(entry, size), damped)[places] * weights, axis=1)
 
         fine, coarse = filtered(spectrum, 1.0), filtered(spectrum, 0.7)
         gaps, level = jet_entries(fine - coarse), abs(value_of(fine))
-        blur = abs(gaps.pop(()))
+        error = abs(gaps.pop(()))
         # Each derivative sharpens a kink, and so needs more frequencies than the value.
         for key, gap in gaps.items():
-            blur = np.fmax(blur, _DERIVATIVE_SHARE * level * abs(gap) / (abs(jet_entries(fine)[key]) + level))
-        return fine * (size / period), blur * (size / period)
+            error = np.fmax(error, _DERIVATIVE_SHARE * level * abs(gap) / (abs(jet_entries(fine)[key]) + level))
+        return fine * (size / period), error * (size / period)

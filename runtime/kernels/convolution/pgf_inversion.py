@@ -4,22 +4,28 @@ import functools
 
 import numpy as np
 
+from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.arrays.shapes import expanded
 from fecund.runtime.kernels.convolution.compound import per_parameter_set
-from fecund.runtime.kernels.convolution.jumps import LONGEST_PERIOD, mapped
-from fecund.runtime.kernels.convolution.tilting import ChernoffBounds
-from fecund.runtime.kernels.differentiation.control import EPSILON, assembled, doubted, expanded, replaced
-from fecund.runtime.kernels.differentiation.jets import Function, Values, value_of
+from fecund.runtime.kernels.convolution.jumps import LONGEST_PERIOD
+from fecund.runtime.kernels.convolution.tilting import ALIASING, ChernoffBounds
+from fecund.runtime.kernels.differentiation.control import assembled, replaced
+from fecund.runtime.kernels.differentiation.jets import mapped, value_of
+from fecund.runtime.kernels.values import EPSILON, Array, Function, Values
 
 _LOG_RADII = 2.0 ** np.arange(-30, 8.01, 0.125)
 # Multiples of the noise: rounding stays under the first, and no smooth law falls from the second to that in one step.
 _SEEN_MASS = 30.0
 _CLEAR_MASS = 1e9
+_LARGEST_HEIGHT = 1e250  # It leaves room for the sums of a transform before overflow.
+_PGF_TOLERANCE = 1e-9  # Values are promised to 1e-8.
+_PGF_GOAL = 1e-12  # A point with more error than this is tried again on a better circle.
 
 
-def _on_real_axis(g: Function, thetas: Values) -> Values:
+def _on_real_axis(g: Function, thetas: Array) -> Values:
     """g at exp(theta), or NaN where it is not a positive number."""
     values = expanded(value_of(g(np.exp(thetas) + 0j)), thetas.shape)
-    return np.where((abs(values.imag) <= 1e-12 * values.real) & (values.real < 1e250), values.real, np.nan)
+    return np.where((abs(values.imag) <= 1e-12 * values.real) & (values.real < _LARGEST_HEIGHT), values.real, np.nan)
 
 
 def _log_radius(g: Function) -> float:
@@ -88,7 +94,7 @@ def _circle_for(bounds: ChernoffBounds, target: int, padding: int) -> tuple[int,
     reach = max(target, least_mean if saddle == 0 else 0)
     size = min(2 ** int(np.ceil(np.log2(padding * (reach + 16)))), 2 * LONGEST_PERIOD)
     # Stepping in from the saddle damps the terms that wrap round the circle.
-    theta = bounds.thetas[saddle] - 38 / size
+    theta = bounds.thetas[saddle] - ALIASING / size
     return saddle, -1 / size if abs(theta) < 1 / size else theta, size
 
 
@@ -98,7 +104,7 @@ def _pgf_at(which: str, function: Function, x: Values, *args: Values) -> Values:
 
     proper = abs(_on_real_axis(plain, np.array([-1e-15]))[0] - 1) < 1e-9
     bounds = _circle_bounds(which, plain, _log_radius(plain) if which == "pdf" or (which == "sf" and proper) else 0.0)
-    value, doubt = np.where(x < 0, 0.0 if which == "sf" else -np.inf, np.nan), np.where(x < 0, 0.0, np.inf)
+    value, error = np.where(x < 0, 0.0 if which == "sf" else -np.inf, np.nan), np.where(x < 0, 0.0, np.inf)
     waiting = np.flatnonzero((x >= 0) & (x < LONGEST_PERIOD / 16))
     padding = 16
     while waiting.size and bounds.thetas.size > 1:
@@ -114,16 +120,16 @@ def _pgf_at(which: str, function: Function, x: Values, *args: Values) -> Values:
         noise = max(expected, sizes[-size // 16 :].max())
         suited = bounds.transforms[saddle] - bounds.thetas[saddle] * k < bounds.at(k) + 2
         final = (k == target) | (suited & (k >= 0.9 * target))
-        zero = final & _exact_zeros(sizes, noise, k, theta) & (doubt[waiting] >= 1)
-        faint = sizes[k] <= _SEEN_MASS * noise
+        zero = final & _exact_zeros(sizes, noise, k, theta) & (error[waiting] >= 1)
+        is_noise = sizes[k] <= _SEEN_MASS * noise
         # A mass lost in the noise is 0 with no correct digit, which still steers the search for a quantile.
-        relative = np.where(faint, 1.0 - zero, noise / np.maximum(value_of(coefficients)[k], 0.0))
-        better = (relative < doubt[waiting]) & (final | ~faint)
-        found = replaced(np.log(coefficients[k]) - theta * k, faint, -np.inf)
+        relative = np.where(is_noise, 1.0 - zero, noise / np.maximum(value_of(coefficients)[k], 0.0))
+        better = (relative < error[waiting]) & (final | ~is_noise)
+        found = replaced(np.log(coefficients[k]) - theta * k, is_noise, -np.inf)
         value = assembled(x.shape, (..., waiting[better]), (value, found[better]))
-        doubt[waiting[better]] = relative[better]
+        error[waiting[better]] = relative[better]
         wider = bounds.thetas > theta + max(1.0, abs(theta) / 3)
-        missed = doubt[waiting[k.argmax()]]
+        missed = error[waiting[k.argmax()]]
         if missed > 1e-10 and noise > 100 * expected and theta < 0 and wider.sum() > 1:
             # The formula cancels on so small a circle.
             bounds, final = ChernoffBounds(bounds.thetas[wider], bounds.transforms[wider]), k < 0
@@ -132,9 +138,9 @@ def _pgf_at(which: str, function: Function, x: Values, *args: Values) -> Values:
             padding, final = 512, k < 0
         else:
             padding = 16
-        waiting = waiting[(doubt[waiting] > 1e-12) & ~final]
-    is_rough = (doubt >= 1) | (doubt > 1e-9 * np.maximum(1, abs(value_of(value))))
-    return doubted(value, is_rough, "a generating function could not be inverted to full accuracy at some points")
+        waiting = waiting[(error[waiting] > _PGF_GOAL) & ~final]
+    is_rough = (error >= 1) | (error > _PGF_TOLERANCE * np.maximum(1, abs(value_of(value))))
+    return flagged(value, is_rough, "a generating function could not be inverted to full accuracy at some points")
 
 
 def log_from_pgf(which: str, g: Function, x: Values, *args: Values) -> Values:

@@ -11,12 +11,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.control import assembled, branch, common_shape, expanded, replaced
-from fecund.runtime.kernels.differentiation.jets import Jet, Values, jet_entries, jet_from_entries, value_of
+from fecund.runtime.kernels.arrays.shapes import common_shape, expanded
+from fecund.runtime.kernels.differentiation.control import assembled, branch, replaced
+from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries, jet_from_entries, value_of
+from fecund.runtime.kernels.values import Array, Function, Index, Values
 
-_TABLE_DOUBLINGS = 5
+_TABLE_DOUBLINGS = 5  # With a mean of one, the Poisson weights beyond 32 steps are under 1e-35.
 _TABLE_STEPS = 2**_TABLE_DOUBLINGS
-_CHAIN_NUMBERS_AT_ONCE = 2**19
+_CHAIN_NUMBERS_AT_ONCE = 2**19  # 4 MB.
 # A second derivative in x cancels by the square of x times the fastest rate; up to here it keeps ten digits.
 _STIFF_FROM = 1e3
 
@@ -26,12 +28,12 @@ class _Stacked:
 
     def __init__(self, variables: tuple[int, ...], second: bool) -> None:
         pairs = [(i, j) for i in variables for j in variables if i <= j and second]
-        self.keys: list[Values] = [(), *variables, *pairs]
+        self.keys: list[int | tuple[int, ...]] = [(), *variables, *pairs]
         self.firsts = 1 + len(variables)
         at = self.keys.index
         self.pair_left, self.pair_right = (np.array([at(pair[k]) for pair in pairs], int) for k in (0, 1))
 
-    def product(self, left: Values, right: Values, multiply: Values = np.matmul) -> Values:
+    def product(self, left: Values, right: Values, multiply: Function = np.matmul) -> Values:
         result = multiply(left, right[:1])
         if len(self.keys) > 1:
             result[1:] += multiply(left[:1], right[1:])
@@ -44,7 +46,7 @@ class _Stacked:
         entries = jet_entries(x)
         return np.array([np.broadcast_to(entries.get(key, 0.0), np.shape(x)) for key in self.keys])
 
-    def normalised(self, matrix: Values, chosen: Values) -> tuple[Values, Values]:
+    def normalised(self, matrix: Values, chosen: Array) -> tuple[Values, Values]:
         """The chosen sets scaled to a sum of 1 with no gradient, which centres the derivatives; and the log scale."""
         total = matrix.sum(axis=(2, 3), keepdims=True)
         chosen = chosen & (total[0] > 0)
@@ -59,18 +61,18 @@ class _Stacked:
 _stacked_algebra = functools.cache(_Stacked)
 
 
-def _conserving(matrix: Values) -> Values:
+def _stochastic(matrix: Values) -> Values:
     """Make rows sum to 1 again. Otherwise rounding acts as a leak, which swamps the slow rates of a stiff chain."""
     defect = -matrix.sum(axis=-1, keepdims=True)
     defect[0] += 1.0
     return matrix + defect * matrix[0]
 
 
-def _first_steps(algebra: _Stacked, rows: Values, step: Values) -> tuple[Values, Values]:
+def _first_steps(algebra: _Stacked, rows: Array, step: Values) -> tuple[Values, Values]:
     """rows @ step^k for each k below _TABLE_STEPS, one under another; and step to that power."""
     for _ in range(_TABLE_DOUBLINGS):
         rows = np.concatenate([rows, algebra.product(rows, step)], axis=2)
-        step = _conserving(algebra.product(step, step))
+        step = _stochastic(algebra.product(step, step))
     return rows, step
 
 
@@ -87,7 +89,9 @@ def _poisson_weights(mean: Values, skipped: Values = 0) -> Values:
     )
 
 
-def _after_strides(algebra: _Stacked, stride: Values, target: Values, counts: Values, decays: bool) -> Values:
+def _after_strides(
+    algebra: _Stacked, stride: Values, target: Values, counts: Values, decays: bool
+) -> tuple[Array, Array]:
     """stride^count @ target, as a row for each count, and the log of each row's scale.
 
     If the target `decays`, a matrix that has lost most of its mass drops the absorbing state and is rescaled.
@@ -113,7 +117,7 @@ def _after_strides(algebra: _Stacked, stride: Values, target: Values, counts: Va
             return rows, row_scale
         stride = algebra.product(stride, stride)
         if not rescaled.all():
-            stride = np.where(rescaled, stride, _conserving(stride))
+            stride = np.where(rescaled, stride, _stochastic(stride))
             rescaled = rescaled | (decays & (stride[0, :, :-1, :-1].sum(axis=(1, 2), keepdims=True) < 0.01))
             stride[..., -1:] *= ~rescaled
         if rescaled.any():
@@ -129,7 +133,9 @@ def _unreached(chain: Values) -> Values:
     return ~reached
 
 
-def _log_absorption(algebra: _Stacked, which: str, discrete: bool, chain: Values, x: Values, like: Values) -> Values:
+def _log_absorption(
+    algebra: _Stacked, which: str, discrete: bool, chain: Values, x: Values, like: Sequence[Jet]
+) -> Values:
     """`chain` has a row for each state, an empty one for the absorbing state, and the start; x a row for each set."""
     step, start = chain[:, :, :-1].copy(), chain[:, :, -1:]
     sets, states = step.shape[1:3]
@@ -153,7 +159,7 @@ def _log_absorption(algebra: _Stacked, which: str, discrete: bool, chain: Values
         identity = np.zeros(step.shape)
         identity[0, :, each, each] = 1.0
         powers = _first_steps(algebra, identity, step + identity)[0].reshape(-1, sets, _TABLE_STEPS, states, states)
-        stride = _conserving(np.einsum("k,cskij->csij", _poisson_weights(np.float64(1)), powers))
+        stride = _stochastic(np.einsum("k,cskij->csij", _poisson_weights(np.float64(1)), powers))
         table = algebra.product(start[:, :, None], powers)[:, :, :, 0]
         x = x * rate
         x = replaced(x, x > 1e300, 1e300)
@@ -168,7 +174,7 @@ def _log_absorption(algebra: _Stacked, which: str, discrete: bool, chain: Values
     if len(algebra.keys) == 1:
         # A slow state that is never visited must not set the scale; with Jets it still has a slope.
         stride[0][_unreached(chain[0])] = np.eye(states)[-1]
-    inverse: Values = slice(None)
+    inverse: Index = slice(None)
     if (counts == counts[0]).all():
         distinct, inverse = np.unique(counts[0], return_inverse=True)
         counts = distinct[None, :]
@@ -237,9 +243,9 @@ def _log_absorption_moving(which: str, x: Jet, rows: Sequence[Sequence[Values]])
             _log_absorption_grid(which, False, x.value, [*faster, start]) - (which == "pdf") * np.log(speed)
         )
         mixed = {i: parts.pop((-1, i)) for i in list(parts) if (-1, i) in parts}
-        bend, stretch = mixed.pop(-1, 0.0), x / x.value - 1
+        curvature, stretch = mixed.pop(-1, 0.0), x / x.value - 1
         slope = jet_from_entries({(): parts.pop(-1), **mixed}, [x])
-        return jet_from_entries(parts, [x]) + stretch * (slope + stretch * (bend / 2))
+        return jet_from_entries(parts, [x]) + stretch * (slope + stretch * (curvature / 2))
 
     fastest = functools.reduce(np.maximum, [value_of(rate) for row in rows[:-1] for rate in row], 0.0)
     return branch(x.value * fastest > _STIFF_FROM, by_speed, directly, x, *(entry for row in rows for entry in row))

@@ -6,26 +6,26 @@ valley between the sums of different numbers of jumps suits no tilt, so there th
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.logspace import log1mexp
-from fecund.runtime.kernels.convolution.jumps import LONGEST_PERIOD, DensityJumps, LatticeJumps
+from fecund.runtime.kernels.accuracy import is_quiet_attempt
+from fecund.runtime.kernels.arrays.shapes import expanded
+from fecund.runtime.kernels.convolution.jumps import LONGEST_PERIOD, DensityJumps, LatticeJumps, frequencies
 from fecund.runtime.kernels.convolution.tilting import ChernoffBounds, log_transform
-from fecund.runtime.kernels.differentiation.control import EPSILON, assembled, expanded, is_quiet_attempt, replaced
-from fecund.runtime.kernels.differentiation.jets import (
-    Function,
-    Jet,
-    Values,
-    has_jets,
-    jet_entries,
-    jet_from_entries,
-    value_of,
-)
+from fecund.runtime.kernels.differentiation.control import assembled, replaced
+from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, jet_entries, jet_from_entries, value_of
 from fecund.runtime.kernels.integration.terms import joined, row_totals
+from fecund.runtime.kernels.logspace import log1mexp
+from fecund.runtime.kernels.values import EPSILON, Array, Function, Values
 
 _COUNT_LIMITS = (64, 256, 1024, 4096, 2**14, 2**16, 2**18, 2**20)
+_Jumps: TypeAlias = LatticeJumps | DensityJumps
+_LOG_NEGLIGIBLE = 45  # A term this far below the result, a factor of 3e-20, is lost in its rounding.
+_PAST_UNDERFLOW = -800  # A log below this is of a probability that is 0 as a float.
+_LATTICE_TOLERANCE = 1e-12  # Only rounding limits a lattice law.
+_DENSITY_TOLERANCE = 1e-9  # A density is also limited by its number of frequencies.
 
 
 class _Estimate(NamedTuple):
@@ -33,7 +33,7 @@ class _Estimate(NamedTuple):
 
     value: Values
     error: Values
-    final: Values
+    final: Array
     mean_count: float = 0.0
 
 
@@ -67,13 +67,13 @@ def _power_series(coefficients: Values, first: float, w: Values) -> Values:
     return gathered(0, z * z) + (w - z) * (gathered(len(entries), z) + (w - z) * (sums[:, -1] / 2))
 
 
-def _first_negligible(log_tail: Function, candidates: Values) -> float:
-    small = expanded(value_of(log_tail(candidates)), candidates.shape) < -45
+def _first_negligible(log_tail: Function, candidates: Array) -> float:
+    small = expanded(value_of(log_tail(candidates)), candidates.shape) < -_LOG_NEGLIGIBLE
     return float(candidates[small.argmax()]) if small.any() else np.inf
 
 
 @dataclass
-class Folds:
+class ConvolutionPowers:
     """One compound law. Its functions have their parameters bound; `plain_logpdf` has them without derivatives."""
 
     which: str
@@ -84,7 +84,7 @@ class Folds:
     points: Sequence[Values]
     passes_left: float = 400
 
-    def _jumps(self, x: Values) -> LatticeJumps | DensityJumps | None:
+    def _jumps(self, x: Values) -> _Jumps | None:
         """The jumps that can take part in a sum that ends among these x, or None if there are too many."""
         lo, hi = value_of(self.points[0]), value_of(self.points[-1])
         sizes = 2.0 ** np.arange(0 if self.discrete else -100, 100)
@@ -104,7 +104,7 @@ class Folds:
         corners = {value_of(p): p for p in [*[bottom] * int(lo < bottom), *inner, *[top] * int(hi > top)]}
         return DensityJumps(self.jump, self.plain_logpdf, list(corners.values())) if top - bottom < np.inf else None
 
-    def _escapes(self, jumps: LatticeJumps | DensityJumps, x: Values, counts: Values, log_counts: Values) -> Values:
+    def _beyond_window(self, jumps: _Jumps, x: Values, counts: Values, log_counts: Values) -> Values:
         """The chance that a jump beyond the window alone puts the sum in the tail that is asked for."""
         if self.which == "sf":
             edge = max(jumps.ends[1], x.max(), 0.0)
@@ -122,15 +122,15 @@ class Folds:
             return 1.0
         return (np.expm1(z) if self.discrete else z) * (1 if self.which == "sf" else -1)
 
-    def _bounds(self, jumps: LatticeJumps | DensityJumps, counts: Values, logs: Values, x: float) -> ChernoffBounds:
-        def transform(thetas: Values) -> Values:
+    def _bounds(self, jumps: _Jumps, counts: Values, logs: Values, x: float) -> ChernoffBounds:
+        def transform(thetas: Array) -> Values:
             log_jump = log_transform(thetas, jumps.points, jumps.log_masses)
             return log_transform(log_jump, counts, logs) - np.log(abs(self._divisor(thetas)))
 
         sides = [-jumps.tilts[::-1]] * (self.which != "sf") + [jumps.tilts] * (self.which != "cdf")
         return ChernoffBounds.around_saddle(transform, np.concatenate(sides), x, 0.05 * self.discrete)
 
-    def _enough_counts(self, jumps: LatticeJumps | DensityJumps, x: Values, target: float, first: int) -> Values:
+    def _enough_counts(self, jumps: _Jumps, x: Values, target: float, first: int) -> tuple[int, Values, Array] | None:
         """The last count worth a term, what the rest add, and the log error of that; None if too many are needed."""
         if self.count[0](np.float64(_COUNT_LIMITS[-1])) < -1e4 and self.count[1](np.float64(_COUNT_LIMITS[-1])) > -1:
             return None
@@ -145,7 +145,7 @@ class Folds:
             # A sum of so many jumps is all but sure to lie on one side of x.
             added = rest if self.which == ("sf" if thetas[best] <= 0 else "cdf") else -np.inf
             error = value_of(rest) + bounds[best]
-            if error == -np.inf or error < added - 45:
+            if error == -np.inf or error < added - _LOG_NEGLIGIBLE:
                 return last, added, errors
             # A sample of the counts is enough to tell the result's size.
             counts = np.arange(first, last + 1.0, 1 + last // 2048)
@@ -153,17 +153,17 @@ class Folds:
             size = -np.inf
             if error < -25 and logs.max() > -np.inf:
                 size = self._bounds(jumps, counts, logs, target).at(target)
-            if error < size - (45 if last < _COUNT_LIMITS[-1] else 20):
+            if error < size - (_LOG_NEGLIGIBLE if last < _COUNT_LIMITS[-1] else 20):
                 return last, added, errors
             # An integral's remote nodes seldom matter, and beyond this many counts they take most of its time.
-            if last >= 4096 and max(error, size) < -800 and is_quiet_attempt():
+            if last >= 4096 and max(error, size) < _PAST_UNDERFLOW and is_quiet_attempt():
                 break
         # Far past underflow the probability is still 0; its log is then only a lower bound, which `errors` shows.
         # The counts that this leaves out may be all that matter at the other points.
         errors = np.where(x == target, max(error, size), 1e300)
-        return (first, -np.inf, errors) if max(error, size) < -800 else None
+        return (first, -np.inf, errors) if max(error, size) < _PAST_UNDERFLOW else None
 
-    def _reachable(self, jumps: LatticeJumps | DensityJumps, counts: Values, x: Values) -> Values:
+    def _reachable(self, jumps: _Jumps, counts: Values, x: Values) -> Values:
         if not counts.size or not np.any(jumps.log_masses > -np.inf):
             return np.zeros(x.shape, bool)
         extremes = np.outer(counts[[0, -1]], jumps.ends)
@@ -175,11 +175,11 @@ class Folds:
         return above & (x <= extremes.max()) & (x % max(1, np.gcd.reduce(jumps.points.astype(int))) == 0)
 
     def _tolerance(self, log: Values) -> Values:
-        return log + np.log((1e-12 if self.discrete else 1e-9) + EPSILON * np.minimum(abs(log), 1e9))
+        return log + np.log(
+            (_LATTICE_TOLERANCE if self.discrete else _DENSITY_TOLERANCE) + EPSILON * np.minimum(abs(log), 1e9)
+        )
 
-    def _inverted(
-        self, jumps: LatticeJumps | DensityJumps, counts: Values, logs: Values, x: Values, aim: int, floor: Values
-    ) -> _Estimate:
+    def _inverted(self, jumps: _Jumps, counts: Values, logs: Values, x: Values, aim: int, floor: Values) -> _Estimate:
         plain_x, plain_logs, penalty = value_of(x), value_of(logs), 0.05 * self.discrete
         target = plain_x[aim]
         for _ in range(4):
@@ -212,14 +212,14 @@ class Folds:
         aliasing = bounds.log_aliasing(plain_x, tilt, period) + per_length
         for cells in jumps.resolutions:
             spectrum = _power_series(coefficients, first, jumps.spectrum(theta, log_jump[0], period, cells))
-            spectrum = spectrum / self._divisor(theta - 1j * jumps.frequencies(period, cells))
-            values, blur = jumps.invert(spectrum, x, period)
+            spectrum = spectrum / self._divisor(theta - 1j * frequencies(period, spectrum.shape[0]))
+            values, truncation = jumps.invert(spectrum, x, period)
             noise = 2 * EPSILON * min(2 + mean_count, 30) * abs(value_of(spectrum)).sum() / period
             value = np.log(replaced(values, values <= 3 * noise, 0.0)) + (log_total - theta * x)
             allowed = self._tolerance(np.logaddexp(value_of(value), floor))
-            if not np.any(final & (np.log(blur) + untilt > allowed) & (blur > 100 * noise)):
+            if not np.any(final & (np.log(truncation) + untilt > allowed) & (truncation > 100 * noise)):
                 break
-        return _Estimate(value, np.logaddexp(np.log(noise + blur) + untilt, aliasing), final, mean_count)
+        return _Estimate(value, np.logaddexp(np.log(noise + truncation) + untilt, aliasing), final, mean_count)
 
     def _one_pass(self, x: Values, floor: Values, first: int, last: int | None) -> _Estimate:
         plain_x = value_of(x)
@@ -234,7 +234,7 @@ class Folds:
         counts = np.arange(first, last + 1.0)
         self.passes_left -= (counts.size + jumps.points.size) / 20_000
         logs = expanded(self.count[0](counts), counts.shape)
-        added = joined(False, added, self._escapes(jumps, plain_x, counts, logs))
+        added = joined(False, added, self._beyond_window(jumps, plain_x, counts, logs))
         counts, logs = counts[logs > -np.inf], logs[logs > -np.inf]
         reachable = self._reachable(jumps, counts, plain_x)
         final, mean_count = plain_x == plain_x[aim], 0.0
@@ -253,7 +253,7 @@ class Folds:
         value, error = np.full(x.shape, np.nan), np.full(x.shape, np.inf)
         waiting, middles = np.arange(x.shape[0]), np.zeros(x.shape)
 
-        def keep_better(rows: Values, new_value: Values, new_error: Values) -> None:
+        def keep_better(rows: Array, new_value: Values, new_error: Values) -> None:
             nonlocal value
             better = new_error < error[rows]
             value = assembled(x.shape, (..., rows[better]), (value, new_value[better]))
@@ -270,13 +270,13 @@ class Folds:
             waiting = waiting[~found.final & ~(excess()[waiting] <= 0)]
         # A density's tolerance is already close to the error at which the caller warns.
         slack = np.log(100 if self.discrete else 3)
-        stubborn = np.flatnonzero((excess() > slack) & (middles > 0) & (error > -2000))
-        if stubborn.size and first != last and self.passes_left > 0:
+        unconverged = np.flatnonzero((excess() > slack) & (middles > 0) & (error > -2000))
+        if unconverged.size and first != last and self.passes_left > 0:
             spare = 0 if last is None else (last - first) // 4
             highest = np.inf if last is None else last - 1 - spare
-            middle = int(np.clip(np.median(middles[stubborn]) + 1e-9, first + spare, highest))
-            own, known = x[stubborn], floor[stubborn]
+            middle = int(np.clip(np.median(middles[unconverged]) + 1e-9, first + spare, highest))
+            own, known = x[unconverged], floor[unconverged]
             few, few_error = self.total(own, known, first, middle)
             many, many_error = self.total(own, np.logaddexp(known, value_of(few)), middle + 1, last)
-            keep_better(stubborn, joined(False, few, many), np.logaddexp(few_error, many_error))
+            keep_better(unconverged, joined(False, few, many), np.logaddexp(few_error, many_error))
         return value, error

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.values import Array, Function, Values
 
 # Terms that wrap round the period are kept this far below the result, in logs.
-_ALIASING = 38.0
+ALIASING = 38.0
 
 
-def log_transform(thetas: Values, points: Values, log_masses: Values) -> Values:
+def log_transform(thetas: Array, points: Values, log_masses: Values) -> Values:
     """log of the sum of exp(log_masses + theta * points), for each theta."""
     result = np.empty(thetas.size)
     step = max(1, 2**17 // points.size)
@@ -26,18 +26,18 @@ def log_transform(thetas: Values, points: Values, log_masses: Values) -> Values:
 class ChernoffBounds:
     """A convex log transform at rising tilts; the function at x is at most about exp(transform - theta x)."""
 
-    thetas: Values
-    transforms: Values
+    thetas: Array
+    transforms: Array
 
     @classmethod
-    def around_saddle(cls, transform: Function, thetas: Values, x: float, penalty: float) -> "ChernoffBounds":
+    def around_saddle(cls, transform: Function, thetas: Array, x: float, penalty: float) -> "ChernoffBounds":
         """Add tilts near the best for x. The penalty on their size stops them at the edge of a lattice."""
         values = transform(thetas)
 
         def including(more: Values) -> tuple[Values, Values]:
             more = more[(more > thetas[0]) & (more < thetas[-1])]
             merged, order = np.unique(np.concatenate([thetas, more]), return_index=True)
-            # Between near twins the slope would be all rounding.
+            # Between nearly equal tilts the slope would be all rounding.
             apart = np.diff(merged, prepend=-np.inf) > 1e-12 * abs(merged)
             return merged[apart], np.concatenate([values, transform(more)])[order[apart]]
 
@@ -62,7 +62,7 @@ class ChernoffBounds:
         """Of the tilts that are nearly the best for x, the one that needs the shortest period; and that period."""
         bounds = self.transforms - self.thetas * x
         gaps = self.thetas - self.thetas[:, None]
-        needed = (np.maximum(bounds - bounds[:, None], 0) + _ALIASING) / abs(gaps)
+        needed = (np.maximum(bounds - bounds[:, None], 0) + ALIASING) / abs(gaps)
         periods = np.maximum(*(np.where(side, needed, np.inf).min(axis=1) for side in (gaps > 0, gaps < 0)))
         costs = (bounds + penalty * abs(self.thetas))[1:-1]
         best = 1 + int(np.where(costs <= costs.min() + 2.5, periods[1:-1], np.inf).argmin())

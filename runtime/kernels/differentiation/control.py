@@ -1,64 +1,15 @@
 """Evaluating a formula on some entries only, for arrays and Jets alike."""
 
+import itertools
 import math
-import warnings
 from collections.abc import Sequence
-from contextvars import ContextVar
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.jets import Function, Values, jointly_linear, value_of
-from fecund.runtime.kernels.differentiation.tapes import StandIn
-
-EPSILON = 2.0**-52
-# During a quiet attempt, the warnings held back; False during the second attempt, and None outside both.
-_HELD_BACK: ContextVar[Values] = ContextVar("held_back", default=None)
-# While a search probes points that may not matter, the warnings that they raise.
-DEFERRED_WARNINGS: ContextVar[list[str] | None] = ContextVar("deferred_warnings", default=None)
-# Moves the nodes of every quadrature along their line, which changes nothing but the rounding.
-NODE_SHIFT: ContextVar[float] = ContextVar("node_shift", default=0.0)
-
-
-class AccuracyWarning(RuntimeWarning):
-    """A result could not be computed to the usual accuracy."""
-
-
-def warn_inaccurate(message: str) -> None:
-    if (deferred := DEFERRED_WARNINGS.get()) is not None:
-        deferred.append(message)
-    else:
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
-
-
-def is_scalar(x: Values) -> bool:
-    return not getattr(x, "ndim", 0)
-
-
-def common_shape(*args: Values) -> tuple[int, ...]:
-    shapes = {getattr(arg, "shape", ()) for arg in args} - {()}
-    return shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
-
-
-def expanded(x: Values, shape: tuple[int, ...]) -> Values:
-    return x if getattr(x, "shape", ()) == shape else np.broadcast_to(x, shape)
-
-
-def flattened(x: Values, shape: tuple[int, ...]) -> Values:
-    """One entry for each of the shape's, except that a scalar stays a scalar."""
-    return x if is_scalar(x) else np.reshape(expanded(x, shape), -1)
-
-
-def picked(args: Sequence[Values], index: Values) -> list[Values]:
-    """The same entries of arrays of one shape; scalars stay scalars."""
-    return [arg if is_scalar(arg) else arg[index] for arg in args]
-
-
-def restricted(args: Sequence[Values], mask: Values) -> list[Values]:
-    return [arg if is_scalar(arg) else expanded(arg, mask.shape)[mask] for arg in args]
-
-
-def with_last_axis(x: Values) -> Values:
-    return x if is_scalar(x) else x[..., None]
+from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, is_scalar, restricted
+from fecund.runtime.kernels.arrays.tapes import Tracer
+from fecund.runtime.kernels.differentiation.jets import jointly_linear, value_of
+from fecund.runtime.kernels.values import Array, Function, Values
 
 
 def assembled(shape: tuple[int, ...], places: Sequence[Values], parts: Sequence[Values]) -> Values:
@@ -85,7 +36,7 @@ def patched(value: Values, condition: Values, replacement: Function, *args: Valu
     return assembled(shape, (..., mask), (value, replacement(*restricted(args, mask))))
 
 
-def _in_box(x: Values, rows: Values, columns: Values) -> Values:
+def _in_box(x: Values, rows: Array, columns: Array) -> Values:
     """Some rows and columns; an axis that is there only to broadcast stays as it is."""
     return x[rows if x.shape[0] > 1 else slice(None)][:, columns if x.shape[1] > 1 else slice(None)]
 
@@ -127,46 +78,23 @@ def replaced(value: Values, condition: Values, number: Values) -> Values:
     return result[()] if type(result) is np.ndarray and not result.ndim else result
 
 
-def identical(a: Values, b: Values) -> bool:
-    """Whether two float64 arrays have the same bits, which on short ones is much quicker to tell than a == b."""
-    return bool(a.tobytes() == b.tobytes())
-
-
 def has_nan(x: Values) -> bool:
     # argmax stops at a NaN, and is much quicker than a reduction on short arrays.
     if type(x) is np.ndarray:
         return x.size > 0 and math.isnan(x.item(x.argmax()))
-    # Whoever uses a stand-in looks for NaN later.
-    return not isinstance(x, StandIn) and bool(x != x)
+    # Whoever uses a tracer looks for NaN later.
+    return not isinstance(x, Tracer) and bool(x != x)
 
 
-def doubted(value: Values, is_doubtful: Values, message: str) -> Values:
-    """`value`, with a warning if some entries are doubtful; but during a quiet attempt those become NaN."""
-    if not np.any(is_doubtful):
-        return value
-    if isinstance(held_back := _HELD_BACK.get(), list):
-        held_back.append(message)
-        return replaced(value, is_doubtful, np.nan)
-    warn_inaccurate(message)
-    return value
+def divisor(value: Values) -> Values:
+    """`value`, or NaN where it is zero, so that `fallback` redoes a closed form at its removable singularity."""
+    return replaced(value, value == 0, np.nan)
 
 
-def is_quiet_attempt() -> bool:
-    """Whether a doubtful entry costs nothing, since it will be redone if it matters."""
-    return isinstance(_HELD_BACK.get(), list)
-
-
-def quietly_first(total: Function, *args: Values) -> Values:
-    """`total(*args)`, warning only of doubts that reach it.
-
-    An integral ignores a NaN at nodes without weight, so what is still NaN after a quiet attempt is redone aloud.
-    """
-    if _HELD_BACK.get() is not None:
-        return total(*args)
-    token = _HELD_BACK.set([])
-    try:
-        value, held_back = total(*args), _HELD_BACK.get()
-        _HELD_BACK.set(False)
-        return fallback(value, total, *args) if held_back else value
-    finally:
-        _HELD_BACK.reset(token)
+def entrywise_sorted(values: Sequence[Values]) -> list[Values]:
+    """By a sorting network, which orders each entry's values and keeps their derivatives."""
+    values = list(values)
+    for i, j in itertools.combinations(range(len(values)), 2):
+        swap = values[i] > values[j]
+        values[i], values[j] = np.where(swap, values[j], values[i]), np.where(swap, values[i], values[j])
+    return values

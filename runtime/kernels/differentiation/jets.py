@@ -1,14 +1,20 @@
 """Sparse forward-mode differentiation to second order, so that one formula gives a value and its derivatives."""
 
 import operator
-from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import special
 
-Values: TypeAlias = Any
-Function: TypeAlias = Callable[..., Any]
+from fecund.runtime.kernels.arrays.shapes import expanded
+from fecund.runtime.kernels.values import Function, Index, Values
+
+_CONTINUED_FRACTION_FROM = 8  # Here h - t has lost two digits, and twenty terms of the fraction are exact.
+
+
+def _on_values(compare: Function) -> Function:
+    return lambda jet, other: compare(jet.value, value_of(other))
 
 
 class Jet:
@@ -34,12 +40,12 @@ class Jet:
         return f"Jet({self.value!r}, {self.first!r}, {self.second!r})"
 
     @property
-    def shape(self) -> Values:
-        return self.value.shape
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.value.shape)
 
     @property
-    def ndim(self) -> Values:
-        return self.value.ndim
+    def ndim(self) -> int:
+        return int(self.value.ndim)
 
     def with_derivatives(self, value: Values, change: Function) -> "Jet":
         """A new value whose derivatives are these, each passed through `change`."""
@@ -48,10 +54,7 @@ class Jet:
 
     def linear(self, change: Function) -> "Jet":
         """Apply a linear map of arrays, such as a sum along an axis."""
-        shape = self.value.shape
-        return self.with_derivatives(
-            change(self.value), lambda entry: change(entry if entry.shape == shape else np.broadcast_to(entry, shape))
-        )
+        return self.with_derivatives(change(self.value), lambda entry: change(expanded(entry, self.value.shape)))
 
     def chain(self, value: Values, slope: Values, bend: Values, *, relative: bool = False) -> "Jet":
         """A function of this Jet. Its second derivative is `bend`, or if relative slope * bend, which may overflow."""
@@ -72,15 +75,9 @@ class Jet:
             return self
         return self.with_derivatives(self.value, lambda entry: np.where(condition, 0.0, entry))
 
-    def __getitem__(self, index: Values) -> "Jet":
+    def __getitem__(self, index: Index | int | tuple[Any, ...]) -> "Jet":
         shape = self.value.shape
-
-        def pick(entry: Values) -> Values:
-            if entry.ndim == 0:
-                return entry
-            return (entry if entry.shape == shape else np.broadcast_to(entry, shape))[index]
-
-        return self.with_derivatives(self.value[index], pick)
+        return self.with_derivatives(self.value[index], lambda e: expanded(e, shape)[index] if e.ndim else e)
 
     def __neg__(self) -> "Jet":
         return self.with_derivatives(-self.value, operator.neg)
@@ -140,25 +137,10 @@ class Jet:
     def __rpow__(self, other: Values) -> Values:
         return _jet_power(other, self)
 
-    def __lt__(self, other: Values) -> Values:
-        return self.value < value_of(other)
+    __lt__, __le__, __gt__, __ge__ = map(_on_values, (operator.lt, operator.le, operator.gt, operator.ge))
+    __eq__, __ne__ = map(_on_values, (operator.eq, operator.ne))
 
-    def __le__(self, other: Values) -> Values:
-        return self.value <= value_of(other)
-
-    def __gt__(self, other: Values) -> Values:
-        return self.value > value_of(other)
-
-    def __ge__(self, other: Values) -> Values:
-        return self.value >= value_of(other)
-
-    def __eq__(self, other: Values) -> Values:
-        return self.value == value_of(other)
-
-    def __ne__(self, other: Values) -> Values:
-        return self.value != value_of(other)
-
-    def __array_ufunc__(self, ufunc: Values, method: str, *inputs: Values, **options: Values) -> Values:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Values, **options: object) -> Values:
         if method != "__call__" or options:
             return NotImplemented
         if ufunc in _JET_RULES:
@@ -173,7 +155,7 @@ class Jet:
             return ufunc(*map(value_of, inputs))
         return NotImplemented
 
-    def __array_function__(self, function: Values, types: Values, args: Values, options: Values) -> Values:
+    def __array_function__(self, function: Function, types: object, args: Sequence[Values], options: Any) -> Values:
         if function is np.where:
             return _jet_where(*args)
         if function in (np.shape, np.ndim, np.size, np.zeros_like, np.ones_like):
@@ -193,18 +175,23 @@ def with_value(jet: Values, value: Values) -> Values:
     return Jet(value, jet.first, jet.second) if isinstance(jet, Jet) else value
 
 
+def mapped(change: Function, x: Values) -> Values:
+    """A linear map of an array or a Jet."""
+    return x.linear(change) if isinstance(x, Jet) else change(x)
+
+
 def has_jets(*args: Values) -> bool:
     return Jet in map(type, args)
 
 
-def jet_entries(x: Values) -> dict[Values, Values]:
+def jet_entries(x: Values) -> dict[Any, Values]:
     """The value, keyed by (), and the derivatives, keyed as in the Jet."""
     if not isinstance(x, Jet):
         return {(): x}
     return {(): x.value, **x.first, **(x.second or {})}
 
 
-def jet_from_entries(entries: dict[Values, Values], like: Sequence[Values]) -> Values:
+def jet_from_entries(entries: dict[Any, Values], like: Sequence[Values]) -> Values:
     """Undo `jet_entries`, with the order of the Jets in `like`; a plain value if there are none."""
     jets = [x for x in like if isinstance(x, Jet)]
     if not jets:
@@ -281,14 +268,14 @@ def normal_hazard(t: Values) -> tuple[Values, Values, Values]:
     """The standard normal hazard h, h - t, and 1 - h', none of which cancels in the upper tail."""
     hazard = np.sqrt(2 / np.pi) / special.erfcx(t * np.sqrt(0.5))
     excess = hazard - t
-    flattening = 1 - hazard * excess
-    if np.count_nonzero(t > 8):
+    complement = 1 - hazard * excess
+    if np.count_nonzero(t > _CONTINUED_FRACTION_FROM):
         rest = 0.0
         for k in range(20, 1, -1):  # Laplace's continued fraction
             rest = k / (t + rest)
-        excess = np.where(t > 8, 1 / (t + rest), excess)
-        flattening = np.where(t > 8, excess * (rest - excess), flattening)
-    return hazard, excess, flattening
+        excess = np.where(t > _CONTINUED_FRACTION_FROM, 1 / (t + rest), excess)
+        complement = np.where(t > _CONTINUED_FRACTION_FROM, excess * (rest - excess), complement)
+    return hazard, excess, complement
 
 
 def _log_ndtr_slopes(x: Values, value: Values) -> tuple[Values, Values]:
@@ -297,8 +284,8 @@ def _log_ndtr_slopes(x: Values, value: Values) -> tuple[Values, Values]:
 
 
 def log_erfcx_slopes(x: Values) -> tuple[Values, Values]:
-    _, excess, flattening = normal_hazard(np.sqrt(2) * x)
-    return -np.sqrt(2) * excess, 2 * flattening
+    _, excess, complement = normal_hazard(np.sqrt(2) * x)
+    return -np.sqrt(2) * excess, 2 * complement
 
 
 def _erfcx_slopes(x: Values, value: Values) -> tuple[Values, Values]:

@@ -4,26 +4,21 @@ import bisect
 import dataclasses
 import functools
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.domain import Domain
-from fecund.runtime.kernels.differentiation.control import (
-    NODE_SHIFT,
-    common_shape,
-    expanded,
-    has_nan,
-    patched,
-    restricted,
-    warn_inaccurate,
-)
-from fecund.runtime.kernels.differentiation.jets import Function, Jet, Values, jet_entries, value_of
+from fecund.runtime.kernels.accuracy import setting, warn_inaccurate
+from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, restricted
+from fecund.runtime.kernels.differentiation.control import has_nan, patched
+from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries, value_of
 from fecund.runtime.kernels.drivers.functions import LawFunctions
+from fecund.runtime.kernels.integration.quadrature import NODE_SHIFT
+from fecund.runtime.kernels.values import Array, Domain, Function, Values
 
-_INWARD_STEP = 2.0**-22
+_INWARD_STEP = 2.0**-22  # Its cube, the error of the extrapolation, is under rounding.
 _CHECKS_ROUNDING: ContextVar[bool] = ContextVar("checks_rounding", default=True)
 # Derivatives lose digits in proportion to a large shape, and to a small one's inverse square. They keep seven for
 # shapes up to this, and down to ten over it.
@@ -36,7 +31,8 @@ _ALLOWED_NOISE = 2e-7
 _PLAIN_ROUNDING = 1e-11
 # Multiples of a step; at even spacing, rounding errors would often lie on a line too.
 # All lie on one side, since x may be at a kink.
-_NUDGES = (13, 251, 47, 173, 101, 211, 71, 139, 29, 227, 113)
+_PERTURBATIONS = (13, 251, 47, 173, 101, 211, 71, 139, 29, 227, 113)
+_NODE_STEP = 1e-13  # Enough to change the last bits of a node as far out as 500.
 
 
 def _from_written(written: Function, formula: Function, x: Values, *parameters: Values) -> Values:
@@ -74,7 +70,7 @@ def _packed(function: Function, domains: Sequence[Domain], order: int, x: Values
     count = len(parameters)
     variables = [p if domains[i].integer else Jet.variable(p, i, order) for i, p in enumerate(parameters)]
     entries = jet_entries(function(x, *variables))
-    keys: list[Values] = [(), *range(count)]
+    keys: list[int | tuple[int, ...]] = [(), *range(count)]
     if order == 2:
         keys += [(min(i, j), max(i, j)) for i in range(count) for j in range(count)]
     # Each derivative is contiguous in memory, which is much quicker to write and to total.
@@ -88,7 +84,9 @@ def _packed(function: Function, domains: Sequence[Domain], order: int, x: Values
     return packed
 
 
-def _limit_from_inside(at: Function, packed: Values, x: Values, parameters: Values, inward: Values) -> Values:
+def _limit_from_inside(
+    at: Function, packed: Values, x: Values, parameters: Sequence[Values], inward: Sequence[Values]
+) -> Values:
     """Mend derivatives at a closed end of a domain.
 
     A term that vanishes there has the log -inf, which cannot carry the term's slope. So extrapolate from just inside,
@@ -97,22 +95,17 @@ def _limit_from_inside(at: Function, packed: Values, x: Values, parameters: Valu
     near, middle, far = (
         at(x, *(p + k * _INWARD_STEP * way for p, way in zip(parameters, inward, strict=True))) for k in (1, 2, 3)
     )
-    limit, doubt = 3 * (near - middle) + far, abs(near - 2 * middle + far)
-    steady = doubt <= 1e-5 * (1 + abs(limit))
-    agrees = abs(packed - limit) <= 10 * doubt + 1e-7 * (1 + abs(limit))
+    limit, error = 3 * (near - middle) + far, abs(near - 2 * middle + far)
+    steady = error <= 1e-5 * (1 + abs(limit))
+    agrees = abs(packed - limit) <= 10 * error + 1e-7 * (1 + abs(limit))
     mend = steady & ~agrees & np.isfinite(packed[..., :1])
     mend[..., 0] = False
     return np.where(mend, limit, packed)
 
 
-@contextmanager
-def without_rounding_check() -> Iterator[None]:
+def without_rounding_check() -> AbstractContextManager[None]:
     """For a search, which visits absurd values on purpose."""
-    token = _CHECKS_ROUNDING.set(False)
-    try:
-        yield
-    finally:
-        _CHECKS_ROUNDING.reset(token)
+    return setting(_CHECKS_ROUNDING, False)
 
 
 def _around(centre: float, reach: float) -> list[float]:
@@ -121,7 +114,7 @@ def _around(centre: float, reach: float) -> list[float]:
 
 
 @functools.cache
-def _suspect_bands(domain: Domain | None, ordinary: float) -> tuple[list[float], Values]:
+def _ill_conditioned_bands(domain: Domain | None, ordinary: float) -> tuple[list[float], Array]:
     """Rising edges, in pairs, of a parameter's suspect values; with no domain, those of a ratio of two parameters."""
     if domain is None:
         edges = _around(1.0, _NEAR_SINGULARITY)
@@ -133,8 +126,8 @@ def _suspect_bands(domain: Domain | None, ordinary: float) -> tuple[list[float],
     return edges, np.array(edges)
 
 
-def _is_suspect(domain: Domain | None, ordinary: float, p: Values) -> Values:
-    edges, array = _suspect_bands(domain, ordinary)
+def _is_ill_conditioned(domain: Domain | None, ordinary: float, p: Values) -> Values:
+    edges, array = _ill_conditioned_bands(domain, ordinary)
     # Python's search is much quicker than NumPy's for one number.
     return (array.searchsorted(p, "right") if p.ndim else bisect.bisect(edges, float(p))) & 1
 
@@ -145,9 +138,9 @@ def _is_extreme(domains: Sequence[Domain], parameters: Sequence[Values], ordinar
     earlier: list[Values] = []
     for domain, p in zip(domains, parameters, strict=True):
         if not domain.integer:
-            extreme = extreme | _is_suspect(domain, ordinary, p)
+            extreme = extreme | _is_ill_conditioned(domain, ordinary, p)
             for other in earlier:
-                extreme = extreme | _is_suspect(None, ordinary, p / other)
+                extreme = extreme | _is_ill_conditioned(None, ordinary, p / other)
             earlier.append(p)
     return extreme
 
@@ -181,26 +174,23 @@ def _relative_noise(noise: Values, packed: Values, units: Sequence[Values]) -> f
 
 
 def _is_noisy(at: Function, domains: Sequence[Domain], packed: Values, x: Values, *parameters: Values) -> bool:
-    """Whether derivatives at nudged parameters stray from a straight line, which only rounding makes them do."""
+    """Whether derivatives at perturbed parameters depart from a straight line, which only rounding makes them do."""
     units, steps = zip(*map(_unit_and_step, domains, parameters), strict=True)
     # Where 0 is an ordinary value, a change relative to the parameter would hide all error next to it.
     real = [domain.lower < 0 < domain.upper for domain in domains]
     measures = [units, list(map(np.maximum, units, real))] if any(real) else [units]
 
-    def nudged(k: int) -> Values:
-        token = NODE_SHIFT.set(1e-13 * k)
-        try:
+    def perturbed(k: int) -> Values:
+        with setting(NODE_SHIFT, _NODE_STEP * k):
             return at(x, *(p + k * step for p, step in zip(parameters, steps, strict=True)))
-        finally:
-            NODE_SHIFT.reset(token)
 
-    first, last, *between = _NUDGES
-    start, worst = nudged(first), 0.0
-    slope = (nudged(last) - start) / (last - first)
+    first, last, *between = _PERTURBATIONS
+    start, worst = perturbed(first), 0.0
+    slope = (perturbed(last) - start) / (last - first)
     # Next to a singularity a result has so few digits left that it often repeats itself, so take every sample.
-    least = len(_NUDGES) if np.any(_is_extreme(domains, parameters, np.inf)) else 2
+    least = len(_PERTURBATIONS) if np.any(_is_extreme(domains, parameters, np.inf)) else 2
     for done, k in enumerate(between, 1):
-        noise = abs(nudged(k) - start - (k - first) * slope)
+        noise = abs(perturbed(k) - start - (k - first) * slope)
         worst = max(worst, *(_relative_noise(noise, packed, own) for own in measures))
         if worst > _ALLOWED_NOISE or (done >= least and worst < _PLAIN_ROUNDING):
             break

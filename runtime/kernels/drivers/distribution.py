@@ -5,9 +5,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fecund.runtime.kernels.arrays.blocks import TABLE_FROM, by_table, in_blocks
-from fecund.runtime.kernels.arrays.domain import Domain
 from fecund.runtime.kernels.arrays.inputs import (
     CACHE_BLOCK,
     LARGE_BLOCK,
@@ -17,8 +17,8 @@ from fecund.runtime.kernels.arrays.inputs import (
     float_blocks,
     plain_parameters,
 )
-from fecund.runtime.kernels.differentiation.control import branch, common_shape, restricted
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.arrays.shapes import common_shape, restricted
+from fecund.runtime.kernels.differentiation.control import branch
 from fecund.runtime.kernels.drivers.derivatives import packed_derivatives, packed_width, with_written_derivatives
 from fecund.runtime.kernels.drivers.functions import LawFunctions, reporting_nan
 from fecund.runtime.kernels.drivers.lattices import LatticeFunctions
@@ -27,9 +27,10 @@ from fecund.runtime.kernels.drivers.quantiles import QuantileRule
 from fecund.runtime.kernels.drivers.sampling import draw_by_inversion
 from fecund.runtime.kernels.integration.interpolation import interpolated
 from fecund.runtime.kernels.special.combinatorics import LARGEST_MOMENT
+from fecund.runtime.kernels.values import Array, Domain, Draws, Floats, Function, Seed, Size, Values
 
 
-def _own_array(result: Values, shape: tuple[int, ...]) -> Values:
+def _own_array(result: Values, shape: tuple[int, ...]) -> Array:
     """A formula may give a constant, or a view."""
     is_fresh = type(result) is np.ndarray and result.base is None and result.ndim and result.dtype.kind == "f"
     return result if is_fresh else np.full(shape, result, float)
@@ -39,10 +40,10 @@ class Distribution:
     """A law given by formulas that hold on its support, for valid float64 parameters in the order of `domains`.
 
     The methods add conversion, checks, broadcasting, the limits outside the support, derivatives and quantiles.
-    If only one of `logcdf` and `logsf` is given it must keep its relative accuracy near 0; of two, `sharp` names any
-    that do. `never` is the mass at infinity, `whole` says that all values are whole numbers, and `costly` that the
-    formulas hold quadratures. `lattices` places atoms that are off the whole numbers, and `undefined(k, ...)` says
-    where both tails make a moment diverge.
+    If only one of `logcdf` and `logsf` is given it must keep its relative accuracy near 0; of two, `relative_accuracy`
+    (`sharp` in stored modules) names any that do. `never` is the mass at infinity, `whole` says that all values are
+    whole numbers, and `costly` that the formulas hold quadratures. `lattices` places atoms that are off the whole
+    numbers, and `undefined(k, ...)` says where both tails make a moment diverge.
     """
 
     def __init__(
@@ -54,6 +55,7 @@ class Distribution:
         logpdf: Function | None = None,
         logcdf: Function | None = None,
         logsf: Function | None = None,
+        relative_accuracy: Sequence[str] = (),
         sharp: Sequence[str] = (),
         whole: bool = False,
         relations: Sequence[tuple[str, Function]] = (),
@@ -81,11 +83,11 @@ class Distribution:
                     name, functools.partial(interpolated, formula) if shared else formula, ends
                 )
         summaries = {"pgf": pgf, "mgf": mgf, "mean": mean, "var": var, "moment": moment}
-        self._summaries = {name: reporting_nan(name, f) for name, f in summaries.items() if f is not None}
+        formulas |= {name: reporting_nan(name, f) for name, f in summaries.items() if f is not None}
         self._domains, self._relations, self._draw = domains, relations, rvs
         self._block = LARGE_BLOCK if costly else CACHE_BLOCK
         self._undefined = undefined
-        parts = kind, whole, support, never, formulas, sharp
+        parts = kind, whole, support, never, formulas, relative_accuracy or sharp
         self._law = law = LawFunctions(*parts) if lattices is None else LatticeFunctions(*parts, lattices)
         self._differentiable = with_written_derivatives(law, derivatives or {})
         noise = 3e-13 if costly else 1e-14
@@ -100,7 +102,7 @@ class Distribution:
         given: Sequence[Values],
         lattice: bool = True,
         trailing: tuple[int, ...] = (),
-    ) -> Values:
+    ) -> Floats:
         """`work` is a rule, or the name of a probability function. If `lattice`, x is an outcome of the law."""
         parameters, simple = checked_parameters(self._domains, self._relations, given)
         rule, x = self._law.rules[work] if isinstance(work, str) else work, as_numbers(x, "x")
@@ -111,7 +113,7 @@ class Distribution:
                     lambda x, own: self._evaluate(work, x, own, lattice, trailing), x, parameters, trailing
                 )
         elif x.ndim == 0:
-            result = rule(x, *parameters)
+            result: Floats = rule(x, *parameters)
             return result if trailing else np.float64(result)
         elif x.size >= TABLE_FROM and is_tabled:
             return by_table(rule, x, parameters, self._block, trailing)
@@ -123,7 +125,7 @@ class Distribution:
         return in_blocks(rule, [x, *parameters], self._block, trailing)
 
     @np.errstate(all="ignore")
-    def _probability(self, name: str, x: Values, given: Sequence[Values]) -> Values:
+    def _probability(self, name: str, x: ArrayLike, given: Sequence[ArrayLike]) -> Floats:
         """`_evaluate`, with few steps for the usual call: a short array inside the support, and plain numbers."""
         if type(x) is np.ndarray and x.ndim == 1 and 0 < x.size < TABLE_FROM and x.dtype.kind in "fi":
             parameters = plain_parameters(self._domains, self._relations, given)
@@ -141,55 +143,50 @@ class Distribution:
                 "its cdf, sf, quantiles, moments and rvs work"
             )
 
-    def _summary(self, name: str) -> Function:
-        if name not in self._summaries:
-            raise ValueError(f"this law has no {name}")
-        return self._summaries[name]
-
-    def _of_parameters(self, function: Function, parameters: Sequence[Values]) -> Values:
+    def _of_parameters(self, function: Function, parameters: Sequence[ArrayLike]) -> Floats:
         return self._evaluate(lambda _, *own: function(*own), 0.0, parameters)
 
-    def _transform(self, function: Function, s: Values, parameters: Sequence[Values]) -> Values:
+    def _transform(self, function: Function, s: ArrayLike, parameters: Sequence[ArrayLike]) -> Floats:
         return self._evaluate(lambda s, *own: branch(np.isnan(s), np.nan, function, s, *own), s, parameters, False)
 
-    def logpdf(self, x: Values, *parameters: Values) -> Values:
+    def logpdf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         self._require_density()
         return self._probability("logpdf", x, parameters)
 
-    def pdf(self, x: Values, *parameters: Values) -> Values:
+    def pdf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         self._require_density()
         return self._probability("pdf", x, parameters)
 
-    def logcdf(self, x: Values, *parameters: Values) -> Values:
+    def logcdf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._probability("logcdf", x, parameters)
 
-    def logsf(self, x: Values, *parameters: Values) -> Values:
+    def logsf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._probability("logsf", x, parameters)
 
-    def cdf(self, x: Values, *parameters: Values) -> Values:
+    def cdf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._probability("cdf", x, parameters)
 
-    def sf(self, x: Values, *parameters: Values) -> Values:
+    def sf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._probability("sf", x, parameters)
 
-    def hazard(self, x: Values, *parameters: Values) -> Values:
+    def hazard(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         self._require_density()
         return self._evaluate(self._law.hazard, x, parameters)
 
-    def ppf(self, q: Values, *parameters: Values) -> Values:
+    def ppf(self, q: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._evaluate(self._ppf, q, parameters, False)
 
-    def isf(self, q: Values, *parameters: Values) -> Values:
+    def isf(self, q: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._evaluate(self._isf, q, parameters, False)
 
-    def pgf(self, s: Values, *parameters: Values) -> Values:
-        return self._transform(self._summary("pgf"), s, parameters)
+    def pgf(self, s: ArrayLike, *parameters: ArrayLike) -> Floats:
+        return self._transform(self._law.formula("pgf"), s, parameters)
 
-    def mgf(self, s: Values, *parameters: Values) -> Values:
-        return self._transform(self._summary("mgf"), s, parameters)
+    def mgf(self, s: ArrayLike, *parameters: ArrayLike) -> Floats:
+        return self._transform(self._law.formula("mgf"), s, parameters)
 
-    def mean(self, *parameters: Values) -> Values:
-        formula = self._summary("mean")
+    def mean(self, *parameters: ArrayLike) -> Floats:
+        formula = self._law.formula("mean")
         return self._of_parameters(lambda *own: self._if_defined(formula(*own), 1.0, *own), parameters)
 
     def _if_defined(self, moment: Values, k: Values, *parameters: Values) -> Values:
@@ -197,26 +194,26 @@ class Distribution:
             return moment
         return np.where(np.isinf(moment) & (self._undefined(k, *parameters) > 0), np.nan, moment)
 
-    def var(self, *parameters: Values) -> Values:
-        return self._of_parameters(self._summary("var"), parameters)
+    def var(self, *parameters: ArrayLike) -> Floats:
+        return self._of_parameters(self._law.formula("var"), parameters)
 
-    def support(self, *parameters: Values) -> tuple[Values, Values]:
+    def support(self, *parameters: ArrayLike) -> tuple[Floats, Floats]:
         return (
             self._of_parameters(lambda *own: self._law.support(*own)[0], parameters),
             self._of_parameters(lambda *own: self._law.support(*own)[1], parameters),
         )
 
-    def moment(self, k: Values, *parameters: Values) -> Values:
+    def moment(self, k: ArrayLike, *parameters: ArrayLike) -> Floats:
         k = as_numbers(k, "k")
         if np.any((k < 0) | (k > LARGEST_MOMENT) | (np.floor(k) < k)):
             raise ValueError(f"the order k of a moment must be a whole number from 0 to {LARGEST_MOMENT}")
-        formula = self._summary("moment")
+        formula = self._law.formula("moment")
         return self._transform(
             lambda k, *own: self._if_defined(branch(k == 0, 1.0, formula, k, *own), k, *own), k, parameters
         )
 
     @np.errstate(all="ignore")
-    def rvs(self, size: Values, rng: Values, *given: Values) -> Values:
+    def rvs(self, size: Size, rng: Seed, *given: ArrayLike) -> Draws:
         parameters, _ = checked_parameters(self._domains, self._relations, given)
         generator = np.random.default_rng(rng)
         shape = own_shape = common_shape(*parameters)
@@ -235,7 +232,7 @@ class Distribution:
             sample = sample.astype(np.int64)
         return sample.reshape(shape)[()]
 
-    def derivatives(self, name: str, x: Values, order: int, *parameters: Values) -> tuple[Values, ...]:
+    def derivatives(self, name: str, x: ArrayLike, order: int, *parameters: ArrayLike) -> tuple[Floats, ...]:
         """(value,), (value, gradient) or (value, gradient, Hessian), with the parameters on the last axes."""
         law = self._differentiable
         if name in ("logpdf", "logpmf"):
@@ -251,14 +248,14 @@ class Distribution:
             return (self._evaluate(function, x, parameters),)
         count = len(self._domains)
         rule = functools.partial(packed_derivatives, function, list(self._domains.values()), order)
-        packed = self._evaluate(rule, x, parameters, trailing=(packed_width(count, order),))
+        packed = np.asarray(self._evaluate(rule, x, parameters, trailing=(packed_width(count, order),)))
         value, gradient = packed[..., 0][()], packed[..., 1 : 1 + count]
         if order == 1:
             return value, gradient
         return value, gradient, packed[..., 1 + count :].reshape(*packed.shape[:-1], count, count)
 
-    def grad(self, name: str, x: Values, *parameters: Values) -> Values:
+    def grad(self, name: str, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self.derivatives(name, x, 1, *parameters)[1]
 
-    def hess(self, name: str, x: Values, *parameters: Values) -> Values:
+    def hess(self, name: str, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self.derivatives(name, x, 2, *parameters)[2]

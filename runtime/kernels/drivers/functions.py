@@ -1,22 +1,17 @@
 """A law's probability functions on the whole line, from formulas that hold only on its support."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.logspace import log1mexp
-from fecund.runtime.kernels.differentiation.control import (
-    branch,
-    has_nan,
-    identical,
-    is_scalar,
-    patched,
-    replaced,
-    warn_inaccurate,
-)
-from fecund.runtime.kernels.differentiation.jets import Function, Jet, Values, value_of
+from fecund.runtime.kernels.accuracy import warn_inaccurate
+from fecund.runtime.kernels.arrays.shapes import identical, is_scalar
+from fecund.runtime.kernels.differentiation.control import branch, has_nan, patched, replaced
+from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, value_of
+from fecund.runtime.kernels.logspace import log1mexp
+from fecund.runtime.kernels.values import Function, Values
 
 # A log probability above this has lost relative accuracy, and is taken from its complement.
 NEAR_CERTAIN = -0.05
@@ -64,10 +59,10 @@ class LawFunctions:
 
     kind: str
     whole: bool
-    support: Function
+    support: Callable[..., tuple[Values, Values]]
     never: Function | None
     formulas: dict[str, Function]
-    sharp: Sequence[str]
+    relative_accuracy: Sequence[str]
 
     @functools.cached_property
     def rules(self) -> dict[str, Function]:
@@ -82,15 +77,15 @@ class LawFunctions:
         """The same, for points strictly inside the support."""
         return {
             "logpdf": self.formulas.get("logpdf", self.logpdf),
-            "pdf": lambda *args: np.exp(self._formula("logpdf")(*args)),
+            "pdf": lambda *args: np.exp(self.formula("logpdf")(*args)),
             "cdf": functools.partial(self._tail_inside, False),
             "sf": functools.partial(self._tail_inside, True),
             "logcdf": functools.partial(self._log_tail_inside, False, NEAR_CERTAIN),
             "logsf": functools.partial(self._log_tail_inside, True, NEAR_CERTAIN),
         }
 
-    def ends(self, parameters: Sequence[Values]) -> Values:
-        return self.support(*(map(value_of, parameters) if Jet in map(type, parameters) else parameters))
+    def ends(self, parameters: Sequence[Values]) -> tuple[Values, Values]:
+        return self.support(*(map(value_of, parameters) if has_jets(*parameters) else parameters))
 
     def as_quantile(self, x: Values, parameters: Sequence[Values]) -> Values:
         """The outcome that is meant by the least x at which `tail` reaches a level."""
@@ -116,13 +111,13 @@ class LawFunctions:
             inside = inside & (np.floor(x) == x)
         return replaced(branch(inside, formula, outside, x, *parameters), np.isnan(x), np.nan)
 
-    def _formula(self, name: str) -> Function:
+    def formula(self, name: str) -> Function:
         if name not in self.formulas:
             raise ValueError(f"this law has no {name}")
         return self.formulas[name]
 
     def logpdf(self, x: Values, *parameters: Values) -> Values:
-        return self._on_support(self._formula("logpdf"), -np.inf, x, parameters)
+        return self._on_support(self.formula("logpdf"), -np.inf, x, parameters)
 
     def pdf(self, x: Values, *parameters: Values) -> Values:
         return np.exp(self.logpdf(x, *parameters))
@@ -130,9 +125,9 @@ class LawFunctions:
     def _log_tail_inside(self, upper: bool, limit: float, x: Values, *parameters: Values) -> Values:
         name, other = ("logsf", "logcdf") if upper else ("logcdf", "logsf")
         if name not in self.formulas:
-            return log1mexp(self._formula(other)(x, *parameters))
+            return log1mexp(self.formula(other)(x, *parameters))
         value = self.formulas[name](x, *parameters)
-        if other not in self.formulas or name in self.sharp:
+        if other not in self.formulas or name in self.relative_accuracy:
             return value
 
         def complement(value: Values, *args: Values) -> Values:
@@ -144,7 +139,7 @@ class LawFunctions:
 
     def _tail_inside(self, upper: bool, x: Values, *parameters: Values) -> Values:
         if ("logsf" if upper else "logcdf") not in self.formulas:
-            return 0.0 - np.expm1(self._formula("logcdf" if upper else "logsf")(x, *parameters))
+            return 0.0 - np.expm1(self.formula("logcdf" if upper else "logsf")(x, *parameters))
         # Steps must agree with the logs, which quantiles compare them to; a density's need only stay below 1.
         limit = -1e-9 if self.kind == "continuous" else NEAR_CERTAIN
         return np.exp(self._log_tail_inside(upper, limit, x, *parameters))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.control import EPSILON
-from fecund.runtime.kernels.differentiation.jets import Function, Values, value_of, with_value
+from fecund.runtime.kernels.differentiation.jets import value_of, with_value
 from fecund.runtime.kernels.drivers.functions import LawFunctions
+from fecund.runtime.kernels.values import EPSILON, Function, Values
 
 # What a few additions and a division can do, relative to the sizes of their terms.
 _LATTICE_ROUNDING = 4 * EPSILON

@@ -8,19 +8,19 @@ import numpy as np
 
 from fecund.runtime.kernels.arrays.blocks import FILL_BLOCK, filled, in_blocks, sample_of
 from fecund.runtime.kernels.arrays.inputs import CACHE_BLOCK
-from fecund.runtime.kernels.differentiation.control import common_shape
-from fecund.runtime.kernels.differentiation.jets import Function, Values
-from fecund.runtime.kernels.differentiation.tapes import Tape, aligned_empty, tape_of
+from fecund.runtime.kernels.arrays.shapes import common_shape
+from fecund.runtime.kernels.arrays.tapes import Tape, aligned_empty, tape_of
 from fecund.runtime.kernels.drivers.functions import LawFunctions, extremes
 from fecund.runtime.kernels.drivers.splines import Spline
+from fecund.runtime.kernels.values import Array, Floats, Function, Values
 
-TAPE_FROM = 2**14
-_SPLINE_FROM = 2**17
+TAPE_FROM = 2**14  # Recording a tape pays once the input outgrows one block.
+_SPLINE_FROM = 2**17  # Several times the number of nodes of a fine spline.
 # A coarse spline supplies most nodes of a fine one.
 _SPLINE_PIECES = (256, 4096)
 
 
-def _all_between(x: Values, lo: float, hi: float, lo_counts: bool) -> bool:
+def _all_between(x: Array, lo: float, hi: float, lo_counts: bool) -> bool:
     if lo == 0 and lo_counts:
         # Read as bits, negative numbers and NaN are the largest, so that one pass does.
         greatest = x.item(x.view(np.uint64).argmax())
@@ -32,12 +32,12 @@ def _all_between(x: Values, lo: float, hi: float, lo_counts: bool) -> bool:
 def _tape_for(law: LawFunctions, name: str, parameters: Sequence[Values], size: int) -> Tape | None:
     """A tail whose own formula has no tape may be the complement of one that has."""
     tape, other = tape_of(law.rules_inside[name], parameters, size), {"cdf": "logsf", "sf": "logcdf"}.get(name, "")
-    if tape is None and other in law.sharp:
+    if tape is None and other in law.relative_accuracy:
         return tape_of(lambda *args: 0.0 - np.expm1(law.formulas[other](*args)), parameters, size)
     return tape
 
 
-def _by_tape(tape: Tape, rule: Function, x: Values, lo: float, hi: float, is_density: bool) -> Values:
+def _by_tape(tape: Tape, rule: Function, x: Array, lo: float, hi: float, is_density: bool) -> Array:
     result, at_lo = aligned_empty(x.size), np.empty(1)
     # Where the support starts, a tail has a fixed value, which its formula usually gives too.
     lo_counts = is_density or (tape.fills(at_lo, np.full(1, float(lo))) and at_lo[0] == rule(np.float64(lo)))
@@ -65,7 +65,7 @@ def _by_spline(spline: Spline, name: str, rule: Function, sf: Function) -> Funct
     return functools.partial(filled, spline.fill, rule, size=CACHE_BLOCK) if spline.fit(values, sizes, usable) else rule
 
 
-def at_many_points(law: LawFunctions, name: str, x: Values, parameters: Sequence[Values], size: int) -> Values:
+def at_many_points(law: LawFunctions, name: str, x: Array, parameters: Sequence[Values], size: int) -> Floats:
     """A short formula is replayed in place, and any other is interpolated wherever that is checked to lose nothing."""
 
     def directly(name: str) -> Function:
@@ -79,16 +79,16 @@ def at_many_points(law: LawFunctions, name: str, x: Values, parameters: Sequence
         sample = sample[(sample > lo) & (sample < hi)]
         for count in _SPLINE_PIECES if sample.size > 1024 and sample[0] < sample[-1] else ():
             rule = _by_spline(Spline(sample, lo, count), name, rule, directly("sf"))
-    return rule(flat).reshape(x.shape)
+    return np.reshape(rule(flat), x.shape)
 
 
-def few_parameter_sets(x: Values, parameters: Sequence[Values]) -> bool:
+def few_parameter_sets(x: Array, parameters: Sequence[Values]) -> bool:
     """Whether there are several sets of parameters, each of which meets very many points."""
     sets = math.prod(common_shape(*parameters))
     return sets > 1 and math.prod(common_shape(x, *parameters)) >= sets * TAPE_FROM
 
 
-def by_parameter_set(evaluate: Function, x: Values, parameters: Sequence[Values], trailing: tuple[int, ...]) -> Values:
+def by_parameter_set(evaluate: Function, x: Array, parameters: Sequence[Values], trailing: tuple[int, ...]) -> Array:
     """`evaluate(points, scalars)` for each set of parameters in turn."""
     shape = common_shape(x, *parameters)
     sets = np.broadcast_shapes((1,) * len(shape), common_shape(*parameters))

@@ -1,4 +1,4 @@
-"""Quantiles by bracketing and inverse interpolation on the log of the nearer tail."""
+"""Quantiles by bracketing and Chandrupatla's method, on the log of the nearer tail."""
 
 import functools
 from collections.abc import Sequence
@@ -7,20 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.differentiation.control import (
-    DEFERRED_WARNINGS,
-    EPSILON,
-    branch,
-    common_shape,
-    expanded,
-    fallback,
-    picked,
-    warn_inaccurate,
-)
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.accuracy import DEFERRED_WARNINGS, setting, warn_inaccurate
+from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, picked
+from fecund.runtime.kernels.differentiation.control import branch, fallback
 from fecund.runtime.kernels.drivers.functions import NEAR_CERTAIN, LawFunctions
+from fecund.runtime.kernels.values import EPSILON, Array, Function, Index, Values
 
 _LARGEST_FLOAT = float(np.finfo(float).max)
+_FARTHEST = 1500  # The log of the ratio of the largest float to the least is 1454.
+_MOST_STEPS = 200  # The last hundred bisect the floats, which takes at most 64.
 
 
 def _point_at(t: Values, lo: Values, hi: Values) -> Values:
@@ -33,7 +28,7 @@ def _point_at(t: Values, lo: Values, hi: Values) -> Values:
 
 def _position_of(x: Values, lo: Values, hi: Values) -> Values:
     position = np.where(np.isfinite(lo), np.log(x - lo), 0.0) - np.where(np.isfinite(hi), np.log(hi - x), 0.0)
-    return np.clip(np.where(np.isinf(lo) & np.isinf(hi), np.arcsinh(x), position), -1500, 1500)
+    return np.clip(np.where(np.isinf(lo) & np.isinf(hi), np.arcsinh(x), position), -_FARTHEST, _FARTHEST)
 
 
 def _bracket_quantile(gap: Function, lo: Values, hi: Values, whole: bool) -> Values:
@@ -47,7 +42,7 @@ def _bracket_quantile(gap: Function, lo: Values, hi: Values, whole: bool) -> Val
         reached = value >= 0
         bracket[2 * reached, active], bracket[2 * reached + 1, active] = x, value
         bracket[:, active[np.isnan(value)]] = np.nan
-        going = ((t == 0) | (reached == (t < 0))) & (abs(t) < 1500) & ~np.isnan(value)
+        going = ((t == 0) | (reached == (t < 0))) & (abs(t) < _FARTHEST) & ~np.isnan(value)
         t = (t + np.where(reached, -1, 1) * np.maximum(1.0, 0.4 * abs(t)))[going]
         active = active[going]
     return bracket
@@ -66,12 +61,12 @@ def _halfway_in_floats(a: Values, b: Values) -> Values:
     return np.where((a < 0) & (b > 0), 0.0, np.where(a < 0, -middle, middle))
 
 
-def _narrow_quantile(gap: Function, bracket: Values, lo: Values, hi: Values, whole: bool, close: Values) -> Values:
+def _narrow_quantile(gap: Function, bracket: Array, lo: Values, hi: Values, whole: bool, close: Values) -> Values:
     """The least x with gap(x) >= 0, or any with |gap(x)| < close."""
     result, active = np.full(lo.size, np.nan), np.arange(lo.size)
     # The newest point, the bracket's other end, and the point last dropped.
     points, values = bracket[[0, 2, 2]], bracket[[1, 3, 3]]
-    for step in range(200):
+    for step in range(_MOST_STEPS):
         a, b = np.minimum(points[0], points[1]), np.maximum(points[0], points[1])
         first, last = np.nextafter(a, np.inf), np.nextafter(b, -np.inf)
         if whole:
@@ -148,24 +143,21 @@ class QuantileRule:
             ratio = np.log(abs(self.log_tail(is_upper, x, parameters) / target))
             return ratio if is_upper else -ratio
 
-        def gap(x: Values, rows: Values) -> Values:
+        def gap(x: Values, rows: Index) -> Values:
             sides = functools.partial(one_tail, True), functools.partial(one_tail, False)
             return branch(upper[rows], *sides, x, target[rows], *picked(parameters, rows))
 
         return gap, target
 
     def _solved(self, q: Values, *parameters: Values) -> Values:
-        """Doubts about the points passed on the way do not matter, if the tail is sound on both sides of the answer."""
-        doubts: list[str] = []
-        token = DEFERRED_WARNINGS.set(doubts)
-        try:
+        """Warnings from points passed on the way do not matter, if the tail is sound on both sides of the answer."""
+        messages: list[str] = []
+        with setting(DEFERRED_WARNINGS, messages):
             x = self._searched(q, *parameters)
-        finally:
-            DEFERRED_WARNINGS.reset(token)
-        if doubts:
+        if messages:
             gap, step = self._gap(q, parameters)[0], np.maximum(1e-9 * abs(x), 1.0 if self.law.whole else 1e-300)
             if not np.all((gap(x - step, ...) < 0) & (gap(x + step * (not self.law.whole), ...) >= 0)):
-                warn_inaccurate(doubts[0])
+                warn_inaccurate(messages[0])
         return x
 
     def _searched(self, q: Values, *parameters: Values) -> Values:
@@ -178,7 +170,7 @@ class QuantileRule:
             close = np.zeros(q.size)
             rows = rows[~(gap(lo, rows) >= 0)]
 
-        def open_gap(x: Values, active: Values) -> Values:
+        def open_gap(x: Values, active: Array) -> Values:
             return gap(x, rows[active])
 
         bracket = _bracket_quantile(open_gap, lo[rows], hi[rows], self.law.whole)

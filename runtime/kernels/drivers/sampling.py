@@ -1,21 +1,34 @@
 """Pieces of samplers. A `draw` is called as draw(rng, size, *parameters), with scalars or flat arrays of that size."""
 
+import functools
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
+from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from fecund.runtime.kernels.arrays.inputs import LARGE_BLOCK
-from fecund.runtime.kernels.differentiation.control import picked
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.arrays.shapes import picked
+from fecund.runtime.kernels.differentiation.control import patched
+from fecund.runtime.kernels.values import Floats, Function, Values
 
-_MOST_DRAWS = 1e10
+_MOST_DRAWS = 1e10  # Several minutes of drawing.
+# Beyond this NumPy's generators overflow, and a count differs from a normal variable by less than its rounding.
+_LARGEST_EXACT_COUNT = 1e18
+_REJECTION_ROUNDS = 200  # Enough rounds, or draws in one, to show a rate of acceptance of 1 in 50.
+_LEAST_ACCEPTANCE = 0.02  # Below this, one quantile costs less than the rejected draws.
 
 
 class TooManyDraws(ValueError):
     """A sample would take too long to draw."""
 
 
-def sum_of_draws(rng: Values, counts: Values, draw: Function, *parameters: Values) -> Values:
+class _Invertible(Protocol):
+    def ppf(self, q: ArrayLike, *parameters: ArrayLike) -> Floats: ...
+
+
+def sum_of_draws(rng: Generator, counts: Values, draw: Function, *parameters: Values) -> Values:
     """For each entry, the sum of `counts` independent draws."""
     counts = np.atleast_1d(np.asarray(counts, float))
     finite = np.where(np.isfinite(counts), counts, 0.0)
@@ -34,17 +47,17 @@ def sum_of_draws(rng: Values, counts: Values, draw: Function, *parameters: Value
     return totals
 
 
-def draw_by_inversion(rng: Values, size: int, distribution: Values, *parameters: Values) -> Values:
+def draw_by_inversion(rng: Generator, size: int, distribution: _Invertible, *parameters: Values) -> Values:
     """Draws from a Distribution, through its quantiles."""
     return distribution.ppf(np.maximum(rng.random(size), 2.0**-54), *parameters)
 
 
 def draw_between(
-    rng: Values, size: int, lo: Values, hi: Values, draw: Function, distribution: Values, *parameters: Values
+    rng: Generator, size: int, lo: Values, hi: Values, draw: Function, distribution: _Invertible, *parameters: Values
 ) -> Values:
     """X given lo < X <= hi: by rejection while that pays, then by inverting `distribution`, the truncated law."""
     result, waiting = np.empty(size), np.arange(size)
-    for _ in range(200):
+    for _ in range(_REJECTION_ROUNDS):
         if not waiting.size:
             return result
         low, high, *own = picked([lo, hi, *parameters], waiting)
@@ -52,14 +65,14 @@ def draw_between(
         kept = (draws > low) & (draws <= high)
         result[waiting[kept]] = draws[kept]
         waiting = waiting[~kept]
-        if kept.size >= 200 and kept.mean() < 0.02:
+        if kept.size >= _REJECTION_ROUNDS and kept.mean() < _LEAST_ACCEPTANCE:
             break
     result[waiting] = draw_by_inversion(rng, waiting.size, distribution, *picked(parameters, waiting))
     return result
 
 
 def draw_mixture(
-    rng: Values, size: int, weights: Sequence[Values], draws: Sequence[Function], *parameters: Values
+    rng: Generator, size: int, weights: Sequence[Values], draws: Sequence[Function], *parameters: Values
 ) -> Values:
     """Choose a component for each entry, and draw from that one only."""
     position = rng.random(size) * sum(weights)
@@ -73,3 +86,23 @@ def draw_mixture(
         if rows.size:
             result[rows] = draw(rng, rows.size, *picked(parameters, rows))
     return result
+
+
+def _large_count(rng: Generator, mean: Values, variance: Values) -> Values:
+    return np.where(np.isfinite(mean), mean + np.sqrt(variance) * rng.standard_normal(np.shape(mean)), mean)
+
+
+def draw_poisson(rng: Generator, size: int, mean: Values) -> Values:
+    mean = np.broadcast_to(mean, size)
+    is_large = ~(mean < _LARGEST_EXACT_COUNT)
+    draws = rng.poisson(np.where(is_large, 0.0, mean)).astype(float)
+    return patched(draws, is_large, functools.partial(_large_count, rng), mean, mean)
+
+
+def draw_binomial(rng: Generator, size: int, trials: Values, chance: Values) -> Values:
+    trials = np.broadcast_to(trials, size)
+    is_large = ~(trials < _LARGEST_EXACT_COUNT)
+    draws = rng.binomial(np.where(is_large, 0, trials).astype(np.int64), chance).astype(float)
+    return patched(
+        draws, is_large, functools.partial(_large_count, rng), trials * chance, trials * chance * (1 - chance)
+    )

@@ -9,15 +9,15 @@ import math
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.values import Array, Function, Values
 
-_SPLINE_DEGREE = 6
+_SPLINE_DEGREE = 6  # Two less than the nodes allow, so that two coefficients show the error.
 # Near Chebyshev's points, ends included, but short binary fractions, so that placing them on a piece is exact.
 _SPLINE_NODES = np.array([0, 1, 5, 10, 16, 22, 27, 31, 32]) / 32
 
 
 @functools.cache
-def _spline_rule() -> tuple[Values, Values, Values]:
+def _spline_rule() -> tuple[Array, Array, Array]:
     """Matrices from values to Chebyshev coefficients, and from the kept ones to powers on [0, 1]; and their means."""
     polynomial, degrees = np.polynomial, range(_SPLINE_DEGREE + 1)
     to_coefficients = np.linalg.inv(polynomial.chebyshev.chebvander(2 * _SPLINE_NODES - 1, _SPLINE_NODES.size - 1))
@@ -31,7 +31,7 @@ def _spline_rule() -> tuple[Values, Values, Values]:
 class Spline:
     """Pieces that cover a sorted sample from inside a support that starts at `lo`."""
 
-    def __init__(self, sample: Values, lo: float, most_pieces: int) -> None:
+    def __init__(self, sample: Array, lo: float, most_pieces: int) -> None:
         spread = sample[-1] - sample[0]
         self._origin = lo if sample[0] - lo < 4 * spread else float(np.float32(sample[0] - spread))
         nearest, farthest = sample[0] - self._origin, sample[-1] - self._origin
@@ -43,12 +43,12 @@ class Spline:
         self.edges, self._widths = self._origin + distances, np.diff(distances)
         self.nodes = self._origin + (distances[:-1] + _SPLINE_NODES[:, None] * self._widths)
 
-    def holds_all_mass(self, density: Values, sf: Function) -> Values:
+    def holds_all_mass(self, density: Array, sf: Function) -> Values:
         """For each piece, whether the density at the nodes accounts for the fall in sf, so that no spike hides."""
         tail = sf(self.edges)
         return abs((_spline_rule()[2] @ density) * self._widths + np.diff(tail)) <= 1e-12 * tail[:-1]
 
-    def fit(self, values: Values, sizes: Values, usable: Values) -> bool:
+    def fit(self, values: Array, sizes: Array, usable: Array) -> bool:
         """Fit the values at the nodes, with errors judged against `sizes`. Returns whether enough pieces pass."""
         to_coefficients, to_powers, _ = _spline_rule()
         coefficients = to_coefficients @ (values - values[0])
@@ -61,7 +61,7 @@ class Spline:
         self._powers = np.pad(np.where(passes, powers, np.nan), ((0, 0), (1, 1)), constant_values=np.nan)
         return bool(passes.mean() > 0.1)
 
-    def fill(self, out: Values, x: Values) -> Values:
+    def fill(self, out: Array, x: Array) -> Values:
         """Write the values at x. Returns the places that no piece serves."""
         bits = np.subtract(x, self._origin, dtype=float).view(np.int64)
         piece = bits >> self._shift

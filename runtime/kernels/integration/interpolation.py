@@ -5,19 +5,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.blocks import all_scalars
 from fecund.runtime.kernels.arrays.inputs import CACHE_BLOCK
-from fecund.runtime.kernels.differentiation.control import EPSILON, assembled, expanded
-from fecund.runtime.kernels.differentiation.jets import Function, Jet, Values, jet_entries, jet_from_entries, value_of
+from fecund.runtime.kernels.arrays.shapes import expanded, is_scalar
+from fecund.runtime.kernels.differentiation.control import assembled
+from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries, jet_from_entries, value_of
+from fecund.runtime.kernels.values import EPSILON, Array, Function, Values
 
 _PIECE_NODES = 28
 # A piece with fewer points than this is evaluated directly.
 _PIECE_POINTS = 96
-_INTERPOLATE_FROM = 1500
+_INTERPOLATE_FROM = 1500  # Fewer points would fill too few pieces to repay their samples.
+_FIT_TOLERANCE = 3e-14  # About a hundred roundings, which a quadrature has already.
+_WIDEST_REACH = 8  # A piece spans at most seven decades: across more, a smooth look proves little.
 
 
 @functools.cache
-def chebyshev_rule(count: int) -> tuple[Values, Values]:
+def chebyshev_rule(count: int) -> tuple[Array, Array]:
     """Rising Chebyshev points on [-1, 1], ends included, and the matrix from values there to coefficients."""
     nodes = -np.cos(np.pi * np.arange(count) / (count - 1))
     return nodes, np.linalg.inv(np.polynomial.chebyshev.chebvander(nodes, count - 1))
@@ -66,14 +69,14 @@ class _Piece:
         one_sign = values.min() > 0 or values.max() < 0
         crosses = values.min() < 0 < values.max() and largest > 0.05
         if smallest > 0.05 or crosses or largest == 0 or _is_rounding_noise(values):
-            result = self._fitted(sampled, 3e-14 * max(1.0, smallest), 1e-14)
+            result = self._fitted(sampled, _FIT_TOLERANCE * max(1.0, smallest), 1e-14)
             if result is not None:
                 return result
         if not one_sign:
             return None
         # The log of a function of one sign keeps its relative accuracy through many decades.
         scale = np.copysign(np.sqrt(smallest) * np.sqrt(largest), values[0])
-        result = self._fitted(np.log(sampled / scale), 3e-14 + 2 * EPSILON * abs(np.log(smallest)), 1e-14)
+        result = self._fitted(np.log(sampled / scale), _FIT_TOLERANCE + 2 * EPSILON * abs(np.log(smallest)), 1e-14)
         return None if result is None else np.exp(result) * scale
 
     def halves(self) -> list[tuple[int, int]]:
@@ -98,10 +101,9 @@ def _piecewise(f: Function, points: Values, args: Sequence[Values]) -> Values:
     parts = []
     budget = points.size
     while budget > 0 and (pieces := [_Piece(points, *run) for run in runs if run[1] - run[0] >= _PIECE_POINTS]):
-        # Across many decades a smooth look proves little.
-        runs = [half for piece in pieces if abs(piece.reach) > 8 for half in piece.halves()]
+        runs = [half for piece in pieces if abs(piece.reach) > _WIDEST_REACH for half in piece.halves()]
         if runs:
-            runs += [(piece.start, piece.stop) for piece in pieces if abs(piece.reach) <= 8]
+            runs += [(piece.start, piece.stop) for piece in pieces if abs(piece.reach) <= _WIDEST_REACH]
             continue
         samples = np.concatenate([piece.samples for piece in pieces])
         sampled, used = expanded(f(samples, *args), samples.shape), 0
@@ -123,7 +125,7 @@ def _piecewise(f: Function, points: Values, args: Sequence[Values]) -> Values:
 
 def interpolated(f: Function, y: Values, *args: Values) -> Values:
     """f(y, *args), but with scalar args each distinct y is done once, and dense ones by checked interpolation."""
-    if isinstance(y, Jet) or np.size(y) < 32 or not all_scalars(args):
+    if isinstance(y, Jet) or np.size(y) < 32 or not all(map(is_scalar, args)):
         return f(y, *args)
     points, inverse = np.unique(y, return_inverse=True)
     if points.size < _INTERPOLATE_FROM or not np.any(np.floor(points) < points):

@@ -1,38 +1,38 @@
 """Integrals in log space, for many entries at once.
 
 The range is mapped to the whole line, by t = log(below / above) or the log of the distance from a finite end. A power
-at an end is then a straight line in the log of the integrand, and an unknown scale is a shift. A trapezoid rule on
-nodes that all entries share settles the smooth cases, and adaptive panels take the rest.
+at an end is then a straight line in the log of the integrand, and an unknown scale is a shift. A trapezoid rule in
+asinh t, which makes it the double exponential (tanh-sinh) rule, settles the smooth cases on nodes that all entries
+share. Adaptive Clenshaw-Curtis panels take the rest.
 """
 
 import functools
+import itertools
+from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.control import (
-    EPSILON,
-    NODE_SHIFT,
-    assembled,
-    branch,
-    common_shape,
-    expanded,
-    fallback,
-    replaced,
-)
-from fecund.runtime.kernels.differentiation.jets import Function, Values, with_value
+from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.differentiation.control import assembled, branch, entrywise_sorted, fallback
+from fecund.runtime.kernels.differentiation.jets import value_of, with_value
 from fecund.runtime.kernels.integration.interpolation import chebyshev_rule
-from fecund.runtime.kernels.integration.lines import log_totals_along_line
+from fecund.runtime.kernels.integration.log_linear import log_linear_totals
 from fecund.runtime.kernels.integration.panels import PANEL_NODES, PanelRule, adaptive_totals
 from fecund.runtime.kernels.integration.terms import (
     NEGLIGIBLE,
+    TRAPEZOID_TOLERANCE,
     Terms,
     by_rows,
     hidden_peaks,
     joined,
     only_finite,
+    over_ranges,
     row_totals,
-    with_straight_tail,
+    with_exponential_tail,
 )
+from fecund.runtime.kernels.logspace import log_weighted_sum
+from fecund.runtime.kernels.values import EPSILON, Array, Function, Values
 
 # The coarse grid is t = 4 sinh(k / 8) for |k| <= 45, which reaches 554; most integrands need only |k| <= 25.
 _GRID_REACH = 45
@@ -41,7 +41,11 @@ _GRID = 4 * np.sinh(np.arange(-_GRID_REACH, _GRID_REACH + 1) / 8)
 # Panel edges are short binary fractions, so that quartering leaves no gaps.
 _GRID_EDGES = np.trunc(_GRID * 1024) / 1024
 _FIRST_EDGES = np.array([-1024.0, -256, -64, -32, -16, -8, -4, 0, 4, 8, 16, 32, 64, 256, 1024])
-_MOST_NEW_NODES = 400
+_MOST_NEW_NODES = 400  # Beyond this many in one halving, panels are cheaper.
+# A width that is less than this share of its place has under eight digits.
+_NARROW = 2e-8
+# Moves the nodes of every quadrature along their line, which changes nothing but the rounding.
+NODE_SHIFT: ContextVar[float] = ContextVar("node_shift", default=0.0)
 
 
 def _grid_nodes(index: Values) -> tuple[Values, Values]:
@@ -57,13 +61,13 @@ def _fine_grid() -> tuple[Values, Values]:
 
 
 @functools.cache
-def _clenshaw_curtis() -> tuple[Values, Values, Values]:
+def _clenshaw_curtis() -> tuple[Array, Array, Array]:
     nodes, to_coefficients = chebyshev_rule(PANEL_NODES)
     integrals = np.array([0.0 if k % 2 else 1 / (1 - k * k) for k in range(PANEL_NODES)])
     return (nodes + 1) / 2, integrals @ to_coefficients, to_coefficients[-4:]
 
 
-def continuous_nodes(width: Values) -> tuple[Values, Values, Values]:
+def continuous_nodes(width: Array) -> tuple[Array, Array, Array]:
     nodes, weights, highest = _clenshaw_curtis()
     return width[:, None] * nodes, width[:, None] * weights, highest
 
@@ -82,7 +86,7 @@ def _scan_grid(terms: Terms, count: int) -> tuple[Values, Values]:
     logs = np.full((count, _GRID.size), -np.inf)
     signs: Values = np.zeros(logs.shape) if terms.signed else None
 
-    def visit(rows: Values, columns: slice) -> None:
+    def visit(rows: Array, columns: slice) -> None:
         own_signs, logs[rows, columns] = terms.sizes(rows, 0.0, _GRID[None, columns])
         if terms.signed:
             signs[rows, columns] = own_signs
@@ -97,7 +101,9 @@ def _scan_grid(terms: Terms, count: int) -> tuple[Values, Values]:
     return signs, logs
 
 
-def _trapezoid(terms: Terms, rows: Values, signs: Values, logs: Values, window: Values) -> tuple[Values, Values]:
+def _trapezoid(
+    terms: Terms, rows: Array, signs: Values, logs: Values, window: Array
+) -> tuple[list[Array], list[Values]]:
     """Halve the step until it no longer matters. Returns the rows that converge, in groups, and their totals."""
     first, last = window[0, rows].min(), window[1, rows].max()
     logs = logs[rows, first : last + 1]
@@ -117,7 +123,9 @@ def _trapezoid(terms: Terms, rows: Values, signs: Values, logs: Values, window: 
         values = _relative_sizes(logs, top)
         mass = mass / 2 + step * (values @ weights)
         coarser, total = total, (total / 2 + step * ((values * signs) @ weights) if terms.signed else mass)
-        done = (abs(total - coarser) <= np.minimum(2e-11 + 4 * EPSILON * abs(top), 1e-3) * mass) & (mass < np.inf)
+        done = (abs(total - coarser) <= np.minimum(TRAPEZOID_TOLERANCE + 4 * EPSILON * abs(top), 1e-3) * mass) & (
+            mass < np.inf
+        )
         if done.any():
             result = terms.total(top[done], total[done])
             if terms.differentiated:
@@ -130,8 +138,8 @@ def _trapezoid(terms: Terms, rows: Values, signs: Values, logs: Values, window: 
     return places, parts
 
 
-def _outer_edge(logs: Values, matters: Values) -> tuple[Values, Values]:
-    """For the upper side: the grid index at which panels stop, and whether a straight tail goes on from there."""
+def _outer_edge(logs: Values, matters: Array) -> tuple[Values, Values]:
+    """For the upper side: the grid index at which panels stop, and whether an exponential tail goes on from there."""
     each, end = np.arange(len(logs)), _GRID.size - 1
     last = end - matters[:, ::-1].argmax(axis=1)
     following = logs[each, np.minimum(last + 1, end)]
@@ -142,15 +150,15 @@ def _outer_edge(logs: Values, matters: Values) -> tuple[Values, Values]:
         (logs[each, anchor - k - 2] - logs[each, anchor - k]) / (_GRID[anchor - k] - _GRID[anchor - k - 2])
         for k in (2, 0)
     )
-    straight = abs(earlier - slope) < np.where(following == -np.inf, 1e-7, 1e-2) * slope
-    tailed = (last == end) | (cut_short & straight)
+    is_linear = abs(earlier - slope) < np.where(following == -np.inf, 1e-7, 1e-2) * slope
+    tailed = (last == end) | (cut_short & is_linear)
     edge = np.where(tailed, anchor, last + 1)
     # Where nothing was seen, look more closely at the middle.
     seen = matters.any(axis=1)
     return np.where(seen, edge, _GRID_REACH + 17), tailed & seen
 
 
-def _by_panels(terms: Terms, logs: Values, matters: Values) -> Values:
+def _by_panels(terms: Terms, logs: Values, matters: Array) -> Values:
     count = len(logs)
     sides = {1: _outer_edge(logs, matters), -1: _outer_edge(logs[:, ::-1], matters[:, ::-1])}
     edges = np.clip(_FIRST_EDGES, -_GRID_EDGES[sides[-1][0], None], _GRID_EDGES[sides[1][0], None])
@@ -161,7 +169,7 @@ def _by_panels(terms: Terms, logs: Values, matters: Values) -> Values:
         rows = np.flatnonzero(tailed)
         if rows.size:
             positions = side * _GRID_EDGES[anchor[rows, None] - np.array([4, 2, 0])]
-            totals = with_straight_tail(terms, totals, rows, terms.evaluate(rows, 0.0, positions), positions)
+            totals = with_exponential_tail(terms, totals, rows, terms.evaluate(rows, 0.0, positions), positions)
     return totals
 
 
@@ -190,7 +198,7 @@ def _integrate_rows(terms: Terms, count: int) -> Values:
 
 def _integrand_at(
     f: Function, signed: bool, ends: str, start: Values, offset: Values, lo: Values, hi: Values, *args: Values
-) -> Values:
+) -> tuple[Values, Values]:
     if shift := NODE_SHIFT.get():
         offset = offset + shift
     # Two exponentials keep the digits of a small offset from a large start.
@@ -212,7 +220,7 @@ def _integrand_at(
 def _integral(f: Function, signed: bool, lo: Values, hi: Values, *args: Values) -> Values:
     def over(ends: str, integrand: Function, *args: Values) -> Values:
         at = functools.partial(_integrand_at, integrand, signed, ends)
-        quick = np.nan if signed else log_totals_along_line(at, args, *_fine_grid())
+        quick = np.nan if signed else log_linear_totals(at, args, *_fine_grid())
         return fallback(quick, lambda *args: by_rows(_integrate_rows, at, args, signed), *args)
 
     def unbounded(u: Values, below: Values, above: Values, *args: Values) -> Values:
@@ -228,11 +236,7 @@ def _integral(f: Function, signed: bool, lo: Values, hi: Values, *args: Values) 
     def from_infinite(lo: Values, hi: Values, *args: Values) -> Values:
         return branch(hi < np.inf, functools.partial(over, "upper", f), whole_line, lo, hi, *args)
 
-    def nonempty(lo: Values, hi: Values, *args: Values) -> Values:
-        return branch(lo > -np.inf, from_finite, from_infinite, lo, hi, *args)
-
-    result = branch(lo < hi, nonempty, 0.0 if signed else -np.inf, lo, hi, *args)
-    return expanded(replaced(result, np.isnan(lo) | np.isnan(hi), np.nan), common_shape(lo, hi, *args))
+    return over_ranges(lo < hi, from_finite, from_infinite, signed, lo, hi, *args)
 
 
 def log_integral(f: Function, lo: Values, hi: Values, *args: Values) -> Values:
@@ -243,3 +247,34 @@ def log_integral(f: Function, lo: Values, hi: Values, *args: Values) -> Values:
 def integral(f: Function, lo: Values, hi: Values, *args: Values) -> Values:
     """The integral of factor * exp(log_weight), where f(u, below, above, *args) returns the two."""
     return _integral(f, True, lo, hi, *args)
+
+
+def _integrals_between(integrate: Function, f: Function, points: Sequence[Values], *args: Values) -> Iterator[Values]:
+    lo, *corners, hi = points
+    corners = entrywise_sorted([np.where(corner < lo, lo, np.where(corner < hi, corner, hi)) for corner in corners])
+
+    def shifted(u: Values, below: Values, above: Values, before: Values, after: Values, *args: Values) -> Values:
+        return f(u, below + before, above + after, *args)
+
+    for start, end in itertools.pairwise([lo, *corners, hi]):
+        before, after = np.where(start > lo, start - lo, 0.0), np.where(end < hi, hi - end, 0.0)
+        yield integrate(shifted, start, end, before, after, *args)
+
+
+def log_integral_in_pieces(f: Function, points: Sequence[Values], *args: Values) -> Values:
+    """`log_integral` from the first of `points` to the last, split at the others, where `f` has kinks or jumps."""
+    pieces = list(_integrals_between(log_integral, f, points, *args))
+    total = log_weighted_sum(*((1.0, piece) for piece in pieces))
+    lo, *corners, hi = np.broadcast_arrays(*map(value_of, points))
+    is_inaccurate: Values = False
+    ordered: Values = np.sort(np.clip(np.where(np.isnan(corners), hi, corners), lo, hi), axis=0) if corners else []
+    for (start, end), piece in zip(itertools.pairwise(ordered), pieces[1:], strict=False):
+        # Rounding moves the ends of a narrow piece by much of its width, or closes it.
+        share = np.where(value_of(total) == -np.inf, 1.0 * (start == end), np.exp(value_of(piece) - value_of(total)))
+        is_inaccurate = is_inaccurate | ((lo < start) & (end < hi) & (share * abs(end) * _NARROW > end - start))
+    return flagged(total, is_inaccurate, "the mass of an integrand lies on a stretch too narrow for its place")
+
+
+def integral_in_pieces(f: Function, points: Sequence[Values], *args: Values) -> Values:
+    """`integral` from the first of `points` to the last, split at the others."""
+    return functools.reduce(np.add, _integrals_between(integral, f, points, *args))

@@ -5,8 +5,8 @@ import itertools
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.control import assembled, branch, common_shape, expanded, replaced
-from fecund.runtime.kernels.differentiation.jets import Function, Values, value_of
+from fecund.runtime.kernels.differentiation.control import assembled, branch, replaced
+from fecund.runtime.kernels.differentiation.jets import value_of
 from fecund.runtime.kernels.integration.interpolation import chebyshev_rule
 from fecund.runtime.kernels.integration.panels import PANEL_NODES, PanelRule, adaptive_totals
 from fecund.runtime.kernels.integration.terms import (
@@ -16,17 +16,19 @@ from fecund.runtime.kernels.integration.terms import (
     hidden_peaks,
     joined,
     only_finite,
+    over_ranges,
     row_totals,
-    with_straight_tail,
+    with_exponential_tail,
 )
+from fecund.runtime.kernels.values import Array, Function, Values
 
-_DIRECT_TERMS = 520
+_DIRECT_TERMS = 520  # Just past 512; summing this many costs less than setting up panels.
 # An endless sum is probed at powers of two, a batch at a time; past the last it is taken to follow a power law.
 _PROBE_BATCHES = (0, 8, 12, 18, 28, 44, 64, 101)
 
 
 @functools.cache
-def _discrete_rule(width: float) -> tuple[Values, Values, Values]:
+def _discrete_rule(width: float) -> tuple[Array, Array, Array]:
     """Whole nodes near the Chebyshev points of 0 .. width - 1, and weights that sum a polynomial exactly."""
     chebyshev, each = np.polynomial.chebyshev, np.arange(PANEL_NODES)
     if width <= PANEL_NODES:
@@ -46,7 +48,7 @@ def _discrete_rule(width: float) -> tuple[Values, Values, Values]:
     return nodes, sums @ to_coefficients, to_coefficients[-4:]
 
 
-def _discrete_nodes(width: Values) -> tuple[Values, ...]:
+def _discrete_nodes(width: Array) -> tuple[Values, ...]:
     distinct, inverse = np.unique(width, return_inverse=True)
     return tuple(np.array(part)[inverse] for part in zip(*map(_discrete_rule, distinct.tolist()), strict=True))
 
@@ -56,7 +58,7 @@ _DISCRETE_PANELS = PanelRule(
 )
 
 
-def _probe_lengths(terms: Terms, rows: Values) -> Values:
+def _probe_lengths(terms: Terms, rows: Array) -> Values:
     """How many terms of endless sums matter; inf if they still do at the last probe."""
     lengths, active = np.full(rows.size, np.inf), np.arange(rows.size)
     masses = np.empty((rows.size, 0))
@@ -77,7 +79,7 @@ def _probe_lengths(terms: Terms, rows: Values) -> Values:
     return np.maximum(lengths, PANEL_NODES)
 
 
-def _sum_directly(terms: Terms, rows: Values, lengths: Values) -> Values:
+def _sum_directly(terms: Terms, rows: Array, lengths: Array) -> Values:
     steps = np.arange(lengths.max())[None, :]
     factor, log = terms.evaluate(rows, 0.0, steps)
     log = replaced(log, steps >= lengths[:, None], -np.inf)
@@ -89,7 +91,7 @@ def _sum_directly(terms: Terms, rows: Values, lengths: Values) -> Values:
     return totals + np.where(sizes < np.inf, 0.0, faults).sum(axis=1)
 
 
-def _sum_by_panels(terms: Terms, lengths: Values) -> Values:
+def _sum_by_panels(terms: Terms, lengths: Array) -> Values:
     """Panels double from the start, then follow the binary digits of what is left."""
     highest = np.frexp(lengths)[1][:, None] - 1
     powers = np.arange(5, highest.max() + 1)
@@ -124,7 +126,7 @@ def _sum_rows(terms: Terms, count: int) -> Values:
         return totals
     steps = lengths[endless, None] * 2.0 ** np.array([-32, -16, 0])
     factor, log = terms.evaluate(endless, 0.0, steps)
-    return with_straight_tail(terms, totals, endless, (factor, log + np.log(steps)), np.log(steps))
+    return with_exponential_tail(terms, totals, endless, (factor, log + np.log(steps)), np.log(steps))
 
 
 def _term_at(
@@ -149,12 +151,11 @@ def _series(f: Function, signed: bool, lo: Values, hi: Values, *args: Values) ->
             *(hi, *args),
         )
 
-    def nonempty(lo: Values, hi: Values, *args: Values) -> Values:
-        return branch(lo > -np.inf, lambda lo, hi, *args: run(1.0, lo, hi - lo + 1, args), from_infinite, lo, hi, *args)
+    def from_finite(lo: Values, hi: Values, *args: Values) -> Values:
+        return run(1.0, lo, hi - lo + 1, args)
 
     lo, hi = np.ceil(1.0 * value_of(lo)), np.floor(1.0 * value_of(hi))
-    result = branch(hi - lo >= 0, nonempty, 0.0 if signed else -np.inf, lo, hi, *args)
-    return expanded(replaced(result, np.isnan(lo) | np.isnan(hi), np.nan), common_shape(lo, hi, *args))
+    return over_ranges(hi - lo >= 0, from_finite, from_infinite, signed, lo, hi, *args)
 
 
 def log_series(f: Function, lo: Values, hi: Values, *args: Values) -> Values:

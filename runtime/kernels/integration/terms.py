@@ -7,24 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.logspace import log_weighted_sum
-from fecund.runtime.kernels.differentiation.control import (
-    EPSILON,
-    assembled,
-    common_shape,
-    doubted,
-    expanded,
-    flattened,
-    has_nan,
-    picked,
-    quietly_first,
-    replaced,
-)
-from fecund.runtime.kernels.differentiation.jets import Function, Jet, Values, has_jets, value_of
+from fecund.runtime.kernels.accuracy import flagged, quietly_first
+from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, flattened, picked
+from fecund.runtime.kernels.differentiation.control import assembled, branch, has_nan, replaced
+from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, value_of
+from fecund.runtime.kernels.logspace import log_weighted_sum
+from fecund.runtime.kernels.values import EPSILON, Array, Function, Index, Values
 
-# A term this far below the largest, in logs, does not count.
+# A term this far below the largest, in logs, is under a hundredth of its rounding.
 NEGLIGIBLE = 42.0
-ROWS_AT_ONCE = 512
+ROWS_AT_ONCE = 512  # With a few hundred nodes each, an array takes about a megabyte.
+TRAPEZOID_TOLERANCE = 2e-11  # On the change in one halving, which doubles the digits that are right.
 
 
 @dataclass(frozen=True)
@@ -46,16 +39,16 @@ class Terms:
     def nothing(self) -> float:
         return 0.0 if self.signed else -np.inf
 
-    def select(self, rows: Values) -> "Terms":
+    def select(self, rows: Index) -> "Terms":
         return Terms(self.at, picked(self.args, rows), self.signed)
 
-    def evaluate(self, rows: Values, start: Values, offset: Values, *, jets: bool = True) -> tuple[Values, Values]:
+    def evaluate(self, rows: Array, start: Values, offset: Values, *, jets: bool = True) -> tuple[Values, Values]:
         args = self.args if jets else [value_of(arg) for arg in self.args]
         factor, log = self.at(start, offset, *picked(args, rows[:, None]))
         shape = (rows.size, offset.shape[-1])
         return (expanded(factor, shape) if self.signed else None), expanded(log, shape)
 
-    def sizes(self, rows: Values, start: Values, offset: Values) -> tuple[Values, Values]:
+    def sizes(self, rows: Array, start: Values, offset: Values) -> tuple[Values, Values]:
         """The signs, if any, and the logs of the absolute values."""
         factor, log = self.evaluate(rows, start, offset, jets=False)
         if not self.signed:
@@ -77,6 +70,24 @@ def joined(signed: bool, left: Values, right: Values) -> Values:
     return left + right if signed else log_weighted_sum((1.0, left), (1.0, right))
 
 
+def over_ranges(
+    has_range: Values,
+    from_finite: Function,
+    from_infinite: Function,
+    signed: bool,
+    lo: Values,
+    hi: Values,
+    *args: Values,
+) -> Values:
+    """Each entry's total, by its kind of lower end; nothing where its range is empty, and NaN for a NaN end."""
+
+    def nonempty(lo: Values, *rest: Values) -> Values:
+        return branch(lo > -np.inf, from_finite, from_infinite, lo, *rest)
+
+    result = branch(has_range, nonempty, 0.0 if signed else -np.inf, lo, hi, *args)
+    return expanded(replaced(result, np.isnan(lo) | np.isnan(hi), np.nan), common_shape(lo, hi, *args))
+
+
 def by_rows(solve: Function, at: Function, args: Sequence[Values], signed: bool) -> Values:
     """`solve(terms, count)` on a bounded number of entries at a time; the result has the shape of the args."""
     return quietly_first(functools.partial(_in_batches, solve, at, signed), *args)
@@ -87,7 +98,7 @@ def _in_batches(solve: Function, at: Function, signed: bool, *args: Values) -> V
     size = math.prod(shape)
     if not size:
         return np.empty(shape)
-    terms = Terms(at, [flattened(np.float64(a) if type(a) in (int, float) else a, shape) for a in args], signed)
+    terms = Terms(at, [flattened(arg, shape) for arg in args], signed)
     places = [slice(start, min(start + ROWS_AT_ONCE, size)) for start in range(0, size, ROWS_AT_ONCE)]
     parts = [solve(terms.select(place), place.stop - place.start) for place in places]
     return np.reshape(parts[0] if len(parts) == 1 else assembled((size,), places, parts), shape)[()]
@@ -135,7 +146,7 @@ def row_totals(factor: Values, log: Values, weights: Values) -> Values:
     return Jet(value, first, second)
 
 
-def hidden_peaks(logs: Values, threshold: Values) -> Values:
+def hidden_peaks(logs: Values, threshold: Array) -> Values:
     """Local maxima below the threshold whose sides are steep enough to hide a peak above it."""
     hidden = np.zeros(logs.shape, bool)
     flat = logs.ravel()
@@ -148,24 +159,26 @@ def hidden_peaks(logs: Values, threshold: Values) -> Values:
     return hidden
 
 
-def with_straight_tail(terms: Terms, totals: Values, rows: Values, at_nodes: Values, positions: Values) -> Values:
-    """Add to some rows the integral beyond the last of three positions, where the terms' log falls in a line."""
+def with_exponential_tail(
+    terms: Terms, totals: Values, rows: Array, at_nodes: tuple[Values, Values], positions: Array
+) -> Values:
+    """Add to some rows the integral beyond the last of three positions, where the terms' log falls linearly."""
     factor, log = at_nodes
     size = log + np.log(abs(factor)) if terms.signed else log
     steps = abs(np.diff(positions))
     earlier, slope = ((size[:, k] - size[:, k + 1]) / steps[:, k] for k in (0, 1))
     # The slope of a log this large is lost in its rounding, and the tail cannot change its leading 13 digits.
     height = value_of(size)[:, 2]
-    drowned = (height < -1e14) & (value_of(slope) * steps[:, 1] > 16 * EPSILON * height)
-    earlier, slope = (replaced(each, drowned, 1.0) for each in (earlier, slope))
+    is_slope_lost = (height < -1e14) & (value_of(slope) * steps[:, 1] > 16 * EPSILON * height)
+    earlier, slope = (replaced(each, is_slope_lost, 1.0) for each in (earlier, slope))
     slope = replaced(slope, slope < 1e-13, np.nan)
     tail = factor[:, 2] * np.exp(log[:, 2]) / slope if terms.signed else log[:, 2] - np.log(slope)
     both = joined(terms.signed, totals[rows], tail)
     # Two slopes can agree and both be wrong, by the rounding of logs as large as the position.
     rounding = EPSILON * abs(positions[:, 2]) / steps[:, 1]
-    doubt = (abs(value_of(earlier) - value_of(slope)) + rounding) / value_of(slope)
-    doubt = doubt * np.exp(terms.log_size(tail) - terms.log_size(both))
-    # Nearer in, the bend is a correction that dies away, and overstates the error.
-    is_bent = ~(doubt < np.where(abs(positions[:, 2]) < 30, 1e-6, 1e-8)) & np.isfinite(value_of(totals)[rows])
-    both = doubted(both, is_bent, "an integral or sum has a tail that falls too slowly to be evaluated accurately")
+    error = (abs(value_of(earlier) - value_of(slope)) + rounding) / value_of(slope)
+    error = error * np.exp(terms.log_size(tail) - terms.log_size(both))
+    # Nearer in, the curvature is a correction that dies away, and overstates the error.
+    is_curved = ~(error < np.where(abs(positions[:, 2]) < 30, 1e-6, 1e-8)) & np.isfinite(value_of(totals)[rows])
+    both = flagged(both, is_curved, "an integral or sum has a tail that falls too slowly to be evaluated accurately")
     return assembled(totals.shape, (..., rows), (totals, both))

@@ -5,11 +5,12 @@ import functools
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.arrays.logspace import times
-from fecund.runtime.kernels.differentiation.control import common_shape, replaced
-from fecund.runtime.kernels.differentiation.jets import Function, Values
+from fecund.runtime.kernels.arrays.shapes import common_shape
+from fecund.runtime.kernels.differentiation.control import replaced
+from fecund.runtime.kernels.logspace import times
+from fecund.runtime.kernels.values import Function, Values
 
-LARGEST_MOMENT = 100
+LARGEST_MOMENT = 100  # Stirling numbers reach 1e156 here, and overflow soon after 170.
 
 
 @functools.cache

@@ -6,29 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.arrays.logspace import BERNOULLI_NUMBERS, horner, log1p_excess, log1p_ratio, times
-from fecund.runtime.kernels.differentiation.control import (
-    branch,
-    common_shape,
-    identical,
-    is_scalar,
-    patched,
-    replaced,
-    with_last_axis,
-)
-from fecund.runtime.kernels.differentiation.jets import Jet, Values, has_jets, value_of, with_value
+from fecund.runtime.kernels.arrays.shapes import common_shape, identical, is_scalar, with_last_axis
+from fecund.runtime.kernels.differentiation.control import branch, patched, replaced
+from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, value_of, with_value
+from fecund.runtime.kernels.logspace import BERNOULLI_NUMBERS, horner, log1p_excess, log1p_ratio, times
+from fecund.runtime.kernels.values import Array, Values
 
 # Stirling's series is exact to rounding from this argument on; smaller ones are shifted up by as much.
 _STIRLING_FROM = 10
 _STIRLING_SHIFTS = np.arange(float(_STIRLING_FROM))
 _STIRLING_SERIES = tuple(b / (2 * k * (2 * k - 1)) for k, b in enumerate(BERNOULLI_NUMBERS[:7], 1))
 _DIGAMMA_SERIES = tuple(-b / (2 * k) for k, b in enumerate(BERNOULLI_NUMBERS[:7], 1))
-_SADDLE_FROM = 16
+_SADDLE_FROM = 16  # From here the plain form's terms cancel, and Stirling's series is exact.
 _TABLED_COUNTS = np.arange(2048.0)
 _TABLED_STEPS = _TABLED_COUNTS - 1
 # Summing term by term beats Stirling's series for counts this small, or for this few terms in all.
 _SUMMED_UP_TO = 16
 _SUMMED_TERMS = 30000
+_SPLITTER = 134217729.0  # 2^27 + 1, which splits a float into halves whose products are exact.
 
 
 def _stirling_remainder(z: Values) -> Values:
@@ -82,8 +77,8 @@ def log_rising(z: Values, d: Values) -> Values:
     if not isinstance(z, Jet):
         return d.chain(value, digamma, trigamma)
     slope = _gamma_difference(start, step, digamma, special.digamma(start), 1)
-    bend = 0.0 if z.second is None else _gamma_difference(start, step, trigamma, special.zeta(2, start), 2)
-    result = z.chain(value, slope, bend)
+    curvature = 0.0 if z.second is None else _gamma_difference(start, step, trigamma, special.zeta(2, start), 2)
+    result = z.chain(value, slope, curvature)
     if not isinstance(d, Jet):
         return result
     return result + d.chain(0.0, digamma, trigamma) + (z - start) * (d - step) * trigamma
@@ -114,14 +109,14 @@ def _small_rising_ratio(odds: Values, scale: Values, n: Values) -> Values:
     return _large_rising_ratio(a / (b + _STIRLING_FROM), 1 / (b + _STIRLING_FROM), n) - shifts
 
 
-def _tabled_rising_ratio(odds: Values, scale: Values, whole: Values, largest: int) -> Values:
+def _tabled_rising_ratio(odds: Values, scale: Values, whole: Array, largest: int) -> Values:
     terms = np.log1p(odds / (1.0 + _TABLED_STEPS[: largest + 1] * scale))
     if isinstance(terms, Jet):
         return terms.linear(lambda entry: _falling_totals(entry.copy())[whole])
     return _falling_totals(terms)[whole]
 
 
-def _summed_rising_ratio(odds: Values, scale: Values, whole: Values, largest: int) -> Values:
+def _summed_rising_ratio(odds: Values, scale: Values, whole: Array, largest: int) -> Values:
     steps = _TABLED_COUNTS[:largest]
     terms = np.log1p(with_last_axis(odds) / (1.0 + steps * with_last_axis(scale)))
     return 0.0 - np.sum(np.where(steps < whole[..., None], terms, 0.0), axis=-1)
@@ -158,6 +153,7 @@ def _deviance(m: Values, y: Values, excess: Values) -> Values:
 
 
 def _saddle_gamma_density(a: Values, y: Values) -> Values:
+    """Loader's saddle-point form."""
     m = a - 1
     return -(_stirling_remainder(m) + 0.5 * np.log(2 * np.pi * m)) - _deviance(m, y, y - m)
 
@@ -173,7 +169,7 @@ def log_gamma_density(a: Values, y: Values) -> Values:
 
 def _exact_product(a: Values, b: Values) -> tuple[Values, Values]:
     """Dekker's product: the rounded result and its error."""
-    high_a, high_b = (134217729.0 * x - (134217729.0 * x - x) for x in (a, b))
+    high_a, high_b = (_SPLITTER * x - (_SPLITTER * x - x) for x in (a, b))
     low_a, low_b = a - high_a, b - high_b
     return a * b, high_a * high_b - a * b + high_a * low_b + low_a * high_b + low_a * low_b
 
@@ -203,14 +199,14 @@ def _saddle_beta_density(a: Values, b: Values, u: Values, v: Values) -> Values:
         return value
 
     def by_powers(a: Values, b: Values, u: Values, v: Values) -> Values:
-        return branch(a < b, _lopsided_beta_density, lambda a, b, u, v: _lopsided_beta_density(b, a, v, u), a, b, u, v)
+        return branch(a < b, _skewed_beta_density, lambda a, b, u, v: _skewed_beta_density(b, a, v, u), a, b, u, v)
 
     # Far from the mode it is the deviances' derivatives that cancel.
     far = (abs(excess) > value_of(m) / 2) | (abs(excess) > value_of(k) / 2)
     return with_value(patched(value, far, by_powers, a, b, u, v), value.value)
 
 
-def _lopsided_beta_density(small: Values, large: Values, u: Values, v: Values) -> Values:
+def _skewed_beta_density(small: Values, large: Values, u: Values, v: Values) -> Values:
     log_v = np.where(u < 0.5, np.log1p(-u), np.log(v))
     return times(small - 1, np.log(u)) + (large - 1) * log_v + (log_rising(large, small) - special.gammaln(small))
 
@@ -224,9 +220,9 @@ def log_beta_density(a: Values, b: Values, u: Values, v: Values) -> Values:
     """log(u^(a-1) v^(b-1) / B(a, b)), where v = 1 - u."""
 
     def large_a(a: Values, b: Values, u: Values, v: Values) -> Values:
-        return branch(b > _SADDLE_FROM, _saddle_beta_density, _lopsided_beta_density, b, a, v, u)
+        return branch(b > _SADDLE_FROM, _saddle_beta_density, _skewed_beta_density, b, a, v, u)
 
     def small_a(a: Values, b: Values, u: Values, v: Values) -> Values:
-        return branch(b > _SADDLE_FROM, _lopsided_beta_density, _plain_beta_density, a, b, u, v)
+        return branch(b > _SADDLE_FROM, _skewed_beta_density, _plain_beta_density, a, b, u, v)
 
     return branch(a > _SADDLE_FROM, large_a, small_a, a, b, u, v)

@@ -5,26 +5,23 @@ import math
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.arrays.logspace import BERNOULLI_NUMBERS
-from fecund.runtime.kernels.differentiation.control import (
-    branch,
-    common_shape,
-    doubted,
-    fallback,
-    replaced,
-    with_last_axis,
-)
-from fecund.runtime.kernels.differentiation.jets import Values, has_jets
+from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.arrays.shapes import common_shape, with_last_axis
+from fecund.runtime.kernels.differentiation.control import branch, fallback, replaced
+from fecund.runtime.kernels.differentiation.jets import has_jets
+from fecund.runtime.kernels.logspace import BERNOULLI_NUMBERS
+from fecund.runtime.kernels.values import Values
 
-_HURWITZ_TERMS = 12
+_HURWITZ_TERMS = 12  # After these, eight Euler-Maclaurin corrections reach rounding.
 # The value goes as 1 / (s - 1), and an s computed as 1 + shape keeps eight digits of a shape this small.
 _NEAREST_TO_POLE = 2e-8
+_LARGEST_NORMAL_LOG = 640  # Thirty decades short of the limits, which SciPy's inner terms meet first.
 
 
 def log_if_normal(value: Values) -> Values:
     """The log, or NaN where the value is near underflow or overflow."""
     log = np.log(value)
-    return replaced(log, abs(log) > 640, np.nan)
+    return replaced(log, abs(log) > _LARGEST_NORMAL_LOG, np.nan)
 
 
 def _euler_maclaurin_hurwitz(s: Values, q: Values) -> Values:
@@ -43,7 +40,7 @@ def _euler_maclaurin_hurwitz(s: Values, q: Values) -> Values:
 
 def log_hurwitz(s: Values, q: Values) -> Values:
     """log of the sum of (q + k)^-s over k >= 0, for s > 1 and q > 0."""
-    s = doubted(s, (s > 1) & (s < 1 + _NEAREST_TO_POLE), "a zeta function is too near its pole to be accurate")
+    s = flagged(s, (s > 1) & (s < 1 + _NEAREST_TO_POLE), "a zeta function is too near its pole to be accurate")
     if has_jets(s, q):
         return _euler_maclaurin_hurwitz(s, q)
     quick = log_if_normal(special.zeta(s, q))

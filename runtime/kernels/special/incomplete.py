@@ -9,15 +9,17 @@ import functools
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.arrays.logspace import expm1_excess, log1mexp
 from fecund.runtime.kernels.differentiation.control import branch, fallback, patched, replaced
-from fecund.runtime.kernels.differentiation.jets import Jet, Values, has_jets, value_of
+from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, value_of
 from fecund.runtime.kernels.integration.quadrature import log_integral
+from fecund.runtime.kernels.logspace import expm1_excess, log1mexp
 from fecund.runtime.kernels.special.gammas import beta_imbalance, log_beta_density, log_gamma_density
 from fecund.runtime.kernels.special.hypergeometric import log_if_normal
+from fecund.runtime.kernels.values import Values
 
 # SciPy loses digits as shapes grow.
 _TRUSTED_SHAPE = 300.0
+_NEAR_ONE = 0.95  # Above this the log of a tail has lost a digit, and is taken from the complement.
 
 
 def _small_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
@@ -46,8 +48,8 @@ def _careful_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
 def _tail_from_density(at: Jet, log_tail: Values, sign: int, log_density: Values, score: Values) -> Jet:
     """A log tail as a function of its limit alone, given the log density there and its slope. NaN if that overflows."""
     slope = sign * np.exp(log_density - log_tail)
-    bend = score - slope
-    return at.chain(replaced(log_tail, ~np.isfinite(bend), np.nan), slope, bend, relative=True)
+    curvature = score - slope
+    return at.chain(replaced(log_tail, ~np.isfinite(curvature), np.nan), slope, curvature, relative=True)
 
 
 def _log_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
@@ -63,7 +65,7 @@ def _log_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
             log = replaced(log, upper & (log < -40), np.nan)
             return _tail_from_density(y, log, -1 if upper else 1, log_gamma_density(a, y.value), (a - 1) / y.value - 1)
         value = own(a, y)
-        return patched(log_if_normal(value), value > 0.95, lambda a, y: np.log1p(-other(a, y)), a, y)
+        return patched(log_if_normal(value), value > _NEAR_ONE, lambda a, y: np.log1p(-other(a, y)), a, y)
 
     return fallback(branch((a > 0) & (a < _TRUSTED_SHAPE), quick, np.nan, a, y), careful, a, y)
 
@@ -131,7 +133,7 @@ def log_beta_p(a: Values, b: Values, u: Values, v: Values) -> Values:
             return _tail_from_density(limit, log, 1, log_beta_density(a, b, u, v), (a - 1) / u - (b - 1) / v)
         value = _scipy_beta_p(a, b, u, v)
         log = replaced(np.log(value), value < 1e-200, np.nan)
-        return patched(log, value > 0.95, lambda *args: np.log1p(-_scipy_beta_p(*args)), b, a, v, u)
+        return patched(log, value > _NEAR_ONE, lambda *args: np.log1p(-_scipy_beta_p(*args)), b, a, v, u)
 
     trusted = (a > 0) & (b > 0) & (a + b < 10 * _TRUSTED_SHAPE)
     return fallback(branch(trusted, quick, np.nan, a, b, u, v), _careful_beta_p, a, b, u, v)

@@ -1,0 +1,1 @@
+"""From code to the text of a NumPy module."""

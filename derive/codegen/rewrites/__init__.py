@@ -1,0 +1,1 @@
+"""From a formula to code that float64 evaluates accurately."""
