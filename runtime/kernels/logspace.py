@@ -72,7 +72,7 @@ def log_erfcx(z: Values) -> Values:
 
 
 def log1p_ratio(y: Values) -> Values:
-    """`logrel(y, 1)` for real y, in a quarter of the time: it needs a series only for derivatives, and a short one."""
+    """`logrel(y, 1)` for real y, many times faster: it needs a series only for derivatives, and a short one."""
     direct = np.log1p(y) / y
     if isinstance(y, Jet):
         return patched(direct, abs(y.value) < 0.03, lambda y: horner(y, _LOG1P_RATIO_SERIES), y)

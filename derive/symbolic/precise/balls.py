@@ -36,7 +36,7 @@ def ball(value: Number, error: Number = 0) -> Number:
     """Return a fraction, or an mpmath number with its error, as a ball. An infinity stays as it is."""
     if type(value) in EXACT:
         return arb(value if type(value) is int else fmpq(value.numerator, value.denominator))
-    if type(value) in (*BALLS, list) or mp.isinf(value):
+    if type(value) in BALLS or type(value) is list or mp.isinf(value):
         return value
     if mp.isnan(value):
         raise NotEvaluable("the value is indeterminate")

@@ -57,6 +57,7 @@ _MOST_BITS = 2400
 # Where the first attempt at a condition starts; it needs only a sign.
 _CONDITION_BITS = 50
 _FAILURES = (ArithmeticError, ValueError, NoConvergence, NotImplementedError)
+_LIMITS = (sp.Integral, sp.Sum, Quantile)
 _UNEVEN = (sp.floor, sp.ceiling, sp.Mod, sp.frac, sp.Eq, sp.Ne, sp.Contains, sp.KroneckerDelta, sp.sin, sp.cos)
 _RELATIONS = {
     "==": operator.eq,
@@ -110,7 +111,7 @@ def _is_costly(expr: sp.Basic) -> bool:
 
 
 def _is_limit(expr: sp.Basic) -> bool:
-    return isinstance(expr, sp.Integral | Quantile) or (isinstance(expr, sp.Sum) and expr.limits[-1].has(sp.oo, -sp.oo))
+    return isinstance(expr, _LIMITS) and (not isinstance(expr, sp.Sum) or expr.limits[-1].has(sp.oo, -sp.oo))
 
 
 class _Interpreter:
