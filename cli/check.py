@@ -2,14 +2,13 @@
 
 import argparse
 
-from fecund.cli.options import Commands, add_command, add_where, read_assignments
+from fecund.cli.options import Commands, add_command, add_model, read_assignments
 
 
 def register(commands: Commands) -> None:
     examples = ['fecund check "mix(Poisson(r), r=Gamma(a, b))"', "fecund check lomax --at a=2.5,b=30 --json"]
     parser = add_command(commands, "check", "check a model's formulas and code against its definition", examples, _run)
-    parser.add_argument("model", metavar="MODEL", help="a model's text, or a name from `fecund models`")
-    add_where(parser)
+    add_model(parser)
     parser.add_argument("--at", action="append", metavar="NAME=VALUE,…", help="check at these parameters; may repeat")
     parser.add_argument("--points", type=int, metavar="N", help="check at only the first N of the seeded points")
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="for the points and the simulations")

@@ -1,9 +1,9 @@
 """`fecund derive`: a model's formulas."""
 
 import argparse
-import sys
 
-from fecund.cli.options import Commands, add_command, add_no_check, add_where
+from fecund.cli.options import Commands, add_command, add_model, add_no_check
+from fecund.cli.tables import print_notes
 
 
 def register(commands: Commands) -> None:
@@ -13,19 +13,12 @@ def register(commands: Commands) -> None:
         'fecund derive "truncate(lomax, 0, T)" --derivatives --latex',
     ]
     parser = add_command(commands, "derive", "derive a model's formulas", examples, _run)
-    parser.add_argument("model", metavar="MODEL", help="a model's text, or a name from `fecund models`")
-    add_where(parser)
+    add_model(parser)
     add_no_check(parser)
     parser.add_argument("--only", metavar="NAMES", help="just these, such as pdf,mean; also logpdf, logsf, laplace, cf")
     for kind in ("moment", "central-moment", "factorial-moment"):
-        parser.add_argument(
-            f"--{kind}",
-            type=int,
-            action="append",
-            default=[],
-            metavar="K",
-            help=f"add the K-th {kind.replace('-', ' ')}",
-        )
+        meaning = f"add the K-th {kind.replace('-', ' ')}"
+        parser.add_argument(f"--{kind}", type=int, action="append", default=[], metavar="K", help=meaning)
     parser.add_argument(
         "--derivatives", action="store_true", help="add derivatives of the log density and log survival"
     )
@@ -45,8 +38,7 @@ def _run(arguments: argparse.Namespace) -> int:
     for kind in ("moment", "central_moment", "factorial_moment"):
         rows |= {f"{kind}({order})": getattr(derivation, kind)(order) for order in getattr(arguments, kind)}
     if not names:
-        for reason in report.omissions(derivation):
-            print(f"fecund: note: {reason}", file=sys.stderr)
+        print_notes(report.omissions(derivation))
     write = report.as_json if arguments.json else report.as_latex if arguments.latex else report.as_text
     print(write(derivation, rows, steps=arguments.steps))
     return 0

@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
-from fecund.cli.output import add_reading_options, print_notes, print_table, reading_options
+from fecund.cli.tables import add_reading_options, print_notes, print_sections, reading_options
 from fecund.runtime.errors import InputError
+from fecund.runtime.io.figures import figure_format, save_figure
 from fecund.runtime.io.files import write_atomically
+from fecund.runtime.io.output import Section, section_html
+from fecund.runtime.io.progress import with_progress
 
 if TYPE_CHECKING:
     from fecund.runtime import Comparison
@@ -87,8 +90,7 @@ def register(commands: Commands) -> None:
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
     """Refuse, before the work, what would fail or do harm after it."""
-    from fecund.runtime.fitting.inference import normal_quantile
-    from fecund.runtime.io.output import figure_format
+    from fecund.runtime.fitting.analysis.inference import normal_quantile
 
     normal_quantile(arguments.level)
     if arguments.plot:
@@ -102,35 +104,30 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 
 def _survey_waits(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple["Source", dict[str, Any]]:
     from fecund.runtime.data import Table, read_table
-    from fecund.runtime.demography import first_conception_waits
+    from fecund.runtime.demography.inputs.survey import account_text, first_conception_waits
 
     for name in ("time", "event", "lower", "upper", "label", "count", "classes"):
         if options[name] is not None:
             raise InputError(f"--{name} does not go with --dhs, which finds the waits itself.")
     women = read_table(arguments.data, expect=["v008", "v509"], **reading_options(arguments))
     sample = first_conception_waits(women, censored=arguments.dhs_censored, unit=arguments.unit)
-    account = "; ".join(f"{row.reason}: {row.women}" for row in sample.account.itertuples())
-    notes = (*sample.notes, f"Waits are in {arguments.unit}. Of {len(women)} women, {account}.")
+    notes = (*sample.notes, f"Waits are in {arguments.unit}. Of {len(women)} women, {account_text(sample.account)}.")
     if options["truncation"] is None:
         options = options | {"truncation": sample.truncation}
     return Table(sample.table, women.source, notes=notes), options | {"lower": "lower", "upper": "upper"}
 
 
-def _sections(comparison: "Comparison", arguments: argparse.Namespace) -> Iterator[Any]:
-    from fecund.runtime.fitting.report import fit_sections
-
+def _sections(comparison: "Comparison", arguments: argparse.Namespace) -> Iterator[Section]:
     alone = len(comparison) == 1 and not comparison.failures
     if alone or arguments.details or arguments.profile or arguments.formula:
         for result in comparison:
-            yield from fit_sections(result, arguments.level, arguments.profile)
+            yield from result._sections(arguments.level, arguments.profile)
     if not alone:
         yield comparison._summary()
 
 
 def _draw_each_group(comparison: "Comparison", arguments: argparse.Namespace) -> None:
-    from fecund.runtime.fitting.plots import plot_group
-    from fecund.runtime.io.output import save_figure
-    from fecund.runtime.io.progress import with_progress
+    from fecund.runtime.fitting.results.comparison import Comparison
 
     folder = Path(arguments.plots)
     try:
@@ -140,13 +137,12 @@ def _draw_each_group(comparison: "Comparison", arguments: argparse.Namespace) ->
     for number, fits in enumerate(with_progress(comparison._by_group(), "drawing"), start=1):
         # The number keeps groups apart whose names differ only in signs that a file's name cannot hold.
         name = re.sub(r"\W+", "-", " ".join([f"{number:02}", *fits[0].group.values()])).strip("-")[:60]
-        save_figure(plot_group(fits, arguments.kind, arguments.unit), folder / f"{name}.png")
+        save_figure(Comparison(tuple(fits)).plot(arguments.kind, unit=arguments.unit), folder / f"{name}.png")
 
 
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime import compare
-    from fecund.runtime.fitting.comparison import group_name
-    from fecund.runtime.io import output
+    from fecund.runtime.fitting.results.fit import group_name
 
     _check_outputs(arguments)
     # Catalogue names may also be joined by commas.
@@ -176,21 +172,17 @@ def run(arguments: argparse.Namespace) -> int:
     sections = list(_sections(comparison, arguments)) if arguments.html or not arguments.json else []
     if arguments.json:
         print(comparison.to_json(level=arguments.level, profile=arguments.profile), end="")
-    for index, section in enumerate([] if arguments.json else sections):
-        print("\n" * (index > 0), end="")
-        if isinstance(section, str):
-            print(output.sections_text([section]))
-        else:
-            print_table(section)
+    else:
+        print_sections(sections)
     if arguments.plots:
         _draw_each_group(comparison, arguments)
     if arguments.plot:
-        output.save_figure(comparison.plot(arguments.kind, unit=arguments.unit), arguments.plot)
+        save_figure(comparison.plot(arguments.kind, unit=arguments.unit), arguments.plot)
     if arguments.csv:
         write_atomically(arguments.csv, comparison.to_csv())
     if arguments.html:
         head = '<!DOCTYPE html>\n<meta charset="utf-8"><title>fecund fit</title><style>td, th {padding: 0 .6em}</style>'
-        write_atomically(arguments.html, f"{head}\n{output.sections_html([*sections, *comparison.notes])}\n")
+        write_atomically(arguments.html, f"{head}\n{''.join(map(section_html, [*sections, comparison.notes]))}\n")
 
     def whose(group: dict[str, str], model: str) -> str:
         return f"{model}{f' ({group_name(group)})' if group else ''}"

@@ -4,8 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from fecund.cli.options import Commands, add_command, add_no_check, add_where
+from fecund.cli.options import Commands, add_command, add_model, add_no_check
 from fecund.runtime.errors import InputError
+from fecund.runtime.io.files import write_atomically
 
 
 def register(commands: Commands) -> None:
@@ -15,8 +16,7 @@ def register(commands: Commands) -> None:
         "fecund generate lomax -o lomax.py --tests test_lomax.py",
     ]
     parser = add_command(commands, "generate", "write a model's NumPy module", examples, _run)
-    parser.add_argument("model", metavar="MODEL", help="a model's text, or a name from `fecund models`")
-    add_where(parser)
+    add_model(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE.py", help="the file to write (default: print it)")
     parser.add_argument("--standalone", action="store_true", help="include the kernels, to need only NumPy and SciPy")
     parser.add_argument("--tests", type=Path, metavar="TEST.py", help="also write pytest and Hypothesis tests of it")
@@ -30,7 +30,6 @@ def _run(arguments: argparse.Namespace) -> int:
     from fecund.derive import parse
     from fecund.derive.codegen.files import check_replaceable
     from fecund.derive.validation.user_tests import tests_source
-    from fecund.runtime.io.files import write_atomically
 
     output, tests = arguments.output, arguments.tests
     if tests and (not output or tests.resolve() == output.resolve()):

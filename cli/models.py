@@ -1,9 +1,9 @@
 """`fecund models`: the catalogue."""
 
 import argparse
-import json
 
 from fecund.cli.options import Commands, add_command
+from fecund.runtime.io.output import json_text
 
 
 def register(commands: Commands) -> None:
@@ -19,7 +19,7 @@ def _run(arguments: argparse.Namespace) -> int:
             {"name": entry.name, "model": entry.full_text, "description": entry.description, "source": entry.source}
             for entry in CATALOGUE.values()
         ]
-        print(json.dumps(entries, indent=2))
+        print(json_text(entries), end="")
         return 0
     width = max(map(len, CATALOGUE))
     for entry in CATALOGUE.values():

@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import TypeAlias
 
 from fecund.runtime.errors import InputError
+from fecund.runtime.modules.functions import resolve
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -30,6 +31,11 @@ def add_where(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a model's text, or a name from `fecund models`")
+    add_where(parser)
+
+
 def add_no_check(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-check", dest="check", action="store_false", help="skip the quick check of results against a simulation"
@@ -38,8 +44,6 @@ def add_no_check(parser: argparse.ArgumentParser) -> None:
 
 def load_module(model: str, where: Iterable[str] = ()) -> ModuleType:
     """Return the functions of a catalogue name, without loading SymPy, or else of a model's text."""
-    from fecund.runtime.modules.functions import resolve
-
     if not (conditions := list(where)):
         return resolve(model)
 

@@ -4,8 +4,7 @@ import argparse
 import re
 
 from fecund.cli.options import Commands, add_command, read_assignments
-from fecund.cli.output import add_reading_options, reading_options
-from fecund.cli.reports import add_output_options, check_outputs, emit, split_commas
+from fecund.cli.tables import add_output_options, check_outputs, emit, reading_options, split_commas
 
 
 def register(commands: Commands) -> None:
@@ -21,13 +20,11 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("--level", type=float, default=0.95, metavar="P", help="the intervals' level; 0.95 by default")
     add_output_options(parser, ("ratios", "stopping", "averted"))
-    add_reading_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.data import read_table
     from fecund.runtime.demography import parity_progression
-    from fecund.runtime.io.output import save_figure
 
     check_outputs(arguments)
     sterilised = arguments.sterilised
@@ -36,6 +33,4 @@ def run(arguments: argparse.Namespace) -> int:
     table = read_table(arguments.data, **reading_options(arguments))
     result = parity_progression(table, by=split_commas(arguments.by), sterilised=sterilised, level=arguments.level)
     emit(arguments, result)
-    if arguments.plot:
-        save_figure(result.plot(), arguments.plot)
     return 0

@@ -3,6 +3,7 @@
 import argparse
 
 from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
+from fecund.runtime.io.figures import figure_format, save_figure
 
 
 def register(commands: Commands) -> None:
@@ -23,7 +24,6 @@ def register(commands: Commands) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime import plot
-    from fecund.runtime.io.output import figure_format, save_figure
 
     figure_format(arguments.output)
     sets = [read_assignments([text], "--at") for text in arguments.at]

@@ -6,8 +6,7 @@ from collections import defaultdict
 from typing import TYPE_CHECKING
 
 from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
-from fecund.cli.output import add_reading_options, print_notes, reading_options
-from fecund.cli.reports import add_output_options, check_outputs, emit, split_commas
+from fecund.cli.tables import add_output_options, check_outputs, emit, print_notes, reading_options, split_commas
 from fecund.runtime.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,7 +45,6 @@ def register(commands: Commands) -> None:
     later.add_argument("--convention", choices=["spread", "paper"], default="spread", help="where in a class women are")
     later.add_argument("--step", type=float, metavar="MONTHS", help="the step of the projection")
     add_output_options(parser, ("projected", "split", "distribution", "summary", "tests"))
-    add_reading_options(parser)
 
 
 def _by_parity(texts: list[str], option: str, name: str = "") -> dict[int | None, dict[str, float]]:
@@ -74,7 +72,7 @@ def _numbers(texts: list[str], option: str) -> list[float]:
 
 def _women(arguments: argparse.Namespace, source: str | None) -> "Table | None":
     from fecund.runtime.data import read_table
-    from fecund.runtime.demography import open_intervals
+    from fecund.runtime.demography.inputs.survey import account_text, open_intervals
 
     if source is None:
         return None
@@ -82,15 +80,14 @@ def _women(arguments: argparse.Namespace, source: str | None) -> "Table | None":
     if not arguments.dhs:
         return table
     sample = open_intervals(table)
-    account = "; ".join(f"{row.reason}: {row.women}" for row in sample.account.itertuples())
-    print_notes([*sample.notes, f"Of the {len(table)} women in {table.source}, {account}."])
+    print_notes([*sample.notes, f"Of the {len(table)} women in {table.source}, {account_text(sample.account)}."])
     return read_table(sample.table[["parity", "lower", "upper", "weight"]].assign(count=1))
 
 
 def _laws(arguments: argparse.Namespace, women: "Table | None") -> "OpenInterval | dict[int, OpenInterval]":
     from fecund.runtime.data import read_table
     from fecund.runtime.demography import OpenInterval, parity_progression
-    from fecund.runtime.demography.counts import read_parities
+    from fecund.runtime.demography.inputs.counts import read_parities
 
     model = load_module(arguments.model, arguments.where)
     survival = arguments.survival and load_module(arguments.survival)
@@ -137,7 +134,6 @@ def _laws(arguments: argparse.Namespace, women: "Table | None") -> "OpenInterval
 
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.demography import project
-    from fecund.runtime.io.output import save_figure
 
     check_outputs(arguments)
     women = _women(arguments, arguments.data)
@@ -151,6 +147,4 @@ def run(arguments: argparse.Namespace) -> int:
         step=arguments.step,
     )
     emit(arguments, result)
-    if arguments.plot:
-        save_figure(result.plot(), arguments.plot)
     return 0

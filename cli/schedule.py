@@ -4,9 +4,9 @@ import argparse
 import re
 
 from fecund.cli.options import Commands, add_command
-from fecund.cli.output import add_reading_options, reading_options
-from fecund.cli.reports import add_output_options, check_outputs, emit, split_commas
+from fecund.cli.tables import add_output_options, check_outputs, emit, reading_options, split_commas
 from fecund.runtime.errors import InputError
+from fecund.runtime.io.figures import save_figure
 
 _TABLES = ("fits", "ages", "ratios", "children", "summary", "curves", "candidates", "merges", "features")
 _RATE_OPTIONS = ("model", "age", "tempo", "per", "cumulative", "women", "errors")
@@ -54,7 +54,6 @@ def register(commands: Commands) -> None:
     clustering.add_argument("--clusters", type=int, metavar="N", help="cut the tree into N clusters")
     clustering.add_argument("--dendrogram", metavar="FILE", help="draw the tree")
     add_output_options(parser, _TABLES)
-    add_reading_options(parser)
 
 
 def _years(texts: list[str]) -> list[str] | None:
@@ -69,8 +68,7 @@ def _years(texts: list[str]) -> list[str] | None:
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.data import read_table
     from fecund.runtime.demography import fit_schedules, schedules_from_levels
-    from fecund.runtime.demography.rates import AGE_NAMES
-    from fecund.runtime.io.output import save_figure
+    from fecund.runtime.demography.inputs.rates import AGE_NAMES
 
     check_outputs(arguments, arguments.dendrogram)
     table = read_table(arguments.data, expect=AGE_NAMES, **reading_options(arguments))
@@ -97,6 +95,4 @@ def run(arguments: argparse.Namespace) -> int:
             save_figure(tree.plot(), arguments.dendrogram)
     else:
         emit(arguments, result)
-    if arguments.plot:
-        save_figure(result.plot(), arguments.plot)
     return 0 if result.converged else 1

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 from fecund.cli.options import Commands, add_command, add_where
 from fecund.runtime.errors import InputError
+from fecund.runtime.io.files import write_atomically
+from fecund.runtime.io.output import json_text, printable
 
 if TYPE_CHECKING:
     from fecund.derive.checking import Report
@@ -44,9 +46,8 @@ def register(commands: Commands) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from fecund.derive.checking import errata, reports
-    from fecund.runtime.io.files import write_atomically
-    from fecund.runtime.io.output import json_text
+    from fecund.derive.checking import errata
+    from fecund.derive.checking.verdicts import as_markdown
 
     output = arguments.output
     if output and any(os.path.realpath(output) == os.path.realpath(name) for name in arguments.files):
@@ -59,17 +60,16 @@ def run(arguments: argparse.Namespace) -> int:
         text = json_text([verdict.to_dict() for verdict in verdicts])
     elif arguments.markdown or suffix == ".md":
         title, preface = (errata.TITLE, errata.PREFACE) if is_errata else ("", "")
-        text = reports.as_markdown(results, title=title, preface=preface)
+        text = as_markdown(results, title=title, preface=preface)
     else:
         colour = not output and sys.stdout.isatty() and not os.environ.get("NO_COLOR")
-        text = "\n\n".join(reports.as_text(report, colour=colour) for report in results) + "\n"
+        text = "\n\n".join(report._text(colour=colour) for report in results) + "\n"
     if output:
         write_atomically(output, text)
     else:
         sys.stdout.write(text)
-    unread = [verdict for verdict in verdicts if verdict.error]
-    if unread:
-        raise InputError(reports.error_text(unread))
+    if unread := [f"Claim {verdict.id!r}: {verdict.error}" for verdict in verdicts if verdict.error]:
+        raise InputError(printable("\n".join(unread), keep="\n"))
     return 0 if all(verdict.passed for verdict in verdicts) else 1
 
 

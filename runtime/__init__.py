@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING
 from fecund.runtime import compatibility
 
 if TYPE_CHECKING:
+    from fecund.runtime.bridge.frozen import to_scipy
+    from fecund.runtime.bridge.protocol import scipy_protocol
     from fecund.runtime.data import dataset, datasets
     from fecund.runtime.errors import InputError
-    from fecund.runtime.fitting.comparison import Comparison, compare
+    from fecund.runtime.fitting.comparing import compare
     from fecund.runtime.fitting.estimation import fit
-    from fecund.runtime.fitting.observations import Observations
-    from fecund.runtime.fitting.result import Fit
+    from fecund.runtime.fitting.inputs.observations import Observations
+    from fecund.runtime.fitting.results.comparison import Comparison
+    from fecund.runtime.fitting.results.fit import Fit
     from fecund.runtime.modules.plots import plot
-    from fecund.runtime.modules.scipy_bridge import scipy_protocol, to_scipy
 
 __all__ = [
     "Comparison",
@@ -31,17 +33,17 @@ __all__ = [
 
 # Generated modules import this package for its kernels, and must not pay for pandas or the fitter.
 _HOMES = {
-    "Comparison": "fitting.comparison",
-    "Fit": "fitting.result",
+    "Comparison": "fitting.results.comparison",
+    "Fit": "fitting.results.fit",
     "InputError": "errors",
-    "Observations": "fitting.observations",
-    "compare": "fitting.comparison",
+    "Observations": "fitting.inputs.observations",
+    "compare": "fitting.comparing",
     "dataset": "data",
     "datasets": "data",
     "fit": "fitting.estimation",
     "plot": "modules.plots",
-    "scipy_protocol": "modules.scipy_bridge",
-    "to_scipy": "modules.scipy_bridge",
+    "scipy_protocol": "bridge.protocol",
+    "to_scipy": "bridge.frozen",
 }
 
 compatibility.install()

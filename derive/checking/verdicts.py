@@ -1,14 +1,21 @@
-"""What the checker returns."""
+"""What the checker returns, and what it says of each verdict."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, overload
 
 import sympy as sp
 
-from fecund.derive.checking import reports
+from fecund.derive.checking.reports import MARKDOWN, PLAIN, Markup, example_text
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.timelimit import exclusive
+from fecund.runtime.io.output import markdown_table, markdown_text
+
+_NUMBER = re.compile(r"-?[0-9.]+")
+# Each outcome, in the order of a summary, with its colour on a terminal.
+_OUTCOMES = {"holds": 32, "holds_if": 33, "wrong": 31, "diverges": 31, "undecided": 35, "error": 35}
 
 
 class Counterexample(NamedTuple):
@@ -65,11 +72,23 @@ class Verdict:
         example = self.counterexample and self.counterexample._asdict()
         return {"id": self.id, **plain, "counterexample": example, "slips": list(self.slips), "passed": self.passed}
 
-    def __repr__(self) -> str:
-        return reports.verdict_text(self)
+    @property
+    def _outcome(self) -> str:
+        return "error" if self.error else self.verdict
 
+    @exclusive
+    def _text(self, *, colour: bool = False) -> str:
+        name = f"\x1b[1;{_OUTCOMES[self._outcome]}m{self._outcome}\x1b[0m" if colour else self._outcome
+        lines = (f"  {label:9} {text}".replace("\n", "\n" + " " * 12) for label, text in _details(self, PLAIN).items())
+        return "\n".join([f"{PLAIN.words(self.id)}: {name}", *lines])
+
+    def __repr__(self) -> str:
+        return self._text()
+
+    @exclusive
     def _repr_markdown_(self) -> str:
-        return reports.verdict_markdown(self)
+        lines = (f"- {label}: {text}" for label, text in _details(self, MARKDOWN).items())
+        return "\n".join([f"**{markdown_text(self.id)}**: `{self._outcome}`", "", *lines])
 
 
 @dataclass(frozen=True, repr=False)
@@ -98,10 +117,112 @@ class Report(Sequence[Verdict]):
         return all(verdict.passed for verdict in self)
 
     def to_markdown(self) -> str:
-        return reports.as_markdown([self])
+        return as_markdown([self])
+
+    def _summary(self) -> str:
+        counts = Counter(verdict._outcome for verdict in self)
+        text = ", ".join(f"{counts[name]} {name}" for name in _OUTCOMES if counts[name])
+        surprises = [verdict.id for verdict in self if verdict.expect and not verdict.passed]
+        if any(verdict.expect for verdict in self):
+            text += f"; not as expected: {', '.join(surprises)}" if surprises else "; all as expected"
+        return f"{len(self)} claim{'s' * (len(self) != 1)}: {text}"
+
+    def _text(self, *, colour: bool = False) -> str:
+        blocks = [verdict._text(colour=colour) for verdict in self]
+        if self.title:
+            blocks = [PLAIN.words(f"{self.title}\n{self.description}".strip()), *blocks, PLAIN.words(self._summary())]
+        return "\n\n".join(blocks)
 
     def __repr__(self) -> str:
-        return reports.as_text(self)
+        return self._text()
 
     def _repr_markdown_(self) -> str:
         return self.to_markdown()
+
+
+def _evidence(verdict: Verdict) -> str:
+    if verdict.verdict not in ("holds", "holds_if"):
+        return ""
+    if verdict.proved:
+        return "proved"
+    if verdict.reason.startswith(("at the", "within")):
+        return f"agrees {verdict.reason}"
+    points = f"{verdict.points} point{'s' * (verdict.points != 1)}"
+    return f"not proved; agrees to {verdict.digits} digits at {points}" + f"; {verdict.reason}" * bool(verdict.reason)
+
+
+def _details(verdict: Verdict, markup: Markup) -> dict[str, str]:
+    """What there is to say about a verdict, by label."""
+    formula, code, words = markup
+    condition = "" if verdict.condition is None else formula(verdict.condition)
+    correct = " = ".join(formula(form) for form in (verdict.correct, verdict.restated) if form is not None)
+    is_wrong, is_number = verdict.verdict == "wrong", _NUMBER.fullmatch(verdict.printed)
+    rows = {
+        "source": words(verdict.source),
+        "model": code(verdict.model),
+        "quantity": code(verdict.quantity),
+        "given": code(verdict.given),
+        "domain": code(verdict.domain),
+        "read as": code(verdict.printed) if verdict.read_as is None or is_number else formula(verdict.read_as),
+        "holds if": "" if is_wrong else condition,
+        "correct": correct + (f" if {condition}" if condition and is_wrong else ""),
+        "outside" if verdict.verdict == "holds_if" else "example": verdict.counterexample
+        and words(example_text(*verdict.counterexample)),
+        "slip": words("; ".join(verdict.slips)),
+        "evidence": _evidence(verdict),
+        "reason": "" if _evidence(verdict) or verdict.error else words(verdict.reason),
+        "error": words(verdict.error),
+        "expected": verdict.expect if verdict.expect != verdict.verdict else "",
+        "note": words(verdict.note),
+    }
+    if verdict.read_as is None:
+        rows = {"printed" if label == "read as" else label: text for label, text in rows.items()}
+    return {label: text for label, text in rows.items() if text}
+
+
+def _holding_row(verdict: Verdict) -> list[str]:
+    rows = _details(verdict, MARKDOWN)
+    claim, quantity = (
+        "<br>".join(rows[label] for label in labels if label in rows)
+        for labels in (("source", "note"), ("quantity", "model", "given"))
+    )
+    surprise = f"; expected {verdict.expect}" if "expected" in rows else ""
+    name = f"holds if {rows['holds if']}" if "holds if" in rows else "holds"
+    return [
+        f"{markdown_text(verdict.id)}<br>{claim}".removesuffix("<br>"),
+        quantity,
+        rows["read as"],
+        name + surprise,
+        rows["evidence"],
+    ]
+
+
+@exclusive
+def as_markdown(reports: Sequence[Report], *, title: str = "", preface: str = "") -> str:
+    """One section for each report: what fails in full, then a table of what holds. `preface` is Markdown."""
+    blocks = [f"# {title}"] if title else []
+    blocks += [preface.strip()] if preface else []
+    if len(reports) > 1:
+        counts = [Counter(verdict._outcome for verdict in report) for report in reports]
+        names = [name for name in _OUTCOMES if name != "error" or any(count[name] for count in counts)]
+        labelled = [
+            *zip((markdown_text(report.title) for report in reports), counts, strict=True),
+            ("All", sum(counts, Counter())),
+        ]
+        rows = [[label, str(count.total()), *(str(count[name]) for name in names)] for label, count in labelled]
+        blocks.append(markdown_table(["File", "Claims", *(f"`{name}`" for name in names)], rows))
+    level = "##" if title else "#"
+    for report in reports:
+        if report.title:
+            blocks += [
+                f"{level} {markdown_text(report.title)}",
+                markdown_text(report.description),
+                f"{markdown_text(report._summary())}.",
+            ]
+        holding = [verdict for verdict in report if verdict.verdict in ("holds", "holds_if")]
+        failing = [verdict for verdict in report if verdict.verdict not in ("holds", "holds_if")]
+        blocks += [f"{level}# What does not hold", *map(Verdict._repr_markdown_, failing)] if failing else []
+        if holding:
+            head = ["Claim", "Quantity", "Read as", "Verdict", "Evidence"]
+            blocks += [f"{level}# What holds", markdown_table(head, [_holding_row(verdict) for verdict in holding])]
+    return "\n\n".join(block for block in blocks if block) + "\n"

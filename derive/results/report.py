@@ -1,27 +1,44 @@
 """A derivation as text, LaTeX or JSON."""
 
-import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import sympy as sp
 
 from fecund.derive.laws.probabilities import Underivable
 from fecund.derive.results.formula import Formula
 from fecund.derive.symbolic.display import latex_of, text_of
+from fecund.runtime.io.output import json_text
 
-if TYPE_CHECKING:
-    from fecund.derive.results.derivation import Derivation
-
-Rows = Mapping[str, Formula]
+NamedFormulas = Mapping[str, Formula]
 
 _LABELS = {"recurrence": "pmf(x + 1)/pmf(x)", "never": "P(never)", "quantile": "quantile(q)"}
 _LABELS |= {name: f"{name}(x)" for name in ("pmf", "pdf", "cdf", "sf", "hazard", "logpmf", "logpdf", "logcdf", "logsf")}
 _LABELS |= {name: f"{name}(s)" for name in ("pgf", "mgf", "laplace", "cf")}
 
 
-def rows_of(derivation: "Derivation", names: Iterable[str] = (), *, derivatives: bool = False) -> dict[str, Formula]:
+class Derived(Protocol):
+    """What a report reads of a `Derivation`."""
+
+    model: Any
+    domain: Any
+    _law: Any
+
+    @property
+    def kind(self) -> str: ...
+    @property
+    def whole(self) -> bool: ...
+    @property
+    def support(self) -> tuple[sp.Expr, sp.Expr]: ...
+    def __iter__(self) -> Iterator[str]: ...
+    def __contains__(self, name: object) -> bool: ...
+    def __getitem__(self, name: str) -> Formula: ...
+    def derivative(self, name: str, *parameters: Any) -> Formula: ...
+    def estimators(self) -> dict[sp.Symbol, sp.Expr] | None: ...
+
+
+def rows_of(derivation: Derived, names: Iterable[str] = (), *, derivatives: bool = False) -> dict[str, Formula]:
     """The named quantities, or else the usual ones and the moment estimators."""
     names = list(names)
     rows = {name: derivation[name] for name in names or derivation}
@@ -37,7 +54,7 @@ def rows_of(derivation: "Derivation", names: Iterable[str] = (), *, derivatives:
     return rows
 
 
-def omissions(derivation: "Derivation") -> list[str]:
+def omissions(derivation: Derived) -> list[str]:
     """Why a density or distribution function that a reader would look for is not there."""
     reasons = []
     for name in ("cdf", "pmf" if derivation.kind == "discrete" else "pdf"):
@@ -48,20 +65,20 @@ def omissions(derivation: "Derivation") -> list[str]:
     return reasons[:1]
 
 
-def _support(derivation: "Derivation") -> sp.Set:
+def _support(derivation: Derived) -> sp.Set:
     lo, hi = derivation.support
     interval = sp.Interval(lo, hi)
     return sp.Intersection(sp.S.Integers, interval, evaluate=False) if derivation.whole else interval
 
 
-def support_text(derivation: "Derivation") -> str:
+def support_text(derivation: Derived) -> str:
     if not derivation._law.is_specified:
         return "depends on the unspecified parts"
     lo, hi = map(text_of, derivation.support)
     return f"{'whole numbers' if derivation.whole else derivation.kind}, from {lo} to {hi}"
 
 
-def as_text(derivation: "Derivation", rows: Rows, *, steps: bool = False) -> str:
+def as_text(derivation: Derived, rows: NamedFormulas, *, steps: bool = False) -> str:
     heads = {"model": str(derivation.model), "domain": str(derivation.domain), "support": support_text(derivation)}
     width = max(len(_LABELS.get(name, name)) for name in (*heads, *rows) if len(name) < 24)
     lines = [f"{label:{width}}  {text}" for label, text in heads.items()]
@@ -80,7 +97,7 @@ def _latex_text(text: str) -> str:
     return r"\text{" + text.translate(str.maketrans(special)) + "}"
 
 
-def as_latex(derivation: "Derivation", rows: Rows, *, steps: bool = False) -> str:
+def as_latex(derivation: Derived, rows: NamedFormulas, *, steps: bool = False) -> str:
     lines = [
         rf"\text{{model}} &: {derivation.model._latex()}",
         rf"\text{{domain}} &: {latex_of(derivation.domain.as_condition())}",
@@ -92,7 +109,7 @@ def as_latex(derivation: "Derivation", rows: Rows, *, steps: bool = False) -> st
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
 
-def as_json(derivation: "Derivation", rows: Rows, *, steps: bool = False) -> str:
+def as_json(derivation: Derived, rows: NamedFormulas, *, steps: bool = False) -> str:
     heads = {"domain": Formula(derivation.domain.as_condition()), "support": Formula(_support(derivation))}
     entries = {
         name: {
@@ -103,4 +120,4 @@ def as_json(derivation: "Derivation", rows: Rows, *, steps: bool = False) -> str
         }
         for name, formula in {**heads, **rows}.items()
     }
-    return json.dumps(entries, indent=2)
+    return json_text(entries).rstrip()

@@ -2,6 +2,6 @@
 
 from fecund.runtime.data.datasets import dataset, datasets
 from fecund.runtime.data.reading import Source, read_table
-from fecund.runtime.data.table import Table
+from fecund.runtime.data.tables import Table
 
 __all__ = ["Source", "Table", "dataset", "datasets", "read_table"]

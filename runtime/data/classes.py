@@ -4,13 +4,14 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fecund.runtime.arrays import Floats, Indices, Mask
 from fecund.runtime.data import cells
-from fecund.runtime.data.table import Table
+from fecund.runtime.data.tables import Table
 from fecund.runtime.errors import InputError
 
-READINGS = ("inclusive", "shared", "completed", "intervals")
+_MEANINGS = {"inclusive": "are inclusive whole units", "shared": "share their ends", "completed": "are completed units"}
+READINGS = (*_MEANINGS, "intervals")
 
 _NUMBER = r"(-?[\d.,]*\d)"
 _UNIT = re.compile(r"\s*\b(months?|years?|yrs?|cycles?|weeks?|days?)\b", re.IGNORECASE)
@@ -25,11 +26,11 @@ _BELOW = re.compile(rf"(?:<|under|below|less than) ?{_NUMBER}")
 class Classes(NamedTuple):
     """Classes as written, one for each row of a table."""
 
-    lower: NDArray[np.float64]
-    upper: NDArray[np.float64]
-    excludes_lower: NDArray[np.bool_]
+    lower: Floats
+    upper: Floats
+    excludes_lower: Mask
     """As in >12."""
-    excludes_upper: NDArray[np.bool_]
+    excludes_upper: Mask
     """As in <1."""
 
     def written(self, position: int) -> str:
@@ -44,9 +45,16 @@ class Classes(NamedTuple):
 def _read_label(table: Table, cell: object) -> tuple[float, float, bool, bool]:
     text = _UNIT.sub("", cells.plain_digits(cells.as_text(cell))).casefold()
 
+    def number(part: object) -> float:
+        try:
+            return table.number(part)
+        except InputError as problem:
+            remark = str(problem).replace("is not a number.", "is not a number or a class such as 1-13, 74+ or >12.")
+            raise InputError(remark) from None
+
     def numbers(pattern: re.Pattern[str]) -> list[float]:
         match = None if cells.looks_like_date(text) else pattern.fullmatch(text)
-        return [table.number(group) for group in match.groups() if group] if match else []
+        return [number(group) for group in match.groups() if group] if match else []
 
     if ends := numbers(_RANGE):
         return ends[0], ends[1], False, False
@@ -58,7 +66,7 @@ def _read_label(table: Table, cell: object) -> tuple[float, float, bool, bool]:
     for pattern, strict in ((_AT_MOST, False), (_BELOW, True)):
         if ends := numbers(pattern):
             return -np.inf, ends[0], False, strict
-    value = table.number(cell if isinstance(cell, float) or cells.looks_like_date(text) else text)
+    value = number(cell if isinstance(cell, float) or cells.looks_like_date(text) else text)
     if not np.isfinite(value):
         raise InputError("the value is missing or infinite. Fill it in or remove the row.")
     return value, value, False, False
@@ -66,17 +74,8 @@ def _read_label(table: Table, cell: object) -> tuple[float, float, bool, bool]:
 
 def labelled_classes(table: Table, column: str) -> Classes:
     """Read a column of labels."""
-    indices, distinct = table.distinct(column)
-    known = table.value_labels.get(table.column(column), {})
-    read = []
-    for index, cell in enumerate(distinct):
-        try:
-            read.append(_read_label(table, known.get(cell, cell)))
-        except InputError as problem:
-            remark = str(problem).replace("is not a number.", "is not a number or a class such as 1-13, 74+ or >12.")
-            raise table.error(int((indices == index).argmax()), column, remark) from None
-    lower, upper, excludes_lower, excludes_upper = (np.array(part)[indices] for part in zip(*read, strict=True))
-    return Classes(lower, upper, excludes_lower, excludes_upper)
+    read = table.read_cells(column, lambda _, label: _read_label(table, label))
+    return Classes(read[:, 0], read[:, 1], read[:, 2] == 1, read[:, 3] == 1)
 
 
 def bounded_classes(table: Table, lower_column: str, upper_column: str) -> Classes:
@@ -89,7 +88,7 @@ def bounded_classes(table: Table, lower_column: str, upper_column: str) -> Class
     return Classes(np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper), closed, closed)
 
 
-def intervals(classes: Classes, reading: str) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def intervals(classes: Classes, reading: str) -> tuple[Floats, Floats]:
     """Return the ends of the intervals (lower, upper] that `classes` are under `reading`."""
     if reading not in ("inclusive", "completed"):
         return classes.lower, classes.upper
@@ -97,20 +96,14 @@ def intervals(classes: Classes, reading: str) -> tuple[NDArray[np.float64], NDAr
     return classes.lower + classes.excludes_lower - 1 + shift, classes.upper - classes.excludes_upper + shift
 
 
-def _in_order(classes: Classes) -> NDArray[np.intp]:
-    """Return the first row of each distinct class, from the lowest up."""
-    keys = np.column_stack([classes.lower, classes.excludes_lower, classes.upper])
-    return np.unique(keys, axis=0, return_index=True)[1]
-
-
-def _is_whole(classes: Classes) -> NDArray[np.bool_]:
-    whole: NDArray[np.bool_] = (np.rint(classes.lower) == classes.lower) & (np.rint(classes.upper) == classes.upper)
-    return whole
+def _is_whole(classes: Classes) -> Mask:
+    return np.asarray((np.rint(classes.lower) == classes.lower) & (np.rint(classes.upper) == classes.upper))
 
 
 def detect_reading(table: Table, column: str, classes: Classes) -> str:
     """Tell from neighbouring classes whether they are inclusive whole units or share their ends."""
-    order = _in_order(classes)
+    keys = np.column_stack([classes.lower, classes.excludes_lower, classes.upper])
+    order = np.unique(keys, axis=0, return_index=True)[1]  # The first row of each distinct class, from the lowest up.
     before, after = order[:-1], order[1:]
     gaps = classes.lower[after] - classes.upper[before]
     plain = ~(classes.excludes_upper[before] | classes.excludes_lower[after])
@@ -144,7 +137,7 @@ def detect_reading(table: Table, column: str, classes: Classes) -> str:
     )
 
 
-def check_classes(table: Table, column: str, classes: Classes, reading: str, strata: NDArray[np.intp]) -> list[str]:
+def check_classes(table: Table, column: str, classes: Classes, reading: str, strata: Indices) -> list[str]:
     """Refuse classes that overlap within a stratum, and return sentences on how they were read."""
     if reading in ("inclusive", "completed"):
         table.refuse(~_is_whole(classes), column, f"the {reading} reading needs whole numbers as limits.")
@@ -164,12 +157,7 @@ def check_classes(table: Table, column: str, classes: Classes, reading: str, str
         )
 
     example = next((row for row in order if -np.inf < classes.lower[row] < classes.upper[row] < np.inf), order[0])
-    meaning = {
-        "inclusive": "are inclusive whole units",
-        "shared": "share their ends",
-        "completed": "are completed units",
-    }
-    notes = [f"Classes {meaning[reading]}: {classes.written(example)} is ({lower[example]:g}, {upper[example]:g}]."]
+    notes = [f"Classes {_MEANINGS[reading]}: {classes.written(example)} is ({lower[example]:g}, {upper[example]:g}]."]
     for index in np.flatnonzero(together & (lower[after] > upper[before]) & (lower < upper)[after])[:3]:
         notes.append(
             f"No class covers ({upper[before[index]]:g}, {lower[after[index]]:g}], so its count is taken as 0."

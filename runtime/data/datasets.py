@@ -1,12 +1,10 @@
 """The papers' tables, shipped by name with their credits."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from fecund.runtime.errors import InputError, suggestion
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _TANTI_SINGH = 'Tanti and Singh (2012), "Uses and Importance of Models in Analysing Real Data for First Birth Interval"'
 _BIRTH_ORDER = (
@@ -40,17 +38,13 @@ def dataset_path(name: str) -> Path:
     return Path(__file__).with_name(f"{name}.csv")
 
 
-def dataset(name: str) -> "pd.DataFrame":
+def dataset(name: str) -> pd.DataFrame:
     """Return a shipped table. Its `attrs` hold a `description` and the `credit` to cite."""
-    import pandas as pd
-
     frame = pd.read_csv(dataset_path(name))
     frame.attrs["description"], frame.attrs["credit"] = DATASETS[name]
     return frame
 
 
-def datasets() -> "pd.DataFrame":
+def datasets() -> pd.DataFrame:
     """List the shipped tables."""
-    import pandas as pd
-
     return pd.DataFrame([(name, *about) for name, about in DATASETS.items()], columns=["name", "description", "credit"])

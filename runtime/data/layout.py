@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fecund.runtime.data import cells
-from fecund.runtime.data.table import Table
-from fecund.runtime.errors import InputError
+from fecund.runtime.data.tables import Table
+from fecund.runtime.errors import InputError, listing
 
-SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200  # Far more than any title, and few enough to read cell by cell.
 _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum)\b.{0,30}|all( ages)?:?", re.IGNORECASE)
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$)|\*|(sources?|notes?)\b", re.IGNORECASE)  # #REF! is a broken cell.
 
@@ -50,11 +50,6 @@ def header_position(rows: Sequence[Sequence[str]], expected: Collection[str]) ->
     # Numbers may head the columns of a wide table, so the first row that reads as data may be the header.
     best = max(range(first_data), key=merit, default=first_data)
     return best if _reach(rows[best]) >= width or first_data > 1 + best or merit(best)[2] > 1 else first_data
-
-
-def _rows_phrase(numbers: Sequence[int]) -> str:
-    listed = ", ".join(map(str, numbers[:8])) + (f" and {len(numbers) - 8} more" if len(numbers) > 8 else "")
-    return f"row{'s' if len(numbers) > 1 else ''} {listed}"
 
 
 def _text_rows(grid: pd.DataFrame) -> list[list[str]]:
@@ -114,8 +109,7 @@ def table_from_grid(grid: pd.DataFrame, source: str, decimal: str | None, expect
         )
     body = body.iloc[:, : _reach(header)]
     body.columns = [name or f"column {index + 1}" for index, name in enumerate(header[: _reach(header)])]
-    notes = [
-        f"{source}: left out {_rows_phrase(list(rows))} ({kind})." for kind, rows in left_out.items() if len(rows) > 0
-    ]
+    phrases = {kind: f"row{'s' * (len(rows) > 1)} {listing(rows)}" for kind, rows in left_out.items() if len(rows)}
+    notes = [f"{source}: left out {phrase} ({kind})." for kind, phrase in phrases.items()]
     title = tuple(" ".join(filter(None, row)) for row in sample[:position])
     return Table(body, source, title, tuple(notes), decimal)

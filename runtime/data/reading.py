@@ -16,9 +16,9 @@ import pandas as pd
 from fecund.runtime.data import cells
 from fecund.runtime.data.datasets import DATASETS, dataset_path
 from fecund.runtime.data.layout import SAMPLE_ROWS, header_position, table_from_grid
-from fecund.runtime.data.table import Table
+from fecund.runtime.data.tables import Table
 from fecund.runtime.errors import InputError, suggestion
-from fecund.runtime.io.files import read_bytes, read_text
+from fecund.runtime.io.files import encoding_of, read_bytes, read_text
 
 Source: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Table"
 
@@ -64,15 +64,10 @@ def read_table(
         raise InputError(f"{name} is not a workbook, so it has no sheet '{sheet}'.")
     text = read_text(path, encoding)
     table = _read_delimited(text, name, decimal, expected)
-    if encoding is None and not text.isascii() and path.is_file() and _is_windows_1252(read_bytes(path), text):
+    if encoding is None and not text.isascii() and path.is_file() and encoding_of(read_bytes(path)) == "cp1252":
         note = f"{name} is not Unicode, and was read as Windows-1252. If names look garbled, set --encoding."
         return replace(table, notes=(note, *table.notes))
     return table
-
-
-def _is_windows_1252(raw: bytes, text: str) -> bool:
-    sample = next(character for character in text if not character.isascii())
-    return 0 not in raw and sample.encode() not in raw
 
 
 def _tidy_cell(cell: object) -> object:

@@ -1,21 +1,19 @@
 """`fit`: checks what the user asks for, runs the method and assembles the result."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fecund.runtime.errors import InputError
-from fecund.runtime.fitting.findings import findings
-from fecund.runtime.fitting.likelihood import Likelihood, exploring
-from fecund.runtime.fitting.observations import Floats, Observations
-from fecund.runtime.fitting.result import Fit
-from fecund.runtime.fitting.rows import mean_weight, thin
-from fecund.runtime.fitting.solution import Solution, maximise
+from fecund.runtime.arrays import Floats
+from fecund.runtime.errors import InputError, one_or_many
+from fecund.runtime.fitting.analysis.findings import findings
+from fecund.runtime.fitting.inputs.observations import Observations
+from fecund.runtime.fitting.inputs.rows import thin
+from fecund.runtime.fitting.methods.solution import Solution, maximum_likelihood
+from fecund.runtime.fitting.objective.likelihood import Likelihood, exploring
+from fecund.runtime.fitting.objective.space import Design
+from fecund.runtime.fitting.results.fit import Fit
 from fecund.runtime.modules.functions import Functions, ModelLike
-
-if TYPE_CHECKING:
-    from fecund.runtime.fitting.design import Design
 
 METHODS = ("likelihood", "moments")
 
@@ -23,7 +21,7 @@ METHODS = ("likelihood", "moments")
 def split_formulas(formula: str | Iterable[str]) -> dict[str, str]:
     """Return parameter -> right side, for formulas such as `lam ~ age`."""
     sides = {}
-    for text in [formula] if isinstance(formula, str) else formula:
+    for text in one_or_many(formula):
         name, tilde, terms = (part.strip() for part in text.partition("~"))
         if not (name and tilde and terms):
             raise InputError(f"A formula names a parameter and its covariates, as in 'lam ~ age', not '{text}'.")
@@ -35,10 +33,10 @@ def split_formulas(formula: str | Iterable[str]) -> dict[str, str]:
 
 def _designs(
     model: Functions, observations: Observations, formulas: Mapping[str, str], fixed: Mapping[str, float]
-) -> dict[str, tuple["Design", Floats]]:
+) -> dict[str, tuple[Design, Floats]]:
     if not formulas:
         return {}
-    from fecund.runtime.fitting.design import build_design
+    from fecund.runtime.fitting.objective.design import build_design
 
     if observations.covariates is None:
         raise InputError("A formula needs covariates: pass `covariates=` when you build the observations.")
@@ -66,60 +64,12 @@ def _check_kinds(model: Functions, observations: Observations) -> None:
         observations.refuse(exact & (observations.lower == observations.entry), "time", problem)
 
 
-def _check_signs(solution: Solution, observations: Observations) -> None:
+def _check_signs(solution: Solution) -> None:
     """Refuse a wait censored before 0 where none can be negative. It has probability 1, so the search lets it by."""
-    rows, least = solution.likelihood.rows, -1.0 * observations.whole_units
-    if rows.lower.min() < least and solution.likelihood.model.support(**solution.space.values(solution.point))[0] >= 0:
+    model, observations, least = solution.model, solution.observations, -1.0 * solution.observations.whole_units
+    if solution.rows.lower.min() < least and model.support(**solution.space.values(solution.point))[0] >= 0:
         negative = (-np.inf < observations.lower) & (observations.lower < least)
-        observations.refuse(
-            negative, "time", f"a negative time is outside the support of {solution.likelihood.model.label}."
-        )
-
-
-def _result(solution: Solution, observations: Observations, fixed: Mapping[str, float], method: str) -> Fit:
-    model, space, terrain = solution.likelihood.model, solution.space, solution.terrain
-    found = findings(solution, mean_weight(observations))
-    values = {**found.estimates, **fixed}
-    parameters = {key: values[key] for name in model.PARAMETERS for key in values if key.partition("~")[0] == name}
-    jacobian = space.jacobian(solution.point)
-    errors = np.sqrt(np.einsum("ij,jk,ik->i", jacobian, solution.covariance, jacobian))
-    regular = {name: float(errors[i]) for i, name in enumerate(space.names) if i not in terrain.irregular}
-
-    notes = found.notes
-    if not terrain.converged and method == "moments":
-        notes.insert(0, "No parameter values match the sample's moments; these come nearest.")
-    elif not terrain.converged and not terrain.unbounded:
-        notes.insert(0, "The search did not converge. Try starting values, or fix a parameter.")
-    if observations.whole_units and not model.discrete and (observations.lower == -1).any():
-        notes.append(
-            "The classes start at 0 and were read as inclusive, so 0-11 is (-1, 11]. If they are completed units, "
-            "which makes it (0, 12], set the reading (--classes completed)."
-        )
-    if observations.weight is not None:
-        notes.append(
-            "Weights are survey weights: standard errors are robust, and the log-likelihood and criteria are weighted "
-            "sums. Weights that count identical waits belong in `count`."
-        )
-    elif observations.cluster is not None:
-        notes.append("Standard errors are robust to clustering.")
-    return Fit(
-        model=model.label,
-        parameters=parameters,
-        se={name: regular.get(name, np.nan) for name in parameters},
-        loglik=terrain.summit.value * mean_weight(observations),
-        n=observations.size,
-        converged=terrain.converged,
-        boundary=found.boundary,
-        limit=found.limit,
-        unidentified=tuple(space.names[index] for index in terrain.unidentified),
-        equivalent=tuple(found.equivalent),
-        other_maxima=tuple(found.other_maxima),
-        fixed=tuple(fixed),
-        method=method,
-        notes=tuple(notes),
-        observations=observations,
-        _solution=solution,
-    )
+        observations.refuse(negative, "time", f"a negative time is outside the support of {model.label}.")
 
 
 def fit(
@@ -150,15 +100,15 @@ def fit(
 
     with exploring():
         if method == "moments":
-            from fecund.runtime.fitting.moments import match_moments
+            from fecund.runtime.fitting.methods.moments import match_moments
 
             solution = match_moments(functions, observations, held, starting)
         else:
-            solution = maximise(functions, observations, held, starting, designs)
-        _check_signs(solution, observations)
-        result = _result(solution, observations, held, method)
+            solution = maximum_likelihood(functions, observations, held, starting, designs)
+        _check_signs(solution)
+        found = findings(solution, held, method)
     # Any doubt that the model has about its accuracy at the estimates themselves is the user's to hear.
-    rows = solution.likelihood.rows
     with np.errstate(all="ignore"):
-        Likelihood(functions, thin(rows, 16), solution.space)(solution.point[None])
-    return result
+        Likelihood(functions, thin(solution.rows, 16), solution.space)(solution.point[None])
+    found |= {"model": functions.label, "n": observations.size, "fixed": tuple(held), "method": method}
+    return Fit(**found, observations=observations, _solution=solution)

@@ -1,1 +1,1 @@
-"""Reading files, and writing tables, JSON and figures."""
+"""Reading files, and writing tables, JSON, figures and pickles."""

@@ -28,7 +28,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     """Return a file's text with plain line ends. Unmarked text that is not Unicode is read as Windows-1252."""
     raw = read_bytes(path)
-    encoding = encoding or _encoding_of(raw)
+    encoding = encoding or encoding_of(raw)
     try:
         text = raw.decode(encoding)
     except LookupError:
@@ -38,7 +38,7 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _encoding_of(raw: bytes) -> str:
+def encoding_of(raw: bytes) -> str:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

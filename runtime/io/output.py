@@ -1,41 +1,59 @@
-"""Writers that keep users' text as text: CSV, HTML, JSON and figures."""
+"""The one layer that writes results: as plain text, HTML, Markdown, CSV and JSON. Users' text stays text in each."""
 
 import html
-import io
 import json
 import math
-import os
 import re
-from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-import numpy as np
-
-from fecund.runtime.errors import InputError
-from fecund.runtime.io.files import write_atomically
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
-_FIGURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
+_ROWS_SHOWN = 60  # Of a captioned table: pandas' own limit.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+\.?\d*([eE][+-]?\d+)?")
 
 
+class Captioned(NamedTuple):
+    caption: str
+    frame: "pd.DataFrame"
+
+
+Section: TypeAlias = "str | list[str] | pd.DataFrame | Captioned"
+"""A paragraph, a list of remarks, or a table."""
+
+
+class Displayed:
+    """A result that shows the same sections in a terminal and in a notebook."""
+
+    def _sections(self) -> Iterable[Section]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n\n".join(filter(None, map(section_text, self._sections())))
+
+    def _repr_html_(self) -> str:
+        return "".join(map(section_html, self._sections()))
+
+
 def format_cell(value: object, digits: int = 6) -> str:
     """Return a value for people to read: numbers to `digits` significant digits, and nothing for a missing one."""
-    if isinstance(value, float | np.floating):
+    if isinstance(value, Real) and not isinstance(value, Integral):
         if math.isnan(value):
             return ""
         return f"{value:.0f}" if 10.0**digits <= abs(float(value)) < 1e12 else f"{value:.{digits}g}"
     return "" if value is None or str(value) == "<NA>" else str(value)
 
 
-def printable(text: str) -> str:
+def assignments(values: Mapping[str, float], digits: int = 6) -> str:
+    return ", ".join(f"{name} = {value:.{digits}g}" for name, value in values.items())
+
+
+def printable(text: str, keep: str = "") -> str:
     """Keep control characters in users' text from moving the cursor or breaking a row."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return "".join(character if character.isprintable() or character in keep else " " for character in text)
 
 
 def text_blocks(frame: "pd.DataFrame", *, digits: int = 6, room: float = math.inf) -> list[list[str]]:
@@ -54,17 +72,22 @@ def text_blocks(frame: "pd.DataFrame", *, digits: int = 6, room: float = math.in
     return [["  ".join(row).rstrip() for row in zip(*block, strict=True)] for block in blocks]
 
 
-def sections_text(sections: Iterable["str | pd.DataFrame"]) -> str:
-    """Return paragraphs and tables as plain text."""
-    lines = (map(printable, part.split("\n")) if isinstance(part, str) else text_blocks(part)[0] for part in sections)
-    return "\n\n".join("\n".join(part) for part in lines)
+def section_text(section: Section) -> str:
+    if isinstance(section, Captioned):
+        cells = section.frame.astype(object).map(format_cell)
+        return f"{section.caption}\n{cells.to_string(index=False, max_rows=_ROWS_SHOWN)}"
+    if isinstance(section, str):
+        return printable(section, keep="\n")
+    return "\n".join(map(printable, section) if isinstance(section, list) else text_blocks(section)[0])
 
 
-def sections_html(sections: Iterable["str | pd.DataFrame"]) -> str:
-    return "".join(
-        "<p>" + html_text(part).replace("\n", "<br>") + "</p>" if isinstance(part, str) else html_table(part)
-        for part in sections
-    )
+def section_html(section: Section) -> str:
+    if isinstance(section, Captioned):
+        cut = f" (the first {_ROWS_SHOWN} of {len(section.frame)} rows)" * (len(section.frame) > _ROWS_SHOWN)
+        return html_table(section.frame.head(_ROWS_SHOWN), caption=section.caption + cut)
+    if isinstance(section, str):
+        return "<p>" + html_text(section).replace("\n", "<br>") + "</p>"
+    return "".join(map(section_html, section)) if isinstance(section, list) else html_table(section)
 
 
 def _inert(cell: object) -> object:
@@ -75,9 +98,7 @@ def _inert(cell: object) -> object:
 
 def csv_text(frame: "pd.DataFrame") -> str:
     """Return `frame` as CSV at full precision, without its index."""
-    safe = frame.astype(object).map(_inert).rename(columns=_inert)
-    text: str = safe.to_csv(index=False, lineterminator="\n")
-    return text
+    return str(frame.astype(object).map(_inert).rename(columns=_inert).to_csv(index=False, lineterminator="\n"))
 
 
 def html_text(text: object) -> str:
@@ -85,22 +106,35 @@ def html_text(text: object) -> str:
     return html.escape(str(text)).replace("$", "<span>$</span>")
 
 
-def html_table(frame: "pd.DataFrame", *, caption: str = "", digits: int = 6) -> str:
+def html_table(frame: "pd.DataFrame", *, caption: str = "") -> str:
     """Return `frame` as an HTML table, without its index."""
     head = "".join(f"<th>{html_text(name)}</th>" for name in frame.columns)
-    rows = (
-        "".join(f"<td>{html_text(format_cell(cell, digits))}</td>" for cell in row)
-        for row in frame.itertuples(index=False, name=None)
-    )
+    rows = ("".join(f"<td>{html_text(format_cell(c))}</td>" for c in row) for row in frame.itertuples(index=False))
     title = f"<caption>{html_text(caption)}</caption>" if caption else ""
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     return f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
+def markdown_text(text: str) -> str:
+    text = html.escape(" ".join(printable(text).split()), quote=False)
+    text = re.sub(r"^(\d*)([-+.)=])(?= |$)", r"\1\\\2", re.sub(r"[\\`*_\[\]|#~]", r"\\\g<0>", text))
+    return text.replace("$", "<span>\\$</span>")
+
+
+def markdown_code(text: str) -> str:
+    text = " ".join(printable(text).split())
+    return markdown_text(text) if not text or re.search(r"[`|$]|<[a-zA-Z/!]", text) else f"`{text}`"
+
+
+def markdown_table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Return a table of cells that are Markdown already."""
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *rows))
+
+
 def _plain(value: object) -> object:
     if hasattr(value, "columns") and hasattr(value, "to_dict"):
         return _plain(value.to_dict("records"))
-    if isinstance(value, np.ndarray | np.generic):
+    if hasattr(value, "tolist"):
         return _plain(value.tolist())
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
@@ -112,31 +146,3 @@ def _plain(value: object) -> object:
 def json_text(value: object) -> str:
     """Return strict JSON: NaN and infinities become null, and a data frame a list of objects."""
     return json.dumps(_plain(value), indent=2, allow_nan=False) + "\n"
-
-
-def plain_label(text: object) -> str:
-    """Return `text` such that Matplotlib draws it as typed, and lists it in a legend."""
-    label = str(text).replace("$", r"\$")
-    return f" {label}" if label.startswith("_") else label
-
-
-def new_figure(width: float = 7.0, height: float = 4.5) -> "Figure":
-    """Return a figure, sized in inches, that needs no display and leaves pyplot's state alone."""
-    from fecund.runtime.io.figure import NotebookFigure
-
-    return NotebookFigure(figsize=(width, height), layout="constrained")
-
-
-def figure_format(path: str | os.PathLike[str]) -> str:
-    """Return the format that `path` asks for. Call it before long work, to fail early."""
-    suffix = Path(path).suffix.lower().removeprefix(".")
-    if suffix not in _FIGURE_FORMATS:
-        raise InputError(f"Cannot write {path}: a plot's name ends in .{', .'.join(_FIGURE_FORMATS)}.")
-    return suffix
-
-
-def save_figure(figure: "Figure", path: str | os.PathLike[str]) -> None:
-    """Write `figure` whole or not at all, in the format that the file's name asks for."""
-    image = io.BytesIO()
-    figure.savefig(image, format=figure_format(path), dpi=130)
-    write_atomically(path, image.getvalue())

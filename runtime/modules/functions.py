@@ -5,11 +5,16 @@ from collections.abc import Mapping
 from importlib import import_module
 from numbers import Real
 from types import ModuleType
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias, cast
 
 from fecund.runtime.errors import InputError, suggestion
 
-ModelLike: TypeAlias = Any
+
+class _Derivable(Protocol):
+    def functions(self) -> ModuleType: ...
+
+
+ModelLike: TypeAlias = "ModuleType | str | _Derivable | Functions"
 """A generated module, a catalogue name, a model's text or a `fecund.derive` model."""
 
 
@@ -20,26 +25,27 @@ def resolve(model: ModelLike) -> ModuleType:
             return import_module(f"fecund.generated.{model.strip()}")
         # The one place where runtime reaches up to derive: new text has to be derived before it can run.
         model = import_module("fecund.derive").parse(model)
-    module: ModuleType = model.functions() if hasattr(model, "functions") else model
+    module: Any = model.functions() if hasattr(model, "functions") else model
     if not hasattr(module, "PARAMETERS"):
         raise InputError(f"A model is a generated module, a catalogue name or a model's text, not {model!r:.60}.")
-    return module
+    return module.module if isinstance(module, Functions) else cast(ModuleType, module)
 
 
 class Functions:
-    """A model's module, in a form that pickles: an importable module travels by name."""
+    """A model's module. It is pickled as the bare module: by name if that can be imported, or else as its source."""
 
     def __init__(self, model: ModelLike) -> None:
-        self.module: ModuleType = model.module if isinstance(model, Functions) else resolve(model)
+        self.module = resolve(model)
+        self.PARAMETERS: tuple[str, ...] = self.module.PARAMETERS
 
     def __getattr__(self, name: str) -> Any:
         if name == "module" or name.startswith("__"):
             raise AttributeError(name)
         return getattr(self.module, name)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> str | tuple[Any, ...]:
         name = self.module.__name__
-        return (_import_functions, (name,)) if sys.modules.get(name) is self.module else (Functions, (self.module,))
+        return (import_module, (name,)) if sys.modules.get(name) is self.module else self.module.__reduce__()
 
     @property
     def label(self) -> str:
@@ -76,10 +82,6 @@ class Functions:
             except ValueError as error:  # A condition that ties parameters together.
                 raise InputError(str(error)) from None
         return checked
-
-
-def _import_functions(name: str) -> Functions:
-    return Functions(import_module(name))
 
 
 def in_domain(domain: Any, value: Any) -> Any:

@@ -19,7 +19,7 @@ class _ModuleInMemory(ModuleType):
 
 @lru_cache(maxsize=64)
 def module_from_source(source: str) -> ModuleType:
-    """Run the source that fecund has just generated, in a namespace of its own."""
+    """Run the source that fecund has just generated, in a namespace of its own. Pickles name this function."""
     name = f"fecund_model_{hashlib.sha256(source.encode()).hexdigest()[:12]}"
     # With its lines registered, tracebacks and `inspect.getsource` can show the code.
     linecache.cache[f"<{name}>"] = (len(source), None, source.splitlines(keepends=True), f"<{name}>")

@@ -2,20 +2,15 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
-from fecund.runtime.io.output import new_figure, plain_label
+from fecund.runtime.io.figures import Axes, Figure, new_figure, plain_label
+from fecund.runtime.io.output import assignments
 from fecund.runtime.modules.functions import Functions, ModelLike
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-Law = tuple[Functions, Mapping[str, float]]
 
 _POINTS = 300
 _DASHES = ("-", "--", "-.", ":")
@@ -31,29 +26,25 @@ def wrapped(text: str, width: int) -> str:
     return plain_label(textwrap.fill(text, width))
 
 
-def label_axes(axes: "Axes", kind: str, unit: str | None, discrete: bool) -> None:
-    rate = f" (per {plain_label(unit.removesuffix('s') if unit else 'unit of time')})"
-    titles = {
-        "counts": "Observed and fitted",
-        "density": "Distribution",
-        "cdf": "Distribution",
-        "survival": "Survival",
-        "hazard": "Hazard",
-    }
-    labels = {
-        "counts": f"Waits ending{rate}",
-        "density": "Probability" if discrete else f"Density{rate}",
-        "cdf": "Share ended",
-        "survival": "Share still waiting",
-        "hazard": "Chance of ending, if still waiting" if discrete else f"Hazard{rate}",
-    }
-    axes.set(title=titles[kind], xlabel=f"Time ({plain_label(unit)})" if unit else "Time", ylabel=labels[kind])
+def label_axes(axes: Axes, kind: str, unit: str | None, discrete: bool) -> None:
     axes.set_ylim(bottom=0)
+    if kind == "mixing":  # `draw_mixing` names its own variable.
+        return
+    rate = f" (per {plain_label(unit.removesuffix('s') if unit else 'unit of time')})"
+    title, label = {
+        "counts": ("Observed and fitted", f"Waits ending{rate}"),
+        "density": ("Distribution", "Probability" if discrete else f"Density{rate}"),
+        "cdf": ("Distribution", "Share ended"),
+        "survival": ("Survival", "Share still waiting"),
+        "hazard": ("Hazard", "Chance of ending, if still waiting" if discrete else f"Hazard{rate}"),
+    }[kind]
+    axes.set(title=title, xlabel=f"Time ({plain_label(unit)})" if unit else "Time", ylabel=label)
     if discrete:
         axes.locator_params(axis="x", integer=True)
 
 
-def panels(count: int, columns: int, size: tuple[float, float] = (4.8, 3.5)) -> tuple["Figure", list["Axes"]]:
+def panels(count: int, columns: int = 0, size: tuple[float, float] = (4.8, 3.5)) -> tuple[Figure, list[Axes]]:
+    columns = columns or (2 if count == 4 else count)
     rows = -(-count // columns)
     figure = new_figure(max(size[0] * columns, 6.5), size[1] * rows + 0.9)
     grid = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
@@ -62,7 +53,7 @@ def panels(count: int, columns: int, size: tuple[float, float] = (4.8, 3.5)) -> 
     return figure, grid
 
 
-def add_legend(figure: "Figure") -> None:
+def add_legend(figure: Figure) -> None:
     """Put one legend under all the panels, where it hides nothing."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
@@ -74,20 +65,19 @@ def add_legend(figure: "Figure") -> None:
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def time_grid(low: float, high: float, discrete: bool) -> NDArray[np.float64]:
+def time_grid(low: float, high: float, discrete: bool) -> Floats:
     if discrete:
         return np.unique(np.rint(np.linspace(np.ceil(low), np.floor(high), _POINTS)))
     return np.linspace(low, high, _POINTS + 2)[1:-1]  # A density may be infinite at an end.
 
 
-def draw_curve(axes: "Axes", times: Any, heights: Any, steps: bool, dots: bool, style: Mapping[str, Any]) -> None:
+def draw_curve(axes: Axes, times: Any, heights: Any, steps: bool, dots: bool, style: Mapping[str, Any]) -> None:
     marks: dict[str, Any] = {"marker": "o", "markersize": 3} if dots and len(times) <= 60 else {}
     axes.plot(times, heights, drawstyle="steps-post" if steps else "default", **marks, **style)
 
 
-def draw_mixing(axes: "Axes", law: Law, style: Mapping[str, Any], constant: float | None = None) -> None:
+def draw_mixing(axes: Axes, model: Functions, values: Any, style: Any, constant: float | None = None) -> None:
     """Draw the law of the variable that is mixed over, or a line if it is `constant`."""
-    model, values = law
     if constant is not None:
         axes.axvline(constant, **style)
         axes.annotate(" no heterogeneity", (constant, 0.9), xycoords=("data", "axes fraction"), color=style["color"])
@@ -102,9 +92,8 @@ def draw_mixing(axes: "Axes", law: Law, style: Mapping[str, Any], constant: floa
     axes.set(title="Mixing distribution", xlabel=", ".join([*names, name]), ylabel="Density")
 
 
-def _span(law: Law) -> tuple[float, float]:
+def _span(model: Functions, values: Mapping[str, float]) -> tuple[float, float]:
     """Return the times that hold nearly all of the waits that end, short of a very long tail."""
-    model, values = law
     ending = float(model.cdf(np.inf, **values))
     if ending == 0:
         raise InputError(f"No wait ever ends under {model.label}, so there is nothing to plot.")
@@ -123,7 +112,7 @@ def plot(
     kind: str | None = None,
     unit: str | None = None,
     upto: float | None = None,
-) -> "Figure":
+) -> Figure:
     """Draw a model at one or several sets of parameter values.
 
     `kind` is "density", "cdf", "survival", "hazard" or "mixing"; by default, those that apply. `unit` is that of
@@ -131,36 +120,29 @@ def plot(
     """
     functions = Functions(model)
     sets = [at] if isinstance(at, Mapping) else at or [{}]
-    laws = [(functions, functions.checked(values, complete=True)) for values in sets]
-    smooth = functions.KIND != "mixed"
-    kinds = [
-        *(["density", "survival", "hazard"] if smooth else ["cdf", "survival"]),
-        *["mixing"] * bool(functions.MIXING),
-    ]
+    sets = [functions.checked(values, complete=True) for values in sets]
+    kinds = ["cdf", "survival"] if functions.KIND == "mixed" else ["density", "survival", "hazard"]
+    kinds += ["mixing"] * bool(functions.MIXING)
     if kind is not None and kind not in (*kinds, "cdf"):
         raise InputError(f"{functions.label} has no plot '{kind}'. It has {', '.join(dict.fromkeys([*kinds, 'cdf']))}.")
     kinds = kinds if kind is None else [kind]
-    lows, highs = zip(*map(_span, laws), strict=True)
+    lows, highs = zip(*(_span(functions, values) for values in sets), strict=True)
     if upto is not None and not min(lows) < upto < np.inf:
         raise InputError(f"The last time drawn must be finite and above {min(lows):g}, not {upto:g}.")
     times = time_grid(min(lows), max(highs) if upto is None else upto, functions.discrete)
 
-    figure, grid = panels(len(kinds), 2 if len(kinds) == 4 else len(kinds))
+    figure, grid = panels(len(kinds))
     names = {"density": "pmf" if functions.discrete else "pdf", "cdf": "cdf", "survival": "sf", "hazard": "hazard"}
     for axes, shown in zip(grid, kinds, strict=True):
-        for index, (_, values) in enumerate(laws):
-            label = ", ".join(f"{name} = {value:g}" for name, value in values.items())
-            style = line_style(index) | {"label": wrapped(label, 60)}
+        for index, values in enumerate(sets):
+            style = line_style(index) | {"label": wrapped(assignments(values), 60)}
             if shown == "mixing":
-                draw_mixing(axes, laws[index], style)
+                draw_mixing(axes, functions, values, style)
             else:
                 steps = functions.discrete and shown in ("cdf", "survival")
                 heights = getattr(functions, names[shown])(times, **values)
                 draw_curve(axes, times, heights, steps, functions.discrete and not steps, style)
-        if shown == "mixing":
-            axes.set_ylim(bottom=0)
-        else:
-            label_axes(axes, shown, unit, functions.discrete)
+        label_axes(axes, shown, unit, functions.discrete)
     figure.suptitle(wrapped(functions.label, int(10 * figure.get_figwidth())))
     add_legend(figure)
     return figure

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import sympy as sp
 
-from fecund.derive.checking import errata, reports, verify_file
+from fecund.derive.checking import errata, verify_file
+from fecund.derive.checking.verdicts import as_markdown
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,6 +34,6 @@ def test_errata():
     assert set(re.findall(r"`([a-z]+(?:-[a-z0-9]+)+)`", errata.PREFACE)) <= set(verdicts)
     json.dumps([verdict.to_dict() for verdict in verdicts.values()], allow_nan=False)
 
-    page = reports.as_markdown(papers, title=errata.TITLE, preface=errata.PREFACE)
+    page = as_markdown(papers, title=errata.TITLE, preface=errata.PREFACE)
     committed = (ROOT / "docs" / "errata.md").read_text(encoding="utf-8")
     assert without_effort(committed) == without_effort(page), "run: fecund verify errata -o docs/errata.md"

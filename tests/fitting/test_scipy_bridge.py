@@ -8,8 +8,8 @@ from pytest import approx
 from scipy import special, stats
 
 from fecund.runtime import InputError, scipy_protocol, to_scipy
+from fecund.runtime.bridge import frozen
 from fecund.runtime.kernels import AccuracyWarning
-from fecund.runtime.modules import scipy_bridge
 
 LOMAX = {"a": 6.0, "b": 4.0}
 PAIRS = [
@@ -118,7 +118,7 @@ def test_sums_cross_gaps_reach_far_tails_and_say_when_they_do_not_settle(monkeyp
     assert to_scipy("100*Geometric(p)", p=0.6).expect(np.sqrt) == approx(10 * np.sqrt(TRIALS) @ CHANCES)
     law = to_scipy("Geometric(p)/12", p=0.6)
     assert law.expect(lb=5, conditional=True) == approx(59 / 12 + law.mean())
-    monkeypatch.setattr(scipy_bridge, "_MOST_OTHER_ATOMS", 100)
+    monkeypatch.setattr(frozen, "_MOST_OTHER_ATOMS", 100)
     with pytest.raises(InputError, match="did not converge"):
         to_scipy("Geometric(p)/12", p=0.001).entropy()
     with pytest.warns(AccuracyWarning, match="did not converge"):
@@ -149,7 +149,7 @@ def test_a_range_lost_in_the_mass_around_it_is_refused():
     ],
 )
 def test_an_invalid_shape_leaves_its_neighbours_alone(model, good, bad):
-    names = scipy_bridge.Functions(model).PARAMETERS
+    names = frozen.Functions(model).PARAMETERS
     alone = to_scipy(model, **dict(zip(names, good, strict=True)))
     shapes = np.transpose([good, bad])
     both, term = alone.dist(*shapes), "pdf" if hasattr(alone, "pdf") else "pmf"
@@ -185,8 +185,8 @@ def test_transformations_beside_parameters_of_the_same_names():
     assert family(p=2, scale=3).scale == 3 and np.exp(law.logentropy()) == approx(theirs.entropy())
     assert (12 * law + 1).cdf(25) == approx(theirs.cdf(2))
     assert stats.truncate(law, ub=2).icdf(0.5) == approx(theirs.ppf(theirs.cdf(2) / 2))
-    twins = stats.make_distribution(scipy_protocol("Gamma(tol, tol_)"))
-    assert twins(tol__=6, tol_=2).mean() == approx(3)
+    alike = stats.make_distribution(scipy_protocol("Gamma(tol, tol_)"))
+    assert alike(tol__=6, tol_=2).mean() == approx(3)
 
 
 def test_without_scipy_s_private_names(monkeypatch):

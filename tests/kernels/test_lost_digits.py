@@ -9,7 +9,7 @@ from kernels.exact import exact_derivatives
 
 from fecund.generated import beta_poisson, exponential_gamma_sum, gamma_truncated_exponential, split_normal
 from fecund.runtime import kernels as k
-from fecund.runtime.fitting.likelihood import exploring
+from fecund.runtime.fitting.objective.likelihood import exploring
 
 POSITIVE, REAL = k.Domain(0, np.inf), k.Domain(-np.inf, np.inf)
 

@@ -1,18 +1,22 @@
 """Holds main to what each release offered and stored. `surface.py` records a release in a folder of its own."""
 
+import io
 import json
 import pickle
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
 import pytest
 from project.manual import run_examples, scratch  # noqa: F401
 from release import surface
 
-from fecund.runtime import Observations, fit
+from fecund.runtime import InputError, Observations, fit
 
 RELEASES = {path.parent: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*/surface.json")}
+# What a new pickle may name beside the public names: results that users get but never import, and two loaders.
+STABLE_NAMES = {"Counterexample", "Derivation", "Formula", "module_from_source", "scipy_family"}
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
@@ -87,6 +91,33 @@ def test_stored_pickles(folder, name, released):
         assert {v for v in released if isinstance(v, str)} <= {v for v in today if isinstance(v, str)}
         numbers = [[v for v in values if not isinstance(v, str)] for values in (today, released)]
         assert numbers[0] == pytest.approx(numbers[1], rel=1e-6, nan_ok=True)
+
+
+@pytest.mark.parametrize("name", surface.PICKLES)
+def test_new_pickles_name_nothing_private(name):
+    packages = [import_module(f"fecund.{package}") for package in surface.PACKAGES if package != "generated"]
+    public = [getattr(package, entry) for package in packages for entry in package.__all__]
+    asked = {}
+
+    class Recorder(pickle.Unpickler):
+        def find_class(self, module, name):
+            asked[module, name] = super().find_class(module, name)
+            return asked[module, name]
+
+    make, ask = surface.PICKLES[name]
+    original = make()
+    loaded = Recorder(io.BytesIO(pickle.dumps(original))).load()
+    ours = {key: value for key, value in asked.items() if key[0].startswith(("fecund", "formulaic"))}
+    assert ours and not [key for key, value in ours.items() if value not in public and key[1] not in STABLE_NAMES]
+    np.testing.assert_equal(surface.plain(ask(loaded)), surface.plain(ask(original)))
+
+
+def test_a_pickle_of_a_later_version_is_refused(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("fecund.runtime.io.storage._VERSION", 1000)
+        stored = pickle.dumps(Observations.from_times([1, 2]))
+    with pytest.raises(InputError, match="stored by a later fecund"):
+        pickle.loads(stored)
 
 
 @pytest.mark.usefixtures("scratch")

@@ -1,0 +1,1 @@
+"""Schedules by birth order, and what follows from them."""

@@ -1,0 +1,1 @@
+"""Fitting a curve of age to the rates of one birth order."""

@@ -1,0 +1,1 @@
+"""Reading tables of women, of rates and of surveys."""

@@ -1,0 +1,173 @@
+"""Waits to first conception and open birth intervals from a Demographic and Health Survey's women's file."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fecund.runtime.arrays import Floats, Mask
+from fecund.runtime.data import Source, Table, read_table
+from fecund.runtime.demography.result import TabularResult
+from fecund.runtime.errors import InputError, check_choice
+
+_GESTATION, _WINDOW = 9, 84  # Months. The window is Tanti and Singh's seven years.
+_EARLY_MARRIAGE = 16
+_NEGATIVE = 996
+# Variable -> the least of the codes that stand for something other than a quantity.
+_FIRST_CODE = {"v005": np.inf, "v201": 96, "v511": 96, "v221": 996, "v222": 996}
+_FIRST_CODE |= dict.fromkeys(("v008", "v211", "v509"), 9996)  # Dates, in century months.
+_NEGATIVE_LABEL = re.compile(r"n[eé]gati|before|\b996\b", re.IGNORECASE)
+_UNKNOWN_LABEL = re.compile(r"inconsistent|missing|don.?t know|unknown|^dk$|not applicable", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SurveySample(TabularResult):
+    """The women taken from a survey, and an account of the rest."""
+
+    table: pd.DataFrame
+    """A row for each woman kept, under her row number in the source: `lower`, `upper`, `weight`, other columns."""
+    account: pd.DataFrame
+    """How many women each step took out, in order, and how many were kept. The counts add up to the file's rows."""
+    left_out: pd.DataFrame
+    """The source's `row` and the `reason`, for each woman who is not in `table`."""
+    truncation: float | None = None
+    """The wait beyond which no woman was kept. A fit has to be truncated there."""
+
+    _titles: ClassVar[dict[str, str]] = {"account": "Women in the survey"}
+
+
+def account_text(account: pd.DataFrame) -> str:
+    return "; ".join(f"{row.reason}: {row.women}" for row in account.itertuples())
+
+
+def _variable(table: Table, name: str, *, required: bool = True) -> Floats:
+    """Return a DHS variable with NaN where it is blank, -1 for a negative interval and inf for any other code."""
+    if not required and table.find(name) is None:
+        return np.full(len(table), np.nan)
+
+    def read(cell: object, label: object) -> float:
+        if name == "v221" and _NEGATIVE_LABEL.search(str(label)):
+            return -1
+        value = np.inf if _UNKNOWN_LABEL.search(str(label)) else table.number(cell)
+        if value < 0 and name != "v221":
+            raise InputError(f"{value:g} is negative.")
+        return -1 if name == "v221" and value == _NEGATIVE else np.inf if value >= _FIRST_CODE[name] else value
+
+    return table.read_cells(name, read)
+
+
+def _known(values: Floats) -> Floats:
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def _covariate(table: Table, name: str) -> NDArray[Any]:
+    """Return a column as numbers, unless it holds text or a label for every code."""
+    try:
+        numbers = table.numbers(name, missing=True)
+        if not np.isin(numbers[~np.isnan(numbers)], list(table.value_labels.get(name, ()))).all():
+            return numbers
+    except InputError:
+        pass
+    return table.texts(name)
+
+
+def _sample(
+    table: Table, weighted: bool, exclusions: dict[str, Mask], columns: dict[str, NDArray[Any]]
+) -> SurveySample:
+    """Leave each woman out for the first of `exclusions` that holds for her."""
+    weight = _known(_variable(table, "v005")) / 1e6 if weighted else np.ones(len(table))
+    exclusions = exclusions | {"no weight": ~(weight > 0)}
+    reasons = np.array([*exclusions, "kept"], dtype=object)
+    step = np.argmax([*exclusions.values(), np.ones(len(table), dtype=bool)], axis=0)
+    kept = step == len(exclusions)
+    women = np.bincount(step, minlength=len(reasons))
+    totals = {"reason": reasons, "women": women, "weighted": np.bincount(step, np.nan_to_num(weight), len(reasons))}
+    account = pd.DataFrame(totals).assign(remaining=len(table) - np.cumsum(women * (reasons != "kept")))
+    account = account[women > 0].reset_index(drop=True)
+    if not kept.any():
+        raise InputError(f"{table.source} has no woman to keep ({account_text(account)}).")
+
+    rows = table.take(kept)
+    own = {name: values[kept] for name, values in (columns | {"weight": weight}).items()}
+    others = {name: _covariate(rows, name) for name in rows.columns if name.casefold() not in own}
+    return SurveySample(
+        table=pd.DataFrame(own | others, index=rows.frame.index),
+        account=account,
+        left_out=pd.DataFrame({"row": table.frame.index[~kept], "reason": reasons[step[~kept]]}),
+        notes=table.notes,
+    )
+
+
+def _months_married(table: Table) -> Floats:
+    return _known(_variable(table, "v008")) - _known(_variable(table, "v509"))
+
+
+def first_conception_waits(
+    source: Source, *, censored: bool = False, unit: str = "years", weighted: bool = True
+) -> SurveySample:
+    """Return the waits from first marriage to first conception in a DHS women's file.
+
+    A first birth after v months is a wait in (v - 9, v - 8] months. By default the sample is Tanti and Singh's: mothers
+    married for seven years or more, with waits truncated at seven years. With `censored`, recent marriages and long
+    waits stay, and a childless woman's wait is open from nine months before her interview. `unit` is "years" or
+    "months"; a discrete model needs months. The column `age_at_marriage` is "<16" or "16+".
+    """
+    check_choice("The unit", unit, ("years", "months"))
+    table = read_table(source, expect=_FIRST_CODE)
+    marriage, married_for = _variable(table, "v509"), _months_married(table)
+    if table.find("v211") is None:
+        table.column("v221")
+    first_birth, births = _variable(table, "v211", required=False), _variable(table, "v201", required=False)
+    interval = _variable(table, "v221", required=False)
+    interval = np.where(np.isnan(interval), _known(first_birth) - _known(marriage), interval)
+    childless = np.isnan(interval) & np.isnan(first_birth) & ~(births > 0)
+
+    exclusions = {
+        "never married": np.isnan(marriage),
+        "first birth before marriage (code 996)": interval < 0,
+        "interval under nine months": interval < _GESTATION,
+        "no child": childless & (not censored),
+        "dates missing or inconsistent": (
+            ~(married_for >= 0) | (~childless & (~(interval <= married_for) | (births == 0)))
+        ),
+    }
+    wait = np.where(childless, married_for, interval) - _GESTATION
+    if censored:
+        exclusions["no child, and married for nine months or less"] = childless & (wait <= 0)
+    else:
+        exclusions["married for under seven years"] = married_for < _WINDOW
+        exclusions["wait over seven years"] = wait >= _WINDOW
+
+    months = 12 if unit == "years" else 1
+    columns = {"lower": wait / months, "upper": np.where(childless, np.inf, wait + 1) / months}
+    if table.find("v511"):
+        age = _known(_variable(table, "v511"))
+        names = [f"<{_EARLY_MARRIAGE}", f"{_EARLY_MARRIAGE}+"]
+        columns["age_at_marriage"] = np.select([age < _EARLY_MARRIAGE, age >= _EARLY_MARRIAGE], names, "unknown")
+    return replace(
+        _sample(table, weighted, exclusions, columns),
+        truncation=None if censored else _WINDOW / months,
+        settings={"censored": censored, "unit": unit, "weighted": weighted},
+    )
+
+
+def open_intervals(source: Source, *, weighted: bool = True) -> SurveySample:
+    """Return each woman's `parity` and the months since her last birth, from a DHS women's file.
+
+    At parity 0 the months count from her first marriage.
+    """
+    table = read_table(source, expect=_FIRST_CODE)
+    parity = _known(_variable(table, "v201"))
+    months = _known(_variable(table, "v222"))
+    exclusions = {"parity missing": np.isnan(parity)}
+    if table.find("v509") and table.find("v008"):
+        exclusions["no child, and never married"] = (parity == 0) & np.isnan(_variable(table, "v509"))
+        months = np.where(parity == 0, _months_married(table), months)
+    else:
+        exclusions["no child"] = parity == 0
+    exclusions["dates missing or inconsistent"] = ~(months >= 0)
+    columns = {"parity": np.nan_to_num(parity).astype(int), "lower": months, "upper": months + 1}
+    return replace(_sample(table, weighted, exclusions, columns), settings={"unit": "months", "weighted": weighted})

@@ -1,0 +1,1 @@
+"""Parity progression and open birth intervals."""

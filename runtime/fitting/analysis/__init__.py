@@ -1,0 +1,1 @@
+"""What follows from a solution: intervals, goodness of fit and notes."""

@@ -1,0 +1,79 @@
+"""`compare`: fits each of several models to each of several groups."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from fecund.runtime.data import Source
+from fecund.runtime.errors import InputError, one_or_many
+from fecund.runtime.fitting.estimation import fit, split_formulas
+from fecund.runtime.fitting.inputs.columns import open_table, read_waits, with_common_reading
+from fecund.runtime.fitting.inputs.observations import Observations
+from fecund.runtime.fitting.results.comparison import Comparison, Failure
+from fecund.runtime.io.progress import with_progress
+from fecund.runtime.modules.functions import Functions, ModelLike
+
+
+def _share_out(models: list[Functions], values: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Give each model the entries for its own parameters. A name that none of them has is an error."""
+    shares = [{n: v for n, v in values.items() if {n, f"{n}_"} & set(model.PARAMETERS)} for model in models]
+    for name in values:
+        if not any(name in share for share in shares):
+            models[0].parameter(name)
+    return shares
+
+
+def compare(
+    models: "ModelLike | Iterable[ModelLike]",
+    data: "Observations | Source",
+    *,
+    by: str | Iterable[str] = (),
+    fixed: Mapping[str, float] | None = None,
+    formula: str | Iterable[str] = (),
+    method: str = "likelihood",
+    start: Mapping[str, float] | None = None,
+    progress: bool = False,
+    **options: str | float | None,
+) -> Comparison:
+    """Fit each model to `data`, or to each group of a table's rows that the columns `by` define.
+
+    `fixed`, `formula` and `start` apply to the models that have the parameter; `options` are those of
+    `Observations.from_table`. A fit that fails is listed in `failures`, and is an error only if all do.
+    """
+    functions = [Functions(model) for model in one_or_many(models)]
+    if not functions:
+        raise InputError("There are no models to compare.")
+    columns = tuple(one_or_many(by))
+    fixed_shares, start_shares = _share_out(functions, fixed or {}), _share_out(functions, start or {})
+    formula_shares = _share_out(functions, split_formulas(formula))
+
+    groups: list[tuple[dict[str, str], Observations | InputError]] = []
+    if isinstance(data, Observations):
+        if columns or options:
+            raise InputError(f"'{next(iter(options), 'by')}' applies to a table, not to finished Observations.")
+        groups.append(({}, data))
+    else:
+        table, layout = open_table(data, options, columns)
+        layout = with_common_reading(table, layout) if columns else layout
+        for group, rows in table.groups(columns):
+            try:
+                groups.append((group, Observations(**read_waits(rows, layout))))
+            except InputError as error:
+                groups.append((group, error))
+
+    fits, failures = [], []
+    jobs = list(product(groups, zip(functions, fixed_shares, start_shares, formula_shares, strict=True)))
+    shown = progress and len(jobs) > 1
+    for (group, observations), (model, held, starting, sides) in with_progress(jobs, "fitting", enabled=shown):
+        try:
+            if isinstance(observations, InputError):
+                raise observations
+            formulas = [f"{name} ~ {terms}" for name, terms in sides.items()]
+            result = fit(model, observations, fixed=held, formula=formulas, method=method, start=starting)
+            fits.append(replace(result, group=group))
+        except InputError as error:
+            failures.append(Failure(group, model.label, str(error)))
+    if not fits:
+        raise InputError(failures[0].error)
+    return Comparison(tuple(fits), tuple(failures))

@@ -1,0 +1,1 @@
+"""Waits and covariates, from arrays or a table to the rows that a likelihood sums over."""

@@ -1,0 +1,208 @@
+"""Waiting times in one form: each lies in (lower, upper], and was seen only because it lies in (entry, truncation]."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fecund.runtime.arrays import Floats, Mask
+from fecund.runtime.errors import InputError
+from fecund.runtime.io.storage import Stored
+
+if TYPE_CHECKING:
+    from fecund.runtime.data import Source, Table
+
+Covariates: TypeAlias = "Source | dict[str, Any] | None"
+"""A table, or its columns by name."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Observations(Stored):
+    """Exact, censored or grouped waits. Build them with `from_times`, `from_intervals` or `from_table`."""
+
+    lower: Floats
+    upper: Floats
+    """Equal to `lower` for an exact time, and infinite for a wait that has not ended."""
+    entry: Floats | float = -np.inf
+    truncation: Floats | float = np.inf
+    count: Floats | None = None
+    """How many waits each row stands for."""
+    weight: Floats | None = None
+    """Survey weights. With them or with clusters, standard errors are robust."""
+    cluster: NDArray[Any] | None = None
+    covariates: "Table | None" = None
+    whole_units: bool = False
+    """Whether (0, 13] stands for the whole numbers 1 to 13."""
+    notes: tuple[str, ...] = ()
+    """How a table was read."""
+    _columns: dict[str, str] = field(default_factory=dict)
+    """Role -> column of `covariates`, when the waits came from that table too."""
+
+    @classmethod
+    def from_times(
+        cls,
+        times: ArrayLike,
+        *,
+        event: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        truncation: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        cluster: ArrayLike | None = None,
+        covariates: Covariates = None,
+    ) -> Self:
+        """Return exact times; where `event` is false or 0, the wait is only known to exceed its time."""
+        lower = upper = _column(times, "times")
+        _refuse(~np.isfinite(lower), "times", "a time must be a finite number.")
+        if event is not None:
+            ended = np.asarray(event)
+            if ended.dtype != bool or ended.shape != lower.shape:
+                codes = _column(event, "event", len(lower))
+                ended = codes == 1
+                _refuse(~ended & (codes != 0), "event", "an event is 1 (or true) and a censored wait 0 (or false).")
+            upper = np.where(ended, lower, np.inf)
+        return cls(**_fields(lower, upper, cluster, covariates, entry, truncation, count, weight))
+
+    @classmethod
+    def from_intervals(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        truncation: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        weight: ArrayLike | None = None,
+        cluster: ArrayLike | None = None,
+        covariates: Covariates = None,
+    ) -> Self:
+        """Return waits in (lower, upper]. Equal ends are an exact time, and an infinite end is censoring."""
+        low = _column(lower, "lower")
+        high = _column(upper, "upper", len(low))
+        _refuse(np.isnan(low) | (low == np.inf), "lower", "a lower end is a number, or -inf if there is none.")
+        _refuse(np.isnan(high) | (high == -np.inf), "upper", "an upper end is a number, or inf if there is none.")
+        return cls(**_fields(low, high, cluster, covariates, entry, truncation, count, weight))
+
+    @classmethod
+    def from_table(cls, source: "Source", **options: str | float | None) -> Self:
+        """Read a file, a shipped data set or a data frame.
+
+        `time`, `event`, `lower`, `upper`, `label`, `count`, `weight` and `cluster` name columns; `entry` and
+        `truncation` are a column's name or one number. `classes` is "inclusive", "shared", "completed" or
+        "intervals". Times above `censor_after` are censored there. `sheet`, `encoding` and `decimal` describe a file.
+        """
+        from fecund.runtime.fitting.inputs.columns import open_table, read_waits
+
+        return cls(**read_waits(*open_table(source, options)))
+
+    def _to_plain(self) -> dict[str, Any]:
+        return super()._to_plain() | {"covariates": None if self.covariates is None else self.covariates._to_plain()}
+
+    def _rebuilt(self, plain: dict[str, Any]) -> dict[str, Any]:
+        if plain["covariates"] is None:
+            return plain
+        from fecund.runtime.data import Table
+
+        return plain | {"covariates": Table(**plain["covariates"])}
+
+    def __post_init__(self) -> None:
+        if not len(self):
+            raise InputError("There are no observations.")
+        self.refuse(self.upper < self.lower, "upper", "the upper end is below the lower end.")
+        for role, values in (("count", self.count), ("weight", self.weight)):
+            if values is not None:
+                self.refuse(~np.isfinite(values), role, f"a {role} must be a finite number.")
+                self.refuse(values < 0, role, f"a {role} cannot be negative.")
+        frequency = self.frequency
+        if frequency is not None and not frequency.any():
+            raise InputError("There are no observations: every count or weight is 0.")
+        if self.is_truncated:
+            seen = np.ones(len(self), bool) if frequency is None else frequency > 0
+            exact = self.lower == self.upper
+            self.refuse(seen & (self.entry >= self.truncation), "entry", "the entry is not before the truncation.")
+            early = np.where(exact, self.upper < self.entry, self.upper <= self.entry)
+            early |= (self.upper == np.inf) & (self.lower > -np.inf) & (self.lower < self.entry) & (self.count is None)
+            self.refuse(seen & early, "time", "the wait ends before its entry.")
+            late = np.where(exact, self.lower > self.truncation, self.lower >= self.truncation)
+            self.refuse(seen & late, "time", "the wait lies beyond the truncation, so it could not have been seen.")
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @property
+    def is_truncated(self) -> bool:
+        return bool(np.any(self.entry != -np.inf) or np.any(self.truncation != np.inf))
+
+    @property
+    def frequency(self) -> Floats | None:
+        """Each row's multiplier in the likelihood, or None if all are 1."""
+        if self.count is None or self.weight is None:
+            return self.weight if self.count is None else self.count
+        return self.count * self.weight
+
+    @property
+    def size(self) -> float:
+        """The number of waits, unweighted."""
+        if self.weight is None:
+            return float(len(self) if self.count is None else self.count.sum())
+        return float(np.sum((self.weight > 0) * (1 if self.count is None else self.count)))
+
+    def refuse(self, bad: Mask, role: str, problem: str) -> None:
+        """Raise an error that names the first row where `bad` holds, and the column that plays `role`."""
+        if self._columns and self.covariates is not None:
+            self.covariates.refuse(bad, self._columns.get(role, self._columns["time"]), problem)
+        _refuse(bad, "observations" if role == "time" else role, problem)
+
+    def __repr__(self) -> str:
+        count = np.ones(len(self)) if self.count is None else self.count
+        exact, open_ended = count[self.lower == self.upper].sum(), count[self.upper == np.inf].sum()
+        kinds = {"exact": exact, "in intervals": count.sum() - exact - open_ended, "right-censored": open_ended}
+        parts = ", ".join(f"{number:.10g} {kind}" for kind, number in kinds.items() if number > 1e-9)
+        return f"<Observations: {parts}{', truncated' * self.is_truncated}{', weighted' * (self.weight is not None)}>"
+
+
+def _fields(lower: Floats, upper: Floats, cluster: Any, covariates: Any, *numbers: ArrayLike | None) -> dict[str, Any]:
+    """Check the optional arrays. `numbers` are the entry, truncation, count and weight."""
+    if covariates is not None:
+        import pandas as pd
+
+        from fecund.runtime.data import read_table
+
+        covariates = read_table(pd.DataFrame(covariates) if isinstance(covariates, dict) else covariates)
+    fields = {"covariates": covariates, "cluster": None if cluster is None else np.asarray(cluster).ravel()}
+    for name, values in fields.items():
+        if values is not None and len(values) != len(lower):
+            raise InputError(f"There are {len(lower)} waits but {len(values)} rows of {name}.")
+    for name, values in zip(("entry", "truncation", "count", "weight"), numbers, strict=True):
+        if values is not None:
+            fields[name] = (_column if name in ("count", "weight") else _limit)(values, name, len(lower))
+    return fields | {"lower": lower, "upper": upper}
+
+
+def _refuse(bad: Mask, name: str, problem: str) -> None:
+    if bad.any():
+        raise InputError(f"{name}[{bad.argmax()}]: {problem}")
+
+
+def _column(values: ArrayLike, name: str, size: int | None = None) -> Floats:
+    try:
+        given = np.asarray(values)
+        if given.dtype.kind in "mMc" or np.ma.is_masked(values):
+            raise TypeError("it holds dates, durations, complex or masked values")
+        column = np.array(given, dtype=float, ndmin=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"'{name}' must hold numbers: {error}.") from None
+    if column.ndim > 1:
+        raise InputError(f"'{name}' must be one column, not an array of shape {column.shape}.")
+    if size is not None and given.ndim == 0:
+        return np.full(size, column[0])
+    if size is not None and len(column) != size:
+        raise InputError(f"There are {size} waits but {len(column)} values of '{name}'.")
+    return column
+
+
+def _limit(values: ArrayLike, name: str, size: int) -> Floats | float:
+    column = _column(values, name, size if np.ndim(values) else None)
+    _refuse(np.isnan(column), name, "the value is missing.")
+    return column if np.ndim(values) else float(column[0])

@@ -1,0 +1,1 @@
+"""The log-likelihood, in unconstrained coordinates."""

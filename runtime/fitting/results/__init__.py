@@ -1,0 +1,1 @@
+"""`Fit` and `Comparison`, with their tables and plots."""

@@ -1,0 +1,258 @@
+"""The result of a fit."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fecund.runtime.arrays import Floats
+from fecund.runtime.errors import InputError
+from fecund.runtime.fitting.analysis import goodness
+from fecund.runtime.fitting.analysis.findings import finite_combinations
+from fecund.runtime.fitting.analysis.inference import POSITIVE, REAL, SHARE, Estimate, derived, profile_interval, wald
+from fecund.runtime.fitting.inputs.observations import Observations
+from fecund.runtime.fitting.methods.solution import Solution
+from fecund.runtime.fitting.objective.space import Link
+from fecund.runtime.fitting.results.plots import Plotted, plot_group
+from fecund.runtime.io.figures import Figure
+from fecund.runtime.io.output import Displayed, Section, format_cell, json_text, printable
+from fecund.runtime.io.storage import Stored
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+CovariateValues = Mapping[str, float | str] | None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Fit(Stored, Displayed):
+    """Estimates and what is known about them. `print` it for a summary."""
+
+    model: str
+    parameters: dict[str, float]
+    """Fixed ones too. One at a boundary has the boundary's value, which may be infinite."""
+    se: dict[str, float]
+    """NaN for a parameter that is fixed, at a boundary or not identified."""
+    loglik: float
+    n: float
+    converged: bool
+    boundary: str | None
+    limit: dict[str, float]
+    """What stays finite at the boundary."""
+    unidentified: tuple[str, ...]
+    equivalent: tuple[dict[str, float], ...]
+    """Other parameter values that give the same law."""
+    other_maxima: tuple[tuple[dict[str, float], float], ...]
+    """Lower local maxima, each as its parameters and log-likelihood."""
+    fixed: tuple[str, ...]
+    method: str
+    notes: tuple[str, ...]
+    observations: Observations
+    group: dict[str, str] = field(default_factory=dict)
+    _solution: Solution
+
+    def _to_plain(self) -> dict[str, Any]:
+        return super()._to_plain() | {"_solution": self._solution.to_plain()}
+
+    def _rebuilt(self, plain: dict[str, Any]) -> dict[str, Any]:
+        return plain | {"_solution": Solution.from_plain(plain["_solution"], plain["observations"])}
+
+    @property
+    def _estimated(self) -> int:
+        return len(self.parameters) - len(self.fixed)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._estimated - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        spare = self.n - self._estimated - 1
+        return self.aic + 2 * self._estimated * (self._estimated + 1) / spare if spare > 0 else np.nan
+
+    @property
+    def bic(self) -> float:
+        return float(self._estimated * np.log(self.n) - 2 * self.loglik)
+
+    @cached_property
+    def _counts(self) -> goodness.Counts | None:
+        return goodness.counts(self._solution)
+
+    @cached_property
+    def chi_square(self) -> goodness.ChiSquare:
+        """Pearson's test of `counts()`; under survey weights it is divided by Kish's design effect."""
+        # The table pools over covariates, so their coefficients use up none of its degrees of freedom.
+        free = len(self._solution.model.PARAMETERS) - len(self.fixed)
+        return goodness.chi_square(self._counts, free, self.observations)
+
+    def counts(self) -> "pd.DataFrame":
+        """Return observed and expected counts in classes (lower, upper]; empty if the intervals overlap."""
+        columns = ["lower", "upper", "observed", "expected"]
+        return _frame([] if self._counts is None else list(zip(*self._counts[:4], strict=True)), columns)
+
+    def covariance(self) -> "pd.DataFrame":
+        """Return the covariance matrix of the estimates, with NaN where `se` has it."""
+        space = self._solution.space
+        jacobian = space.jacobian(self._solution.point)
+        known = np.array([1.0 if np.isfinite(self.se[name]) else np.nan for name in space.names]).reshape(-1, 1)
+        matrix = (known * jacobian) @ self._solution.covariance @ (known * jacobian).T
+        return _frame(matrix, space.names).set_axis(space.names)
+
+    def estimates(self, *, level: float = 0.95, profile: bool = False) -> "pd.DataFrame":
+        """Return each parameter with its standard error and its Wald interval, or its profile-likelihood interval."""
+        if profile and self.method == "moments":
+            raise InputError("Profile intervals need a fit by maximum likelihood.")
+        space, rows = self._solution.space, []
+        for name, value in self.parameters.items():
+            estimate = Estimate(value)
+            if name in space.names and self.converged:
+                index = space.names.index(name)
+                if profile:
+                    estimate = Estimate(value, self.se[name], *profile_interval(self._solution, index, level))
+                elif np.isfinite(self.se[name]):
+                    estimate = wald(value, self.se[name], space.reporting[index], level)
+            rows.append((name, *estimate, self._remark(name)))
+        return _frame(rows, ["parameter", *Estimate._fields, "remark"])
+
+    def _remark(self, name: str) -> str:
+        space, diagnosis = self._solution.space, self._solution.diagnosis
+        if name not in space.names:
+            return "fixed" if name in self.fixed else "whole number"
+        index = space.names.index(name)
+        if index in diagnosis.irregular:
+            return "not identified" if name in self.unidentified else "boundary"
+        return "" if name in space.links else f"{space.links[name.partition('~')[0]].name} link"
+
+    def _design_at(self, covariates: CovariateValues) -> Floats | None:
+        """Return the design's row for `covariates`, or its mean over the data."""
+        space, design = self._solution.space, self._solution.design
+        if design is None:
+            if covariates:
+                raise InputError("This fit has no covariates.")
+            return None
+        if covariates is None:
+            return np.asarray(np.average(design, axis=0, weights=self.observations.frequency))
+        from fecund.runtime.data import read_table
+        from fecund.runtime.fitting.objective.design import design_matrix
+
+        table = read_table(_frame([list(covariates.values())], list(covariates)))
+        stacked = space.stack({name: design_matrix(design, table) for name, design in space.designs.items()})
+        return None if stacked is None else stacked[0]
+
+    def parameters_at(self, covariates: CovariateValues = None) -> dict[str, float]:
+        """Return keywords for the model's functions: at these covariates or their means, and just inside a boundary."""
+        values = self._solution.space.values(self._solution.point, self._design_at(covariates))
+        return {name: float(values[name]) for name in self._solution.model.PARAMETERS}
+
+    def estimate(
+        self, quantity: Callable[..., float | Floats], *, level: float = 0.95, at: CovariateValues = None
+    ) -> Estimate:
+        """Estimate `quantity(**parameters)`, with its standard error and Wald interval."""
+        return derived(self._solution, quantity, REAL, level, self._design_at(at))
+
+    def derived(self, *, level: float = 0.95, at: CovariateValues = None) -> "pd.DataFrame":
+        """Return the untruncated wait's mean, variance and median, and the mean and variance of what is mixed over."""
+        model, values = self._solution.model, self.parameters_at(at)
+        scale = POSITIVE if model.support(**values)[0] >= 0 else REAL
+        quantities: dict[str, tuple[Callable[..., Any], Link]] = {
+            "mean": (model.mean, scale),
+            "var": (model.var, POSITIVE),
+            "median": (lambda **values: model.ppf(0.5, **values), scale),
+        }
+        if model.sf(np.inf, **values) > 0:
+            quantities["never"] = (lambda **values: model.sf(np.inf, **values), SHARE)
+        if model.MIXING is not None:
+            lower, upper = model.mixing_ppf(np.array([0.0, 1.0]), **values)
+            link = REAL if lower < 0 else SHARE if upper <= 1 else POSITIVE
+            quantities[f"mean of {model.MIXING}"] = (model.mixing_mean, link)
+            quantities[f"var of {model.MIXING}"] = (model.mixing_var, POSITIVE)
+        design = self._design_at(at)
+        found = {name: derived(self._solution, *quantity, level, design) for name, quantity in quantities.items()}
+        if model.discrete:
+            found["median"] = Estimate(found["median"].estimate)  # It moves in steps, so it has no slope.
+        if self.converged:
+            found |= finite_combinations(self._solution, level)
+        return _frame([(name, *estimate) for name, estimate in found.items()], ["quantity", *Estimate._fields])
+
+    def to_dict(self, *, level: float = 0.95, profile: bool = False) -> dict[str, Any]:
+        """Return everything as plain values, in the form that `to_json` writes."""
+        estimates = self.estimates(level=level, profile=profile)
+        plain = ("group", "model", "method", "parameters", "se", "loglik", "aic", "aicc", "bic", "n", "converged")
+        return {
+            "format_version": FORMAT_VERSION,
+            **{name: getattr(self, name) for name in (*plain, "boundary", "limit", "unidentified", "fixed")},
+            "equivalent": self.equivalent,
+            "other_maxima": [{"parameters": values, "loglik": loglik} for values, loglik in self.other_maxima],
+            "level": level,
+            "interval_method": "profile" if profile else "wald",
+            "intervals": {row.parameter: [row.lower, row.upper] for row in estimates.itertuples()},
+            "derived": self.derived(level=level).set_index("quantity").to_dict("index") if self.converged else {},
+            "chi_square": self.chi_square.statistic,
+            "df": self.chi_square.df,
+            "p_value": self.chi_square.p_value,
+            "counts": self.counts().to_dict("records"),
+            "notes": [*self.observations.notes, *self.notes],
+        }
+
+    def to_json(self, *, level: float = 0.95, profile: bool = False) -> str:
+        """Return strict JSON, in which null stands for NaN and infinity."""
+        return json_text(self.to_dict(level=level, profile=profile))
+
+    def plot(self, kind: str | None = None, *, unit: str | None = None) -> Figure:
+        """Draw "counts", "survival", "hazard" or "mixing"; by default all that apply. `unit` is that of time."""
+        return plot_group([self._plotted()], kind, unit)
+
+    def _plotted(self) -> Plotted:
+        return Plotted(self._solution, self._counts, self.parameters_at(), self.limit, group_name(self.group))
+
+    def _sections(self, level: float = 0.95, profile: bool = False) -> Iterator[Section]:
+        where = f" ({printable(group_name(self.group))})" if self.group else ""
+        method = "the method of moments" if self.method == "moments" else "maximum likelihood"
+        yield f"{self.model} fitted to {self.n:.10g} waits{where} by {method}"
+        if self.parameters:
+            yield _intervals_named(self.estimates(level=level, profile=profile), level, "profile " * profile)
+        if self.converged:
+            heading = "quantity" if self._solution.design is None else "at mean covariates"
+            yield _intervals_named(self.derived(level=level), level, "").rename(columns={"quantity": heading})
+        counts, test = self.counts(), self.chi_square
+        if len(counts):
+            whole = self.observations.whole_units or self._solution.model.discrete
+            whole = whole and bool((np.rint(counts.upper) == counts.upper).all())
+            labels = [_class_label(row.lower, row.upper, whole) for row in counts.itertuples()]
+            yield _frame(labels, ["class"]).join(counts[["observed", "expected"]].round(2))
+        criteria = {"log-likelihood": self.loglik, "AIC": self.aic, "AICc": self.aicc, "BIC": self.bic}
+        line = ", ".join(f"{name} {value:.3f}" for name, value in criteria.items() if not np.isnan(value))
+        if test.df > 0:
+            yield f"{line}\nchi-square {test.statistic:.3f} on {test.df} df, p = {format_cell(test.p_value, 3)}"
+        else:
+            yield f"{line}\nno chi-square test: {'too few classes' if len(counts) else 'the intervals overlap'}"
+        if self.notes:
+            yield "\n".join(self.notes)
+
+
+def group_name(group: Mapping[str, str]) -> str:
+    return ", ".join(value or "(blank)" for value in group.values())
+
+
+def _class_label(lower: float, upper: float, whole_units: bool) -> str:
+    if upper == np.inf:
+        return "all" if lower == -np.inf else f">{lower:.6g}"
+    if lower == -np.inf:
+        return f"<={upper:.6g}"
+    if whole_units:
+        return f"{upper:.6g}" if upper - lower == 1 else f"{lower + 1:.6g}-{upper:.6g}"
+    return f"({lower:.6g}, {upper:.6g}]"
+
+
+def _intervals_named(frame: "pd.DataFrame", level: float, method: str) -> "pd.DataFrame":
+    named = frame.rename(columns={end: f"{method}{end} {100 * level:g}%" for end in ("lower", "upper")})
+    return named.loc[:, (named != "").any()]
+
+
+def _frame(rows: Any, columns: list[str]) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(rows, columns=columns)

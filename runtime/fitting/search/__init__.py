@@ -1,0 +1,1 @@
+"""Finding the maxima of a likelihood, and telling what kind each is."""
