@@ -20,13 +20,16 @@ _MOVED = {
     **{f".runtime.fitting.{name}": ".runtime" for name in _FITTING.split()},
     **{f".runtime.fitting.{name}": f".runtime.fitting.analysis.{name}" for name in ("goodness", "inference")},
     **{f".runtime.demography.{name}": ".runtime.demography" for name in _DEMOGRAPHY.split()},
+    ".derive.checking.reading": ".derive.symbolic.display",
     ".derive.language.model": ".derive",
+    ".derive.symbolic.precise_functions": ".derive.symbolic.precise.functions",
     ".runtime.data.table": ".runtime.data",
     ".runtime.figure": ".runtime.io.notebook",
     ".runtime.memory": ".runtime.modules.memory",
 }
 _RENAMED = {
     **dict.fromkeys(["_Continuous", "_Discrete"], (".runtime.bridge.frozen", "scipy_family")),
+    **{name: (".derive.symbolic.display", f"Outer{name}") for name in ("Integral", "Sum")},
     "_Protocol": (".runtime", "scipy_protocol"),
     "_import_functions": ("importlib", "import_module"),
     "Failure": (".runtime.fitting.results.comparison", "Failure"),

@@ -7,18 +7,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
-from fecund.derive.symbolic.display import latex_of, text_of
+from fecund.derive.checking.statements.space import condition_text
+from fecund.derive.symbolic.display import latex_of
 from fecund.runtime.io.output import markdown_code, markdown_text, printable
-
-
-def plain_text(expr: sp.Basic) -> str:
-    """Write a formula, or a condition as `where` takes it."""
-    if isinstance(expr, sp.And) and not expr.has(sp.Or):
-        return " and ".join(map(plain_text, sp.ordered(expr.args)))
-    if isinstance(expr, sp.Contains):
-        return f"{expr.args[0]} integer"
-    sign = {sp.Eq: "=", sp.Ne: "!="}.get(type(expr))
-    return f"{text_of(expr.lhs)} {sign} {text_of(expr.rhs)}" if sign else text_of(expr)
 
 
 def _math(expr: sp.Basic) -> str:
@@ -47,5 +38,5 @@ class Markup(NamedTuple):
     words: Callable[[str], str]
 
 
-PLAIN = Markup(plain_text, partial(printable, keep="\n"), partial(printable, keep="\n"))
+PLAIN = Markup(condition_text, partial(printable, keep="\n"), partial(printable, keep="\n"))
 MARKDOWN = Markup(_math, markdown_code, markdown_text)

@@ -11,8 +11,8 @@ import sympy as sp
 from fecund.derive.checking import errata
 from fecund.derive.checking.judging.corrections import correction
 from fecund.derive.checking.judging.judge import judge
-from fecund.derive.checking.reading.claims import Claim, claim_from, read_claim_file
-from fecund.derive.checking.reading.statement import statement_of
+from fecund.derive.checking.statements.claims import Claim, claim_from, read_claim_file
+from fecund.derive.checking.statements.statement import statement_of
 from fecund.derive.checking.verdicts import Report, Verdict
 from fecund.derive.model import Model
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work

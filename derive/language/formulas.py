@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from fecund.derive import limits
-from fecund.derive.language.syntax import Node, PlacedError, error_at, read_comparisons, read_expression
+from fecund.derive.language.syntax import PlacedError, SyntaxNode, error_at, read_comparisons, read_expression
 from fecund.runtime.errors import InputError, suggestion
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
@@ -72,20 +72,20 @@ class Reader:
         self.functions = {**FUNCTIONS, **functions}
         self.names = {**CONSTANTS, **names}
 
-    def formula(self, node: Node) -> sp.Expr:
+    def formula(self, node: SyntaxNode) -> sp.Expr:
         value = self.value(node)
         if not isinstance(value, sp.Expr):
             raise error_at(self.text, node.position, "Expected a number or a formula here.")
         return value
 
-    def relations(self, node: Node) -> list[sp.Basic]:
+    def relations(self, node: SyntaxNode) -> list[sp.Basic]:
         sides = [self.formula(child) for child in node.children]
         if not node.signs:
             return [sp.Gt(sides[0], -sp.oo, evaluate=False)]
         pairs = zip(node.signs, sides, sides[1:], strict=False)
         return [_RELATIONS[sign](left, right, evaluate=False) for sign, left, right in pairs]
 
-    def value(self, node: Node) -> Any:
+    def value(self, node: SyntaxNode) -> Any:
         try:
             value = getattr(self, f"_{node.kind}")(node)
             if isinstance(value, sp.Expr):
@@ -96,38 +96,38 @@ class Reader:
             raise error_at(self.text, node.position, str(error)) from None
         return value
 
-    def _number(self, node: Node) -> sp.Expr:
+    def _number(self, node: SyntaxNode) -> sp.Expr:
         digits, _, exponent = node.word.lower().partition("e")
         if len(digits) > limits.DIGITS or len(exponent) > 6 or abs(int(exponent or 0)) > limits.DIGITS:
             raise InputError(f"A number may have at most {limits.DIGITS:,} digits.")
         return sp.Rational(Fraction(node.word))
 
-    def _name(self, node: Node) -> Any:
+    def _name(self, node: SyntaxNode) -> Any:
         return self.names[node.word] if node.word in self.names else symbol_named(node.word)
 
-    def _label(self, node: Node) -> str:
+    def _label(self, node: SyntaxNode) -> str:
         return node.word
 
-    def _tuple(self, node: Node) -> tuple[Any, ...]:
+    def _tuple(self, node: SyntaxNode) -> tuple[Any, ...]:
         return tuple(self.value(child) for child in node.children)
 
-    def _keyword(self, node: Node) -> None:
+    def _keyword(self, node: SyntaxNode) -> None:
         raise InputError(f"'{node.word}=' cannot stand here.")
 
-    def _negative(self, node: Node) -> Any:
+    def _negative(self, node: SyntaxNode) -> Any:
         return -self.operand(node.children[0])
 
-    def operand(self, node: Node) -> Any:
+    def operand(self, node: SyntaxNode) -> Any:
         return self.formula(node)
 
-    def _sum(self, node: Node) -> Any:
+    def _sum(self, node: SyntaxNode) -> Any:
         signs = ("+", *node.signs)
         terms = [
             -term if sign == "-" else term for sign, term in zip(signs, map(self.operand, node.children), strict=True)
         ]
         return sp.Add(*terms) if all(isinstance(term, sp.Expr) for term in terms) else sum(terms[1:], terms[0])
 
-    def _product(self, node: Node) -> Any:
+    def _product(self, node: SyntaxNode) -> Any:
         product = self.operand(node.children[0])
         for sign, child in zip(node.signs, node.children[1:], strict=True):
             factor = self.operand(child)
@@ -136,7 +136,7 @@ class Reader:
                 _check_digits(product.as_coeff_Mul()[0])
         return product
 
-    def _power(self, node: Node) -> sp.Expr:
+    def _power(self, node: SyntaxNode) -> sp.Expr:
         base, exponent = map(self.formula, node.children)
         constant = exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent
         if constant.is_finite and abs(constant) > limits.EXPONENT:
@@ -146,7 +146,7 @@ class Reader:
             raise InputError(f"A number may have at most {limits.DIGITS:,} digits.")
         return base**exponent
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: SyntaxNode) -> Any:
         if node.word not in self.functions:
             hint = suggestion(node.word, self.functions) or " For a product, write *."
             raise InputError(f"Unknown name '{node.word}'.{hint}")

@@ -9,7 +9,7 @@ import sympy as sp
 
 from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.language.formulas import Reader
-from fecund.derive.language.syntax import Node, error_at, read_model
+from fecund.derive.language.syntax import SyntaxNode, error_at, read_model
 from fecund.derive.language.tree import Label, Tree
 from fecund.derive.language.vocabulary import VOCABULARY
 from fecund.derive.symbolic.timelimit import exclusive
@@ -39,13 +39,13 @@ class _ModelReader(Reader):
     # Whether the text names a model or a parameter without spelling it out.
     abbreviates = False
 
-    def operand(self, node: Node) -> Any:
+    def operand(self, node: SyntaxNode) -> Any:
         value = self.value(node)
         if not isinstance(value, Tree | sp.Expr):
             raise error_at(self.text, node.position, "Expected a law, a number or a formula here.")
         return value
 
-    def _name(self, node: Node) -> Any:
+    def _name(self, node: SyntaxNode) -> Any:
         if node.word in CATALOGUE:
             self.abbreviates = True
             return parse(CATALOGUE[node.word].full_text)
@@ -53,7 +53,7 @@ class _ModelReader(Reader):
             raise InputError(f"{node.word} needs its arguments: {_usage(node.word)}.")
         return super()._name(node)
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: SyntaxNode) -> Any:
         if node.word in CATALOGUE:
             hint = suggestion(node.word, VOCABULARY) or f" Its text is {CATALOGUE[node.word].text}."
             raise InputError(f"'{node.word}' is a catalogue name, which takes no arguments.{hint}")
@@ -79,7 +79,7 @@ class _ModelReader(Reader):
         self.abbreviates |= tree.operation != node.word
         return tree
 
-    def _argument(self, node: Node) -> Any:
+    def _argument(self, node: SyntaxNode) -> Any:
         if node.kind == "tuple":
             return tuple(map(self.operand, node.children))
         return Label(node.word) if node.kind == "label" else self.operand(node)

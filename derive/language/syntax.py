@@ -25,13 +25,13 @@ _EXCERPT = 35
 
 
 @dataclass(frozen=True)
-class Node:
+class SyntaxNode:
     """`word` is a number's digits or a name; `signs` are the operators between `children`."""
 
     kind: Kind | Literal["label"]
     position: int
     word: str = ""
-    children: tuple["Node", ...] = ()
+    children: tuple["SyntaxNode", ...] = ()
     signs: tuple[str, ...] = ()
 
 
@@ -51,14 +51,14 @@ def error_at(text: str, position: int, message: str) -> PlacedError:
     return PlacedError(f"{message}\nAt position {position + 1}:\n  {excerpt}\n  {' ' * (position - start)}^")
 
 
-def read_expression(text: str) -> Node:
+def read_expression(text: str) -> SyntaxNode:
     parser = _Parser(text)
     tree = parser.sum()
     parser.finish()
     return tree
 
 
-def read_comparisons(text: str) -> list[Node]:
+def read_comparisons(text: str) -> list[SyntaxNode]:
     """Read conditions joined by `and` or commas. `b real` is a comparison with one side."""
     parser = _Parser(text)
     comparisons = parser.comparisons()
@@ -66,7 +66,7 @@ def read_comparisons(text: str) -> list[Node]:
     return comparisons
 
 
-def read_model(text: str) -> tuple[Node, list[Node]]:
+def read_model(text: str) -> tuple[SyntaxNode, list[SyntaxNode]]:
     """Read a model and the conditions after its `where`, if it has one."""
     parser = _Parser(text)
     tree = parser.sum()
@@ -127,73 +127,75 @@ class _Parser:
         if self.token.kind != "end":
             raise self.unexpected("an operator or the end")
 
-    def comparisons(self) -> list[Node]:
+    def comparisons(self) -> list[SyntaxNode]:
         found = [self.comparison()]
         while self.accept("and", ","):
             found.append(self.comparison())
         return found
 
-    def comparison(self) -> Node:
+    def comparison(self) -> SyntaxNode:
         node = self.chain("comparison", _COMPARISONS, self.sum)
         if node.kind == "name" and self.accept("real"):
-            return Node("comparison", node.position, children=(node,))
+            return SyntaxNode("comparison", node.position, children=(node,))
         if node.kind != "comparison":
             raise self.unexpected("a comparison such as < or >=")
         return node
 
-    def chain(self, kind: Kind, signs: tuple[str, ...], operand: Callable[[], Node]) -> Node:
+    def chain(self, kind: Kind, signs: tuple[str, ...], operand: Callable[[], SyntaxNode]) -> SyntaxNode:
         position = self.token.position
         children, found = [operand()], []
         while sign := self.accept(*signs):
             found.append(sign)
             children.append(operand())
-        return Node(kind, position, children=tuple(children), signs=tuple(found)) if found else children[0]
+        return SyntaxNode(kind, position, children=tuple(children), signs=tuple(found)) if found else children[0]
 
-    def sum(self) -> Node:
+    def sum(self) -> SyntaxNode:
         return self.chain("sum", ("+", "-"), self.product)
 
-    def product(self) -> Node:
+    def product(self) -> SyntaxNode:
         return self.chain("product", ("*", "/"), self.signed)
 
-    def signed(self) -> Node:
+    def signed(self) -> SyntaxNode:
         position = self.token.position
         self.depth += 1
         if self.depth > limits.NESTING:
             raise error_at(self.text, position, f"The text is nested more than {limits.NESTING} levels deep.")
         if sign := self.accept("+", "-"):
             node = self.signed()
-            node = Node("negative", position, children=(node,)) if sign == "-" else node
+            node = SyntaxNode("negative", position, children=(node,)) if sign == "-" else node
         else:
             node = self.atom()
             if self.accept("^"):
-                node = Node("power", position, children=(node, self.signed()))
+                node = SyntaxNode("power", position, children=(node, self.signed()))
         self.depth -= 1
         return node
 
-    def atom(self) -> Node:
+    def atom(self) -> SyntaxNode:
         kind, word, position = self.token
         if self.accept("("):
             items = self.items()
             if len(items) == 1 and items[0].kind != "keyword":
                 return items[0]
-            return Node("tuple", position, children=items)
+            return SyntaxNode("tuple", position, children=items)
         if kind not in ("number", "label", "name"):
             raise self.unexpected("a number, a name or (")
         self.index += 1
         if kind == "number":
-            return Node("number", position, word)
+            return SyntaxNode("number", position, word)
         if kind == "label":
-            return Node("label", position, word[1:-1])
-        return Node("call", position, word, self.items()) if self.accept("(") else Node("name", position, word)
+            return SyntaxNode("label", position, word[1:-1])
+        return (
+            SyntaxNode("call", position, word, self.items()) if self.accept("(") else SyntaxNode("name", position, word)
+        )
 
-    def items(self) -> tuple[Node, ...]:
+    def items(self) -> tuple[SyntaxNode, ...]:
         """Read what follows an opening bracket, up to its closing one."""
         items = []
         while not self.accept(")"):
             kind, word, position = self.token
             if kind == "name" and self.tokens[self.index + 1].word == "=":
                 self.index += 2
-                items.append(Node("keyword", position, word, (self.sum(),)))
+                items.append(SyntaxNode("keyword", position, word, (self.sum(),)))
             else:
                 items.append(self.sum())
             if not self.accept(",") and self.token.word != ")":

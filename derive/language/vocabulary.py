@@ -1,20 +1,20 @@
 """The words of the language, as Python functions. Model text calls these same functions."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, ParamSpec
 
 import sympy as sp
 
 from fecund.derive.language.tree import Tree, as_formula
 from fecund.derive.symbolic.timelimit import exclusive
 
-Word = TypeVar("Word", bound=Callable[..., Tree])
+Arguments = ParamSpec("Arguments")
 
 # Each operation's file adds its words.
 VOCABULARY: dict[str, Callable[..., Tree]] = {}
 
 
-def word(function: Word) -> Word:
+def word(function: Callable[Arguments, Tree]) -> Callable[Arguments, Tree]:
     locked = exclusive(function)
     VOCABULARY[function.__name__] = locked
     return locked

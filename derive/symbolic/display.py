@@ -38,10 +38,13 @@ _IN_SYMPY: dict[type, Any] = {
 
 
 class _AsWritten:
-    """SymPy's constructor would lift the cases of an inner integral or sum out of it, and so free its variable."""
+    """SymPy's constructor would lift the cases of an inner integral or sum out of it, and so free its variable.
+
+    Gathering them can also take exponential time.
+    """
 
     def __new__(cls, body: sp.Expr, *limits: Any) -> Any:
-        total = sp.Expr.__new__(cls, body, *(sp.Tuple(*limit) for limit in limits))
+        total = sp.Expr.__new__(cls, sp.S(body), *(sp.Tuple(*limit) for limit in limits))
         total.is_commutative = True
         return total
 

@@ -1,10 +1,11 @@
 """What a check compared, what disagreed, and what it could not reach."""
 
-import json
 from collections import defaultdict
 from dataclasses import dataclass, field
 from math import isfinite
 from typing import Any, NamedTuple
+
+from fecund.runtime.io.output import json_text
 
 _FORMAT_VERSION = 1
 _MOST_LISTED = 12
@@ -110,7 +111,7 @@ class CheckResult:
             "failures": [entry(failure) for failure in self.failures],
             "unreached": [missed._asdict() for missed in self.unreached],
         }
-        return json.dumps(content, indent=2)
+        return json_text(content).rstrip()
 
 
 def _at(point: dict[str, float]) -> str:

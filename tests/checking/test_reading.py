@@ -3,7 +3,7 @@ import random
 import pytest
 import sympy as sp
 
-from fecund.derive.checking.reading.formulas import Scope
+from fecund.derive.checking.statements.formulas import Scope
 from fecund.runtime.errors import InputError
 
 NAMES = ["a", "b", "n", "p", "q", "r", "t", "x", "lam", "lam1", "alpha", "beta", "gamma", "e"]

@@ -10,8 +10,8 @@ from sympy.core.function import AppliedUndef
 
 from fecund.derive.checking.judging.probes import Probe
 from fecund.derive.checking.judging.proving import is_proved
-from fecund.derive.checking.reading.space import Point, is_true
-from fecund.derive.checking.reading.statement import Statement
+from fecund.derive.checking.statements.space import Point, is_true
+from fecund.derive.checking.statements.statement import Statement
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, SingularPoint, estimate
 from fecund.derive.symbolic.precise.functions import Quantile
 from fecund.derive.symbolic.precise.quadrature import Number

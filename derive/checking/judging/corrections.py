@@ -5,9 +5,9 @@ from contextlib import suppress
 import sympy as sp
 
 from fecund.derive.checking.judging.proving import SYMPY_FAILURES
-from fecund.derive.checking.reading.quantities import put
-from fecund.derive.checking.reading.space import bound_on
-from fecund.derive.checking.reading.statement import Statement
+from fecund.derive.checking.statements.quantities import put
+from fecund.derive.checking.statements.space import bound_on
+from fecund.derive.checking.statements.statement import Statement
 from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.derive.symbolic.timelimit import within_work
 

@@ -23,8 +23,8 @@ from fecund.derive.checking.judging.probes import (
 )
 from fecund.derive.checking.judging.regions import region_without, tidy_condition
 from fecund.derive.checking.judging.slips import slips_in
-from fecund.derive.checking.reading.space import Point, condition_text, is_true
-from fecund.derive.checking.reading.statement import Statement, counts_in
+from fecund.derive.checking.statements.space import Point, condition_text, is_true
+from fecund.derive.checking.statements.statement import Statement, counts_in
 from fecund.derive.checking.verdicts import Counterexample, Verdict
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable

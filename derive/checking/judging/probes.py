@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import sympy as sp
 
-from fecund.derive.checking.reading.space import ClaimDomain, Point, Style, rational_value
+from fecund.derive.checking.statements.space import ClaimDomain, Point, Style, rational_value
 from fecund.derive.symbolic.precise.functions import case_tests
 
 # "on" and "beside" refer to a zero of a switch or a pole; an "end" is a closed end of a continuous range.

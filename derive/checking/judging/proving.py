@@ -6,8 +6,8 @@ from contextlib import suppress
 import sympy as sp
 from sympy.polys.polyerrors import BasePolynomialError
 
-from fecund.derive.checking.reading.quantities import put
-from fecund.derive.checking.reading.space import ClaimDomain, bound_on
+from fecund.derive.checking.statements.quantities import put
+from fecund.derive.checking.statements.space import ClaimDomain, bound_on
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _SECONDS = 4.0

@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from fecund.derive.checking.judging.comparing import PointResult
-from fecund.derive.checking.reading.space import ClaimDomain, bound_on, is_true
+from fecund.derive.checking.statements.space import ClaimDomain, bound_on, is_true
 
 _MOST_PARTS = 4  # A longer condition would excuse any formula.
 

@@ -5,9 +5,9 @@ from mpmath import mp
 
 from fecund.derive.checking.judging.comparing import with_example_laws
 from fecund.derive.checking.judging.probes import ordinary_probes
-from fecund.derive.checking.reading.formulas import Rounding
-from fecund.derive.checking.reading.space import ClaimDomain, Point, is_true
-from fecund.derive.checking.reading.statement import Statement
+from fecund.derive.checking.statements.formulas import Rounding
+from fecund.derive.checking.statements.space import ClaimDomain, Point, is_true
+from fecund.derive.checking.statements.statement import Statement
 from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.derive.symbolic.precise.quadrature import Number
 

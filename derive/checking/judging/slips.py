@@ -12,9 +12,9 @@ from fecund.derive.checking.judging.comparing import Comparator, are_close
 from fecund.derive.checking.judging.probes import ordinary_probes
 from fecund.derive.checking.judging.proving import SYMPY_FAILURES
 from fecund.derive.checking.judging.rounding import is_within_rounding, span_of
-from fecund.derive.checking.reading.quantities import put
-from fecund.derive.checking.reading.space import Point
-from fecund.derive.checking.reading.statement import Statement
+from fecund.derive.checking.statements.quantities import put
+from fecund.derive.checking.statements.space import Point
+from fecund.derive.checking.statements.statement import Statement
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate
 from fecund.derive.symbolic.precise.quadrature import Number

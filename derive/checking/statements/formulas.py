@@ -9,11 +9,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from fecund.derive import limits
-from fecund.derive.checking.reading.latex import to_plain
-from fecund.derive.checking.reading.latex_tokens import Ambiguous, is_latex
-from fecund.derive.checking.reading.spelling import canonical, in_plain_signs, known_as, split_outside_brackets
+from fecund.derive.checking.statements.latex import to_plain
+from fecund.derive.checking.statements.latex_tokens import Ambiguous, is_latex
+from fecund.derive.checking.statements.spelling import canonical, in_plain_signs, known_as, split_outside_brackets
 from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS, Reader, symbol_named
-from fecund.derive.language.syntax import Node, read_comparisons, read_expression
+from fecund.derive.language.syntax import SyntaxNode, read_comparisons, read_expression
+from fecund.derive.symbolic.display import OuterIntegral, OuterSum
 from fecund.runtime.errors import InputError
 
 _DEFINED = re.compile(r"\s*\\?([^\W\d_]\w*)\s*(?:\(([\w\s,]+)\))?\s*")
@@ -48,30 +49,13 @@ def _formulas(function: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
     return checked
 
 
-class _Unfolded:
-    """SymPy gathers the cases inside a sum or an integral into one Piecewise, which can take exponential time."""
-
-    def __new__(cls, term: sp.Expr, *ranges: Any) -> Any:
-        total = sp.Expr.__new__(cls, sp.S(term), *(sp.Tuple(*ends) for ends in ranges))
-        total.is_commutative = True
-        return total
-
-
-class UnfoldedSum(_Unfolded, sp.Sum):
-    pass
-
-
-class UnfoldedIntegral(_Unfolded, sp.Integral):
-    pass
-
-
 def _over_range(kind: Any) -> Callable[..., sp.Expr]:
     def build(term: Any, *ranges: Any) -> sp.Expr:
         for ends in ranges or [()]:
             is_range = isinstance(ends, tuple) and len(ends) == 3 and isinstance(ends[0], sp.Symbol)
             if not (is_range and all(isinstance(part, sp.Expr) for part in (term, *ends))):
                 raise InputError(f"Write {kind.__name__}(formula, (variable, from, to)), with a variable of its own.")
-        unfolded = {sp.Sum: UnfoldedSum, sp.Integral: UnfoldedIntegral}.get(kind, kind)
+        unfolded = {sp.Sum: OuterSum, sp.Integral: OuterIntegral}.get(kind, kind)
         return (unfolded if term.has(AppliedUndef) else kind)(term, *ranges)  # A quantity may bring cases.
 
     return build
@@ -199,19 +183,19 @@ class _ClaimReader(Reader):
         self.scope, self.bound, self.expand = scope, bound, expand
         self.rounded: dict[str, sp.Symbol] = {}
 
-    def _number(self, node: Node) -> sp.Expr:
+    def _number(self, node: SyntaxNode) -> sp.Expr:
         return self.rounded[node.word] if node.word in self.rounded else super()._number(node)
 
-    def _name(self, node: Node) -> Any:
+    def _name(self, node: SyntaxNode) -> Any:
         if name := known_as(node.word, self.bound):
             return self.bound[name]
         if name := known_as(node.word, self.scope.names):
             return self.scope.expansion(name) if self.expand and name in self.scope.definitions else symbol_named(name)
         return CONSTANTS.get(canonical(node.word)) or symbol_named(node.word)
 
-    def _call(self, node: Node) -> Any:
+    def _call(self, node: SyntaxNode) -> Any:
         return super()._call(
-            Node("call", node.position, known_as(node.word, self.functions) or node.word, node.children)
+            SyntaxNode("call", node.position, known_as(node.word, self.functions) or node.word, node.children)
         )
 
     def _condition(self, text: str) -> sp.Basic:
@@ -229,7 +213,7 @@ class _ClaimReader(Reader):
         return sp.And(*(relation for node in read_comparisons(text) for relation in reader.relations(node)))
 
 
-def _walk(node: Node) -> Iterable[Node]:
+def _walk(node: SyntaxNode) -> Iterable[SyntaxNode]:
     yield node
     for child in node.children:
         yield from _walk(child)

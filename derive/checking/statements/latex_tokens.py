@@ -7,7 +7,7 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from fecund.derive import limits
-from fecund.derive.checking.reading.spelling import GREEK, canonical, known_as
+from fecund.derive.checking.statements.spelling import GREEK, canonical, known_as
 from fecund.runtime.errors import InputError
 
 _LAYOUT = re.compile(

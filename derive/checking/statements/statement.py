@@ -9,12 +9,12 @@ from decimal import InvalidOperation
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from fecund.derive.checking.reading import quantities
-from fecund.derive.checking.reading.claims import Claim
-from fecund.derive.checking.reading.formulas import Rounding, Scope
-from fecund.derive.checking.reading.quantities import Expander, calls_in, derivation_of, put
-from fecund.derive.checking.reading.space import ClaimDomain, bound_on, is_true
-from fecund.derive.checking.reading.spelling import in_plain_signs, known_as, split_outside_brackets
+from fecund.derive.checking.statements import quantities
+from fecund.derive.checking.statements.claims import Claim
+from fecund.derive.checking.statements.formulas import Rounding, Scope
+from fecund.derive.checking.statements.quantities import Expander, calls_in, derivation_of, put
+from fecund.derive.checking.statements.space import ClaimDomain, bound_on, is_true
+from fecund.derive.checking.statements.spelling import in_plain_signs, known_as, split_outside_brackets
 from fecund.derive.language.formulas import symbol_named
 from fecund.derive.model import Model, parse
 from fecund.derive.results.derivation import Derivation

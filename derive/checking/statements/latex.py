@@ -12,8 +12,8 @@ from itertools import islice
 
 import sympy as sp
 
-from fecund.derive.checking.reading.latex_tokens import NEED_NO_BRACKETS, Ambiguous, Token, grouped, is_latex
-from fecund.derive.checking.reading.spelling import canonical, known_as
+from fecund.derive.checking.statements.latex_tokens import NEED_NO_BRACKETS, Ambiguous, Token, grouped, is_latex
+from fecund.derive.checking.statements.spelling import canonical, known_as
 from fecund.runtime.errors import InputError, suggestion
 
 _COMMANDS = (r"\frac", r"\binom", r"\sqrt", r"\sum", r"\prod", r"\int")
