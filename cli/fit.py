@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fecund import runtime
 from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
 from fecund.cli.tables import add_reading_options, print_notes, print_sections, reading_options
 from fecund.runtime.errors import InputError
@@ -16,7 +17,6 @@ from fecund.runtime.io.output import Section, section_html
 from fecund.runtime.io.progress import with_progress
 
 if TYPE_CHECKING:
-    from fecund.runtime import Comparison
     from fecund.runtime.data import Source
 
 _COLUMNS = {
@@ -117,7 +117,7 @@ def _survey_waits(arguments: argparse.Namespace, options: dict[str, Any]) -> tup
     return Table(sample.table, women.source, notes=notes), options | {"lower": "lower", "upper": "upper"}
 
 
-def _sections(comparison: "Comparison", arguments: argparse.Namespace) -> Iterator[Section]:
+def _sections(comparison: "runtime.Comparison", arguments: argparse.Namespace) -> Iterator[Section]:
     alone = len(comparison) == 1 and not comparison.failures
     if alone or arguments.details or arguments.profile or arguments.formula:
         for result in comparison:
@@ -126,9 +126,7 @@ def _sections(comparison: "Comparison", arguments: argparse.Namespace) -> Iterat
         yield comparison._summary()
 
 
-def _draw_each_group(comparison: "Comparison", arguments: argparse.Namespace) -> None:
-    from fecund.runtime.fitting.results.comparison import Comparison
-
+def _draw_each_group(comparison: "runtime.Comparison", arguments: argparse.Namespace) -> None:
     folder = Path(arguments.plots)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -137,11 +135,10 @@ def _draw_each_group(comparison: "Comparison", arguments: argparse.Namespace) ->
     for number, fits in enumerate(with_progress(comparison._by_group(), "drawing"), start=1):
         # The number keeps groups apart whose names differ only in signs that a file's name cannot hold.
         name = re.sub(r"\W+", "-", " ".join([f"{number:02}", *fits[0].group.values()])).strip("-")[:60]
-        save_figure(Comparison(tuple(fits)).plot(arguments.kind, unit=arguments.unit), folder / f"{name}.png")
+        save_figure(runtime.Comparison(tuple(fits)).plot(arguments.kind, unit=arguments.unit), folder / f"{name}.png")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from fecund.runtime import compare
     from fecund.runtime.fitting.results.fit import group_name
 
     _check_outputs(arguments)
@@ -156,7 +153,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.unit == "years" and any(model.KIND == "discrete" for model in models):
             raise InputError("A discrete model counts months, so it needs --unit months.")
         data, options = _survey_waits(arguments, options)
-    comparison = compare(
+    comparison = runtime.compare(
         models,
         data,
         by=[name.strip() for names in arguments.by for name in names.split(",")],

@@ -49,8 +49,8 @@ def _named(names: str, values: Any) -> dict[str, Any]:
     return dict(zip(names.split(), values, strict=True))
 
 
-def _without(state: dict[str, Any], *cached: str) -> dict[str, Any]:
-    return {name: value for name, value in state.items() if name not in cached}
+def _without(state: dict[str, Any], *dropped: str) -> dict[str, Any]:
+    return {name: value for name, value in state.items() if name not in dropped}
 
 
 def _design(old: Any) -> dict[str, Any]:
@@ -77,7 +77,7 @@ _CONVERSIONS: dict[str, Callable[[Any], dict[str, Any]]] = {
     "Fit": _fit,
     "Observations": lambda state: state | {"covariates": state["covariates"] and vars(state["covariates"])},
     "OpenInterval": lambda state: state | {"_entrants": list(map(tuple, state["_entrants"]))},
-    "Table": lambda state: _without(state, "_columns_by_key"),
+    "Table": lambda state: _without(state, "_columns_by_key", "title"),
 }
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -56,14 +56,13 @@ def _text_rows(grid: pd.DataFrame) -> list[list[str]]:
     return [[cells.as_text(cell) for cell in row] for row in grid.to_numpy(dtype=object)]
 
 
-def _rows_matching(column: pd.Series, pattern: re.Pattern[str], *, whole: bool) -> pd.Series:
-    match = pattern.fullmatch if whole else pattern.match
+def _rows_matching(column: pd.Series, match: Callable[[str], object]) -> pd.Series:
     return column.isin([cell for cell in column.unique() if isinstance(cell, str) and match(cell)])
 
 
 def _totals(body: pd.DataFrame, numeric: list[int]) -> pd.Series:
     """Mark rows of totals. A complete block of rows for a group that is called "Total" is data."""
-    marks = pd.DataFrame({column: _rows_matching(body[column], _TOTAL, whole=True) for column in body})
+    marks = pd.DataFrame({column: _rows_matching(body[column], _TOTAL.fullmatch) for column in body})
     marked = marks.any(axis=1)
     if not marked.any():
         return marked
@@ -86,8 +85,8 @@ def table_from_grid(grid: pd.DataFrame, source: str, decimal: str | None, expect
     if all(map(cells.looks_like_data, header)):
         raise InputError(f"{source} has no header. Add a first row that names the columns.")
 
-    remarks = _rows_matching(body[0], _REMARK, whole=False) & (body.iloc[:, 1:] == "").all(axis=1)
-    remarks |= _rows_matching(body[0], re.compile("# "), whole=False)
+    remarks = _rows_matching(body[0], _REMARK.match) & (body.iloc[:, 1:] == "").all(axis=1)
+    remarks |= _rows_matching(body[0], re.compile("# ").match)
     repeats = pd.Series(np.logical_and.reduce([body[i] == name for i, name in enumerate(header)]), body.index)
     rest = body[~(remarks | repeats)]
     totals = _totals(rest, _numeric_columns(_text_rows(rest.iloc[:SAMPLE_ROWS]))) if len(rest) else repeats[:0]
@@ -111,5 +110,4 @@ def table_from_grid(grid: pd.DataFrame, source: str, decimal: str | None, expect
     body.columns = [name or f"column {index + 1}" for index, name in enumerate(header[: _reach(header)])]
     phrases = {kind: f"row{'s' * (len(rows) > 1)} {listing(rows)}" for kind, rows in left_out.items() if len(rows)}
     notes = [f"{source}: left out {phrase} ({kind})." for kind, phrase in phrases.items()]
-    title = tuple(" ".join(filter(None, row)) for row in sample[:position])
-    return Table(body, source, title, tuple(notes), decimal)
+    return Table(body, source, tuple(notes), decimal)

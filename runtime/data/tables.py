@@ -24,8 +24,6 @@ class Table(Stored):
     frame: pd.DataFrame
     """Cells as read: tidied text, or numbers where the file stores them. The index holds the source's row numbers."""
     source: str
-    title: tuple[str, ...] = ()
-    """The lines above the header."""
     notes: tuple[str, ...] = ()
     """Sentences on what was left out of `frame`, for the user to see."""
     decimal: str | None = "."
@@ -144,12 +142,11 @@ class Table(Stored):
         text = cells.as_text(cell)
         if text.casefold() in cells.MISSING:
             return np.nan
-        readings = {cells.read_number(text, mark) for mark in self.decimal or ".,"} - {None}
+        readings = {value for mark in self.decimal or ".," if (value := cells.read_number(text, mark)) is not None}
         if len(readings) > 1:
             raise InputError(f"'{text}' may hold a decimal mark or a thousands mark. Set the decimal mark (--decimal).")
-        for reading in readings:
-            if reading is not None:
-                return reading
+        if readings:
+            return readings.pop()
         if cells.looks_like_date(text):
             raise InputError(
                 f"'{text}' is a date. A spreadsheet may have made it from a label such as 1-13: "

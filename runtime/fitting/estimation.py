@@ -15,8 +15,6 @@ from fecund.runtime.fitting.objective.space import Design
 from fecund.runtime.fitting.results.fit import Fit
 from fecund.runtime.modules.functions import Functions, ModelLike
 
-METHODS = ("likelihood", "moments")
-
 
 def split_formulas(formula: str | Iterable[str]) -> dict[str, str]:
     """Return parameter -> right side, for formulas such as `lam ~ age`."""
@@ -88,7 +86,7 @@ def fit(
     """
     if not isinstance(observations, Observations):
         raise InputError("fit takes Observations: build them with Observations.from_times or Observations.from_table.")
-    if method not in METHODS:
+    if method not in ("likelihood", "moments"):
         raise InputError(f"The method is 'likelihood' or 'moments', not '{method}'.")
     functions, formulas = Functions(model), split_formulas(formula)
     held = functions.checked(fixed or {})

@@ -63,7 +63,6 @@ def test_untidy_text_gives_the_clean_table(tmp_path, content):
 
 def test_rows_left_out_are_listed(tmp_path):
     table = read_table(saved(tmp_path, "Title\n\n" + CLEAN + "Total,,1216\nNote: none\n"))
-    assert table.title == ("Title",)
     assert list(table.frame.index) == [4, 5, 6]
     assert [note.split("left out ")[1] for note in table.notes] == [
         "row 1 (title).",

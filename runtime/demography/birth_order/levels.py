@@ -1,7 +1,6 @@
 """What follows from the share of women who ever have a birth of each order."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -12,13 +11,6 @@ from fecund.runtime.demography.result import Row
 
 _NORMAL = 1e-9  # One over so many degrees of freedom that Student's t is the normal.
 _LARGEST_EXPONENT = 700  # exp overflows at 710.
-
-
-class Consequences(NamedTuple):
-    summary: Row
-    ratios: list[Row]
-    children: list[Row]
-    flags: list[str]
 
 
 def _half_width(errors: Iterable[tuple[float, float]], level: float) -> float:
@@ -39,8 +31,8 @@ def _ratio(parity: int, reached: OrderFit, passed: OrderFit, level: float) -> Ro
     return {"parity": parity, "ratio": ratio, "se": se, "lower": ratio / factor, "upper": ratio * factor}
 
 
-def consequences(fits: Mapping[Order, OrderFit], level: float) -> Consequences:
-    """Return the ratios, family sizes and total of one population. An open order counts births: it enters the total."""
+def consequences(fits: Mapping[Order, OrderFit], level: float) -> tuple[Row, list[Row], list[Row], list[str]]:
+    """Return the summary, ratios, family sizes and flags. An open order counts births: it enters the total."""
     women = {0: OrderFit("", level=1.0, level_se=0.0)} | {o.number: fit for o, fit in fits.items() if not o.or_more}
     ratios, children, flags = [], [], []
     for parity, reached in women.items():
@@ -66,4 +58,4 @@ def consequences(fits: Mapping[Order, OrderFit], level: float) -> Consequences:
         "childless": 1 - women[1].level if 1 in women else np.nan,
         "negative_probability": bool(flags),
     }
-    return Consequences(summary, ratios, children, flags)
+    return summary, ratios, children, flags

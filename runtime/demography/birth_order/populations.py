@@ -52,18 +52,16 @@ def _mean_age(population: Population, order: Order) -> float:
     rates = population.rates.get(order)
     if rates is None or missing_ages(population, rates):
         return np.nan
-    return observed_order(population, rates).ages[0]
+    return observed_order(population, order).ages[0]
 
 
-def adjust_tempo(
-    everyone: Sequence[Population], chosen: Sequence[Population]
-) -> tuple[list[Population], list[dict[Order, float]], list[str]]:
-    """Apply Bongaarts and Feeney's adjustment. Return the adjusted populations, their changes of tempo, and notes."""
+def adjust_tempo(everyone: Sequence[Population], chosen: Sequence[Population]) -> tuple[list[Population], list[str]]:
+    """Apply Bongaarts and Feeney's adjustment. Return the adjusted populations, and notes."""
     column = next((name for name in YEAR_COLUMNS if name in everyone[0].group), "")
     if not column or not all(isinstance(population.group[column], int) for population in everyone):
         raise InputError("The tempo adjustment needs period rates, with a column 'year' of single calendar years.")
     by_label = {label_of(population.group).casefold(): population for population in everyone}
-    adjusted, changes, skipped = [], [], []
+    adjusted, skipped = [], []
     for population in chosen:
         year = population.group[column]
         before, after = (by_label.get(label_of(population.group | {column: year + i}).casefold()) for i in (-1, 1))
@@ -75,10 +73,9 @@ def adjust_tempo(
             order: values / (1 - change[order] if change[order] < 1 else np.nan)
             for order, values in population.rates.items()
         }
-        adjusted.append(replace(population, rates=rates))
-        changes.append(change)
+        adjusted.append(replace(population, rates=rates, tempo=change))
     reason = f"the tempo adjustment needs the year before and the year after, which {listing(skipped, 30)} lack"
     reason += "s." if len(skipped) == 1 else "."
     if not adjusted:
         raise InputError(f"No year can be adjusted: {reason}")
-    return adjusted, changes, [f"Some years were left out: {reason}"] if skipped else []
+    return adjusted, [f"Some years were left out: {reason}"] if skipped else []

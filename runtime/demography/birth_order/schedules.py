@@ -82,10 +82,14 @@ def _obstacle(population: Population, rates: Floats, unknowns: int) -> str:
     return ""
 
 
+def _rank(fit: OrderFit) -> tuple[bool, bool, bool, float]:
+    return bool(np.isnan(fit.sse)), fit.status == FAILED, fit.implausible, fit.sse
+
+
 def _fit_all(
     populations: Sequence[Population], models: dict[str, Functions], robust: bool, progress: bool
 ) -> list[dict[Order, list[OrderFit]]]:
-    """Return each population's fits of each order. Schedules on the same ages are fitted together."""
+    """Return each population's fits of each order, the best first. Schedules on the same ages are fitted together."""
     fits: list[dict[Order, list[OrderFit]]] = [{order: [] for order in each.rates} for each in populations]
     queues: dict[tuple[str, bytes], list[tuple[int, Order]]] = defaultdict(list)
     for index, population in enumerate(populations):
@@ -99,7 +103,7 @@ def _fit_all(
                 elif models:
                     queues[name, ages].append((index, order))
                 else:
-                    fits[index][order] = [observed_order(population, rates)]
+                    fits[index][order] = [observed_order(population, order)]
 
     batches = []
     for (name, _), queue in queues.items():
@@ -111,11 +115,7 @@ def _fit_all(
         rates = np.array([populations[index].rates[order] for index, order in batch])
         for (index, order), fit in zip(batch, fit_orders(curves, name, rates, robust=robust), strict=True):
             fits[index][order].append(fit)
-    return fits
-
-
-def _rank(fit: OrderFit) -> tuple[bool, bool, bool, float]:
-    return bool(np.isnan(fit.sse)), fit.status == FAILED, fit.implausible, fit.sse
+    return [{order: sorted(tried, key=_rank) for order, tried in each.items()} for each in fits]
 
 
 def fit_schedules(
@@ -156,9 +156,8 @@ def fit_schedules(
     everyone, notes = reading.read_populations(table, one_or_many(by), per, cumulative)
     choices = {"country": country, "year": year, "cohort": cohort}
     populations = [everyone[i] for i in select([each.group for each in everyone], table.source, choices)]
-    changes: list[dict[Order, float]] = [{} for _ in populations]
     if tempo:
-        populations, changes, skipped = adjust_tempo(everyone, populations)
+        populations, skipped = adjust_tempo(everyone, populations)
         notes += skipped
     models = _curves(model)
     if models and women is not None:
@@ -168,13 +167,8 @@ def fit_schedules(
     placed = [replace(each, lower=each.lower - shift, upper=each.upper - shift) for each in populations]
     if women is not None:
         placed = [replace(each, exposure=women * (each.upper - each.lower)) for each in placed]
-    fitted, found = [], _fit_all(placed, models, errors == "robust", progress)
-    for population, change, fits in zip(populations, changes, found, strict=True):
-        if change and not models:  # An adjusted rate is still as uncertain as the count of births behind it.
-            for order, (fit,) in fits.items():
-                if change[order] < 1:
-                    fits[order] = [replace(fit, level_se=fit.level_se / np.sqrt(1 - change[order]))]
-        fitted.append(Fitted(population.group, {o: sorted(f, key=_rank) for o, f in fits.items()}, population, change))
+    found = _fit_all(placed, models, errors == "robust", progress)
+    fitted = [Fitted(each.group, fits, each) for each, fits in zip(populations, found, strict=True)]
 
     if not models and all(np.isnan(each.exposure).all() for each in placed):
         notes.append("The observed shares have no intervals without a column 'exposure' or a number of --women.")
@@ -231,5 +225,5 @@ def schedules_from_levels(
         for position, (order, c) in enumerate(zip(orders, rows.numbers("c", missing=True), strict=True)):
             name, parameters, ages = _published_ages(rows, position, notes)
             fits[order] = [OrderFit(name, level=c, level_se=se[position], parameters=parameters, ages=ages)]
-        fitted.append(Fitted(group, dict(sorted(fits.items())), None, {}))
+        fitted.append(Fitted(group, dict(sorted(fits.items())), None))
     return tabulate(fitted, {"level": level}, list(dict.fromkeys(notes)))

@@ -80,7 +80,6 @@ class Fitted(NamedTuple):
     fits: dict[Order, list[OrderFit]]
     """Each order's fits, the best first."""
     population: Population | None
-    tempo: dict[Order, float]
 
 
 def _quality(fit: OrderFit) -> Row:
@@ -104,7 +103,7 @@ def _parameter_columns(fitted: Sequence[Fitted]) -> dict[str, str]:
 
 def _curve_table(fitted: Sequence[Fitted]) -> pd.DataFrame:
     heads, parts = [], []
-    for group, fits, population, _ in fitted:
+    for group, fits, population in fitted:
         for order, (fit, *_) in fits.items():
             if population is not None:
                 blank = np.full(len(population.lower), np.nan)
@@ -121,13 +120,12 @@ def _curve_table(fitted: Sequence[Fitted]) -> pd.DataFrame:
 
 def _troubles(each: Fitted, order: Order) -> Iterator[str]:
     """Yield what is amiss with an order's best fit."""
-    fit = each.fits[order][0]
-    if not each.tempo.get(order, 0) < 1:
+    fit, population = each.fits[order][0], each.population
+    if population and not population.tempo.get(order, 0) < 1:
         yield "The mean age rose by a year or more a year, or is unknown: no tempo adjustment"
     elif fit.status not in (OK, AT_BREAK):
         yield _TROUBLES[fit.status]
-    population, shares = each.population, fit.shares
-    if population and shares is not None and shares[~np.isnan(population.rates[order])].sum() < LEAST_MASS:
+    if population and fit.shares is not None and fit.shares[~np.isnan(population.rates[order])].sum() < LEAST_MASS:
         yield f"Over {1 - LEAST_MASS:.0%} of the level lies beyond or between the observed ages"
 
 
@@ -154,22 +152,23 @@ def _flags(fitted: Sequence[Fitted], gaps: Sequence[str], observed: bool) -> lis
 def tabulate(fitted: Sequence[Fitted], settings: dict[str, Any], notes: list[str]) -> Schedules:
     rows: dict[str, list[tuple[Row, Row]]] = defaultdict(list)
     parameters, negative, gaps = _parameter_columns(fitted), [], []
-    for group, fits, population, tempo in fitted:
+    for group, fits, population in fitted:
         best = {order: tried[0] for order, tried in fits.items()}
         means = {order.number: fit.ages[0] for order, fit in best.items()}
         for order, fit in best.items():
             head = {"order": order.number, "or_more": order.or_more}
-            rows["fits"].append((group, head | ({"tempo": tempo[order]} if tempo else {}) | _fit_row(fit, parameters)))
+            tempo = {"tempo": population.tempo[order]} if population and population.tempo else {}
+            rows["fits"].append((group, head | tempo | _fit_row(fit, parameters)))
             gap = fit.ages[0] - means.get(order.number - 1, np.nan) if np.isfinite(fit.ages[0]) else np.nan
             rows["ages"].append((group, head | dict(zip(AGE_COLUMNS, fit.ages, strict=True)) | {"gap": gap}))
             if len(fits[order]) > 1:
                 rows["candidates"] += [(group, head | {"model": f.model} | _quality(f)) for f in fits[order]]
         gaps.append(missing_ages(population, np.sum(list(population.rates.values()), axis=0)) if population else "")
-        found = consequences(best, settings["level"])
-        rows["summary"].append((group, found.summary | {"complete": not gaps[-1]}))
-        rows["ratios"] += [(group, row) for row in found.ratios]
-        rows["children"] += [(group, row) for row in found.children]
-        negative += [about(group, flag) for flag in found.flags]
+        summary, ratios, children, cautions = consequences(best, settings["level"])
+        rows["summary"].append((group, summary | {"complete": not gaps[-1]}))
+        rows["ratios"] += [(group, row) for row in ratios]
+        rows["children"] += [(group, row) for row in children]
+        negative += [about(group, flag) for flag in cautions]
 
     flags = _flags(fitted, gaps, settings.get("models") == ["observed"])
     tables = {name: frame_of(rows[name]) for name in ("fits", "ages", "ratios", "children", "summary", "candidates")}

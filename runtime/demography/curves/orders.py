@@ -8,7 +8,7 @@ from fecund.runtime.arrays import Floats
 from fecund.runtime.demography.curves.breaks import cross_breaks
 from fecund.runtime.demography.curves.densities import HUGE, Curves
 from fecund.runtime.demography.curves.least_squares import BOUND, Descent, best_level, descend, lowest
-from fecund.runtime.demography.inputs.rates import Population
+from fecund.runtime.demography.inputs.rates import Order, Population
 from fecund.runtime.modules.functions import Functions
 
 _QUARTILES = np.array([0.25, 0.5, 0.75])
@@ -48,10 +48,10 @@ def describe_ages(module: Functions, parameters: dict[str, Floats], count: int) 
     return np.column_stack([np.broadcast_to(column, count) for column in columns])
 
 
-def observed_order(population: Population, rates: Floats) -> OrderFit:
+def observed_order(population: Population, order: Order) -> OrderFit:
     """Sum the rates. Moments put a class's births at its middle, and quartiles spread them evenly over it."""
     lower, upper, exposure = population.lower, population.upper, population.exposure
-    births = np.nan_to_num(rates) * (upper - lower)
+    births = np.nan_to_num(population.rates[order]) * (upper - lower)
     level = births.sum()
     if level == 0:
         return OrderFit("observed", level=0.0)
@@ -62,8 +62,10 @@ def observed_order(population: Population, rates: Floats) -> OrderFit:
     quartiles = upper[classes] - (cumulative[classes] - _QUARTILES) / shares[classes] * (upper - lower)[classes]
     some = births > 0
     variance = np.sum((births * (upper - lower))[some] / exposure[some])  # Births are Poisson counts.
+    # An adjusted rate is still as uncertain as the count of births behind it.
+    se = np.sqrt(variance) / np.sqrt(1 - population.tempo.get(order, 0))
     ages = (mean, shares @ (middles - mean) ** 2, *quartiles)
-    return OrderFit("observed", level=level, level_se=np.sqrt(variance), ages=ages, shares=shares)
+    return OrderFit("observed", level=level, level_se=se, ages=ages, shares=shares)
 
 
 def _standard_errors(jacobian: Floats, residual: Floats, freedom: Floats, robust: bool) -> Floats:

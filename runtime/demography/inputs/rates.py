@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -48,6 +48,8 @@ class Population:
     rates: dict[Order, Floats]
     exposure: Floats
     """Woman-years in each class, or NaN."""
+    tempo: dict[Order, float] = field(default_factory=dict)
+    """The yearly change in each order's mean age, if the rates are adjusted for it."""
 
 
 def read_order(text: str) -> Order | None:
@@ -183,10 +185,8 @@ def read_populations(
         cumulative = columns[0].casefold().startswith(("cpfr", "ccfr"))
     values = np.column_stack([_rates(table, column, per, cumulative) for column in columns])
     labels = table.read_cells(age, read_age)
-    exposure = np.full(len(table), np.nan)
-    if table.find("exposure"):
-        exposure = table.numbers("exposure", missing=True)
-        table.refuse((exposure <= 0) & (values > 0).any(axis=1), "exposure", "births need an exposure above {}.")
+    exposure = table.numbers("exposure", missing=True) if table.find("exposure") else np.full(len(table), np.nan)
+    table.refuse((exposure <= 0) & (values > 0).any(axis=1), "exposure", "births need an exposure above {}.")
 
     populations, known = [], {}
     for group, rows in table.groups(groups):

@@ -67,10 +67,8 @@ def read_intervals(table: Table) -> dict[int, Observed]:
 def split_surveys(table: Table) -> tuple[Table, Table | None, float | None]:
     """Return the first survey's rows and, if a column of dates names a second, its rows and the months between."""
     column = table.find("survey date", "date")
-    if column is None:
-        return table, None, None
-    surveys = {group[column]: rows for group, rows in table.groups([column])}
-    if len(surveys) == 1:
+    surveys = {group[column]: rows for group, rows in table.groups([column])} if column else {}
+    if len(surveys) < 2:
         return table, None, None
     if len(surveys) > 2:
         raise InputError(f"{table.source} has {len(surveys)} dates in '{column}'. Keep one survey, or two to compare.")

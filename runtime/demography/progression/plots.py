@@ -9,21 +9,16 @@ from fecund.runtime.demography.result import Tables, split_by
 from fecund.runtime.io.figures import Axes, Figure, new_figure
 
 
-def _classes(axes: Axes, rows: pd.DataFrame) -> range:
-    """Give each class one place on the axis, since the last is open, and return the places."""
-    labels = [f"{row.lower:g}+" if row.upper == np.inf else f"{row.lower:g}-{row.upper:g}" for row in rows.itertuples()]
-    places, every = range(len(labels)), 1 + len(labels) // 24
-    axes.set_xticks(places[::-every], labels[::-every], rotation=90, fontsize="small")
-    axes.set_xlabel("Open interval (months)")
-    return places
-
-
 def _stack(axes: Axes, rows: pd.DataFrame, labels: dict[str, str]) -> range:
-    places, bottom = _classes(axes, rows), np.zeros(len(rows))
+    """Draw stacked bars, and return their places. Each class has one place on the axis, since the last is open."""
+    ticks = [f"{row.lower:g}+" if row.upper == np.inf else f"{row.lower:g}-{row.upper:g}" for row in rows.itertuples()]
+    places, every = range(len(rows)), 1 + len(rows) // 24
+    axes.set_xticks(places[::-every], ticks[::-every], rotation=90, fontsize="small")
+    bottom = np.zeros(len(rows))
     for column, label in labels.items():
         axes.bar(places, rows[column].fillna(0), bottom=bottom, label=label)
         bottom += rows[column].fillna(0).to_numpy()
-    axes.set_ylabel("Women")
+    axes.set(xlabel="Open interval (months)", ylabel="Women")
     return places
 
 

@@ -1,7 +1,7 @@
 """Turns a table's columns into observations: which column plays which role, and how its classes are read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,38 +12,30 @@ from fecund.runtime.data import Source, Table, classes, read_table
 from fecund.runtime.data.cells import as_text
 from fecund.runtime.errors import InputError, listing, suggestion
 
-# Role -> the names that it is looked for under when no column is named.
-_USUAL_NAMES = {
-    "time": ("time", "duration", "wait"),
-    "lower": ("lower",),
-    "upper": ("upper",),
-    "label": ("class", "interval", "label"),
-    "event": ("event", "status"),
-    "count": ("count", "counts", "frequency", "freq", "n"),
-    "weight": ("weight", "weights"),
-    "entry": ("entry",),
-    "truncation": ("truncation",),
-    "cluster": (),
-}
 _FILE_OPTIONS = ("sheet", "encoding", "decimal")
 _ENDED = {"1": True, "1.0": True, "1,0": True, "true": True, "t": True, "yes": True, "y": True, "event": True}
 _ENDED |= dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "censored"), False)
+
+
+def _role(*usual_names: str) -> Any:
+    """Return a field for a column, which is looked for under `usual_names` when none is named."""
+    return field(default=None, metadata={"names": usual_names})
 
 
 @dataclass(frozen=True)
 class Layout:
     """The column that plays each role, and how to read them."""
 
-    time: str | None = None
-    lower: str | None = None
-    upper: str | None = None
-    label: str | None = None
-    event: str | None = None
-    count: str | None = None
-    weight: str | None = None
-    cluster: str | None = None
-    entry: str | float | None = None
-    truncation: str | float | None = None
+    time: str | None = _role("time", "duration", "wait")
+    lower: str | None = _role("lower")
+    upper: str | None = _role("upper")
+    label: str | None = _role("class", "interval", "label")
+    event: str | None = _role("event", "status")
+    count: str | None = _role("count", "counts", "frequency", "freq", "n")
+    weight: str | None = _role("weight", "weights")
+    entry: str | float | None = _role("entry")
+    truncation: str | float | None = _role("truncation")
+    cluster: str | None = _role()
     classes: str | None = None
     censor_after: float | None = None
 
@@ -54,6 +46,9 @@ class Layout:
     @property
     def wait_column(self) -> str:
         return self.time or self.label or self.columns["lower"]
+
+
+_USUAL_NAMES = {entry.name: entry.metadata["names"] for entry in fields(Layout) if entry.metadata}
 
 
 def open_table(source: Source, options: Mapping[str, Any], reserved: tuple[str, ...] = ()) -> tuple[Table, Layout]:

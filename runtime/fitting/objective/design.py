@@ -22,14 +22,7 @@ from fecund.runtime.data.cells import MISSING, as_text, read_number
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.objective.space import Design
 
-_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
-    "I": np.asarray,
-    "log": np.log,
-    "log10": np.log10,
-    "exp": np.exp,
-    "sqrt": np.sqrt,
-    "abs": np.abs,
-}
+_FUNCTIONS = {"I": np.asarray} | {name: getattr(np, name) for name in ("log", "log10", "exp", "sqrt", "abs")}
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
