@@ -47,6 +47,12 @@ def test_reads_as_people_type(typed, plain):
     assert read(typed) == read(plain)
 
 
+@pytest.mark.parametrize("text", ["-0.33", "$-0.33$"])
+def test_a_negative_decimal_alone_may_be_rounded(text):
+    _, roundings = Scope([], {}, []).with_roundings(text, whole_numbers=False)
+    assert [rounding.digits for rounding in roundings.values()] == [2]
+
+
 def test_plain_text_has_its_usual_meaning():
     a, b, x = sp.symbols("a b x")
     assert read("a/b*x - 0.1^2") == a * x / b - sp.Rational(1, 100)
@@ -66,6 +72,7 @@ def test_two_readings_are_refused(text):
     ("text", "cause"),
     [
         (r"\frac{a}{b} +", "not one whole formula"),
+        (r"a \cdot \cdot b", "not one whole formula"),
         (r"\frac{a}{b})", "closes no bracket"),
         (r"\frac{a}{b", "never closed"),
         (r"\frac{a}", "ends where an argument"),

@@ -1,8 +1,6 @@
-"""LaTeX, or text with implicit products, to the plain formula language, through SymPy's LaTeX parser.
+"""LaTeX, or text with implicit products, to the plain formula language. What has two readings is refused.
 
-That parser guesses: it takes a(b + c) for a call, dx for a differential anywhere and 1,200 for a number. So it is
-given a copy in which every product is written out and every name and number is a placeholder. It never sees the
-user's words, and what has two readings is refused on the way.
+SymPy's LaTeX parser would guess: it takes a(b + c) for a call, dx for a differential anywhere and 1,200 for a number.
 """
 
 import re
@@ -10,35 +8,26 @@ from collections import deque
 from collections.abc import Collection, Iterable
 from itertools import islice
 
-import sympy as sp
-
 from fecund.derive.checking.statements.latex_tokens import NEED_NO_BRACKETS, Ambiguous, Token, grouped, is_latex
 from fecund.derive.checking.statements.spelling import canonical, known_as
 from fecund.runtime.errors import InputError, suggestion
 
 _COMMANDS = (r"\frac", r"\binom", r"\sqrt", r"\sum", r"\prod", r"\int")
+_REPETITIONS = {r"\sum": "Sum", r"\prod": "Product"}
 _BRACKET_FUNCTIONS = {"|": "Abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
 _CASES = re.compile(r"(?:\\left\\\{)?\s*\\begin\{d?cases\}(.*)\\end\{d?cases\}", re.DOTALL)
 _INDEX = re.compile(r",\s*\(\s*([^\W\d]\w*)\s*,")
+_STRAY_SIGN = "Syntax error: this is not one whole formula. Look for a sign with nothing after it."
 _RELATIONS = {r"\\leq?(?![a-z])": "<=", r"\\geq?(?![a-z])": ">=", r"\\neq?(?![a-z])": "!="}
 
 
 def to_plain(text: str, names: Collection[str], functions: Collection[str]) -> str:
     """Translate `text`, given the names of the symbols and of the functions that it may hold."""
-    from sympy.parsing.latex import LaTeXParsingError, parse_latex
-
     if cases := _CASES.fullmatch(text):
         rows = [_case(row, names, functions) for row in cases[1].split("\\\\") if row.strip()]
         return f"Piecewise({', '.join(rows)})"
     names = {*names, *_INDEX.findall(text)}
-    writer = _Writer(names, functions, is_latex(text))
-    explicit = writer.sequence(grouped(text, {*names, "e", "oo", "pi"}, functions))
-    try:
-        return writer.plain(parse_latex(explicit, strict=True, backend="antlr"))
-    except LaTeXParsingError:
-        raise InputError(
-            "Syntax error: this is not one whole formula. Look for a sign with nothing after it."
-        ) from None
+    return _Writer(names, functions, is_latex(text)).sequence(grouped(text, {*names, "e", "oo", "pi"}, functions))
 
 
 def _case(row: str, names: Collection[str], functions: Collection[str]) -> str:
@@ -57,39 +46,17 @@ def _case(row: str, names: Collection[str], functions: Collection[str]) -> str:
 
 
 class _Writer:
-    """Writes tokens as explicit LaTeX, and the parser's result as plain text."""
+    """Writes tokens as plain text. An operand is a word, a call or a bracket, so any sign may stand beside it."""
 
     def __init__(self, names: Collection[str], functions: Collection[str], typeset: bool) -> None:
         self.names, self.functions, self.typeset = names, functions, typeset
-        self.placeholders: dict[str, str] = {}
-
-    def placeholder(self, word: str) -> str:
-        letters = "".join(chr(ord("a") + int(digit)) for digit in str(len(self.placeholders)))
-        return "\\" + self.placeholders.setdefault(word, f"zq{letters}") + " "
-
-    def plain(self, expr: sp.Basic) -> str:
-        words = {placeholder: word for word, placeholder in self.placeholders.items()}
-        if expr.is_Symbol:
-            return words[expr.name]
-        if expr.is_Integer:
-            return f"({expr})"
-        if expr.is_Add or expr.is_Mul or expr.is_Pow:
-            sign = "+" if expr.is_Add else "*" if expr.is_Mul else "^"
-            parts = [self.plain(part) for part in expr.args]
-            if not expr.is_Pow:  # The parser nests a long sum to the left, deeper than the formula reader allows.
-                parts = [
-                    text[1:-1] if part.func is expr.func else text for part, text in zip(expr.args, parts, strict=True)
-                ]
-            return f"({sign.join(parts)})"
-        name = "" if isinstance(expr, sp.Tuple) else expr.func.__name__
-        return f"{words.get(name, name)}({', '.join(map(self.plain, expr.args))})"
 
     def sequence(self, tokens: Iterable[Token]) -> str:
         items = deque(tokens)
         for index, token in enumerate(items):
             if token.is_sign(r"\over", r"\choose"):
                 above, below = self.sequence(list(items)[:index]), self.sequence(list(items)[index + 1 :])
-                return (r"\frac" if token.word == r"\over" else r"\binom") + f"{{{above}}}{{{below}}}"
+                return f"({above})/({below})" if token.word == r"\over" else f"binomial({above}, {below})"
         if not items:
             raise InputError("Syntax error: a bracket or an argument is empty.")
         written: list[str] = []
@@ -97,8 +64,10 @@ class _Writer:
         while items:
             token = items.popleft()
             if token.is_sign("+", "-", "*", "/"):
+                if not items or (last is None and token.is_sign("*", "/")):
+                    raise InputError(_STRAY_SIGN)
                 doubt = "a/bc could be a/(bc) or (a/b)c" if token.word == "/" else doubt if last is None else ""
-                written.append(r"\cdot " if token.word == "*" else token.word)
+                written.append(token.word)
                 last = None
                 continue
             if last is not None:
@@ -106,7 +75,7 @@ class _Writer:
                     raise Ambiguous(f"This is ambiguous: {doubt}. Add brackets.")
                 if last.kind == "number" and (token.kind == "number" or _is_common_fraction(token, items)):
                     raise Ambiguous(f"This is ambiguous: a number follows the number {last.word}. Write + or *.")
-                written.append(r"\cdot ")
+                written.append("*")
             factor, new_doubt, is_raised = self.factor(token, items)
             written.append(factor)
             last, doubt = Token("group", "(") if is_raised else token, new_doubt or (doubt if last is None else "")
@@ -121,7 +90,7 @@ class _Writer:
             if signs in (["^", "^"], ["!", "!"], ["^", "!"]):
                 raise Ambiguous(f"This is ambiguous: '{signs[1]}' follows '{signs[0]}'. Add brackets.")
             if signs[-1] == "!":
-                written = f"({written}!)"
+                written = f"factorial({written})"
                 continue
             if items and items[0].is_sign("-", "+"):
                 exponent, doubt = items.popleft().word + self.argument(items), "e^-ab could be e^(-ab) or e^(-a)b"
@@ -129,7 +98,7 @@ class _Writer:
                 if token.word == "e" and not self.typeset and items and items[0].kind != "group":
                     doubt = "e^ab could be e^(ab) or (e^a)b"
                 exponent = self.argument(items)
-            written = f"({written}^{{{exponent}}})"
+            written = f"({written})^{exponent}"
         return written, doubt, bool(signs)
 
     def argument(self, items: deque[Token], *, splits_digits: bool = False) -> str:
@@ -148,24 +117,18 @@ class _Writer:
 
     def operand(self, token: Token, items: deque[Token]) -> tuple[str, str]:
         if token.kind == "group":
-            function = _BRACKET_FUNCTIONS.get(token.word)
-            return f"({self.placeholder(function) if function else ''}({self.sequence(token.items)}))", ""
+            return f"{_BRACKET_FUNCTIONS.get(token.word, '')}({self.sequence(token.items)})", ""
         if function := self.function_of(token, items):
             return self.call(function, items)
         if token.kind in ("number", "name", "greek"):
-            return self.placeholder(token.word), ""
+            return token.word, ""
         if token.is_sign(r"\frac", r"\binom"):
             above, below = (self.argument(items, splits_digits=True) for _ in range(2))
-            return f"({token.word}{{{above}}}{{{below}}})", ""
+            return f"({above}/{below})" if token.word == r"\frac" else f"binomial({above}, {below})", ""
         if token.is_sign(r"\sqrt"):
-            degree = f"[{self.argument(items)}]" if items and items[0].word == "[" else ""
+            degree = self.argument(items) if items and items[0].word == "[" else ""
             doubt = "" if items and items[0].kind == "group" else "√ab could be √(ab) or (√a)b"
-            return (
-                rf"(\sqrt{degree}{{{self.argument(items)}}})"
-                if degree
-                else f"({self.placeholder('sqrt')}({self.argument(items)}))",
-                doubt,
-            )
+            return f"({self.argument(items)}^(1/{degree}))" if degree else f"sqrt({self.argument(items)})", doubt
         if token.is_sign(r"\sum", r"\prod", r"\int"):
             return self.integral(items) if token.word == r"\int" else self.repetition(token.word, items), ""
         if token.kind == "command":
@@ -207,13 +170,13 @@ class _Writer:
         else:
             arguments, doubt = [self.factor(token, items)[0]], "log ab could be log(ab) or log(a)b"
         arguments += [self.sequence([marks["_"]])] if "_" in marks else []
-        power = f"^{{{self.sequence([marks['^']])}}}" if "^" in marks else ""
-        return f"({self.placeholder(function)}({','.join(arguments)}){power})", doubt
+        call = f"{function}({', '.join(arguments)})"
+        return f"({call}^({self.sequence([marks['^']])}))" if "^" in marks else call, doubt
 
     def arguments(self, group: Token) -> list[str]:
-        """Write each argument. A tuple, like the range of a Sum, passes as a call of a function with no name."""
+        """Write each argument. One may be a tuple, like the range of a Sum."""
         return [
-            f"{self.placeholder('')}({','.join(self.arguments(part[0]))})"
+            f"({', '.join(self.arguments(part[0]))})"
             if len(part) == 1 and len(_split(part[0].items, ",")) > 1
             else self.sequence(part)
             for part in _split(group.items, ",")
@@ -237,8 +200,8 @@ class _Writer:
         body: list[Token] = []
         while items and not (body and items[0].is_sign("+", "-") and not body[-1].is_sign("*", "/", "^")):
             body.append(items.popleft())
-        index, first, last = self.placeholder(start[0][0].word), self.sequence(start[1]), self.sequence([marks["^"]])
-        return f"({command}_{{{index}={first}}}^{{{last}}}({self.sequence(body)}))"
+        ends = f"{start[0][0].word}, {self.sequence(start[1])}, {self.sequence([marks['^']])}"
+        return f"{_REPETITIONS[command]}({self.sequence(body)}, ({ends}))"
 
     def integral(self, items: deque[Token]) -> str:
         marks = self.marks(items)
@@ -257,7 +220,7 @@ class _Writer:
                     items.popleft()
                 lo, hi = (self.sequence([marks[sign]]) for sign in "_^")
                 body = self.sequence(tokens[:index] or [Token("number", "1")])
-                return rf"(\int_{{{lo}}}^{{{hi}}}({body}) d{self.placeholder(tokens[index + 1].word)})"
+                return f"Integral({body}, ({tokens[index + 1].word}, {lo}, {hi}))"
         raise InputError(r"\int needs its differential, such as dx, after the integrand.")
 
 
