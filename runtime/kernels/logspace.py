@@ -170,9 +170,8 @@ def log_signed_sum(*terms: tuple[Values, Values], checked: bool = True) -> Value
         log = top + np.log(replaced(total, np.isinf(total) & np.isfinite(top), np.nan))  # A weight has overflowed.
         for weight, own in terms:
             if np.any(is_tiny := abs(value_of(weight)) < _TINY_WEIGHT):  # It may have underflowed, and yet matter.
-                log = replaced(
-                    log, is_tiny & (value_of(own) + math.log(_TINY_WEIGHT / EPSILON) > value_of(log)), np.nan
-                )
+                may_matter = value_of(own) + math.log(_TINY_WEIGHT / EPSILON) > value_of(log)
+                log = replaced(log, is_tiny & may_matter, np.nan)
         return log
     total = sum(scaled[1:], scaled[0])
     return top + np.log(replaced(total, (total < 0) & (total > -8 * EPSILON * _total_size(scaled)), 0.0))

@@ -1,17 +1,44 @@
 """Evaluating a rule over large inputs: a block at a time, and each whole number once."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.inputs import CACHE_BLOCK, LARGE_BLOCK, any_missing, float_blocks
-from fecund.runtime.kernels.arrays.shapes import common_shape, restricted
+from fecund.runtime.kernels.arrays.shapes import common_shape, is_scalar, restricted
 from fecund.runtime.kernels.values import Array, Function, Values
 
+# A few temporaries of this many float64 fit in the processor's cache.
+CACHE_BLOCK = 16000
+# Quadratures bound their own memory, and gain from seeing many points at once.
+LARGE_BLOCK = 2**18
 TABLE_FROM = 1024  # For fewer points, choosing a table costs more than it saves.
 # Work in place has few arrays to keep in the cache, so they can be longer.
 FILL_BLOCK = 2 * CACHE_BLOCK
+
+
+def slices(count: int, size: int) -> Iterator[slice]:
+    """Runs of at most `size` that cover `count` entries."""
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def float_blocks(args: Sequence[Values], shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, list[Values]]]:
+    """Flat float64 pieces of the broadcast arguments, with their place in the flat result. Scalars stay scalars."""
+    block = [arg if is_scalar(arg) else np.float64(arg.item()) if arg.size == 1 else None for arg in args]
+    varying = [i for i, arg in enumerate(block) if arg is None]
+    views = [np.broadcast_to(args[i], shape) for i in varying]
+    flats = [view.reshape(-1) if view.ndim == 1 or view.flags.c_contiguous else view.flat for view in views]
+    for place in slices(math.prod(shape), size):
+        for i, flat in zip(varying, flats, strict=True):
+            block[i] = flat[place].astype(float, copy=False)
+        yield place, list(block)
+
+
+def any_missing(args: Sequence[Values]) -> Values:
+    missing = np.False_
+    for arg in args:
+        missing = missing | np.isnan(arg)
+    return missing
 
 
 def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple[int, ...] = ()) -> Array:
@@ -39,12 +66,12 @@ def filled(fill: Function, rest: Function, x: Array, size: int, trailing: tuple[
     """`fill(out, block)` writes a block's results and returns the places it missed, which `rest(points)` then does."""
     result = np.empty((x.size, *trailing))
     missed, count = [], 0
-    for start in range(0, x.size, size):
-        places = fill(result[start : start + size], x[start : start + size])
+    for block in slices(x.size, size):
+        places = fill(result[block], x[block])
         if len(places):
-            missed.append(places + start)
+            missed.append(places + block.start)
             count += len(places)
-        if count > LARGE_BLOCK or (count and start + size >= x.size):
+        if count > LARGE_BLOCK or (count and block.stop == x.size):
             places, missed, count = np.concatenate(missed), [], 0
             result[places] = rest(x[places])
     return result

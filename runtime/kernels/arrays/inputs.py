@@ -1,17 +1,13 @@
-"""Turning what callers pass into checked float64 blocks."""
+"""Turning what callers pass into checked numbers."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from fecund.runtime.kernels.arrays.blocks import LARGE_BLOCK, any_missing, float_blocks
 from fecund.runtime.kernels.arrays.shapes import common_shape, is_scalar
 from fecund.runtime.kernels.values import Domain, Function, Values
 
-# A few temporaries of this many float64 fit in the processor's cache.
-CACHE_BLOCK = 16000
-# Quadratures bound their own memory, and gain from seeing many points at once.
-LARGE_BLOCK = 2**18
 PLAIN_NUMBERS = (float, int, np.float64)
 
 
@@ -31,27 +27,6 @@ def as_numbers(x: Values, name: str) -> Values:
         except (TypeError, ValueError):
             raise ValueError(problem) from None
     return array if array.ndim else np.float64(array)
-
-
-def float_blocks(args: Sequence[Values], shape: tuple[int, ...], size: int) -> Iterator[tuple[slice, list[Values]]]:
-    """Flat float64 pieces of the broadcast arguments, with their place in the flat result. Scalars stay scalars."""
-    total = math.prod(shape)
-    block = [arg if is_scalar(arg) else np.float64(arg.item()) if arg.size == 1 else None for arg in args]
-    varying = [i for i, arg in enumerate(block) if arg is None]
-    views = [np.broadcast_to(args[i], shape) for i in varying]
-    flats = [view.reshape(-1) if view.ndim == 1 or view.flags.c_contiguous else view.flat for view in views]
-    for start in range(0, total, size):
-        place = slice(start, min(start + size, total))
-        for i, flat in zip(varying, flats, strict=True):
-            block[i] = flat[place].astype(float, copy=False)
-        yield place, list(block)
-
-
-def any_missing(args: Sequence[Values]) -> Values:
-    missing = np.False_
-    for arg in args:
-        missing = missing | np.isnan(arg)
-    return missing
 
 
 def _check_domain(name: str, domain: Domain, value: Values) -> None:

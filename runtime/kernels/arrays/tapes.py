@@ -75,11 +75,8 @@ class TapeTracer(Tracer):
         return TapeTracer(ufunc, *inputs)
 
     def __pow__(self, exponent: Values) -> "TapeTracer":
-        return (
-            TapeTracer(np.square, self)
-            if type(exponent) is int and exponent == 2
-            else TapeTracer(np.power, self, exponent)
-        )
+        is_square = type(exponent) is int and exponent == 2
+        return TapeTracer(np.square, self) if is_square else TapeTracer(np.power, self, exponent)
 
     def __array_function__(self, function: Function, types: object, args: Sequence[Any], options: Any) -> "TapeTracer":
         if function is not np.where:

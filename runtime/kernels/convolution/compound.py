@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from fecund.runtime.kernels.accuracy import flagged
-from fecund.runtime.kernels.arrays.inputs import any_missing
+from fecund.runtime.kernels.arrays.blocks import any_missing
 from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, flattened, is_scalar, picked
-from fecund.runtime.kernels.convolution.powers import ConvolutionPowers
+from fecund.runtime.kernels.convolution.powers import ConvolutionPowers, LogFunctions
 from fecund.runtime.kernels.differentiation.control import assembled, entrywise_sorted, replaced
 from fecund.runtime.kernels.differentiation.jets import has_jets, jet_entries, value_of
 from fecund.runtime.kernels.integration.quadrature import log_integral
@@ -43,7 +43,7 @@ def per_parameter_set(solve: Function, which: str, discrete: bool, x: Values, ar
 
 
 def _log_two_jumps(
-    which: str, jump: Sequence[Function], points: Sequence[Values], x: Values, args: Sequence[Values]
+    which: str, jump: LogFunctions, points: Sequence[Values], x: Values, args: Sequence[Values]
 ) -> Values:
     """The convolution of two jumps, in pieces between the kinks of either."""
     other = jump[_QUANTITIES.index(which)]
@@ -69,7 +69,7 @@ def _log_two_jumps(
     return log_weighted_sum(*terms)
 
 
-def _bound(functions: Sequence[Function], args: Sequence[Values]) -> list[Function]:
+def _bound(functions: LogFunctions, args: Sequence[Values]) -> list[Function]:
     return [functools.partial(lambda function, y: function(y, *args), function) for function in functions]
 
 
@@ -83,13 +83,7 @@ def _has_unresolved_pole(logcdf: Function, points: Sequence[Values]) -> bool:
 
 
 def _compound_at(
-    which: str,
-    discrete: bool,
-    count: Sequence[Function],
-    jump: Sequence[Function],
-    corners: int,
-    x: Values,
-    *rest: Values,
+    which: str, discrete: bool, count: LogFunctions, jump: LogFunctions, corners: int, x: Values, *rest: Values
 ) -> Values:
     points, args = rest[:corners], rest[corners:]
     log_counts = expanded(count[0](np.arange(3.0), *args), (3,))
@@ -118,8 +112,8 @@ def _compound_at(
 def log_compound(
     which: str,
     x: Values,
-    count: Sequence[Function],
-    jump: Sequence[Function],
+    count: LogFunctions,
+    jump: LogFunctions,
     points: Sequence[Values],
     *args: Values,
     discrete: bool,

@@ -52,9 +52,8 @@ def _tilted_coefficients(which: str, g: Function, theta: float, size: int) -> tu
     noise = abs(plain) + abs(np.gradient(plain)) * size / (2 * np.pi) + (which == "sf")
     if which != "pdf":
         values, noise = (-values if which == "cdf" else values - 1) / np.expm1(z), noise / abs(np.expm1(z))
-    return mapped(np.fft.irfft, values), 8 * EPSILON * float(
-        np.sqrt(np.mean((noise / noise.max()) ** 2) / size) * noise.max()
-    )
+    spread = np.sqrt(np.mean((noise / noise.max()) ** 2) / size) * noise.max()
+    return mapped(np.fft.irfft, values), 8 * EPSILON * float(spread)
 
 
 def _circle_bounds(which: str, g: Function, edge: float) -> ChernoffBounds:

@@ -8,6 +8,7 @@ Arrays here have the axes (derivative, parameter set, row, column).
 import functools
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from fecund.runtime.kernels.differentiation.control import assembled, branch, re
 from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries, jet_from_entries, value_of
 from fecund.runtime.kernels.values import Array, Function, Index, Values
 
+_Matrix: TypeAlias = Sequence[Sequence[Values]]  # Rows of entries that broadcast.
 _TABLE_DOUBLINGS = 5  # With a mean of one, the Poisson weights beyond 32 steps are under 1e-35.
 _TABLE_STEPS = 2**_TABLE_DOUBLINGS
 _CHAIN_NUMBERS_AT_ONCE = 2**19  # 4 MB.
@@ -84,9 +86,8 @@ def _poisson_weights(mean: Values, skipped: Values = 0) -> Values:
     weights = factors.cumprod(axis=-1)
     if not isinstance(mean, Jet):
         return weights
-    return mean[..., None].chain(
-        weights, -np.diff(weights, prepend=0.0), np.diff(weights, 2, prepend=0 * factors[..., :2])
-    )
+    slope, bend = -np.diff(weights, prepend=0.0), np.diff(weights, 2, prepend=0 * factors[..., :2])
+    return mean[..., None].chain(weights, slope, bend)
 
 
 def _after_strides(
@@ -186,7 +187,7 @@ def _log_absorption(
     return np.log(total) + log_scale + log_shift
 
 
-def _log_absorption_grid(which: str, discrete: bool, x: Values, rows: Sequence[Sequence[Values]]) -> Values:
+def _log_absorption_grid(which: str, discrete: bool, x: Values, rows: _Matrix) -> Values:
     """Lay the input out as parameter sets by points, and work through it in pieces of bounded size."""
     entries = [entry for row in rows for entry in row]
     jets = [entry for entry in (x, *entries) if isinstance(entry, Jet)]
@@ -224,7 +225,7 @@ def _log_absorption_grid(which: str, discrete: bool, x: Values, rows: Sequence[S
     return np.reshape(assembled((places.size,), done, parts), shape)[()]
 
 
-def _log_absorption_moving(which: str, x: Jet, rows: Sequence[Sequence[Values]]) -> Values:
+def _log_absorption_moving(which: str, x: Jet, rows: _Matrix) -> Values:
     """In continuous time, where x has derivatives too."""
 
     def regrouped(entries: Sequence[Values]) -> list[list[Values]]:
@@ -239,9 +240,8 @@ def _log_absorption_moving(which: str, x: Jet, rows: Sequence[Sequence[Values]])
         *rates, start = regrouped(entries)
         speed = Jet.variable(1.0, -1, 1 if x.second is None else 2)
         faster = [[0 if type(rate) is int and not rate else rate * speed for rate in row] for row in rates]
-        parts = jet_entries(
-            _log_absorption_grid(which, False, x.value, [*faster, start]) - (which == "pdf") * np.log(speed)
-        )
+        value = _log_absorption_grid(which, False, x.value, [*faster, start])
+        parts = jet_entries(value - (which == "pdf") * np.log(speed))
         mixed = {i: parts.pop((-1, i)) for i in list(parts) if (-1, i) in parts}
         curvature, stretch = mixed.pop(-1, 0.0), x / x.value - 1
         slope = jet_from_entries({(): parts.pop(-1), **mixed}, [x])
@@ -256,7 +256,7 @@ def log_phase_type(
     x: Values,
     at_zero: Values,
     start: Sequence[Values],
-    moves: Sequence[Sequence[Values]],
+    moves: _Matrix,
     exits: Sequence[Values],
     *,
     discrete: bool,

@@ -21,6 +21,8 @@ from fecund.runtime.kernels.logspace import log1mexp
 from fecund.runtime.kernels.values import EPSILON, Array, Function, Values
 
 _COUNT_LIMITS = (64, 256, 1024, 4096, 2**14, 2**16, 2**18, 2**20)
+# A count's (logpmf, logsf), or a jump's (logpdf, logcdf, logsf).
+LogFunctions: TypeAlias = Sequence[Function]
 _Jumps: TypeAlias = LatticeJumps | DensityJumps
 _LOG_NEGLIGIBLE = 45  # A term this far below the result, a factor of 3e-20, is lost in its rounding.
 _PAST_UNDERFLOW = -800  # A log below this is of a probability that is 0 as a float.
@@ -78,8 +80,8 @@ class ConvolutionPowers:
 
     which: str
     discrete: bool
-    count: Sequence[Function]
-    jump: Sequence[Function]
+    count: LogFunctions
+    jump: LogFunctions
     plain_logpdf: Function
     points: Sequence[Values]
     passes_left: float = 400
@@ -175,9 +177,8 @@ class ConvolutionPowers:
         return above & (x <= extremes.max()) & (x % max(1, np.gcd.reduce(jumps.points.astype(int))) == 0)
 
     def _tolerance(self, log: Values) -> Values:
-        return log + np.log(
-            (_LATTICE_TOLERANCE if self.discrete else _DENSITY_TOLERANCE) + EPSILON * np.minimum(abs(log), 1e9)
-        )
+        least = _LATTICE_TOLERANCE if self.discrete else _DENSITY_TOLERANCE
+        return log + np.log(least + EPSILON * np.minimum(abs(log), 1e9))
 
     def _inverted(self, jumps: _Jumps, counts: Values, logs: Values, x: Values, aim: int, floor: Values) -> _Estimate:
         plain_x, plain_logs, penalty = value_of(x), value_of(logs), 0.05 * self.discrete

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fecund.runtime.kernels.arrays.blocks import slices
 from fecund.runtime.kernels.values import Array, Function, Values
 
 # Terms that wrap round the period are kept this far below the result, in logs.
@@ -13,12 +14,11 @@ ALIASING = 38.0
 def log_transform(thetas: Array, points: Values, log_masses: Values) -> Values:
     """log of the sum of exp(log_masses + theta * points), for each theta."""
     result = np.empty(thetas.size)
-    step = max(1, 2**17 // points.size)
-    for start in range(0, thetas.size, step):
-        logs = thetas[start : start + step, None] * points + log_masses
+    for block in slices(thetas.size, max(1, 2**17 // points.size)):
+        logs = thetas[block, None] * points + log_masses
         top = logs.max(axis=1)
         # Exponentials that underflow are slow.
-        result[start : start + step] = top + np.log(np.exp(np.maximum(logs - top[:, None], -100.0)).sum(axis=1))
+        result[block] = top + np.log(np.exp(np.maximum(logs - top[:, None], -100.0)).sum(axis=1))
     return result
 
 

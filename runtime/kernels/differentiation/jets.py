@@ -238,11 +238,6 @@ def _jet_exp(x: Jet) -> Jet:
     return x.chain(value, value, 1.0, relative=True).constant_where(value == 0)
 
 
-def _jet_expm1(x: Jet) -> Jet:
-    grown = _jet_exp(x)
-    return Jet(np.expm1(x.value), grown.first, grown.second)
-
-
 def _jet_power(base: Values, exponent: Values) -> Values:
     x = value_of(base)
     value = np.power(x, value_of(exponent))
@@ -335,7 +330,7 @@ _JET_RULES: dict[Any, Function] = {
     np.square: lambda x: x.chain(x.value * x.value, 2 * x.value, 2.0),
     np.power: _jet_power,
     np.exp: _jet_exp,
-    np.expm1: _jet_expm1,
+    np.expm1: lambda x: with_value(_jet_exp(x), np.expm1(x.value)),
     np.logaddexp: _jet_logaddexp,
     np.minimum: lambda a, b: _jet_where((a <= b) | np.isnan(a), a, b),
     np.maximum: lambda a, b: _jet_where((a >= b) | np.isnan(a), a, b),

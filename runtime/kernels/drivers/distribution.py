@@ -1,23 +1,14 @@
 """The driver that turns a generated module's formulas into its public functions."""
 
 import functools
-import math
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fecund.runtime.kernels.arrays.blocks import TABLE_FROM, by_table, in_blocks
-from fecund.runtime.kernels.arrays.inputs import (
-    CACHE_BLOCK,
-    LARGE_BLOCK,
-    any_missing,
-    as_numbers,
-    checked_parameters,
-    float_blocks,
-    plain_parameters,
-)
-from fecund.runtime.kernels.arrays.shapes import common_shape, restricted
+from fecund.runtime.kernels.arrays.blocks import CACHE_BLOCK, LARGE_BLOCK, TABLE_FROM, by_table, in_blocks
+from fecund.runtime.kernels.arrays.inputs import as_numbers, checked_parameters, plain_parameters
+from fecund.runtime.kernels.arrays.shapes import common_shape
 from fecund.runtime.kernels.differentiation.control import branch
 from fecund.runtime.kernels.drivers.derivatives import packed_derivatives, packed_width, with_written_derivatives
 from fecund.runtime.kernels.drivers.functions import LawFunctions, reporting_nan
@@ -222,26 +213,20 @@ class Distribution:
             if len(own_shape) > len(shape) or np.broadcast_shapes(shape, own_shape) != shape:
                 raise ValueError(f"size {shape} does not fit parameters of shape {own_shape}")
         draw = self._draw or (lambda rng, count, *own: draw_by_inversion(rng, count, self, *own))
-        sample = np.full(math.prod(shape), np.nan)
-        for place, block in float_blocks(parameters, shape, LARGE_BLOCK):
-            present = ~np.broadcast_to(any_missing(block), place.stop - place.start)
-            if present.any():
-                sample[place][present] = draw(generator, int(present.sum()), *restricted(block, present))
+        slots = np.empty(shape)  # A block of these tells how many draws it needs.
+        sample = in_blocks(lambda block, *own: draw(generator, block.size, *own), [slots, *parameters], LARGE_BLOCK)
         fits = sample.min(initial=0) > -(2.0**63) and sample.max(initial=0) < 2.0**63
         if self._law.whole and self._law.never is None and fits:
-            sample = sample.astype(np.int64)
-        return sample.reshape(shape)[()]
+            return sample.astype(np.int64)
+        return sample
 
     def derivatives(self, name: str, x: ArrayLike, order: int, *parameters: ArrayLike) -> tuple[Floats, ...]:
         """(value,), (value, gradient) or (value, gradient, Hessian), with the parameters on the last axes."""
-        law = self._differentiable
         if name in ("logpdf", "logpmf"):
             self._require_density()
-            function: Function = law.logpdf
-        elif name in ("logcdf", "logsf"):
-            function = functools.partial(law.tail, name == "logsf", True)
-        else:
+        elif name not in ("logcdf", "logsf"):
             raise ValueError(f"there are derivatives of logpdf, logpmf, logcdf and logsf, but not of {name!r}")
+        function = self._differentiable.rules[name.replace("pmf", "pdf")]
         if order not in (0, 1, 2):
             raise ValueError(f"order must be 0, 1 or 2, not {order!r}")
         if order == 0:

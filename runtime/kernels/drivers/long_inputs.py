@@ -6,8 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.blocks import FILL_BLOCK, filled, in_blocks, sample_of
-from fecund.runtime.kernels.arrays.inputs import CACHE_BLOCK
+from fecund.runtime.kernels.arrays.blocks import CACHE_BLOCK, FILL_BLOCK, filled, in_blocks, sample_of, slices
 from fecund.runtime.kernels.arrays.shapes import common_shape
 from fecund.runtime.kernels.arrays.tapes import Tape, aligned_empty, tape_of
 from fecund.runtime.kernels.drivers.functions import LawFunctions, extremes
@@ -41,8 +40,8 @@ def _by_tape(tape: Tape, rule: Function, x: Array, lo: float, hi: float, is_dens
     result, at_lo = aligned_empty(x.size), np.empty(1)
     # Where the support starts, a tail has a fixed value, which its formula usually gives too.
     lo_counts = is_density or (tape.fills(at_lo, np.full(1, float(lo))) and at_lo[0] == rule(np.float64(lo)))
-    for start in range(0, x.size, FILL_BLOCK):
-        block, out = x[start : start + FILL_BLOCK].astype(float, copy=False), result[start : start + FILL_BLOCK]
+    for place in slices(x.size, FILL_BLOCK):
+        block, out = x[place].astype(float, copy=False), result[place]
         if not tape.fills(out, block):
             out[:] = rule(block)
         elif not _all_between(block, lo, hi, lo_counts):

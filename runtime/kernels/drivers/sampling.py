@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from fecund.runtime.kernels.arrays.inputs import LARGE_BLOCK
+from fecund.runtime.kernels.arrays.blocks import LARGE_BLOCK, slices
 from fecund.runtime.kernels.arrays.shapes import picked
 from fecund.runtime.kernels.differentiation.control import patched
 from fecund.runtime.kernels.values import Floats, Function, Values
@@ -36,11 +36,9 @@ def sum_of_draws(rng: Generator, counts: Values, draw: Function, *parameters: Va
         raise TooManyDraws(f"this sample would be a sum of {finite.sum():.3g} draws; the limit is {_MOST_DRAWS:g}")
     totals = np.where(np.isfinite(counts), 0.0, counts)
     ends = np.cumsum(finite.astype(np.int64))
-    needed = int(finite.sum())
-    for start in range(0, needed, LARGE_BLOCK):
-        stop = min(start + LARGE_BLOCK, needed)
-        first, last = np.searchsorted(ends, [start, stop - 1], side="right")
-        shares = np.diff(np.minimum(ends[first : last + 1], stop), prepend=start)
+    for run in slices(int(finite.sum()), LARGE_BLOCK):
+        first, last = np.searchsorted(ends, [run.start, run.stop - 1], side="right")
+        shares = np.diff(np.minimum(ends[first : last + 1], run.stop), prepend=run.start)
         owner = np.repeat(np.arange(shares.size), shares)
         draws = draw(rng, owner.size, *picked(parameters, owner + first))
         totals[first : last + 1] += np.bincount(owner, np.broadcast_to(draws, owner.shape))
@@ -103,6 +101,5 @@ def draw_binomial(rng: Generator, size: int, trials: Values, chance: Values) -> 
     trials = np.broadcast_to(trials, size)
     is_large = ~(trials < _LARGEST_EXACT_COUNT)
     draws = rng.binomial(np.where(is_large, 0, trials).astype(np.int64), chance).astype(float)
-    return patched(
-        draws, is_large, functools.partial(_large_count, rng), trials * chance, trials * chance * (1 - chance)
-    )
+    mean = trials * chance
+    return patched(draws, is_large, functools.partial(_large_count, rng), mean, mean * (1 - chance))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fecund.runtime.kernels.arrays.inputs import CACHE_BLOCK
+from fecund.runtime.kernels.arrays.blocks import CACHE_BLOCK, slices
 from fecund.runtime.kernels.arrays.shapes import expanded, is_scalar
 from fecund.runtime.kernels.differentiation.control import assembled
 from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries, jet_from_entries, value_of
@@ -16,6 +16,7 @@ _PIECE_NODES = 28
 _PIECE_POINTS = 96
 _INTERPOLATE_FROM = 1500  # Fewer points would fill too few pieces to repay their samples.
 _FIT_TOLERANCE = 3e-14  # About a hundred roundings, which a quadrature has already.
+_DERIVATIVE_FLOOR = 1e-14  # A smaller error in a derivative passes.
 _WIDEST_REACH = 8  # A piece spans at most seven decades: across more, a smooth look proves little.
 
 
@@ -40,14 +41,11 @@ class _Piece:
         self.samples = np.concatenate([nodes, own[stride // 2 :: stride]])
 
     def _at(self, coefficients: Values, y: Values) -> Values:
-        blocks = (y[start : start + CACHE_BLOCK // 4] for start in range(0, y.size, CACHE_BLOCK // 4))
-        vander = np.polynomial.chebyshev.chebvander
-        return np.hstack(
-            [coefficients @ vander(np.log(b / self.centre) / self.reach, _PIECE_NODES - 1).T for b in blocks]
-        )
+        positions = (np.log(y[block] / self.centre) / self.reach for block in slices(y.size, CACHE_BLOCK // 4))
+        return np.hstack([coefficients @ np.polynomial.chebyshev.chebvander(t, _PIECE_NODES - 1).T for t in positions])
 
-    def _fitted(self, sampled: Values, tolerance: float, floor: float) -> Values:
-        """The interpolant at all the points, or None if it misses. Errors in derivatives below `floor` pass."""
+    def _fitted(self, sampled: Values, tolerance: float) -> Values:
+        """The interpolant at all the points, or None if it misses."""
         entries = jet_entries(sampled)
         rows = np.array([expanded(entry, self.samples.shape) for entry in entries.values()])
         if not np.isfinite(rows).all():
@@ -57,7 +55,7 @@ class _Piece:
         missed = self._at(coefficients, self.samples[_PIECE_NODES:]) + level - rows[:, _PIECE_NODES:]
         errors = np.maximum(abs(coefficients[:, -3:]).max(axis=1), abs(missed).max(axis=1) / 4)
         sizes = abs(rows)
-        allowed = 1e-10 * sizes.min(axis=1) + 1e-12 * sizes.max(axis=1) + floor
+        allowed = 1e-10 * sizes.min(axis=1) + 1e-12 * sizes.max(axis=1) + _DERIVATIVE_FLOOR
         allowed[0] = tolerance
         if np.any(errors > allowed):
             return None
@@ -69,14 +67,14 @@ class _Piece:
         one_sign = values.min() > 0 or values.max() < 0
         crosses = values.min() < 0 < values.max() and largest > 0.05
         if smallest > 0.05 or crosses or largest == 0 or _is_rounding_noise(values):
-            result = self._fitted(sampled, _FIT_TOLERANCE * max(1.0, smallest), 1e-14)
+            result = self._fitted(sampled, _FIT_TOLERANCE * max(1.0, smallest))
             if result is not None:
                 return result
         if not one_sign:
             return None
         # The log of a function of one sign keeps its relative accuracy through many decades.
         scale = np.copysign(np.sqrt(smallest) * np.sqrt(largest), values[0])
-        result = self._fitted(np.log(sampled / scale), _FIT_TOLERANCE + 2 * EPSILON * abs(np.log(smallest)), 1e-14)
+        result = self._fitted(np.log(sampled / scale), _FIT_TOLERANCE + 2 * EPSILON * abs(np.log(smallest)))
         return None if result is None else np.exp(result) * scale
 
     def halves(self) -> list[tuple[int, int]]:

@@ -1,11 +1,11 @@
 """Adaptive panels, for many integrals or sums at once."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.arrays.blocks import slices
 from fecund.runtime.kernels.differentiation.control import assembled
 from fecund.runtime.kernels.differentiation.jets import with_value
 from fecund.runtime.kernels.integration.terms import Terms, only_finite, row_totals
@@ -32,10 +32,6 @@ class PanelRule(NamedTuple):
     nodes: Function
     divisible: Function
     most_panels: int
-
-
-def _panel_batches(count: int) -> Iterator[slice]:
-    return (slice(start, start + _PANELS_AT_ONCE) for start in range(0, count, _PANELS_AT_ONCE))
 
 
 def _measure_panels(terms: Terms, rule: PanelRule, panels: Array) -> None:
@@ -68,7 +64,7 @@ def _measure_panels(terms: Terms, rule: PanelRule, panels: Array) -> None:
 def _new_panels(terms: Terms, rule: PanelRule, row: Array, start: Values, width: Array) -> Values:
     panels = np.zeros(row.size, _PANEL)
     panels["row"], panels["start"], panels["width"] = row, start, width
-    for batch in _panel_batches(row.size):
+    for batch in slices(row.size, _PANELS_AT_ONCE):
         _measure_panels(terms, rule, panels[batch])
     return panels
 
@@ -90,7 +86,7 @@ def _differentiated_panels(terms: Terms, rule: PanelRule, panels: Array, count: 
     slot = np.arange(row.size) - np.searchsorted(row, row)
     places: list[Values] = [...]
     parts = [terms.nothing]
-    for batch in _panel_batches(row.size):
+    for batch in slices(row.size, _PANELS_AT_ONCE):
         offsets, weights, _ = rule.nodes(panels["width"][batch])
         places.append((row[batch], slot[batch]))
         parts.append(row_totals(*terms.evaluate(row[batch], panels["start"][batch, None], offsets), weights))

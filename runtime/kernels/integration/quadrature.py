@@ -14,7 +14,7 @@ from contextvars import ContextVar
 import numpy as np
 
 from fecund.runtime.kernels.accuracy import flagged
-from fecund.runtime.kernels.differentiation.control import assembled, branch, entrywise_sorted, fallback
+from fecund.runtime.kernels.differentiation.control import assembled, entrywise_sorted, fallback
 from fecund.runtime.kernels.differentiation.jets import value_of, with_value
 from fecund.runtime.kernels.integration.interpolation import chebyshev_rule
 from fecund.runtime.kernels.integration.log_linear import log_linear_totals
@@ -123,9 +123,8 @@ def _trapezoid(
         values = _relative_sizes(logs, top)
         mass = mass / 2 + step * (values @ weights)
         coarser, total = total, (total / 2 + step * ((values * signs) @ weights) if terms.signed else mass)
-        done = (abs(total - coarser) <= np.minimum(TRAPEZOID_TOLERANCE + 4 * EPSILON * abs(top), 1e-3) * mass) & (
-            mass < np.inf
-        )
+        tolerance = np.minimum(TRAPEZOID_TOLERANCE + 4 * EPSILON * abs(top), 1e-3)
+        done = (abs(total - coarser) <= tolerance * mass) & (mass < np.inf)
         if done.any():
             result = terms.total(top[done], total[done])
             if terms.differentiated:
@@ -217,36 +216,26 @@ def _integrand_at(
     return (result[0], result[1] + log_slope) if signed else (None, result + log_slope)
 
 
-def _integral(f: Function, signed: bool, lo: Values, hi: Values, *args: Values) -> Values:
-    def over(ends: str, integrand: Function, *args: Values) -> Values:
-        at = functools.partial(_integrand_at, integrand, signed, ends)
-        quick = np.nan if signed else log_linear_totals(at, args, *_fine_grid())
-        return fallback(quick, lambda *args: by_rows(_integrate_rows, at, args, signed), *args)
-
+def _integral(f: Function, signed: bool, ends: str, lo: Values, hi: Values, *args: Values) -> Values:
     def unbounded(u: Values, below: Values, above: Values, *args: Values) -> Values:
         return f(u, np.float64(np.inf), np.float64(np.inf), *args)
 
-    def whole_line(lo: Values, hi: Values, *args: Values) -> Values:
-        return joined(signed, over("upper", unbounded, lo, 0.0, *args), over("lower", unbounded, 0.0, hi, *args))
-
-    def from_finite(lo: Values, hi: Values, *args: Values) -> Values:
-        sides = functools.partial(over, "both", f), functools.partial(over, "lower", f)
-        return branch(hi < np.inf, *sides, lo, hi, *args)
-
-    def from_infinite(lo: Values, hi: Values, *args: Values) -> Values:
-        return branch(hi < np.inf, functools.partial(over, "upper", f), whole_line, lo, hi, *args)
-
-    return over_ranges(lo < hi, from_finite, from_infinite, signed, lo, hi, *args)
+    if ends == "neither":
+        negative = _integral(unbounded, signed, "upper", lo, 0.0, *args)
+        return joined(signed, negative, _integral(unbounded, signed, "lower", 0.0, hi, *args))
+    at = functools.partial(_integrand_at, f, signed, ends)
+    quick = np.nan if signed else log_linear_totals(at, (lo, hi, *args), *_fine_grid())
+    return fallback(quick, functools.partial(by_rows, _integrate_rows, at, signed), lo, hi, *args)
 
 
 def log_integral(f: Function, lo: Values, hi: Values, *args: Values) -> Values:
     """log of the integral of exp(f(u, below, above, *args)) from lo to hi, where below = u - lo and above = hi - u."""
-    return _integral(f, False, lo, hi, *args)
+    return over_ranges(functools.partial(_integral, f, False), False, lo < hi, lo, hi, *args)
 
 
 def integral(f: Function, lo: Values, hi: Values, *args: Values) -> Values:
     """The integral of factor * exp(log_weight), where f(u, below, above, *args) returns the two."""
-    return _integral(f, True, lo, hi, *args)
+    return over_ranges(functools.partial(_integral, f, True), True, lo < hi, lo, hi, *args)
 
 
 def _integrals_between(integrate: Function, f: Function, points: Sequence[Values], *args: Values) -> Iterator[Values]:

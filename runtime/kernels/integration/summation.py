@@ -5,7 +5,7 @@ import itertools
 
 import numpy as np
 
-from fecund.runtime.kernels.differentiation.control import assembled, branch, replaced
+from fecund.runtime.kernels.differentiation.control import assembled, replaced
 from fecund.runtime.kernels.differentiation.jets import value_of
 from fecund.runtime.kernels.integration.interpolation import chebyshev_rule
 from fecund.runtime.kernels.integration.panels import PANEL_NODES, PanelRule, adaptive_totals
@@ -140,22 +140,16 @@ def _term_at(
 
 
 def _series(f: Function, signed: bool, lo: Values, hi: Values, *args: Values) -> Values:
-    def run(way: float, origin: Values, length: Values, args: tuple[Values, ...]) -> Values:
-        return by_rows(_sum_rows, functools.partial(_term_at, f, signed, way), (origin, length, *args), signed)
+    def run(way: float, origin: Values, length: Values, *args: Values) -> Values:
+        return by_rows(_sum_rows, functools.partial(_term_at, f, signed, way), signed, origin, length, *args)
 
-    def from_infinite(lo: Values, hi: Values, *args: Values) -> Values:
-        return branch(
-            hi < np.inf,
-            lambda hi, *args: run(-1.0, hi, np.inf, args),
-            lambda hi, *args: joined(signed, run(-1.0, -1.0, np.inf, args), run(1.0, 0.0, np.inf, args)),
-            *(hi, *args),
-        )
-
-    def from_finite(lo: Values, hi: Values, *args: Values) -> Values:
-        return run(1.0, lo, hi - lo + 1, args)
+    def total(ends: str, lo: Values, hi: Values, *args: Values) -> Values:
+        if ends == "neither":
+            return joined(signed, run(-1.0, -1.0, np.inf, *args), run(1.0, 0.0, np.inf, *args))
+        return run(-1.0, hi, np.inf, *args) if ends == "upper" else run(1.0, lo, hi - lo + 1, *args)
 
     lo, hi = np.ceil(1.0 * value_of(lo)), np.floor(1.0 * value_of(hi))
-    return over_ranges(hi - lo >= 0, from_finite, from_infinite, signed, lo, hi, *args)
+    return over_ranges(total, signed, hi - lo >= 0, lo, hi, *args)
 
 
 def log_series(f: Function, lo: Values, hi: Values, *args: Values) -> Values:

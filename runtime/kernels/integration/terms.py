@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fecund.runtime.kernels.accuracy import flagged, quietly_first
+from fecund.runtime.kernels.arrays.blocks import slices
 from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, flattened, picked
 from fecund.runtime.kernels.differentiation.control import assembled, branch, has_nan, replaced
 from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, value_of
@@ -16,7 +17,7 @@ from fecund.runtime.kernels.values import EPSILON, Array, Function, Index, Value
 
 # A term this far below the largest, in logs, is under a hundredth of its rounding.
 NEGLIGIBLE = 42.0
-ROWS_AT_ONCE = 512  # With a few hundred nodes each, an array takes about a megabyte.
+_ROWS_AT_ONCE = 512  # With a few hundred nodes each, an array takes about a megabyte.
 TRAPEZOID_TOLERANCE = 2e-11  # On the change in one halving, which doubles the digits that are right.
 
 
@@ -70,38 +71,35 @@ def joined(signed: bool, left: Values, right: Values) -> Values:
     return left + right if signed else log_weighted_sum((1.0, left), (1.0, right))
 
 
-def over_ranges(
-    has_range: Values,
-    from_finite: Function,
-    from_infinite: Function,
-    signed: bool,
-    lo: Values,
-    hi: Values,
-    *args: Values,
-) -> Values:
-    """Each entry's total, by its kind of lower end; nothing where its range is empty, and NaN for a NaN end."""
+def over_ranges(total: Function, signed: bool, has_range: Values, lo: Values, hi: Values, *args: Values) -> Values:
+    """`total(ends, lo, hi, *args)`, where `ends` says which are finite: "both", "lower", "upper" or "neither".
+
+    An empty range gives nothing, and a NaN end NaN.
+    """
+
+    def by_upper_end(finite: str, infinite: str) -> Function:
+        sides = functools.partial(total, finite), functools.partial(total, infinite)
+        return lambda lo, hi, *args: branch(hi < np.inf, *sides, lo, hi, *args)
 
     def nonempty(lo: Values, *rest: Values) -> Values:
-        return branch(lo > -np.inf, from_finite, from_infinite, lo, *rest)
+        return branch(lo > -np.inf, by_upper_end("both", "lower"), by_upper_end("upper", "neither"), lo, *rest)
 
     result = branch(has_range, nonempty, 0.0 if signed else -np.inf, lo, hi, *args)
     return expanded(replaced(result, np.isnan(lo) | np.isnan(hi), np.nan), common_shape(lo, hi, *args))
 
 
-def by_rows(solve: Function, at: Function, args: Sequence[Values], signed: bool) -> Values:
+def by_rows(solve: Function, at: Function, signed: bool, *args: Values) -> Values:
     """`solve(terms, count)` on a bounded number of entries at a time; the result has the shape of the args."""
-    return quietly_first(functools.partial(_in_batches, solve, at, signed), *args)
 
+    def in_batches(*args: Values) -> Values:
+        shape = common_shape(*args)
+        if not (size := math.prod(shape)):
+            return np.empty(shape)
+        terms, places = Terms(at, [flattened(arg, shape) for arg in args], signed), list(slices(size, _ROWS_AT_ONCE))
+        parts = [solve(terms.select(place), place.stop - place.start) for place in places]
+        return np.reshape(parts[0] if len(parts) == 1 else assembled((size,), places, parts), shape)[()]
 
-def _in_batches(solve: Function, at: Function, signed: bool, *args: Values) -> Values:
-    shape = common_shape(*args)
-    size = math.prod(shape)
-    if not size:
-        return np.empty(shape)
-    terms = Terms(at, [flattened(arg, shape) for arg in args], signed)
-    places = [slice(start, min(start + ROWS_AT_ONCE, size)) for start in range(0, size, ROWS_AT_ONCE)]
-    parts = [solve(terms.select(place), place.stop - place.start) for place in places]
-    return np.reshape(parts[0] if len(parts) == 1 else assembled((size,), places, parts), shape)[()]
+    return quietly_first(in_batches, *args)
 
 
 def only_finite(logs: Values) -> Values:

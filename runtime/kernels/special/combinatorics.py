@@ -38,13 +38,10 @@ def stirling2(n: Values, k: Values) -> Values:
     return _stirling_number(False, n, k)
 
 
-def _largest_order(k: Values) -> int:
-    return int(np.max(k, initial=0, where=np.less_equal(k, 10 * LARGEST_MOMENT)))
-
-
 def _falling_product(z: Values, k: Values, divided: bool) -> Values:
-    product = np.where(k <= 10 * LARGEST_MOMENT, np.ones(common_shape(z, k)), np.nan)
-    for j in range(_largest_order(k)):
+    is_short = np.less_equal(k, 10 * LARGEST_MOMENT)
+    product = np.where(is_short, np.ones(common_shape(z, k)), np.nan)
+    for j in range(int(np.max(k, initial=0, where=is_short))):
         product = np.where(j < k, product * (z - j) / (j + 1 if divided else 1), product)
     return product[()]
 

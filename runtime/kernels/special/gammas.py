@@ -183,9 +183,8 @@ def beta_imbalance(a: Values, b: Values, u: Values, v: Values) -> Values:
 
     rounded = b * u - a * v
     size = value_of(b) * value_of(u)
-    return with_value(
-        rounded, patched(value_of(rounded), (size > 1e4) & (size < 1e20), exact, *map(value_of, (a, b, u, v)))
-    )
+    value = patched(value_of(rounded), (size > 1e4) & (size < 1e20), exact, *map(value_of, (a, b, u, v)))
+    return with_value(rounded, value)
 
 
 def _saddle_beta_density(a: Values, b: Values, u: Values, v: Values) -> Values:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from fecund.runtime.kernels.accuracy import flagged
-from fecund.runtime.kernels.arrays.shapes import common_shape, with_last_axis
+from fecund.runtime.kernels.arrays.shapes import with_last_axis
 from fecund.runtime.kernels.differentiation.control import branch, fallback, replaced
 from fecund.runtime.kernels.differentiation.jets import has_jets
 from fecund.runtime.kernels.logspace import BERNOULLI_NUMBERS
@@ -49,9 +49,7 @@ def log_hurwitz(s: Values, q: Values) -> Values:
 
 def log_hyp1f1(a: Values, b: Values, z: Values) -> Values:
     """log 1F1(a; b; z) for 0 < a < b, or NaN where SciPy cannot be trusted and for Jets."""
-    if has_jets(a, b, z):
-        return np.full(common_shape(a, b, z), np.nan)[()]
-    trusted = (a > 1e-3) & (b - a > 1e-3) & (b < 1e4) & (abs(z) < 600)
+    trusted = (a > 1e-3) & (b - a > 1e-3) & (b < 1e4) & (abs(z) < 600) & (not has_jets(a, b, z))
 
     def kummer(a: Values, b: Values, z: Values) -> Values:
         # Kummer's transformation leaves a series of positive terms.
@@ -62,6 +60,5 @@ def log_hyp1f1(a: Values, b: Values, z: Values) -> Values:
 
 def log_besselk(v: Values, z: Values) -> Values:
     """log K_v(z), or NaN where SciPy cannot be trusted and for Jets."""
-    if has_jets(v, z):
-        return np.full(common_shape(v, z), np.nan)[()]
-    return branch((abs(v) < 500) & (z < 1e8), lambda v, z: log_if_normal(special.kve(v, z)) - z, np.nan, v, z)
+    trusted = (abs(v) < 500) & (z < 1e8) & (not has_jets(v, z))
+    return branch(trusted, lambda v, z: log_if_normal(special.kve(v, z)) - z, np.nan, v, z)
