@@ -3,6 +3,7 @@
 from pathlib import Path
 
 PAPERS = ("thesis", "first_birth", "birth_order", "open_intervals")
+FOLDER = Path(__file__).parent / "papers"
 
 TITLE = "Errata"
 PREFACE = """
@@ -24,7 +25,3 @@ The main findings, with the claims that show them:
 - Tanti and Singh's score equations 3.13, 3.16, 3.17, 3.22 and 3.23 are wrong: `fbi-3-13` and so on.
 - The PK-1 lemma holds, and is proved: `order-pk1-total`, `order-pk1-mgf`, `order-pk1-mean`, `order-pk1-variance`.
 """
-
-
-def file_of(paper: str) -> Path:
-    return Path(__file__).parent / "papers" / f"{paper}.toml"

@@ -1,18 +1,20 @@
-"""What the checker returns, and what it says of each verdict."""
+"""What the checker returns, and what it says of each verdict as plain text and as Markdown with LaTeX."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple, overload
 
 import sympy as sp
 
-from fecund.derive.checking.reports import MARKDOWN, PLAIN, Markup, example_text
-from fecund.derive.symbolic.display import text_of
+from fecund.derive.checking.statements.space import condition_text
+from fecund.derive.symbolic.display import latex_of, text_of
 from fecund.derive.symbolic.timelimit import exclusive
-from fecund.runtime.io.output import markdown_table, markdown_text
+from fecund.runtime.io.output import markdown_code, markdown_table, markdown_text, printable
 
+HOLDING = ("holds", "holds_if")
 _NUMBER = re.compile(r"-?[0-9.]+")
 # Each outcome, in the order of a summary, with its colour on a terminal.
 _OUTCOMES = {"holds": 32, "holds_if": 33, "wrong": 31, "diverges": 31, "undecided": 35, "error": 35}
@@ -59,7 +61,7 @@ class Verdict:
     @property
     def passed(self) -> bool:
         """Whether the verdict is the expected one or, if none is expected, "holds" or "holds_if"."""
-        return not self.error and self.verdict in ((self.expect,) if self.expect else ("holds", "holds_if"))
+        return not self.error and self.verdict in ((self.expect,) if self.expect else HOLDING)
 
     def __bool__(self) -> bool:
         """True only if the claim holds outright, so that `assert verify(...)` means what it says."""
@@ -79,15 +81,15 @@ class Verdict:
     @exclusive
     def _text(self, *, colour: bool = False) -> str:
         name = f"\x1b[1;{_OUTCOMES[self._outcome]}m{self._outcome}\x1b[0m" if colour else self._outcome
-        lines = (f"  {label:9} {text}".replace("\n", "\n" + " " * 12) for label, text in _details(self, PLAIN).items())
-        return "\n".join([f"{PLAIN.words(self.id)}: {name}", *lines])
+        lines = (f"  {label:9} {text}".replace("\n", "\n" + " " * 12) for label, text in _details(self, _PLAIN).items())
+        return "\n".join([f"{_PLAIN.words(self.id)}: {name}", *lines])
 
     def __repr__(self) -> str:
         return self._text()
 
     @exclusive
     def _repr_markdown_(self) -> str:
-        lines = (f"- {label}: {text}" for label, text in _details(self, MARKDOWN).items())
+        lines = (f"- {label}: {text}" for label, text in _details(self, _MARKDOWN).items())
         return "\n".join([f"**{markdown_text(self.id)}**: `{self._outcome}`", "", *lines])
 
 
@@ -106,9 +108,6 @@ class Report(Sequence[Verdict]):
     def __getitem__(self, key: int | str | slice) -> Verdict | tuple[Verdict, ...]:
         return {verdict.id: verdict for verdict in self}[key] if isinstance(key, str) else self.verdicts[key]
 
-    def __iter__(self) -> Iterator[Verdict]:
-        return iter(self.verdicts)
-
     def __len__(self) -> int:
         return len(self.verdicts)
 
@@ -118,6 +117,8 @@ class Report(Sequence[Verdict]):
 
     def to_markdown(self) -> str:
         return as_markdown([self])
+
+    _repr_markdown_ = to_markdown
 
     def _summary(self) -> str:
         counts = Counter(verdict._outcome for verdict in self)
@@ -130,18 +131,45 @@ class Report(Sequence[Verdict]):
     def _text(self, *, colour: bool = False) -> str:
         blocks = [verdict._text(colour=colour) for verdict in self]
         if self.title:
-            blocks = [PLAIN.words(f"{self.title}\n{self.description}".strip()), *blocks, PLAIN.words(self._summary())]
+            blocks = [_PLAIN.words(f"{self.title}\n{self.description}".strip()), *blocks, _PLAIN.words(self._summary())]
         return "\n\n".join(blocks)
 
     def __repr__(self) -> str:
         return self._text()
 
-    def _repr_markdown_(self) -> str:
-        return self.to_markdown()
+
+def _math(expr: sp.Basic) -> str:
+    # A bar would end a table's cell, and an angle bracket could open a tag.
+    signs = str.maketrans({"|": r"\vert ", "<": r"\lt ", ">": r"\gt "})
+    return f"${' '.join(latex_of(expr).translate(signs).split())}$"
+
+
+def _example_text(example: Counterexample) -> str:
+    point, *values = example
+    for digits in (6, 9, 12):  # The fewest that show the difference well.
+        short = [f"{float(v):.{digits}g}" if v and re.fullmatch(r"-?[0-9.]+(e[+-]?\d\d?)?", v) else v for v in values]
+        if str(short[0])[:-1] != str(short[1])[:-1] or (len(str(short[0])) < digits - 1 and short[0] != short[1]):
+            values = short
+            break
+    place = ", ".join(f"{name} = {value}" for name, value in point.items())
+    printed, true = (value or "no value" for value in values)
+    return f"{f'at {place}: ' if place else ''}printed {printed}, true {true}"
+
+
+class _Markup(NamedTuple):
+    """The function that writes each kind of content."""
+
+    formula: Callable[[sp.Basic], str]
+    code: Callable[[str], str]
+    words: Callable[[str], str]
+
+
+_PLAIN = _Markup(condition_text, partial(printable, keep="\n"), partial(printable, keep="\n"))
+_MARKDOWN = _Markup(_math, markdown_code, markdown_text)
 
 
 def _evidence(verdict: Verdict) -> str:
-    if verdict.verdict not in ("holds", "holds_if"):
+    if verdict.verdict not in HOLDING:
         return ""
     if verdict.proved:
         return "proved"
@@ -151,23 +179,24 @@ def _evidence(verdict: Verdict) -> str:
     return f"not proved; agrees to {verdict.digits} digits at {points}" + f"; {verdict.reason}" * bool(verdict.reason)
 
 
-def _details(verdict: Verdict, markup: Markup) -> dict[str, str]:
+def _details(verdict: Verdict, markup: _Markup) -> dict[str, str]:
     """What there is to say about a verdict, by label."""
     formula, code, words = markup
     condition = "" if verdict.condition is None else formula(verdict.condition)
     correct = " = ".join(formula(form) for form in (verdict.correct, verdict.restated) if form is not None)
     is_wrong, is_number = verdict.verdict == "wrong", _NUMBER.fullmatch(verdict.printed)
+    example = words(_example_text(verdict.counterexample)) if verdict.counterexample else ""
+    as_read = code(verdict.printed) if verdict.read_as is None or is_number else formula(verdict.read_as)
     rows = {
         "source": words(verdict.source),
         "model": code(verdict.model),
         "quantity": code(verdict.quantity),
         "given": code(verdict.given),
         "domain": code(verdict.domain),
-        "read as": code(verdict.printed) if verdict.read_as is None or is_number else formula(verdict.read_as),
+        "printed" if verdict.read_as is None else "read as": as_read,
         "holds if": "" if is_wrong else condition,
         "correct": correct + (f" if {condition}" if condition and is_wrong else ""),
-        "outside" if verdict.verdict == "holds_if" else "example": verdict.counterexample
-        and words(example_text(*verdict.counterexample)),
+        "outside" if verdict.verdict == "holds_if" else "example": example,
         "slip": words("; ".join(verdict.slips)),
         "evidence": _evidence(verdict),
         "reason": "" if _evidence(verdict) or verdict.error else words(verdict.reason),
@@ -175,26 +204,19 @@ def _details(verdict: Verdict, markup: Markup) -> dict[str, str]:
         "expected": verdict.expect if verdict.expect != verdict.verdict else "",
         "note": words(verdict.note),
     }
-    if verdict.read_as is None:
-        rows = {"printed" if label == "read as" else label: text for label, text in rows.items()}
     return {label: text for label, text in rows.items() if text}
 
 
 def _holding_row(verdict: Verdict) -> list[str]:
-    rows = _details(verdict, MARKDOWN)
+    rows = _details(verdict, _MARKDOWN)
     claim, quantity = (
         "<br>".join(rows[label] for label in labels if label in rows)
         for labels in (("source", "note"), ("quantity", "model", "given"))
     )
     surprise = f"; expected {verdict.expect}" if "expected" in rows else ""
     name = f"holds if {rows['holds if']}" if "holds if" in rows else "holds"
-    return [
-        f"{markdown_text(verdict.id)}<br>{claim}".removesuffix("<br>"),
-        quantity,
-        rows["read as"],
-        name + surprise,
-        rows["evidence"],
-    ]
+    heading = f"{markdown_text(verdict.id)}<br>{claim}".removesuffix("<br>")
+    return [heading, quantity, rows["read as"], name + surprise, rows["evidence"]]
 
 
 @exclusive
@@ -205,22 +227,17 @@ def as_markdown(reports: Sequence[Report], *, title: str = "", preface: str = ""
     if len(reports) > 1:
         counts = [Counter(verdict._outcome for verdict in report) for report in reports]
         names = [name for name in _OUTCOMES if name != "error" or any(count[name] for count in counts)]
-        labelled = [
-            *zip((markdown_text(report.title) for report in reports), counts, strict=True),
-            ("All", sum(counts, Counter())),
-        ]
+        labels = [*(markdown_text(report.title) for report in reports), "All"]
+        labelled = zip(labels, [*counts, sum(counts, Counter())], strict=True)
         rows = [[label, str(count.total()), *(str(count[name]) for name in names)] for label, count in labelled]
         blocks.append(markdown_table(["File", "Claims", *(f"`{name}`" for name in names)], rows))
     level = "##" if title else "#"
     for report in reports:
         if report.title:
-            blocks += [
-                f"{level} {markdown_text(report.title)}",
-                markdown_text(report.description),
-                f"{markdown_text(report._summary())}.",
-            ]
-        holding = [verdict for verdict in report if verdict.verdict in ("holds", "holds_if")]
-        failing = [verdict for verdict in report if verdict.verdict not in ("holds", "holds_if")]
+            heading, description, summary = map(markdown_text, (report.title, report.description, report._summary()))
+            blocks += [f"{level} {heading}", description, f"{summary}."]
+        holding = [verdict for verdict in report if verdict.verdict in HOLDING]
+        failing = [verdict for verdict in report if verdict.verdict not in HOLDING]
         blocks += [f"{level}# What does not hold", *map(Verdict._repr_markdown_, failing)] if failing else []
         if holding:
             head = ["Claim", "Quantity", "Read as", "Verdict", "Evidence"]

@@ -12,7 +12,7 @@ from fecund.derive.checking import errata
 from fecund.derive.checking.judging.corrections import correction
 from fecund.derive.checking.judging.judge import judge
 from fecund.derive.checking.statements.claims import Claim, claim_from, read_claim_file
-from fecund.derive.checking.statements.statement import statement_of
+from fecund.derive.checking.statements.statement import StatementReader
 from fecund.derive.checking.verdicts import Report, Verdict
 from fecund.derive.model import Model
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
@@ -54,7 +54,7 @@ def verify_file(path: str | os.PathLike[str], *, timeout: float = _TIMEOUT, prog
     """
     _check_timeout(timeout)
     if not os.path.isfile(path) and os.fspath(path) in errata.PAPERS:
-        path = errata.file_of(os.fspath(path))
+        path = errata.FOLDER / f"{os.fspath(path)}.toml"
     elif not os.path.exists(path) and not Path(path).suffix:
         hint = suggestion(os.fspath(path), errata.PAPERS) or f" The shipped files are: {', '.join(errata.PAPERS)}."
         raise InputError(f"There is no claim file {path}.{hint}")
@@ -82,7 +82,7 @@ def _checked(claim: Claim, timeout: float) -> Verdict:
     read: dict[str, Any] = {}
 
     def work() -> Verdict:
-        statement = statement_of(claim)
+        statement = StatementReader(claim).statement()
         read.update(read_as=statement.reading, domain=statement.space.described())
         verdict = judge(statement)
         if verdict.verdict != "wrong":

@@ -31,19 +31,19 @@ def plan(subject: Subject) -> Iterator[tuple[str, str, Step]]:
     terms = [subject.term] if subject.term and subject.has_smooth_term else []
     transform = "pgf" if subject.whole else "mgf"
     for name in ("support", "never", "cdf", "sf", "mean", "var", "rvs", transform, "ppf"):
-        yield "code and simulation", name, partial(_code_by_simulation, name=name)
+        yield "code and simulation", name, partial(_by_simulation, name=name)
     for name in ("cdf", "sf"):
-        yield "formulas and simulation", name, partial(_formula_by_simulation, name=name)
+        yield "formulas and simulation", name, partial(_of_formulas, name=name, step=_by_simulation)
     for name in ("cdf", "sf", "mean", "var", transform):
-        yield "code and definition", name, partial(_code_by_definition, name=name)
+        yield "code and definition", name, partial(_by_definition, name=name)
     for name in ("cdf", "sf", *terms, "mean", "var", transform):
-        yield "formulas and definition", name, partial(_formula_by_definition, name=name)
+        yield "formulas and definition", name, partial(_of_formulas, name=name, step=_by_definition)
     for name in ("mean", "var", "moment(3)"):
         yield "code and formulas", name, partial(_moment_by_formula, name=name)
     for name in (transform, "cdf", "sf", *terms, *["hazard"] * len(terms)):
         yield "code and formulas", name, partial(_function_by_formula, name=name)
     yield "code and formulas", "far tails", _far_tails
-    yield "code and itself", "cdf + sf", consistency.complements
+    yield "code and itself", "cdf + sf", lambda subject: agreement.complements(subject.code, subject.sample)
     yield "code and itself", "quantiles", consistency.quantiles
     yield "code and itself", "existence", consistency.existence
     for name in terms:
@@ -54,8 +54,8 @@ def plan(subject: Subject) -> Iterator[tuple[str, str, Step]]:
             yield "code and formulas", f"log{name}_grad", partial(derivatives, name=name, by_formula=True)
 
 
-def _code_by_simulation(subject: Subject, name: str) -> Iterator[Agreement]:
-    law, sample = subject.code, subject.sample
+def _by_simulation(subject: Subject, name: str, law: Candidate | None = None) -> Iterator[Agreement]:
+    law, sample = law or subject.code, subject.sample
     if name == "rvs":
         yield from agreement.sampler(subject.call("rvs", size=_OWN_DRAWS, rng=subject.seed + 1), law, sample)
     elif name == "ppf":
@@ -65,26 +65,15 @@ def _code_by_simulation(subject: Subject, name: str) -> Iterator[Agreement]:
         yield from quick_check.of_quantity(name, law, sample)
 
 
-def _confirmed(subject: Subject, comparisons: Callable[[Candidate], Iterator[Agreement]]) -> Iterator[Agreement]:
-    """Of the formulas in float64, unless that finds a fault, which may be its own cancellation."""
-    found = list(comparisons(subject.formulas()))
-    yield from found if all(pair.holds for pair in found) else comparisons(subject.formulas(10))
+def _of_formulas(subject: Subject, name: str, step: Callable[..., Iterator[Agreement]]) -> Iterator[Agreement]:
+    """The step with the formulas for the code: in float64, unless that finds a fault, which may be cancellation."""
+    found = list(step(subject, name, subject.formulas()))
+    yield from found if all(pair.holds for pair in found) else step(subject, name, subject.formulas(10))
 
 
-def _formula_by_simulation(subject: Subject, name: str) -> Iterator[Agreement]:
-    return _confirmed(subject, lambda law: agreement.tail(name, law, subject.sample))
-
-
-def _code_by_definition(subject: Subject, name: str) -> Iterator[Agreement]:
-    return _by_definition(subject, name, subject.code)
-
-
-def _formula_by_definition(subject: Subject, name: str) -> Iterator[Agreement]:
-    return _confirmed(subject, partial(_by_definition, subject, name))
-
-
-def _by_definition(subject: Subject, name: str, law: Candidate) -> Iterator[Agreement]:
+def _by_definition(subject: Subject, name: str, law: Candidate | None = None) -> Iterator[Agreement]:
     """The floors allow for a definition whose accuracy is absolute, or that is a difference of moments."""
+    law = law or subject.code
     if name in ("cdf", "sf"):
         columns = np.broadcast_arrays(subject.places, subject.defined(name), law.value(name, subject.places))
         for x, expected, found in agreement.with_numbers(*columns):

@@ -14,10 +14,6 @@ _FAR_OUT = 64.0 ** np.arange(53)
 _SLOW_FALL = 12
 
 
-def complements(subject: Subject) -> Iterator[Agreement]:
-    return agreement.complements(subject.code, subject.sample)
-
-
 def quantiles(subject: Subject) -> Iterator[Agreement]:
     """The cdf reaches each level at its quantile and not before, and a discrete law has its mass there."""
     levels = np.array([0.013, 0.41, 0.87]) * subject.call("cdf", np.inf)

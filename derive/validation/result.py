@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from math import isfinite
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from fecund.runtime.io.output import json_text
+from fecund.runtime.io.output import assignments, json_text
 
 _FORMAT_VERSION = 1
 _MOST_LISTED = 12
+_UNTESTED = "not passed: probabilities could be held against neither the definition nor a simulation"
 PAIRS = (
     "formulas and definition",
     "code and definition",
@@ -70,12 +70,6 @@ class CheckResult:
         """The comparison of that pair with the largest error."""
         return max((entry for entry in self.compared if entry.pair == pair), key=lambda e: e.error, default=None)
 
-    @property
-    def _verdict(self) -> str:
-        if self.passed or self.failures:
-            return "passed" if self.passed else "failed"
-        return "not passed: probabilities could be held against neither the definition nor a simulation"
-
     def __str__(self) -> str:
         lines = [f"model   {self.model}", f"points  {len(self.points)}", "", f"{'':23}  compared  worst error"]
         for pair in PAIRS:
@@ -92,27 +86,24 @@ class CheckResult:
         lines += ["", "disagreements"] if self.failures else []
         lines += [f"  {e.pair}{_at(e.point)}: {e.detail}" for e in self.failures[:_MOST_LISTED]]
         lines += [f"  and {more} more"] if (more := len(self.failures) - _MOST_LISTED) > 0 else []
-        return "\n".join([*lines, "", self._verdict])
+        return "\n".join([*lines, "", "passed" if self.passed else "failed" if self.failures else _UNTESTED])
 
     __repr__ = __str__
 
     def to_json(self) -> str:
         """The result as one JSON object. An error that is not finite is null."""
-
-        def entry(compared: Compared | None) -> dict[str, Any] | None:
-            return compared and {**compared._asdict(), "error": compared.error if isfinite(compared.error) else None}
-
+        worst = {pair: entry._asdict() for pair in PAIRS if (entry := self.worst(pair))}
         content = {
             "format_version": _FORMAT_VERSION,
             "model": self.model,
             "passed": self.passed,
             "points": self.points,
-            "pairs": {pair: {"compared": self.count(pair), "worst": entry(self.worst(pair))} for pair in PAIRS},
-            "failures": [entry(failure) for failure in self.failures],
+            "pairs": {pair: {"compared": self.count(pair), "worst": worst.get(pair)} for pair in PAIRS},
+            "failures": [failure._asdict() for failure in self.failures],
             "unreached": [missed._asdict() for missed in self.unreached],
         }
         return json_text(content).rstrip()
 
 
 def _at(point: dict[str, float]) -> str:
-    return " at " + ", ".join(f"{name} = {value:.6g}" for name, value in point.items()) if point else ""
+    return f" at {assignments(point)}" if point else ""

@@ -52,10 +52,8 @@ def derivatives(subject: Subject, name: str, *, by_formula: bool) -> Iterator[Ag
         found = [called(subject.module, "derivatives", point, f"log{name}", x, 1) for point in floats]
         slope = _difference(steps, [entry[0] for entry in found], 1)
         bend = _difference(steps, [entry[1] @ direction for entry in found], 1)
-    against, size = (
-        f"differences of {'the formula' if by_formula else 'its values'} give",
-        abs(gradient) @ abs(direction),
-    )
+    against = f"differences of {'the formula' if by_formula else 'its values'} give"
+    size = abs(gradient) @ abs(direction)
     for kind, claimed, expected, floor in (
         ("grad", gradient @ direction, slope, size + (1e-6 if by_formula else 1e-3)),
         ("hess", direction @ hessian @ direction, bend, size + abs(direction) @ abs(hessian) @ abs(direction) + 1e-2),

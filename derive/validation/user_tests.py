@@ -119,7 +119,5 @@ def tests_source(model: str, module: Path, tests: Path) -> str:
         path = Path(os.path.relpath(module.resolve(), tests.resolve().parent))
     except ValueError:  # They are on different drives.
         path = module.resolve()
-    quoted = {
-        name: json.dumps(text, ensure_ascii=False) for name, text in (("model", model), ("path", path.as_posix()))
-    }
-    return signed(_TESTS.substitute(quoted))
+    model_text, path_text = (json.dumps(text, ensure_ascii=False) for text in (model, path.as_posix()))
+    return signed(_TESTS.substitute(model=model_text, path=path_text))

@@ -79,21 +79,18 @@ class Comparator:
         return is_proved(self.statement.truth, self.statement.printed, self.statement.space)
 
     def trial(self, probe: Probe) -> PointResult:
+        seconds = _SECONDS[probe.kind]
         try:
-            seconds = _SECONDS[probe.kind] * (1 if self.statement.space.free else 100)
-            trial = within_work(seconds, self._trial, probe, self.digits)
-            if trial.outcome in ("differ", "unreal"):
-                trial = self._confirmed(trial)
+            trial = within_work(seconds * (1 if self.statement.space.free else 100), self._trial, probe, self.digits)
+            if trial.outcome not in ("differ", "unreal"):
+                return trial
+            again = within_work(10 * seconds, self._trial, probe, self.digits + _CONFIRMING_DIGITS)
         except OutOfTime:
             return PointResult("unknown", probe, why="it takes too long to evaluate")
-        return trial
-
-    def _confirmed(self, trial: PointResult) -> PointResult:
-        again = within_work(10 * _SECONDS[trial.probe.kind], self._trial, trial.probe, self.digits + _CONFIRMING_DIGITS)
         values = (trial.truth, again.truth), (trial.printed, again.printed)
         if again.outcome == trial.outcome and all(are_close(*pair, self.digits) for pair in values):
             return again
-        return PointResult("unknown", trial.probe, why="a difference was not confirmed at higher precision")
+        return PointResult("unknown", probe, why="a difference was not confirmed at higher precision")
 
     def _trial(self, probe: Probe, digits: int) -> PointResult:
         point, mass = probe.point, self.statement.mass
@@ -110,11 +107,10 @@ class Comparator:
         try:
             printed, is_printed_sure = value_of(self.printed, point, digits + 2, tests_divergence=probe.is_ordinary)
         except SingularPoint as error:
-            return PointResult(
-                "infinite" if truth is not None and mp.isinf(truth) else "undefined", probe, truth, why=str(error)
-            )
+            outcome: Outcome = "infinite" if truth is not None and mp.isinf(truth) else "undefined"
+            return PointResult(outcome, probe, truth, why=str(error))
         except NotEvaluable as error:
-            outcome: Outcome = "unknown" if truth is None else "infinite" if mp.isinf(truth) else "failed"
+            outcome = "unknown" if truth is None else "infinite" if mp.isinf(truth) else "failed"
             return PointResult(outcome, probe, truth, why=why if truth is None else f"in the printed formula, {error}")
         if truth is None:
             return PointResult("unknown", probe, why=why)

@@ -41,7 +41,6 @@ def _tidy_term(term: sp.Expr) -> sp.Expr:
 
 
 def _factored(expr: sp.Expr) -> sp.Expr:
-    is_small = sp.count_ops(expr) <= _LARGEST_TO_FACTOR and all(
-        abs(p.exp) < 10 for p in expr.atoms(sp.Pow) if p.exp.is_number
-    )
+    has_low_powers = all(abs(power.exp) < 10 for power in expr.atoms(sp.Pow) if power.exp.is_number)
+    is_small = has_low_powers and sp.count_ops(expr) <= _LARGEST_TO_FACTOR
     return sp.factor(expr) if is_small and expr.is_rational_function() else expr

@@ -25,7 +25,7 @@ from fecund.derive.checking.judging.regions import region_without, tidy_conditio
 from fecund.derive.checking.judging.slips import slips_in
 from fecund.derive.checking.statements.space import Point, condition_text, is_true
 from fecund.derive.checking.statements.statement import Statement, counts_in
-from fecund.derive.checking.verdicts import Counterexample, Verdict
+from fecund.derive.checking.verdicts import HOLDING, Counterexample, Verdict
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
@@ -46,11 +46,7 @@ def judge(statement: Statement) -> Verdict:
     inside = _narrowed(statement, statement.finite)
     has_no_interior = any(isinstance(c, sp.Eq) and c.has(*inside.space.free) for c in statement.finite)
     has_inside = not has_no_interior and any(ordinary_probes(inside.space, 0, 1))
-    failures = {
-        condition: point
-        for condition in statement.finite
-        if (point := _point_failing(statement, condition)) is not None
-    }
+    failures = {c: point for c in statement.finite if (point := _point_failing(statement, c)) is not None}
     if statement.printed.is_infinite and not statement.is_existence_known:
         return Verdict("undecided", reason="it is not known where the quantity is finite")
     if statement.printed.is_infinite and failures:
@@ -61,16 +57,12 @@ def judge(statement: Statement) -> Verdict:
             return Verdict("undecided", reason="found no point at which the quantity is finite")
         is_everywhere = sp.false in statement.finite
         reason = "" if is_everywhere else f"it is finite only if {condition_text(sp.And(*statement.finite))}"
-        return Verdict(
-            "diverges",
-            correct=statement.truth if statement.truth.is_infinite else sp.oo,
-            counterexample=_shown(next(iter(witnesses.values()))),
-            reason=reason,
-        )
+        correct, example = statement.truth if statement.truth.is_infinite else sp.oo, next(iter(witnesses.values()))
+        return Verdict("diverges", correct=correct, counterexample=_shown(example), reason=reason)
 
     counts = counts_in(statement.printed) & set(inside.space.free) - inside.space.whole
     verdict = _compared(replace(inside, space=replace(inside.space, whole=inside.space.whole | counts)), _NARROWINGS)
-    if verdict.verdict in ("holds", "holds_if"):
+    if verdict.verdict in HOLDING:
         if not statement.is_existence_known:
             return Verdict("undecided", reason="the formulas agree, but it is not known where the quantity is finite")
         verdict = _conditional(verdict, [sp.Contains(count, sp.S.Integers) for count in counts], None)
@@ -86,13 +78,10 @@ def _narrowed(statement: Statement, conditions: Iterable[sp.Basic]) -> Statement
 
 def _point_failing(statement: Statement, condition: sp.Basic) -> Point | None:
     """Find a point of the claim's space at which `condition` fails."""
-    space, outside = statement.space, statement.space.within([sp.Not(condition)])
-    probes = chain(
-        ordinary_probes(outside, 3, 1),
-        corner_probes(space, far=True),
-        breakpoint_probes(space, switches_in(condition), []),
-    )
-    return next((probe.point for probe in probes if is_true(sp.Not(condition), probe.point)), None)
+    space, failure = statement.space, sp.Not(condition)
+    ordinary, corners = ordinary_probes(space.within([failure]), 3, 1), corner_probes(space, far=True)
+    probes = chain(ordinary, corners, breakpoint_probes(space, switches_in(condition), []))
+    return next((probe.point for probe in probes if is_true(failure, probe.point)), None)
 
 
 def _outside(statement: Statement, point: Point) -> PointResult:
@@ -132,6 +121,8 @@ def _trials(comparator: Comparator, *, stops_early: bool) -> Iterator[PointResul
     outcomes: set[str] = set()
     switches = list(dict.fromkeys([*switches_in(statement.printed), *switches_in(statement.truth)]))
     switches += switches_in(statement.mass) if statement.mass is not None else []
+    # A density has no one value at a jump.
+    jumps = [gap for gap in switches if statement.mass is None and gap.free_symbols & statement.outcomes - space.whole]
     scale = 3 if statement.mass is not None and statement.mass.has(sp.Mod) else 1  # Many points will fall in gaps.
     probes = chain(
         ordinary_probes(space, *(count * scale for count in _ORDINARY_POINTS[cost])),
@@ -143,21 +134,14 @@ def _trials(comparator: Comparator, *, stops_early: bool) -> Iterator[PointResul
         if cost > 1 and outcomes == {"differ"} and not probe.is_ordinary:
             return
         # After a proof, the points that are left serve to check it and to find where a side has no value.
-        is_spare = (probe.kind == "corner" and probe.zero_of is None) or (
-            cost > 1 and len(seen) > 2 and probe.kind in ("typical", "end")
-        )
+        is_plain_corner = probe.kind == "corner" and probe.zero_of is None
+        is_spare = is_plain_corner or (cost > 1 and len(seen) > 2 and probe.kind in ("typical", "end"))
         if is_spare and outcomes == {"agree"} and comparator.is_proved:
             continue
         key = tuple(probe.point.values())
-        # A density has no one value at a jump.
-        is_jump = any(
-            gap.free_symbols & statement.outcomes - space.whole and gap.xreplace(probe.point) == 0 for gap in switches
-        )
-        if (
-            key in seen
-            or (is_jump and statement.mass is None)
-            or (probe.kind == "corner" and cost and spent_on_corners > _SECONDS_FOR_CORNERS)
-        ):
+        is_jump = any(gap.xreplace(probe.point) == 0 for gap in jumps)
+        is_too_slow = probe.kind == "corner" and cost and spent_on_corners > _SECONDS_FOR_CORNERS
+        if key in seen or is_jump or is_too_slow:
             continue
         seen.add(key)
         start, trial = thread_time(), comparator.trial(probe)
@@ -183,14 +167,9 @@ def _compared(statement: Statement, narrowings: int, digits: int | None = None) 
         with suppress(NotEvaluable):
             if verdict := _after_rounding(statement, faults[0]):
                 return verdict
-    region = (
-        region_without(faults, agreed, statement.space, cases, [*cases, *poles_in(statement.printed)])
-        if narrowings
-        else None
-    )
-    if region is not None:
+    if narrowings and (region := region_without(faults, agreed, statement, cases)) is not None:
         verdict = _compared(_narrowed(statement, region), narrowings - 1, digits)
-        if verdict.verdict in ("holds", "holds_if"):
+        if verdict.verdict in HOLDING:
             return _conditional(verdict, region, faults[0])
     return _failure(comparator, faults, agreed)
 
@@ -204,11 +183,8 @@ def _agreement(comparator: Comparator, trials: list[PointResult], *, is_fitted: 
     digits = comparator.digits if points else 0
     if not is_fitted and (points or statement.truth == statement.printed) and comparator.is_proved:
         return Verdict("holds", proved=True, points=points, digits=digits)
-    if (
-        doubts
-        or points < min(_FEWEST_POINTS[comparator.cost], len(trials) - sum(t.outcome == "outside" for t in trials))
-        or not points
-    ):
+    needed = min(_FEWEST_POINTS[comparator.cost], sum(trial.outcome != "outside" for trial in trials))
+    if doubts or points < needed or not points:
         example = next(iter(doubts or missed), None)
         if example is None:
             return Verdict("undecided", reason="found no point at which the quantity has a value")
@@ -221,9 +197,8 @@ def _agreement(comparator: Comparator, trials: list[PointResult], *, is_fitted: 
 def _after_rounding(statement: Statement, trial: PointResult) -> Verdict | None:
     digits = min(number.digits for number in statement.roundings.values())
     decimals = [number.digits for symbol, number in statement.roundings.items() if symbol not in statement.space.fixed]
-    reason = (
-        "within the rounding of the inputs" if len(decimals) < len(statement.roundings) else "at the printed digits"
-    )
+    has_rounded_inputs = len(decimals) < len(statement.roundings)
+    reason = "within the rounding of the inputs" if has_rounded_inputs else "at the printed digits"
     if not statement.space.free:
         if mp.im(trial.truth) or not rounding.is_within_rounding(statement.truth, statement):
             return None
@@ -231,7 +206,8 @@ def _after_rounding(statement: Statement, trial: PointResult) -> Verdict | None:
     constants = rounding.unrounded_constants(statement)
     if constants is None:
         return None
-    exact = replace(statement, printed=statement.loose, space=statement.space.fixing(constants), roundings={})
+    space = replace(statement.space, fixed={**statement.space.fixed, **constants})
+    exact = replace(statement, printed=statement.loose, space=space, roundings={})
     verdict = _compared(exact, 0, rounding.FITTED_DIGITS)
     return replace(verdict, digits=digits, reason=reason) if verdict.verdict == "holds" else None
 
@@ -243,17 +219,13 @@ def _failure(comparator: Comparator, faults: list[PointResult], agreed: list[Poi
     if infinite and not [trial for trial in (*wrong, *agreed) if trial.probe.is_ordinary]:
         return Verdict("diverges", correct=sp.oo * int(mp.sign(infinite[0].truth)), counterexample=_shown(infinite[0]))
     if not wrong and not infinite:
-        return Verdict(
-            "undecided",
-            reason=f"at {_described(faults[0].probe.point)} the printed formula has no value: {faults[0].why}",
-        )
+        place = _described(faults[0].probe.point)
+        return Verdict("undecided", reason=f"at {place} the printed formula has no value: {faults[0].why}")
     trial = _clearest(comparator, wrong[0]) if wrong else infinite[0]
-    labels = sorted(
-        {call.name.partition("_")[2] for call in sp.Tuple(statement.truth, statement.printed).atoms(AppliedUndef)}
-    )
+    calls = sp.Tuple(statement.truth, statement.printed).atoms(AppliedUndef)
     laws = [
         f"{label} taking " + ", ".join(f"{k} with probability {p}" for k, p in example_law(label).items())
-        for label in labels
+        for label in sorted({call.name.partition("_")[2] for call in calls})
     ]
     reason = f"the counterexample has {'; '.join(laws)}" if laws else ""
     if sum(trial.probe.kind == "typical" for trial in agreed) > 2:
@@ -268,14 +240,10 @@ def _clearest(comparator: Comparator, first: PointResult) -> PointResult:
     def visibility(trial: PointResult) -> float:
         return min(float(abs(trial.truth - trial.printed) / max(abs(trial.truth), abs(trial.printed))), _VISIBLE)
 
-    if (
-        first.outcome != "differ"
-        or comparator.cost
-        or not comparator.statement.space.free
-        or visibility(first) >= _VISIBLE
-    ):
+    space = comparator.statement.space
+    if first.outcome != "differ" or comparator.cost or not space.free or visibility(first) >= _VISIBLE:
         return first
-    others = map(comparator.trial, ordinary_probes(comparator.statement.space, 12, 0))
+    others = map(comparator.trial, ordinary_probes(space, 12, 0))
     return max([first, *(trial for trial in others if trial.outcome == "differ")], key=visibility)
 
 
@@ -291,12 +259,9 @@ def _described(point: Point) -> str:
 
 def _shown(trial: PointResult) -> Counterexample:
     """Give both values with enough digits to show the difference."""
-    digits = 6
+    digits, values = 15, (trial.printed, trial.truth)
     if trial.truth is not None and trial.printed is not None and 0 < (gap := abs(trial.truth - trial.printed)) < mp.inf:
-        digits = max(digits, 3 + int(mp.log10(max(abs(trial.truth), abs(trial.printed)) / gap)))
-    printed, truth = (
-        None if v is None else mp.nstr(v, max(digits, 15)).replace("+inf", "inf") for v in (trial.printed, trial.truth)
-    )
-    return Counterexample(
-        {str(symbol): _exact_text(value) for symbol, value in trial.probe.point.items()}, printed, truth
-    )
+        digits = max(digits, 3 + int(mp.log10(max(map(abs, values)) / gap)))
+    printed, truth = (None if value is None else mp.nstr(value, digits).replace("+inf", "inf") for value in values)
+    point = {str(symbol): _exact_text(value) for symbol, value in trial.probe.point.items()}
+    return Counterexample(point, printed, truth)

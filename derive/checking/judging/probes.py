@@ -128,11 +128,10 @@ def corner_probes(space: ClaimDomain, *, far: bool) -> Iterator[Probe]:
     pairs: list[tuple[Style, Style]] = [("low", "high"), ("lowest", "highest")] if far else [("low", "high")]
     for pair in pairs if space.free else []:
         choices: list[dict[sp.Symbol, Style]] = [{symbol: style} for symbol in space.free for style in pair]
-        corners = [
-            dict(zip(space.free, styles, strict=False)) for styles in product(pair, repeat=min(len(space.free), 8))
-        ]
         if len(space.free) > 1:
-            choices[:0] = random.sample(corners, min(len(corners), _MOST_CORNERS if far else 2))
+            corners = list(product(pair, repeat=min(len(space.free), 8)))
+            chosen = random.sample(corners, min(len(corners), _MOST_CORNERS if far else 2))
+            choices[:0] = [dict(zip(space.free, corner, strict=False)) for corner in chosen]
         for styles in choices:
             if point := space.draw(random, "typical", styles):
                 yield Probe("corner", point)

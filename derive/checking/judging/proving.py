@@ -37,9 +37,8 @@ def is_proved(left: sp.Expr, right: sp.Expr, space: ClaimDomain) -> bool:
 def _vanishes(difference: sp.Expr, space: ClaimDomain) -> bool:
     difference = put(difference, dict(space.fixed))
     excluded = {gap for c in space.conditions if isinstance(c, sp.Ne) for gap in (c.lhs - c.rhs, c.rhs - c.lhs)}
-    settled = {equation: sp.false for equation in difference.atoms(sp.Eq) if equation.lhs - equation.rhs in excluded}
-    settled |= {equation: sp.true for equation in difference.atoms(sp.Ne) if equation.lhs - equation.rhs in excluded}
-    difference = difference.xreplace(settled)
+    settled = (equation for equation in difference.atoms(sp.Eq, sp.Ne) if equation.lhs - equation.rhs in excluded)
+    difference = difference.xreplace({equation: sp.S(isinstance(equation, sp.Ne)) for equation in settled})
     if not difference.has(sp.Piecewise, sp.Sum, sp.Integral) and _is_zero(difference):
         return True
     return all(_vanishes_inside(case, space) for case in _cases(difference, space))
@@ -60,12 +59,8 @@ def _cases(expr: sp.Expr, space: ClaimDomain) -> Iterator[sp.Expr]:
 def _inside(expr: sp.Basic, space: ClaimDomain) -> sp.Basic:
     """Write each symbol through a positive one that sweeps its range, so that SymPy knows the signs."""
     for symbol in reversed(space.free):
-        ends = []
-        for side in (True, False):
-            bounds = [bound for bound in space.bounds[symbol] if bound.is_lower == side]
-            bounds.sort(key=lambda b: (b.value.is_number, -b.value * (1 if side else -1) if b.value.is_number else 0))
-            ends.append(bounds[0] if bounds else None)
-        lower, upper = ends
+        sides = space.tightest(symbol, True), space.tightest(symbol, False)
+        lower, upper = (min(bounds, key=lambda bound: bound.value.is_number, default=None) for bounds in sides)
         u = sp.Dummy(symbol.name, positive=True)
         if symbol in space.whole:
             is_anchored = lower is not None and lower.value.is_Integer
@@ -126,9 +121,8 @@ def _in_pieces(integrand: sp.Expr, *limits: sp.Tuple) -> sp.Expr:
     if len(limits) > 1 or len(cuts) != 1 or ends != [-sp.oo, sp.oo]:
         return sp.Integral(integrand, *limits)
     u, cut = sp.Dummy(positive=True), cuts.pop()
-    return sp.Add(
-        *(sp.Integral(_decided(integrand.xreplace({variable: cut + side * u})), (u, 0, sp.oo)) for side in (1, -1))
-    )
+    halves = (_decided(integrand.xreplace({variable: cut + side * u})) for side in (1, -1))
+    return sp.Add(*(sp.Integral(half, (u, 0, sp.oo)) for half in halves))
 
 
 def _under_one_sign(difference: sp.Expr, first: sp.Expr, second: sp.Expr) -> sp.Expr | None:
@@ -148,7 +142,7 @@ def _is_zero(expr: sp.Expr) -> bool:
     """Bring the functions to one form each, and treat the rest as a ratio of polynomials."""
     if expr == 0 or (expr.has(sp.nan, sp.zoo, sp.oo, -sp.oo) and not expr.has(sp.Sum, sp.Integral)):
         return bool(expr == 0)
-    expr = expr.replace(sp.beta, lambda a, b=None: sp.gamma(a) * sp.gamma(b or a) / sp.gamma(a + (b or a)))
+    expr = expr.replace(sp.beta, lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b))
     expr = expr.replace(sp.factorial, lambda n: sp.gamma(n + 1))
     expr = expr.replace(sp.binomial, lambda n, k: sp.gamma(n + 1) / (sp.gamma(k + 1) * sp.gamma(n - k + 1)))
     expr = expr.replace(sp.erfc, lambda z: 1 - sp.erf(z)).replace(sp.erfcinv, lambda z: sp.erfinv(1 - z))

@@ -4,13 +4,15 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from fecund.derive.checking.judging.comparing import PointResult
-from fecund.derive.checking.statements.space import ClaimDomain, bound_on, is_true
+from fecund.derive.checking.judging.probes import poles_in
+from fecund.derive.checking.statements.space import bound_on, is_true
+from fecund.derive.checking.statements.statement import Statement
 
 _MOST_PARTS = 4  # A longer condition would excuse any formula.
 
 
 def region_without(
-    faults: list[PointResult], agreed: list[PointResult], space: ClaimDomain, cases: list[sp.Expr], poles: list[sp.Expr]
+    faults: list[PointResult], agreed: list[PointResult], statement: Statement, cases: list[sp.Expr]
 ) -> list[sp.Basic] | None:
     """Return conditions that every agreement meets and that leave out every fault, or None if there are none.
 
@@ -22,8 +24,8 @@ def region_without(
         return None
     ends = [trial.probe.zero_of for trial in faults if trial.probe.kind == "end" and trial.probe.zero_of is not None]
     excused: dict[sp.Basic, set[int]] = {}
-    for gap in dict.fromkeys([*ends, *cases, *poles]):
-        if gap.free_symbols & space.whole and len({gap.xreplace(trial.probe.point) for trial in agreed}) == 1:
+    for gap in dict.fromkeys([*ends, *cases, *poles_in(statement.printed)]):
+        if gap.free_symbols & statement.space.whole and len({gap.xreplace(trial.probe.point) for trial in agreed}) == 1:
             continue  # Agreement at one value of an index is chance.
         for relation in (kind(gap, 0, evaluate=False) for kind in (sp.Ne, sp.Ge, sp.Le, sp.Gt, sp.Lt)):
             left_out = {
@@ -59,6 +61,4 @@ def _implies(stronger: sp.Basic, weaker: sp.Basic) -> bool:
     if len(symbols := stronger.free_symbols | weaker.free_symbols) != 1:
         return False
     a, b = (bound_on(next(iter(symbols)), condition) for condition in (stronger, weaker))
-    if a is None or b is None or a.is_lower != b.is_lower:
-        return False
-    return bool(b.is_closed and not a.is_closed if a.value == b.value else (a.value > b.value) == a.is_lower)
+    return a is not None and b is not None and a.is_lower == b.is_lower and bool(a.slack < b.slack)

@@ -31,11 +31,8 @@ def span_of(expr: sp.Expr, space: ClaimDomain, roundings: dict[sp.Symbol, Roundi
     values, lowest, highest = values_at(centre), dict(centre), dict(centre)
     for symbol in expr.free_symbols & set(roundings):
         value, radius, _ = roundings[symbol]
-        moves = [
-            (found, place)
-            for place in (value - radius, value, value + radius)
-            for found in values_at(centre | {symbol: place})
-        ]
+        places = (value - radius, value, value + radius)
+        moves = [(found, place) for place in places for found in values_at(centre | {symbol: place})]
         lowest[symbol], highest[symbol] = min(moves)[1], max(moves)[1]
         values += [found for found, _ in moves]
     values += values_at(lowest, highest)

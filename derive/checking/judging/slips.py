@@ -14,7 +14,6 @@ from fecund.derive.checking.judging.proving import SYMPY_FAILURES
 from fecund.derive.checking.judging.rounding import is_within_rounding, span_of
 from fecund.derive.checking.statements.quantities import put
 from fecund.derive.checking.statements.space import Point
-from fecund.derive.checking.statements.statement import Statement
 from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate
 from fecund.derive.symbolic.precise.quadrature import Number
@@ -23,11 +22,8 @@ from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 _SECONDS = 5.0
 _MOST_CHANGES = (400, 150, 30, 0)  # By the cost of an evaluation, so as to stay within the time.
 _LONGEST_QUOTE = 40
-_IRRATIONALS = (
-    sp.S.One,
-    sp.sqrt(2),
-    *(base**power for base in (sp.pi, 2 * sp.pi) for power in (1, -1, sp.S.Half, -sp.S.Half)),
-)
+_POWERS_OF_PI = [base**power for base in (sp.pi, 2 * sp.pi) for power in (1, -1, sp.S.Half, -sp.S.Half)]
+_IRRATIONALS = (sp.S.One, sp.sqrt(2), *_POWERS_OF_PI)
 
 Change = tuple[str, sp.Expr]
 
@@ -43,13 +39,10 @@ def slips_in(comparator: Comparator, point: Point) -> tuple[str, ...]:
 
 def _in_formula(comparator: Comparator, point: Point) -> str:
     digits = comparator.digits - 2
-    points = [
-        point,
-        *(probe.point for probe in ordinary_probes(comparator.statement.space, 0, 4 if comparator.cost < 2 else 2)),
-    ]
-    truths, printeds = (
-        [evaluate(side, p, digits + 2) for p in points] for side in (comparator.truth, comparator.printed)
-    )
+    others = ordinary_probes(comparator.statement.space, 0, 4 if comparator.cost < 2 else 2)
+    points = [point, *(probe.point for probe in others)]
+    truths = [evaluate(comparator.truth, p, comparator.digits) for p in points]
+    printeds = [evaluate(comparator.printed, p, comparator.digits) for p in points]
     with mp.workdps(digits + 10):
         if all(truths) and all(printeds):
             ratios = [printed / truth for printed, truth in zip(printeds, truths, strict=True)]
@@ -77,11 +70,9 @@ def _factor(ratio: str) -> str:
 def _recognised(number: Number, digits: int) -> str:
     for unit in _IRRATIONALS if not mp.im(number) else ():
         ratio = number / evaluate(unit, {}, digits + 2)
-        fraction = Fraction(float(ratio)).limit_denominator(200)
-        if abs(fraction.numerator) < 10_000 and are_close(
-            mp.mpf(fraction.numerator) / fraction.denominator, ratio, digits
-        ):
-            return text_of(sp.Rational(fraction) * unit)
+        above, below = Fraction(float(ratio)).limit_denominator(200).as_integer_ratio()
+        if abs(above) < 10_000 and are_close(mp.mpf(above) / below, ratio, digits):
+            return text_of(sp.Rational(above, below) * unit)
     return str(mp.nstr(number, digits))
 
 
@@ -93,10 +84,8 @@ def _changes(comparator: Comparator) -> Iterator[Change]:
     for symbol in (*indices, *others):
         for step in (1, -1) if symbol in indices or comparator.cost < 2 else ():
             name = f"the index {symbol}" if symbol in indices else symbol
-            yield (
-                f"{name} is off by one: it is right with {symbol + step} for {symbol}",
-                put(printed, {symbol: symbol + step}),
-            )
+            moved = symbol + step
+            yield f"{name} is off by one: it is right with {moved} for {symbol}", put(printed, {symbol: moved})
     for a, b in combinations(symbols, 2):
         yield f"{a} and {b} are swapped", put(printed, {a: b, b: a})
     for symbol in others if comparator.cost < 2 else ():
@@ -121,9 +110,8 @@ def _local_changes(expr: sp.Expr) -> Iterator[Change]:
                     (f"the divisor {divisor} should be squared", part - 1),
                 ]
             elif is_exponent or expr.is_Function or (role == "limit" and index):
-                changes += [
-                    (f"the {role} {quote} is off by one: it should be {text_of(part + k)}", part + k) for k in (1, -1)
-                ]
+                for moved in (part + 1, part - 1):
+                    changes.append((f"the {role} {quote} is off by one: it should be {text_of(moved)}", moved))
         for slip, changed in (*changes, *_local_changes(part)):
             yield slip, expr.func(*expr.args[:index], changed, *expr.args[index + 1 :])
 
@@ -133,11 +121,12 @@ def _in_number(comparator: Comparator, point: Point) -> str:
     truth, decimals = statement.truth, [r for symbol, r in statement.roundings.items() if symbol not in point]
     if decimals and min(rounding.digits for rounding in decimals) < 2:
         return ""  # With one digit, anything matches by chance.
-    if len(decimals) == 1 and statement.printed.is_Rational and _is_cut_off(statement, decimals[0].radius):
-        return "the digits were cut off, not rounded"
-    changes = [
-        (_factor(text_of(ratio)), truth * ratio) for ratio in sp.Tuple(-1, 2, sp.S.Half, 10, sp.Rational(1, 10), 100)
-    ]
+    if len(decimals) == 1 and statement.printed.is_Rational:
+        excess, _ = span_of(truth * sp.sign(statement.printed) - abs(statement.printed), statement.space, {})
+        if 0 < excess < 2 * float(decimals[0].radius):
+            return "the digits were cut off, not rounded"
+    ratios = sp.Tuple(-1, 2, sp.S.Half, 10, sp.Rational(1, 10), 100)
+    changes = [(_factor(text_of(ratio)), truth * ratio) for ratio in ratios]
     printed = evaluate(statement.printed, point, 5)
     inputs = [symbol for symbol in point if truth.has(symbol)]
     changes += [(f"{a} and {b} are swapped", put(truth, {a: b, b: a})) for a, b in combinations(inputs, 2)]
@@ -147,12 +136,6 @@ def _in_number(comparator: Comparator, point: Point) -> str:
             if is_near and is_within_rounding(changed, statement):
                 return slip
     return ""
-
-
-def _is_cut_off(statement: Statement, radius: sp.Rational) -> bool:
-    size = abs(statement.printed)
-    least, _ = span_of(statement.truth * sp.sign(statement.printed) - size, statement.space, {})
-    return bool(0 < least < 2 * float(radius))
 
 
 def _in_total(comparator: Comparator, point: Point) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from numbers import Number
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy as sp
 
@@ -40,22 +40,13 @@ class Claim:
     expect: str | None = None
 
 
-class ClaimFile(NamedTuple):
-    """`entries` are not checked yet, so that a bad one costs only its own verdict."""
-
-    title: str
-    description: str
-    entries: list[dict[str, Any]]
-
-
 def claim_from(entry: Mapping[str, Any]) -> Claim:
     """Check the keys and types of one claim."""
     keys = [item.name for item in fields(Claim)]
     for key in entry:
         if key not in keys:
-            raise InputError(
-                f"Unknown key {key!r}.{suggestion(key, keys) or ' The keys are: ' + ', '.join(keys) + '.'}"
-            )
+            hint = suggestion(key, keys) or f" The keys are: {', '.join(keys)}."
+            raise InputError(f"Unknown key {key!r}.{hint}")
     for key in ("quantity", "printed"):
         if key not in entry:
             raise InputError(f"The claim has no {key}.")
@@ -81,14 +72,14 @@ def _text(value: Any, key: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | Number | sp.Basic):
         raise InputError(f"{key} must be text or a number, not {type(value).__name__}.")
     text = str(value)
-    if key not in ("id", "source", "note") and (
-        lost := re.search(r"[\b\f\a\v]|\t(?=heta|imes|au|ext|frac)|\r(?=ight|ho)", text)
-    ):
+    lost = re.search(r"[\b\f\a\v]|\t(?=heta|imes|au|ext|frac)|\r(?=ight|ho)", text)
+    if lost and key not in ("id", "source", "note"):
         raise InputError(f"In {key}: \\{_SWALLOWED[lost[0]]} was taken for a control character. {_QUOTES_HINT}")
     return text.strip()
 
 
-def read_claim_file(path: str | os.PathLike[str]) -> ClaimFile:
+def read_claim_file(path: str | os.PathLike[str]) -> tuple[str, str, list[dict[str, Any]]]:
+    """The title, description and entries. Those are not checked yet, so that a bad one costs only its own verdict."""
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     if b"\0" not in (raw := read_bytes(path)) and raw.decode("utf-8", "ignore").encode() != raw:
         warnings.warn(f"{path} is not Unicode, so it was read as Windows-1252. Save it as UTF-8.", stacklevel=3)
@@ -112,4 +103,4 @@ def read_claim_file(path: str | os.PathLike[str]) -> ClaimFile:
     if not (entries and isinstance(entries, list) and all(isinstance(entry, dict) for entry in entries)):
         raise InputError(f"{path} holds no claims. Each claim starts with a line [[claim]].")
     entries = [{"id": f"claim-{number}", **entry} for number, entry in enumerate(entries, 1)]
-    return ClaimFile(str(content.get("title", os.path.basename(path))), str(content.get("description", "")), entries)
+    return str(content.get("title", os.path.basename(path))), str(content.get("description", "")), entries

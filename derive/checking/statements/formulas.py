@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -155,9 +156,7 @@ class Scope:
         return reader.formula(tree), {symbol: Rounding.of(word) for word, symbol in reader.rounded.items()}
 
     def conditions(self, text: str) -> list[sp.Basic]:
-        text = in_plain_signs(text)
-        reader = _ClaimReader(text, self, {}, True)
-        return [relation for node in read_comparisons(text) for relation in reader.relations(node)]
+        return _ClaimReader(in_plain_signs(text), self, {}, True).conditions()
 
     def expansion(self, name: str, values: Iterable[Any] = ()) -> sp.Expr:
         arguments, body = self.definitions[name]
@@ -183,6 +182,9 @@ class _ClaimReader(Reader):
         self.scope, self.bound, self.expand = scope, bound, expand
         self.rounded: dict[str, sp.Symbol] = {}
 
+    def conditions(self) -> list[sp.Basic]:
+        return [relation for node in read_comparisons(self.text) for relation in self.relations(node)]
+
     def _number(self, node: SyntaxNode) -> sp.Expr:
         return self.rounded[node.word] if node.word in self.rounded else super()._number(node)
 
@@ -194,9 +196,7 @@ class _ClaimReader(Reader):
         return CONSTANTS.get(canonical(node.word)) or symbol_named(node.word)
 
     def _call(self, node: SyntaxNode) -> Any:
-        return super()._call(
-            SyntaxNode("call", node.position, known_as(node.word, self.functions) or node.word, node.children)
-        )
+        return super()._call(replace(node, word=known_as(node.word, self.functions) or node.word))
 
     def _condition(self, text: str) -> sp.Basic:
         """Read the condition of one case of a Piecewise, as people or SymPy write it."""
@@ -209,8 +209,7 @@ class _ClaimReader(Reader):
         if len(split_outside_brackets(text, "[<>=]")) == 1 and (match := re.fullmatch(r"(Eq|Ne)?\((.*)\)", text, re.S)):
             sign = {"Eq": "=", "Ne": "!=", None: ","}[match[1]]
             return self._condition(sign.join(split_outside_brackets(match[2], ",")))
-        reader = _ClaimReader(text, self.scope, self.bound, self.expand)
-        return sp.And(*(relation for node in read_comparisons(text) for relation in reader.relations(node)))
+        return sp.And(*_ClaimReader(text, self.scope, self.bound, self.expand).conditions())
 
 
 def _walk(node: SyntaxNode) -> Iterable[SyntaxNode]:

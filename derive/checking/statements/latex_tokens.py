@@ -114,9 +114,8 @@ def _names_in(word: str, known: Collection[str], typeset: bool) -> tuple[str, ..
             head, is_known = rest[:end], bool(known_as(rest[:end], known))
             is_letter = typeset and re.fullmatch(r"[^\W\d_](\d*|_\w+)", head)
             if (is_known or is_letter) and not re.match(r"[\d_]", rest[end:]) and not head.endswith("_"):
-                splits += [
-                    ((new + (not is_known), count + 1), (head, *tail)) for (new, count), tail in best(rest[end:])
-                ]
+                for (unknown, count), tail in best(rest[end:]):
+                    splits.append(((unknown + (not is_known), count + 1), (head, *tail)))
         return sorted(splits)[:2]
 
     splits = best(word)

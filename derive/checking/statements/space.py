@@ -26,6 +26,11 @@ class Endpoint(NamedTuple):
     is_lower: bool
     is_closed: bool
 
+    @property
+    def slack(self) -> tuple[sp.Expr, bool]:
+        """Of two numerical bounds on one side, the tighter has the less."""
+        return -self.value if self.is_lower else self.value, self.is_closed
+
 
 def bound_on(symbol: sp.Symbol, condition: sp.Basic) -> Endpoint | None:
     """Return what an inequality that is linear in `symbol` says about it."""
@@ -81,9 +86,6 @@ class ClaimDomain:
         parts = (part for condition in conditions for part in sp.ordered(sp.And.make_args(condition)))
         return replace(self, conditions=tuple(dict.fromkeys((*self.conditions, *parts))))
 
-    def fixing(self, values: Mapping[sp.Symbol, sp.Expr]) -> "ClaimDomain":
-        return replace(self, fixed={**self.fixed, **values})
-
     @cached_property
     def bounds(self) -> dict[sp.Symbol, list[Endpoint]]:
         """For each free symbol, the bounds that are known by the time it is drawn."""
@@ -130,6 +132,12 @@ class ClaimDomain:
                 hi = min(hi, value) if hi.is_finite else value
         return lo, hi
 
+    def tightest(self, symbol: sp.Symbol, is_lower: bool) -> list[Endpoint]:
+        """The bounds on one side: the tightest of the numerical ones, then those in other symbols."""
+        bounds = [bound for bound in self.bounds[symbol] if bound.is_lower == is_lower]
+        numerical = sorted((bound for bound in bounds if bound.value.is_number), key=lambda bound: bound.slack)
+        return [*numerical[:1], *dict.fromkeys(bound for bound in bounds if not bound.value.is_number)]
+
     def _value(self, symbol: sp.Symbol, point: Point, style: Style, random: Random) -> sp.Expr | None:
         lo, hi = self.ends(symbol, point)
         is_empty = lo.is_finite and hi.is_finite and lo > hi
@@ -145,7 +153,7 @@ class ClaimDomain:
         for symbol in self.free:
             own = [c for c in rest if bound_on(symbol, c) in self.bounds[symbol]]
             rest = [c for c in rest if c not in own]
-            lower, upper = (_tightest([b for b in self.bounds[symbol] if b.is_lower == side]) for side in (True, False))
+            lower, upper = self.tightest(symbol, True), self.tightest(symbol, False)
             signs = {True: "<=", False: "<"}
             left = [f"{text_of(bound.value)} {signs[bound.is_closed]} " for bound in lower]
             right = [f" {signs[bound.is_closed]} {text_of(bound.value)}" for bound in upper]
@@ -155,13 +163,6 @@ class ClaimDomain:
             text = ", ".join(ranges) if left or right else f"{symbol} real"
             texts.append(f"{text} (whole)" if symbol in self.whole else text)
         return ", ".join([*texts, *map(condition_text, rest)])
-
-
-def _tightest(bounds: list[Endpoint]) -> list[Endpoint]:
-    """Drop the numerical bounds of one side that another makes needless."""
-    numerical = [bound for bound in bounds if bound.value.is_number]
-    numerical.sort(key=lambda bound: (-bound.value if bound.is_lower else bound.value, bound.is_closed))
-    return [*numerical[:1], *dict.fromkeys(bound for bound in bounds if not bound.value.is_number)]
 
 
 def _between(lo: sp.Expr, hi: sp.Expr, style: Style, random: Random, is_whole: bool) -> sp.Expr:

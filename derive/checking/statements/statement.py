@@ -23,6 +23,7 @@ from fecund.runtime.errors import InputError, suggestion
 
 _WHOLE = re.compile(r"\s*(\w+)\s+(?:integer|whole)\s*")
 _UNSPECIFIED = ("G", "M", "m")
+_Total = tuple[type, sp.Symbol, sp.Expr, sp.Expr]  # Sum or Integral, with its variable and ends.
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Statement:
     definitions: dict[sp.Symbol, sp.Expr]
     outcomes: frozenset[sp.Symbol]  # Arguments of probabilities.
     mass: sp.Expr | None  # Zero at the gaps in a discrete support, if there can be any.
-    total: tuple[type, sp.Symbol, sp.Expr, sp.Expr] | None  # How to add up `printed`, if it should come to one.
+    total: _Total | None  # How to add up `printed`, if it should come to one.
 
 
 @contextmanager
@@ -50,11 +51,7 @@ def _part(name: str) -> Iterator[None]:
         raise InputError(str(error) if str(error).startswith("In ") else f"In {name}: {error}") from None
 
 
-def statement_of(claim: Claim) -> Statement:
-    return _StatementReader(claim).statement()
-
-
-class _StatementReader:
+class StatementReader:
     def __init__(self, claim: Claim) -> None:
         self.claim = claim
         with _part("model"):
@@ -132,9 +129,8 @@ class _StatementReader:
 
     def with_constants(self, expr: sp.Expr) -> sp.Expr:
         """Read e as Euler's number, and i beside a characteristic function, unless the claim gives them a meaning."""
-        meanings = {"e": sp.E, "E": sp.E} | (
-            {"i": sp.I, "I": sp.I} if re.search(r"\bcf\b", self.claim.quantity) else {}
-        )
+        imaginary = {"i": sp.I, "I": sp.I} if re.search(r"\bcf\b", self.claim.quantity) else {}
+        meanings = {"e": sp.E, "E": sp.E, **imaginary}
         return put(expr, {sp.Symbol(name): value for name, value in meanings.items() if name not in self.scope.names})
 
     def with_ties(self, expr: sp.Basic) -> sp.Basic:
@@ -192,10 +188,8 @@ class _StatementReader:
         calls = calls_in(sp.Tuple(quantity, printed), quantities.CALLS)
         meant = {*self.parameters, *sp.Tuple(*self.ties.values()).free_symbols}
         meant |= sp.Tuple(*(call for call in calls if quantity.has(call))).free_symbols
-        meant |= (
-            sp.Tuple(*(total.limits for total in quantity.atoms(sp.Sum, sp.Integral))).free_symbols
-            & quantity.free_symbols
-        )
+        ranges = sp.Tuple(*(total.limits for total in quantity.atoms(sp.Sum, sp.Integral)))
+        meant |= ranges.free_symbols & quantity.free_symbols
         used = meant | quantity.free_symbols | printed.free_symbols
         given = sp.Tuple(*stated, *self.whole, *self.ties).free_symbols
         checks = [("at", set(fixed) - used), ("where", given - used - set(fixed))]
@@ -215,7 +209,7 @@ class _StatementReader:
 
     def support_of(
         self, model: Derivation | None, quantity: sp.Expr, outcomes: set[sp.Symbol]
-    ) -> tuple[sp.Expr | None, tuple[type, sp.Symbol, sp.Expr, sp.Expr] | None]:
+    ) -> tuple[sp.Expr | None, _Total | None]:
         terms = [call for call in calls_in(quantity, ("pmf", "logpmf", "pdf", "hazard")) if call.args[0] in outcomes]
         if model is None or not terms:
             return None, None
@@ -238,10 +232,9 @@ class _StatementReader:
             for call in calls_in(both, (*quantities.PROBABILITIES, *quantities.TRANSFORMS, *quantities.QUANTILES)):
                 argument = call.args[0]
                 inputs = argument.free_symbols & both.free_symbols - set(self.parameters)
-                if call.name in quantities.PROBABILITIES and model.whole and argument.is_polynomial():
-                    self.whole |= (
-                        inputs if all(c.is_Integer for c in argument.as_coefficients_dict().values()) else set()
-                    )
+                is_count = call.name in quantities.PROBABILITIES and model.whole and argument.is_polynomial()
+                if is_count and all(c.is_Integer for c in argument.as_coefficients_dict().values()):
+                    self.whole |= inputs
                 if argument in outcomes:
                     lo, hi = model.support
                     below = sp.Le if model.kind == "discrete" else sp.Lt
@@ -259,16 +252,12 @@ class _StatementReader:
         others = sp.Tuple(both, *self.ties.values(), *stated).free_symbols - {*self.parameters, *ranges}
         for symbol in sp.ordered(others):
             bounds = [bound for c in stated if (bound := bound_on(symbol, c)) and bound.value.is_number]
-            is_widened = (
-                any(bound.is_lower or bound.value <= 0 for bound in bounds)
-                or sp.Gt(symbol, -sp.oo, evaluate=False) in stated
-            )
+            is_real = sp.Gt(symbol, -sp.oo, evaluate=False) in stated
+            is_widened = is_real or any(bound.is_lower or bound.value <= 0 for bound in bounds)
             if not is_widened and not known_as(symbol.name, self.claim.at):
                 conditions.append(symbol > 0)
-        return [
-            *conditions,
-            *(c for part in ranges.values() for c in part if not c.has(sp.oo, -sp.oo) or c.has(sp.Piecewise)),
-        ]
+        usual = (c for part in ranges.values() for c in part if not c.has(sp.oo, -sp.oo) or c.has(sp.Piecewise))
+        return [*conditions, *usual]
 
     def space(
         self, symbols: set[sp.Symbol], conditions: list[sp.Basic], fixed: dict[sp.Symbol, sp.Expr], sides: sp.Tuple

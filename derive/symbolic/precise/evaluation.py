@@ -17,6 +17,7 @@ from flint import arb, ctx
 from mpmath import mp
 from mpmath.libmp import NoConvergence
 
+from fecund.derive.symbolic.nodes import symbols_of
 from fecund.derive.symbolic.precise.balls import (
     BALLS,
     FEWEST_BITS,
@@ -33,6 +34,7 @@ from fecund.derive.symbolic.precise.functions import (
     components_of,
     function_value,
     power,
+    product,
     real,
     switches_of,
 )
@@ -59,14 +61,8 @@ _CONDITION_BITS = 50
 _FAILURES = (ArithmeticError, ValueError, NoConvergence, NotImplementedError)
 _LIMITS = (sp.Integral, sp.Sum, Quantile)
 _UNEVEN = (sp.floor, sp.ceiling, sp.Mod, sp.frac, sp.Eq, sp.Ne, sp.Contains, sp.KroneckerDelta, sp.sin, sp.cos)
-_RELATIONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+# The signs of left - right at which each relation holds.
+_RELATIONS = {"==": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
 
 
 def evaluate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int = 30) -> Number:
@@ -98,11 +94,6 @@ class _Cancelled(Exception):
 
 
 _fraction = lru_cache(maxsize=1000)(Fraction)
-
-
-@lru_cache(maxsize=20_000)
-def _free(expr: sp.Basic) -> frozenset[sp.Symbol]:
-    return frozenset(expr.free_symbols)
 
 
 @lru_cache(maxsize=20_000)
@@ -165,7 +156,7 @@ class _Interpreter:
         is_limit = _is_limit(expr)
         cache: dict[Any, Number] = self.local
         key: Any = expr
-        if not self.bound or _free(expr).isdisjoint(self.bound):
+        if not self.bound or symbols_of(expr).isdisjoint(self.bound):
             cache, key = self.known, (expr, -self.goal, False) if is_limit else (expr, ctx.prec, self.is_last)
         if (value := cache.get(key)) is None:
             value = cache[key] = self.compute(expr)
@@ -190,7 +181,7 @@ class _Interpreter:
         if expr.is_Add:
             return self.add([self.value(term) for term in expr.args])
         if expr.is_Mul:
-            return _product([self.value(factor) for factor in expr.args])
+            return product([self.value(factor) for factor in expr.args])
         if expr.is_Pow:
             if isinstance(expr.base, sp.gamma | sp.factorial) and expr.exp.is_negative:
                 shift = int(isinstance(expr.base, sp.factorial))  # A pole below the line is a zero.
@@ -218,9 +209,7 @@ class _Interpreter:
         if isinstance(expr, Quantile):
             cdf, level, is_whole = expr.args
             (x,), target = cdf.variables, self.sample(level, dict)
-            root = crossing(
-                lambda at: self.sample(cdf.expr, lambda: {x: ball(at)}) - target, self.goal, is_whole=bool(is_whole)
-            )
+            root = crossing(lambda at: self.sample(cdf.expr, lambda: {x: ball(at)}) - target, self.goal, bool(is_whole))
             return int(root) if is_whole else self.estimated(root)
         if isinstance(expr, sp.Tuple):
             return [self.value(item) for item in expr.args]
@@ -263,7 +252,7 @@ class _Interpreter:
             sides = midpoint(sides)
             if all(map(mp.isfinite, sides)):
                 sides = [midpoint(self.add([left, -right])).real, 0]
-        return bool(_RELATIONS[condition.rel_op](*sides))
+        return (sides[0] > sides[1]) - (sides[0] < sides[1]) in _RELATIONS[condition.rel_op]
 
     @contextmanager
     def binding(self, values: Mapping[sp.Symbol, Number]) -> Iterator[None]:
@@ -330,11 +319,9 @@ class _Interpreter:
                 gap = length * odds / (1 + odds)
                 weight = gap / (1 + odds)
                 end, sign = (hi, -1) if u > 0 else (lo, 1)
-            anchor = start if sign > 0 else stop
-            extra = max(mp.mag(gap), mp.mag(anchor) - mp.mag(gap), 0)
-            value = self.sample(
-                expr, lambda: {variable: ball(self.value(end)) + sign * ball(gap)}, extra, abs(mp.mag(gap))
-            )
+            scale = mp.mag(gap)
+            extra = max(scale, mp.mag(start if sign > 0 else stop) - scale, 0)
+            value = self.sample(expr, lambda: {variable: ball(self.value(end)) + sign * ball(gap)}, extra, abs(scale))
             if not mp.isfinite(value):
                 raise NotEvaluable("an integrand is not finite")
             return value * weight
@@ -347,9 +334,8 @@ class _Interpreter:
                 raise
         reach = 4 ** (4 - splits)
         middle = hi - reach if mp.isinf(start) else lo + reach if mp.isinf(stop) else (lo + hi) / 2
-        return self.add(
-            [self.smooth_integral(expr, variable, *ends, splits - 1) for ends in pairwise((lo, middle, hi))]
-        )
+        halves = (lo, middle), (middle, hi)
+        return self.add([self.smooth_integral(expr, variable, *ends, splits - 1) for ends in halves])
 
     def repeat(self, expr: sp.Expr, index: sp.Symbol, lo: Number, hi: Number, *, is_sum: bool) -> Number:
         """Evaluate a sum or a product. A range that runs backwards is empty."""
@@ -366,10 +352,11 @@ class _Interpreter:
         for count in range(first, last + 1):
             with self.binding({index: count}):
                 terms.append(self.value(expr))
-        return self.add(terms) if is_sum else _product(terms)
+        return self.add(terms) if is_sum else product(terms)
 
     def infinite_sum(self, expr: sp.Expr, index: sp.Symbol, first: int) -> Number:
-        least = max((int(place) - first for place in self.switches(expr, index) if mp.isfinite(place)), default=0)
+        places = (int(place) - first for place in self.switches(expr, index) if mp.isfinite(place))
+        least = max([0, *places]) + 8
         whole = sp.Dummy(integer=True)
         between = expr.xreplace({index: whole}).xreplace({whole: index})  # Rid of floor(k) and Mod(k, 1).
 
@@ -379,9 +366,7 @@ class _Interpreter:
             return midpoint(self.smooth_integral(between, index, sp.Integer(first + count), sp.oo, splits=0))
 
         with mp.workprec(self.goal * 3 // 2 + _GUARD):  # The tail takes high differences of the terms.
-            total = series(
-                lambda count: self.sample(expr, lambda: {index: first + count}), tail, self.goal, max(least, 0) + 8
-            )
+            total = series(lambda count: self.sample(expr, lambda: {index: first + count}), tail, self.goal, least)
         return self.estimated(total)
 
     def derivative(self, expr: sp.Derivative) -> Number:
@@ -404,12 +389,6 @@ class _Interpreter:
         finally:
             self.goal = goal
         return ball(fine, abs(fine - coarse) + mp.ldexp(abs(fine), -mp.prec))
-
-
-def _product(factors: list[Number]) -> Number:
-    if are_exact(factors):
-        return math.prod(factors)
-    return applied(lambda *balls: math.prod(balls), lambda *values: mp.fprod(values), *factors)
 
 
 def _whole(value: Number) -> int:

@@ -45,6 +45,12 @@ def real(value: Number) -> Number:
     return value.real
 
 
+def product(factors: list[Number]) -> Number:
+    if are_exact(factors):
+        return math.prod(factors)
+    return applied(lambda *balls: math.prod(balls), lambda *values: mp.fprod(values), *factors)
+
+
 def power(base: Number, exponent: Number) -> Number:
     if type(base) in EXACT and base == 0 and midpoint(exponent).real < 0:
         raise SingularPoint("division by zero")
@@ -115,11 +121,10 @@ _EXACT_FUNCTIONS: dict[Any, Callable[..., Number]] = {
 
 _ELEMENTARY = "exp log sin cos tan cot sec csc asin acos atan sinh cosh tanh coth asinh acosh atanh gamma erf erfc erfi"
 _SPECIAL = "atan2 arg loggamma factorial binomial erfinv zeta polylog lerchphi expint besseli besselj besselk bessely"
-_SAME_NAME = f"{_ELEMENTARY} {_SPECIAL} digamma appellf1 meijerg bell".split()
+_SAME_NAME = f"{_ELEMENTARY} {_SPECIAL} beta digamma appellf1 meijerg bell".split()
 _IN_MPMATH: dict[Any, Callable[..., Number]] = {getattr(sp, name): getattr(mp, name) for name in _SAME_NAME} | {
     **_EXACT_FUNCTIONS,
     sp.exp: lambda x: mp.exp(_moderate(x)),
-    sp.beta: lambda a, b=None: mp.beta(a, a if b is None else b),
     sp.conjugate: mp.conj,
     sp.polygamma: mp.psi,
     sp.harmonic: lambda n, order=1: mp.harmonic(n) if order == 1 else mp.zeta(order) - mp.zeta(order, n + 1),
@@ -145,9 +150,7 @@ _ON_REAL_BALLS: dict[Any, Callable[..., arb]] = {
     sp.loggamma: arb.lgamma,
     sp.factorial: lambda n: (n + 1).gamma(),
     sp.binomial: lambda n, k: (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma(),
-    sp.beta: lambda a, b=None: (
-        a.gamma() ** 2 / (2 * a).gamma() if b is None else a.gamma() * b.gamma() / (a + b).gamma()
-    ),
+    sp.beta: lambda a, b: a.gamma() * b.gamma() / (a + b).gamma(),
     sp.zeta: arb.zeta,
     sp.lowergamma: lambda a, x: x.gamma_lower(a),
     sp.uppergamma: lambda a, x: x.gamma_upper(a),

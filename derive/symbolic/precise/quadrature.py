@@ -158,7 +158,7 @@ def _gregory(order: int) -> Fraction:
     return Fraction((-1) ** order, order + 2) - earlier
 
 
-def crossing(excess: Curve, bits: int, *, is_whole: bool) -> Number:
+def crossing(excess: Curve, bits: int, is_whole: bool) -> Number:
     """Return the least value at which a function that never falls reaches zero."""
     lo, hi = mp.mpf(-1), mp.one
     for _ in range(40):
