@@ -91,7 +91,7 @@ def test_draws_follow_the_cdf(point):
     x, size = quantiles(point)[1], 4000
     x = x + 1e-9 * abs(x)
     shares = np.mean(module.rvs(size=size, rng=0, **point)[:, None] <= x, axis=0)
-    # By the Dvoretzky-Kiefer-Wolfowitz inequality, a right sampler strays this far once in 10^9 trials.
+    # By the Dvoretzky-Kiefer-Wolfowitz inequality, a right sampler is this far off once in 10^9 trials.
     np.testing.assert_allclose(shares, module.cdf(x, **point), rtol=0, atol=np.sqrt(np.log(2e9) / (2 * size)))
 
 

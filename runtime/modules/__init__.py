@@ -1,1 +1,1 @@
-"""Working with any generated module: loading it, plotting it, and handing it to SciPy."""
+"""Working with any generated module: loading it and plotting it."""

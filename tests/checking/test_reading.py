@@ -3,14 +3,14 @@ import random
 import pytest
 import sympy as sp
 
-from fecund.derive.checking.statements.formulas import Scope
+from fecund.derive.checking.statements.formulas import ClaimNames
 from fecund.runtime.errors import InputError
 
 NAMES = ["a", "b", "n", "p", "q", "r", "t", "x", "lam", "lam1", "alpha", "beta", "gamma", "e"]
 
 
 def read(text):
-    return Scope(NAMES, {}, []).formula(text)
+    return ClaimNames(NAMES, {}, []).formula(text)
 
 
 @pytest.mark.parametrize(
@@ -49,7 +49,7 @@ def test_reads_as_people_type(typed, plain):
 
 @pytest.mark.parametrize("text", ["-0.33", "$-0.33$"])
 def test_a_negative_decimal_alone_may_be_rounded(text):
-    _, roundings = Scope([], {}, []).with_roundings(text, whole_numbers=False)
+    _, roundings = ClaimNames([], {}, []).with_roundings(text, whole_numbers=False)
     assert [rounding.digits for rounding in roundings.values()] == [2]
 
 

@@ -85,7 +85,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-class Scope:
+class ClaimNames:
     """The names that a claim's texts may use: its symbols, its definitions and the functions of its model."""
 
     def __init__(self, symbols: Iterable[str], definitions: Mapping[str, str], functions: Iterable[str]) -> None:
@@ -172,7 +172,7 @@ class Scope:
 
 
 class _ClaimReader(Reader):
-    def __init__(self, text: str, scope: Scope, bound: Mapping[str, Any], expand: bool) -> None:
+    def __init__(self, text: str, scope: ClaimNames, bound: Mapping[str, Any], expand: bool) -> None:
         defined = {
             name: (lambda *values, name=name: scope.expansion(name, values)) if expand else sp.Function(name)
             for name, (arguments, _) in scope.definitions.items()

@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 
 from fecund.derive.checking.statements import quantities
 from fecund.derive.checking.statements.claims import Claim
-from fecund.derive.checking.statements.formulas import Rounding, Scope
+from fecund.derive.checking.statements.formulas import ClaimNames, Rounding
 from fecund.derive.checking.statements.quantities import Expander, calls_in, derivation_of, put
 from fecund.derive.checking.statements.space import ClaimDomain, bound_on, is_true
 from fecund.derive.checking.statements.spelling import in_plain_signs, known_as, split_outside_brackets
@@ -62,7 +62,7 @@ class StatementReader:
         functions = [*quantities.CALCULUS, *(f"{letter}_{label}" for label in labels for letter in _UNSPECIFIED)]
         names = [parameter.name for parameter in self.parameters]
         names += [in_plain_signs(name) for name in claim.at if not known_as(in_plain_signs(name), names)]
-        self.scope = Scope(names, claim.let, [*functions, *(quantities.CALLS if self.model else ())])
+        self.scope = ClaimNames(names, claim.let, [*functions, *(quantities.CALLS if self.model else ())])
         shorthands = quantities.SHORTHANDS.items() if self.model else ()
         self.shorthands = {sp.Symbol(name): call for name, call in shorthands if name not in self.scope.names}
         self.scope.symbols |= {symbol.name for symbol in self.shorthands} - set(quantities.CALLS)
