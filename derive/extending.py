@@ -8,19 +8,28 @@ import sympy as sp
 
 from fecund.derive.language import checks
 from fecund.derive.language.catalogue import CATALOGUE
-from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS
-from fecund.derive.language.slots import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY, REAL, Slot
+from fecund.derive.language.formulas import CONSTANTS
+from fecund.derive.language.slots import (
+    CHANCE,
+    COUNT,
+    NONNEGATIVE,
+    OPEN_PROBABILITY,
+    POSITIVE,
+    PROBABILITY,
+    REAL,
+    facts_of,
+)
 from fecund.derive.language.tree import as_formula
-from fecund.derive.language.vocabulary import VOCABULARY
+from fecund.derive.language.vocabulary import OWN_WORDS, RESERVED
 from fecund.derive.laws.families import Family
 from fecund.derive.model import Model, public
-from fecund.derive.operations.distributions.named import word_for
+from fecund.derive.operations.distributions.named import DISTRIBUTIONS, word_for
 from fecund.derive.operations.formulas.densities import Defined, DefinedPmf
-from fecund.derive.operations.operation import OPERATIONS
+from fecund.derive.operations.operation import OWN_OPERATIONS
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import INTEGRAL_TABLES, SUM_TABLES
 from fecund.derive.symbolic.display import in_sympy, plain_text, working
-from fecund.derive.symbolic.nodes import Int, S, Sigma, X, fresh, is_costly, is_private, put, sorted_symbols, stem_of
+from fecund.derive.symbolic.nodes import Int, Sigma, X, fresh, is_costly, is_private, put, sorted_symbols, stem_of
 from fecund.derive.symbolic.steps import note
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
@@ -31,11 +40,9 @@ _SLOTS = {
     "nonnegative": NONNEGATIVE,
     "probability": PROBABILITY,
     "positive probability": CHANCE,
-    "open probability": Slot("strictly between 0 and 1", sp.S.Zero, sp.S.One),
+    "open probability": OPEN_PROBABILITY,
     "count": COUNT,
 }
-# The names that `define_distribution` has given, which it may give again.
-_DEFINED: set[str] = set()
 
 
 @exclusive
@@ -53,9 +60,10 @@ def define_distribution(
 
     `parameters` maps each name to "real", "positive", "nonnegative", "probability", "positive probability",
     "open probability" or "count". Give `pdf` or `pmf`, a formula in x. `cdf` and `sf` are optional, and are checked
-    against it. Everything else is derived. In Python, a name such as `lambda` gains a trailing underscore.
+    against it. Everything else is derived. The name may be a built-in distribution's, which it then replaces in text.
+    In Python, a name such as `lambda` gains a trailing underscore.
     """
-    if name in {*VOCABULARY, *OPERATIONS, *CATALOGUE, *FUNCTIONS} - _DEFINED or not (
+    if name in {*CATALOGUE, *RESERVED, "sum", "scale", "product", "function"} - {*DISTRIBUTIONS} or not (
         name.isidentifier() and name[0] != "_"
     ):
         raise InputError(f"{name!r} cannot name a new distribution: it is taken, or is not a name.")
@@ -74,13 +82,11 @@ def define_distribution(
         None if f is None else working(as_formula(f)) for f in (pmf if pdf is None else pdf, cdf, sf)
     )
     used = sp.Tuple(lo, hi, *(formula for formula in (density, below, above) if formula is not None)).free_symbols
-    if unknown := (used - set(slots) - {X}) | (set(slots) & {X, S}):
+    if unknown := (used - set(slots) - {X}) | (set(slots) & {X}):
         raise InputError(
             f"{name} must list its parameters, and only those: see {', '.join(sorted(map(str, unknown)))}."
         )
-    facts = Facts()
-    for symbol, slot in slots.items():
-        facts = facts.introducing(symbol, slot.lo, slot.hi, closed=(slot.lo_closed, slot.hi_closed), whole=slot.whole)
+    facts = facts_of(slots)
     whole = pdf is None
     checks.is_distribution(density, lo, hi, facts, whole, name)
     inside, u = facts.introducing(X, lo, hi, whole=whole), fresh("u")
@@ -89,9 +95,9 @@ def define_distribution(
         if stated is not None:
             checks.are_equal(stated, expected, inside, f"The {label} of {name} does not match its density")
     family = Family(name, slots, (lo, hi), density, whole, cdf=below, sf=above)
-    _DEFINED.add(name)
-    OPERATIONS[name] = partial(DefinedPmf if whole else Defined, family)
-    return public(word_for(name, slots))
+    OWN_OPERATIONS[name] = partial(DefinedPmf if whole else Defined, family)
+    OWN_WORDS[name] = exclusive(word_for(name, slots))
+    return public(OWN_WORDS[name])
 
 
 def define_rule(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from types import ModuleType
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
 from fecund.derive.codegen.module import module_source
 from fecund.derive.language import parsing
@@ -57,12 +57,13 @@ def _as_model(tree: Tree) -> Model:
     return Model(tree.operation, arguments, tree.conditions, tree.spelling)
 
 
-def public(write: Callable[Arguments, Tree]) -> Callable[Arguments, Model]:
+def public(write: Callable[Arguments, Any]) -> Callable[Arguments, Model]:
     """`write` as users call it."""
 
     @wraps(write)
     def as_model(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Model:
-        return _as_model(write(*arguments, **keywords))
+        written = write(*arguments, **keywords)
+        return _as_model(written) if isinstance(written, Tree) else written
 
     as_model.__module__ = "fecund.derive"
     return as_model

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from fecund.derive.laws.probabilities import Probability
 from fecund.derive.symbolic.algebra.cases import kinks, taking, tests_of
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.inverses import solved
@@ -12,16 +13,20 @@ from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.algebra.removable import Singularity, singularities, smoothed
 from fecund.derive.symbolic.algebra.simplify import is_rational
 from fecund.derive.symbolic.algebra.zeros import divisors, is_outside
-from fecund.derive.symbolic.functions import BetaP, GammaP, GammaQ
+from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Phi
 from fecund.derive.symbolic.nodes import (
     ORDER,
     Binder,
     Case,
+    Complemented,
     Either,
     IfWhole,
+    Int,
+    Nonnegative,
     Numerical,
     Quotient,
     Removable,
+    Sigma,
     Snapped,
     X,
     cases_in,
@@ -75,9 +80,54 @@ def _has_value(expr: sp.Expr, singularity: Singularity) -> bool:
     return not put(careful, *singularity).has(sp.nan, sp.zoo)
 
 
-def may_underflow(product: sp.Expr) -> bool:
-    """Whether it has a factor with an exponent that is not rational, and so can vanish at inputs of ordinary size."""
-    return any(not (f.is_number or f.as_base_exp()[1].is_Rational) for f in sp.Mul.make_args(product))
+def by_definition(function: sp.Expr, facts: Facts) -> sp.Expr:
+    """A Bessel or hypergeometric function as an integral or a series, of positive terms where that can be arranged."""
+    t = fresh("t")
+    if isinstance(function, sp.besselk):
+        order, z = function.args
+        return sp.exp(-z) * Int(t ** (order - 1) * sp.exp(-z * (t - 1) ** 2 / (2 * t)), t, 0, sp.oo) / 2
+    upper, lower, z = function.args
+    if (len(upper), len(lower)) in ((1, 1), (2, 1)):
+        for a in upper:
+            if facts.is_positive(a) and facts.is_positive(rest := lower[0] - a):
+                # Kummer's integral, or Euler's.
+                kernel = sp.exp(z * t) if len(upper) == 1 else Nonnegative(1 - z * t) ** (a - sp.Add(*upper))
+                weight = sp.gamma(lower[0]) / (sp.gamma(a) * sp.gamma(rest)) * t ** (a - 1) * (1 - t) ** (rest - 1)
+                return Int(weight * kernel, t, 0, 1)
+    rising = [sp.Mul(*(sp.gamma(a + t) / sp.gamma(a) for a in side)) for side in (upper, lower)]
+    if not all(map(facts.is_positive, (*upper, *lower))):
+        rising = [sp.Mul(*(Falling(a + t - 1, t) for a in side)) for side in (upper, lower)]
+    return Sigma(rising[0] / rising[1] * z**t / sp.gamma(t + 1), t, 0, sp.oo)
+
+
+def leading_complement(chance: sp.Expr, facts: Facts) -> sp.Expr | None:
+    """A sum of positive terms that is 1 - `chance` to first order, for a product of powers of probabilities."""
+    terms = []
+    for base, exponent in powers_of(chance, facts, factor=False).items():
+        base = base.args[0] if isinstance(base, Nonnegative) else base
+        if isinstance(base, Complemented):
+            gap = base.args[1]
+        elif isinstance(base, Phi | GammaP | GammaQ):
+            gap = (
+                Phi(-base.args[0])
+                if isinstance(base, Phi)
+                else (GammaQ if isinstance(base, GammaP) else GammaP)(*base.args)
+            )
+        elif isinstance(base, BetaP):
+            gap = BetaP(base.args[1], base.args[0], factored(1 - base.args[2]))
+        else:
+            gap = -sp.S.One if base == sp.E else 1 - base
+        if gap.is_Add or facts.sign(exponent * gap) != 1:
+            return None
+        terms.append(exponent * gap)
+    return sp.Add(*terms)
+
+
+def may_underflow(value: sp.Expr) -> bool:
+    """Whether it has a tail, or a factor whose exponent is not fixed, and so can vanish at inputs of ordinary size."""
+    factors = [factor.as_base_exp() for term in sp.Add.make_args(value) for factor in sp.Mul.make_args(term)]
+    tails = (Probability, Complemented, Either, Binder, Numerical)
+    return any(not exponent.is_Rational or isinstance(base, tails) for base, exponent in factors)
 
 
 def tails_near_underflow(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, bool]]:

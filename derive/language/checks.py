@@ -9,14 +9,14 @@ import numpy as np
 import sympy as sp
 
 from fecund.derive import limits
-from fecund.derive.symbolic.algebra.conditions import Condition
+from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.algebra.zeros import real_power_bases
 from fecund.derive.symbolic.calculus.definite import integral, summation
 from fecund.derive.symbolic.calculus.growth import limit_at
-from fecund.derive.symbolic.display import in_sympy, plain_text, tidied
-from fecund.derive.symbolic.nodes import S, X, is_costly, put, sorted_symbols, stem_of
+from fecund.derive.symbolic.display import in_sympy, plain_text, tidied, transform_argument
+from fecund.derive.symbolic.nodes import Int, S, Sigma, X, fresh, is_costly, put, sorted_symbols, stem_of
 from fecund.derive.symbolic.precise.evaluation import evaluate, holds
 from fecund.derive.symbolic.precise.quadrature import NotEvaluable
 from fecund.derive.symbolic.timelimit import OutOfTime, within
@@ -57,7 +57,7 @@ def holds_at_samples(condition: Condition, facts: Facts, why: str) -> None:
             raise InputError(f"{why} It fails{_place(condition, point)}.")
 
 
-def _is_real_and_at_least(formula: sp.Expr, least: float, inside: Facts, text: str) -> None:
+def is_real_and_at_least(formula: sp.Expr, least: float, inside: Facts, text: str) -> None:
     for point in sample_points(inside, 60):
         value = value_at(formula, point, inside)
         if value is not None and (mpmath.im(value) != 0 or value < least):
@@ -65,10 +65,17 @@ def _is_real_and_at_least(formula: sp.Expr, least: float, inside: Facts, text: s
             raise InputError(f"The formula in {text} is {fault}{_place(formula, point)}.{_REMEDY}")
 
 
+def is_monotone(slope: sp.Expr, inside: Facts, claim: str) -> None:
+    for point in sample_points(inside, 60):
+        value = value_at(slope, point, inside)
+        if value is not None and (mpmath.im(value) != 0 or value < 0):
+            raise InputError(f"{claim}, and does not{_place(slope, point)}.{_REMEDY}")
+
+
 def is_hazard(hazard: sp.Expr, divisors: list[sp.Expr], inside: Facts, text: str) -> None:
     """`divisors` are those whose zeros, which would be poles, could not be found by algebra."""
     if inside.sign(hazard) is None or any(inside.sign(base) != 1 for base in real_power_bases(hazard)):
-        _is_real_and_at_least(hazard, -mpmath.inf, inside, text)
+        is_real_and_at_least(hazard, -mpmath.inf, inside, text)
     for divisor in divisors:
         for point in sample_points(inside, 5):
             values = [value_at(divisor, {**point, X: x}, inside) for x in _POLE_PROBES]
@@ -82,9 +89,26 @@ def is_hazard(hazard: sp.Expr, divisors: list[sp.Expr], inside: Facts, text: str
 def is_distribution(formula: sp.Expr, lo: sp.Expr, hi: sp.Expr, facts: Facts, whole: bool, text: str) -> None:
     inside = facts.introducing(X, lo, hi, whole=whole)
     if not inside.is_nonnegative(formula):
-        _is_real_and_at_least(formula, 0, inside, text)
+        is_real_and_at_least(formula, 0, inside, text)
     total = tidied((summation if whole else integral)(formula, X, lo, hi, facts), facts)
     _is_one(total, facts, f"The formula in {text} {'sums' if whole else 'integrates'} to")
+
+
+def has_total(
+    formula: sp.Expr, lo: sp.Expr, hi: sp.Expr, facts: Facts, whole: bool, text: str, is_finite: Condition
+) -> None:
+    """A formula that is to be divided by its total. `is_finite` is what algebra found of that total."""
+    inside = facts.introducing(X, lo, hi, whole=whole)
+    if not inside.is_nonnegative(formula):
+        is_real_and_at_least(formula, 0, inside, text)
+    if inside.sign(formula) == 0:
+        raise InputError(f"The formula in {text} is zero throughout.")
+    for point in sample_points(facts, 5) if is_finite.has(UNDECIDED) else ():
+        total = value_at((Sigma if whole else Int)(put(formula, X, u := fresh("u")), u, lo, hi), point, facts)
+        if total is None or not 0 < total < mpmath.inf:
+            raise InputError(
+                f"fecund cannot confirm that the formula in {text} has a finite total{_place(formula, point)}.{_REMEDY}"
+            )
 
 
 def _is_one(total: sp.Expr, facts: Facts, claim: str) -> None:
@@ -114,7 +138,10 @@ def is_pgf(pgf: sp.Expr, facts: Facts, text: str) -> None:
     for point in sample_points(facts, 6 if pgf.free_symbols - {S} else 1):
         fixed, place = in_sympy(pgf.xreplace(point), facts), f"{_place(pgf, point)}.{_REMEDY}"
         try:
-            terms = np.fft.fft([complex(evaluate(fixed, {S: s}, 15)) for s in circle]) / _CIRCLE_POINTS
+            terms = (
+                np.fft.fft([complex(evaluate(fixed, {transform_argument(facts.known): s}, 15)) for s in circle])
+                / _CIRCLE_POINTS
+            )
         except NotEvaluable:
             terms = np.full(_CIRCLE_POINTS, np.nan)
         # Negative powers of s show up at the far end of the transform.

@@ -37,6 +37,11 @@ class Range(NamedTuple):
             self._replace(hi=bound, hi_closed=closed) if bound < self.hi or (bound == self.hi and not closed) else self
         )
 
+    def whole(self) -> "Range":
+        allowed = Range(integer=True)
+        allowed = allowed.above(self.lo, self.lo_closed) if self.lo.is_finite else allowed
+        return allowed.below(self.hi, self.hi_closed) if self.hi.is_finite else allowed
+
     @property
     def is_empty(self) -> bool:
         return bool(self.lo > self.hi or (self.lo == self.hi and not (self.lo_closed and self.hi_closed)))

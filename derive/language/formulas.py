@@ -1,15 +1,17 @@
 """Syntax tree to SymPy expression, through a fixed list of functions and within limits on size."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from fecund.derive import limits
 from fecund.derive.language.syntax import PlacedError, SyntaxNode, error_at, read_comparisons, read_expression
+from fecund.derive.symbolic.functions import Phi
 from fecund.runtime.errors import InputError, suggestion
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
@@ -31,12 +33,45 @@ def _bounded(function: Callable[..., sp.Expr], limit: int, count: tuple[int, ...
     return checked
 
 
+def _hyper(above: Any, below: Any, z: sp.Expr) -> sp.Expr:
+    upper, lower = (part if isinstance(part, tuple) else (part,) for part in (above, below))
+    if not all(isinstance(part, sp.Expr) for part in (*upper, *lower, z)):
+        raise TypeError
+    return sp.hyper(upper, lower, z)
+
+
+def _piecewise(*cases: Any) -> sp.Expr:
+    pairs = [case for case in cases if isinstance(case, tuple) and len(case) == 2 and isinstance(case[0], sp.Expr)]
+    conditions = [_as_condition(condition) for _, condition in pairs]
+    if len(pairs) < len(cases) or conditions[-1] != sp.true:
+        raise InputError("Write Piecewise((formula, condition), …, (formula, True)), whose last case takes the rest.")
+    return sp.Piecewise(*((value, condition) for (value, _), condition in zip(pairs, conditions, strict=True)))
+
+
+def _as_condition(value: Any) -> sp.Basic:
+    value = sp.true if value is True or value in (sp.Symbol("True"), sp.Symbol("otherwise")) else value
+    if isinstance(value, sp.Symbol) or not isinstance(value, Boolean):
+        raise InputError(f"A case's condition is a comparison, such as x < t, or True; not {value}.")
+    return value
+
+
 FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     **{f.__name__: _bounded(f, limits.EXPONENT) for f in (sp.exp, sp.sinh, sp.cosh)},
     **{f.__name__: _bounded(f, limits.GAMMA_ARGUMENT) for f in (sp.gamma, sp.loggamma, sp.factorial)},
     **{f.__name__: _bounded(f, limits.GAMMA_ARGUMENT, (2,)) for f in (sp.binomial, sp.beta)},
     **{f.__name__: f for f in (sp.log, sp.erf, sp.erfc, sp.Abs, sp.Min, sp.Max, sp.floor)},
-    **{f.__name__: f for f in (sp.sin, sp.cos, sp.tan, sp.atan, sp.tanh)},
+    **{
+        f.__name__: f
+        for f in (sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan, sp.tanh, sp.asinh, sp.acosh, sp.atanh)
+    },
+    **{f.__name__: f for f in (sp.ceiling, sp.sign, sp.Mod, sp.erfinv, Phi)},
+    **{f.__name__: _bounded(f, limits.DIGITS // 4, (2,)) for f in (sp.lowergamma, sp.uppergamma, sp.polygamma)},
+    **{f.__name__: _bounded(f, limits.DIGITS // 4, (2,)) for f in (sp.FallingFactorial, sp.RisingFactorial)},
+    **{f.__name__: _bounded(f, limits.GAMMA_ARGUMENT, (2,)) for f in (sp.besselk, sp.besseli)},
+    "digamma": _bounded(sp.digamma, limits.DIGITS // 4),
+    "betainc_regularized": _bounded(sp.betainc_regularized, limits.GAMMA_ARGUMENT, (4,)),
+    "hyper": _hyper,
+    "Piecewise": _piecewise,
     "zeta": _bounded(sp.zeta, limits.DIGITS // 4, (1, 2)),
     "sqrt": lambda square: sp.sqrt(square),
     "ln": sp.log,
@@ -69,7 +104,7 @@ class Reader:
 
     def __init__(self, text: str, functions: Mapping[str, Callable[..., Any]], names: Mapping[str, Any]) -> None:
         self.text = text
-        self.functions = {**FUNCTIONS, **functions}
+        self.functions = {**FUNCTIONS, "Eq": sp.Eq, "Ne": sp.Ne, **functions}
         self.names = {**CONSTANTS, **names}
 
     def formula(self, node: SyntaxNode) -> sp.Expr:
@@ -81,7 +116,8 @@ class Reader:
     def relations(self, node: SyntaxNode) -> list[sp.Basic]:
         sides = [self.formula(child) for child in node.children]
         if not node.signs:
-            return [sp.Gt(sides[0], -sp.oo, evaluate=False)]
+            is_whole = sp.Eq(sp.Mod(sides[0], 1), 0, evaluate=False)
+            return [is_whole if node.word == "integer" else sp.Gt(sides[0], -sp.oo, evaluate=False)]
         pairs = zip(node.signs, sides, sides[1:], strict=False)
         return [_RELATIONS[sign](left, right, evaluate=False) for sign, left, right in pairs]
 
@@ -111,6 +147,15 @@ class Reader:
     def _tuple(self, node: SyntaxNode) -> tuple[Any, ...]:
         return tuple(self.value(child) for child in node.children)
 
+    def _comparison(self, node: SyntaxNode) -> sp.Basic:
+        return sp.And(*(relation.func(*relation.args) for relation in self.relations(node)))
+
+    def _conjunction(self, node: SyntaxNode) -> sp.Basic:
+        join = sp.And if node.kind == "conjunction" else sp.Or
+        return join(*(_as_condition(self.value(child)) for child in node.children))
+
+    _disjunction = _conjunction
+
     def _keyword(self, node: SyntaxNode) -> None:
         raise InputError(f"'{node.word}=' cannot stand here.")
 
@@ -136,8 +181,10 @@ class Reader:
                 _check_digits(product.as_coeff_Mul()[0])
         return product
 
-    def _power(self, node: SyntaxNode) -> sp.Expr:
-        base, exponent = map(self.formula, node.children)
+    def _power(self, node: SyntaxNode) -> Any:
+        base, exponent = map(self.operand, node.children)
+        if not (isinstance(base, sp.Expr) and isinstance(exponent, sp.Expr)):
+            return base**exponent
         constant = exponent.as_coeff_Add()[0] if exponent.free_symbols else exponent
         if constant.is_finite and abs(constant) > limits.EXPONENT:
             raise InputError(f"An exponent may be at most {limits.EXPONENT:,}.")
@@ -151,16 +198,22 @@ class Reader:
             hint = suggestion(node.word, self.functions) or " For a product, write *."
             raise InputError(f"Unknown name '{node.word}'.{hint}")
         function = self.functions[node.word]
-        read = self.formula if function is FUNCTIONS.get(node.word) else self.value
-        arguments = [read(child) for child in node.children]
-        try:
-            if not arguments and function is FUNCTIONS.get(node.word):
-                raise TypeError
-            return function(*arguments)
-        except InputError:
-            raise
-        except (TypeError, ValueError):
-            raise InputError(f"{node.word} cannot take these {len(arguments)} arguments.") from None
+        is_plain = function is FUNCTIONS.get(node.word) and function not in (_hyper, _piecewise)
+        return self.applied(node.word, [(self.operand if is_plain else self.value)(child) for child in node.children])
+
+    def applied(self, word: str, arguments: list[Any]) -> Any:
+        return called(word, self.functions[word], arguments)
+
+
+def called(word: str, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+    try:
+        if not arguments and function is FUNCTIONS.get(word):
+            raise TypeError
+        return function(*arguments)
+    except InputError:
+        raise
+    except (TypeError, ValueError, ZeroDivisionError):
+        raise InputError(f"{word} cannot take these {len(arguments)} arguments.") from None
 
 
 def _check_digits(number: sp.Expr) -> None:

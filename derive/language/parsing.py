@@ -1,6 +1,7 @@
 """Model text to `Model`."""
 
 import re
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from inspect import signature
 from typing import Any
@@ -8,10 +9,10 @@ from typing import Any
 import sympy as sp
 
 from fecund.derive.language.catalogue import CATALOGUE
-from fecund.derive.language.formulas import Reader
+from fecund.derive.language.formulas import FUNCTIONS, Reader
 from fecund.derive.language.syntax import SyntaxNode, error_at, read_model
 from fecund.derive.language.tree import Label, Tree
-from fecund.derive.language.vocabulary import VOCABULARY
+from fecund.derive.language.vocabulary import OWN_WORDS, RESERVED, VOCABULARY
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 
@@ -19,12 +20,18 @@ from fecund.runtime.errors import InputError, suggestion
 @exclusive
 def parse(text: str) -> Tree:
     """Read a model's text, or a catalogue name. It may end in `where` and conditions. Nothing in it is evaluated."""
+    return parse_in(text, {**VOCABULARY, **OWN_WORDS})
+
+
+def parse_in(text: str, words: Mapping[str, Callable[..., Any]]) -> Tree:
     tree, comparisons = read_model(text)
-    reader = _ModelReader(text, VOCABULARY, {})
+    reader = _ModelReader(text, words)
     model = reader.value(tree)
     if not isinstance(model, Tree):
+        if tree.kind == "name" and tree.word in words:
+            raise error_at(text, tree.position, f"{tree.word} needs its arguments: {reader.usage(tree.word)}.")
         if tree.kind == "name":
-            hint = suggestion(tree.word, [*CATALOGUE, *VOCABULARY]) or " `fecund models` lists the names."
+            hint = suggestion(tree.word, [*CATALOGUE, *words]) or " `fecund models` lists the names."
             raise error_at(text, tree.position, f"Unknown model '{tree.word}'.{hint}")
         raise error_at(text, tree.position, "This is a formula, not a model: it names no distribution.")
     spelling = " ".join(
@@ -39,6 +46,18 @@ class _ModelReader(Reader):
     # Whether the text names a model or a parameter without spelling it out.
     abbreviates = False
 
+    def __init__(self, text: str, words: Mapping[str, Callable[..., Any]]) -> None:
+        super().__init__(text, {}, {})
+        self.words, self.functions = words, {**words, **self.functions}
+
+    def usage(self, word: str) -> str:
+        return f"{word}({', '.join(signature(self.words[word]).parameters)})"
+
+    def applied(self, word: str, arguments: list[Any]) -> Any:
+        if not any(isinstance(argument, Tree) for argument in arguments):
+            return super().applied(word, arguments)
+        return self.words[self.functions[word].__name__ if word in ("ln", "abs", "min", "max") else word](*arguments)
+
     def operand(self, node: SyntaxNode) -> Any:
         value = self.value(node)
         if not isinstance(value, Tree | sp.Expr):
@@ -48,16 +67,16 @@ class _ModelReader(Reader):
     def _name(self, node: SyntaxNode) -> Any:
         if node.word in CATALOGUE:
             self.abbreviates = True
-            return parse(CATALOGUE[node.word].full_text)
-        if node.word in VOCABULARY:
-            raise InputError(f"{node.word} needs its arguments: {_usage(node.word)}.")
+            return parse_in(CATALOGUE[node.word].full_text, VOCABULARY)
+        if node.word in RESERVED:
+            raise InputError(f"{node.word} needs its arguments: {self.usage(node.word)}.")
         return super()._name(node)
 
     def _call(self, node: SyntaxNode) -> Any:
         if node.word in CATALOGUE:
-            hint = suggestion(node.word, VOCABULARY) or f" Its text is {CATALOGUE[node.word].text}."
+            hint = suggestion(node.word, self.words) or f" Its text is {CATALOGUE[node.word].text}."
             raise InputError(f"'{node.word}' is a catalogue name, which takes no arguments.{hint}")
-        if node.word not in VOCABULARY:
+        if node.word not in self.words or (node.word in FUNCTIONS and node.word not in OWN_WORDS):
             return super()._call(node)
         arguments, keywords = [], {}
         for child in node.children:
@@ -68,22 +87,18 @@ class _ModelReader(Reader):
             else:
                 keywords[child.word] = self._argument(child.children[0])
         try:
-            tree = VOCABULARY[node.word](*arguments, **keywords)
+            tree = self.words[node.word](*arguments, **keywords)
         except TypeError:
             # The call comes first because it takes spellings that no signature can hold, such as `lambda`.
             try:
-                signature(VOCABULARY[node.word]).bind(*arguments, **keywords)
+                signature(self.words[node.word]).bind(*arguments, **keywords)
             except TypeError as error:
-                raise InputError(f"{_usage(node.word)}: {error}.") from None
+                raise InputError(f"{self.usage(node.word)}: {error}.") from None
             raise
-        self.abbreviates |= tree.operation != node.word
+        self.abbreviates |= isinstance(tree, Tree) and tree.operation != node.word
         return tree
 
     def _argument(self, node: SyntaxNode) -> Any:
         if node.kind == "tuple":
             return tuple(map(self.operand, node.children))
         return Label(node.word) if node.kind == "label" else self.operand(node)
-
-
-def _usage(word: str) -> str:
-    return f"{word}({', '.join(signature(VOCABULARY[word]).parameters)})"

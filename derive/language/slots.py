@@ -1,13 +1,14 @@
 """The values that an argument may take, and what that says of the parameters in it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
 
 from fecund.derive.language.domains import ParameterSpace, Range
-from fecund.derive.language.tree import Tree
+from fecund.derive.language.tree import Tree, declares_whole
 from fecund.derive.symbolic.algebra.conditions import gap_of, is_inequality
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.rational import linear
 from fecund.derive.symbolic.display import text_of
 from fecund.runtime.errors import InputError
@@ -29,11 +30,20 @@ POSITIVE = Slot("a positive number", sp.S.Zero)
 NONNEGATIVE = Slot("zero or more", sp.S.Zero, lo_closed=True)
 PROBABILITY = Slot("a probability, from 0 to 1", sp.S.Zero, sp.S.One, True, True)
 CHANCE = Slot("a probability, above 0 and at most 1", sp.S.Zero, sp.S.One, False, True)
+OPEN_PROBABILITY = Slot("strictly between 0 and 1", sp.S.Zero, sp.S.One)
 COUNT = Slot("a whole number, zero or more", sp.S.Zero, lo_closed=True, whole=True)
+POSITIVE_COUNT = Slot("a whole number, one or more", sp.S.One, lo_closed=True, whole=True)
 WHOLE = Slot("a whole number", whole=True)
 
 # An argument's name in messages, its formula and its slot.
 Filled: TypeAlias = tuple[str, sp.Expr, Slot]
+
+
+def facts_of(slots: Mapping[sp.Symbol, Slot]) -> Facts:
+    facts = Facts()
+    for symbol, slot in slots.items():
+        facts = facts.introducing(symbol, slot.lo, slot.hi, closed=(slot.lo_closed, slot.hi_closed), whole=slot.whole)
+    return facts
 
 
 def ends_in(slot: Slot, *ends: sp.Expr) -> list[Filled]:
@@ -54,10 +64,14 @@ def first_domain(model: Tree, filled: Iterable[tuple[sp.Expr, Slot, frozenset[sp
             elif slot.whole:
                 ranges[symbol] = allowed.above(sp.S.Zero, closed=False)
     conditions = [c for part in model._walk() for c in part.conditions if c.free_symbols <= set(model.parameters)]
+    whole = {condition.lhs.args[0] for condition in conditions if declares_whole(condition)}
+    conditions = [condition for condition in conditions if not declares_whole(condition)]
     for symbol in model.parameters:
         if symbol not in ranges:
             is_widened = any(_lifts_positivity(condition, symbol) for condition in conditions)
             ranges[symbol] = Range() if is_widened else Range(lo=sp.S.Zero)
+        if symbol in whole:
+            ranges[symbol] = ranges[symbol].whole()
         if ranges[symbol].is_empty:
             raise InputError(f"No value of {symbol} fits all the places where it is used.")
     domain = ParameterSpace({symbol: ranges[symbol] for symbol in model.parameters})

@@ -3,23 +3,37 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, NamedTuple
 
 from fecund.derive import limits
 from fecund.runtime.errors import InputError
 
-Kind = Literal["number", "name", "sum", "product", "power", "negative", "call", "keyword", "tuple", "comparison"]
+Kind = Literal[
+    "number",
+    "name",
+    "sum",
+    "product",
+    "power",
+    "negative",
+    "call",
+    "keyword",
+    "tuple",
+    "comparison",
+    "conjunction",
+    "disjunction",
+]
 
 _TOKEN = re.compile(
     r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
       | (?P<name>[^\W\d_]\w*)
       | (?P<label>"[^"]*"|'[^']*')
-      | (?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),=<>&≤≥≠])""",
+      | (?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),=<>&|≤≥≠])""",
     re.VERBOSE,
 )
 # One character for one, so that positions in messages stay true.
 _TYPOGRAPHY = str.maketrans("−–×·⋅÷“”‘’", "--***/\"\"''")
-_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&": "and"}
+_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&": "and", "|": "or"}
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=", "=")
 _EXCERPT = 35
 
@@ -59,7 +73,7 @@ def read_expression(text: str) -> SyntaxNode:
 
 
 def read_comparisons(text: str) -> list[SyntaxNode]:
-    """Read conditions joined by `and` or commas. `b real` is a comparison with one side."""
+    """Read conditions joined by `and` or commas. `b real` and `n integer` are comparisons with one side."""
     parser = _Parser(text)
     comparisons = parser.comparisons()
     parser.finish()
@@ -104,6 +118,8 @@ class _Parser:
         self.tokens = list(_tokens(text))
         self.index = 0
         self.depth = 0
+        # Comparisons have a value only among the arguments of Piecewise.
+        self.in_cases = False
 
     @property
     def token(self) -> _Token:
@@ -135,8 +151,8 @@ class _Parser:
 
     def comparison(self) -> SyntaxNode:
         node = self.chain("comparison", _COMPARISONS, self.sum)
-        if node.kind == "name" and self.accept("real"):
-            return SyntaxNode("comparison", node.position, children=(node,))
+        if node.kind == "name" and (word := self.accept("real", "integer")):
+            return SyntaxNode("comparison", node.position, word, (node,))
         if node.kind != "comparison":
             raise self.unexpected("a comparison such as < or >=")
         return node
@@ -184,20 +200,26 @@ class _Parser:
             return SyntaxNode("number", position, word)
         if kind == "label":
             return SyntaxNode("label", position, word[1:-1])
-        return (
-            SyntaxNode("call", position, word, self.items()) if self.accept("(") else SyntaxNode("name", position, word)
-        )
+        if not self.accept("("):
+            return SyntaxNode("name", position, word)
+        outside, self.in_cases = self.in_cases, word == "Piecewise"
+        arguments, self.in_cases = self.items(), outside
+        return SyntaxNode("call", position, word, arguments)
+
+    def condition(self) -> SyntaxNode:
+        comparison = partial(self.chain, "comparison", _COMPARISONS, self.sum)
+        return self.chain("disjunction", ("or",), partial(self.chain, "conjunction", ("and",), comparison))
 
     def items(self) -> tuple[SyntaxNode, ...]:
         """Read what follows an opening bracket, up to its closing one."""
         items = []
         while not self.accept(")"):
             kind, word, position = self.token
-            if kind == "name" and self.tokens[self.index + 1].word == "=":
+            if kind == "name" and self.tokens[self.index + 1].word == "=" and not self.in_cases:
                 self.index += 2
                 items.append(SyntaxNode("keyword", position, word, (self.sum(),)))
             else:
-                items.append(self.sum())
+                items.append(self.condition() if self.in_cases else self.sum())
             if not self.accept(",") and self.token.word != ")":
                 raise self.unexpected("an operator, a comma or )")
         return tuple(items)

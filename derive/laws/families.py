@@ -14,7 +14,19 @@ from fecund.derive.symbolic.algebra.conditions import Condition, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.nodes import ORDER, Either, If, Nonnegative, Sigma, depends, fresh, put, shielded, stem_of
+from fecund.derive.symbolic.nodes import (
+    ORDER,
+    Either,
+    If,
+    Int,
+    Nonnegative,
+    Sigma,
+    depends,
+    fresh,
+    put,
+    shielded,
+    stem_of,
+)
 from fecund.derive.symbolic.steps import because
 
 
@@ -33,8 +45,10 @@ class Family:
     requires: Condition = sp.true
     cdf: sp.Expr | None = None
     sf: sp.Expr | None = None
-    # A discrete family states its factorial moments and PGF; any other its raw moments and MGF. All are finite.
+    # A discrete family states its factorial moments and PGF; any other its raw moments and MGF.
     moment: sp.Expr | None = None
+    # Where the moment of order `ORDER` is finite, if that is not everywhere or no `moment` is stated.
+    finite: Condition | None = None
     variance: sp.Expr | None = None
     transform: tuple[sp.Expr, Condition] | None = None
     # A stand-in for the absolute moment where `moment` is none: see `Law.size`.
@@ -65,7 +79,7 @@ class Member(Law):
     def stated(self, formula: sp.Basic) -> sp.Expr:
         """One of the family's formulas at this member's arguments."""
         formula = sp.S(formula)
-        bound = sorted({total.args[1] for total in formula.atoms(Sigma)}, key=str)
+        bound = sorted({total.args[1] for total in formula.atoms(Sigma, Int)}, key=str)
         return formula.xreplace({**{index: fresh(stem_of(index)) for index in bound}, **self._values})
 
     def _formula(self, name: Probability) -> sp.Expr:
@@ -85,10 +99,11 @@ class Member(Law):
         return Either(formula, careful)
 
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
-        if self.family.moment is None:
+        if self.family.moment is None and self.family.finite is None:
             return super()._finite(order, facts)
         because("stated by the distribution")
-        return sp.true
+        stated = sp.true if self.family.finite is None else self.family.finite
+        return reduced(stated, facts, {**self._values, ORDER: order})
 
     def size(self, order: sp.Expr) -> sp.Expr:
         return super().size(order) if self.family.size is None else put(self.stated(self.family.size), ORDER, order)

@@ -71,6 +71,10 @@ class Law(Moments):
             return [Lattice(ZERO, ONE)] * self.has_atoms
         return [lattice for part in self.parts for lattice in part.lattices()]
 
+    @property
+    def has_few_atoms(self) -> bool:
+        return all(lattice.step == 0 for lattice in self.lattices())
+
     def chain(self, discrete: bool) -> Chain | None:
         """A Markov chain whose time to absorption has this law, if there is a small one."""
         return None

@@ -5,12 +5,27 @@ from collections.abc import Callable
 import sympy as sp
 
 from fecund.derive.laws.existence import Existence
-from fecund.derive.laws.probabilities import ONE, recorded
+from fecund.derive.laws.probabilities import ONE, ZERO, recorded
 from fecund.derive.symbolic.algebra.conditions import assuming
 from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.simplify import simplified
+from fecund.derive.symbolic.calculus.definite import summation
 from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.functions import Falling, Stirling1, Stirling2
-from fecund.derive.symbolic.nodes import ORDER, Either, If, Sigma, fresh, is_closed, put
+from fecund.derive.symbolic.functions import Falling, Hyper, Stirling1, Stirling2
+from fecund.derive.symbolic.nodes import (
+    ORDER,
+    Case,
+    Either,
+    If,
+    Nonnegative,
+    S,
+    Sigma,
+    depends,
+    fresh,
+    is_closed,
+    is_costly,
+    put,
+)
 from fecund.derive.symbolic.steps import because
 
 
@@ -44,7 +59,26 @@ class Moments(Existence):
 
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
         because("definition of the moment")
-        return self.expect(lambda u, _: Falling(u, order) if falling else u**order, facts)
+        direct = self.expect(lambda u, _: Falling(u, order) if falling else u**order, facts)
+        if is_closed(direct) or falling or not order.is_Integer or self.is_whole:
+            return direct
+        # A ratio of gamma functions, as the transform of a logarithm is, has polygamma functions for its derivatives.
+        mgf = tidied(self.transform("mgf").expr, facts.introducing(S))
+        if is_costly(mgf) or mgf.has(Case, Hyper) or not any(depends(part, S) for part in mgf.atoms(sp.gamma)):
+            return direct
+        if (value := put(mgf.diff(S, order), S, 0)).has(sp.nan, sp.zoo, sp.oo, sp.Subs):
+            return direct
+        because("derivative of the MGF at zero")
+        return Either(simplified(value, facts), direct)
+
+    def moment_by_survival(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        """A moment of a law on 0, 1, …, by summing its survival function, which is simpler than its masses."""
+        if not falling and order != 1:
+            return self.converted(order, falling)
+        k = fresh("k")
+        term = order * Falling(k, order - 1) * Nonnegative(self.at("sf", k, facts.introducing(k, ZERO, whole=True)))
+        because("sum of the survival function")
+        return If(order, summation(term, k, order - 1, self.hi, facts.given(order)), 1)
 
     def converted(self, order: sp.Expr, falling: bool) -> sp.Expr:
         """A moment from those of the other kind."""

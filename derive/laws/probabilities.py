@@ -41,6 +41,7 @@ Integrand: TypeAlias = Callable[[sp.Expr, Facts], sp.Expr]
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 ZERO, ONE = sp.S.Zero, sp.S.One
+OPPOSITE: dict[Probability, Probability] = {"cdf": "sf", "sf": "cdf"}
 
 
 class Underivable(InputError):
@@ -100,6 +101,11 @@ class Probabilities:
         """The condition under which no mass lies at infinity."""
         return is_zero(self.never, self.facts)
 
+    @property
+    def has_few_atoms(self) -> bool:
+        """Whether there are only so many, so that they cannot make an expectation diverge."""
+        return False
+
     def holding(self, variable: sp.Symbol, facts: Facts) -> Facts:
         """`facts`, and that `variable` is a value of this law."""
         closed = (self.has_atoms, self.has_atoms)
@@ -129,7 +135,7 @@ class Probabilities:
 
     @recorded(lambda name: f"simpler {name}")
     def _best(self, name: Probability) -> sp.Expr:
-        formula, other = self.formula(name), self.formula("sf" if name == "cdf" else "cdf")
+        formula, other = self.formula(name), self.formula(OPPOSITE[name])
         if is_closed(other):
             because("one less its complement")
             return Either(1 - other, formula)
@@ -168,6 +174,15 @@ class Probabilities:
             total = IfWhole(point, total, 0) if self.is_whole else total
         return resolved(total, facts)
 
+    def before(self, name: Probability, point: sp.Expr, facts: Facts) -> sp.Expr:
+        """P(X < point) for "cdf", and P(X >= point) for "sf"."""
+        if self.is_whole or not self.has_atoms:
+            return self.at(name, -facts.floor(-point) - 1 if self.is_whole else point, facts)
+        tail, atom = self.at(name, point, facts), self.at("mass", point, facts)
+        if name == "sf":
+            return sum_of_chances(tail, atom)
+        return Either(tail - atom, self.expect(lambda u, _: If(point - u, 1, 0), facts, closed=False))
+
     def on_support(self, name: Probability, point: sp.Expr) -> sp.Expr:
         formula = self.best(name)
         if is_costly(formula) and depends(formula, X) and any(map(is_private, point.free_symbols)):
@@ -196,7 +211,7 @@ class Probabilities:
         return weight if facts.is_nonnegative(weight) else Nonnegative(weight)
 
     def _integrable_by_density(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
-        if not self.is_specified or (self.has_atoms and not self.is_whole):
+        if not self.is_specified or (self.has_atoms and not self.is_whole and not self.has_few_atoms):
             return UNDECIDED
         weight = put(preferred(self.formula("mass" if self.is_whole else "density")), X, variable)
         return converges(body * weight, variable, self.lo, self.hi, facts, whole=self.is_whole)

@@ -1,11 +1,12 @@
 """What is known while a part of a model is built, and what the parts require of the parameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
 from fecund.derive.language import checks
+from fecund.derive.language.tree import Mention, mentions
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.ranges import holds_throughout
 from fecund.derive.symbolic.algebra.cases import resolved
@@ -38,8 +39,15 @@ class Scope:
     requirements: list[tuple[Condition, str]] = field(default_factory=list)
     checks: list[Callable[[], None]] = field(default_factory=list)
 
-    def formula(self, written: sp.Expr) -> sp.Expr:
-        return with_limits(working(written).xreplace(self.values), self.facts)
+    def formula(self, written: sp.Expr, mentioned: Mapping[Mention, sp.Expr] | None = None) -> sp.Expr:
+        """`written` in working form. A mention of a law that is not given a value becomes a bare symbol."""
+        names = {mention: fresh("mention") for mention in mentions(written)}
+        formula = with_limits(working(written.xreplace(names)).xreplace(self.values), self.facts)
+        return formula.xreplace({names[mention]: value for mention, value in (mentioned or {}).items()})
+
+    def aside(self) -> "Scope":
+        """The scope of a law that is only referred to, whose drawn parameters are not the model's."""
+        return replace(self, latents=[])
 
     def drawing(self, written: sp.Symbol, prior: Law) -> "Scope":
         """The scope inside a `mix`."""
@@ -68,7 +76,7 @@ class Scope:
         """A formula must be real, and must not divide by zero unless `limits` are allowed and it has one there."""
         if written.is_Atom:
             return
-        facts, value = self.facts, self.formula(written)
+        facts, value = self.facts, self.formula(written, dict.fromkeys(mentions(written), X))
         why = f"In {text}, {plain_text(written)} must have a finite, real value; it has not, or not always."
         arguments = [(power.base, False) for power in value.atoms(sp.Pow) if not facts.is_whole(power.exp)]
         arguments += [(log.args[0], True) for log in value.atoms(sp.log)]

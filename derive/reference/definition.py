@@ -5,6 +5,7 @@ Each method works on many rows of parameters at once. A row that does not conver
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -18,6 +19,11 @@ BOUNDED_REACH = 40
 # Convolutions are exact on the whole numbers, up to this length. Otherwise they are extrapolated from three grids.
 _LONGEST_LATTICE, _GRIDS, _GRID_TOLERANCE = 4096, (256, 512, 1024), 2e-9
 _MOST_CELLS, _MOST_IN_FIRST_CELL = 2**22, 0.25
+_WIDEST = 2.0**14  # A lower end is sought this far from zero.
+_BESIDE_ATOM = 1e-13  # More than arithmetic moves an atom by.
+_DIFFERENCE_STEP = 1e-3  # Its fourth power is about the error of a tail over it.
+# A smaller tail may be all error, which adds up over a long range.
+LEAST_TAIL, FAR = 1e-15, 1e6
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,30 @@ class Definition:
         """P(X > x) if `upper`, else P(X <= x). Where it comes from a convolution, its accuracy is only absolute."""
         return self.expect(at, Request(lambda rows, u: 1.0 * ((u > x[rows]) == upper), BOUNDED_REACH, [x]))
 
+    def before(self, at: Rows, x: Array, upper: bool) -> Array:
+        """P(X >= x) if `upper`, else P(X < x)."""
+        return self.tail(at, np.ceil(x) - 1 if self.is_whole else x - _BESIDE_ATOM * abs(x) - 1e-300, upper)
+
+    def term(self, at: Rows, x: Array) -> Array:
+        """The mass of a law on the whole numbers, or else the density, by a central difference of fourth order."""
+        if self.is_whole:
+            return np.where(x % 1, 0, self.between(at, x - 1, x, 0))
+        step = _DIFFERENCE_STEP * abs(x)
+        near, far = (self.between(at, x - k * step, x + k * step, 0) for k in (1, 2))
+        return np.where(abs(far - 2 * near) <= 1e-3 * far, (8 * near - far) / (12 * step), np.nan)
+
+    def lower_end(self, at: Rows) -> Array:
+        """The least value, by bisection, where the cdf shows it; otherwise NaN."""
+        lo, hi = np.full(at.size, -_WIDEST), np.full(at.size, _WIDEST)
+        if not any(map(np.ndim, at.values.values())) and at.size > 1:
+            return self.lower_end(Rows(at.values, 1)).repeat(at.size)
+        for _ in range(60):
+            is_below = self.tail(at, middle := (lo + hi) / 2, False) == 0
+            lo, hi = np.where(is_below, middle, lo), np.where(is_below, hi, middle)
+        # A cdf that has underflowed marks no end.
+        is_end = (self.tail(at, hi + 1e-6, False) > 1e-100) & (hi > -_WIDEST)
+        return np.where(is_end, np.round(hi, 12), np.nan)
+
     def moment(self, at: Rows, order: int) -> Array:
         """The first or second raw moment."""
         return self.expect(at, Request(lambda _, u: u**order))
@@ -135,6 +165,26 @@ class Definition:
             )
             below = np.where(abs(below - rough) <= _GRID_TOLERANCE, below, np.nan)
         return 1 - below if upper else below
+
+
+class ByTails(Definition):
+    """A law that is defined by `tail` alone. Its expectations are taken by parts."""
+
+    def _by_parts(self, at: Rows, slope: RowFunction) -> Array:
+        """E[g(X)] - g(0), for a function g with this slope."""
+        zeros, far = np.zeros(at.size), np.full(at.size, np.inf)
+
+        def term(rows: Array, u: Array, upper: bool) -> Array:
+            tail = self.tail(at[rows], u, upper)
+            # A tail whose accuracy is only absolute cannot be followed far.
+            return np.where((abs(u) > FAR) & (tail > 0) & (tail < LEAST_TAIL), np.nan, tail) * slope(rows, u)
+
+        return integrate(partial(term, upper=True), zeros, far) - integrate(partial(term, upper=False), -far, zeros)
+
+    def moment(self, at: Rows, order: int) -> Array:
+        if self.is_whole:
+            return super().moment(at, order)
+        return self._by_parts(at, lambda _, u: order * u ** (order - 1))
 
 
 def convolved(first: Array, second: Array) -> Array:

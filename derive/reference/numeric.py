@@ -9,6 +9,7 @@ import sympy as sp
 from scipy import special
 
 from fecund.derive.reference.quadrature import Array, add_up, integrate, pieces
+from fecund.derive.symbolic.functions import Phi
 from fecund.derive.symbolic.precise.functions import switches_of
 
 # Each symbol has one value, or one for each row.
@@ -43,6 +44,8 @@ _FUNCTIONS: dict[Any, Callable[..., Array]] = {
     **{sp.Eq: np.equal, sp.Ne: np.not_equal, sp.Abs: np.abs, sp.sign: np.sign, sp.Mod: np.mod},
     **{sp.floor: np.floor, sp.ceiling: np.ceil, sp.atan: np.arctan, sp.loggamma: special.gammaln},
     **{sp.binomial: special.binom, sp.besselk: special.kv, sp.polygamma: special.polygamma},
+    **{sp.asin: np.arcsin, sp.acos: np.arccos, sp.asinh: np.arcsinh, sp.acosh: np.arccosh, sp.atanh: np.arctanh},
+    **{Phi: special.ndtr, sp.besseli: special.iv, sp.RisingFactorial: special.poch},
     sp.factorial: lambda n: special.gamma(n + 1),
     sp.FallingFactorial: lambda z, k: special.poch(z - k + 1, k),
     sp.zeta: lambda order, start=1.0: special.zeta(order, start),
@@ -75,6 +78,8 @@ def number(expr: sp.Basic, values: Bindings) -> Array:
         return _piecewise(expr, values)
     if isinstance(expr, sp.Integral | sp.Sum):
         return _total(expr, values)
+    if hasattr(expr.func, "_imp_"):
+        return expr.func._imp_(*(number(argument, values) for argument in expr.args))
     if expr.func not in _FUNCTIONS:
         raise OutOfReach(f"{expr.func} has no float64 value here")
     return _FUNCTIONS[expr.func](*(number(argument, values) for argument in expr.args))

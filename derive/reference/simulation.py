@@ -40,6 +40,19 @@ class Simulation:
     is_cut_short: bool = False
     bias: float = 0.0
 
+    def repeated(
+        self, draw: Callable[[Rows, "Simulation"], Array], at: Rows, counts: Array
+    ) -> tuple[Array, Array, Array]:
+        """`counts` draws for each row; the row that each belongs to; and which rows the budget allowed."""
+        rising = np.sort(counts)
+        too_many = rising[np.cumsum(rising) > self.budget].min(initial=np.inf)
+        is_known = counts < too_many
+        self.is_cut_short |= too_many < np.inf
+        owner, before = np.repeat(np.arange(at.size), np.where(is_known, counts, 0).astype(int)), self.bias
+        draws = draw(at[owner], self)
+        self.bias = before + (self.bias - before) * owner.size / at.size
+        return draws, owner, is_known
+
 
 def simulated(draw: Callable[[Rows, Simulation], Array], at: Rows, seed: int) -> Sample:
     for size in (at.size, at.size // MOST_WORK):

@@ -13,7 +13,8 @@ from fecund.derive.reference.numeric import OutOfReach, number
 from fecund.derive.reference.points import Point
 from fecund.derive.reference.quadrature import Array
 from fecund.derive.results.formula import Formula
-from fecund.derive.symbolic.nodes import S, X
+from fecund.derive.symbolic.display import transform_argument
+from fecund.derive.symbolic.nodes import X
 from fecund.derive.symbolic.precise.evaluation import estimate, holds
 from fecund.derive.symbolic.precise.quadrature import NotEvaluable
 
@@ -51,12 +52,14 @@ def of_formulas(
 ) -> Candidate:
     """In float64; or to that many `digits`, unless the formula nests integrals."""
 
+    s = transform_argument(point)
+
     def value(name: str, x: Array = 0.0) -> Array:
         formula = formula_of(name)
         if digits and nesting(formula.expr) <= 1:
-            values = [float(precisely(formula, {**point, X: at, S: at}, digits)) for at in np.ravel(x)]
+            values = [float(precisely(formula, {**point, X: at, s: at}, digits)) for at in np.ravel(x)]
             return np.reshape(values, np.shape(x))[()]
-        at = {**point, X: x, S: x}
+        at = {**point, X: x, s: x}
         is_valid = formula.condition is not None and number(formula.condition, at)
         found = number(formula.expr, at) if np.any(is_valid) else np.nan
         # Only a quantile is infinite where its formula holds; anything else has overflowed.

@@ -14,6 +14,8 @@ from fecund.derive.language.tree import Tree, as_formula
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.probabilities import ONE, Underivable
 from fecund.derive.operations.building import build
+from fecund.derive.operations.distributions.named import DISTRIBUTIONS
+from fecund.derive.operations.distributions.naming import names_of
 from fecund.derive.reference.agreement import Agreement
 from fecund.derive.reference.points import Point
 from fecund.derive.reference.simulation import Sample
@@ -39,7 +41,7 @@ from fecund.derive.symbolic.algebra.conditions import UNDECIDED, assuming, is_ze
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import closed_forms
 from fecund.derive.symbolic.display import in_sympy, tidied
-from fecund.derive.symbolic.nodes import LEVEL, IfWhole, IfZero, X, cases_in, fresh, put
+from fecund.derive.symbolic.nodes import LEVEL, IfWhole, IfZero, X, cases_in, fresh, put, unused_symbol
 from fecund.derive.symbolic.steps import Step, recording
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within
 from fecund.runtime.errors import InputError, suggestion
@@ -111,6 +113,14 @@ class Derivation(Mapping[str, Formula]):
         """Whether every value is a whole number."""
         return self._law.is_whole
 
+    @property
+    @exclusive
+    def names(self) -> list[sp.Expr]:
+        """The named distributions that the model turns out to be: [Cauchy(0, 1)] for a ratio of standard normals."""
+        if self.model.operation in DISTRIBUTIONS:
+            return []
+        return self._work("naming the law", lambda: names_of(self._law))
+
     @cached_property
     def _ends(self) -> sp.Tuple:
         return sp.Tuple(*(in_sympy(end, self._law.facts) for end in self._law.ends))
@@ -130,8 +140,7 @@ class Derivation(Mapping[str, Formula]):
     @cached_property
     def _names(self) -> list[str]:
         law = self._law
-        term = [] if self.kind == "mixed" else ["pmf" if self.kind == "discrete" else "pdf"]
-        probabilities = [*term, "cdf", "sf", *(["hazard"] if term else [])] if law.is_specified else []
+        probabilities = ["pmf", "pdf", "cdf", "sf", "hazard"] if law.is_specified else []
         extras = ["never"] if law.never != 0 else []
         candidates = [*probabilities, *extras, "pgf" if law.is_whole else "mgf", "mean", "var", "quantile"]
         candidates += ["recurrence"] if law.is_whole else list(QUARTILES)
@@ -229,7 +238,7 @@ class Derivation(Mapping[str, Formula]):
         return found and {parameter: in_sympy(value, Facts()) for parameter, value in found.items()}
 
     def _unused(self, name: str) -> sp.Symbol:
-        return self._unused(name + "_") if sp.Symbol(name) in self.domain.ranges else sp.Symbol(name)
+        return unused_symbol(name, set(self.domain.ranges))
 
     def _by_rules(self, name: str) -> tuple[Formula, Facts]:
         with recording(Step(self._law, name)) as step:

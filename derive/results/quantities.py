@@ -7,7 +7,7 @@ import sympy as sp
 from fecund.derive import limits
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.probabilities import ONE, Probability, Underivable
-from fecund.derive.results.quantiles import quantile, with_level
+from fecund.derive.laws.quantiles import quantile_of, with_level
 from fecund.derive.symbolic.algebra.cases import folded, resolved
 from fecund.derive.symbolic.algebra.conditions import (
     Condition,
@@ -64,9 +64,7 @@ def probability_named(law: Law, name: str) -> Probability:
         raise Underivable(f"A model with an unspecified part has only transforms and moments, no {name}.")
     if name in ("cdf", "sf"):
         return "cdf" if name == "cdf" else "sf"
-    if kind_of(law) == "mixed":
-        raise Underivable(f"The law has both atoms and a continuous part, so no one {name} describes it. Use its cdf.")
-    if (name == "pmf") != (kind_of(law) == "discrete"):
+    if not (law.has_atoms if name == "pmf" else law.has_density):
         raise Underivable(f"The law is {kind_of(law)}: it has a {'pdf' if name == 'pmf' else 'pmf'}, not a {name}.")
     return "mass" if name == "pmf" else "density"
 
@@ -127,7 +125,7 @@ def _transform(law: Law, name: str) -> Working:
 
 def _quantile(law: Law, name: str) -> Working:
     probability_named(law, "cdf")
-    if (inverse := quantile(law)) is None:
+    if (inverse := quantile_of(law)) is None:
         raise Underivable("The cdf has no inverse in closed form. The generated `ppf` solves for it numerically.")
     because("inverse of the distribution function")
     facts = with_level(law.facts)

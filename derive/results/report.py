@@ -8,14 +8,13 @@ import sympy as sp
 
 from fecund.derive.laws.probabilities import Underivable
 from fecund.derive.results.formula import Formula
-from fecund.derive.symbolic.display import latex_of, text_of
+from fecund.derive.symbolic.display import latex_of, text_of, transform_argument
 from fecund.runtime.io.output import json_text
 
 NamedFormulas = Mapping[str, Formula]
 
 _LABELS = {"recurrence": "pmf(x + 1)/pmf(x)", "never": "P(never)", "quantile": "quantile(q)"}
 _LABELS |= {name: f"{name}(x)" for name in ("pmf", "pdf", "cdf", "sf", "hazard", "logpmf", "logpdf", "logcdf", "logsf")}
-_LABELS |= {name: f"{name}(s)" for name in ("pgf", "mgf", "laplace", "cf")}
 
 
 class Derived(Protocol):
@@ -31,6 +30,8 @@ class Derived(Protocol):
     def whole(self) -> bool: ...
     @property
     def support(self) -> tuple[sp.Expr, sp.Expr]: ...
+    @property
+    def names(self) -> list[sp.Expr]: ...
     def __iter__(self) -> Iterator[str]: ...
     def __contains__(self, name: object) -> bool: ...
     def __getitem__(self, name: str) -> Formula: ...
@@ -41,7 +42,8 @@ class Derived(Protocol):
 def rows_of(derivation: Derived, names: Iterable[str] = (), *, derivatives: bool = False) -> dict[str, Formula]:
     """The named quantities, or else the usual ones and the moment estimators."""
     names = list(names)
-    rows = {name: derivation[name] for name in names or derivation}
+    rows = {} if names else dict(zip(("law", "also"), map(Formula, derivation.names), strict=False))
+    rows |= {name: derivation[name] for name in names or derivation}
     if not names:
         estimators = derivation.estimators() or {}
         rows |= {f"estimator({parameter})": Formula(value) for parameter, value in estimators.items()}
@@ -56,13 +58,11 @@ def rows_of(derivation: Derived, names: Iterable[str] = (), *, derivatives: bool
 
 def omissions(derivation: Derived) -> list[str]:
     """Why a density or distribution function that a reader would look for is not there."""
-    reasons = []
-    for name in ("cdf", "pmf" if derivation.kind == "discrete" else "pdf"):
-        try:
-            derivation[name]
-        except Underivable as reason:
-            reasons.append(str(reason))
-    return reasons[:1]
+    try:
+        derivation["cdf"]
+    except Underivable as reason:
+        return [str(reason)]
+    return []
 
 
 def _support(derivation: Derived) -> sp.Set:
@@ -78,12 +78,17 @@ def support_text(derivation: Derived) -> str:
     return f"{'whole numbers' if derivation.whole else derivation.kind}, from {lo} to {hi}"
 
 
+def _label(name: str, derivation: Derived) -> str:
+    is_transform = name in ("pgf", "mgf", "laplace", "cf")
+    return f"{name}({transform_argument(derivation.domain.parameters)})" if is_transform else _LABELS.get(name, name)
+
+
 def as_text(derivation: Derived, rows: NamedFormulas, *, steps: bool = False) -> str:
     heads = {"model": str(derivation.model), "domain": str(derivation.domain), "support": support_text(derivation)}
-    width = max(len(_LABELS.get(name, name)) for name in (*heads, *rows) if len(name) < 24)
+    width = max(len(_label(name, derivation)) for name in (*heads, *rows) if len(name) < 24)
     lines = [f"{label:{width}}  {text}" for label, text in heads.items()]
     for name, formula in rows.items():
-        lines.append(f"{_LABELS.get(name, name):{width}}  {formula}")
+        lines.append(f"{_label(name, derivation):{width}}  {formula}")
         lines += [
             f"{'':{width}}    {number}. {step}" for number, step in enumerate(formula.steps() if steps else [], 1)
         ]
@@ -104,7 +109,7 @@ def as_latex(derivation: Derived, rows: NamedFormulas, *, steps: bool = False) -
         rf"\text{{support}} &: {latex_of(_support(derivation))}",
     ]
     for name, formula in rows.items():
-        lines.append(f"{_latex_text(_LABELS.get(name, name))} &= {formula.latex()}")
+        lines.append(f"{_latex_text(_label(name, derivation))} &= {formula.latex()}")
         lines += [rf"&\quad {_latex_text(step)}" for step in (formula.steps() if steps else [])]
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 

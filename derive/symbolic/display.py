@@ -1,7 +1,8 @@
 """Between the working form of a formula and SymPy's own, and from there to text and LaTeX."""
 
 import re
-from itertools import count
+from collections.abc import Collection
+from itertools import chain, count
 from typing import Any
 
 import sympy as sp
@@ -11,7 +12,7 @@ from sympy.printing.str import StrPrinter
 
 from fecund.derive.symbolic import functions, nodes
 from fecund.derive.symbolic.algebra.cases import folded, solved_for_zero
-from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, each_relation, is_zero, negation
+from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, as_cases, each_relation, is_zero, negation
 from fecund.derive.symbolic.algebra.facts import Facts, remembered
 from fecund.derive.symbolic.algebra.products import gamma_arguments
 from fecund.derive.symbolic.algebra.rational import factored
@@ -34,6 +35,19 @@ _IN_SYMPY: dict[type, Any] = {
     nodes.RealPart: lambda value: sp.re(value, evaluate=False),
     nodes.Undecided: lambda value: value,
     nodes.Undefined: lambda name, argument: sp.Function(name.name)(argument),
+}
+
+_IN_WORKING_FORM: dict[type, Any] = {
+    sp.ceiling: lambda z: -sp.floor(-z),
+    sp.sign: lambda z: If(z, 1, If(-z, -1, 0)),
+    sp.Mod: lambda a, b: a - b * sp.floor(a / b),
+    sp.erfinv: lambda y: functions.PhiInverse((1 + y) / 2) / _ROOT_TWO,
+    sp.lowergamma: lambda a, y: sp.gamma(a) * functions.GammaP(a, y),
+    sp.uppergamma: lambda a, y: sp.gamma(a) * functions.GammaQ(a, y),
+    sp.betainc_regularized: lambda a, b, lo, hi: functions.BetaP(a, b, hi) - functions.BetaP(a, b, lo),
+    sp.RisingFactorial: lambda z, k: sp.gamma(z + k) / sp.gamma(z),
+    sp.FallingFactorial: lambda z, k: sp.gamma(z + 1) / sp.gamma(z - k + 1),
+    sp.besseli: lambda v, z: (z / 2) ** v / sp.gamma(v + 1) * functions.hyper([], [v + 1], z**2 / 4),
 }
 
 
@@ -69,6 +83,16 @@ def _softened(expr: sp.Expr) -> sp.Expr:
 
 def working(expr: sp.Expr) -> sp.Expr:
     """A user's formula in the functions that the rules know."""
+    if isinstance(expr, sp.Piecewise):
+        cases = working(expr.args[-1].expr)
+        for value, condition in expr.args[-2::-1]:
+            test = each_relation(sp.to_nnf(condition, False), lambda r: r.func(*map(working, r.args), evaluate=False))
+            cases = as_cases(test, working(value), cases)
+        return cases
+    if isinstance(expr, sp.hyper):
+        return functions.hyper(
+            *([working(part) for part in side] for side in (expr.ap, expr.bq)), working(expr.argument)
+        )
     expr = rebuilt(expr, working)
     if isinstance(expr, sp.factorial):
         return sp.gamma(expr.args[0] + 1)
@@ -79,6 +103,11 @@ def working(expr: sp.Expr) -> sp.Expr:
         return sp.gamma(expr.args[0]) * sp.gamma(expr.args[1]) / sp.gamma(sp.Add(*expr.args))
     if isinstance(expr, sp.erfc):
         return 2 * functions.Phi(-_ROOT_TWO * expr.args[0])
+    if type(expr) in _IN_WORKING_FORM:
+        return _IN_WORKING_FORM[type(expr)](*expr.args)
+    if expr.is_Add and len(expr.args) == 2 and len(tails := expr.atoms(functions.Phi)) == 1:
+        constant, tail = expr.as_coeff_Add()[0], tails.pop()
+        return constant * functions.Phi(-tail.args[0]) if expr == constant - constant * tail else expr
     if isinstance(expr, sp.Abs):
         return If(expr.args[0], expr.args[0], -expr.args[0])
     if isinstance(expr, sp.Max | sp.Min):
@@ -136,7 +165,14 @@ def in_sympy(expr: sp.Basic, facts: Facts) -> Any:
     expr = preferred(expr)
     taken = {symbol.name for symbol in expr.free_symbols | set(facts.known)} | {"x", "s"}
     names = {symbol: _plain_symbol(symbol, set()) for symbol in sorted_symbols(expr) if nodes.is_private(symbol)}
+    names[nodes.S] = transform_argument(expr.free_symbols | set(facts.known))
     return _converted(expr, facts, names, taken | {name.name for name in names.values()})
+
+
+def transform_argument(symbols: Collection[sp.Symbol]) -> sp.Symbol:
+    """The symbol that is shown as a transform's argument, beside these."""
+    names = chain("stz", (f"s{n}" for n in count(1)))
+    return next(symbol for symbol in map(sp.Symbol, names) if symbol not in symbols)
 
 
 def _plain_symbol(symbol: sp.Symbol, taken: set[str]) -> sp.Symbol:

@@ -29,7 +29,10 @@ class Phi(Probability):
 class PhiInverse(sp.Function):
     @classmethod
     def eval(cls, level: sp.Expr) -> sp.Expr | None:
-        return sp.S.Zero if level == sp.S.Half else None
+        return {sp.S.Zero: -sp.oo, sp.S.Half: sp.S.Zero, sp.S.One: sp.oo}.get(level)
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return sp.sqrt(2 * sp.pi) * sp.exp(self**2 / 2)
 
 
 class GammaP(Probability):
@@ -38,6 +41,10 @@ class GammaP(Probability):
     @classmethod
     def eval(cls, shape: sp.Expr, y: sp.Expr) -> sp.Expr | None:
         return 1 - GammaQ(shape, y) if shape == 1 or y in (0, sp.oo) else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        shape, y = self.args
+        return y ** (shape - 1) * sp.exp(-y) / sp.gamma(shape) if argindex == 2 else super().fdiff(argindex)
 
 
 class GammaQ(Probability):
@@ -51,6 +58,9 @@ class GammaQ(Probability):
             return sp.exp(-y) * sum(y**n / sp.factorial(n) for n in range(shape))
         return None
 
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        return -GammaP(*self.args, evaluate=False).fdiff(2) if argindex == 2 else super().fdiff(argindex)
+
 
 class BetaP(Probability):
     """`BetaP(a, b, u)`, the regularised incomplete beta function."""
@@ -62,6 +72,12 @@ class BetaP(Probability):
         if b == 1:
             return u**a
         return 1 - (1 - u) ** b if a == 1 else None
+
+    def fdiff(self, argindex: int = 1) -> sp.Expr:
+        a, b, u = self.args
+        if argindex < 3:
+            return super().fdiff(argindex)
+        return u ** (a - 1) * (1 - u) ** (b - 1) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(b))
 
 
 class Hyper(Node):

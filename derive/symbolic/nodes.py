@@ -12,7 +12,8 @@ from typing import Any
 import sympy as sp
 
 X = sp.Symbol("x")
-S = sp.Symbol("s")
+# A transform's argument is not the same symbol as a parameter that is named s. It is shown as s where there is none.
+S, PLAIN_S = sp.Symbol("s", transform=True), sp.Symbol("s")
 ORDER = sp.Symbol("_order")
 LEVEL = sp.Symbol("_level")
 
@@ -27,6 +28,10 @@ def fresh(stem: str) -> sp.Symbol:
     """A symbol that no model can name and no formula yet holds, so that substitution never captures it."""
     # The padding makes symbols sort in the order they were made, whatever was derived before.
     return sp.Symbol(f"_{next(_serial):010}_{stem}")
+
+
+def unused_symbol(name: str, taken: set[sp.Symbol]) -> sp.Symbol:
+    return unused_symbol(name + "_", taken) if sp.Symbol(name) in taken else sp.Symbol(name)
 
 
 def stem_of(symbol: sp.Symbol) -> str:
@@ -248,6 +253,14 @@ class Snapped(Node):
         return sp.Add(*terms) if all(term.is_Number for term in terms) else None
 
 
+class Complemented(Node):
+    """`Complemented(p, q)` is the probability p, with q for 1 - p, so that generated code keeps the digits of both."""
+
+    @classmethod
+    def eval(cls, p: sp.Expr, q: sp.Expr) -> sp.Expr | None:
+        return p if p.is_number else None
+
+
 class Nonnegative(Node):
     """Marks a formula, such as a density, whose sign is known from what it means and needs no proof."""
 
@@ -273,7 +286,7 @@ def rebuilt(expr: sp.Basic, change: Callable[[Any], Any]) -> Any:
 @cached
 def preferred(expr: sp.Basic) -> Any:
     """`expr` in the form to show, which is also the form that further rules work on."""
-    if isinstance(expr, Either | Nonnegative):
+    if isinstance(expr, Either | Nonnegative | Complemented):
         return preferred(expr.args[0])
     if isinstance(expr, At):
         return put(preferred(expr.args[0]), expr.args[1], preferred(expr.args[2]))

@@ -19,7 +19,8 @@ from fecund.derive.reference.simulation import Sample
 from fecund.derive.results.candidates import called, nesting, of_formulas, of_module, precisely
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
-from fecund.derive.symbolic.nodes import S, X
+from fecund.derive.symbolic.display import transform_argument
+from fecund.derive.symbolic.nodes import X
 
 _DRAWS, _FEWEST_DRAWS = 200_000, 500
 # Transforms are compared with the definition at exp(DECAY x).
@@ -54,7 +55,7 @@ class Subject:
         formula = self.formula(name)
         if nesting(formula.expr) > 1:
             raise OutOfReach("the formula nests integrals or sums, or oscillates")
-        return precisely(formula, {**(point or self.point), X: x, S: x}, digits)
+        return precisely(formula, {**(point or self.point), X: x, transform_argument(self.point): x}, digits)
 
     @cached_property
     def _simulated(self) -> Sample | OutOfReach:

@@ -13,11 +13,13 @@ from fecund.runtime.kernels.differentiation.jets import Jet
 from fecund.runtime.kernels.drivers.distribution import Distribution
 from fecund.runtime.kernels.drivers.lattices import snapped
 from fecund.runtime.kernels.drivers.sampling import (
+    draw_at_level,
     draw_between,
     draw_binomial,
     draw_by_inversion,
     draw_mixture,
     draw_poisson,
+    draw_renewals,
     sum_of_draws,
 )
 from fecund.runtime.kernels.integration.interpolation import interpolated
@@ -32,6 +34,7 @@ from fecund.runtime.kernels.logspace import (
     checked_sum,
     exprel,
     log1mexp,
+    log_complemented,
     log_erfcx,
     log_exp_slope,
     log_exprel,
@@ -65,11 +68,13 @@ __all__ = [
     "branch",
     "checked_sum",
     "divisor",
+    "draw_at_level",
     "draw_between",
     "draw_binomial",
     "draw_by_inversion",
     "draw_mixture",
     "draw_poisson",
+    "draw_renewals",
     "exprel",
     "fallback",
     "falling",
@@ -81,6 +86,7 @@ __all__ = [
     "log_besselk",
     "log_beta_density",
     "log_beta_p",
+    "log_complemented",
     "log_compound",
     "log_erfcx",
     "log_exp_slope",

@@ -11,7 +11,7 @@ from fecund.runtime.kernels.accuracy import flagged
 from fecund.runtime.kernels.arrays.shapes import is_scalar
 from fecund.runtime.kernels.differentiation.control import branch, has_nan, patched, replaced
 from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, log_erfcx_slopes, value_of
-from fecund.runtime.kernels.values import EPSILON, Values
+from fecund.runtime.kernels.values import EPSILON, Function, Values
 
 # B_2, B_4, ...
 BERNOULLI_NUMBERS = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
@@ -205,3 +205,8 @@ def log_exp_slope(first: Values, second: Values, gap: Values) -> Values:
         return np.where(rises, second, first) + log_exprel(np.where(rises, -gap, gap))
     fall = -np.maximum(abs(gap), 1e-300)
     return np.maximum(first, second) + np.log(np.expm1(fall) / fall)
+
+
+def log_complemented(log: Values, complement: Function, *args: Values) -> Values:
+    """A log probability that keeps its relative accuracy near zero, by way of the log of its complement there."""
+    return patched(log, log > -0.1, lambda *own: log1mexp(complement(*own)), *args)

@@ -10,6 +10,7 @@ from fecund.derive import limits
 from fecund.derive.model import Model
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
+from fecund.derive.symbolic.display import transform_argument
 from fecund.derive.symbolic.precise.functions import Quantile
 from fecund.runtime.errors import InputError
 
@@ -110,7 +111,11 @@ class Expander:
             return self._moment(getattr(model, name), arguments[0].xreplace(self.fixed))
         if name in TRANSFORMS:
             is_bounded = name == "pgf" and arguments[0] in self.chances and model.support[0].is_nonnegative
-            return self._stated(model[name], {S: arguments[0]}, [] if is_bounded else self.finite)
+            return self._stated(
+                model[name],
+                {transform_argument(model.domain.parameters): arguments[0]},
+                [] if is_bounded else self.finite,
+            )
         if name in QUANTILES:
             if arguments[0].is_number and not (arguments[0].is_real and 0 < arguments[0] < 1):
                 raise InputError(f"A quantile's level lies between 0 and 1, not at {arguments[0]}.")

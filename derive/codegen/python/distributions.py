@@ -12,8 +12,8 @@ from fecund.derive.codegen.rewrites.derivatives import written_derivatives
 from fecund.derive.codegen.rewrites.rewriter import Rewriter
 from fecund.derive.laws.law import Lattice, Law
 from fecund.derive.laws.probabilities import ONE, ZERO, Probability
+from fecund.derive.laws.quantiles import quantile_of, with_level
 from fecund.derive.laws.transforms import TransformKind
-from fecund.derive.results.quantiles import quantile, with_level
 from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.symbolic.algebra.conditions import as_cases
 from fecund.derive.symbolic.nodes import LEVEL, ORDER, Either, IfZero, S, X, is_closed, preferred, put, size_of, stem_of
@@ -51,12 +51,12 @@ class LawWriter:
         law = self.law
         rewriter = Rewriter(law.inside, is_smooth=True)
         wanted: dict[str, Probability] = {"logsf": "sf", "logcdf": "cdf"}
-        if kind_of(law) != "mixed":
-            wanted = {"logpdf": "density" if law.has_density else "mass", **wanted}
+        wanted = {"logpdf": "density" if law.has_density else "mass", **wanted}
+        wanted |= {"logpmf": "mass"} if kind_of(law) == "mixed" else {}
         logs = {name: rewriter.best(law.best(which), log=True) for name, which in wanted.items()}
         for name in ("logsf", "logcdf"):
             may_cancel = has_call(logs[name].code, "log_sum_or_warn")  # A subtraction with no fallback.
-            if may_cancel and kind_of(law) != "mixed" and is_closed(law.best(wanted[name])):
+            if may_cancel and is_closed(law.best(wanted[name])):
                 careful = law.accumulated(wanted[name], closed=False)
                 logs[name] = rewriter.best(Either(law.best(wanted[name]), careful), log=True)
         for name, other in (("logcdf", "logsf"), ("logsf", "logcdf")):
@@ -95,7 +95,7 @@ class LawWriter:
     def quantiles(self) -> "LawWriter":
         # A discrete quantile is searched for, so that it agrees with the rounded cdf.
         for name in ("ppf", "isf") if not self.law.has_atoms else ():
-            formula = quantile(self.law, upper=name == "isf")
+            formula = quantile_of(self.law, upper=name == "isf")
             found = None if formula is None else Rewriter(with_level(self.law.facts)).checked(formula)
             if found is not None:
                 self.write(name, found, LEVEL)

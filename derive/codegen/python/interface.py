@@ -1,5 +1,6 @@
 """The public functions of a generated module, and their docstrings."""
 
+import json
 import textwrap
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from fecund.derive.codegen.python.printing import keyword_for
 from fecund.derive.laws.probabilities import ONE
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.quantities import divergent_moment
+from fecund.derive.symbolic.display import transform_argument
 from fecund.derive.symbolic.nodes import ORDER
 
 _WIDTH = 110
@@ -66,7 +68,10 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
     infinite = "inf where it diverges"
     if divergent_moment(derivation._law, ONE) != sp.oo and derivation._law.finite(ORDER) != sp.true:
         infinite = "inf or -inf where one tail diverges, and NaN where both do"
-    for name, method, meaning in ((term, "pdf", noun), ("cdf", "cdf", "P(X <= x)"), ("sf", "sf", "P(X > x)")):
+    terms = [(term, "pdf", noun)]
+    if derivation.kind == "mixed":
+        terms = [("pdf", "pdf", "the density of the continuous part, not rescaled"), ("pmf", "pmf", "P(X = x)")]
+    for name, method, meaning in (*terms, ("cdf", "cdf", "P(X <= x)"), ("sf", "sf", "P(X > x)")):
         yield Public(name, x, f"_LAW.{method}(x", f"{meaning[0].upper()}{meaning[1:]}.", formula(name))
         summary = f"The logarithm of {meaning}, accurate far into the tails."
         yield Public(f"log{name}", x, f"_LAW.log{method}(x", summary)
@@ -76,12 +81,12 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
         "ppf", f"{q}: ArrayLike", f"_LAW.ppf({q}", f"The least x with cdf(x) >= {q}.", formula("quantile", "quantile")
     )
     yield Public("isf", f"{q}: ArrayLike", f"_LAW.isf({q}", f"The least x with sf(x) <= {q}.")
+    s = transform_argument(derivation.domain.parameters).name
     if derivation.whole:
-        yield Public(
-            "pgf", "s: ArrayLike", "_LAW.pgf(s", "E[s^X], or inf where that diverges.", formula("pgf", "pgf(s)")
-        )
-    mgf = "" if derivation.whole else formula("mgf", "mgf(s)")
-    yield Public("mgf", "s: ArrayLike", "_LAW.mgf(s", "E[exp(s X)], or inf where that diverges.", mgf)
+        summary = f"E[{s}^X], or inf where that diverges."
+        yield Public("pgf", f"{s}: ArrayLike", f"_LAW.pgf({s}", summary, formula("pgf", f"pgf({s})"))
+    mgf = "" if derivation.whole else formula("mgf", f"mgf({s})")
+    yield Public("mgf", f"{s}: ArrayLike", f"_LAW.mgf({s}", f"E[exp({s} X)], or inf where that diverges.", mgf)
     yield Public("mean", "", "_LAW.mean(", f"The mean, or {infinite}.", formula("mean", "mean"))
     yield Public("var", "", "_LAW.var(", "The variance, or inf where it diverges.", formula("var", "var"))
     yield Public("moment", f"{k}: ArrayLike", f"_LAW.moment({k}", f"E[X^{k}] for whole {k}, or {infinite}.")
@@ -90,12 +95,14 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
     )
     summary = "Random draws. `rng` is a NumPy generator or a seed."
     yield Public("rvs", "*, size: Size = None, rng: Seed = None", "_LAW.rvs(size, rng", summary, result="Draws")
-    for name in (f"log{term}", "logcdf", "logsf"):
+    logs = [f"log{name}" for name, *_ in terms]
+    for name in (*logs, "logcdf", "logsf"):
         for method, what, axes in (("grad", "gradient", "axis"), ("hess", "Hessian", "two axes")):
             summary = f"The {what} of {name}, with PARAMETERS on the last {axes}."
             yield Public(f"{name}_{method}", x, f'_LAW.{method}("{name}", x', summary)
     name, order = (keyword_for(word, keywords) for word in ("name", "order"))
-    summary = f'The value of "log{term}", "logcdf" or "logsf", its gradient and its Hessian, as far as `{order}`.'
+    choices = ", ".join(map(json.dumps, [*logs, "logcdf"]))
+    summary = f'The value of {choices} or "logsf", its gradient and its Hessian, as far as `{order}`.'
     declared, delegate = f"{name}: str, {x}, {order}: int, /", f"_LAW.derivatives({name}, x, {order}"
     yield Public("derivatives", declared, delegate, summary, result="tuple[Floats, ...]")
     if mixing:

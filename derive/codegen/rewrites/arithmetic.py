@@ -19,7 +19,8 @@ _MILD_CANCELLATION = 8  # A factor that costs three bits.
 def value_of_sum(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr:
     if (plain := unshielded(total)) != total:
         return rewriter.value(plain)
-    found = _without_cancellation(rewriter, total) if not total.has(Draw) else None
+    found = arctangent_tail(rewriter, total)
+    found = _without_cancellation(rewriter, total) if found is None and not total.has(Draw) else found
     if found is not None:
         return found
     terms = [rewriter.value(term) for term in total.args]
@@ -27,6 +28,17 @@ def value_of_sum(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr:
         return Grouped(sp.Add(*terms))
     direct, other_way = call("checked_sum", *terms), _by_conjugate(rewriter, total)
     return direct if other_way is None else call("np.where", call("np.isnan", direct), other_way, direct)
+
+
+def arctangent_tail(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:
+    """A multiple of pi/2 - atan(z), which far out is that of atan(1/z)."""
+    constant, rest = total.as_independent(sp.atan, as_Add=True)
+    weight, angle = rest.as_independent(sp.atan, as_Add=False)
+    if not isinstance(angle, sp.atan) or (side := -weight * sp.pi / (2 * constant)) not in (1, -1):
+        return None
+    z = rewriter.plain(side * angle.args[0])
+    near = Grouped(rewriter.value(sp.pi / 2) - call("np.arctan", z))
+    return rewriter.value(-side * weight) * call("np.where", test(z, ">", sp.S.One), call("np.arctan", 1 / z), near)
 
 
 def _by_conjugate(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:

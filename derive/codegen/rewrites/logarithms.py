@@ -5,8 +5,8 @@ from itertools import permutations
 import sympy as sp
 
 from fecund.derive.codegen.code import Grouped, Log, call, is_constant, test
-from fecund.derive.codegen.preparing import may_underflow
-from fecund.derive.codegen.rewrites.arithmetic import accurate_log_ratio, may_divide_by_zero
+from fecund.derive.codegen.preparing import leading_complement, may_underflow
+from fecund.derive.codegen.rewrites.arithmetic import accurate_log_ratio, arctangent_tail, may_divide_by_zero
 from fecund.derive.codegen.rewrites.base import BaseRewriter
 from fecund.derive.codegen.rewrites.gammas import take_gamma_kernels
 from fecund.derive.symbolic.algebra.facts import Facts
@@ -14,7 +14,7 @@ from fecund.derive.symbolic.algebra.products import Powers, include, powers_of, 
 from fecund.derive.symbolic.algebra.rational import expanded, factored
 from fecund.derive.symbolic.algebra.simplify import is_rational, like_terms
 from fecund.derive.symbolic.functions import GammaQ, Hyper, Phi, Probability
-from fecund.derive.symbolic.nodes import Held, Nonnegative, X, depends, is_costly, size_of
+from fecund.derive.symbolic.nodes import Complemented, Held, Nonnegative, X, depends, is_costly, size_of
 
 ZERO, ONE = sp.S.Zero, sp.S.One
 _LOG_CANCELLATION = 1000  # Logarithms that cancel by this factor leave thirteen digits.
@@ -127,7 +127,7 @@ def _log_of_power(rewriter: BaseRewriter, base: sp.Expr, exponent: sp.Expr) -> _
     factor = -rewriter.plain(-exponent) if facts.sign(exponent) == -1 else rewriter.plain(exponent)
     can_be_zero_times_infinity = not facts.is_nonzero(exponent) and not facts.reaching_ends(X).is_positive(base)
     code = call("times", factor, log.code) if can_be_zero_times_infinity else factor * log.code
-    side = -1 if isinstance(base, Probability) else facts.sign(base - 1) if not is_costly(base) else None
+    side = -1 if isinstance(base, Probability | Complemented) else facts.sign(base - 1) if not is_costly(base) else None
     return code, (side or 0) * (facts.sign(exponent) or 0) if log.is_accurate else None
 
 
@@ -205,6 +205,8 @@ def log_of_sum(rewriter: BaseRewriter, total: sp.Add) -> Log:
     facts = rewriter.facts
     if is_rational(total):
         return log_of_rational(rewriter, total)
+    if (tail := arctangent_tail(rewriter, total)) is not None:
+        return Log(call("np.log", tail))
     signs = [facts.sign(term) for term in total.args]
     if set(signs) == {1}:
         if len(signs) == 2 and 1 in total.args and (found := _log_near_one(rewriter, total)):
@@ -220,8 +222,9 @@ def _log_of_difference(rewriter: BaseRewriter, plus: sp.Expr, minus: sp.Expr) ->
     if ratio is None:
         return None
     code = call("log1mexp", ratio)
-    gap = -(-minus / plus).exp if isinstance(-minus / plus, sp.exp) else ZERO
-    if may_underflow(gap):  # It does so long before its logarithm does.
+    share = -minus / plus
+    gap = -share.exp if isinstance(share, sp.exp) else leading_complement(share, rewriter.facts) if plus == 1 else None
+    if gap is not None and may_underflow(gap):  # It does so long before its logarithm does.
         code = rewriter.near_underflow(gap, rewriter.log(gap).code, code)
     return Log(rewriter.log(plus).code + code, plus == 1)
 

@@ -24,6 +24,7 @@ from fecund.derive.codegen.code import (
 )
 from fecund.derive.codegen.preparing import (
     break_points,
+    by_definition,
     tails_near_underflow,
     with_lattices_snapped,
     without_singularities,
@@ -32,17 +33,18 @@ from fecund.derive.codegen.rewrites import arithmetic, logarithms
 from fecund.derive.codegen.rewrites.base import BaseRewriter, Ends, NoKernel, choice
 from fecund.derive.symbolic import functions, nodes
 from fecund.derive.symbolic.algebra.cases import folded, resolved
+from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import Case, Either, If, IfZero, X, depends, fresh, is_closed, size_of
 
 _MAX_TIDIED_SIZE = 260  # Simplifying a longer formula is slow, and seldom makes it safe.
 _TOTALS = (nodes.Int, nodes.Sigma, nodes.Bell)
-_STRUCTURES = (Either, Case, nodes.At, nodes.Nonnegative)
+_STRUCTURES = (Either, Case, nodes.At, nodes.Nonnegative, nodes.Complemented)
 
 _DIRECT = {
     **{f: f"np.{f.__name__}" for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.floor, sp.sign)},
     **{f: f"special.{f.__name__}" for f in (sp.gamma, sp.erf, sp.erfc)},
-    sp.atan: "np.arctan",
+    **{f: f"np.arc{f.__name__[1:]}" for f in (sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh)},
     sp.ceiling: "np.ceil",
     sp.Abs: "np.abs",
     sp.loggamma: "special.gammaln",
@@ -105,6 +107,15 @@ class Rewriter(BaseRewriter):
         if isinstance(expr, sp.Max | sp.Min):
             name, rest = "np.maximum" if isinstance(expr, sp.Max) else "np.minimum", expr.func(*expr.args[1:])
             return call(name, self.plain(expr.args[0]), self.plain(rest))
+        if isinstance(expr, sp.polygamma) and (order := expr.args[0]).is_Integer and order >= 0:
+            z = expr.args[1]
+            return (
+                self.value(-((-1) ** order) * sp.factorial(order) * sp.zeta(order + 1, z, evaluate=False))
+                if order
+                else call("special.digamma", self.plain(z))
+            )
+        if isinstance(expr, functions.Hyper) and self.facts.sign(expr) != 1 and not self.has_fallback:
+            return self.value(by_definition(expr, self.facts))
         if type(expr) in _DIRECT:
             inner = self.value if isinstance(expr, nodes.Undecided) else self.plain
             return call(_DIRECT[type(expr)], *map(inner, expr.args))
@@ -133,7 +144,7 @@ class Rewriter(BaseRewriter):
         is_total = isinstance(expr, _TOTALS)
         has_kernel = self.facts.sign(expr) == 1 if is_total else type(expr) not in _DIRECT
         if isinstance(expr, functions.Phi | sp.gamma) or (
-            has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min)
+            has_kernel and not isinstance(expr, sp.log | sp.Max | sp.Min | sp.polygamma)
         ):
             return self._log_by_kernel(expr)
         if is_total:
@@ -159,10 +170,14 @@ class Rewriter(BaseRewriter):
             if not self.facts.is_positive(expr.args[0] - 1):
                 self.take_risk()
             return Log(call("log_hurwitz", *map(self.plain, (*expr.args, sp.S.One)[:2])))
-        if isinstance(expr, functions.Hyper) and self.facts.sign(expr) == 1 and self.take_risk():
+        if isinstance(expr, functions.Hyper) and _is_confluent(expr, self.facts) and self.take_risk():
             return Log(call("log_hyp1f1", *map(self.plain, (*expr.args[0], *expr.args[1], expr.args[2]))))
         if isinstance(expr, sp.besselk) and self.take_risk():
             return Log(call("log_besselk", *map(self.plain, expr.args)))
+        if isinstance(expr, functions.Hyper | sp.besselk) and not self.has_fallback:
+            exact = by_definition(expr, self.facts)
+            has_kernel = isinstance(expr, sp.besselk) or _is_confluent(expr, self.facts)
+            return self._either(expr, exact, True) if has_kernel else self.log(exact)
         raise NoKernel(type(expr).__name__)
 
     def _structure(self, expr: sp.Expr, *, log: bool) -> Log:
@@ -172,6 +187,14 @@ class Rewriter(BaseRewriter):
             return self._case(expr, log)
         if isinstance(expr, nodes.Nonnegative):
             return self.value_or_log(expr.args[0], log)
+        if isinstance(expr, nodes.Complemented):
+            careful = replace(self, risk=None)
+            own = careful.value_or_log(expr.args[0], log)
+            if not log or own.is_accurate:
+                return own
+            return Log(
+                call("log_complemented", own.code, local(careful.log(expr.args[1]).code, (), "complement")), True
+            )
         body, variable, point = expr.args[:3]
         inner = replace(self, facts=self.facts.inside(expr), risk=None)
         is_logged = log or inner.facts.sign(body) == 1
@@ -275,6 +298,12 @@ class Rewriter(BaseRewriter):
             )
         count, jump = (sp.Tuple(*(function(f, lambda r, e: r.log(e).code) for f in group)) for group in rest[:2])
         return call("log_compound", *first, count, jump, entries(rest[2]), discrete=bool(rest[3]))
+
+
+def _is_confluent(series: functions.Hyper, facts: Facts) -> bool:
+    """Whether it is 1F1(a; b; z) with 0 < a < b, for which there is a kernel."""
+    upper, lower, _ = series.args
+    return len(upper) == len(lower) == 1 and facts.is_nonnegative(upper[0]) and facts.sign(lower[0] - upper[0]) == 1
 
 
 def _analytic(rewriter: Rewriter, expr: sp.Expr, variable: sp.Symbol) -> sp.Expr:

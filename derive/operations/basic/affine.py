@@ -15,7 +15,7 @@ from fecund.derive.laws.chains import Chain, in_series, one_state, repeated_in_s
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.law import Lattice, Law, Sampler
 from fecund.derive.laws.moments import total
-from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability
+from fecund.derive.laws.probabilities import ONE, OPPOSITE, ZERO, Integrand, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.points import AtInfinity, Zero
 from fecund.derive.operations.operation import Operation, is_whole_formula
@@ -105,10 +105,11 @@ class Affine(Law):
             return base.on_support(name, point)
         if self.side > 0 or name == "mass":
             return base.at(name, point, facts)
-        if base.is_whole:
-            return base.at("sf" if name == "cdf" else "cdf", -facts.floor(-point) - 1, facts)
-        atom = base.at("mass", point, facts)
-        return base.at("sf", point, facts) + atom if name == "cdf" else base.at("cdf", point, facts) - atom
+        return base.before(OPPOSITE[name], point, facts)
+
+    def before(self, name: Probability, point: sp.Expr, facts: Facts) -> sp.Expr:
+        point = (point - self.shift) / self.scale
+        return self.base.before(name, point, facts) if self.side > 0 else self.base.at(OPPOSITE[name], point, facts)
 
     def expect(self, function: Integrand, facts: Facts, **options: Any) -> sp.Expr:
         if self.shift != 0 and not self.has_atoms and facts.is_positive(-self.lo) and facts.is_positive(self.hi):

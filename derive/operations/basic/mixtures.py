@@ -90,6 +90,9 @@ class Mixture(Law):
         because("weighted sum over the components")
         return sum_of_chances(*(weight * value(law) for weight, law in self.components))
 
+    def before(self, name: Probability, point: sp.Expr, facts: Facts) -> sp.Expr:
+        return sum_of_chances(*(weight * law.before(name, point, facts) for weight, law in self.components))
+
     def expect(self, function: Integrand, facts: Facts, **options: Any) -> sp.Expr:
         return sp.Add(*(weight * law.expect(function, facts, **options) for weight, law in self.components))
 

@@ -77,6 +77,8 @@ class AtInfinity(Law):
     def at(self, name: Probability, point: sp.Expr, facts: Facts) -> sp.Expr:
         return ONE if name == "sf" else ZERO
 
+    before = at
+
     def expect(self, function: Integrand, facts: Facts, **_: object) -> sp.Expr:
         return ZERO
 

@@ -309,32 +309,32 @@ def compound(count: Any, summand: Tree) -> Tree:
     return Tree._of("compound", as_term(count), as_law(summand, "The summand of compound"))
 
 
-class CompoundOperation(Operation, name="compound"):
+class OverCount(Operation):
+    """An operation on a number of independent draws of one law."""
+
     def __init__(self, count: Operation | sp.Expr, summand: Operation) -> None:
-        self.written_count, self.count, self.summand = count, as_operation(count), summand
+        self.count, self.summand, self.fixed = as_operation(count), summand, [count] * isinstance(count, sp.Expr)
 
     def slots(self) -> Iterable[Filled]:
-        return [("the count", self.written_count, COUNT)] if isinstance(self.written_count, sp.Expr) else []
-
-    def law(self, scope: Scope) -> Law:
-        count, jump = self.count.built(scope), self.summand.built(scope)
-        why = f"The count in {self} must be a finite whole number, zero or more."
-        scope.require(above_zero(count.lo, scope.facts, strict=False) & bool(count.is_whole and count.never == 0), why)
-        return compound_law(count, jump, scope.facts)
-
-    def draw(self, at: Rows, run: Simulation) -> Array:
-        counts = self.count.draws(at, run)
-        rising = np.sort(counts)
-        too_many = rising[np.cumsum(rising) > run.budget].min(initial=np.inf)
-        is_known = counts < too_many
-        run.is_cut_short |= too_many < np.inf
-        owner, before = np.repeat(np.arange(at.size), np.where(is_known, counts, 0).astype(int)), run.bias
-        totals = np.bincount(owner, self.summand.draws(at[owner], run), at.size)
-        run.bias = before + (run.bias - before) * owner.size / at.size
-        return np.where(is_known, totals, np.nan)
+        return [("the count", count, COUNT) for count in self.fixed]
 
     def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
         return self.summand.has_whole_values(whole)
+
+    def count_law(self, scope: Scope) -> Law:
+        count = self.count.built(scope)
+        is_count = above_zero(count.lo, scope.facts, strict=False) & bool(count.is_whole and count.never == 0)
+        scope.require(is_count, f"The count in {self} must be a finite whole number, zero or more.")
+        return count
+
+
+class CompoundOperation(OverCount, name="compound"):
+    def law(self, scope: Scope) -> Law:
+        return compound_law(self.count_law(scope), self.summand.built(scope), scope.facts)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        draws, owner, is_known = run.repeated(self.summand.draws, at, self.count.draws(at, run))
+        return np.where(is_known, np.bincount(owner, draws, at.size), np.nan)
 
     tail = Definition.tail_from_masses
 

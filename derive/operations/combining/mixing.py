@@ -11,19 +11,20 @@ import numpy as np
 import sympy as sp
 
 from fecund.derive.language.formulas import symbol_named
-from fecund.derive.language.tree import Tree, as_law
+from fecund.derive.language.tree import Tree
 from fecund.derive.language.vocabulary import word
+from fecund.derive.laws.averages import average
 from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
 from fecund.derive.laws.moments import shortest
 from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability
 from fecund.derive.laws.ranges import ends_over, holds_throughout, range_over
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.affine import Affine, Constant, affine
-from fecund.derive.operations.basic.mixtures import Averaged, mixture_law
+from fecund.derive.operations.basic.mixtures import Averaged
 from fecund.derive.operations.basic.points import Zero
-from fecund.derive.operations.combining.images import image
+from fecund.derive.operations.combining.images import function_of, image
+from fecund.derive.operations.combining.products import product_law
 from fecund.derive.operations.combining.sums import add
-from fecund.derive.operations.conditioning.truncation import truncate_law
 from fecund.derive.operations.distributions.recognition import recognised
 from fecund.derive.operations.operation import Operation
 from fecund.derive.operations.scope import Scope
@@ -33,28 +34,11 @@ from fecund.derive.reference.quadrature import Array
 from fecund.derive.reference.simulation import Simulation
 from fecund.derive.symbolic.algebra.conditions import Condition, assuming
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.algebra.products import powers_of, split_by
-from fecund.derive.symbolic.algebra.rational import expanded, linear
-from fecund.derive.symbolic.algebra.removable import general_form
-from fecund.derive.symbolic.algebra.simplify import simplified
-from fecund.derive.symbolic.display import plain_text, tidied
-from fecund.derive.symbolic.nodes import (
-    Either,
-    Int,
-    S,
-    X,
-    depends,
-    fresh,
-    is_closed,
-    is_costly,
-    preferred,
-    put,
-    stem_of,
-)
-from fecund.derive.symbolic.steps import because, note
+from fecund.derive.symbolic.algebra.rational import linear
+from fecund.derive.symbolic.display import tidied
+from fecund.derive.symbolic.nodes import Either, Int, X, depends, is_closed, preferred, put, stem_of
+from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError, suggestion
-
-_MAX_DEGREE = 24  # Enough for the highest moment that can be asked for.
 
 
 def mix_law(kernel: Law, variable: sp.Symbol, prior: Law, facts: Facts) -> Law:
@@ -66,11 +50,7 @@ def mix_law(kernel: Law, variable: sp.Symbol, prior: Law, facts: Facts) -> Law:
     if isinstance(kernel, Affine) and (law := _of_affine(kernel, variable, prior, facts)) is not None:
         return law
     if prior.has_density and isinstance(kernel, Affine) and isinstance(kernel.base, Zero):
-        raise InputError(
-            f"fecund cannot find the law of {plain_text(general_form(kernel.shift))} when {stem_of(variable)} is drawn "
-            f"from {prior}. It needs a law without atoms, and a function that rises or falls, and can be inverted, "
-            "between turning points that it can find. If a parameter's sign decides the direction, fix it with where."
-        )
+        return function_of(kernel.shift, variable, prior, facts)
     if prior.has_density and variable in kernel.atom_symbols():
         raise InputError(
             f"Mixing over {stem_of(variable)} moves the atoms of {kernel} and changes it in other ways too. "
@@ -88,14 +68,8 @@ def _of_affine(kernel: Affine, variable: sp.Symbol, prior: Law, facts: Facts) ->
     if depends(shift, variable):
         moved = image(shift, variable, prior, facts)
         return moved and add([affine(base, facts, scale=scale), moved], facts)
-    factor = image(scale, variable, prior, facts)
-    if factor is None or not (prior.has_density and base.is_whole and facts.is_nonnegative(base.lo)):
-        return None
-    # A product of a count and a continuous factor has a density given the count, and none given the factor.
-    count, positive = fresh("n"), truncate_law(base, ZERO, sp.oo, facts)
-    product = Mix(facts, affine(factor, positive.holding(count, facts), scale=count), count, positive)
-    parts = [(base.at("mass", ZERO, facts), Zero(facts)), (base.at("sf", ZERO, facts), product)]
-    return affine(mixture_law(parts, facts), facts, shift=shift)
+    factor = image(scale, variable, prior, facts) if prior.has_density and base.has_atoms else None
+    return factor and affine(product_law(base, factor, facts), facts, shift=shift)
 
 
 class Mix(Law):
@@ -131,52 +105,7 @@ class Mix(Law):
         return own - {self.variable} | self.prior.atom_symbols() if self.variable in own else own
 
     def average(self, formula: sp.Expr, facts: Facts) -> sp.Expr:
-        """The expectation of `formula` over the prior."""
-        variable, prior = self.variable, self.prior
-        if not depends(formula, variable):
-            return formula
-        by_moments = self._by_moments(preferred(formula))
-        if by_moments is not None and (not prior.is_specified or _is_plainly_positive(by_moments, facts)):
-            return by_moments
-        if not prior.is_specified and (by_transform := self._by_transform(preferred(formula), facts)) is not None:
-            return by_transform
-        exact = prior.expect(lambda value, _: put(formula, variable, value), facts, stem=stem_of(variable))
-        if by_moments is not None:
-            return Either(by_moments, exact)
-        if not is_closed(exact) and (by_transform := self._by_transform(preferred(formula), facts)) is not None:
-            return Either(by_transform, exact)
-        return exact
-
-    def _by_moments(self, formula: sp.Expr) -> sp.Expr | None:
-        variable = self.variable
-        if is_costly(formula) or not formula.is_polynomial(variable) or sp.degree(formula, variable) > _MAX_DEGREE:
-            return None
-        terms = []
-        for term in sp.Add.make_args(expanded(formula)):
-            coefficient, degree = term.as_coeff_exponent(variable)
-            if depends(coefficient, variable):
-                return None
-            terms.append(coefficient * self.prior.moment(degree))
-        note("moments of the prior")
-        return sp.Add(*terms)
-
-    def _by_transform(self, formula: sp.Expr, facts: Facts) -> sp.Expr | None:
-        variable = self.variable
-        if is_costly(formula):
-            return None
-        constant, moving = split_by(powers_of(formula, self.prior.holding(variable, facts)), variable)
-        degree = moving.pop(variable, ZERO)
-        line = linear(sp.Add(*(exponent * sp.log(base) for base, exponent in moving.items())), variable)
-        if line is None or line[1] != 0 or degree not in (0, 1, 2):
-            return None
-        by_pgf = self.prior.is_whole and degree == 0
-        transform = preferred(self.prior.transform("pgf" if by_pgf else "mgf").expr)
-        if is_costly(transform) or (derivative := transform.diff(S, degree)).has(sp.Derivative):
-            return None
-        note("transform of the prior")
-        return simplified(
-            constant * put(derivative, S, simplified(sp.exp(line[0]), facts) if by_pgf else line[0]), facts
-        )
+        return average(formula, self.variable, self.prior, facts)
 
     @cached_property
     def never(self) -> sp.Expr:
@@ -274,14 +203,10 @@ class Mix(Law):
         return self.kernel.draw(sampler)
 
 
-def _is_plainly_positive(expr: sp.Expr, facts: Facts) -> bool:
-    return all(facts.is_nonnegative(term) for term in sp.Add.make_args(expr))
-
-
 @word
-def mix(model: Tree, /, **laws: Any) -> Tree:
-    """`model`, with each named parameter drawn once from its law and shared by every part that uses it."""
-    model = as_law(model, "The first argument of mix")
+def mix(model: Any, /, **laws: Any) -> Tree:
+    """`model`, a law or a formula, with each named parameter drawn once and shared by every part that uses it."""
+    model = model if isinstance(model, Tree) else Constant(model)
     if not laws:
         raise InputError("mix needs a parameter and its law, as in mix(Geometric(p), p=Beta(a, b)).")
     priors = {name: law if isinstance(law, Tree) else Constant(law) for name, law in laws.items()}
@@ -348,7 +273,8 @@ class MixOperation(Averaged, name="mix"):
             ):
                 cuts += [*sp.roots(inner, variable), *sp.roots(inner.diff(variable), variable)]
         hides_cuts = any(
-            part.operation == "mix" and part.arguments[0].operation == "Constant" for part in prior._walk()
+            part.operation == "function" or (part.operation == "mix" and part.arguments[0].operation == "Constant")
+            for part in prior._walk()
         )
         if hides_cuts and any(_may_turn(part, variable) for part in parts):
             raise OutOfReach("the definition cannot find the peaks of a function of a function")

@@ -13,8 +13,7 @@ from fecund.derive.laws.probabilities import ONE, ZERO, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.operation import Operation
 from fecund.derive.operations.scope import Scope
-from fecund.derive.reference.definition import Request, Rows, over_density
-from fecund.derive.reference.numeric import rows_of
+from fecund.derive.reference.definition import FAR, LEAST_TAIL, Request, Rows, over_density
 from fecund.derive.reference.quadrature import Array, RowFunction, integrate
 from fecund.derive.reference.simulation import Simulation
 from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, above_zero, reduced
@@ -22,9 +21,6 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import ORDER, Either, If, IfZero, S, X, is_closed, preferred
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
-
-# A smaller tail may be all error, which adds up over a long range.
-_LEAST_TAIL, _FAR = 1e-15, 1e6
 
 
 class Equilibrium(Law):
@@ -122,15 +118,7 @@ class EquilibriumOperation(Operation, name="equilibrium"):
 
     def draw(self, at: Rows, run: Simulation) -> Array:
         """A uniform share of an interval that is chosen in proportion to its length."""
-        if any(np.ndim(at.values[symbol]) for symbol in self.tree._symbols()):
-            return np.full(at.size, np.nan)
-        intervals = self.base.draws(Rows(rows_of(at.values, 0), min(2 * at.size, run.budget // 8)), run)
-        if np.isnan(intervals).any() or not intervals.any():
-            return np.full(at.size, np.nan)
-        weights = intervals / intervals.sum()
-        # Importance sampling errs by the root of its effective at.size, and misses lengths beyond the longest seen.
-        run.bias += 4 * np.sqrt(weights @ weights) + 30 * weights.max()
-        chosen = intervals[np.minimum(np.searchsorted(np.cumsum(weights), run.rng.random(at.size)), intervals.size - 1)]
+        chosen = self.base.resampled(at, run, lambda _, lengths: lengths)
         return np.floor(chosen * run.rng.random(at.size)) if self.is_whole else chosen * run.rng.random(at.size)
 
     def _term(self, at: Rows) -> RowFunction:
@@ -138,7 +126,7 @@ class EquilibriumOperation(Operation, name="equilibrium"):
 
         def term(rows: Array, u: Array) -> Array:
             tail = self.base.tail(at[rows], u, True)
-            return np.where((tail < _LEAST_TAIL) & (u > _FAR), np.nan, tail) / mean[rows]
+            return np.where((tail < LEAST_TAIL) & (u > FAR), np.nan, tail) / mean[rows]
 
         return term
 

@@ -202,10 +202,8 @@ class TruncateOperation(Operation, name="truncate"):
         return ends_in(REAL, self.lo, self.hi)
 
     def law(self, scope: Scope) -> Law:
-        law, lo, hi = self.base.built(scope), scope.formula(self.lo), scope.formula(self.hi)
+        law, lo, hi = self.specified(self.base, scope), scope.formula(self.lo), scope.formula(self.hi)
         why = f"{self} keeps no probability: its range must overlap the law's."
-        if not law.is_specified:
-            raise InputError(f"{self} cannot be derived: an unspecified law has no distribution function.")
         facts = scope.facts
         needs = [exceeds(hi, lo, facts), exceeds(law.hi, lo, facts), exceeds(hi, law.lo, facts, not law.has_atoms)]
         # A parameter that marks an end has no effect outside the support, so its domain stops there.

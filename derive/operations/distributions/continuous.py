@@ -8,7 +8,7 @@ from fecund.derive.language.slots import POSITIVE, REAL
 from fecund.derive.laws.chains import one_state, repeated_in_series
 from fecund.derive.laws.families import Family
 from fecund.derive.laws.probabilities import ONE, ZERO
-from fecund.derive.operations.distributions.named import Reference, declare
+from fecund.derive.operations.distributions.named import Reference, declare, declare_text
 from fecund.derive.reference.quadrature import Array
 from fecund.derive.symbolic.functions import BetaP, Choose, Falling, GammaP, GammaQ, Phi, drawn
 from fecund.derive.symbolic.nodes import ORDER, If, S, Sigma, X, fresh
@@ -240,4 +240,19 @@ GeneralizedBeta = declare(
         lambda rng, a, b, c: _unless_rounded(_unless_rounded(rng.beta(a, b)) ** (1 / c), 1),
         lambda a, b, c: 1 / c,
     ),
+)
+
+ChiSquared = declare_text("ChiSquared", "Gamma(k/2, 1/2)", k=POSITIVE)
+Rayleigh = declare_text("Rayleigh", "Weibull(2, sqrt(2)*sigma)", sigma=POSITIVE)
+InverseGamma = declare_text("InverseGamma", "1/Gamma(shape, scale)", shape=POSITIVE, scale=POSITIVE)
+Pareto = declare_text("Pareto", "from_sf((scale/x)^shape, scale, oo)", shape=POSITIVE, scale=POSITIVE)
+LogLogistic = declare_text("LogLogistic", "from_sf(1/(1 + (x/scale)^shape), 0, oo)", shape=POSITIVE, scale=POSITIVE)
+Gompertz = declare_text("Gompertz", "from_hazard(a*exp(b*x))", a=POSITIVE, b=POSITIVE)
+Lindley = declare_text("Lindley", "mixture((t/(1 + t), Exponential(t)), (1/(1 + t), Gamma(2, t)))", t=POSITIVE)
+GeneralizedInverseGaussian = declare_text(
+    "GeneralizedInverseGaussian",
+    "from_density(x^(p - 1)*exp(-(a*x + b/x)/2), 0, oo, normalize=True)",
+    p=REAL,
+    a=POSITIVE,
+    b=POSITIVE,
 )

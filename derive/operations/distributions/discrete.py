@@ -4,11 +4,11 @@ import numpy as np
 import sympy as sp
 from sympy import exp, gamma, log, oo
 
-from fecund.derive.language.slots import CHANCE, COUNT, NONNEGATIVE, POSITIVE, PROBABILITY
+from fecund.derive.language.slots import CHANCE, COUNT, NONNEGATIVE, OPEN_PROBABILITY, POSITIVE, PROBABILITY, Slot
 from fecund.derive.laws.chains import one_state, repeated_in_series
 from fecund.derive.laws.families import Family
 from fecund.derive.laws.probabilities import ONE, ZERO
-from fecund.derive.operations.distributions.named import Reference, declare
+from fecund.derive.operations.distributions.named import Reference, declare, declare_text
 from fecund.derive.reference.quadrature import Array
 from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, drawn
 from fecund.derive.symbolic.nodes import ORDER, If, S, X
@@ -132,3 +132,6 @@ POISSON: Family = Family(
     from_sum=lambda lam: (POISSON, (lam,)),
 )
 Poisson = declare(POISSON, Reference("poisson", lambda lam: (lam,), _draw_poisson))
+
+LogSeries = declare_text("LogSeries", "from_pmf(t^x/x, 1, oo, normalize=True)", t=OPEN_PROBABILITY)
+Zipf = declare_text("Zipf", "from_pmf(x^-a, 1, oo, normalize=True)", a=Slot("above 1", ONE))

@@ -2,7 +2,8 @@
 
 import keyword
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from inspect import Parameter, Signature
 from typing import Any, NamedTuple
 
@@ -12,15 +13,18 @@ import sympy as sp
 from scipy import special
 
 from fecund.derive.language.formulas import symbol_named
+from fecund.derive.language.parsing import parse_in
 from fecund.derive.language.slots import Filled, Slot
-from fecund.derive.language.tree import Tree, as_formula
-from fecund.derive.language.vocabulary import word
+from fecund.derive.language.tree import BuiltIn, Tree, as_formula
+from fecund.derive.language.vocabulary import VOCABULARY, word
 from fecund.derive.laws.families import Family, Member
 from fecund.derive.laws.law import Law
 from fecund.derive.operations.basic.affine import affine
-from fecund.derive.operations.operation import OPERATIONS, Operation
+from fecund.derive.operations.basic.mixtures import Averaged
+from fecund.derive.operations.operation import OPERATIONS, Operation, operation_of
 from fecund.derive.operations.scope import Scope
-from fecund.derive.reference.definition import Request, Rows, over_density, over_masses, weighted
+from fecund.derive.reference.definition import Definition, Request, Rows, over_density, over_masses, weighted
+from fecund.derive.reference.numeric import number
 from fecund.derive.reference.quadrature import Array, over_line, pieces
 from fecund.derive.reference.simulation import Simulation, finite
 from fecund.derive.symbolic.algebra.conditions import assuming, reduced
@@ -29,6 +33,9 @@ from fecund.runtime.errors import InputError
 
 # SciPy's root finder fails further into a Beta law's tail, where the cdf is a plain power.
 _LEAST_BETA_LEVEL = 1e-25
+
+# The arguments of each built-in distribution.
+DISTRIBUTIONS: dict[str, Mapping[sp.Symbol, Slot]] = {}
 
 
 class Reference(NamedTuple):
@@ -45,8 +52,18 @@ class Reference(NamedTuple):
 
 def declare(family: Family, reference: Reference, name: str = "", shift: int = 0) -> Callable[..., Tree]:
     """Add `family`, plus `shift`, to the language, and return the function that writes it."""
-    OPERATIONS[name or family.name] = partial(Named, family, reference, sp.S(shift))
-    return word_for(name or family.name, family.slots)
+    return _added(name or family.name, family.slots, partial(Named, family, reference, sp.S(shift)))
+
+
+def declare_text(name: str, text: str, **slots: Slot) -> Callable[..., Tree]:
+    """Add the distribution that `text`, a model in the arguments, stands for."""
+    symbols = {sp.Symbol(argument): slot for argument, slot in slots.items()}
+    return _added(name, symbols, partial(Abbreviation, text, symbols))
+
+
+def _added(name: str, slots: Mapping[sp.Symbol, Slot], operation: Callable[..., Operation]) -> Callable[..., Tree]:
+    OPERATIONS[name], DISTRIBUTIONS[name] = operation, slots
+    return word(word_for(BuiltIn(name), slots))
 
 
 def word_for(name: str, slots: Mapping[sp.Symbol, Slot]) -> Callable[..., Tree]:
@@ -64,12 +81,12 @@ def word_for(name: str, slots: Mapping[sp.Symbol, Slot]) -> Callable[..., Tree]:
             bound = signature.bind(*arguments, **named)
         except TypeError as error:
             raise InputError(f"{name}{signature}: {error}.") from None
-        return Tree._of(name, *map(as_formula, bound.args))
+        return replace(Tree._of(name, *map(as_formula, bound.args)), operation=name)
 
-    write.__name__ = write.__qualname__ = name
+    write.__name__ = write.__qualname__ = str(name)
     write.__doc__ = f"{name}{signature}: " + "; ".join(f"{s} is {slot.noun}" for s, slot in slots.items())
     write.__dict__["__signature__"] = signature
-    return word(write)
+    return write
 
 
 class OfFamily(Operation):
@@ -118,6 +135,11 @@ class Named(OfFamily):
         x = np.floor(x) if self.is_whole else np.sign(x) * abs(x) ** (1 / self._power(at))
         return (self._scipy.sf if upper else self._scipy.cdf)(x, *self._shapes(at))
 
+    def term(self, at: Rows, x: Array) -> Array:
+        if self.is_whole or np.all(self._power(at) == 1):
+            return (self._scipy.pmf if self.is_whole else self._scipy.pdf)(x, *self._shapes(at))
+        return super().term(at, x)
+
     def _quantile(self, at: Rows, level: Array, upper: bool) -> Array:
         if self.reference.scipy != "beta":
             return (self._scipy.isf if upper else self._scipy.ppf)(level, *self._shapes(at))
@@ -154,3 +176,41 @@ class Named(OfFamily):
             return super().moment(at, order)
         mean, variance = self._scipy.stats(*self._shapes(at))
         return np.broadcast_to(mean if order == 1 else variance + mean**2, at.size)
+
+
+@cache
+def _tree_of(text: str) -> Tree:
+    return parse_in(text, VOCABULARY)
+
+
+class Abbreviation(Averaged):
+    """A distribution that is declared by a text."""
+
+    def __init__(self, text: str, slots: Mapping[sp.Symbol, Slot], *arguments: sp.Expr) -> None:
+        self.meaning, self.kinds = operation_of(_tree_of(text)), slots
+        self.arguments = dict(zip(slots, arguments, strict=True))
+        self.is_tabled = any(part.is_tabled for part, _ in self.meaning.walk())
+
+    def slots(self) -> Iterable[Filled]:
+        return [(name.name, self.arguments[name], slot) for name, slot in self.kinds.items()]
+
+    def law(self, scope: Scope) -> Law:
+        values = {name: scope.formula(argument) for name, argument in self.arguments.items()}
+        # The text is a law for all arguments in their slots, so it needs no numerical check.
+        return self.meaning.built(replace(scope.aside(), values=values, checks=[]))
+
+    def _inside(self, at: Rows) -> Rows:
+        values = {name: number(argument, at.values) for name, argument in self.arguments.items()}
+        return Rows(values, at.size)
+
+    def draw(self, at: Rows, run: Simulation) -> Array:
+        return self.meaning.draws(self._inside(at), run)
+
+    def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
+        return self.meaning.is_whole
+
+    def term(self, at: Rows, x: Array) -> Array:
+        return self.meaning.term(self._inside(at), x)
+
+    def average(self, at: Rows, value: Callable[[Definition, Rows, Array], Array], reach: float = np.inf) -> Array:
+        return value(self.meaning, self._inside(at), np.arange(at.size))

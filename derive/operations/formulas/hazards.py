@@ -9,12 +9,12 @@ import numpy as np
 import sympy as sp
 
 from fecund.derive.language import checks
-from fecund.derive.language.tree import Tree, as_formula
+from fecund.derive.language.tree import Tree, as_formula, mentions
 from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.probabilities import ONE, ZERO, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
-from fecund.derive.operations.operation import Operation
+from fecund.derive.operations.operation import Operation, computable
 from fecund.derive.operations.scope import Scope
 from fecund.derive.reference.definition import Request, Rows, over_density
 from fecund.derive.reference.quadrature import Array, integrate
@@ -40,7 +40,7 @@ from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.algebra.zeros import divisors, zeros
 from fecund.derive.symbolic.calculus.definite import integral
 from fecund.derive.symbolic.calculus.growth import converges, converges_at, inverse_growth, limit_at, limit_by_cases
-from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.display import plain_text, tidied
 from fecund.derive.symbolic.nodes import If, X, fresh, is_closed, is_private, put
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
@@ -218,7 +218,7 @@ class FromHazard(Law):
 @word
 def from_hazard(h: Any) -> Tree:
     """The wait from zero whose hazard is `h`, a formula in x, or zero where that is negative."""
-    return Tree._of("from_hazard", as_formula(h), variable=X)
+    return Tree._of("from_hazard", as_formula(h), in_x=0)
 
 
 @dataclass
@@ -228,7 +228,9 @@ class HazardOperation(Operation, name="from_hazard"):
     is_tabled = True
 
     def law(self, scope: Scope) -> Law:
-        hazard, inside = scope.formula(self.formula), scope.facts.introducing(X, sp.S.Zero)
+        inside = scope.facts.introducing(X, ZERO)
+        hazard = self.formula_in_x(self.formula, scope)
+        hazard = tidied(hazard, inside) if mentions(self.formula) else hazard
         if inside.is_nonnegative(-hazard):
             raise InputError(f"The hazard in {self} is never positive.")
         starts = converges_at(If(hazard, hazard, 0), X, sp.S.Zero, -1, scope.facts)
@@ -246,14 +248,18 @@ class HazardOperation(Operation, name="from_hazard"):
         return law
 
     def draw(self, at: Rows, run: Simulation) -> Array:
-        draws, _, has_faded = draws_from_table(at, run, self.formula, ZERO, sp.oo, is_hazard=True)
+        draws, _, has_faded = draws_from_table(at, run, self._rate_formula, ZERO, sp.oo, is_hazard=True)
         return np.where(has_faded, draws, finite(draws))
 
     def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
         return False
 
+    @cached_property
+    def _rate_formula(self) -> sp.Expr:
+        return computable(self.formula)
+
     def _rate(self, at: Rows, u: Array) -> Array:
-        return np.maximum(at.given(X, u)(self.formula), 0)
+        return np.maximum(at.given(X, u)(self._rate_formula), 0)
 
     def tail(self, at: Rows, x: Array, upper: bool) -> Array:
         total = integrate(lambda rows, u: self._rate(at[rows], u), np.zeros(at.size), x)

@@ -1,6 +1,5 @@
 """A count that is given by its generating function."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -30,7 +29,7 @@ from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.growth import limit_at, power_growth
 from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.nodes import Coefficient, Either, Function, S, X, depends, fresh, put
+from fecund.derive.symbolic.nodes import PLAIN_S, Coefficient, Either, Function, S, X, depends, fresh, put
 from fecund.derive.symbolic.steps import because
 
 _ORDERS_TRIED = 4  # Up to the kurtosis. Each takes a limit of a longer derivative.
@@ -113,17 +112,17 @@ class FromPgf(Law):
 @word
 def from_pgf(g: Any) -> Tree:
     """The law on 0, 1, … whose probability generating function is `g`, a formula in s."""
-    return Tree._of("from_pgf", as_formula(g), variable=S)
+    return Tree._of("from_pgf", as_formula(g))
 
 
-@dataclass
 class PgfOperation(Operation, name="from_pgf"):
-    formula: sp.Expr
-
     is_tabled = True
 
+    def __init__(self, formula: sp.Expr) -> None:
+        self.formula = put(formula, PLAIN_S, S)
+
     def require_value(self, written: sp.Expr, scope: Scope) -> None:
-        scope.require_value(written, str(self), limits=False)
+        scope.require_value(self.formula, str(self), limits=False)
 
     def law(self, scope: Scope) -> Law:
         pgf = general_form(scope.formula(self.formula))

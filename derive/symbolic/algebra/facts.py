@@ -119,6 +119,8 @@ class Facts:
             return expr in self.known and self.known[expr].whole
         if isinstance(expr, sp.Add | sp.Mul | sp.Max | sp.Min):
             return all(map(self.is_whole, expr.args))
+        if isinstance(expr, Case):
+            return all(map(self.is_whole, expr.args[1:]))
         if expr.is_Pow:
             return self.is_whole(expr.base) and self.is_whole(expr.exp) and self.is_nonnegative(expr.exp)
         return bool(
@@ -229,15 +231,30 @@ class Facts:
             if expr.has(sp.oo, -sp.oo) and expr.as_coeff_Add()[0] in (sp.oo, -sp.oo):
                 return self.sign(expr.as_coeff_Add()[0])
             sign = _common([self.sign(term) for term in expr.args])
+            sign = self._sign_by_squares(expr) if sign is None else sign
             return self._sign_of_sum(expr) if sign is None else sign
         return self._sign_of_function(expr)
+
+    def _sign_by_squares(self, total: sp.Add) -> int | None:
+        """A square root and one other term have the sign of the root's term, if its square is the larger."""
+        for term, other in (total.args, total.args[::-1]) if len(total.args) == 2 else ():
+            has_root = any(
+                factor.is_Pow and factor.exp.is_Rational and factor.exp.q == 2 for factor in sp.Mul.make_args(term)
+            )
+            if has_root and (side := self.sign(term)):
+                gap = term**2 - other**2
+                if gap.is_rational_function() and self.is_nonnegative(gap):
+                    return side
+        return None
 
     def _sign_of_function(self, expr: sp.Expr) -> int | None:
         if isinstance(expr, sp.exp):
             return None if expr.has(sp.I) else 1
-        if isinstance(expr, Probability | Count | nodes.Numerical | sp.Abs | sp.besselk | sp.cosh | sp.erfc):
+        if isinstance(
+            expr, Probability | Count | nodes.Numerical | sp.Abs | sp.besselk | sp.cosh | sp.erfc | sp.acos | sp.acosh
+        ):
             return 1
-        if isinstance(expr, nodes.Large | nodes.Quotient):
+        if isinstance(expr, nodes.Large | nodes.Quotient | nodes.Complemented):
             return 1
         if isinstance(expr, nodes.Snapped):
             return self.sign(sp.Add(*expr.args))
@@ -248,7 +265,9 @@ class Facts:
         if isinstance(expr, sp.log | sp.zeta):
             sign = self.sign(expr.args[0] - 1)
             return sign if isinstance(expr, sp.log) or sign == 1 else None
-        if isinstance(expr, sp.erf | sp.atan | sp.sinh | sp.tanh | sp.floor | sp.ceiling):
+        if isinstance(
+            expr, sp.erf | sp.atan | sp.sinh | sp.tanh | sp.asin | sp.asinh | sp.atanh | sp.floor | sp.ceiling
+        ):
             return self.sign(expr.args[0])
         if isinstance(expr, sp.Max | sp.Min):
             signs, side = [self.sign(argument) for argument in expr.args], 1 if isinstance(expr, sp.Max) else -1
@@ -256,7 +275,9 @@ class Facts:
         if isinstance(expr, Falling):
             return 1 if self.is_whole(expr.args[0]) and self.is_nonnegative(expr.args[0]) else None
         if isinstance(expr, Hyper):
-            upper, lower, _ = expr.args
+            upper, lower, z = expr.args
+            if all(map(self.is_nonnegative, (*upper, *lower, z))):
+                return 1
             confluent = len(upper) == len(lower) == 1
             return 1 if confluent and self.is_nonnegative(upper[0]) and self.sign(lower[0] - upper[0]) == 1 else None
         if isinstance(expr, Case):
@@ -341,10 +362,12 @@ class Facts:
         if part.is_number and part.is_comparable:
             millionths = sp.floor(part * 10**6)
             return millionths / 10**6, (millionths + 1) / 10**6
-        if isinstance(part, Probability):
+        if isinstance(part, Probability | nodes.Complemented):
             return sp.S.Zero, sp.S.One
         if isinstance(part, sp.sin | sp.cos):
             return -sp.S.One, sp.S.One
+        if isinstance(part, sp.tanh | sp.erf):
+            return -sp.S(int(not self.is_nonnegative(part))), sp.S.One
         if isinstance(part, sp.floor):
             whole_part_of = part.args[0]
             if whole_part_of.is_rational_function():

@@ -4,11 +4,15 @@ import sympy as sp
 
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, product_of, split_by
-from fecund.derive.symbolic.algebra.rational import expanded
+from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.functions import Phi, PhiInverse
-from fecund.derive.symbolic.nodes import depends
+from fecund.derive.symbolic.nodes import depends, fresh, size_of
 
-_INVERSES = {sp.exp: sp.log, sp.log: sp.exp, Phi: PhiInverse, sp.atan: sp.tan}
+_PAIRS = [(sp.exp, sp.log), (Phi, PhiInverse), (sp.sinh, sp.asinh), (sp.tanh, sp.atanh)]
+_INVERSES = {**dict(_PAIRS), **{inverse: function for function, inverse in _PAIRS}}
+_INVERSES |= {sp.atan: sp.tan, sp.asin: sp.sin, sp.acos: sp.cos, sp.acosh: sp.cosh}
+_INVERSES[sp.erf] = lambda y: PhiInverse((1 + y) / 2) / sp.sqrt(2)
+_MOST_HALF_PERIODS = 8  # As many as `stretches` can split a range into.
 
 
 def solved(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Facts) -> sp.Expr | None:
@@ -30,7 +34,39 @@ def solved(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Facts) ->
         if not side:
             return None
         return solved(inner, side * (target if expr.exp.is_even else side * target) ** (1 / expr.exp), variable, facts)
+    if isinstance(expr, sp.atan):  # From the nearer pole, if the target is a small step from one.
+        steps = [factored(target + way * sp.pi / 2) for way in (-1, 1)]
+        if size_of(step := min(steps, key=size_of)) < size_of(factored(target)):
+            return solved(inner, -1 / sp.tan(step), variable, facts)
+    if isinstance(expr, sp.cosh) and (side := facts.sign(inner)):
+        return solved(inner, side * sp.acosh(target), variable, facts)
+    if isinstance(expr, sp.sin | sp.cos | sp.tan):
+        return _of_wave(expr, target, variable, facts)
     return solved(inner, _INVERSES[expr.func](target), variable, facts) if expr.func in _INVERSES else None
+
+
+def _of_wave(wave: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Facts) -> sp.Expr | None:
+    """The inverse on the half period that holds the range."""
+    phase = wave.args[0] / sp.pi + (0 if isinstance(wave, sp.cos) else sp.S.Half)
+    for k in sorted(range(-_MOST_HALF_PERIODS, _MOST_HALF_PERIODS), key=abs):
+        if facts.is_nonnegative(phase - k) and facts.is_nonnegative(k + 1 - phase):
+            odd, way = k % 2, (-1) ** (k % 2)
+            angles = {
+                sp.sin: way * sp.asin(target),
+                sp.cos: odd * sp.pi + way * sp.acos(target),
+                sp.tan: sp.atan(target),
+            }
+            return solved(wave.args[0], k * sp.pi + angles[wave.func], variable, facts)
+    return None
+
+
+def _by_squaring(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:
+    """A line and a square root, if squaring leaves a line, as in z + sqrt(z^2 + 1)."""
+    roots = [power for power in expr.atoms(sp.Pow) if power.exp == sp.S.Half and depends(power, variable)]
+    if len(roots) != 1 or not (parts := linear(expr.xreplace({roots[0]: (root := fresh("root"))}), root)):
+        return None
+    line = linear(expanded(parts[0] ** 2 * roots[0].base - (target - parts[1]) ** 2), variable)
+    return factored(-line[1] / line[0]) if line and line[0] != 0 else None
 
 
 def _of_several(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Facts) -> sp.Expr | None:
@@ -41,6 +77,8 @@ def _of_several(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Fact
         if (numerator.degree(), denominator.degree()) == (2, 0):
             return _root_of_quadratic(expr, target, variable, facts)
         return None
+    if (root := _by_squaring(expr, target, variable)) is not None:
+        return root
     constant, moving = split_by(powers_of(expr, facts), variable)
     if len(moving) == 1 and (single := product_of(moving)) != expr:
         return solved(single, target / constant, variable, facts)

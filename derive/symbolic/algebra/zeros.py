@@ -10,6 +10,8 @@ from fecund.derive.symbolic.algebra.products import powers_of
 from fecund.derive.symbolic.algebra.rational import factored, linear
 from fecund.derive.symbolic.nodes import Binder, Case, If, Nonnegative, Numerical, Removable, depends, put, size_of
 
+_MOST_ZEROS = 8  # Of a wave. Each starts a new case.
+
 
 def is_outside(root: sp.Expr, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> bool:
     """Whether `root` is proved not to lie strictly between `lo` and `hi`."""
@@ -39,7 +41,19 @@ def zeros(gap: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Fa
 def _of_factor(base: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> list[sp.Expr] | None:
     if line := linear(base, variable):
         return [factored(-line[1] / line[0])]
-    if isinstance(base, sp.Abs | sp.sinh | sp.tanh | sp.atan | sp.erf | Nonnegative):
+    if isinstance(base, sp.sin | sp.cos) and (line := linear(base.args[0], variable)):
+        ends = (
+            sorted(put(base.args[0], variable, end) / sp.pi for end in (lo, hi))
+            if sp.Tuple(*line, lo, hi).free_symbols == set()
+            else [sp.oo]
+        )
+        if not (all(end.is_finite for end in ends) and ends[1] - ends[0] <= _MOST_ZEROS):
+            return None
+        offset = sp.S.Half if isinstance(base, sp.cos) else 0
+        return [
+            ((k + offset) * sp.pi - line[1]) / line[0] for k in range(sp.floor(ends[0]) - 1, sp.ceiling(ends[1]) + 1)
+        ]
+    if isinstance(base, sp.Abs | sp.asinh | sp.sinh | sp.tanh | sp.atan | sp.erf | Nonnegative):
         return zeros(base.args[0], variable, lo, hi, facts)
     if isinstance(base, sp.log):
         return zeros(base.args[0] - 1, variable, lo, hi, facts)
@@ -102,6 +116,8 @@ def divisors(expr: sp.Basic, variable: sp.Symbol, facts: Facts) -> Iterator[sp.E
         yield expr.args[0]
     elif isinstance(expr, sp.tan):
         yield sp.cos(expr.args[0])
+    elif isinstance(expr, sp.atanh):
+        yield 1 - expr.args[0] ** 2
     elif isinstance(expr, sp.zeta):
         yield expr.args[0] - 1
     elif isinstance(expr, sp.gamma | sp.loggamma) and not facts.is_nonnegative(expr.args[0]):

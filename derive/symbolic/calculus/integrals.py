@@ -132,15 +132,16 @@ def _beta_kernel_with_line(shape: Shape) -> sp.Expr | None:
 
 
 def _bessel_kernel(shape: Shape) -> sp.Expr | None:
-    if not (shape.is_unbounded and shape.has_only(powers=(1, -1))):
+    power = next((power for power in shape.rates if shape.facts.sign(power) == 1), sp.S.One)
+    if not (shape.is_unbounded and shape.has_only(powers=(power, -power))):
         return None
-    rate, inverse_rate, order = shape.rates[1], shape.rates[-1], shape.a
+    rate, inverse_rate, order = shape.rates[power], shape.rates[-power], factored(shape.a / power)
     z = 2 * product_of(powers_of(sp.sqrt(rate * inverse_rate), shape.facts))
     bessel = sp.besselk(order, z)
     if _is_count(steps := abs(order) + sp.S.Half):
         terms = (sp.rf(steps - i, 2 * i) / sp.factorial(i) / (2 * z) ** i for i in range(steps))
         bessel = sp.sqrt(sp.pi / (2 * z)) * sp.exp(-z) * sum(terms)
-    return 2 * (inverse_rate / rate) ** (order / 2) * bessel
+    return 2 / power * (inverse_rate / rate) ** (order / 2) * bessel
 
 
 def _gamma_kernel_with_other(shape: Shape) -> sp.Expr | None:

@@ -56,7 +56,7 @@ def _from_written(written: Function, formula: Function, x: Values, *parameters: 
 def with_written_derivatives(law: LawFunctions, written: dict[str, Function]) -> LawFunctions:
     formulas = dict(law.formulas)
     for given, function in written.items():
-        name = given.replace("pmf", "pdf")
+        name = given if given in formulas else given.replace("pmf", "pdf")
         if name in formulas:
             formulas[name] = functools.partial(_from_written, function, law.formulas[name])
     return dataclasses.replace(law, formulas=formulas)

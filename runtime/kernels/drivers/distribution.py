@@ -34,7 +34,8 @@ class Distribution:
     If only one of `logcdf` and `logsf` is given it must keep its relative accuracy near 0; of two, `relative_accuracy`
     (`sharp` in stored modules) names any that do. `never` is the mass at infinity, `whole` says that all values are
     whole numbers, and `costly` that the formulas hold quadratures. `lattices` places atoms that are off the whole
-    numbers, and `undefined(k, ...)` says where both tails make a moment diverge.
+    numbers, and `undefined(k, ...)` says where both tails make a moment diverge. `logpdf` gives the masses of a
+    discrete law; a "mixed" one has its density there, and its atoms in `logpmf`.
     """
 
     def __init__(
@@ -64,12 +65,14 @@ class Distribution:
         costly: bool = False,
         lattices: Function | None = None,
         undefined: Function | None = None,
+        logpmf: Function | None = None,
     ) -> None:
         formulas = {}
-        for name, formula in {"logpdf": logpdf, "logcdf": logcdf, "logsf": logsf, "hazard": hazard}.items():
+        given = {"logpdf": logpdf, "logpmf": logpmf, "logcdf": logcdf, "logsf": logsf, "hazard": hazard}
+        for name, formula in given.items():
             if formula is not None:
-                shared = costly and (whole or kind != "discrete")
-                ends = support if name == "logpdf" and kind == "continuous" else None
+                shared = costly and (whole or kind != "discrete") and name != "logpmf"
+                ends = support if name == "logpdf" and kind != "discrete" else None
                 formulas[name] = reporting_nan(
                     name, functools.partial(interpolated, formula) if shared else formula, ends
                 )
@@ -127,13 +130,6 @@ class Distribution:
     def _log_tail(self, upper: bool, x: Values, parameters: Sequence[Values]) -> Values:
         return self._evaluate(self._law.rules["logsf" if upper else "logcdf"], x, parameters)
 
-    def _require_density(self) -> None:
-        if self._law.kind == "mixed":
-            raise ValueError(
-                "this law has both atoms and a density, so it has no pdf, pmf or hazard; "
-                "its cdf, sf, quantiles, moments and rvs work"
-            )
-
     def _of_parameters(self, function: Function, parameters: Sequence[ArrayLike]) -> Floats:
         return self._evaluate(lambda _, *own: function(*own), 0.0, parameters)
 
@@ -141,12 +137,16 @@ class Distribution:
         return self._evaluate(lambda s, *own: branch(np.isnan(s), np.nan, function, s, *own), s, parameters, False)
 
     def logpdf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
-        self._require_density()
         return self._probability("logpdf", x, parameters)
 
     def pdf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
-        self._require_density()
         return self._probability("pdf", x, parameters)
+
+    def logpmf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
+        return self._evaluate("logpmf", x, parameters)
+
+    def pmf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
+        return np.exp(self.logpmf(x, *parameters))
 
     def logcdf(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._probability("logcdf", x, parameters)
@@ -161,7 +161,6 @@ class Distribution:
         return self._probability("sf", x, parameters)
 
     def hazard(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
-        self._require_density()
         return self._evaluate(self._law.hazard, x, parameters)
 
     def ppf(self, q: ArrayLike, *parameters: ArrayLike) -> Floats:
@@ -222,11 +221,9 @@ class Distribution:
 
     def derivatives(self, name: str, x: ArrayLike, order: int, *parameters: ArrayLike) -> tuple[Floats, ...]:
         """(value,), (value, gradient) or (value, gradient, Hessian), with the parameters on the last axes."""
-        if name in ("logpdf", "logpmf"):
-            self._require_density()
-        elif name not in ("logcdf", "logsf"):
+        if name not in ("logpdf", "logpmf", "logcdf", "logsf"):
             raise ValueError(f"there are derivatives of logpdf, logpmf, logcdf and logsf, but not of {name!r}")
-        function = self._differentiable.rules[name.replace("pmf", "pdf")]
+        function = self._differentiable.rules[name]
         if order not in (0, 1, 2):
             raise ValueError(f"order must be 0, 1 or 2, not {order!r}")
         if order == 0:

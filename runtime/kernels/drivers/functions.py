@@ -68,6 +68,7 @@ class LawFunctions:
     def rules(self) -> dict[str, Function]:
         """The probability functions, by name."""
         rules: dict[str, Function] = {"logpdf": self.logpdf, "pdf": self.pdf}
+        rules["logpmf"] = self._logpmf if self.kind == "mixed" else self.logpdf
         for name in ("cdf", "sf", "logcdf", "logsf"):
             rules[name] = functools.partial(self.tail, name.endswith("sf"), name.startswith("log"))
         return rules
@@ -118,6 +119,9 @@ class LawFunctions:
 
     def logpdf(self, x: Values, *parameters: Values) -> Values:
         return self._on_support(self.formula("logpdf"), -np.inf, x, parameters)
+
+    def _logpmf(self, x: Values, *parameters: Values) -> Values:
+        return self._on_support(self.formula("logpmf"), -np.inf, x, parameters)
 
     def pdf(self, x: Values, *parameters: Values) -> Values:
         return np.exp(self.logpdf(x, *parameters))

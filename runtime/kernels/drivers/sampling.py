@@ -17,6 +17,7 @@ _MOST_DRAWS = 1e10  # Several minutes of drawing.
 # Beyond this NumPy's generators overflow, and a count differs from a normal variable by less than its rounding.
 _LARGEST_EXACT_COUNT = 1e18
 _REJECTION_ROUNDS = 200  # Enough rounds, or draws in one, to show a rate of acceptance of 1 in 50.
+_SUMMED_ROUNDING = 1e-13  # A sum of atoms that is the period but for this much falls within it.
 _LEAST_ACCEPTANCE = 0.02  # Below this, one quantile costs less than the rejected draws.
 
 
@@ -48,6 +49,26 @@ def sum_of_draws(rng: Generator, counts: Values, draw: Function, *parameters: Va
 def draw_by_inversion(rng: Generator, size: int, distribution: _Invertible, *parameters: Values) -> Values:
     """Draws from a Distribution, through its quantiles."""
     return distribution.ppf(np.maximum(rng.random(size), 2.0**-54), *parameters)
+
+
+def draw_at_level(rng: Generator, size: int, level: Values, distribution: _Invertible, *parameters: Values) -> Values:
+    """A Distribution's quantiles at levels that have been drawn. An infinite level gives infinity."""
+    level = np.broadcast_to(level, size)
+    return np.where(level == np.inf, np.inf, distribution.ppf(np.minimum(level, 1 - 2.0**-53), *parameters))
+
+
+def draw_renewals(rng: Generator, size: int, period: Values, draws: Sequence[Function], *parameters: Values) -> Values:
+    """The number of events up to `period`. `draws` give the first gap and the later ones."""
+    times, counts = np.zeros(size) + draws[0](rng, size, *parameters), np.zeros(size)
+    end = np.broadcast_to(period, size) * (1 + _SUMMED_ROUNDING)
+    rows, spent = np.flatnonzero(times <= end), 0
+    while rows.size:
+        if (spent := spent + max(rows.size, LARGE_BLOCK // 100)) > _MOST_DRAWS / 10:
+            raise TooManyDraws("this sample would have too many events to draw")
+        counts[rows] += 1
+        times[rows] += draws[1](rng, rows.size, *picked(parameters, rows))
+        rows = rows[times[rows] <= end[rows]]
+    return counts
 
 
 def draw_between(

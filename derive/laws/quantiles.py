@@ -15,7 +15,7 @@ def with_level(facts: Facts) -> Facts:
     return facts.introducing(LEVEL, sp.S.Zero, sp.S.One)
 
 
-def quantile(law: Law, *, upper: bool = False) -> sp.Expr | None:
+def quantile_of(law: Law, *, upper: bool = False) -> sp.Expr | None:
     """The x at which the cdf, or with `upper` the survival function, is `LEVEL`."""
     if law.has_atoms and not law.is_whole:
         return None
