@@ -70,7 +70,7 @@ def source_of(derivation: Derivation, *, standalone: bool = False) -> str:
 
 def _compared(module: ModuleType, whole: bool, point: Point, sample: Sample) -> Iterator[Agreement]:
     law = of_module(module, whole, point)
-    for name in filter(None, ("support", "never", "sf", "cdf", "mean", "var", law.term)):
+    for name in ("support", "never", "sf", "cdf", "mean", "var", law.term, *["pmf"] * (law.kind == "mixed")):
         with suppress(Warned):  # The user gets the same warning.
             yield from of_quantity(name, law, sample, ["sf"])
     with suppress(Warned):

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from fecund.derive.laws.probabilities import Probability
 from fecund.derive.symbolic.algebra.cases import kinks, taking, tests_of
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.inverses import solved
@@ -13,7 +12,7 @@ from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.algebra.removable import Singularity, singularities, smoothed
 from fecund.derive.symbolic.algebra.simplify import is_rational
 from fecund.derive.symbolic.algebra.zeros import divisors, is_outside
-from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Phi
+from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Phi, Probability
 from fecund.derive.symbolic.nodes import (
     ORDER,
     Binder,
@@ -125,9 +124,9 @@ def leading_complement(chance: sp.Expr, facts: Facts) -> sp.Expr | None:
 
 def may_underflow(value: sp.Expr) -> bool:
     """Whether it has a tail, or a factor whose exponent is not fixed, and so can vanish at inputs of ordinary size."""
-    factors = [factor.as_base_exp() for term in sp.Add.make_args(value) for factor in sp.Mul.make_args(term)]
+    factors = [f.as_base_exp() for term in sp.Add.make_args(value) for f in sp.Mul.make_args(term) if not f.is_number]
     tails = (Probability, Complemented, Either, Binder, Numerical)
-    return any(not exponent.is_Rational or isinstance(base, tails) for base, exponent in factors)
+    return any(not power.is_Rational or isinstance(base, tails) for base, power in factors)
 
 
 def tails_near_underflow(expr: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr, bool]]:

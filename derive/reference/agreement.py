@@ -4,7 +4,7 @@ The bounds on a sample are Bernstein's and Chebyshev's, which hold however heavy
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,8 +67,8 @@ class Candidate:
     hi: float
 
     @property
-    def term(self) -> str | None:
-        return {"discrete": "pmf", "continuous": "pdf"}.get(self.kind)
+    def term(self) -> str:
+        return "pmf" if self.kind == "discrete" else "pdf"
 
     def places(self, sample: Sample) -> Array:
         """A few of the sample's quantiles within the support, each just clear of any atom that is not whole."""
@@ -141,13 +141,15 @@ def complements(law: Candidate, sample: Sample) -> Iterator[Agreement]:
 
 def masses_between(law: Candidate, lo: Array, hi: Array) -> Array:
     """P(lo < X <= hi) from the pmf or the pdf."""
-    if law.kind == "continuous":
+    if law.kind != "discrete":
         return integrate(lambda _, u: law.value("pdf", u), lo, hi, _REACH)
     return add_up(lambda _, k: law.value("pmf", k), lo + 1, hi)
 
 
 def masses(law: Candidate, places: Array, cdf: Array, against: str) -> Iterator[Agreement]:
     """The pmf or the pdf, added up between `places`, against the rises of a cdf."""
+    if law.kind == "mixed":
+        return
     lo, hi, rises = places[:-1], places[1:], np.diff(np.broadcast_to(cdf, places.shape))
     for start, end, expected, found in with_numbers(lo, hi, rises, masses_between(law, lo, hi)):
         yield close(f"the {law.term}'s total from {start:.6g} to {end:.6g}", found, expected, against, TOLERANCE, 0.1)
@@ -159,15 +161,34 @@ def term(law: Candidate, sample: Sample) -> Iterator[Agreement]:
     if law.kind == "discrete" and not law.whole:
         return
     for x, found in with_numbers(places, law.value(law.term, places)):
-        yield from not_negative(labelled(str(law.term), x), found)
+        yield from not_negative(labelled(law.term, x), found)
         if law.whole:
             share = np.count_nonzero(sample.known == x) / sample.size
             yield _chance(labelled("pmf", x), found, share, share + sample.unknown, sample, 2)
     if not law.whole:
         lo, hi = places[1:-1:2][:-1], places[1:-1:2][1:]
+        if law.kind == "mixed":
+            is_atom = _is_repeated(sample.known)
+            sample = replace(sample, known=np.sort(np.where(is_atom, np.inf, sample.known)))
         for start, end, found in with_numbers(lo, hi, masses_between(law, lo, hi)):
             (a, b), (c, d) = _share_up_to(sample, start), _share_up_to(sample, end)
-            yield _chance(f"the pdf's integral from {start:.6g} to {end:.6g}", found, c - b, d - a, sample, 2)
+            # Draws that are resampled or tabled repeat too, so of those only an upper bound is known.
+            most = 1.0 if law.kind == "mixed" and sample.bias else d - a
+            yield _chance(f"the pdf's integral from {start:.6g} to {end:.6g}", found, c - b, most, sample, 2)
+
+
+def _is_repeated(rising: Array) -> Array:
+    is_tie = np.diff(rising) <= 1e-13 * abs(rising[1:])
+    return np.append(is_tie, False) | np.append(False, is_tie)
+
+
+def atoms(law: Candidate, sample: Sample) -> Iterator[Agreement]:
+    """The masses of a law that also has a density, at the commonest draws that a float holds exactly."""
+    values, counts = np.unique(sample.known[sample.known * 1024 % 1 == 0], return_counts=True)
+    chosen = values[np.argsort(-counts)[: min(3, np.count_nonzero(counts > _LOG_RISK))]]
+    for x, found in with_numbers(chosen, law.value("pmf", chosen)):
+        share = np.count_nonzero(abs(sample.known - x) <= _margin(x) / 1e3 * (x != 0)) / sample.size
+        yield _chance(labelled("pmf", x), found, share, share + sample.unknown, sample, 2)
 
 
 def total_mass(law: Candidate, sample: Sample) -> Iterator[Agreement]:

@@ -113,6 +113,8 @@ def of_quantity(name: str, law: Candidate, sample: Sample, known: Iterable[str] 
     if name in ("cdf", "sf"):
         yield from agreement.tail(name, law, sample)
         yield from agreement.complements(law, sample) if {"cdf", "sf"} <= {name, *known} else ()
+    elif name == "pmf" and law.kind == "mixed":
+        yield from agreement.atoms(law, sample)
     elif name in ("pmf", "pdf"):
         yield from agreement.term(law, sample)
         yield from agreement.total_mass(law, sample)

@@ -147,6 +147,9 @@ def _without_needless_cases(expr: sp.Expr, facts: Facts) -> sp.Expr:
     arms = zip(expr.args[1:], facts.branches(expr), strict=True)
     then, otherwise = (_without_needless_cases(arm, known) for arm, known in arms)
     test = expr.args[0]
+    is_one_point = isinstance(expr, IfWhole) and isinstance(then, IfZero) and then.args[2] == otherwise
+    if is_one_point and any((test + way * then.args[0]).is_Integer for way in (-1, 1)):
+        return then
     if (
         isinstance(expr, IfZero)
         and (solution := solved_for_zero(test, facts))

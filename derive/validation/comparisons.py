@@ -28,15 +28,16 @@ _BY_FORMULA, _BY_DEFINITION = "the formula gives", "the definition gives"
 
 def plan(subject: Subject) -> Iterator[tuple[str, str, Step]]:
     """The pair, the quantity and the comparisons of each step, cheap and telling ones first."""
-    terms = [subject.term] if subject.term and subject.has_smooth_term else []
+    terms = [subject.term] * subject.has_smooth_term
     transform = "pgf" if subject.whole else "mgf"
-    for name in ("support", "never", "cdf", "sf", "mean", "var", "rvs", transform, "ppf"):
+    both = ["pdf", "pmf"] * (subject.derivation.kind == "mixed")
+    for name in ("support", "never", "cdf", "sf", "mean", "var", "rvs", transform, "ppf", *both):
         yield "code and simulation", name, partial(_by_simulation, name=name)
     for name in ("cdf", "sf"):
         yield "formulas and simulation", name, partial(_of_formulas, name=name, step=_by_simulation)
     for name in ("cdf", "sf", "mean", "var", transform):
         yield "code and definition", name, partial(_by_definition, name=name)
-    for name in ("cdf", "sf", *terms, "mean", "var", transform):
+    for name in ("cdf", "sf", *terms * (not both), "mean", "var", transform):
         yield "formulas and definition", name, partial(_of_formulas, name=name, step=_by_definition)
     for name in ("mean", "var", "moment(3)"):
         yield "code and formulas", name, partial(_moment_by_formula, name=name)
@@ -46,7 +47,7 @@ def plan(subject: Subject) -> Iterator[tuple[str, str, Step]]:
     yield "code and itself", "cdf + sf", lambda subject: agreement.complements(subject.code, subject.sample)
     yield "code and itself", "quantiles", consistency.quantiles
     yield "code and itself", "existence", consistency.existence
-    for name in terms:
+    for name in terms * (not both):
         yield "code and itself", name, consistency.term
     for name in (*terms, "sf", "cdf") if terms and subject.point else ():
         yield "code and itself", f"log{name}_grad", partial(derivatives, name=name, by_formula=False)
@@ -120,7 +121,7 @@ def _far_tails(subject: Subject) -> Iterator[Agreement]:
             x += 0 if subject.whole else 1e-9 * abs(x)  # The float next to an atom is not the atom to a formula.
             if not (1e-200 < abs(x) < 1e12 and subject.code.lo < x < subject.code.hi and subject.is_clear(x)):
                 continue
-            for name in (tail, *[str(subject.term)] * subject.has_smooth_term):
+            for name in (tail, *[subject.term] * subject.has_smooth_term):
                 if (expected := subject.precise(name, x)) > 0:
                     found, log = subject.call(f"log{name}", x), mpmath.log(expected)
                     pair = close(labelled(f"log{name}", x), found, log, _BY_FORMULA, _VALUE_TOLERANCE, 1)

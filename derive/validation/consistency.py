@@ -19,7 +19,7 @@ def quantiles(subject: Subject) -> Iterator[Agreement]:
     levels = np.array([0.013, 0.41, 0.87]) * subject.call("cdf", np.inf)
     for level, x in zip(levels, subject.call("ppf", levels), strict=True):
         if level and (x == 0 or 1e-200 < abs(x) < 1e12):
-            margins = np.array([-1e-12, 1e-14 * (subject.term == "pdf")]) * abs(x) + [-1e-200, 1e-200]
+            margins = np.array([-1e-12, 1e-14 * (subject.code.kind == "continuous")]) * abs(x) + [-1e-200, 1e-200]
             (before, here), place = subject.call("cdf", x + margins), f"at ppf({level:.6g})"
             if before == here and subject.term == "pmf":
                 # An atom is rounded as its lattice's origin is, and that may be far larger.

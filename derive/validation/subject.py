@@ -31,7 +31,7 @@ class Subject:
     def __init__(self, derivation: Derivation, module: ModuleType, point: Point, seed: int) -> None:
         self.derivation, self.module, self.point, self.seed = derivation, module, point, seed
         self.model, self.domain, self.whole = derivation.model, derivation.domain, derivation.whole
-        self.term = {"discrete": "pmf", "continuous": "pdf"}.get(derivation.kind)
+        self.term = "pmf" if derivation.kind == "discrete" else "pdf"
         # A mass off the whole numbers has no neighbours to add up, and no slope in a parameter that moves it.
         self.has_smooth_term = self.whole or self.term == "pdf"
         self._draws = _DRAWS

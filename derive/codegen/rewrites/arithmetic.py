@@ -84,7 +84,9 @@ def _without_cancellation(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | No
     if len(total.args) == 2 and signs == {1, -1}:
         plus, minus = sorted(total.args, key=lambda term: facts.sign(term) != 1)
         if (ratio := accurate_log_ratio(rewriter, -minus, plus)) is not None:
-            base, log = (minus, -ratio) if is_rational(minus) else (plus, ratio)
+            # The ratio to a term that can be zero would be infinite there.
+            is_safer = is_rational(minus) or (facts.is_positive(-minus) and not facts.is_positive(plus))
+            base, log = (minus, -ratio) if is_safer else (plus, ratio)
             return -rewriter.value(base) * call("np.expm1", log)
         if is_rational(squares := factored(plus**2 - minus**2)) and (top := rewriter.safely(squares, log=False)):
             return top.code / Grouped(rewriter.value(plus) + rewriter.value(-minus))

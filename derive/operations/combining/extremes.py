@@ -25,7 +25,8 @@ from fecund.derive.symbolic.algebra.cases import over_cases
 from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.growth import converges_at
-from fecund.derive.symbolic.nodes import Either, Nonnegative, X, is_closed, preferred
+from fecund.derive.symbolic.display import tidied
+from fecund.derive.symbolic.nodes import Either, Nonnegative, X, is_closed, preferred, size_of
 from fecund.derive.symbolic.steps import because
 
 
@@ -89,7 +90,9 @@ class Extreme(Law):
         formula = sum_of_chances(*terms)
         if name in ("mass", "density") or len(terms) == 1:
             return formula
-        return Either(1 - preferred(self.formula(OPPOSITE[name])), formula) if is_closed(formula) else formula
+        complement = 1 - preferred(self.formula(OPPOSITE[name]))
+        is_shorter = is_closed(formula) and size_of(tidied(complement, facts)) < size_of(tidied(formula, facts))
+        return Either(complement, formula) if is_shorter else formula
 
     def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
         def winning(one: Law, other: Law, or_ties: bool) -> sp.Expr:
@@ -121,6 +124,11 @@ class Extreme(Law):
             return super().size(order)
         sizes = [law.size(order) for law in self.parts]
         return sp.Add(*sizes) if self.side > 0 else sp.Min(*sizes, evaluate=False)
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        if self.is_whole and facts.is_nonnegative(self.lo):
+            return self.moment_by_survival(order, falling, facts)
+        return super()._moment(order, falling, facts)
 
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
         expr, condition = super()._transform(kind, facts)

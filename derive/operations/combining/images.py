@@ -220,11 +220,11 @@ class Image(_OfDraw):
             def from_least(known: Facts) -> sp.Expr:
                 return inner(known) if most in (sp.oo, self.hi) else either_way(most - X, known, inner, outer(False))
 
-            return (
-                from_least(facts)
-                if least in (-sp.oo, self.lo)
-                else either_way(X - least, facts, from_least, outer(True))
-            )
+            if least in (-sp.oo, self.lo):
+                return from_least(facts)
+            if name == "density" and (lo, hi)[side < 0] not in (sp.oo, -sp.oo):  # Where two branches meet, one counts.
+                return either_way(least - X, facts, outer(True), from_least)
+            return either_way(X - least, facts, from_least, outer(True))
 
         return over_cases(between_ends, (branch.lo, branch.hi), self.inside)
 
@@ -289,6 +289,8 @@ class FunctionOperation(Operation, name="function"):
     def expect(self, at: Rows, request: Request) -> Array:
         """Nodes crowd towards zero and one, where functions turn or have poles, and towards the cuts' preimages."""
         cuts = [np.zeros(at.size), np.ones(at.size)]
+        if self.formula.has(sp.sin, sp.cos, sp.tan):
+            cuts += [np.full(at.size, k * np.pi / 2) for k in range(-8, 9)]
         for root in self._roots:
             cuts += [at.given(X, cut)(root) for cut in request.cuts]
         inner = Request(lambda rows, u: request.function(rows, self._of(at[rows], u)), request.reach, cuts)

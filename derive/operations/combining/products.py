@@ -25,7 +25,7 @@ from fecund.derive.reference.simulation import Simulation, finite
 from fecund.derive.symbolic.algebra.cases import either_way
 from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, as_cases, assuming, is_zero, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.nodes import IfZero, Nonnegative, S, X, fresh, is_closed, preferred, put
+from fecund.derive.symbolic.nodes import If, IfZero, Nonnegative, S, X, fresh, is_closed, preferred, put
 from fecund.derive.symbolic.steps import because
 
 
@@ -108,6 +108,17 @@ class Product(Law):
 
     def _formula(self, name: Probability) -> sp.Expr:
         (outer, inner), facts = self._halves, self.inside
+        if (
+            name == "mass"
+            and self.is_whole
+            and self.facts.is_nonnegative(outer.lo)
+            and self.facts.is_nonnegative(inner.lo)
+        ):
+            because("sum over the divisors")
+            divisors = outer.expect(lambda u, k: If(u - X, 0, self._given(inner, name, u, k)), facts.given(X))
+            return If(
+                X, divisors, sum_of_chances(self._zeros[0], self.parts[0].at("sf", ZERO, self.facts) * self._zeros[1])
+            )
         formula = outer.expect(partial(self._given, inner, name), facts, atoms_only=name == "mass")
         if name == "density" and outer.has_density and inner.has_atoms:
             formula += inner.expect(partial(self._given, outer, name), facts, atoms_only=True)
@@ -151,8 +162,12 @@ class Product(Law):
         return sp.Mul(*(part.size(order) for part in self.parts))
 
     def _unless_zero(self, value: sp.Expr, order: sp.Expr) -> sp.Expr:
-        is_plain = all(part.finite(order) == sp.true for part in self.parts)
-        return value if is_plain else as_cases(self._is_zero(), ZERO, sp.oo if value.has(sp.oo, sp.nan) else value)
+        conditions = {part.finite(order) for part in self.parts}
+        return (
+            value
+            if conditions == {sp.true}
+            else as_cases(self._is_zero(), ZERO, sp.oo if sp.false in conditions else value)
+        )
 
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
         if falling:

@@ -27,6 +27,7 @@ from fecund.derive.reference.quadrature import Array
 from fecund.derive.reference.simulation import Simulation
 from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, assuming
 from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import Either, If, Nonnegative, S, X, fresh, is_closed, is_private, preferred, put
 from fecund.derive.symbolic.steps import because
@@ -82,10 +83,16 @@ class Renewals(Law):
 
         def last(time: Law, facts: Facts) -> sp.Expr:
             def no_more(u: sp.Expr, known: Facts) -> sp.Expr:
-                return If(u - self.period, 0, self.gap.at("sf", self.period - u, known))
+                left = self.period - u
+                return If(u - self.period, 0, put(survival, X, left) if is_plain else self.gap.at("sf", left, known))
 
-            return time.expect(no_more, facts)
+            return time.expect(no_more, facts, closed=is_plain)
 
+        # With a delay or a dead time, a closed form would have many cases.
+        is_plain = self.first is self.gap and self.gap.lo == int(self.gap.is_whole) and self.gap.hi == sp.oo
+        survival = preferred(self.gap.best("sf"))
+        is_plain &= is_closed(survival) and self.gap.is_whole <= self.facts.is_whole(self.period)
+        is_plain = is_plain and simplified(put(survival, X, 0), self.facts) == 1
         careful = self._of_event(X, last)
         if not is_closed(careful):
             differences = tail("cdf", X) - tail("cdf", X + 1), tail("sf", X + 1) - tail("sf", X)

@@ -26,8 +26,9 @@ from fecund.derive.symbolic.algebra.products import Powers, powers_of, split_by
 from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.definite import closed_forms, seeks_closed_forms
+from fecund.derive.symbolic.calculus.sums import term_ratio
 from fecund.derive.symbolic.display import in_sympy, tidied
-from fecund.derive.symbolic.nodes import Case, If, X, depends, is_closed, put
+from fecund.derive.symbolic.nodes import Case, If, IfZero, X, depends, is_closed, put
 from fecund.derive.symbolic.steps import Step, recording
 from fecund.runtime.errors import InputError
 
@@ -122,7 +123,9 @@ def _member(name: str, arguments: list[sp.Expr], shift: sp.Expr, law: Law) -> La
 
 
 def _terms(density: sp.Expr, facts: Facts, whole: bool) -> Terms | None:
-    """The coefficient of each term in x of the logarithm; for masses, the ratio of their geometric factor."""
+    """The coefficient of each term in x of the logarithm; for masses, the factors of the ratio of successive ones."""
+    while whole and isinstance(density, IfZero) and depends(density.args[0], X):
+        density = density.args[2]  # If the other masses agree, so does this one.
     if isinstance(density, If) and (crossing := facts.crossing(density.args[0], X)):
         arms = [_terms(arm, facts, whole) for arm in density.args[1:][:: 1 if crossing[1] else -1]]
         sides = ((side, arm or {}) for side, arm in zip(("above", "below"), arms, strict=True))
@@ -130,9 +133,14 @@ def _terms(density: sp.Expr, facts: Facts, whole: bool) -> Terms | None:
         return None if None in arms else {("kink", (crossing[0],)): ONE, **tagged}
     if density.has(Case):
         return None
+    if whole and density.is_Add:  # A difference of tails may have a common factor.
+        density = sp.expand_power_exp(density.replace(sp.exp, lambda exponent: sp.exp(expanded(exponent))))
+    factors, exponential = split_by(powers_of(density, facts), X)[1], ZERO
     terms: Terms = {}
-    exponential = ZERO
-    for base, exponent in split_by(powers_of(density, facts), X)[1].items():
+    if whole and (ratio := term_ratio(factors, X)):
+        offsets = [*(("rising", (a,)) for a in ratio.upper), *(("falling", (b,)) for b in ratio.lower)]
+        return {("ratio", ()): simplified(ratio.z, facts), **{key: sp.S(offsets.count(key)) for key in offsets}}
+    for base, exponent in factors.items():
         if not depends(base, X):
             exponential += exponent * sp.log(base)
         elif depends(exponent, X) or (key := _key_of_factor(base, facts)) is None:
@@ -147,16 +155,11 @@ def _terms(density: sp.Expr, facts: Facts, whole: bool) -> Terms | None:
             return None
         if moving and key:
             terms[key] = terms.get(key, ZERO) + coefficient
-    if whole:
-        terms["power", (ONE,)] = simplified(sp.exp(terms.get(("power", (ONE,)), ZERO)), facts)
     terms = {key: value for key, value in terms.items() if factored(value) != 0}
     return terms if len(terms) <= _MOST_TERMS else None
 
 
 def _key_of_factor(base: sp.Expr, facts: Facts) -> Key | None:
-    if isinstance(base, sp.gamma):
-        line = linear(base.args[0], X)
-        return line and ("gamma", line)
     if base.is_polynomial(X):
         leading, *rest = sp.Poly(base, X).all_coeffs()
         return f"polynomial {len(rest)}", tuple(factored(coefficient / leading) for coefficient in rest)

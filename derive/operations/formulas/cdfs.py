@@ -136,8 +136,9 @@ class CdfOperation(ByTails, Operation, name="from_cdf"):
             why = f"The formula in {self} jumps at {plain_text(corner)}. Write an atom as Constant(c), in a mixture."
             scope.require(is_zero(simplified(sides[0] - sides[1], facts), facts), why)
         first, never = self._limit(formulas["cdf"], lo, -1, facts), self._limit(formulas["sf"], hi, 1, facts)
-        for share, may_hold_mass in ((first, lo != -sp.oo), (never, not reaches_one)):
-            why = f"The formula in {self} does not run between 0 and 1: {plain_text(share)} is left at one end."
+        for share, end, may_hold_mass in ((first, "lower", lo != -sp.oo), (never, "upper", not reaches_one)):
+            reached = share if (end == "lower") == (self.given == "cdf") else 1 - share
+            why = f"The formula in {self} must run between 0 and 1, but is {plain_text(reached)} at its {end} end."
             test = partial(above_zero, strict=False) if may_hold_mass else is_zero
             needs = on_each_branch(
                 share, facts, lambda value, known, test=test: sp.false if value.is_infinite else test(value, known)

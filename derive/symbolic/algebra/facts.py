@@ -349,9 +349,12 @@ class Facts:
             if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
                 return nodes.rebuilt(part, named)
             if part not in names:
+                right_angle = named(sp.pi) / 2 if isinstance(part, sp.asin | sp.acos | sp.atan) else None
                 names[part] = sp.Symbol(f"_part{len(facts.known)}")
                 is_tangent = by_tangent and isinstance(part, sp.log)
                 ends = (1 - 1 / part.args[0], part.args[0] - 1) if is_tangent else self._range_of(part)
+                if right_angle is not None:
+                    ends = (ends[0] if ends[0] == 0 else -right_angle), right_angle * (1 + isinstance(part, sp.acos))
                 facts = facts.introducing(names[part], *ends)
             return names[part]
 

@@ -6,13 +6,12 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, product_of, split_by
 from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.functions import Phi, PhiInverse
-from fecund.derive.symbolic.nodes import depends, fresh, size_of
+from fecund.derive.symbolic.nodes import depends, fresh, put, size_of
 
 _PAIRS = [(sp.exp, sp.log), (Phi, PhiInverse), (sp.sinh, sp.asinh), (sp.tanh, sp.atanh)]
 _INVERSES = {**dict(_PAIRS), **{inverse: function for function, inverse in _PAIRS}}
 _INVERSES |= {sp.atan: sp.tan, sp.asin: sp.sin, sp.acos: sp.cos, sp.acosh: sp.cosh}
 _INVERSES[sp.erf] = lambda y: PhiInverse((1 + y) / 2) / sp.sqrt(2)
-_MOST_HALF_PERIODS = 8  # As many as `stretches` can split a range into.
 
 
 def solved(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Facts) -> sp.Expr | None:
@@ -47,17 +46,17 @@ def solved(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Facts) ->
 
 def _of_wave(wave: sp.Expr, target: sp.Expr, variable: sp.Symbol, facts: Facts) -> sp.Expr | None:
     """The inverse on the half period that holds the range."""
-    phase = wave.args[0] / sp.pi + (0 if isinstance(wave, sp.cos) else sp.S.Half)
-    for k in sorted(range(-_MOST_HALF_PERIODS, _MOST_HALF_PERIODS), key=abs):
-        if facts.is_nonnegative(phase - k) and facts.is_nonnegative(k + 1 - phase):
-            odd, way = k % 2, (-1) ** (k % 2)
-            angles = {
-                sp.sin: way * sp.asin(target),
-                sp.cos: odd * sp.pi + way * sp.acos(target),
-                sp.tan: sp.atan(target),
-            }
-            return solved(wave.args[0], k * sp.pi + angles[wave.func], variable, facts)
-    return None
+    known, offset = facts.known[variable], 0 if isinstance(wave, sp.cos) else sp.S.Half
+    phases = [
+        put(wave.args[0], variable, bound.value) / sp.pi + offset for bound in (*known.lower[:1], *known.upper[:1])
+    ]
+    if len(phases) < 2 or not linear(wave.args[0], variable) or not all(phase.is_comparable for phase in phases):
+        return None
+    if max(phases) > (k := sp.floor(min(phases))) + 1:
+        return None
+    way = (-1) ** k
+    angles = {sp.sin: way * sp.asin(target), sp.cos: k % 2 * sp.pi + way * sp.acos(target), sp.tan: sp.atan(target)}
+    return solved(wave.args[0], k * sp.pi + angles[wave.func], variable, facts)
 
 
 def _by_squaring(expr: sp.Expr, target: sp.Expr, variable: sp.Symbol) -> sp.Expr | None:

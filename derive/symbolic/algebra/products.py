@@ -17,7 +17,7 @@ def powers_of(expr: sp.Expr, facts: Facts, *, factor: bool = True) -> Powers:
     powers: Powers = {}
     for part in sp.Mul.make_args(expr):
         include(powers, _powers_of_part(part, facts, factor))
-    return {sp.S.Zero: sp.S.One} if powers.get(sp.S.Zero, sp.S.Zero).is_positive else _with_sign_absorbed(powers, facts)
+    return {sp.S.Zero: sp.S.One} if 0 in powers and facts.is_positive(powers[0]) else _with_sign_absorbed(powers, facts)
 
 
 def include(powers: Powers, others: Powers, times: sp.Expr = sp.S.One) -> None:

@@ -42,17 +42,12 @@ def _of_factor(base: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, fac
     if line := linear(base, variable):
         return [factored(-line[1] / line[0])]
     if isinstance(base, sp.sin | sp.cos) and (line := linear(base.args[0], variable)):
-        ends = (
-            sorted(put(base.args[0], variable, end) / sp.pi for end in (lo, hi))
-            if sp.Tuple(*line, lo, hi).free_symbols == set()
-            else [sp.oo]
-        )
-        if not (all(end.is_finite for end in ends) and ends[1] - ends[0] <= _MOST_ZEROS):
-            return None
         offset = sp.S.Half if isinstance(base, sp.cos) else 0
-        return [
-            ((k + offset) * sp.pi - line[1]) / line[0] for k in range(sp.floor(ends[0]) - 1, sp.ceiling(ends[1]) + 1)
-        ]
+        phases = [put(base.args[0], variable, end) / sp.pi - offset for end in (lo, hi)]
+        if not all(phase.is_comparable and abs(phase) <= _MOST_ZEROS for phase in phases):
+            return None
+        turns = range(sp.floor(min(phases)) + 1, sp.ceiling(max(phases)))
+        return [((k + offset) * sp.pi - line[1]) / line[0] for k in turns]
     if isinstance(base, sp.Abs | sp.asinh | sp.sinh | sp.tanh | sp.atan | sp.erf | Nonnegative):
         return zeros(base.args[0], variable, lo, hi, facts)
     if isinstance(base, sp.log):

@@ -309,6 +309,9 @@ class _Search:
         if (value := _gaussian(moving, u, lo, hi, inside)) is not None:
             note("Gaussian kernel")
             return value
+        if (lo, hi) == (-sp.oo, sp.oo) and put(body, u, -u) == -body:
+            note("odd integrand")
+            return sp.S.Zero
         if lo not in (0, -sp.oo) or (lo == -sp.oo and hi != sp.oo):
             t = fresh("t")
             shifted = put(body, u, hi - t if lo == -sp.oo else lo + t)

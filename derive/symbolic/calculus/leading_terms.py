@@ -9,7 +9,7 @@ import sympy as sp
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, product_of
 from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
-from fecund.derive.symbolic.functions import Falling, GammaP, GammaQ, Hyper, Phi
+from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Hyper, Phi, PhiInverse
 from fecund.derive.symbolic.nodes import Binder, Case, If, IfZero, Numerical, Undefined, depends, rebuilt
 
 T = sp.Symbol("_t")
@@ -134,7 +134,11 @@ class Expansion:
                 return _Term(expr.base)
             if depends(expr.exp, T):
                 return self.lead_of_exponential(expr.exp * sp.log(expr.base))
-            return self.lead(expr.base).raised_to(expr.exp)
+            term = self.lead(expr.base).raised_to(expr.exp)
+            # A root of a square must be simplified, or it would not be seen to cancel.
+            return (
+                term if expr.exp.is_Integer else _Term(product_of(powers_of(term.coefficient, self.facts)), term.size)
+            )
         return self.lead_of_function(expr)
 
     def lead_of_sum(self, expr: sp.Expr) -> _Term:
@@ -254,6 +258,10 @@ def _asymptotic_form(expr: sp.Expr, ends: list[sp.Expr]) -> sp.Expr | None:
             return z
         if isinstance(expr, sp.sinh | sp.cosh):
             return sp.exp(z) / 2
+        if isinstance(expr, sp.asinh | sp.acosh):
+            return sp.log(z)
+        if isinstance(expr, sp.polygamma) and first.is_Integer:
+            return -((-1) ** first) * sp.factorial(first - 1) / z**first if first else sp.log(z)
         if isinstance(expr, sp.erfc):
             return sp.exp(-(z**2)) / (z * sp.sqrt(sp.pi))
         if isinstance(expr, GammaQ):
@@ -262,6 +270,14 @@ def _asymptotic_form(expr: sp.Expr, ends: list[sp.Expr]) -> sp.Expr | None:
             return sp.sqrt(sp.pi / (2 * z)) * sp.exp(-z)
         if isinstance(expr, sp.zeta) and len(expr.args) == 2:
             return z ** (1 - first) / (first - 1)
+    if end == -sp.oo and isinstance(expr, sp.floor | sp.sinh | sp.cosh | sp.asinh):
+        return {sp.floor: z, sp.asinh: -sp.log(-z), sp.sinh: -sp.exp(-z) / 2, sp.cosh: sp.exp(-z) / 2}[expr.func]
+    if end in (1, -1) and isinstance(expr, sp.atanh):
+        return -end * sp.log(1 - end * z) / 2
+    if end in (0, 1) and isinstance(expr, PhiInverse):
+        return (2 * end - 1) * sp.sqrt(-2 * sp.log(1 - z if end else z))
+    if end == 0 and isinstance(expr, BetaP):
+        return z**first * sp.gamma(first + expr.args[1]) / (sp.gamma(first + 1) * sp.gamma(expr.args[1]))
     if end == -sp.oo and isinstance(expr, Phi):
         return -sp.exp(-(z**2) / 2) / (z * sp.sqrt(2 * sp.pi))
     return z**first / sp.gamma(first + 1) if end == 0 and isinstance(expr, GammaP) else None

@@ -89,6 +89,10 @@ def _of_product(moving: Powers, k: sp.Symbol, first: sp.Expr, last: sp.Expr) -> 
             head = sp.zeta(-exponent) if start + first == 1 else sp.zeta(-exponent, start + first)
             return line[0] ** exponent * (head - beyond)
     ratio = term_ratio(moving, k)
+    if ratio and ratio.z == 1 and len(ratio.upper) == len(ratio.lower) == 1 and last != sp.oo:
+        (a,), (b,) = ratio.upper, ratio.lower
+        note("Gosper's telescoping sum")
+        return (put(term, k, last) * (last + a) - put(term, k, first) * (first + b - 1)) / (a - b + 1)
     if ratio is None or (value := _series_from(first, term, ratio, k)) is None:
         return None
     note("hypergeometric series")
