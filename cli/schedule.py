@@ -34,8 +34,8 @@ def register(commands: Commands) -> None:
     fitting.add_argument(
         "--model",
         action="append",
-        help="wald (default), pk1, split_normal, gamma, beta or a model's text; repeat it to pick the best of several; "
-        "best tries those five; observed sums the rates",
+        help="wald (default), pk1, split_normal, gamma, beta, coale_mcneil, chandola or a model's text; repeat it to "
+        "pick the best of several; best tries the first five; observed sums the rates",
     )
     fitting.add_argument(
         "--age", choices=["midpoint", "completed"], help="births at completed age x are at x + 1/2 (default), or at x"

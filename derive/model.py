@@ -3,12 +3,15 @@
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from types import ModuleType
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, SupportsIndex
+
+import sympy as sp
 
 from fecund.derive.codegen.module import module_source
 from fecund.derive.language import parsing
-from fecund.derive.language.tree import Tree
+from fecund.derive.language.tree import Mention, Tree
 from fecund.derive.results.derivation import Derivation
+from fecund.derive.symbolic.functions import Phi
 from fecund.derive.validation.result import CheckResult
 from fecund.derive.validation.three_ways import check_model
 from fecund.runtime.modules.memory import module_from_source
@@ -18,6 +21,11 @@ Arguments = ParamSpec("Arguments")
 
 class Model(Tree):
     """A distribution, or an operation on others. Build one with `parse` or with the functions of the language."""
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A formula that holds one of fecund's own classes is stored as text, so that those stay free to change."""
+        formulas = (a for part in self._walk() for a in part.arguments if isinstance(a, sp.Expr))
+        return (parse, (str(self),)) if any(f.has(Mention, Phi) for f in formulas) else super().__reduce_ex__(protocol)
 
     def derive(self, *, check: bool = True) -> Derivation:
         """The model's formulas. Each is worked out when it is first asked for.

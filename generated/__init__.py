@@ -1,17 +1,22 @@
-# Written by `fecund generate` (format 1, digest db0b51fcd92b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 01c3418675f1). Change the model, not this file.
 """One module for each model of the catalogue."""
 
 __all__ = [
     "adolescent_sterility",
     "arcsine_geometric",
     "beta_geometric",
+    "beta_geometric_current_duration",
+    "beta_geometric_sterility",
     "beta_poisson",
     "bongaarts_interval",
+    "chandola",
+    "coale_mcneil",
     "compound_geometric_bernoulli",
     "compound_geometric_binomial",
     "compound_geometric_geometric",
     "exponential",
     "exponential_gamma_sum",
+    "gamma_gompertz",
     "gamma_truncated_exponential",
     "generalized_beta_geometric",
     "geometric",
@@ -23,6 +28,7 @@ __all__ = [
     "modified_beta_geometric",
     "pk1",
     "power_geometric",
+    "sheps_menken_births",
     "split_normal",
     "srinivasan_beta_interval",
     "srinivasan_interval",

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 9588a63de08c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 3ecbeb77e8dc). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -254,11 +254,13 @@ def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a:
     log_c = np.log(c)
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
-    exp_factor = np.exp(factor)
+    minus_expm1_factor = -np.expm1(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
-    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
-    return factor + minus_x_minus_1*np.log1p(p/above) + log_c + where_term
+    where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
+    return factor + minus_x_minus_1*np.log1p(p/above) + log_c + where_term2
 
 
 def _logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -273,11 +275,13 @@ def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: 
     log_c = np.log(c)
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
-    exp_factor = np.exp(factor)
+    minus_expm1_factor = -np.expm1(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
-    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
-    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term - x*np.log1p(p/above)
+    where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
+    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term2 - x*np.log1p(p/above)
 
 
 def _logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -292,12 +296,14 @@ def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a:
     log_c = np.log(c)
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
-    exp_factor = np.exp(factor)
+    minus_expm1_factor = -np.expm1(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
-    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
+    where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
     log1mexp_term = log1mexp(-x*np.log1p(p/above))
-    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term + log1mexp_term
+    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term2 + log1mexp_term
 
 
 def _logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
@@ -323,12 +329,14 @@ def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Va
     log_c = np.log(c)
     log1p_above_over_u = np.log1p(above/u)
     factor2 = -log1p_above_over_u*c
-    exp_factor2 = np.exp(factor2)
+    minus_expm1_factor2 = -np.expm1(factor2)
     total3 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total2
-    beta_density_term = log_beta_density(a, b, exp_factor2, -np.expm1(factor2))
+    exp_factor2 = np.exp(factor2)
+    beta_density_term = log_beta_density(a, b, exp_factor2, minus_expm1_factor2)
     where_term = np.where(exp_factor2 < 1.0e-200, total3, beta_density_term)
+    where_term2 = np.where(minus_expm1_factor2 < 1.0e-200, total3, where_term)
     factor4 = 2*np.log(np.abs(total + 1/u))
-    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term + factor4
+    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term2 + factor4
 
 
 def _var_careful(a: Values, b: Values, c: Values) -> Values:
@@ -360,11 +368,13 @@ def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values
     above_over_p = above/p
     log1p_above_over_p = np.log1p(above_over_p)
     factor = -log1p_above_over_p*c
-    exp_factor = np.exp(factor)
+    minus_expm1_factor = -np.expm1(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
-    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
-    return j*np.log(above_over_p) + log1p_above_over_p*minus_c_minus_1 + total3 + where_term
+    where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
+    return j*np.log(above_over_p) + log1p_above_over_p*minus_c_minus_1 + total3 + where_term2
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values, c: Values) -> Values:
@@ -391,10 +401,12 @@ def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Va
     log_c = np.log(c)
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
-    exp_factor = np.exp(factor)
+    minus_expm1_factor = -np.expm1(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
-    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
-    total3 = factor + log_c + np.where(exp_factor < 1.0e-200, total2, beta_density_term)
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
+    total3 = factor + log_c + np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
     return (1/(1 - above*s), total3)
 
 
@@ -413,11 +425,13 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Va
     log_c = np.log(c)
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
-    exp_factor = np.exp(factor)
+    minus_expm1_factor = -np.expm1(factor)
     total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
-    beta_density_term = log_beta_density(a, b, exp_factor, -np.expm1(factor))
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
-    return factor + log_c + where_term - log1mexp(s - np.log1p(p/above))
+    where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
+    return factor + log_c + where_term2 - log1mexp(s - np.log1p(p/above))
 
 
 def _mgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
@@ -465,32 +479,42 @@ def _mixing_logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
     log_c = np.log(c)
     log_x = np.log(x)
     log_x_times_c = log_x*c
-    exp_log_x_times_c = np.exp(log_x_times_c)
-    beta_density_term = log_beta_density(a, b, exp_log_x_times_c, -np.expm1(log_x_times_c))
+    factor = -np.expm1(log_x_times_c)
     total2 = log_x*c_times_a_minus_1 + b_minus_1*log1mexp(log_x_times_c) + total
+    exp_log_x_times_c = np.exp(log_x_times_c)
+    beta_density_term = log_beta_density(a, b, exp_log_x_times_c, factor)
     where_term = np.where(exp_log_x_times_c < 1.0e-200, total2, beta_density_term)
-    return log_c + where_term + times(c_minus_1, log_x)
+    where_term2 = np.where(factor < 1.0e-200, total2, where_term)
+    return log_c + where_term2 + times(c_minus_1, log_x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
     a_times_c = a*c
     total = log_rising(b, a) - special.gammaln(a + 1)
+    total2 = log_rising(a, b) - special.gammaln(b + 1)
     log_x = np.log(x)
     log_x_times_c = log_x*c
     exp_log_x_times_c = np.exp(log_x_times_c)
-    beta_p_term = log_beta_p(b, a, -np.expm1(log_x_times_c), exp_log_x_times_c)
+    factor = -np.expm1(log_x_times_c)
+    beta_p_term = log_beta_p(b, a, factor, exp_log_x_times_c)
+    total3 = total2 + b*log1mexp(log_x_times_c)
+    where_term = np.where(factor < 1.0e-200, total3, beta_p_term)
     test = exp_log_x_times_c < 1.0e-200
-    return np.where(test, log1mexp(log_x*a_times_c + total), beta_p_term)
+    return np.where(test, log1mexp(log_x*a_times_c + total), where_term)
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    total = log_rising(a, b) - special.gammaln(b + 1)
     a_times_c = a*c
-    total = log_rising(b, a) - special.gammaln(a + 1)
+    total2 = log_rising(b, a) - special.gammaln(a + 1)
     log_x = np.log(x)
     log_x_times_c = log_x*c
+    factor = -np.expm1(log_x_times_c)
     exp_log_x_times_c = np.exp(log_x_times_c)
-    beta_p_term = log_beta_p(a, b, exp_log_x_times_c, -np.expm1(log_x_times_c))
-    return np.where(exp_log_x_times_c < 1.0e-200, log_x*a_times_c + total, beta_p_term)
+    test = exp_log_x_times_c < 1.0e-200
+    where_term = np.where(test, log_x*a_times_c + total2, log_beta_p(a, b, exp_log_x_times_c, factor))
+    log1mexp_term = log1mexp(total + b*log1mexp(log_x_times_c))
+    return np.where(factor < 1.0e-200, log1mexp_term, where_term)
 
 
 def _mixing_mean(a: Values, b: Values, c: Values) -> Values:
@@ -506,11 +530,13 @@ def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values
     log_c = np.log(c)
     log1p_above_over_u = np.log1p(above/u)
     factor2 = -log1p_above_over_u*c
-    exp_factor2 = np.exp(factor2)
+    minus_expm1_factor2 = -np.expm1(factor2)
     total2 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total
-    beta_density_term = log_beta_density(a, b, exp_factor2, -np.expm1(factor2))
+    exp_factor2 = np.exp(factor2)
+    beta_density_term = log_beta_density(a, b, exp_factor2, minus_expm1_factor2)
     where_term = np.where(exp_factor2 < 1.0e-200, total2, beta_density_term)
-    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term + 2*np.log(np.abs(u + factor))
+    where_term2 = np.where(minus_expm1_factor2 < 1.0e-200, total2, where_term)
+    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term2 + 2*np.log(np.abs(u + factor))
 
 
 def _mixing_var_careful(a: Values, b: Values, c: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 1039d16c3b59). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 26ed874a02dc). Change the model, not this file.
 """kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
 
 Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
@@ -430,6 +430,13 @@ def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
     return b*log1mexp(a*np.log(x))
 
 
+def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    a_times_log_x = a*np.log(x)
+    test = b*np.exp(a_times_log_x) < 1.0e-200
+    return np.where(test, a_times_log_x + log_b, log1mexp(b*log1mexp(a_times_log_x)))
+
+
 def _mixing_ppf(q: Values, a: Values, b: Values) -> Values:
     return np.exp(log1mexp(np.log1p(-q)/b)/a)
 
@@ -469,6 +476,8 @@ _MIXING = Distribution(
     support=_mixing_support,
     logpdf=_mixing_logpdf,
     logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    relative_accuracy=["logcdf", "logsf"],
     ppf=_mixing_ppf,
     isf=_mixing_isf,
     mean=_mixing_mean,

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a0fe747eda5e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 28811db15c9c). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -85,8 +85,8 @@ DOMAINS: dict[str, Domain] = {
 def pmf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """P(X = x).
 
-    pmf(x) = Piecewise((2/((x + 1)*(x + 2)), Eq(c, 0)), (4/(x*(x + 1)*(x + 2)), Eq(c, 1)), (2*(2 - c*x*(1 - c)**x
-    - 2*(1 - c)**x)/(c*x*(x + 1)*(x + 2)), True))
+    pmf(x) = Piecewise((2/((x + 1)*(x + 2)), Eq(c, 0)), (2*(2 - c*x*(1 - c)**x - 2*(1 - c)**x)/(c*x*(x + 1)*(x +
+    2)), True))
     """
     return _LAW.pdf(x, c)
 
@@ -99,8 +99,8 @@ def logpmf(x: ArrayLike, *, c: ArrayLike) -> Floats:
 def cdf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """P(X <= x).
 
-    cdf(x) = Piecewise((x/(x + 2), Eq(c, 0)), (x*(x + 3)/((x + 1)*(x + 2)), Eq(c, 1)), ((c*(x + 1)*(x + 2) + 2*(1
-    - c)**(x + 1) - 2)/(c*(x + 1)*(x + 2)), True))
+    cdf(x) = Piecewise((x/(x + 2), Eq(c, 0)), ((c*(x + 1)*(x + 2) + 2*(1 - c)**(x + 1) - 2)/(c*(x + 1)*(x + 2)),
+    True))
     """
     return _LAW.cdf(x, c)
 
@@ -113,8 +113,7 @@ def logcdf(x: ArrayLike, *, c: ArrayLike) -> Floats:
 def sf(x: ArrayLike, *, c: ArrayLike) -> Floats:
     """P(X > x).
 
-    sf(x) = Piecewise((2/(x + 2), Eq(c, 0)), (2/((x + 1)*(x + 2)), Eq(c, 1)), (2*(1 - (1 - c)**(x + 1))/(c*(x +
-    1)*(x + 2)), True))
+    sf(x) = Piecewise((2/(x + 2), Eq(c, 0)), (2*(1 - (1 - c)**(x + 1))/(c*(x + 1)*(x + 2)), True))
     """
     return _LAW.sf(x, c)
 

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
+from itertools import chain, compress
 from types import ModuleType
 
 import sympy as sp
@@ -21,6 +22,7 @@ from fecund.derive.language.catalogue import CATALOGUE, Entry
 from fecund.derive.language.domains import ParameterSpace, Range
 from fecund.derive.language.parsing import parse
 from fecund.derive.language.tree import Tree
+from fecund.derive.laws.law import Law
 from fecund.derive.operations.scope import Latent
 from fecund.derive.reference import agreement
 from fecund.derive.reference.agreement import Agreement
@@ -112,10 +114,17 @@ def _source(derivation: Derivation) -> Callable[[bool], str]:
         "MODEL": _quoted(str(derivation.model)),
         "KIND": _quoted(derivation.kind),
         "MIXING": _quoted(mixing) if mixing else "None",
-        "PARAMETERS": f"({', '.join(map(_quoted, keywords))}{',' * (len(keywords) == 1)})",
+        "PARAMETERS": _tuple_text(keywords),
         "DOMAINS": f"{{\n{ranges}}}" if ranges else "{}",
     }
-    annotations = {"PARAMETERS": ": tuple[str, ...]", "DOMAINS": ": dict[str, Domain]"}
+    if derivation.kind == "mixed":
+        constants["ATOM_PARAMETERS"] = _tuple_text(
+            list(compress(keywords, map(_placing(law).__contains__, parameters)))
+        )
+    annotations = {
+        **dict.fromkeys(("PARAMETERS", "ATOM_PARAMETERS"), ": tuple[str, ...]"),
+        "DOMAINS": ": dict[str, Domain]",
+    }
     exports = "".join(f'    "{name}",\n' for name in [*sorted(constants), *sorted(publics)])
     head = f"__all__ = [\n{exports}]\n\n" + "".join(
         f"{n}{annotations.get(n, '')} = {v}\n" for n, v in constants.items()
@@ -128,6 +137,17 @@ def _source(derivation: Derivation) -> Callable[[bool], str]:
 
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
+
+
+def _tuple_text(names: list[str]) -> str:
+    return f"({', '.join(map(_quoted, names))}{',' * (len(names) == 1)})"
+
+
+def _placing(law: Law) -> set[sp.Symbol]:
+    """The symbols that say where the atoms lie. A scale does not move an atom at zero."""
+    lattices = law.lattices()
+    is_even = all(lattice.step is not None for lattice in lattices)
+    return set(sp.Tuple(*chain(*lattices)).free_symbols) if is_even else law.atom_symbols()
 
 
 def _docstring(derivation: Derivation, entry: Entry | None) -> str:

@@ -12,7 +12,7 @@ from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.algebra.removable import Singularity, singularities, smoothed
 from fecund.derive.symbolic.algebra.simplify import is_rational
 from fecund.derive.symbolic.algebra.zeros import divisors, is_outside
-from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Phi, Probability
+from fecund.derive.symbolic.functions import BetaP, Falling, GammaP, GammaQ, Probability, complement
 from fecund.derive.symbolic.nodes import (
     ORDER,
     Binder,
@@ -104,18 +104,7 @@ def leading_complement(chance: sp.Expr, facts: Facts) -> sp.Expr | None:
     terms = []
     for base, exponent in powers_of(chance, facts, factor=False).items():
         base = base.args[0] if isinstance(base, Nonnegative) else base
-        if isinstance(base, Complemented):
-            gap = base.args[1]
-        elif isinstance(base, Phi | GammaP | GammaQ):
-            gap = (
-                Phi(-base.args[0])
-                if isinstance(base, Phi)
-                else (GammaQ if isinstance(base, GammaP) else GammaP)(*base.args)
-            )
-        elif isinstance(base, BetaP):
-            gap = BetaP(base.args[1], base.args[0], factored(1 - base.args[2]))
-        else:
-            gap = -sp.S.One if base == sp.E else 1 - base
+        gap = -sp.S.One if base == sp.E else complement(base)
         if gap.is_Add or facts.sign(exponent * gap) != 1:
             return None
         terms.append(exponent * gap)

@@ -192,6 +192,42 @@ _ENTRIES = (
         "Two half-normal laws joined continuously at m",
         "Peristera and Kostaki (2007)",
     ),
+    Entry(
+        "chandola",
+        "mixture((w, Wald(mu1, lam1)), (1 - w, Wald(mu2, lam2)))",
+        "Age at birth as two Hadwiger curves, for a schedule with an early hump",
+        "Chandola, Coleman and Hiorns (1999)",
+    ),
+    Entry(
+        "coale_mcneil",
+        "mu - log(Gamma(a/l, 1))/l",
+        "Age at first marriage or first birth",
+        "Coale and McNeil (1972)",
+    ),
+    Entry(
+        "gamma_gompertz",
+        "mix(Gompertz(z*a, b), z=Gamma(k, k))",
+        "A Gompertz hazard times a Gamma frailty with mean one and variance 1/k",
+        "Vaupel, Manton and Stallard (1979)",
+    ),
+    Entry(
+        "beta_geometric_sterility",
+        "mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))",
+        "A share c of couples is sterile, and fecundability varies among the rest as a Beta law",
+        "Weinberg and Gladen (1986)",
+    ),
+    Entry(
+        "beta_geometric_current_duration",
+        "equilibrium(mix(Geometric(p), p=Beta(a, b)))",
+        "Cycles tried so far, among the couples who are trying on the day of a survey",
+        "Weinberg and Gladen (1986); Keiding et al. (2002)",
+    ),
+    Entry(
+        "sheps_menken_births",
+        "renewals(h + Exponential(lam), T, first=Exponential(lam))",
+        "Births in a period T, when conceptions come at the rate lam and each is followed by a time h of no risk",
+        "Dandekar (1955); Sheps and Menken (1973)",
+    ),
 )
 
 CATALOGUE = {entry.name: entry for entry in _ENTRIES}

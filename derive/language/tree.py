@@ -49,6 +49,9 @@ class Mention(sp.Expr):
     def func(self) -> Callable[[sp.Expr], "Mention"]:
         return partial(Mention, self.function, self.law)
 
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.function, self.law, *self.args
+
     def _hashable_content(self) -> tuple[Any, ...]:
         return self.function, str(self.law), *self.args
 
@@ -234,8 +237,7 @@ class Tree:
         if self.operation == "sum":
             return " + ".join(texts).replace("+ -", "- ")
         if self.operation in ("scale", "product"):
-            factors = (f"({t})" if _is_compound(a) else t for t, a in zip(texts, self.arguments, strict=True))
-            return "*".join(factors)
+            return _product_text(*self.arguments)
         if self.operation == "function":
             formula, law = self.arguments
             draw = f"({texts[1]})" if _is_compound(law) and not formula.is_Function else texts[1]
@@ -296,6 +298,18 @@ def _is_compound(operand: Tree | sp.Expr) -> bool:
         return bool(operand.is_Add)
     is_power = operand.operation == "function" and not operand.arguments[0].is_Function
     return is_power or operand.operation in ("sum", "scale", "product")
+
+
+def _product_text(factor: Tree | sp.Expr, law: Tree) -> str:
+    def operand(part: Tree | sp.Expr, is_divisor: bool = False) -> str:
+        text = part._text() if isinstance(part, Tree) else text_of(part)
+        return f"({text})" if _is_compound(part) or (is_divisor and getattr(part, "is_Mul", False)) else text
+
+    if law.operation == "function" and law.arguments[0] == 1 / X:
+        return f"{operand(factor)}/{operand(law.arguments[1])}"
+    if isinstance(factor, sp.Expr) and factor != 1 and factor.as_numer_denom()[0] == 1:
+        return f"{operand(law)}/{operand(1 / factor, True)}"
+    return f"-{operand(law)}" if factor == -1 else f"{operand(factor)}*{operand(law)}"
 
 
 def _clause(condition: Relational) -> str:

@@ -8,7 +8,7 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, split_by
 from fecund.derive.symbolic.algebra.rational import expanded, linear
 from fecund.derive.symbolic.algebra.simplify import simplified
-from fecund.derive.symbolic.nodes import Either, S, depends, is_closed, is_costly, preferred, put, stem_of
+from fecund.derive.symbolic.nodes import Either, S, depends, is_closed, is_costly, preferred, put, size_of, stem_of
 from fecund.derive.symbolic.steps import note
 
 _MAX_DEGREE = 24  # Enough for the highest moment that can be asked for.
@@ -27,7 +27,8 @@ def average(formula: sp.Expr, variable: sp.Symbol, prior: Law, facts: Facts) -> 
     ):
         return by_transform
     exact = prior.expect(lambda value, _: put(formula, variable, value), facts, stem=stem_of(variable))
-    if by_moments is not None:
+    is_shorter = by_moments is not None and is_closed(exact) and 2 * size_of(preferred(exact)) < size_of(by_moments)
+    if by_moments is not None and not is_shorter:
         return Either(by_moments, exact)
     if not is_closed(exact) and (by_transform := _by_transform(preferred(formula), variable, prior, facts)) is not None:
         return Either(by_transform, exact)

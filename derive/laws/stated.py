@@ -6,8 +6,10 @@ from fecund.derive.laws.law import Lattice, Law
 from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, sum_of_chances
 from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition
 from fecund.derive.symbolic.algebra.facts import Facts
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.definite import integral
-from fecund.derive.symbolic.nodes import Either, IfZero, Nonnegative, X, fresh, preferred, put
+from fecund.derive.symbolic.functions import complement
+from fecund.derive.symbolic.nodes import Either, IfZero, Nonnegative, X, fresh, preferred, put, size_of
 from fecund.derive.symbolic.steps import because
 
 
@@ -65,3 +67,8 @@ class Stated(Law):
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         condition = self._finite_by_survival(order, facts)
         return super()._finite(order, facts) if condition.has(UNDECIDED) else condition
+
+
+def short_complement(chance: sp.Expr, facts: Facts) -> sp.Expr:
+    """1 - `chance`, as a product if it is one."""
+    return min(other := complement(chance), simplified(other, facts), key=lambda form: (form.is_Add, size_of(form)))

@@ -70,6 +70,11 @@ class Operation(Definition):
     def is_whole(self) -> bool:
         return self.has_whole_values(frozenset())
 
+    @property
+    def is_composed(self) -> bool:
+        """Whether its definition may need an integral or a sum."""
+        return bool(self.parts) or self.is_tabled
+
     def walk(self, drawn: frozenset[sp.Symbol] = frozenset()) -> Iterator[tuple["Operation", frozenset[sp.Symbol]]]:
         """This node and those under it, each with the parameters that are drawn around it."""
         yield self, drawn

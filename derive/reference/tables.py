@@ -16,6 +16,7 @@ _FINE_CELLS, _COARSE_CELLS, COARSE_DRAWS = 2048, 128, 1500
 _REGRIDS = 6
 # The logarithm of the greatest distance from an end that a table covers.
 _REACH = 200
+_FARTHEST_SURE = 1e6  # Quadrature finds a peak of ordinary width from this far away.
 _LAST_FLOAT = np.float64(1e300).view(np.int64)
 
 
@@ -87,34 +88,44 @@ def _equidistributed(edges: Array, cdf: Array, hazards: Array | None) -> Array:
     return np.interp(wanted, (blend / blend[:, -1:] + offsets).ravel(), edges.ravel())
 
 
-def inverted(cdf: Callable[[Rows, Array], Array], at: Rows, levels: Array, run: Simulation, whole: bool) -> Array:
+def inverted(
+    cdf: Callable[[Rows, Array], Array], at: Rows, levels: Array, run: Simulation, *, whole: bool, is_costly: bool
+) -> Array:
     """The least x at which `cdf` reaches each level, by bisection of the floats in their order.
 
     Rows with the same parameters share their bisections, and stop at a cell that holds little of the mass.
     """
-    is_shared = not any(map(np.ndim, at.values.values()))
+    is_shared, cell = not any(map(np.ndim, at.values.values())), 1 / (2 * _COARSE_CELLS if is_costly else _FINE_CELLS)
+    farthest = np.inf
+
+    def value(rows: Array, places: Array) -> Array:
+        nonlocal farthest
+        distinct, owner = np.unique(places, return_inverse=True) if is_shared else (places, np.arange(rows.size))
+        found = cdf(at[rows[: distinct.size]], x := _float_at(distinct))
+        # Far out a definition may have no value. The search goes on nearer in, and what lies beyond is unknown.
+        is_lost = np.isnan(found) & (abs(x) > _FARTHEST_SURE)
+        farthest = _FARTHEST_SURE if is_lost.any() else farthest
+        return np.where(is_lost, x > 0, found)[owner]
+
     lo, hi = np.full(at.size, -_LAST_FLOAT), np.full(at.size, _LAST_FLOAT)
-    below, above = (
-        np.zeros(at.size),
-        cdf(at, _float_at(hi)) if not is_shared else cdf(at[np.arange(1)], _float_at(hi[:1])).repeat(at.size),
-    )
+    below, above = np.zeros(at.size), value(np.arange(at.size), hi)
+    is_exact = np.unique(levels).size < levels.size / 2  # Levels that repeat give atoms, which must not be spread.
     is_never, rows = levels > above, np.flatnonzero(levels <= above)
     while rows.size:
         middle = (lo[rows] >> 1) + (hi[rows] >> 1) + (lo[rows] & hi[rows] & 1)
-        points, owner = np.unique(middle, return_inverse=True) if is_shared else (middle, np.arange(rows.size))
-        found = cdf(at[rows[: points.size]], _float_at(points))[owner]
-        is_above = found >= levels[rows]
+        is_above = (found := value(rows, middle)) >= levels[rows]
         lo[rows], below[rows] = np.where(is_above, lo[rows], middle), np.where(is_above, below[rows], found)
         hi[rows], above[rows] = np.where(is_above, middle, hi[rows]), np.where(is_above, found, above[rows])
         start, end = _float_at(lo[rows]), _float_at(hi[rows])
-        is_wide = (above[rows] - below[rows] > 1 / _FINE_CELLS) | (end - start > 0.1 * abs(end))
+        is_wide = (above[rows] - below[rows] > cell) | (end - start > 0.1 * abs(end)) | is_exact
         is_open = np.floor(end) - np.floor(start) > 1 if whole else is_wide
         rows = rows[is_open & (lo[rows] + 1 < hi[rows]) & ~np.isnan(found)]
     start, end = _float_at(lo), _float_at(hi)
-    run.bias += 0 if whole else 1 / _FINE_CELLS
-    share = np.where((lo + 1 == hi) | whole, 0, (above - levels) / (above - below))
+    run.bias += 0 if whole else cell
+    share = np.where(lo + 1 == hi, 0, (above - levels) / (above - below))
     draws = np.floor(end) if whole else end - share * (end - start)
-    return np.where(is_never, np.inf, np.where(np.isnan(below + above + levels) | (abs(draws) > 1e200), np.nan, draws))
+    is_known = ~np.isnan(below + above + levels) & (abs(draws) < min(farthest / 2, 1e200))
+    return np.where(is_never, np.inf, np.where(is_known, draws, np.nan))
 
 
 def _float_at(places: Array) -> Array:

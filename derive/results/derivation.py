@@ -117,7 +117,8 @@ class Derivation(Mapping[str, Formula]):
     @exclusive
     def names(self) -> list[sp.Expr]:
         """The named distributions that the model turns out to be: [Cauchy(0, 1)] for a ratio of standard normals."""
-        if self.model.operation in DISTRIBUTIONS:
+        laws = self.model._parts if self.model.operation == "sum" else [self.model]
+        if len(laws) == 1 and laws[0].operation in DISTRIBUTIONS:
             return []
         return self._work("naming the law", lambda: names_of(self._law))
 

@@ -90,9 +90,7 @@ def working(expr: sp.Expr) -> sp.Expr:
             cases = as_cases(test, working(value), cases)
         return cases
     if isinstance(expr, sp.hyper):
-        return functions.hyper(
-            *([working(part) for part in side] for side in (expr.ap, expr.bq)), working(expr.argument)
-        )
+        return functions.hyper([*map(working, expr.ap)], [*map(working, expr.bq)], working(expr.argument))
     expr = rebuilt(expr, working)
     if isinstance(expr, sp.factorial):
         return sp.gamma(expr.args[0] + 1)
@@ -137,6 +135,9 @@ def _tidy_leaf(expr: sp.Expr, facts: Facts) -> sp.Expr:
             moving, variable, lo, hi
         )
 
+    infinite = [term for term in sp.Add.make_args(expr) if sp.oo in sp.Mul.make_args(term)]
+    if sp.oo in infinite and all(facts.sign(term) == 1 for term in infinite):
+        return sp.oo
     return simplified(tidy_inside(expr), facts)
 
 

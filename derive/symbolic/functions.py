@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from fecund.derive.symbolic.nodes import Node
+from fecund.derive.symbolic.nodes import Complemented, Node
 
 _MAX_EXPANDED_SHAPE = 6  # Past this the function is shorter than its polynomial.
 
@@ -78,6 +78,17 @@ class BetaP(Probability):
         if argindex < 3:
             return super().fdiff(argindex)
         return u ** (a - 1) * (1 - u) ** (b - 1) * sp.gamma(a + b) / (sp.gamma(a) * sp.gamma(b))
+
+
+def complement(chance: sp.Expr) -> sp.Expr:
+    """1 - `chance`, as the other tail if it is one."""
+    if isinstance(chance, Phi):
+        return Phi(-chance.args[0])
+    if isinstance(chance, BetaP):
+        return BetaP(chance.args[1], chance.args[0], 1 - chance.args[2])
+    if isinstance(chance, GammaP | GammaQ):
+        return (GammaQ if isinstance(chance, GammaP) else GammaP)(*chance.args)
+    return chance.args[1] if isinstance(chance, Complemented) else 1 - chance
 
 
 class Hyper(Node):

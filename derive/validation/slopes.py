@@ -15,6 +15,7 @@ from fecund.derive.validation.subject import Subject
 
 # Relative steps that balance truncation against 26 digits of a formula, and against 12 of generated code.
 _FORMULA_STEP, _CODE_STEP = sp.Rational(1, 10**7), sp.Rational(1, 2000)
+_ONE_SIDED_SCATTER = 0.02  # One-sided differences err by the step, times a curvature that may be large.
 
 
 def _direction(subject: Subject) -> tuple[Array, bool]:
@@ -71,4 +72,8 @@ def _difference(steps: Array, values: list[float], order: int, offset: float = 0
         offset + order * np.polynomial.polynomial.polyfit(steps[kept], rises[kept], len(steps[kept]) - 1)[order]
         for kept in (np.s_[:], np.s_[1:], np.s_[:-1], np.s_[1:-1] if steps[0] else np.s_[:])
     ]
+    if not steps[2]:  # A jump of this very derivative looks smooth from both sides together.
+        halves = [np.diff(half, order)[-side] for side, half in enumerate((rises[2:], rises[:3]))]
+        if abs(halves[0] - halves[1]) > _ONE_SIDED_SCATTER * abs(estimates[0]) + 1e-30:
+            return np.nan
     return float(estimates[0]) if np.ptp(estimates) <= scatter * abs(estimates[0]) + 1e-30 else np.nan

@@ -48,16 +48,21 @@ def _designs(
     return designs
 
 
-def _check_kinds(model: Functions, observations: Observations) -> None:
+def _check_kinds(model: Functions, observations: Observations, fixed: Mapping[str, float]) -> None:
     if model.KIND == "continuous":
         return
     exact = observations.lower == observations.upper
     if observations.frequency is not None:
         exact &= observations.frequency > 0
-    if model.KIND == "mixed":
-        problem = f"{model.label} has both atoms and a density, so an exact time has no likelihood. Give intervals."
+    if model.KIND == "mixed" and not hasattr(model, "logpmf"):
+        problem = f"this module of {model.label} has no logpmf for its atoms. Generate it again, or give intervals."
         observations.refuse(exact, "time", problem)
-    elif observations.is_truncated:
+    elif model.KIND == "mixed" and (free := [name for name in model.ATOM_PARAMETERS if name not in fixed]):
+        problem = (
+            f"{free[0]} places an atom of {model.label}, so an exact time has no likelihood. Fix it, or give intervals."
+        )
+        observations.refuse(exact, "time", problem)
+    elif model.discrete and observations.is_truncated:
         problem = "the wait ends at its entry, but entry at t means that a wait was seen only because it exceeds t."
         observations.refuse(exact & (observations.lower == observations.entry), "time", problem)
 
@@ -93,7 +98,7 @@ def fit(
     starting = functions.checked(start or {})
     if formulas and method == "moments":
         raise InputError("The method of moments takes no covariates.")
-    _check_kinds(functions, observations)
+    _check_kinds(functions, observations, held)
     designs = _designs(functions, observations, formulas, held)
 
     with exploring():

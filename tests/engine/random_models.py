@@ -19,6 +19,25 @@ _ODD_WAITS += ["from_hazard({r} + {k}*x)", "from_hazard({r}*(1 + x)^({k} - 1))",
 _ODD_WAITS += ["from_density({k}*exp(-{k}*x)/(1 - exp(-{k})), 0, 1)", "from_hazard({r}*{b}^x)", "Constant({r})"]
 _REALS = ["Normal({m}, {r})", "Uniform(-1, {r})", "Triangular(-2, 1/2, 1)", "(Exponential({r}) - 1)"]
 _ODD_REALS = ["from_density({r}/(pi*({r}^2 + x^2)), -oo, oo)", "from_density({r}*exp(-{r}*Abs(x - {m}))/2, -oo, oo)"]
+_ODD_COUNTS += ["LogSeries({p}/2)", "Zipf(2 + {a})", "from_pmf({r}^x/factorial(x)^{b}, 0, oo, normalize=True)"]
+_ODD_WAITS += ["Gompertz({r}, {h})", "LogLogistic({a}, {r})", "Pareto({a}, {r})", "InverseGamma({a}, {r})"]
+_ODD_WAITS += ["Rayleigh({r})", "ChiSquared({r})", "Lindley({r})", "GeneralizedInverseGaussian({m}, {r}, {b})"]
+_ODD_WAITS += ["from_hazard(Piecewise(({r}, x < {h}), ({b}, True)))", "from_cdf((1 - exp(-{r}*x))^{a}, 0, oo)"]
+_ODD_WAITS += ["from_density(x^{a}*exp(-{r}*x^2)/(1 + x), 0, oo, normalize=True)"]
+_ODD_REALS += ["Laplace({m}, {r})", "Logistic({m}, {r})", "Gumbel({m}, {r})", "Cauchy({m}, {r})", "StudentT({r})"]
+# For each kind of result, words on y, of that kind, and on a second z, a count n, a wait w and a real v.
+_ANY = ["Min({y}, {z})", "Max({y}, {z})", "minimum({n} + 1, {y})", "maximum({n} + 1, {y})", "maximum(3, {y})"]
+_ANY += ["order_statistic(2, 4, {y})", "quantile({y}, Beta({a}, {b}))", "from_cdf(cdf({y})^{a})", "({y}*{z})"]
+_ANY += ["from_sf({r}*sf({y})/(1 - (1 - {r})*sf({y})))", "from_cdf((1 + {p})*cdf({y}) - {p}*cdf({y})^2)"]
+_NOT_NEGATIVE = ["size_biased({y})", "weighted({y}, exp(-{h}*x))", "maximum({n}, {y})", "({y})^2"]
+_WORDS = {
+    "count": [*_ANY, *_NOT_NEGATIVE, "floor({w})", "ceiling({w})", "Min({y}, 4)", "renewals({w}, {b})"],
+    "wait": [*_ANY, *_NOT_NEGATIVE, "({y}/{z})", "({n}*{y})", "sqrt({y})", "Min({y}, {b})", "Abs({v})", "Max({v}, 0)"],
+    "real": [*_ANY, "({y}/{z})", "({y}*{w})", "log({w})", "(1/{y})", "({y})^3", "atan({y})", "floor({y})"],
+}
+_WORDS["count"] += ["renewals({h} + {w}, {b}, first=Exponential({r}))", "renewals({y} + 1, 6)"]
+_WORDS["wait"] += ["exp({v})", "({v})^2", "posterior(mix(Poisson(u0), u0={y}), 2)"]
+_WORDS["wait"] += ["posterior(mix(Weibull({a}, 1/u0), u0={y}), {h}, event=False)"]
 _UNIT = ["Beta({a}, {b})", "Kumaraswamy({a}, {b})", "Uniform(1/5, 4/5)", "Triangular(1/10, 1/2, 1)"]
 _UNIT += ["GeneralizedBeta({a}, {b}, 2)"]
 _RATES = ["Gamma({a}, {b})", "LogNormal(0, {h})", "Uniform(1/2, 2)", "(1 + Poisson({r}))", "Wald({r}, {a})"]
@@ -68,6 +87,21 @@ class _Writer:
             prior = self.filled(_UNIT if drawn[0] == "p" else _RATES)
         return f"mix({self.law(depth - 1, kind, drawn)}, {name}={prior})"
 
+    def word(self, depth, kind, drawn):
+        """A function, product, extreme, weighting, renewal count or posterior."""
+        template = self.random.choice([t for t in _WORDS[kind] if not drawn or "{y}" in t])
+        may_be_infinite = template.startswith(
+            ("Min", "Max", "minimum", "maximum", "order", "from", "floor", "renewals")
+        )
+        kinds = {"y": kind, "z": kind, "n": "count", "w": "wait", "v": "real"}
+        laws = {}
+        for index, slot in enumerate(dict.fromkeys(re.findall(r"{([yznwv])}", template))):
+            law = self.law if may_be_infinite and slot != "n" else self.finite
+            laws[slot] = law(depth - 1 if index == 0 else 0, kinds[slot], drawn if slot == "y" else None)
+        if not self.is_finite and template.startswith("minimum") and self.chance(0.5):
+            template = template.replace(" + 1", "")
+        return self.filled([template], **laws)
+
     def finite(self, *arguments):
         """A law without `Never()`, as a prior, a count and an interval must be."""
         outer, self.is_finite = self.is_finite, True
@@ -77,12 +111,14 @@ class _Writer:
     def law(self, depth, kind, drawn=None):
         """A count, a wait, or a law on the whole line."""
         operations = ["sum", "mix", "mix", "compound", "mixture", "truncate", "shift", "equilibrium"]
-        operations += ["never"] * (not self.is_finite)
+        operations += ["never"] * (not self.is_finite) + ["word"] * 8
         operation = self.random.choice(operations + ["mix"] * 4 * (kind == "real"))
         if depth <= 0 or (operation == "mix" and drawn):
             return self.leaf(kind, drawn)
         if operation == "mix":
             return self.mix(depth, kind)
+        if operation == "word":
+            return self.word(depth, kind, drawn)
         inner = "wait" if operation == "equilibrium" and kind == "real" else kind
         inner = "count" if operation == "compound" or (operation == "shift" and self.chance(0.4)) else inner
         first = (self.finite if operation in ("compound", "equilibrium") else self.law)(depth - 1, inner, drawn)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -251,7 +251,8 @@ class QuantileOperation(ByTails, Operation, name="quantile"):
 
     def draw(self, at: Rows, run: Simulation) -> Array:
         levels = self.level.draws(at, run)
-        return inverted(lambda at, x: self.base.tail(at, x, False), at, levels, run, self.is_whole)
+        cdf = partial(self.base.tail, upper=False)
+        return inverted(cdf, at, levels, run, whole=self.is_whole, is_costly=self.base.is_composed)
 
     def has_whole_values(self, whole: frozenset[sp.Symbol]) -> bool:
         return self.base.has_whole_values(whole)

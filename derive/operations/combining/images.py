@@ -46,6 +46,7 @@ from fecund.derive.symbolic.nodes import (
     preferred,
     put,
     stem_of,
+    symbols_of,
     unused_symbol,
 )
 from fecund.derive.symbolic.steps import because
@@ -150,6 +151,9 @@ class AtomImage(_OfDraw):
     def lattices(self) -> list[Lattice]:
         return [Lattice(ZERO, ONE if self.is_whole else None)]
 
+    def atom_symbols(self) -> set[sp.Symbol]:
+        return self.prior.atom_symbols() | symbols_of(self.function) - {self.variable}
+
     def _formula(self, name: Probability) -> sp.Expr:
         inside = self.prior.holding(self.variable, self.inside)
         indicator = constant(self.function, inside).at(name, X, inside)
@@ -177,6 +181,9 @@ class Image(_OfDraw):
 
     def lattices(self) -> list[Lattice]:
         return [Lattice(value, ZERO) for value, _ in self.atoms]
+
+    def atom_symbols(self) -> set[sp.Symbol]:
+        return set().union(*(value.free_symbols for value, _ in self.atoms))
 
     def expect(self, function: Integrand, facts: Facts, *, atoms_only: bool = False, **options: Any) -> sp.Expr:
         if atoms_only:

@@ -10,7 +10,7 @@ from fecund.derive.language.tree import Tree, as_law, as_term
 from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.law import Law, Sampler
 from fecund.derive.laws.probabilities import ONE, ZERO, Probability
-from fecund.derive.laws.stated import Stated
+from fecund.derive.laws.stated import Stated, short_complement
 from fecund.derive.operations.basic.affine import constant
 from fecund.derive.operations.basic.points import AtInfinity
 from fecund.derive.operations.combining.compounds import OverCount
@@ -25,7 +25,7 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.functions import drawn
-from fecund.derive.symbolic.nodes import Case, If, S, X, fresh, is_costly, is_private, preferred, put, size_of
+from fecund.derive.symbolic.nodes import Case, If, S, X, fresh, is_costly, is_private, preferred, put
 
 
 def extreme_of(count: Law, base: Law, side: int, facts: Facts) -> Law:
@@ -49,7 +49,7 @@ class _ExtremeLevel(Stated):
             pgf = count.expect(lambda n, _: S**n, facts.introducing(S, ZERO, ONE))
             slope = count.expect(lambda n, _: n * S ** (n - 1), facts.introducing(S, ZERO, ONE))
         every, density = (simplified(put(formula, S, share), inside) for formula in (pgf, slope))
-        some = min(1 - every, simplified(1 - every, inside), key=lambda form: (form.is_Add, size_of(form)))
+        some = short_complement(every, inside)
         none = ZERO if facts.is_positive(count.lo) else count.at("mass", ZERO, facts)
         formulas: dict[Probability, sp.Expr] = {"density": density, "cdf": every, "sf": some}
         formulas |= {"cdf": some, "sf": every} if side < 0 else {}

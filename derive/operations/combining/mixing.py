@@ -206,11 +206,11 @@ class Mix(Law):
 @word
 def mix(model: Any, /, **laws: Any) -> Tree:
     """`model`, a law or a formula, with each named parameter drawn once and shared by every part that uses it."""
-    model = model if isinstance(model, Tree) else Constant(model)
+    mixed = model if isinstance(model, Tree) else Constant(model)
     if not laws:
         raise InputError("mix needs a parameter and its law, as in mix(Geometric(p), p=Beta(a, b)).")
     priors = {name: law if isinstance(law, Tree) else Constant(law) for name, law in laws.items()}
-    known = {parameter.name for part in (model, *priors.values()) for parameter in part.parameters}
+    known = {parameter.name for part in (mixed, *priors.values()) for parameter in part.parameters}
     pending = {
         symbol_named(name.rstrip("_") if keyword.iskeyword(name.rstrip("_")) and name not in known else name): law
         for name, law in priors.items()
@@ -223,12 +223,12 @@ def mix(model: Any, /, **laws: Any) -> Tree:
         variable = next(unused, None)
         if variable is None:
             raise InputError(f"The laws of {' and '.join(map(str, pending))} depend on each other in a circle.")
-        if variable not in model.parameters:
-            names = [parameter.name for parameter in model.parameters]
+        if variable not in mixed.parameters:
+            names = [parameter.name for parameter in mixed.parameters]
             hint = suggestion(variable.name, names) or f" Its parameters are: {', '.join(names) or 'none'}."
-            raise InputError(f"Cannot mix over {variable}: it is not a parameter of {model}.{hint}")
-        model = Tree._of("mix", model, variable, pending.pop(variable))
-    return model
+            raise InputError(f"Cannot mix over {variable}: it is not a parameter of {mixed}.{hint}")
+        mixed = Tree._of("mix", mixed, variable, pending.pop(variable))
+    return mixed
 
 
 @dataclass

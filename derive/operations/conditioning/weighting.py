@@ -14,6 +14,7 @@ from fecund.derive.laws.averages import average
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.probabilities import ONE, Integrand, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
+from fecund.derive.operations.basic.mixtures import mixture_law
 from fecund.derive.operations.conditioning.truncation import truncate_law
 from fecund.derive.operations.distributions.naming import as_named
 from fecund.derive.operations.operation import Operation, computable
@@ -31,6 +32,7 @@ from fecund.derive.symbolic.nodes import ORDER, If, Nonnegative, S, X, depends, 
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
+_MOST_TERMS = 3  # Of a weight that is taken apart. Each costs a search among the named laws.
 _LEAST_TOTAL = 1e-7  # An integral's tolerance leaves too few digits of a mean weight that is smaller.
 
 
@@ -50,6 +52,13 @@ def weighted_law(base: Law, weight: sp.Expr, label: str, facts: Facts) -> Law:
         # A weight that is zero past a point ends the support there.
         ends = (cut[0], sp.oo) if cut[1] == (cases.args[2] == 0) else (-sp.oo, cut[0])
         return weighted_law(truncate_law(base, *ends, facts), sp.Add(*cases.args[1:]), label, facts)
+    terms = sp.Add.make_args(preferred(weight)) if is_closed(weight) else ()
+    if 1 < len(terms) <= _MOST_TERMS and not base.has_atoms and all(map(inside.is_nonnegative, terms)):
+        # If each term gives a named law, as under a conjugate prior with a sterile share, the result is their mixture.
+        parts = [weighted_law(base, term, label, facts) for term in terms]
+        if not any(isinstance(part, Weighted) for part in parts):
+            means = [Weighted(facts, base, term, label).total for term in terms]
+            return mixture_law(((mean / sp.Add(*means), part) for mean, part in zip(means, parts, strict=True)), facts)
     return as_named(Weighted(facts, base, weight, label))
 
 

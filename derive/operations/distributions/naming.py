@@ -201,7 +201,7 @@ def _solution(
         missing = left.free_symbols & set(unknowns)
         if not missing and simplified(left - right, facts) == 0:
             continue
-        root = solved(left, right, *missing, known) if len(missing) == 1 else None
+        root = solved(left, right, min(missing), known) if len(missing) == 1 else None
         if root is None or root.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
             return None
         values[missing.pop()] = simplified(root, facts)

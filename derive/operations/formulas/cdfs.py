@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import sympy as sp
@@ -15,7 +15,7 @@ from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.families import Family, Member
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.probabilities import ONE, OPPOSITE, ZERO, Probability
-from fecund.derive.laws.stated import Stated
+from fecund.derive.laws.stated import Stated, short_complement
 from fecund.derive.operations.combining.distortions import distorted
 from fecund.derive.operations.distributions.naming import as_named
 from fecund.derive.operations.formulas.mentions import end_slots, ends_of, given_ends
@@ -26,14 +26,21 @@ from fecund.derive.reference.quadrature import Array
 from fecund.derive.reference.simulation import Simulation
 from fecund.derive.reference.tables import inverted
 from fecund.derive.symbolic.algebra.cases import folded, kinks, resolved
-from fecund.derive.symbolic.algebra.conditions import UNDECIDED, above_zero, assuming, is_zero, on_each_branch
+from fecund.derive.symbolic.algebra.conditions import (
+    UNDECIDED,
+    Condition,
+    above_zero,
+    assuming,
+    is_zero,
+    on_each_branch,
+)
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.algebra.zeros import poles
 from fecund.derive.symbolic.calculus.growth import limit_at, limit_by_cases
 from fecund.derive.symbolic.calculus.monotone import for_all
 from fecund.derive.symbolic.display import plain_text, tidied
-from fecund.derive.symbolic.nodes import Case, If, X, preferred, put, size_of, sorted_symbols
+from fecund.derive.symbolic.nodes import Case, If, X, preferred, put, sorted_symbols
 from fecund.runtime.errors import InputError
 
 
@@ -59,6 +66,10 @@ def from_sf(S: Any, lo: Any = None, hi: Any = None) -> Tree:
 
 def _slope(formula: sp.Expr, facts: Facts) -> sp.Expr:
     return folded(formula, facts, lambda leaf, known: simplified(leaf.diff(X), known))
+
+
+def _is_mass(share: sp.Expr, facts: Facts) -> Condition:
+    return sp.false if share.is_infinite else above_zero(share, facts, strict=False)
 
 
 class CdfOperation(ByTails, Operation, name="from_cdf"):
@@ -99,9 +110,7 @@ class CdfOperation(ByTails, Operation, name="from_cdf"):
         return as_named(self._stated(formula, lo, hi, scope, reaches_one=hi != sp.oo))
 
     def _both(self, formula: sp.Expr, facts: Facts) -> dict[Probability, sp.Expr]:
-        other = folded(
-            formula, facts, lambda f, k: min(1 - f, simplified(1 - f, k), key=lambda e: (e.is_Add, size_of(e)))
-        )
+        other = folded(formula, facts, short_complement)
         return {self.given: formula, OPPOSITE[self.given]: other}
 
     def _limit(self, formula: sp.Expr, end: sp.Expr, side: int, facts: Facts) -> sp.Expr:
@@ -135,20 +144,18 @@ class CdfOperation(ByTails, Operation, name="from_cdf"):
             sides = [self._limit(formula, corner, side, facts) for side in (-1, 1)]
             why = f"The formula in {self} jumps at {plain_text(corner)}. Write an atom as Constant(c), in a mixture."
             scope.require(is_zero(simplified(sides[0] - sides[1], facts), facts), why)
-        first, never = self._limit(formulas["cdf"], lo, -1, facts), self._limit(formulas["sf"], hi, 1, facts)
-        for share, end, may_hold_mass in ((first, "lower", lo != -sp.oo), (never, "upper", not reaches_one)):
-            reached = share if (end == "lower") == (self.given == "cdf") else 1 - share
-            why = f"The formula in {self} must run between 0 and 1, but is {plain_text(reached)} at its {end} end."
-            test = partial(above_zero, strict=False) if may_hold_mass else is_zero
-            needs = on_each_branch(
-                share, facts, lambda value, known, test=test: sp.false if value.is_infinite else test(value, known)
+        shares = []
+        for name, end, side, may_hold_mass in (("cdf", lo, -1, lo != -sp.oo), ("sf", hi, 1, not reaches_one)):
+            share = self._limit(formulas[cast(Probability, name)], end, side, facts)
+            reached = plain_text(share if name == self.given else 1 - share)
+            needs = on_each_branch(share, facts, _is_mass if may_hold_mass else is_zero)
+            where = "lower" if side < 0 else "upper"
+            scope.require(
+                needs, f"The formula in {self} must run between 0 and 1, but is {reached} at its {where} end."
             )
-            scope.require(needs, why)
             facts = assuming(facts, needs)
-        first, never = (
-            resolved(share, facts) if is_kept else ZERO
-            for share, is_kept in ((first, lo != -sp.oo), (never, not reaches_one))
-        )
+            shares.append(resolved(share, facts) if may_hold_mass else ZERO)
+        first, never = shares
         return Stated(facts, str(self), {**formulas, "density": density}, (lo, hi), first, never)
 
     def _require_no_pole(self, formula: sp.Expr, lo: sp.Expr, hi: sp.Expr, scope: Scope) -> None:
@@ -182,7 +189,8 @@ class CdfOperation(ByTails, Operation, name="from_cdf"):
         return X not in self.formula.xreplace(dict.fromkeys([*steps, sp.floor(X)], sp.Dummy())).free_symbols
 
     def draw(self, at: Rows, run: Simulation) -> Array:
-        return inverted(lambda at, x: self.tail(at, x, False), at, run.rng.random(at.size), run, self.is_whole)
+        cdf, is_costly = partial(self.tail, upper=False), any(part.is_composed for part in self.parts)
+        return inverted(cdf, at, run.rng.random(at.size), run, whole=self.is_whole, is_costly=is_costly)
 
     @cached_property
     def _computable(self) -> sp.Expr:

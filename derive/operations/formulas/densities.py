@@ -35,7 +35,8 @@ from fecund.derive.symbolic.nodes import Nonnegative, X, fresh, preferred, put, 
 
 def _written(name: str, f: Any, lo: Any, hi: Any, normalize: Any) -> Tree:
     flag = ("normalize=", True) if as_flag(normalize, "normalize") else ()
-    return Tree._of(name, formula := as_formula(f), *given_ends(name, formula, lo, hi), *flag, in_x=0)
+    formula = as_formula(f)
+    return Tree._of(name, formula, *given_ends(name, formula, lo, hi), *flag, in_x=0)
 
 
 @word
@@ -78,7 +79,10 @@ class FromDensity(Operation, name="from_density"):
         signed = for_all(
             above_zero(preferred(formula), inside, strict=False), X, lo, hi, facts, reached=(is_whole, is_whole)
         )
-        for condition, fault in ((signed, "is negative somewhere"), (finite, "has an infinite total, not 1")):
+        for condition, fault in (
+            (signed, "is negative somewhere"),
+            (finite, "has an infinite total" + ", not 1" * (not self.normalize)),
+        ):
             if not condition.has(UNDECIDED):
                 scope.require(condition, f"The formula in {text} {fault}.")
         if self.normalize:

@@ -14,6 +14,7 @@ from fecund.derive.symbolic.nodes import cached, depends
 _MAX_DEGREE = 24  # Past these three, FLINT is still quick but SymPy is not.
 _MAX_TERMS = 4000
 _MAX_WRITTEN_TERMS = 120
+_MAX_VARIABLES = 48  # In more, factoring can take minutes, in a call that no time limit can end.
 
 
 class TooLarge(Exception):
@@ -28,6 +29,8 @@ class Fraction(NamedTuple):
     variables: tuple[sp.Expr, ...]
 
     def factors(self) -> tuple[sp.Rational, list[tuple[Any, int]]]:
+        if len(self.variables) > _MAX_VARIABLES:
+            raise TooLarge
         try:
             (top_unit, above), (bottom_unit, below) = self.top.factor(), self.bottom.factor()
         except OverflowError:  # python-flint sorts the factors by their coefficients, as machine integers.

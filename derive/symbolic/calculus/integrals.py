@@ -381,7 +381,7 @@ def _terms_of(base: sp.Expr, exponent: sp.Expr, u: sp.Symbol) -> list[sp.Expr]:
         return [sp.S.One, -GammaQ(*base.args)]
     if not base.is_Add:
         return []
-    if base.is_polynomial(u):
+    if base.is_polynomial(u) and sp.degree(base, u) <= _MAX_DEGREE:
         return [coefficient * u**degree for degree, coefficient in _coefficients(base**exponent, u)]
     terms = base.args if exponent == 1 else sp.Add.make_args(expanded(base**exponent))
     return list(terms) if len(terms) > 1 else []

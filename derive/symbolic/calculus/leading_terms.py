@@ -91,8 +91,9 @@ class Expansion:
         """`expr` with the logarithm of each growing sum split into that of its leading term and a vanishing rest."""
 
         def split(argument: sp.Expr) -> sp.Expr:
-            if argument.is_Mul and depends(argument, T) and all(self.facts.sign(f) == 1 for f in argument.args):
-                return sp.Add(*(times * split(base) for base, times in (f.as_base_exp() for f in argument.args)))
+            factors = sp.Mul.make_args(argument) if argument.is_Mul or argument == 1 / T else ()
+            if factors and depends(argument, T) and all(self.facts.sign(f) == 1 for f in factors):
+                return sp.Add(*(times * split(base) for base, times in (f.as_base_exp() for f in factors)))
             term = self.lead(argument) if argument.is_Add else None
             if term is None or set(term.size) != {LOG}:
                 return sp.log(argument)
@@ -276,6 +277,10 @@ def _asymptotic_form(expr: sp.Expr, ends: list[sp.Expr]) -> sp.Expr | None:
         return -end * sp.log(1 - end * z) / 2
     if end in (0, 1) and isinstance(expr, PhiInverse):
         return (2 * end - 1) * sp.sqrt(-2 * sp.log(1 - z if end else z))
+    if end == 0 and isinstance(expr, sp.besselk) and first.is_number:
+        return sp.gamma(abs(first)) * (2 / z) ** abs(first) / 2 if first != 0 else -sp.log(z)
+    if end == 0 and isinstance(expr, sp.tanh | sp.asinh | sp.atanh | sp.asin):
+        return z
     if end == 0 and isinstance(expr, BetaP):
         return z**first * sp.gamma(first + expr.args[1]) / (sp.gamma(first + 1) * sp.gamma(expr.args[1]))
     if end == -sp.oo and isinstance(expr, Phi):

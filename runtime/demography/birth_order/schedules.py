@@ -21,14 +21,17 @@ from fecund.runtime.errors import InputError, check_choice, one_or_many, suggest
 from fecund.runtime.io.progress import with_progress
 from fecund.runtime.modules.functions import Functions, ModelLike
 
-# Name -> catalogue name or model text. "best" stands for all of them.
+# Name -> catalogue name or model text. "best" stands for the first five.
 _CURVES = {
     "wald": "wald",
     "pk1": "pk1",
     "split_normal": "split_normal",
     "gamma": "Gamma(shape, rate)",
     "beta": "10 + 50*Beta(a, b)",
+    "coale_mcneil": "coale_mcneil",
+    "chandola": "chandola",
 }
+_BEST = list(_CURVES)[:5]
 _OBSERVED = "observed"
 _NEAR_PEAK = 0.9  # An end rate this near the highest may be the peak, within sampling error.
 _BATCH = 700  # descents: enough to hide the cost of a call, and few enough for the progress bar to move
@@ -37,7 +40,7 @@ Choice = str | int | Iterable[str | int] | None
 
 def _curve(model: ModelLike) -> tuple[str, Functions]:
     name = model.strip() if isinstance(model, str) else ""
-    key = name.casefold().replace("-", "").replace(" ", "_")
+    key = name.casefold().replace("-", "").replace(" ", "_").replace("coalemcneil", "coale_mcneil")
     try:
         module = Functions(_CURVES.get(key) or model)
     except InputError:
@@ -63,7 +66,7 @@ def _curves(model: "ModelLike | Sequence[ModelLike]") -> dict[str, Functions]:
         return {}
     if not models or _OBSERVED in models:
         raise InputError("Give one or more models, or 'observed' alone.")
-    return dict(_curve(each) for model in models for each in (_CURVES if model == "best" else [model]))
+    return dict(_curve(each) for model in models for each in (_BEST if model == "best" else [model]))
 
 
 def _obstacle(population: Population, rates: Floats, unknowns: int) -> str:
@@ -137,8 +140,9 @@ def fit_schedules(
 ) -> Schedules:
     """Fit rate = c × density to each birth order of each population in `source`, by least squares.
 
-    `model` is "wald", "pk1", "split_normal", "gamma", "beta" or any continuous model. A list of them, or "best" for
-    those five, gives each order the one with the least squared error. "observed" fits nothing: it sums the rates.
+    `model` is "wald", "pk1", "split_normal", "gamma", "beta", "coale_mcneil", "chandola" or any continuous model. A
+    list of them, or "best" for the first five, gives each order the one with the least squared error. "observed" fits
+    nothing: it sums the rates.
 
     `country`, `year` and `cohort` each choose one value or several, and `by` names further columns that tell
     populations apart. `age` places births at completed age x at x + 1/2 ("midpoint") or at x ("completed"). `tempo`

@@ -1,11 +1,11 @@
 """The log-likelihood of rows and its derivatives, from a model's generated ones.
 
-A row contributes a log density, or the log probability of its interval, less that of the window it was seen in.
+A row contributes a log density or mass, or the log probability of its interval, less that of the window it was seen in.
 """
 
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -24,6 +24,7 @@ Keywords: TypeAlias = Mapping[str, Any]
 _CHUNK = 8192  # Rows evaluated together: their temporaries stay in the processor's cache.
 _LEFT_TAIL = -1e-6  # Above this log survival, an interval's probability comes from the cdf.
 _CANCELLED = 1e-11  # A difference this much smaller than its terms is rounding error, not a probability.
+_ATOM_PROBES = 8  # Enough parameter values for some to meet a condition that ties two or three together.
 # The model refuses these parameters, or its arithmetic fails there.
 REFUSALS = (ValueError, ArithmeticError)
 
@@ -129,11 +130,25 @@ def _probability_block(lower: Floats, upper: Floats, weight: Floats, rows: Indic
     return _Block("logsf", lower if unended else _ends(lower, upper, shared=design is None), weight, rows, design)
 
 
-def _blocks(model: Functions, rows: WeightedRows) -> Iterator[_Block]:
+def _atoms(model: Functions, times: Floats, space: Parameterisation) -> Mask:
+    """Say which times are atoms. That is settled once, or a likelihood would jump where an atom's mass vanishes."""
+    found = np.full(len(times), model.discrete)
+    spread = np.random.default_rng(0).normal(size=(_ATOM_PROBES, len(space.links))) if model.KIND == "mixed" else ()
+    for positions in spread:
+        free = {name: link.value(at) for (name, link), at in zip(space.links.items(), positions, strict=True)}
+        with suppress(*REFUSALS), exploring():
+            found |= model.logpmf(times, **space.fixed, **free) > -np.inf
+    return found
+
+
+def _blocks(model: Functions, rows: WeightedRows, space: Parameterisation) -> Iterator[_Block]:
     size, exact = len(rows.lower), rows.lower == rows.upper
-    for part, which in _chunks(np.flatnonzero(exact)):
-        some = rows.take(which)
-        yield _Block("logpmf" if model.discrete else "logpdf", some.lower, some.weight, part, some.design)
+    is_atom = exact.copy()
+    is_atom[exact] = _atoms(model, rows.lower[exact], space) if exact.any() else False
+    for function, chosen in (("logpmf", is_atom), ("logpdf", exact & ~is_atom)):
+        for part, which in _chunks(np.flatnonzero(chosen)):
+            some = rows.take(which)
+            yield _Block(function, some.lower, some.weight, part, some.design)
 
     truncated = np.any(rows.entry != -np.inf) or np.any(rows.truncation != np.inf)
     shared = truncated and rows.design is None and np.ndim(rows.entry) == np.ndim(rows.truncation) == 0
@@ -159,7 +174,7 @@ class Likelihood:
 
     def __init__(self, model: Functions, rows: WeightedRows, space: Parameterisation) -> None:
         self.model, self.rows, self.space = model, rows, space
-        self._blocks = list(_blocks(model, rows))
+        self._blocks = list(_blocks(model, rows, space))
         self._free = np.array([model.PARAMETERS.index(name) for name in space.links], dtype=np.intp)
 
     def _terms(self, block: _Block, values: Keywords, order: int) -> Derivatives:

@@ -1,0 +1,459 @@
+# Written by `fecund generate` (format 1, digest e3e35cdc3a7b). Change the model, not this file.
+"""beta_geometric_current_duration: Cycles tried so far, among the couples who are trying on the day of a survey.
+
+Model:   equilibrium(mix(Geometric(p), p=Beta(a, b)))
+Domain:  a > 1, b > 0
+Support: whole numbers, from 0 to oo
+Source:  Weinberg and Gladen (1986); Keiding et al. (2002)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
+    Values,
+    binomial,
+    branch,
+    checked_sum,
+    divisor,
+    draw_by_inversion,
+    fallback,
+    falling,
+    integral,
+    log1mexp,
+    log_beta_density,
+    log_beta_p,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+    series,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "beta_geometric_current_duration"
+MODEL = "equilibrium(mix(Geometric(p), p=Beta(a, b)))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("a", "b")
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(1.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X = x).
+
+    pmf(x) = (a - 1)*gamma(a + b)*gamma(b + x)/((a + b - 1)*gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.pdf(x, a, b)
+
+
+def logpmf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, a, b)
+
+
+def cdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X <= x).
+
+    cdf(x) = 1 - (b + x)*gamma(a + b)*gamma(b + x)/((a + b - 1)*gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.cdf(x, a, b)
+
+
+def logcdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a, b)
+
+
+def sf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X > x).
+
+    sf(x) = gamma(a + b)*gamma(b + x + 1)/((a + b - 1)*gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.sf(x, a, b)
+
+
+def logsf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a, b)
+
+
+def hazard(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, a, b)
+
+
+def ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, a, b)
+
+
+def isf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a, b)
+
+
+def pgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = Piecewise((1, Eq(s, 1)), ((a*s*hyper((1, b), (a + b + 1,), s)/(a + b) - 1)/((s - 1)*(b/(a - 1) + 1)),
+    True))   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, a, b)
+
+
+def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, a, b)
+
+
+def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean, or inf where it diverges.
+
+    mean = b/(a - 2)   [if a > 2]
+    """
+    return _LAW.mean(a, b)
+
+
+def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance, or inf where it diverges.
+
+    var = b*(a - 1)*(a + b - 2)/((a - 3)*(a - 2)**2)   [if a > 3]
+    """
+    return _LAW.var(a, b)
+
+
+def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, a, b)
+
+
+def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
+    """The least and greatest finite values."""
+    return _LAW.support(a, b)
+
+
+def rvs(*, size: Size = None, rng: Seed = None, a: ArrayLike, b: ArrayLike) -> Draws:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a, b)
+
+
+def logpmf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, a, b)
+
+
+def logpmf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, a, b)
+
+
+def logcdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a, b)
+
+
+def logcdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a, b)
+
+
+def logsf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a, b)
+
+
+def logsf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a, b)
+
+
+def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a, b)
+
+
+def mixing_pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, a, b)
+
+
+def mixing_ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, a, b)
+
+
+def mixing_mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean of p."""
+    return _MIXING.mean(a, b)
+
+
+def mixing_var(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance of p."""
+    return _MIXING.var(a, b)
+
+
+def _support(a: Values, b: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    factor = -np.log1p(b/(a - 1))
+    return factor + log_rising_ratio(a_over_b, 1/b, x)
+
+
+def _logsf(x: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    a_over_b = a/b
+    factor = -np.log(b + (a - 1))
+    return factor + np.log1p(a_plus_b + (x - 1)) + log_rising_ratio(a_over_b, 1/b, x + 1)
+
+
+def _part(y: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1)))
+    return factor + np.where(y < 1, 0, log_rising_ratio(a_over_b, 1/b, y))
+
+
+def _logcdf_series_body(k: Values, a: Values, b: Values) -> Values:
+    return _part(k, a, b)
+
+
+def _logcdf_careful(x: Values, a: Values, b: Values) -> Values:
+    return log_series(_logcdf_series_body, 0, x, a, b)
+
+
+def _logcdf(x: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    b_over_a_minus_1 = b/a_minus_1
+    factor = 1/(a_minus_1 + b)
+    a_over_b = a/b
+    factor2 = 1/(b_over_a_minus_1 + 1)
+    factor3 = -np.log1p(b_over_a_minus_1)
+    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x)
+    signed_sum_term = log_signed_sum((factor2, 0), (factor*b, 0), (-factor*(b + x), rising_ratio_term))
+    where_term = np.where(x == 0, factor3, signed_sum_term)
+    return fallback(where_term, _logcdf_careful, x, a, b)
+
+
+def _hazard(x: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    a_minus_1 = a - 1
+    return a_minus_1/(a_plus_b + (x - 1))
+
+
+def _mean(a: Values, b: Values) -> Values:
+    return np.where(a > 2, b/(a - 2), np.inf)
+
+
+def _var_case(a: Values, b: Values) -> Values:
+    a_minus_2 = a - 2
+    return b*(a_minus_2 + b)*(a - 1)/(a_minus_2**2*(a - 3))
+
+
+def _var(a: Values, b: Values) -> Values:
+    return branch(a > 3, _var_case, np.inf, a, b)
+
+
+def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    j2_plus_1 = j2 + 1
+    j2_plus_1_2 = j2 + 1
+    log_term = np.log(falling(1, j2_plus_1_2 - j))
+    factor = -log_rising(a - j, j)
+    log_term2 = np.log(binomial(j2_plus_1, j))
+    return log_term + factor + log_term2 + special.gammaln(j + 1) + log_rising(b, j)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    series_term = log_series(_series_body, 0, j + 1, j, a, b)
+    return series_term + np.log(stirling2(k, j)) - np.log1p(j)
+
+
+def _moment_case(k: Values, a: Values, b: Values) -> Values:
+    factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log1p(a - 2)))
+    return np.exp(factor + log_series(_moment_series_body, 0, k, k, a, b))
+
+
+def _moment(k: Values, a: Values, b: Values) -> Values:
+    return branch(a > k + 1, _moment_case, np.inf, k, a, b)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
+    return (1/(1 - above*s), total)
+
+
+def _pgf_case(s: Values, a: Values, b: Values) -> Values:
+    exp_term = np.exp(-log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1))))
+    checked_sum_term = checked_sum(-1, s*integral(_pgf_integral_body, 0, 1, s, a, b))
+    return exp_term*checked_sum_term/divisor(s - 1)
+
+
+def _pgf_series_body(k: Values, s: Values, a: Values, b: Values) -> Values:
+    return (np.power(s, k), _part(k, a, b))
+
+
+def _pgf_careful(s: Values, a: Values, b: Values) -> Values:
+    return series(_pgf_series_body, 0, np.inf, s, a, b)
+
+
+def _pgf_case2(s: Values, a: Values, b: Values) -> Values:
+    branch_term = branch(s == 1, 1, _pgf_case, s, a, b)
+    return fallback(branch_term, _pgf_careful, s, a, b)
+
+
+def _pgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, a, b)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    factor = -log1mexp(s - np.log1p(p/above))
+    return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
+
+
+def _mgf_case(s: Values, a: Values, b: Values) -> Values:
+    exp_term = np.exp(-log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1))))
+    integral_term = log_integral(_mgf_integral_body, 0, 1, s, a, b)
+    integral_term_plus_s = integral_term + s
+    test = np.abs(integral_term) + np.abs(s) > 1000*(np.abs(integral_term_plus_s) + 1)
+    checked_sum_term = checked_sum(-1, np.exp(np.where(test, np.nan, integral_term_plus_s)))
+    return exp_term*checked_sum_term/divisor(np.expm1(s))
+
+
+def _mgf_series_body(k: Values, s: Values, a: Values, b: Values) -> Values:
+    return k*s + _part(k, a, b)
+
+
+def _mgf_careful(s: Values, a: Values, b: Values) -> Values:
+    return np.exp(log_series(_mgf_series_body, 0, np.inf, s, a, b))
+
+
+def _mgf_case2(s: Values, a: Values, b: Values) -> Values:
+    branch_term = branch(np.exp(s) == 1, 1, _mgf_case, s, a, b)
+    return fallback(branch_term, _mgf_careful, s, a, b)
+
+
+def _mgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case2, s, a, b)
+
+
+_PART1 = Distribution(
+    domains={"1_a": Domain(-np.inf, np.inf), "2_b": Domain(-np.inf, np.inf)},
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+)
+
+
+def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    drawn = draw_by_inversion(rng, size, _PART1, a, b)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    hazard=_hazard,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(a: Values, b: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
+    return log_beta_density(a, b, x, 1 - x)
+
+
+def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(b, a, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(a, b, x, 1 - x)
+
+
+def _mixing_mean(a: Values, b: Values) -> Values:
+    return a/(a + b)
+
+
+def _mixing_var(a: Values, b: Values) -> Values:
+    return a*b/((a + b)**2*(a + b + 1))
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    relative_accuracy=["logcdf", "logsf"],
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

@@ -1,0 +1,475 @@
+# Written by `fecund generate` (format 1, digest 8de1ad0803d4). Change the model, not this file.
+"""beta_geometric_sterility: A share c of couples is sterile, and fecundability varies among the rest as a Beta law.
+
+Model:   mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))
+Domain:  0 <= c <= 1, a > 0, b > 0
+Support: whole numbers, from 1 to oo
+Source:  Weinberg and Gladen (1986)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
+    Values,
+    binomial,
+    branch,
+    draw_mixture,
+    integral,
+    integral_in_pieces,
+    log1mexp,
+    log_beta_density,
+    log_beta_p,
+    log_integral,
+    log_rising,
+    log_rising_ratio,
+    log_series,
+    log_weighted_sum,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "beta_geometric_sterility"
+MODEL = "mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))"
+KIND = "discrete"
+MIXING = "p"
+PARAMETERS: tuple[str, ...] = ("c", "a", "b")
+DOMAINS: dict[str, Domain] = {
+    "c": Domain(0.0, 1.0, lower_closed=True, upper_closed=True),
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X = x).
+
+    pmf(x) = a*(1 - c)*gamma(a + b)*gamma(b + x - 1)/(gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.pdf(x, c, a, b)
+
+
+def logpmf(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, c, a, b)
+
+
+def cdf(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X <= x).
+
+    cdf(x) = (1 - c)*(1 - gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x)))
+    """
+    return _LAW.cdf(x, c, a, b)
+
+
+def logcdf(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, c, a, b)
+
+
+def sf(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X > x).
+
+    sf(x) = c + (1 - c)*gamma(a + b)*gamma(b + x)/(gamma(b)*gamma(a + b + x))
+    """
+    return _LAW.sf(x, c, a, b)
+
+
+def logsf(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, c, a, b)
+
+
+def hazard(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, c, a, b)
+
+
+def ppf(q: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, c, a, b)
+
+
+def isf(q: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, c, a, b)
+
+
+def pgf(s: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = a*s*(1 - c)*hyper((1, b), (a + b + 1,), s)/(a + b)   [if Abs(s) <= 1]
+    """
+    return _LAW.pgf(s, c, a, b)
+
+
+def mgf(s: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, c, a, b)
+
+
+def mean(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean, or inf where it diverges.
+
+    mean = Piecewise(((a + b - 1)/(a - 1), Eq(c, 0)), ((1 - c)*(b/(a - 1) + 1) + oo, True))   [if Eq(c, 0) & (a >
+    1)]
+    """
+    return _LAW.mean(c, a, b)
+
+
+def var(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance, or inf where it diverges.
+
+    var = Piecewise((a*b*(a + b - 1)/((a - 2)*(a - 1)**2), Eq(c, 0)), (oo*c + (1 - c)*(b*(a + b - 1)/((a - 2)*(a -
+    1)) + b*(a + b - 1)/((a - 2)*(a - 1)**2)) + oo, True))   [if Eq(c, 0) & (a > 2)]
+    """
+    return _LAW.var(c, a, b)
+
+
+def moment(k: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, c, a, b)
+
+
+def support(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
+    """The least and greatest finite values."""
+    return _LAW.support(c, a, b)
+
+
+def rvs(*, size: Size = None, rng: Seed = None, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Draws:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, c, a, b)
+
+
+def logpmf_grad(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, c, a, b)
+
+
+def logpmf_hess(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, c, a, b)
+
+
+def logcdf_grad(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, c, a, b)
+
+
+def logcdf_hess(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, c, a, b)
+
+
+def logsf_grad(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, c, a, b)
+
+
+def logsf_hess(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, c, a, b)
+
+
+def derivatives(name: str, x: ArrayLike, order: int, /, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, ...]:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, c, a, b)
+
+
+def mixing_pdf(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The density or mass of p."""
+    return _MIXING.pdf(x, c, a, b)
+
+
+def mixing_ppf(q: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The quantiles of p."""
+    return _MIXING.ppf(q, c, a, b)
+
+
+def mixing_mean(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean of p."""
+    return _MIXING.mean(c, a, b)
+
+
+def mixing_var(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance of p."""
+    return _MIXING.var(c, a, b)
+
+
+def _support(c: Values, a: Values, b: Values) -> Values:
+    return (1, np.inf)
+
+
+def _never(c: Values, a: Values, b: Values) -> Values:
+    return c
+
+
+def _logpdf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    log1p_minus_c = np.log1p(-c)
+    x_minus_1 = x - 1
+    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x_minus_1)
+    return log1p_minus_c + rising_ratio_term - np.log1p((x_minus_1 + b)/a)
+
+
+def _logsf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    one_minus_c = 1 - c
+    return log_weighted_sum((c, 0), (one_minus_c, log_rising_ratio(a_over_b, 1/b, x)))
+
+
+def _logcdf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    a_over_b = a/b
+    log1p_minus_c = np.log1p(-c)
+    return log1p_minus_c + log1mexp(log_rising_ratio(a_over_b, 1/b, x))
+
+
+def _mean_case(c: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    return np.where(c == 0, (a_minus_1 + b)/a_minus_1, np.inf)
+
+
+def _mean(c: Values, a: Values, b: Values) -> Values:
+    return branch(a > 1, _mean_case, np.inf, c, a, b)
+
+
+def _var_case(a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    return a*b*(a_minus_1 + b)/(a_minus_1**2*(a - 2))
+
+
+def _var_case2(c: Values, a: Values, b: Values) -> Values:
+    return branch(c == 0, _var_case, np.inf, a, b)
+
+
+def _var(c: Values, a: Values, b: Values) -> Values:
+    return branch(a > 2, _var_case2, np.inf, c, a, b)
+
+
+def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    factor = -log_rising(a - j, j)
+    return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
+
+
+def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
+
+
+def _moment_case(k: Values, c: Values, a: Values, b: Values) -> Values:
+    one_minus_c = 1 - c
+    return one_minus_c*np.exp(log_series(_moment_series_body, 0, k, k, a, b))
+
+
+def _moment_case2(k: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 1
+    return branch(test, 0, _moment_case, k, c, a, b)
+
+
+def _moment_case3(k: Values, c: Values, a: Values, b: Values) -> Values:
+    return branch(a > k, _moment_case2, np.inf, k, c, a, b)
+
+
+def _moment(k: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 0
+    return branch(test, _moment_case3, np.inf, k, c, a, b)
+
+
+def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
+    return (1/(1 - above*s), total)
+
+
+def _pgf_case(s: Values, c: Values, a: Values, b: Values) -> Values:
+    one_minus_c = 1 - c
+    return one_minus_c*s*integral(_pgf_integral_body, 0, 1, s, a, b)
+
+
+def _pgf_case2(s: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 1
+    return branch(test, 0, _pgf_case, s, c, a, b)
+
+
+def _pgf_case3(s: Values, c: Values, a: Values, b: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, c, a, b)
+
+
+def _pgf_case4(s: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 1
+    return branch(test, _pgf_case2, _pgf_case3, s, c, a, b)
+
+
+def _pgf_case5(s: Values, c: Values, a: Values, b: Values) -> Values:
+    return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, c, a, b)
+
+
+def _pgf(s: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 0
+    return branch(test, _pgf_case4, _pgf_case5, s, c, a, b)
+
+
+def _mgf_integral_in_pieces_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    minus_exp_s = -np.exp(s)
+    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
+    return (1/(above*minus_exp_s + 1), total)
+
+
+def _mgf_case(s: Values, c: Values, a: Values, b: Values) -> Values:
+    one_minus_c = 1 - c
+    factor = np.exp(-s)*np.expm1(s)
+    total = s + np.log(integral_in_pieces(_mgf_integral_in_pieces_body, (0, factor, 1), s, a, b))
+    return one_minus_c*np.exp(total)
+
+
+def _mgf_case2(s: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 1
+    return branch(test, 0, _mgf_case, s, c, a, b)
+
+
+def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    factor = -log1mexp(s - np.log1p(p/above))
+    return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
+
+
+def _mgf_case3(s: Values, c: Values, a: Values, b: Values) -> Values:
+    one_minus_c = 1 - c
+    return one_minus_c*np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
+
+
+def _mgf_case4(s: Values, c: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case3, s, c, a, b)
+
+
+def _mgf_case5(s: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 1
+    return branch(test, _mgf_case2, _mgf_case4, s, c, a, b)
+
+
+def _mgf_case6(s: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 1
+    return branch(test, 0, _mgf_case3, s, c, a, b)
+
+
+def _mgf_case7(s: Values, c: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _mgf_case6, s, c, a, b)
+
+
+def _mgf(s: Values, c: Values, a: Values, b: Values) -> Values:
+    test = c == 0
+    return branch(test, _mgf_case5, _mgf_case7, s, c, a, b)
+
+
+def _rvs_draw(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    return np.inf
+
+
+def _rvs_draw2(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    drawn = rng.beta(a, b, size=size)
+    p = drawn
+    drawn2 = rng.standard_exponential(size=size)
+    return np.floor(-drawn2/np.log1p(-p)) + 1
+
+
+def _rvs(rng: Values, size: Values, c: Values, a: Values, b: Values) -> Values:
+    one_minus_c = 1 - c
+    drawn = draw_mixture(rng, size, (c, one_minus_c), (_rvs_draw, _rvs_draw2), a, b)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    never=_never,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    relative_accuracy=["logcdf"],
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_support(c: Values, a: Values, b: Values) -> Values:
+    return (0, 1)
+
+
+def _mixing_logpdf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    return log_beta_density(a, b, x, 1 - x)
+
+
+def _mixing_logsf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(b, a, 1 - x, x)
+
+
+def _mixing_logcdf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    return log_beta_p(a, b, x, 1 - x)
+
+
+def _mixing_mean(c: Values, a: Values, b: Values) -> Values:
+    return a/(a + b)
+
+
+def _mixing_var(c: Values, a: Values, b: Values) -> Values:
+    return a*b/((a + b)**2*(a + b + 1))
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_mixing_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    relative_accuracy=["logcdf", "logsf"],
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

@@ -1,0 +1,410 @@
+# Written by `fecund generate` (format 1, digest 15d2fe27b621). Change the model, not this file.
+"""chandola: Age at birth as two Hadwiger curves, for a schedule with an early hump.
+
+Model:   mixture((w, Wald(mu1, lam1)), (1 - w, Wald(mu2, lam2)))
+Domain:  0 <= w <= 1, mu1 > 0, lam1 > 0, mu2 > 0, lam2 > 0
+Support: continuous, from 0 to oo
+Source:  Chandola, Coleman and Hiorns (1999)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
+    Values,
+    binomial,
+    branch,
+    draw_mixture,
+    fallback,
+    falling,
+    log_erfcx,
+    log_integral,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "chandola"
+MODEL = "mixture((w, Wald(mu1, lam1)), (1 - w, Wald(mu2, lam2)))"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("w", "mu1", "lam1", "mu2", "lam2")
+DOMAINS: dict[str, Domain] = {
+    "w": Domain(0.0, 1.0, lower_closed=True, upper_closed=True),
+    "mu1": Domain(0.0, np.inf),
+    "lam1": Domain(0.0, np.inf),
+    "mu2": Domain(0.0, np.inf),
+    "lam2": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The density.
+
+    pdf(x) = sqrt(2)*(sqrt(lam1)*w*exp(-lam1*(x - mu1)**2/(2*mu1**2*x)) + sqrt(lam2)*(1 - w)*exp(-lam2*(x -
+    mu2)**2/(2*mu2**2*x)))/(2*sqrt(pi)*x**(3/2))
+    """
+    return _LAW.pdf(x, w, mu1, lam1, mu2, lam2)
+
+
+def logpdf(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, w, mu1, lam1, mu2, lam2)
+
+
+def cdf(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """P(X <= x).
+
+    cdf(x) = w*(exp(2*lam1/mu1)*erfc(sqrt(2)*sqrt(lam1/x)*(mu1 + x)/(2*mu1))/2 + erfc(-sqrt(2)*sqrt(lam1/x)*(x -
+    mu1)/(2*mu1))/2) + (1 - w)*(exp(2*lam2/mu2)*erfc(sqrt(2)*sqrt(lam2/x)*(mu2 + x)/(2*mu2))/2 +
+    erfc(-sqrt(2)*sqrt(lam2/x)*(x - mu2)/(2*mu2))/2)
+    """
+    return _LAW.cdf(x, w, mu1, lam1, mu2, lam2)
+
+
+def logcdf(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, w, mu1, lam1, mu2, lam2)
+
+
+def sf(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """P(X > x).
+
+    sf(x) = w*(erfc(-sqrt(2)*sqrt(lam1)*(mu1 - x)/(2*mu1*sqrt(x)))/2 -
+    exp(2*lam1/mu1)*erfc(sqrt(2)*sqrt(lam1/x)*(mu1 + x)/(2*mu1))/2) + (1 - w)*(erfc(-sqrt(2)*sqrt(lam2)*(mu2 -
+    x)/(2*mu2*sqrt(x)))/2 - exp(2*lam2/mu2)*erfc(sqrt(2)*sqrt(lam2/x)*(mu2 + x)/(2*mu2))/2)
+    """
+    return _LAW.sf(x, w, mu1, lam1, mu2, lam2)
+
+
+def logsf(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, w, mu1, lam1, mu2, lam2)
+
+
+def hazard(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The density over the survival function."""
+    return _LAW.hazard(x, w, mu1, lam1, mu2, lam2)
+
+
+def ppf(q: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, w, mu1, lam1, mu2, lam2)
+
+
+def isf(q: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, w, mu1, lam1, mu2, lam2)
+
+
+def mgf(s: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = w*exp(2*mu1*s/(sqrt((lam1 - 2*mu1**2*s)/lam1) + 1)) + (1 - w)*exp(2*mu2*s/(sqrt((lam2 -
+    2*mu2**2*s)/lam2) + 1))   [if (2*mu1**2*s <= lam1) & (2*mu2**2*s <= lam2)]
+    """
+    return _LAW.mgf(s, w, mu1, lam1, mu2, lam2)
+
+
+def mean(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The mean, or inf where it diverges.
+
+    mean = mu2 + w*(mu1 - mu2)
+    """
+    return _LAW.mean(w, mu1, lam1, mu2, lam2)
+
+
+def var(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The variance, or inf where it diverges.
+
+    var = (lam1*(1 - w)*(lam2*w*(mu1 - mu2)**2 + mu2**3) + lam2*mu1**3*w)/(lam1*lam2)
+    """
+    return _LAW.var(w, mu1, lam1, mu2, lam2)
+
+
+def moment(k: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, w, mu1, lam1, mu2, lam2)
+
+
+def support(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> tuple[Floats, Floats]:
+    """The least and greatest finite values."""
+    return _LAW.support(w, mu1, lam1, mu2, lam2)
+
+
+def rvs(*, size: Size = None, rng: Seed = None, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Draws:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, w, mu1, lam1, mu2, lam2)
+
+
+def logpdf_grad(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, w, mu1, lam1, mu2, lam2)
+
+
+def logpdf_hess(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, w, mu1, lam1, mu2, lam2)
+
+
+def logcdf_grad(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, w, mu1, lam1, mu2, lam2)
+
+
+def logcdf_hess(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, w, mu1, lam1, mu2, lam2)
+
+
+def logsf_grad(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, w, mu1, lam1, mu2, lam2)
+
+
+def logsf_hess(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, w, mu1, lam1, mu2, lam2)
+
+
+def derivatives(name: str, x: ArrayLike, order: int, /, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> tuple[Floats, ...]:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, w, mu1, lam1, mu2, lam2)
+
+
+def _support(w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -lam1/(2*mu1**2)
+    log_lam1_over_2 = np.log(lam1)/2
+    factor2 = -lam2/(2*mu2**2)
+    log_lam2_over_2 = np.log(lam2)/2
+    one_minus_w = 1 - w
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = factor2*(x - mu2)**2/x + log_lam2_over_2
+    total2 = factor*(x - mu1)**2/x + log_lam1_over_2
+    return constant - 3*np.log(x)/2 + log_weighted_sum((w, total2), (one_minus_w, total))
+
+
+def _logsf_integral_body(u: Values, below: Values, above: Values, mu1: Values, lam1: Values) -> Values:
+    factor = -lam1/(2*mu1**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant + np.log(lam1)/2
+    return total - 3*np.log(u)/2 + factor*(u - mu1)**2/u
+
+
+def _logsf_careful(x: Values, mu1: Values, lam1: Values) -> Values:
+    return log_integral(_logsf_integral_body, x, np.inf, mu1, lam1)
+
+
+def _logsf_integral_body2(u: Values, below: Values, above: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -lam2/(2*mu2**2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    total = constant + np.log(lam2)/2
+    return total - 3*np.log(u)/2 + factor*(u - mu2)**2/u
+
+
+def _logsf_careful2(x: Values, mu2: Values, lam2: Values) -> Values:
+    return log_integral(_logsf_integral_body2, x, np.inf, mu2, lam2)
+
+
+def _logsf(x: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -lam1/(2*mu1**2)
+    constant = 0.7071067811865476  # sqrt(2)/2
+    constant_over_mu1 = constant/mu1
+    constant2 = -0.6931471805599453  # log(1/2)
+    factor2 = -lam2/(2*mu2**2)
+    constant_over_mu2 = constant/mu2
+    one_minus_w = 1 - w
+    sqrt_lam1_over_x = np.sqrt(lam1/x)
+    erfcx_term = log_erfcx(sqrt_lam1_over_x*constant_over_mu1*(mu1 + x))
+    ndtr_term = special.log_ndtr(-sqrt_lam1_over_x*(x - mu1)/mu1)
+    total = factor*(mu1 - x)**2/x + constant2 + erfcx_term
+    fallback_term = fallback(log_signed_sum((-1, total), (1, ndtr_term)), _logsf_careful, x, mu1, lam1)
+    sqrt_lam2_over_x = np.sqrt(lam2/x)
+    erfcx_term2 = log_erfcx(sqrt_lam2_over_x*constant_over_mu2*(mu2 + x))
+    ndtr_term2 = special.log_ndtr(-sqrt_lam2_over_x*(x - mu2)/mu2)
+    total2 = constant2 + factor2*(mu2 - x)**2/x + erfcx_term2
+    signed_sum_term = log_signed_sum((-1, total2), (1, ndtr_term2))
+    fallback_term2 = fallback(signed_sum_term, _logsf_careful2, x, mu2, lam2)
+    return log_weighted_sum((w, fallback_term), (one_minus_w, fallback_term2))
+
+
+def _logcdf(x: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -lam1/(2*mu1**2)
+    constant = 0.7071067811865476  # sqrt(2)/2
+    constant_over_mu1 = constant/mu1
+    constant2 = -0.6931471805599453  # log(1/2)
+    factor2 = -lam2/(2*mu2**2)
+    constant_over_mu2 = constant/mu2
+    one_minus_w = 1 - w
+    sqrt_lam1_over_x = np.sqrt(lam1/x)
+    erfcx_term = log_erfcx(sqrt_lam1_over_x*constant_over_mu1*(mu1 + x))
+    ndtr_term = special.log_ndtr(sqrt_lam1_over_x*(x - mu1)/mu1)
+    total = factor*(mu1 - x)**2/x + constant2 + erfcx_term
+    sqrt_lam2_over_x = np.sqrt(lam2/x)
+    erfcx_term2 = log_erfcx(sqrt_lam2_over_x*constant_over_mu2*(mu2 + x))
+    total2 = constant2 + factor2*(mu2 - x)**2/x + erfcx_term2
+    ndtr_term2 = special.log_ndtr(sqrt_lam2_over_x*(x - mu2)/mu2)
+    weighted_sum_term = log_weighted_sum((1, total2), (1, ndtr_term2))
+    weighted_sum_term2 = log_weighted_sum((1, total), (1, ndtr_term))
+    return log_weighted_sum((w, weighted_sum_term2), (one_minus_w, weighted_sum_term))
+
+
+def _mean(w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    return mu1*w + mu2*(1 - w)
+
+
+def _var(w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    total = lam1*(1 - w)*(lam2*w*(mu1 - mu2)**2 + mu2**3) + lam2*mu1**3*w
+    return total/(lam1*lam2)
+
+
+def _moment_series_body(j: Values, k: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -np.log(2*lam2/mu2)
+    k_minus_1 = k - 1
+    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1, j))
+
+
+def _moment_series_body2(j: Values, k: Values, mu1: Values, lam1: Values) -> Values:
+    factor = -np.log(2*lam1/mu1)
+    k_minus_1 = k - 1
+    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1, j))
+
+
+def _moment(k: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    log_mu1 = np.log(mu1)
+    log_mu2 = np.log(mu2)
+    one_minus_w = 1 - w
+    k_minus_1 = k - 1
+    exp_term = np.exp(log_mu2*k + log_series(_moment_series_body, 0, k_minus_1, k, mu2, lam2))
+    factor = w*np.exp(log_mu1*k + log_series(_moment_series_body2, 0, k_minus_1, k, mu1, lam1))
+    return one_minus_w*exp_term + factor
+
+
+def _mgf_case(s: Values, mu1: Values, lam1: Values) -> Values:
+    factor = -2*mu1**2
+    factor2 = 2*mu1
+    return np.exp(factor2*s/(np.sqrt((factor*s + lam1)/lam1) + 1))
+
+
+def _mgf_case2(s: Values, w: Values, mu1: Values, lam1: Values) -> Values:
+    test = w == 1
+    return branch(test, _mgf_case, np.inf, s, mu1, lam1)
+
+
+def _mgf_case3(s: Values, w: Values, mu1: Values, lam1: Values) -> Values:
+    test = w == 0
+    return branch(test, np.inf, _mgf_case2, s, w, mu1, lam1)
+
+
+def _mgf_case4(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = 2*mu1**2
+    return branch(factor*s > lam1, np.inf, _mgf_case3, s, w, mu1, lam1)
+
+
+def _mgf_case5(s: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -2*mu2**2
+    factor2 = 2*mu2
+    return np.exp(factor2*s/(np.sqrt((factor*s + lam2)/lam2) + 1))
+
+
+def _mgf_case6(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    test = w == 0
+    return branch(test, _mgf_case5, np.inf, s, mu2, lam2)
+
+
+def _mgf_case7(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -2*mu1**2
+    factor2 = 2*mu1
+    factor3 = -2*mu2**2
+    factor4 = 2*mu2
+    one_minus_w = 1 - w
+    factor5 = one_minus_w*np.exp(factor4*s/(np.sqrt((factor3*s + lam2)/lam2) + 1))
+    total = factor5 + w*np.exp(factor2*s/(np.sqrt((factor*s + lam1)/lam1) + 1))
+    return total
+
+
+def _mgf_case8(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = 2*mu1**2
+    test = factor*s > lam1
+    return branch(test, _mgf_case6, _mgf_case7, s, w, mu1, lam1, mu2, lam2)
+
+
+def _mgf(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = 2*mu2**2
+    test = factor*s > lam2
+    return branch(test, _mgf_case4, _mgf_case8, s, w, mu1, lam1, mu2, lam2)
+
+
+def _rvs_draw(rng: Values, size: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    drawn = rng.wald(mu1, lam1, size=size)
+    return drawn
+
+
+def _rvs_draw2(rng: Values, size: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    drawn = rng.wald(mu2, lam2, size=size)
+    return drawn
+
+
+def _rvs(rng: Values, size: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    one_minus_w = 1 - w
+    drawn = draw_mixture(rng, size, (w, one_minus_w), (_rvs_draw, _rvs_draw2), mu1, lam1, mu2, lam2)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

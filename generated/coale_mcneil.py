@@ -1,0 +1,289 @@
+# Written by `fecund generate` (format 1, digest cc53591cac0f). Change the model, not this file.
+"""coale_mcneil: Age at first marriage or first birth.
+
+Model:   mu - log(Gamma(a/l, 1))/l
+Domain:  mu real, a > 0, l > 0
+Support: continuous, from -oo to oo
+Source:  Coale and McNeil (1972)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
+    Values,
+    binomial,
+    branch,
+    integral,
+    log1mexp,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_hurwitz,
+    log_rising,
+    series,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "coale_mcneil"
+MODEL = "mu - log(Gamma(a/l, 1))/l"
+KIND = "continuous"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("mu", "a", "l")
+DOMAINS: dict[str, Domain] = {
+    "mu": Domain(-np.inf, np.inf),
+    "a": Domain(0.0, np.inf),
+    "l": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The density.
+
+    pdf(x) = l*exp(a*(mu - x) - exp(l*(mu - x)))/gamma(a/l)
+    """
+    return _LAW.pdf(x, mu, a, l)
+
+
+def logpdf(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, mu, a, l)
+
+
+def cdf(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """P(X <= x).
+
+    cdf(x) = uppergamma(a/l, exp(l*(mu - x)))/gamma(a/l)
+    """
+    return _LAW.cdf(x, mu, a, l)
+
+
+def logcdf(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, mu, a, l)
+
+
+def sf(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """P(X > x).
+
+    sf(x) = lowergamma(a/l, exp(l*(mu - x)))/gamma(a/l)
+    """
+    return _LAW.sf(x, mu, a, l)
+
+
+def logsf(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, mu, a, l)
+
+
+def hazard(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The density over the survival function."""
+    return _LAW.hazard(x, mu, a, l)
+
+
+def ppf(q: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, mu, a, l)
+
+
+def isf(q: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, mu, a, l)
+
+
+def mgf(s: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = exp(mu*s)*gamma((a - s)/l)/gamma(a/l)   [if s < a]
+    """
+    return _LAW.mgf(s, mu, a, l)
+
+
+def mean(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The mean, or inf where it diverges.
+
+    mean = mu - polygamma(0, a/l)/l
+    """
+    return _LAW.mean(mu, a, l)
+
+
+def var(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The variance, or inf where it diverges.
+
+    var = polygamma(1, a/l)/l**2
+    """
+    return _LAW.var(mu, a, l)
+
+
+def moment(k: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, mu, a, l)
+
+
+def support(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> tuple[Floats, Floats]:
+    """The least and greatest finite values."""
+    return _LAW.support(mu, a, l)
+
+
+def rvs(*, size: Size = None, rng: Seed = None, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Draws:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, mu, a, l)
+
+
+def logpdf_grad(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, mu, a, l)
+
+
+def logpdf_hess(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, mu, a, l)
+
+
+def logcdf_grad(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, mu, a, l)
+
+
+def logcdf_hess(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, mu, a, l)
+
+
+def logsf_grad(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, mu, a, l)
+
+
+def logsf_hess(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, mu, a, l)
+
+
+def derivatives(name: str, x: ArrayLike, order: int, /, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> tuple[Floats, ...]:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, mu, a, l)
+
+
+def _support(mu: Values, a: Values, l: Values) -> Values:
+    return (-np.inf, np.inf)
+
+
+def _logpdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
+    minus_a_minus_l = -(a - l)
+    total = np.log(l) - special.gammaln(a/l)
+    x_minus_mu = x - mu
+    factor = -x_minus_mu*l
+    return total + (x_minus_mu*minus_a_minus_l + factor - np.exp(factor))
+
+
+def _logsf(x: Values, mu: Values, a: Values, l: Values) -> Values:
+    a_over_l = a/l
+    factor = -special.gammaln(a_over_l + 1)
+    mu_minus_x = mu - x
+    exp_term = np.exp(mu_minus_x*l)
+    test = exp_term < 1.0e-200
+    return np.where(test, mu_minus_x*a + factor, log_gamma_p(a_over_l, exp_term))
+
+
+def _logcdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
+    a_over_l = a/l
+    factor = -special.gammaln(a_over_l + 1)
+    mu_minus_x = mu - x
+    exp_term = np.exp(mu_minus_x*l)
+    log1mexp_term = log1mexp(mu_minus_x*a + factor)
+    return np.where(exp_term < 1.0e-200, log1mexp_term, log_gamma_q(a_over_l, exp_term))
+
+
+def _mean(mu: Values, a: Values, l: Values) -> Values:
+    return mu - special.digamma(a/l)/l
+
+
+def _var(mu: Values, a: Values, l: Values) -> Values:
+    return np.exp(log_hurwitz(2, a/l))/l**2
+
+
+def _integral_body(u: Values, below: Values, above: Values, j: Values, a: Values, l: Values) -> Values:
+    a_over_l = a/l
+    return (np.power(np.log(u), j), log_gamma_density(a_over_l, u))
+
+
+def _moment_series_body(j: Values, k: Values, mu: Values, a: Values, l: Values) -> Values:
+    integral_term = integral(_integral_body, 0, np.inf, j, a, l)
+    factor = integral_term*np.power(-1/l, j)*np.power(mu, k - j)
+    return (factor, np.log(binomial(k, j)))
+
+
+def _moment(k: Values, mu: Values, a: Values, l: Values) -> Values:
+    return series(_moment_series_body, 0, k, k, mu, a, l)
+
+
+def _mgf_case(s: Values, mu: Values, a: Values, l: Values) -> Values:
+    a_over_l = a/l
+    return np.exp(mu*s + log_rising(a_over_l, -s/l))
+
+
+def _mgf(s: Values, mu: Values, a: Values, l: Values) -> Values:
+    return branch(a > s, _mgf_case, np.inf, s, mu, a, l)
+
+
+def _rvs(rng: Values, size: Values, mu: Values, a: Values, l: Values) -> Values:
+    a_over_l = a/l
+    drawn = rng.standard_gamma(a_over_l, size=size)
+    z = drawn
+    return mu - np.log(z)/l
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    relative_accuracy=["logcdf", "logsf"],
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)

@@ -1,0 +1,431 @@
+# Written by `fecund generate` (format 1, digest c14a6bb8688f). Change the model, not this file.
+"""gamma_gompertz: A Gompertz hazard times a Gamma frailty with mean one and variance 1/k.
+
+Model:   mix(Gompertz(z*a, b), z=Gamma(k, k))
+Domain:  a > 0, b > 0, k > 0
+Support: continuous, from 0 to oo
+Source:  Vaupel, Manton and Stallard (1979)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
+    Values,
+    branch,
+    checked_sum,
+    draw_by_inversion,
+    fallback,
+    log1mexp,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_integral,
+    log_weighted_sum,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpdf",
+    "logpdf_grad",
+    "logpdf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "mixing_mean",
+    "mixing_pdf",
+    "mixing_ppf",
+    "mixing_var",
+    "moment",
+    "pdf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "gamma_gompertz"
+MODEL = "mix(Gompertz(z*a, b), z=Gamma(k, k))"
+KIND = "continuous"
+MIXING = "z"
+PARAMETERS: tuple[str, ...] = ("a", "b", "k")
+DOMAINS: dict[str, Domain] = {
+    "a": Domain(0.0, np.inf),
+    "b": Domain(0.0, np.inf),
+    "k": Domain(0.0, np.inf),
+}
+
+
+def pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The density.
+
+    pdf(x) = a*(b*k/(a*(exp(b*x) - 1) + b*k))**(k + 1)*exp(b*x)
+    """
+    return _LAW.pdf(x, a, b, k)
+
+
+def logpdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The logarithm of the density, accurate far into the tails."""
+    return _LAW.logpdf(x, a, b, k)
+
+
+def cdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """P(X <= x).
+
+    cdf(x) = 1 - (b*k/(a*(exp(b*x) - 1) + b*k))**k
+    """
+    return _LAW.cdf(x, a, b, k)
+
+
+def logcdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, a, b, k)
+
+
+def sf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """P(X > x).
+
+    sf(x) = (b*k/(a*(exp(b*x) - 1) + b*k))**k
+    """
+    return _LAW.sf(x, a, b, k)
+
+
+def logsf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, a, b, k)
+
+
+def hazard(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The density over the survival function."""
+    return _LAW.hazard(x, a, b, k)
+
+
+def ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The least x with cdf(x) >= q.
+
+    quantile = log((a + b*k*((1 - q)**(-1/k) - 1))/a)/b
+    """
+    return _LAW.ppf(q, a, b, k)
+
+
+def isf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, a, b, k)
+
+
+def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """E[exp(s X)], or inf where that diverges.
+
+    mgf(s) = a*Integral((b*k/(a*(exp(b*u) - 1) + b*k))**(k + 1)*exp(u*(b + s)), (u, 0, oo))   [if s < b*k; exact
+    integral]
+    """
+    return _LAW.mgf(s, a, b, k)
+
+
+def mean(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The mean, or inf where it diverges.
+
+    mean = a*Integral(u*(b*k/(a*(exp(b*u) - 1) + b*k))**(k + 1)*exp(b*u), (u, 0, oo))   [exact integral]
+    """
+    return _LAW.mean(a, b, k)
+
+
+def var(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The variance, or inf where it diverges.
+
+    var = a*Integral(u**2*(b*k/(a*(exp(b*u) - 1) + b*k))**(k + 1)*exp(b*u), (u, 0, oo)) -
+    a**2*Integral(u*(b*k/(a*(exp(b*u) - 1) + b*k))**(k + 1)*exp(b*u), (u, 0, oo))**2   [exact integral]
+    """
+    return _LAW.var(a, b, k)
+
+
+def moment(order: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """E[X^order] for whole order, or inf where it diverges."""
+    return _LAW.moment(order, a, b, k)
+
+
+def support(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> tuple[Floats, Floats]:
+    """The least and greatest finite values."""
+    return _LAW.support(a, b, k)
+
+
+def rvs(*, size: Size = None, rng: Seed = None, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Draws:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, a, b, k)
+
+
+def logpdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The gradient of logpdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpdf", x, a, b, k)
+
+
+def logpdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The Hessian of logpdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpdf", x, a, b, k)
+
+
+def logcdf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, a, b, k)
+
+
+def logcdf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, a, b, k)
+
+
+def logsf_grad(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, a, b, k)
+
+
+def logsf_hess(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, a, b, k)
+
+
+def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> tuple[Floats, ...]:
+    """The value of "logpdf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, a, b, k)
+
+
+def mixing_pdf(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The density or mass of z."""
+    return _MIXING.pdf(x, a, b, k)
+
+
+def mixing_ppf(q: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The quantiles of z."""
+    return _MIXING.ppf(q, a, b, k)
+
+
+def mixing_mean(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The mean of z."""
+    return _MIXING.mean(a, b, k)
+
+
+def mixing_var(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The variance of z."""
+    return _MIXING.var(a, b, k)
+
+
+def _support(a: Values, b: Values, k: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    log_a = np.log(a)
+    total = log_a - np.log(b) - np.log(k)
+    minus_k_plus_1 = -(k + 1)
+    b_times_x = b*x
+    return b_times_x + log_a + minus_k_plus_1*np.logaddexp(0, b_times_x + total + log1mexp(-b*x))
+
+
+def _logsf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    total = np.log(a) - np.log(b) - np.log(k)
+    return -k*np.logaddexp(0, total + b*x + log1mexp(-b*x))
+
+
+def _hazard(x: Values, a: Values, b: Values, k: Values) -> Values:
+    b_times_k = b*k
+    a_times_b_times_k = a*b*k
+    b_times_x = b*x
+    return a_times_b_times_k*np.exp(b_times_x)/(b_times_k + a*np.expm1(b_times_x))
+
+
+def _ppf(q: Values, a: Values, b: Values, k: Values) -> Values:
+    b_times_k = b*k
+    minus_log_a = -np.log(a)
+    b_times_k_over_a = b*k/a
+    log1p_minus_q = np.log1p(-q)
+    factor = -log1p_minus_q/k
+    weighted_sum_term = log_weighted_sum((a, 0), (b_times_k, factor + log1mexp(log1p_minus_q/k)))
+    total = minus_log_a + weighted_sum_term
+    where_term = np.where(np.abs(total) < 1/2, np.log1p(b_times_k_over_a*np.expm1(factor)), total)
+    return where_term/b
+
+
+def _isf(q: Values, a: Values, b: Values, k: Values) -> Values:
+    b_times_k = b*k
+    minus_log_a = -np.log(a)
+    b_times_k_over_a = b*k/a
+    log_q = np.log(q)
+    minus_log_q_over_k = -log_q/k
+    weighted_sum_term = log_weighted_sum((a, 0), (b_times_k, minus_log_q_over_k + log1mexp(log_q/k)))
+    total = minus_log_a + weighted_sum_term
+    log1p_term = np.log1p(b_times_k_over_a*np.expm1(minus_log_q_over_k))
+    return np.where(np.abs(total) < 1/2, log1p_term, total)/b
+
+
+def _part(y: Values, a: Values, b: Values, k: Values) -> Values:
+    log_a = np.log(a)
+    total = log_a - np.log(b) - np.log(k)
+    minus_k_plus_1 = -(k + 1)
+    y_times_b = y*b
+    return y_times_b + log_a + minus_k_plus_1*np.logaddexp(0, y_times_b + total + log1mexp(-y*b))
+
+
+def _mean_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, k: Values) -> Values:
+    return np.log(u) + _part(u, a, b, k)
+
+
+def _mean(a: Values, b: Values, k: Values) -> Values:
+    return np.exp(log_integral(_mean_integral_body, 0, np.inf, a, b, k))
+
+
+def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, k: Values) -> Values:
+    return 2*np.log(u) + _part(u, a, b, k)
+
+
+def _var_integral_body2(u: Values, below: Values, above: Values, a: Values, b: Values, k: Values) -> Values:
+    factor = -np.exp(log_integral(_mean_integral_body, 0, np.inf, a, b, k))
+    return 2*np.log(np.abs(u + factor)) + _part(u, a, b, k)
+
+
+def _var_careful(a: Values, b: Values, k: Values) -> Values:
+    return np.exp(log_integral(_var_integral_body2, 0, np.inf, a, b, k))
+
+
+def _var(a: Values, b: Values, k: Values) -> Values:
+    factor = -np.exp(2*log_integral(_mean_integral_body, 0, np.inf, a, b, k))
+    checked_sum_term = checked_sum(factor, np.exp(log_integral(_var_integral_body, 0, np.inf, a, b, k)))
+    return fallback(checked_sum_term, _var_careful, a, b, k)
+
+
+def _moment_integral_body(u: Values, below: Values, above: Values, k2: Values, a: Values, b: Values, k: Values) -> Values:
+    return k2*np.log(u) + _part(u, a, b, k)
+
+
+def _moment(k2: Values, a: Values, b: Values, k: Values) -> Values:
+    return np.exp(log_integral(_moment_integral_body, 0, np.inf, k2, a, b, k))
+
+
+def _mgf_integral_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values, k: Values) -> Values:
+    return u*s + _part(u, a, b, k)
+
+
+def _mgf_case(s: Values, a: Values, b: Values, k: Values) -> Values:
+    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, a, b, k))
+
+
+def _mgf(s: Values, a: Values, b: Values, k: Values) -> Values:
+    b_times_k = b*k
+    return branch(b_times_k > s, _mgf_case, np.inf, s, a, b, k)
+
+
+def _part1_support(z: Values, a: Values, b: Values) -> Values:
+    return (0, np.inf)
+
+
+def _part1_logpdf(x: Values, z: Values, a: Values, b: Values) -> Values:
+    factor = -z*a/b
+    log_z_plus_log_a = np.log(z) + np.log(a)
+    b_times_x = b*x
+    return log_z_plus_log_a + (b_times_x + factor*np.expm1(b_times_x))
+
+
+def _part1_logsf(x: Values, z: Values, a: Values, b: Values) -> Values:
+    factor = -z*a/b
+    return factor*np.expm1(b*x)
+
+
+def _part1_ppf(q: Values, z: Values, a: Values, b: Values) -> Values:
+    total = np.log(b) - np.log(z) - np.log(a)
+    return np.logaddexp(0, total + np.log(-np.log1p(-q)))/b
+
+
+def _part1_isf(q: Values, z: Values, a: Values, b: Values) -> Values:
+    total = np.log(b) - np.log(z) - np.log(a)
+    return np.logaddexp(0, total + np.log(-np.log(q)))/b
+
+
+_PART1 = Distribution(
+    domains={"1_z": Domain(-np.inf, np.inf), "2_a": Domain(-np.inf, np.inf), "3_b": Domain(-np.inf, np.inf)},
+    kind="continuous",
+    support=_part1_support,
+    logpdf=_part1_logpdf,
+    logsf=_part1_logsf,
+    ppf=_part1_ppf,
+    isf=_part1_isf,
+)
+
+
+def _rvs(rng: Values, size: Values, a: Values, b: Values, k: Values) -> Values:
+    drawn = rng.standard_gamma(k, size=size)
+    z = drawn/k
+    drawn2 = draw_by_inversion(rng, size, _PART1, z, a, b)
+    return drawn2
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    hazard=_hazard,
+    ppf=_ppf,
+    isf=_isf,
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    mgf=_mgf,
+    rvs=_rvs,
+)
+
+
+def _mixing_logpdf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    log_k = np.log(k)
+    return log_k + log_gamma_density(k, k*x)
+
+
+def _mixing_logsf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    return log_gamma_q(k, k*x)
+
+
+def _mixing_logcdf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    return log_gamma_p(k, k*x)
+
+
+def _mixing_mean(a: Values, b: Values, k: Values) -> Values:
+    return 1
+
+
+def _mixing_var(a: Values, b: Values, k: Values) -> Values:
+    return 1/k
+
+
+_MIXING = Distribution(
+    domains=DOMAINS,
+    kind="continuous",
+    support=_support,
+    logpdf=_mixing_logpdf,
+    logsf=_mixing_logsf,
+    logcdf=_mixing_logcdf,
+    relative_accuracy=["logcdf", "logsf"],
+    mean=_mixing_mean,
+    var=_mixing_var,
+)

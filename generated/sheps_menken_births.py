@@ -1,0 +1,691 @@
+# Written by `fecund generate` (format 1, digest 5d5ffb9425b7). Change the model, not this file.
+"""sheps_menken_births: Births in a period T, when conceptions come at the rate lam and each is followed by a time h of no risk.
+
+Model:   renewals(h + Exponential(lam), T, first=Exponential(lam))
+Domain:  h >= 0, lam > 0, T > 0
+Support: whole numbers, from 0 to oo
+Source:  Dandekar (1955); Sheps and Menken (1973)
+
+Every function takes its parameters by keyword and broadcasts over all its arguments.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fecund.runtime.kernels import (
+    Distribution,
+    Domain,
+    Draws,
+    Floats,
+    Seed,
+    Size,
+    Values,
+    branch,
+    checked_sum,
+    draw_renewals,
+    fallback,
+    falling,
+    interpolated,
+    log1mexp,
+    log_gamma_density,
+    log_gamma_p,
+    log_gamma_q,
+    log_integral,
+    log_series,
+    log_signed_sum,
+    log_weighted_sum,
+    series,
+    stirling2,
+)
+
+__all__ = [
+    "DOMAINS",
+    "KIND",
+    "MIXING",
+    "MODEL",
+    "NAME",
+    "PARAMETERS",
+    "cdf",
+    "derivatives",
+    "hazard",
+    "isf",
+    "logcdf",
+    "logcdf_grad",
+    "logcdf_hess",
+    "logpmf",
+    "logpmf_grad",
+    "logpmf_hess",
+    "logsf",
+    "logsf_grad",
+    "logsf_hess",
+    "mean",
+    "mgf",
+    "moment",
+    "pgf",
+    "pmf",
+    "ppf",
+    "rvs",
+    "sf",
+    "support",
+    "var",
+]
+
+NAME = "sheps_menken_births"
+MODEL = "renewals(h + Exponential(lam), T, first=Exponential(lam))"
+KIND = "discrete"
+MIXING = None
+PARAMETERS: tuple[str, ...] = ("h", "lam", "T")
+DOMAINS: dict[str, Domain] = {
+    "h": Domain(0.0, np.inf, lower_closed=True),
+    "lam": Domain(0.0, np.inf),
+    "T": Domain(0.0, np.inf),
+}
+
+
+def pmf(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """P(X = x).
+
+    pmf(x) = Piecewise((exp(-T*lam), Eq(x, 0)), (lowergamma(x, lam*(T - h*(x - 1)))/gamma(x) - lowergamma(x + 1,
+    lam*(T - h*x))/gamma(x + 1), T > h*x), (1 - exp(-T*lam), Eq(x, 1)), (0, T <= h*(x - 1)), (lowergamma(x, lam*(T
+    - h*(x - 1)))/gamma(x), True))
+    """
+    return _LAW.pdf(x, h, lam, T)
+
+
+def logpmf(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The logarithm of P(X = x), accurate far into the tails."""
+    return _LAW.logpdf(x, h, lam, T)
+
+
+def cdf(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """P(X <= x).
+
+    cdf(x) = Piecewise((exp(-T*lam), Eq(x, 0)), (1, T <= h*x), (uppergamma(x + 1, lam*(T - h*x))/gamma(x + 1),
+    True))
+    """
+    return _LAW.cdf(x, h, lam, T)
+
+
+def logcdf(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The logarithm of P(X <= x), accurate far into the tails."""
+    return _LAW.logcdf(x, h, lam, T)
+
+
+def sf(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """P(X > x).
+
+    sf(x) = Piecewise((1 - exp(-T*lam), Eq(x, 0)), (0, T <= h*x), (lowergamma(x + 1, lam*(T - h*x))/gamma(x + 1),
+    True))
+    """
+    return _LAW.sf(x, h, lam, T)
+
+
+def logsf(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The logarithm of P(X > x), accurate far into the tails."""
+    return _LAW.logsf(x, h, lam, T)
+
+
+def hazard(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """P(X = x | X >= x)."""
+    return _LAW.hazard(x, h, lam, T)
+
+
+def ppf(q: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The least x with cdf(x) >= q."""
+    return _LAW.ppf(q, h, lam, T)
+
+
+def isf(q: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The least x with sf(x) <= q."""
+    return _LAW.isf(q, h, lam, T)
+
+
+def pgf(s: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """E[s^X], or inf where that diverges.
+
+    pgf(s) = Sum(Piecewise((exp(-T*lam), Eq(k, 0)), (s**k*(lowergamma(k, lam*(T - h*(k - 1)))/gamma(k) -
+    lowergamma(k + 1, lam*(T - h*k))/gamma(k + 1)), T > h*k), (s*(1 - exp(-T*lam)), Eq(k, 1)), (0, T <= h*(k -
+    1)), (s**k*lowergamma(k, lam*(T - h*(k - 1)))/gamma(k), True)), (k, 0, oo))   [exact sum]
+    """
+    return _LAW.pgf(s, h, lam, T)
+
+
+def mgf(s: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """E[exp(s X)], or inf where that diverges."""
+    return _LAW.mgf(s, h, lam, T)
+
+
+def mean(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The mean, or inf where it diverges.
+
+    mean = Piecewise((Sum(lowergamma(k + 1, T*lam)/gamma(k + 1), (k, 1, oo)) + 1 - exp(-T*lam), Eq(h, 0)), (1 -
+    exp(-T*lam), T <= h), (Sum(lowergamma(k + 1, lam*(T - h*k))/gamma(k + 1), (k, 1, ceiling(T/h) - 1)) + 1 -
+    exp(-T*lam), True))   [exact sum]
+    """
+    return _LAW.mean(h, lam, T)
+
+
+def var(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The variance, or inf where it diverges.
+
+    var = Piecewise((Sum(lowergamma(k + 1, T*lam)/gamma(k + 1), (k, 1, oo)) - (Sum(lowergamma(k + 1,
+    T*lam)/gamma(k + 1), (k, 1, oo)) + 1 - exp(-T*lam))**2 + 2*Sum(k*lowergamma(k + 1, T*lam)/gamma(k + 1), (k, 1,
+    oo)) + 1 - exp(-T*lam), Eq(h, 0)), (exp(-T*lam) - exp(-2*T*lam), T <= h), (Sum(lowergamma(k + 1, lam*(T -
+    h*k))/gamma(k + 1), (k, 1, ceiling(T/h) - 1)) - (Sum(lowergamma(k + 1, lam*(T - h*k))/gamma(k + 1), (k, 1,
+    ceiling(T/h) - 1)) + 1 - exp(-T*lam))**2 + 2*Sum(k*lowergamma(k + 1, lam*(T - h*k))/gamma(k + 1), (k, 1,
+    ceiling(T/h) - 1)) + 1 - exp(-T*lam), True))   [exact sum]
+    """
+    return _LAW.var(h, lam, T)
+
+
+def moment(k: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """E[X^k] for whole k, or inf where it diverges."""
+    return _LAW.moment(k, h, lam, T)
+
+
+def support(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> tuple[Floats, Floats]:
+    """The least and greatest finite values."""
+    return _LAW.support(h, lam, T)
+
+
+def rvs(*, size: Size = None, rng: Seed = None, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Draws:
+    """Random draws. `rng` is a NumPy generator or a seed."""
+    return _LAW.rvs(size, rng, h, lam, T)
+
+
+def logpmf_grad(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The gradient of logpmf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logpmf", x, h, lam, T)
+
+
+def logpmf_hess(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The Hessian of logpmf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logpmf", x, h, lam, T)
+
+
+def logcdf_grad(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The gradient of logcdf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logcdf", x, h, lam, T)
+
+
+def logcdf_hess(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The Hessian of logcdf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logcdf", x, h, lam, T)
+
+
+def logsf_grad(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The gradient of logsf, with PARAMETERS on the last axis."""
+    return _LAW.grad("logsf", x, h, lam, T)
+
+
+def logsf_hess(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The Hessian of logsf, with PARAMETERS on the last two axes."""
+    return _LAW.hess("logsf", x, h, lam, T)
+
+
+def derivatives(name: str, x: ArrayLike, order: int, /, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> tuple[Floats, ...]:
+    """The value of "logpmf", "logcdf" or "logsf", its gradient and its Hessian, as far as `order`."""
+    return _LAW.derivatives(name, x, order, h, lam, T)
+
+
+def _support(h: Values, lam: Values, T: Values) -> Values:
+    return (0, np.inf)
+
+
+def _logpdf_case(h: Values, lam: Values, T: Values) -> Values:
+    T_minus_h = T - h
+    log1p_term = np.log1p(T_minus_h*lam)
+    return log1p_term - T_minus_h*lam + log1mexp(-log1p_term - h*lam)
+
+
+def _logpdf_case2(h: Values, lam: Values, T: Values) -> Values:
+    return log1mexp(-T*lam)
+
+
+def _logpdf_case3(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h < T
+    return branch(test, _logpdf_case, _logpdf_case2, h, lam, T)
+
+
+def _logpdf_case4(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    x_minus_1 = x - 1
+    factor = lam*(T - x_minus_1*h)
+    log_gamma_q_x_factor = log_gamma_q(x, factor)
+    log_gamma_p_x_factor = log_gamma_p(x, factor)
+    test = np.exp(log_gamma_p_x_factor) < 1.0e-200
+    signed_sum_term = log_signed_sum((-1, log_gamma_q_x_factor), (1, log_gamma_q(x + 1, lam*(T - h*x))))
+    where_term = np.where(test, log_gamma_p_x_factor, log1mexp(log_gamma_q_x_factor))
+    return np.where(x_minus_1*h < T, np.where(h*x < T, signed_sum_term, where_term), -np.inf)
+
+
+def _logpdf_integral_body(u: Values, below: Values, above: Values, x: Values, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    return log_lam + log_gamma_density(x, u*lam)
+
+
+def _logpdf_integral_body2(u: Values, below: Values, above: Values, x: Values, lam: Values) -> Values:
+    x_minus_1 = x - 1
+    total = np.log(lam) - special.gammaln(x)
+    return x_minus_1*np.log(u*lam) + total + (-u*lam - above*lam)
+
+
+def _logpdf_case5(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    T_minus_h = T - h
+    factor = -h*(x - 1)
+    total = factor + T_minus_h
+    integral_term = log_integral(_logpdf_integral_body, total, T + factor, x, lam)
+    integral_term2 = log_integral(_logpdf_integral_body2, 0, total, x, lam)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
+
+
+def _logpdf_integral_body3(u: Values, below: Values, above: Values, x: Values, h: Values, lam: Values, T: Values) -> Values:
+    x_minus_1 = x - 1
+    total = T - x_minus_1*h - h
+    total2 = np.log(lam) - special.gammaln(x)
+    return x_minus_1*np.log(u*lam) + total2 + (-u*lam - lam*(total - u))
+
+
+def _logpdf_case6(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_integral(_logpdf_integral_body3, 0, T - h*(x - 1), x, h, lam, T)
+
+
+def _logpdf_case7(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h > 0
+    return branch(test, _logpdf_case5, _logpdf_case6, x, h, lam, T)
+
+
+def _logpdf_case8(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_integral(_logpdf_integral_body, 0, T - h*(x - 1), x, lam)
+
+
+def _logpdf_case9(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h*(x - 1) + h < T
+    return branch(test, _logpdf_case7, _logpdf_case8, x, h, lam, T)
+
+
+def _logpdf_case10(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    return branch(h*(x - 1) < T, _logpdf_case9, -np.inf, x, h, lam, T)
+
+
+def _logpdf_integral_body4(u: Values, below: Values, above: Values, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    return log_lam - u*lam
+
+
+def _logpdf_integral_body5(u: Values, below: Values, above: Values, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    return log_lam + (-u*lam - above*lam)
+
+
+def _logpdf_case11(h: Values, lam: Values, T: Values) -> Values:
+    T_minus_h = T - h
+    integral_term = log_integral(_logpdf_integral_body4, T_minus_h, T, lam)
+    integral_term2 = log_integral(_logpdf_integral_body5, 0, T_minus_h, lam)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
+
+
+def _logpdf_integral_body6(u: Values, below: Values, above: Values, h: Values, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    return log_lam + (-u*lam - lam*(above - h))
+
+
+def _logpdf_case12(h: Values, lam: Values, T: Values) -> Values:
+    return log_integral(_logpdf_integral_body6, 0, T, h, lam)
+
+
+def _logpdf_case13(h: Values, lam: Values, T: Values) -> Values:
+    test = h > 0
+    return branch(test, _logpdf_case11, _logpdf_case12, h, lam, T)
+
+
+def _logpdf_case14(h: Values, lam: Values, T: Values) -> Values:
+    return log_integral(_logpdf_integral_body4, 0, T, lam)
+
+
+def _logpdf_case15(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h < T
+    return branch(test, _logpdf_case13, _logpdf_case14, h, lam, T)
+
+
+def _logpdf_careful(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = x > 1
+    return branch(test, _logpdf_case10, _logpdf_case15, x, h, lam, T)
+
+
+def _logpdf_careful2(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = x == 1
+    branch_term = branch(test, _logpdf_case3, _logpdf_case4, x, h, lam, T)
+    return fallback(branch_term, _logpdf_careful, x, h, lam, T)
+
+
+def _logpdf_case16(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    log1mexp_term = log1mexp(-T*lam)
+    signed_sum_term = log_signed_sum((-1, log_gamma_p(2, lam*(T - h))), (1, log1mexp_term))
+    test = x == 1
+    x_minus_1 = x - 1
+    gamma_p_term = log_gamma_p(x, lam*(T - x_minus_1*h))
+    signed_sum_term2 = log_signed_sum((-1, log_gamma_p(x + 1, lam*(T - h*x))), (1, gamma_p_term))
+    where_term = np.where(test, log1mexp_term, np.where(x_minus_1*h < T, gamma_p_term, -np.inf))
+    where_term2 = np.where(h*x < T, np.where(test, signed_sum_term, signed_sum_term2), where_term)
+    return fallback(where_term2, _logpdf_careful2, x, h, lam, T)
+
+
+def _logpdf_case17(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    return -T*lam
+
+
+def _logpdf(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = x > 0
+    return branch(test, _logpdf_case16, _logpdf_case17, x, h, lam, T)
+
+
+def _logsf(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    log1mexp_term = log1mexp(-T*lam)
+    where_term = np.where(h*x < T, log_gamma_p(x + 1, lam*(T - h*x)), -np.inf)
+    return np.where(x == 0, log1mexp_term, where_term)
+
+
+def _logcdf(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    minus_T_times_lam = -T*lam
+    where_term = np.where(h*x < T, log_gamma_q(x + 1, lam*(T - h*x)), 0)
+    return np.where(x == 0, minus_T_times_lam, where_term)
+
+
+def _mean_series_body(k: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_gamma_p(k + 1, lam*(T - k*h))
+
+
+def _mean_case(h: Values, lam: Values, T: Values) -> Values:
+    total = -np.floor(-T/h) - 1
+    return np.exp(log_series(_mean_series_body, 1, total, h, lam, T))
+
+
+def _mean_case2(h: Values, lam: Values, T: Values) -> Values:
+    return branch(T/h > 1, _mean_case, 0, h, lam, T)
+
+
+def _mean_case3(h: Values, lam: Values, T: Values) -> Values:
+    return np.exp(log_series(_mean_series_body, 1, np.inf, h, lam, T))
+
+
+def _mean(h: Values, lam: Values, T: Values) -> Values:
+    test = h > 0
+    branch_term = branch(test, _mean_case2, _mean_case3, h, lam, T)
+    return branch_term - np.expm1(-T*lam)
+
+
+def _var_series_body(k: Values, lam: Values, T: Values) -> Values:
+    T_times_lam = T*lam
+    return log_gamma_p(k + 1, T_times_lam)
+
+
+def _var_series_body2(k: Values, lam: Values, T: Values) -> Values:
+    T_times_lam = T*lam
+    constant = 0.6931471805599453  # log(2)
+    return constant + np.log(k) + log_gamma_p(k + 1, T_times_lam)
+
+
+def _var_case(h: Values, lam: Values, T: Values) -> Values:
+    minus_T_times_lam = -T*lam
+    series_term = log_series(_var_series_body, 1, np.inf, lam, T)
+    factor = -np.exp(2*log_weighted_sum((1, log1mexp(minus_T_times_lam)), (1, series_term)))
+    exp_term = np.exp(log_series(_var_series_body2, 1, np.inf, lam, T))
+    return checked_sum(factor, -np.expm1(minus_T_times_lam), exp_term, np.exp(series_term))
+
+
+def _var_series_body3(k: Values, h: Values, lam: Values, T: Values) -> Values:
+    constant = 0.6931471805599453  # log(2)
+    return constant + np.log(k) + log_gamma_p(k + 1, lam*(T - k*h))
+
+
+def _var_case2(h: Values, lam: Values, T: Values) -> Values:
+    minus_T_times_lam = -T*lam
+    total = -np.floor(-T/h) - 1
+    series_term = log_series(_mean_series_body, 1, total, h, lam, T)
+    factor = -np.exp(2*log_weighted_sum((1, log1mexp(minus_T_times_lam)), (1, series_term)))
+    exp_term = np.exp(log_series(_var_series_body3, 1, total, h, lam, T))
+    return checked_sum(factor, -np.expm1(minus_T_times_lam), exp_term, np.exp(series_term))
+
+
+def _var_case3(h: Values, lam: Values, T: Values) -> Values:
+    minus_T_times_lam = -T*lam
+    return np.expm1(minus_T_times_lam)*np.expm1(log1mexp(minus_T_times_lam))
+
+
+def _var_case4(h: Values, lam: Values, T: Values) -> Values:
+    test = T/h > 1
+    return branch(test, _var_case2, _var_case3, h, lam, T)
+
+
+def _case(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h < T
+    return branch(test, _logpdf_case, _logpdf_case2, h, lam, T)
+
+
+def _case2(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    y_minus_1 = y - 1
+    factor = lam*(T - y_minus_1*h)
+    log_gamma_q_y_factor = log_gamma_q(y, factor)
+    log_gamma_p_y_factor = log_gamma_p(y, factor)
+    test = np.exp(log_gamma_p_y_factor) < 1.0e-200
+    signed_sum_term = log_signed_sum((-1, log_gamma_q_y_factor), (1, log_gamma_q(y + 1, lam*(T - y*h))))
+    where_term = np.where(test, log_gamma_p_y_factor, log1mexp(log_gamma_q_y_factor))
+    return np.where(y_minus_1*h < T, np.where(y*h < T, signed_sum_term, where_term), -np.inf)
+
+
+def _integral_body(u: Values, below: Values, above: Values, y: Values, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    return log_lam + log_gamma_density(y, u*lam)
+
+
+def _integral_body2(u: Values, below: Values, above: Values, y: Values, lam: Values) -> Values:
+    y_minus_1 = y - 1
+    total = np.log(lam) - special.gammaln(y)
+    return y_minus_1*np.log(u*lam) + total + (-u*lam - above*lam)
+
+
+def _case3(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    T_minus_h = T - h
+    factor = -h*(y - 1)
+    total = factor + T_minus_h
+    integral_term = log_integral(_integral_body, total, T + factor, y, lam)
+    integral_term2 = log_integral(_integral_body2, 0, total, y, lam)
+    return log_weighted_sum((1, integral_term), (1, integral_term2))
+
+
+def _integral_body3(u: Values, below: Values, above: Values, y: Values, h: Values, lam: Values, T: Values) -> Values:
+    y_minus_1 = y - 1
+    total = T - y_minus_1*h - h
+    total2 = np.log(lam) - special.gammaln(y)
+    return y_minus_1*np.log(u*lam) + total2 + (-u*lam - lam*(total - u))
+
+
+def _case4(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_integral(_integral_body3, 0, T - h*(y - 1), y, h, lam, T)
+
+
+def _case5(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h > 0
+    return branch(test, _case3, _case4, y, h, lam, T)
+
+
+def _case6(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_integral(_integral_body, 0, T - h*(y - 1), y, lam)
+
+
+def _case7(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h*(y - 1) + h < T
+    return branch(test, _case5, _case6, y, h, lam, T)
+
+
+def _case8(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    return branch(h*(y - 1) < T, _case7, -np.inf, y, h, lam, T)
+
+
+def _case9(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h < T
+    return branch(test, _logpdf_case13, _logpdf_case14, h, lam, T)
+
+
+def _careful(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = y > 1
+    return branch(test, _case8, _case9, y, h, lam, T)
+
+
+def _careful2(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = y == 1
+    branch_term = branch(test, _case, _case2, y, h, lam, T)
+    return fallback(branch_term, _careful, y, h, lam, T)
+
+
+def _case10(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    log1mexp_term = log1mexp(-T*lam)
+    signed_sum_term = log_signed_sum((-1, log_gamma_p(2, lam*(T - h))), (1, log1mexp_term))
+    test = y == 1
+    y_minus_1 = y - 1
+    gamma_p_term = log_gamma_p(y, lam*(T - y_minus_1*h))
+    signed_sum_term2 = log_signed_sum((-1, log_gamma_p(y + 1, lam*(T - y*h))), (1, gamma_p_term))
+    where_term = np.where(test, log1mexp_term, np.where(y_minus_1*h < T, gamma_p_term, -np.inf))
+    where_term2 = np.where(y*h < T, np.where(test, signed_sum_term, signed_sum_term2), where_term)
+    return fallback(where_term2, _careful2, y, h, lam, T)
+
+
+def _case11(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    return -T*lam
+
+
+def _part(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = y > 0
+    return branch(test, _case10, _case11, y, h, lam, T)
+
+
+def _var_series_body4(k: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h > 0
+    branch_term = branch(test, _mean_case2, _mean_case3, h, lam, T)
+    total = np.expm1(-T*lam) - branch_term
+    return 2*np.log(np.abs(k + total)) + interpolated(_part, k, h, lam, T)
+
+
+def _var_careful(h: Values, lam: Values, T: Values) -> Values:
+    return np.exp(log_series(_var_series_body4, 0, np.inf, h, lam, T))
+
+
+def _var(h: Values, lam: Values, T: Values) -> Values:
+    test = h == 0
+    branch_term = branch(test, _var_case, _var_case4, h, lam, T)
+    return fallback(branch_term, _var_careful, h, lam, T)
+
+
+def _series_body(k: Values, j: Values, h: Values, lam: Values, T: Values) -> Values:
+    j_minus_1 = j - 1
+    log_j = np.log(j)
+    return log_j + np.log(falling(k, j_minus_1)) + log_gamma_p(k + 1, lam*(T - k*h))
+
+
+def _case12(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    total = -np.floor(-T/h) - 1
+    return log_series(_series_body, 1, total, j, h, lam, T)
+
+
+def _case13(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = T/h > 1
+    return branch(test, _case12, -np.inf, j, h, lam, T)
+
+
+def _case14(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_series(_series_body, 1, np.inf, j, h, lam, T)
+
+
+def _series_body2(k: Values, j: Values, lam: Values, T: Values) -> Values:
+    j_minus_1 = j - 1
+    total = log1mexp(-T*lam) + np.log(j)
+    return total + np.log(falling(k, j_minus_1))
+
+
+def _case15(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h > 0
+    branch_term = branch(test, _case13, _case14, j, h, lam, T)
+    series_term = log_series(_series_body2, j - 1, 0, j, lam, T)
+    return log_weighted_sum((1, branch_term), (1, series_term))
+
+
+def _case16(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    total = -np.floor(-T/h) - 1
+    return log_series(_series_body, j - 1, total, j, h, lam, T)
+
+
+def _case17(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    T_over_h_plus_1 = T/h + 1
+    return branch(T_over_h_plus_1 > j, _case16, -np.inf, j, h, lam, T)
+
+
+def _case18(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_series(_series_body, j - 1, np.inf, j, h, lam, T)
+
+
+def _case19(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = h > 0
+    return branch(test, _case17, _case18, j, h, lam, T)
+
+
+def _case20(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    test = j < 2
+    return branch(test, _case15, _case19, j, h, lam, T)
+
+
+def _moment_series_body(j: Values, k: Values, h: Values, lam: Values, T: Values) -> Values:
+    return np.log(stirling2(k, j)) + branch(j > 0, _case20, 0, j, h, lam, T)
+
+
+def _moment(k: Values, h: Values, lam: Values, T: Values) -> Values:
+    return np.exp(log_series(_moment_series_body, 0, k, k, h, lam, T))
+
+
+def _pgf_series_body(k: Values, s: Values, h: Values, lam: Values, T: Values) -> Values:
+    return (np.power(s, k), interpolated(_part, k, h, lam, T))
+
+
+def _pgf(s: Values, h: Values, lam: Values, T: Values) -> Values:
+    return series(_pgf_series_body, 0, np.inf, s, h, lam, T)
+
+
+def _mgf_series_body(k: Values, s: Values, h: Values, lam: Values, T: Values) -> Values:
+    return k*s + interpolated(_part, k, h, lam, T)
+
+
+def _mgf(s: Values, h: Values, lam: Values, T: Values) -> Values:
+    return np.exp(log_series(_mgf_series_body, 0, np.inf, s, h, lam, T))
+
+
+def _rvs_draw(rng: Values, size: Values, h: Values, lam: Values) -> Values:
+    drawn = rng.standard_exponential(size=size)
+    return drawn/lam
+
+
+def _rvs_draw2(rng: Values, size: Values, h: Values, lam: Values) -> Values:
+    drawn = rng.standard_exponential(size=size)
+    return drawn/lam + h
+
+
+def _rvs(rng: Values, size: Values, h: Values, lam: Values, T: Values) -> Values:
+    drawn = draw_renewals(rng, size, T, (_rvs_draw, _rvs_draw2), h, lam)
+    return drawn
+
+
+_LAW = Distribution(
+    domains=DOMAINS,
+    kind="discrete",
+    whole=True,
+    support=_support,
+    logpdf=_logpdf,
+    logsf=_logsf,
+    logcdf=_logcdf,
+    relative_accuracy=["logcdf", "logsf"],
+    mean=_mean,
+    var=_var,
+    moment=_moment,
+    pgf=_pgf,
+    mgf=_mgf,
+    rvs=_rvs,
+)
