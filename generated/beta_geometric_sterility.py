@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 8de1ad0803d4). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c2c05e04546c). Change the model, not this file.
 """beta_geometric_sterility: A share c of couples is sterile, and fecundability varies among the rest as a Beta law.
 
 Model:   mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))
@@ -155,8 +155,7 @@ def mgf(s: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 def mean(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
-    mean = Piecewise(((a + b - 1)/(a - 1), Eq(c, 0)), ((1 - c)*(b/(a - 1) + 1) + oo, True))   [if Eq(c, 0) & (a >
-    1)]
+    mean = Piecewise(((a + b - 1)/(a - 1), Eq(c, 0)), (oo, True))   [if Eq(c, 0) & (a > 1)]
     """
     return _LAW.mean(c, a, b)
 
@@ -164,8 +163,7 @@ def mean(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 def var(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
-    var = Piecewise((a*b*(a + b - 1)/((a - 2)*(a - 1)**2), Eq(c, 0)), (oo*c + (1 - c)*(b*(a + b - 1)/((a - 2)*(a -
-    1)) + b*(a + b - 1)/((a - 2)*(a - 1)**2)) + oo, True))   [if Eq(c, 0) & (a > 2)]
+    var = Piecewise((a*b*(a + b - 1)/((a - 2)*(a - 1)**2), Eq(c, 0)), (oo, True))   [if Eq(c, 0) & (a > 2)]
     """
     return _LAW.var(c, a, b)
 

@@ -1,4 +1,5 @@
 import os
+from contextlib import ExitStack
 from importlib import import_module
 from pkgutil import walk_packages
 from unittest import mock
@@ -6,8 +7,8 @@ from unittest import mock
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
-from fecund.derive.language.vocabulary import VOCABULARY
-from fecund.derive.operations.operation import OPERATIONS
+from fecund.derive.language.vocabulary import OWN_WORDS, VOCABULARY
+from fecund.derive.operations.operation import OPERATIONS, OWN_OPERATIONS
 from fecund.derive.symbolic.calculus import definite
 
 # Seeded, and without shrinking, which would run a slow check hundreds of times.
@@ -40,6 +41,8 @@ def _same_examples_in_any_order():
 def _own_language():
     """Whatever a test adds to the language is taken out again."""
     tables = definite.INTEGRAL_TABLES[:]
-    with mock.patch.dict(VOCABULARY), mock.patch.dict(OPERATIONS):
+    with ExitStack() as stack:
+        for names in (VOCABULARY, OPERATIONS, OWN_WORDS, OWN_OPERATIONS):
+            stack.enter_context(mock.patch.dict(names))
         yield
     definite.INTEGRAL_TABLES[:] = tables

@@ -2,13 +2,13 @@
 
 import sympy as sp
 
-from fecund.derive.laws.probabilities import recorded
+from fecund.derive.laws.probabilities import ONE, recorded
 from fecund.derive.laws.transforms import TransformKind, Transforms
 from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, assuming, on_each_branch, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, split_by
 from fecund.derive.symbolic.algebra.rational import linear
-from fecund.derive.symbolic.calculus.growth import converges_at, power_growth
+from fecund.derive.symbolic.calculus.growth import converges_at, limit_at, power_growth
 from fecund.derive.symbolic.nodes import ORDER, If, S, X, depends, fresh, is_closed, preferred
 from fecund.derive.symbolic.steps import because
 
@@ -35,7 +35,9 @@ class Existence(Transforms):
         conditions = []
         for end, side in ((self.lo, -1), (self.hi, 1)):
             power = power_growth(body, variable, end, side, facts)
-            if power is not None and end in (sp.oo, -sp.oo) and not facts.is_nonnegative(-power):
+            if power is None and end in (sp.oo, -sp.oo) and limit_at(body / variable, variable, end, side, facts) == 0:
+                conditions.append(self.finite(ONE) | UNDECIDED)  # As a power of a logarithm, it grows less than a line.
+            elif power is not None and end in (sp.oo, -sp.oo) and not facts.is_nonnegative(-power):
                 conditions.append(reduced(self.finite(ORDER), facts, {ORDER: power}))
             elif end in (sp.oo, -sp.oo) or not self.is_whole:
                 conditions.append(sp.true if power is not None and facts.is_nonnegative(-power) else UNDECIDED)

@@ -107,6 +107,7 @@ def test_observed_shares_and_the_age_convention():
     [
         ("gamma", stats.gamma(30, scale=1 / 1.1), {"shape": 30, "rate": 1.1}),
         ("beta", stats.beta(5, 9, 10, 50), {"a": 5, "b": 9}),
+        ("Coale-McNeil", stats.make_distribution(stats.loggamma)(c=0.6) / -0.3 + 21, {"mu": 21, "a": 0.18, "l": 0.3}),
         ("start + Weibull(k, scale)", stats.weibull_min(2.5, 14, 15), {"start": 14, "k": 2.5, "scale": 15}),
         ("Triangular(14, peak, end)", stats.triang(11.2 / 33, 14, 33), {"peak": 25.2, "end": 47}),
     ],
@@ -114,6 +115,12 @@ def test_observed_shares_and_the_age_convention():
 def test_models_from_text(model, law, parameters):
     fit = fit_schedules(first_births(0.8 * law.pdf(AGES + 0.5)), model).fits.iloc[0]
     assert dict(fit[["c", *parameters]]) == pytest.approx({"c": 0.8} | parameters, rel=1e-5)
+
+
+def test_two_hadwiger_curves():
+    rates = 0.2 * wald(20, 2000).pdf(AGES + 0.5) + 0.6 * wald(29, 1000).pdf(AGES + 0.5)
+    fit = fit_schedules(first_births(rates), "chandola").fits.iloc[0]
+    assert [fit.c, *sorted([fit.mu1, fit.mu2])] == pytest.approx([0.8, 20, 29], rel=1e-5)
 
 
 def test_the_best_model_is_picked_for_each_order():

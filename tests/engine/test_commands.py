@@ -16,7 +16,7 @@ def run(capsys, *arguments):
 
 def test_models_lists_the_catalogue(capsys):
     entries = json.loads(run(capsys, "models", "--json")[1])
-    assert len(entries) == 30
+    assert len(entries) == 36
     assert all(entry["name"] in run(capsys, "models")[1] for entry in entries)
 
 
@@ -34,7 +34,8 @@ def test_derive_as_text_and_latex(capsys):
     assert "a > 0, b > 0" in run(capsys, "derive", "lomax")[1]
     assert "total expectation" in run(capsys, "derive", "lomax", "--only", "pdf", "--steps")[1]
     assert r"\frac{b}{a - 1}" in run(capsys, "derive", "lomax", "--latex", "--steps")[1]
-    assert "both atoms" in run(capsys, "derive", "compound(Geometric(p) - 1, Exponential(r))")[2]
+    mixed = run(capsys, "derive", "compound(Geometric(p) - 1, Exponential(r))")[1]
+    assert "pmf(x)" in mixed and "pdf(x)" in mixed
 
 
 def test_bad_input_exits_with_two_and_says_why(capsys):

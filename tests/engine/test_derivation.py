@@ -167,17 +167,6 @@ def test_general_birth_interval():
         birth_interval(0, Exponential("r"), Unspecified("L")).functions()
 
 
-def test_a_law_with_an_atom_and_a_density_explains_itself():
-    model = parse("compound(Poisson(a), Exponential(b))")
-    with pytest.raises(InputError, match="both atoms and a continuous part"):
-        model.derive()["pdf"]
-    module = model.functions()
-    assert module.cdf(0, a=2, b=1) == pytest.approx(float(sp.exp(-2)))
-    assert (module.mean(a=2, b=1), module.var(a=2, b=1)) == pytest.approx((2, 4))
-    with pytest.raises(ValueError, match="both atoms and a density"):
-        module.pdf(1, a=2, b=1)
-
-
 def test_steps_name_the_rules():
     steps = "\n".join(parse("beta_geometric").derive()["mean"].steps())
     assert "total expectation (Beta kernel)" in steps

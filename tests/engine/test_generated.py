@@ -112,13 +112,17 @@ def test_every_function_works_at_the_closed_ends_of_the_domain(name):
     ]
     term = module.pmf if module.KIND == "discrete" else module.pdf
     for point in ({**inner, **end} for end in [{}, *ends]):
-        x = module.ppf([0.2, 0.7], **point)
+        if not (finite := module.cdf(np.inf, **point)):
+            assert module.ppf(0.2, **point) == module.mean(**point) == np.inf
+            continue
+        levels = finite * np.array([0.2, 0.7])
+        x = module.ppf(levels, **point)
         assert module.cdf(x, **point) + module.sf(x, **point) == pytest.approx(1)
-        assert np.all(module.cdf(x, **point) > [0.1999, 0.6999])
+        assert np.all(module.cdf(x, **point) > levels - 1e-4)
         assert np.all(term(x, **point) > 0)
         assert module.moment(1, **point) == pytest.approx(module.mean(**point))
         assert module.moment(2, **point) == pytest.approx(module.var(**point) + module.mean(**point) ** 2)
-        assert module.mgf(0, **point) == pytest.approx(1)
+        assert module.mgf(0, **point) == pytest.approx(finite)
         assert term([], **point).shape == (0,)
 
 

@@ -114,8 +114,6 @@ def test_domains_follow_from_slots_and_conditions(text, domain):
         ("compound(Exponential(r), Poisson(m))", "whole number"),
         ("truncate(Beta(a, b), 2, 3)", "keeps no probability"),
         ("equilibrium(arcsine_geometric)", "finite, positive mean"),
-        ("Normal(m, s)", "transform's argument"),
-        ("Poisson(a)*Poisson(b)", "cannot be multiplied"),
         ("Never()", "all its mass at infinity"),
         ("lomax where c > 1", "not a parameter"),
         ("Geometric(p) where p > 2", "cannot hold"),

@@ -85,7 +85,7 @@ class LawWriter:
     def hazard(self) -> "LawWriter":
         """A hazard of its own only where the ratio simplifies; otherwise the driver divides."""
         law = self.law
-        if kind_of(law) != "mixed" and is_closed(sf := law.best("sf")) and size_of(preferred(sf)) <= _MAX_HAZARD_SIZE:
+        if is_closed(sf := law.best("sf")) and size_of(preferred(sf)) <= _MAX_HAZARD_SIZE:
             formula = hazard(law)
             is_simpler = size_of(formula) < size_of(preferred(law.best("density" if law.has_density else "mass")))
             if is_simpler and (found := Rewriter(law.inside).safely(formula, log=False)):

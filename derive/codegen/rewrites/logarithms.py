@@ -55,7 +55,7 @@ def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
     for base, times in list(powers.items()):
         if isinstance(base, Nonnegative) and base.args[0].is_Add and facts.sign(base.args[0]) == 1:
             include(powers, {base: -ONE, base.args[0]: ONE}, times)  # The rewrites below look for the sum itself.
-    powers = _with_exponentials_outside(powers, facts)
+    powers = _with_gammas_inside(_with_exponentials_outside(powers, facts), facts)
     unsigned = {b: e for b, e in powers.items() if facts.sign(b) != 1 and facts.is_whole(e)}
     if len(unsigned) == 1 and set(unsigned.values()) <= {ONE, -ONE}:
         unsigned = {}  # The product is not negative, so neither is its one factor in doubt.
@@ -105,6 +105,21 @@ def _with_exponentials_outside(powers: Powers, facts: Facts) -> Powers:
                 include(powers, {base: -ONE, sp.E: plus.exp, 1 - sp.exp(gap): ONE}, times)
                 if sp.E in powers:
                     powers[sp.E] = factored(powers[sp.E])
+    return powers
+
+
+def _with_gammas_inside(powers: Powers, facts: Facts) -> Powers:
+    """Gamma functions of x inside a sum must meet those outside it, or their huge logarithms would cancel."""
+
+    def grows(part: sp.Expr) -> bool:
+        return isinstance(part.as_base_exp()[0], sp.gamma) and depends(part, X)
+
+    outside = {base: times for base, times in powers.items() if grows(base)}
+    for base, times in powers.items() if outside else ():
+        terms = base.args if base.is_Add and times == 1 else ()
+        if terms and all(any(map(grows, sp.Mul.make_args(term))) and facts.sign(term) == 1 for term in terms):
+            rest = {other: power for other, power in powers.items() if other != base and other not in outside}
+            return {**rest, sp.Add(*(term * product_of(outside) for term in terms)): ONE}
     return powers
 
 

@@ -81,7 +81,10 @@ class PosteriorOperation(Reweighting, name="posterior"):
             return prior
         inside = replace(scope, facts=(facts := assuming(facts, needs))).aside().drawing(self.variable, prior)
         kernel, variable = self.kernel.built(inside), inside.draws[-1].variable
-        likelihood = kernel.at(self._observed(whole, kernel, variable, t, facts), t, inside.facts)
+        observed = self._observed(whole, kernel, variable, t, facts)
+        likelihood = kernel.at(observed, t, inside.facts)
+        if any(facts.closed_ends(sp.Tuple(*whole.symbols))):
+            scope.require_never_zero(whole.at(observed, t, facts), why)
         if preferred(likelihood) == 0:
             raise InputError(why)
         return weighted_law(prior, put(likelihood, variable, X), str(self), facts)

@@ -106,19 +106,20 @@ class Product(Law):
 
         return either_way(_sign_of(u), facts, scaled(1), otherwise)
 
+    def _by_divisors(self, side: int, facts: Facts) -> sp.Expr:
+        """The mass at an x on this side of zero. A sum without an end would stop at a long run of terms of zero."""
+        outer, inner = self._halves
+        return outer.expect(
+            lambda u, known: If(u - side * X, 0, If(-u - side * X, 0, self._given(inner, "mass", u, known))), facts
+        )
+
     def _formula(self, name: Probability) -> sp.Expr:
         (outer, inner), facts = self._halves, self.inside
-        if (
-            name == "mass"
-            and self.is_whole
-            and self.facts.is_nonnegative(outer.lo)
-            and self.facts.is_nonnegative(inner.lo)
-        ):
+        if name == "mass" and self.is_whole:
             because("sum over the divisors")
-            divisors = outer.expect(lambda u, k: If(u - X, 0, self._given(inner, name, u, k)), facts.given(X))
-            return If(
-                X, divisors, sum_of_chances(self._zeros[0], self.parts[0].at("sf", ZERO, self.facts) * self._zeros[1])
-            )
+            zero = sum_of_chances(self._zeros[0], Nonnegative(1 - self._zeros[0]) * self._zeros[1])
+            negative = partial(either_way, -X, then=partial(self._by_divisors, -1), otherwise=lambda _: zero)
+            return either_way(X, facts, partial(self._by_divisors, 1), negative)
         formula = outer.expect(partial(self._given, inner, name), facts, atoms_only=name == "mass")
         if name == "density" and outer.has_density and inner.has_atoms:
             formula += inner.expect(partial(self._given, outer, name), facts, atoms_only=True)

@@ -42,6 +42,8 @@ def resolved(expr: sp.Basic, facts: Facts) -> Any:
             return resolved(case, facts)
         if isinstance(case, If) and (smooth := _without_floor(case.args[0], facts)):
             return resolved(If(smooth[0], *case.args[1:][:: -1 if smooth[1] else 1]), facts)
+        if isinstance(case, If) and (cleared := _without_pole(case.args[0], facts)) is not None:
+            return resolved(If(cleared, *case.args[1:]), facts)
         outcome = facts.settle(case)
         if outcome is not None:
             return resolved(case.args[1 if outcome else 2], facts)
@@ -202,6 +204,18 @@ def _without_floor(gap: sp.Expr, facts: Facts) -> tuple[sp.Expr, bool] | None:
         ):
             return (1 - rest - rounded.args[0], True) if side > 0 else (rest - rounded.args[0], False)
     return None
+
+
+def _without_pole(gap: sp.Expr, facts: Facts) -> sp.Expr | None:
+    """A test like 1/x > 2 as one that has a value at x = 0, where the range ends."""
+    if (
+        not any(power.base == X and power.exp.is_negative for power in gap.atoms(sp.Pow))
+        or not gap.is_rational_function()
+    ):
+        return None
+    numerator, denominator = gap.as_numer_denom()
+    side = facts.sign(denominator)
+    return side * numerator if side else None
 
 
 def _first_split(

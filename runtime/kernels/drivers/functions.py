@@ -114,7 +114,7 @@ class LawFunctions:
 
     def formula(self, name: str) -> Function:
         if name not in self.formulas:
-            raise ValueError(f"this law has no {name}")
+            raise ValueError(f"this module has no {name}; if its law has atoms and a density, generate it again")
         return self.formulas[name]
 
     def logpdf(self, x: Values, *parameters: Values) -> Values:
