@@ -163,7 +163,7 @@ class Definition:
                 finer + (finer - coarser) / (((2 * n - 0.5) / (n - 0.5)) ** 2 - 1)
                 for coarser, finer, n in zip(grids, grids[1:], _GRIDS, strict=False)
             )
-            below = np.where(abs(below - rough) <= _GRID_TOLERANCE, below, np.nan)
+            below = np.where((abs(below - rough) <= _GRID_TOLERANCE) & (x > 0), below, np.nan)
         return 1 - below if upper else below
 
 

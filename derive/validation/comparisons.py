@@ -104,7 +104,9 @@ def _moment_by_formula(subject: Subject, name: str) -> Iterator[Agreement]:
     elif not mpmath.isnan(expected := subject.precise(name, 0)):
         # An odd moment may be zero by symmetry.
         size = abs(subject.places).max() ** (1 if name == "mean" else 3) if name != "var" and subject.code.lo < 0 else 0
-        yield close(name, found, expected, _BY_FORMULA, _VALUE_TOLERANCE, 1e-3 * size)
+        # A law at one point has the square of its mean's rounding for a variance.
+        floor = (1e-11 * abs(subject.places).max(initial=0)) ** 2 if name == "var" else 1e-3 * size
+        yield close(name, found, expected, _BY_FORMULA, _VALUE_TOLERANCE, floor)
 
 
 def _function_by_formula(subject: Subject, name: str) -> Iterator[Agreement]:

@@ -200,7 +200,9 @@ class Rewriter(BaseRewriter):
         is_logged = log or inner.facts.sign(body) == 1
         code = inner.value_or_log(body, is_logged).code
         is_shared = code.has(Local) or has_call(code, "log_phase_type")
-        found = call("interpolated" if is_shared else "apply", local(code, (variable,), "part"), self.plain(point))
+        # Python's own zero raises an error as a divisor.
+        place = call("np.float64", point) if point.is_Rational else self.plain(point)
+        found = call("interpolated" if is_shared else "apply", local(code, (variable,), "part"), place)
         return Log(exponential(found) if is_logged and not log else found)
 
     def _either(self, shown: sp.Expr, careful: sp.Expr, log: bool) -> Log:

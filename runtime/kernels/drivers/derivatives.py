@@ -198,12 +198,14 @@ def _is_noisy(at: Function, domains: Sequence[Domain], packed: Values, x: Values
 
 
 def packed_derivatives(
-    function: Function, domains: Sequence[Domain], order: int, x: Values, *parameters: Values
+    function: Function, domains: Sequence[Domain], order: int, x: Values, *parameters: Values, costly: bool = False
 ) -> Values:
-    """The value, gradient and flattened Hessian of `function(x, *parameters)`."""
+    """The value, gradient and flattened Hessian of `function(x, *parameters)`, which is `costly` if it integrates."""
     at = functools.partial(_packed, function, domains, order)
     packed = at(x, *parameters)
     extreme = _is_extreme(domains, parameters) if _CHECKS_ROUNDING.get() else 0
+    if costly and order == 2 and _CHECKS_ROUNDING.get():  # At zero, an end of the range may meet a pole of a formula.
+        extreme = functools.reduce(np.bitwise_or, (p == 0 for p in parameters), extreme)
     if extreme if type(extreme) is int else np.count_nonzero(extreme):
         rows = ... if type(extreme) is int else expanded(extreme > 0, packed.shape[:-1])
         own = [x, *parameters] if rows is ... else restricted([x, *parameters], rows)

@@ -80,7 +80,7 @@ class Distribution:
         formulas |= {name: reporting_nan(name, f) for name, f in summaries.items() if f is not None}
         self._domains, self._relations, self._draw = domains, relations, rvs
         self._block = LARGE_BLOCK if costly else CACHE_BLOCK
-        self._undefined = undefined
+        self._undefined, self._costly = undefined, costly
         parts = kind, whole, support, never, formulas, relative_accuracy or sharp
         self._law = law = LawFunctions(*parts) if lattices is None else LatticeFunctions(*parts, lattices)
         self._differentiable = with_written_derivatives(law, derivatives or {})
@@ -229,7 +229,7 @@ class Distribution:
         if order == 0:
             return (self._evaluate(function, x, parameters),)
         count = len(self._domains)
-        rule = functools.partial(packed_derivatives, function, list(self._domains.values()), order)
+        rule = functools.partial(packed_derivatives, function, list(self._domains.values()), order, costly=self._costly)
         packed = np.asarray(self._evaluate(rule, x, parameters, trailing=(packed_width(count, order),)))
         value, gradient = packed[..., 0][()], packed[..., 1 : 1 + count]
         if order == 1:
