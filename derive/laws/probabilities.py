@@ -82,6 +82,7 @@ class Probabilities:
     def __init__(self, facts: Facts, is_specified: bool) -> None:
         self.facts, self.is_specified = facts, is_specified
         self.steps: dict[str, Step] = {}
+        self._arguments: dict[Probability, sp.Symbol] = {}
 
     @property
     def is_bounded(self) -> bool:
@@ -186,7 +187,7 @@ class Probabilities:
     def on_support(self, name: Probability, point: sp.Expr) -> sp.Expr:
         formula = self.best(name)
         if is_costly(formula) and depends(formula, X) and any(map(is_private, point.free_symbols)):
-            variable = fresh("y")
+            variable = self._arguments.setdefault(name, fresh("y"))  # The same each time, so that its code is reused.
             return At(put(formula, X, variable), variable, point, self.lo, self.hi, int(self.is_whole))
         return put(formula, X, point)
 

@@ -6,6 +6,8 @@ the formula has a careful form, the subtraction is checked at run time, which re
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy.core.symbol import Str
@@ -36,6 +38,8 @@ from fecund.derive.symbolic.algebra.cases import folded, resolved
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import Case, Either, If, IfZero, X, depends, fresh, is_closed, size_of
+
+Pairs: TypeAlias = tuple[tuple[sp.Symbol, Any], ...]
 
 _MAX_TIDIED_SIZE = 260  # Simplifying a longer formula is slow, and seldom makes it safe.
 _TOTALS = (nodes.Int, nodes.Sigma, nodes.Bell)
@@ -196,9 +200,9 @@ class Rewriter(BaseRewriter):
                 call("log_complemented", own.code, local(careful.log(expr.args[1]).code, (), "complement")), True
             )
         body, variable, point = expr.args[:3]
-        inner = replace(self, facts=self.facts.inside(expr), risk=None)
-        is_logged = log or inner.facts.sign(body) == 1
-        code = inner.value_or_log(body, is_logged).code
+        known = self.facts.inside(expr).bearing_on(symbols := nodes.symbols_of(body))
+        ranges = tuple(pair for pair in self.ranges.items() if pair[0] in symbols)
+        code, is_logged = _part(body, log, known, ranges, self.is_smooth)
         is_shared = code.has(Local) or has_call(code, "log_phase_type")
         # Python's own zero raises an error as a divisor.
         place = call("np.float64", point) if point.is_Rational else self.plain(point)
@@ -300,6 +304,14 @@ class Rewriter(BaseRewriter):
             )
         count, jump = (sp.Tuple(*(function(f, lambda r, e: r.log(e).code) for f in group)) for group in rest[:2])
         return call("log_compound", *first, count, jump, entries(rest[2]), discrete=bool(rest[3]))
+
+
+@lru_cache(maxsize=256)
+def _part(body: sp.Expr, log: bool, known: Pairs, ranges: Pairs, is_smooth: bool) -> tuple[sp.Expr, bool]:
+    """The code of a costly formula, which each moment and transform may use again; and whether it is its log."""
+    inner = Rewriter(Facts(dict(known)), is_smooth=is_smooth, ranges=dict(ranges))
+    is_logged = log or inner.facts.sign(body) == 1
+    return inner.value_or_log(body, is_logged).code, is_logged
 
 
 def _is_confluent(series: functions.Hyper, facts: Facts) -> bool:

@@ -21,7 +21,7 @@ from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.affine import Affine, affine, constant
 from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
 from fecund.derive.operations.basic.points import AtInfinity, Zero
-from fecund.derive.operations.combining.defective import finite_share, given_finite, tilted
+from fecund.derive.operations.combining.defective import finite_share, given_finite, split_by_kind, tilted
 from fecund.derive.operations.combining.mixing import Mix
 from fecund.derive.operations.combining.sums import Sum, add, additive_form, member_with
 from fecund.derive.operations.distributions.discrete import BERNOULLI, BINOMIAL
@@ -103,6 +103,8 @@ def _repeated_in_parts(law: Law, times: sp.Expr, facts: Facts) -> Law:
         return affine(of(law.base, times, facts), facts, scale=law.scale, shift=times * law.shift)
     if isinstance(law, Sum):
         return add((of(term, times, facts) for term in law.parts), facts)
+    if not isinstance(law, Mixture) and law.has_density and law.has_few_atoms:
+        law = mixture_law(((w, constant(p.lo, facts) if p.lo == p.hi else p) for w, p in split_by_kind(law)), facts)
     if isinstance(law, Mixture):
         (weight, first), *others = law.components
         rest = mixture_law(((share / (1 - weight), part) for share, part in others), facts)

@@ -1,6 +1,6 @@
 """What is known of each symbol, and the signs that follow from it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import wraps
 from itertools import islice, product
@@ -54,6 +54,14 @@ class Facts:
         upper = () if hi == sp.oo else tuple(Bound(b, closed[1] or whole) for b in _bounds_in(sp.S(hi), 1))
         others = {other: known for other, known in self.known.items() if other != symbol}
         return Facts({**others, symbol: Known(lower, upper, whole)})
+
+    def bearing_on(self, symbols: Iterable[sp.Symbol]) -> tuple[tuple[sp.Symbol, Known], ...]:
+        """What is known of these symbols, and of those in their bounds."""
+        wanted = set(symbols)
+        for symbol, known in reversed(self.known.items()):
+            if symbol in wanted:
+                wanted.update(*(bound.value.free_symbols for bound in known.lower + known.upper))
+        return tuple(pair for pair in self.known.items() if pair[0] in wanted)
 
     def reaching_ends(self, symbol: sp.Symbol) -> "Facts":
         """These facts, with the range of `symbol` closed at both ends."""
