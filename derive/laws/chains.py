@@ -12,7 +12,7 @@ from sympy.core.symbol import Str
 
 from fecund.derive.symbolic.nodes import PhaseType, X
 
-MAX_STATES = 16
+MAX_STATES = 32
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,9 @@ class Existence(Transforms):
             if power is None and end in (sp.oo, -sp.oo) and limit_at(body / variable, variable, end, side, facts) == 0:
                 conditions.append(self.finite(ONE) | UNDECIDED)  # As a power of a logarithm, it grows less than a line.
             elif power is not None and end in (sp.oo, -sp.oo) and not facts.is_nonnegative(-power):
-                conditions.append(reduced(self.finite(ORDER), facts, {ORDER: power}))
+                # With no moment of a whole order, it may still have a lower one.
+                is_open = self.finite(ORDER) == sp.false and not facts.is_nonnegative(power - 1)
+                conditions.append(UNDECIDED if is_open else reduced(self.finite(ORDER), facts, {ORDER: power}))
             elif end in (sp.oo, -sp.oo) or not self.is_whole:
                 conditions.append(sp.true if power is not None and facts.is_nonnegative(-power) else UNDECIDED)
         return sp.And(*conditions)

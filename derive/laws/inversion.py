@@ -60,7 +60,9 @@ def closed_inverse(law: Law, name: Probability) -> sp.Expr | None:
     if not transform.is_rational_function(S):
         return None
     which = "sf" if name == "cdf" else name
-    value = _by_residues(put(transform, S, 1 / _Z if law.is_whole else -_Z), which, law.is_whole, law.inside)
+    value = None if law.is_whole else _of_many_rates(transform, which, law.inside)
+    if value is None:
+        value = _by_residues(put(transform, S, 1 / _Z if law.is_whole else -_Z), which, law.is_whole, law.inside)
     if value is None:
         return None
     because("partial fractions of the rational transform")
@@ -81,6 +83,17 @@ def _term_of_series(pgf: sp.Expr, facts: Facts) -> sp.Expr | None:
     # Taking one factor out of the rising factorial leaves gamma functions of positive arguments.
     rising = -exponent * sp.gamma(X - exponent) / sp.gamma(1 - exponent)
     return If(X, simplified(constant * (-line[0] / line[1]) ** X * rising / sp.gamma(X + 1), facts), offset + constant)
+
+
+def _of_many_rates(mgf: sp.Expr, name: Probability, facts: Facts) -> sp.Expr | None:
+    """A long sum of exponential waits at distinct rates. Its partial fractions are left as products."""
+    factors = [factor.as_base_exp() for factor in sp.Mul.make_args(mgf) if depends(factor, S)]
+    lines = [line for base, exponent in factors if exponent == -1 and (line := linear(base, S))]
+    rates = {factored(-intercept / slope) for slope, intercept in lines}
+    if not _MAX_POLES < len(rates) == len(factors):
+        return None
+    shares = {rate: sp.Mul(*(factored(other / (other - rate)) for other in rates - {rate})) for rate in rates}
+    return sp.Add(*(share * (1 if name == "sf" else rate) * sp.exp(-rate * X) for rate, share in shares.items()))
 
 
 def _poles(denominator: sp.Expr, facts: Facts) -> tuple[sp.Expr, dict[sp.Expr, int]] | None:

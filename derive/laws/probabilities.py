@@ -144,10 +144,26 @@ class Probabilities:
             term = preferred(self.formula("mass" if self.is_whole else "density"))
             if not is_costly(term):
                 accumulated = self.accumulated(name)
+                if not is_closed(accumulated) and is_closed(split := self._by_nearer_tail(name)):
+                    return Either(split, formula)
                 if is_closed(accumulated) or (_is_slow(formula) and not term.has(Hyper, sp.besselk, sp.zeta)):
                     return accumulated
         because("")
         return formula
+
+    def _by_nearer_tail(self, name: Probability) -> sp.Expr:
+        """For a density on the whole line: the integral of the tail on the side of zero where x lies."""
+        if self.has_atoms or (self.lo, self.hi) != (-sp.oo, sp.oo) or self.never != 0:
+            return self.formula(name)
+        u = fresh("u")
+        density = put(preferred(self.formula("density")), X, u)
+        upper = preferred(integral(density, u, X, sp.oo, self.inside.given(X)))
+        if is_costly(upper):
+            return upper
+        lower = preferred(integral(put(density, u, -u), u, -X, sp.oo, self.inside.given(-X)))
+        half = preferred(integral(density, u, ZERO, sp.oo, self.facts))
+        survival = If(X, upper, If(-X, 1 - lower, half))
+        return survival if name == "sf" else If(X, 1 - upper, If(-X, lower, 1 - half))
 
     def best(self, name: Probability) -> sp.Expr:
         """The formula, or a simpler one that follows from the law's other formulas."""

@@ -24,7 +24,9 @@ class OutOfReach(Exception):
 
 
 def _hypergeometric(upper: list[Array], lower: list[Array], z: Array) -> Array:
-    function = {(0, 1): special.hyp0f1, (1, 1): special.hyp1f1, (2, 1): special.hyp2f1}.get((len(upper), len(lower)))
+    functions = {(0, 1): special.hyp0f1, (1, 1): special.hyp1f1, (2, 1): special.hyp2f1}
+    functions[2, 0] = lambda a, b, z: (-1 / z) ** a * special.hyperu(a, 1 + a - b, -1 / z)
+    function = functions.get((len(upper), len(lower)))
     if function is None:
         raise OutOfReach("SciPy lacks this hypergeometric function")
     is_moderate = reduce(np.logical_and, [abs(argument) < _LARGEST_SERIES_ARGUMENT for argument in (*upper, *lower, z)])

@@ -159,6 +159,13 @@ def _without_needless_cases(expr: sp.Expr, facts: Facts) -> sp.Expr:
         gap = put(otherwise, *solution) - then
         if not gap.has(sp.nan, sp.zoo, sp.oo) and simplified(gap, facts) == 0:
             return otherwise
+    if isinstance(expr, If):
+        for own, other, known in zip((then, otherwise), (otherwise, then), facts.branches(expr), strict=True):
+            # On a branch as narrow as 0 <= d < 1, floor(d) is one number.
+            floors = (f for f in (then + otherwise).atoms(sp.floor) if known.is_nonnegative(f.args[0]))
+            zeros = {f: sp.S.Zero for f in floors if known.is_positive(1 - f.args[0])}
+            if zeros and tidied((own - other).xreplace(zeros), known) == 0:
+                return other
     return expr.func(test, then, otherwise)
 
 

@@ -23,9 +23,8 @@ from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
 from fecund.derive.operations.basic.points import AtInfinity, Zero
 from fecund.derive.operations.combining.defective import finite_share, given_finite, split_by_kind, tilted
 from fecund.derive.operations.combining.mixing import Mix
-from fecund.derive.operations.combining.sums import Sum, add, additive_form, member_with
+from fecund.derive.operations.combining.sums import Sum, add, additive_form, by_recognition, member_with
 from fecund.derive.operations.distributions.discrete import BERNOULLI, BINOMIAL
-from fecund.derive.operations.distributions.recognition import recognised
 from fecund.derive.operations.operation import Operation, as_operation
 from fecund.derive.operations.scope import Scope
 from fecund.derive.reference.definition import Definition, Rows, convolved
@@ -192,9 +191,7 @@ class Compound(Law):
         chained = by_chain(self, name)
         if chained is not None and (is_closed(chained) or not self.given_count):
             return chained
-        if (same := recognised(self)) is not None:
-            formula = same.at(name, X, self.inside)
-            because(f"its PGF is that of {same}")
+        if (formula := by_recognition(self, name)) is not None:
             return formula
         if self.given_count or self._is_scattered:
             at_none = Zero(self.facts).at(name, X, self.inside)

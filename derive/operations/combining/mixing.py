@@ -24,8 +24,7 @@ from fecund.derive.operations.basic.mixtures import Averaged
 from fecund.derive.operations.basic.points import Zero
 from fecund.derive.operations.combining.images import function_of, image
 from fecund.derive.operations.combining.products import product_law
-from fecund.derive.operations.combining.sums import add
-from fecund.derive.operations.distributions.recognition import recognised
+from fecund.derive.operations.combining.sums import add, by_recognition
 from fecund.derive.operations.operation import Operation
 from fecund.derive.operations.scope import Scope
 from fecund.derive.reference.definition import Definition, Request, Rows
@@ -112,12 +111,12 @@ class Mix(Law):
         return self.average(self.kernel.never, self.facts)
 
     def _formula(self, name: Probability) -> sp.Expr:
-        if self.prior.is_whole and (same := recognised(self)) is not None:
-            formula = same.at(name, X, self.inside)
-            because(f"its PGF is that of {same}")
+        if self.prior.is_whole and (formula := by_recognition(self, name)) is not None:
             return formula
         because("total expectation")
-        return self.average(self.kernel.at(name, X, self.prior.holding(self.variable, self.inside)), self.inside)
+        direct = self.average(self.kernel.at(name, X, self.prior.holding(self.variable, self.inside)), self.inside)
+        formula = by_recognition(self, name) if name == "mass" and not is_closed(direct) else None
+        return direct if formula is None else formula
 
     def _expect_over_atoms(self, function: Integrand, facts: Facts, closed: bool) -> sp.Expr:
         inside = self.prior.holding(self.variable, facts)

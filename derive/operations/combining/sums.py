@@ -21,6 +21,7 @@ from fecund.derive.operations.basic.affine import Affine, affine, unshifted
 from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
 from fecund.derive.operations.basic.points import AtInfinity, Zero
 from fecund.derive.operations.distributions.continuous import EXPONENTIAL, GAMMA, NORMAL
+from fecund.derive.operations.distributions.recognition import recognised_terms
 from fecund.derive.operations.operation import Operation, as_operation, operation_of
 from fecund.derive.operations.scope import Scope
 from fecund.derive.reference.definition import BOUNDED_REACH, Definition, Request, Rows, convolved
@@ -90,6 +91,17 @@ def _merge_into(terms: list[Law], term: Law, facts: Facts) -> None:
                 terms[index] = member_with(term, (a + b for a, b in zip(own[1], form[1], strict=True)), facts)
                 return
     terms.append(term)
+
+
+def by_recognition(law: Law, name: Probability) -> sp.Expr | None:
+    """A probability of a count whose PGF is that of a named law, or of the sum of two."""
+    terms = recognised_terms(law)
+    if not 0 < len(terms) <= 2:  # Each further term would nest one more sum.
+        return None
+    same = add((affine(term, law.facts, scale=step) for step, term in terms), law.facts)
+    formula = same.at(name, X, law.inside)
+    because(f"its PGF is that of {same}")
+    return formula
 
 
 def sum_of_ends(ends: Iterable[sp.Expr]) -> sp.Expr:

@@ -14,7 +14,7 @@ from fecund.derive.laws.inversion import as_integral, closed_inverse
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.probabilities import ONE, ZERO, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
-from fecund.derive.operations.distributions.recognition import recognised
+from fecund.derive.operations.combining.sums import by_recognition
 from fecund.derive.operations.operation import Operation
 from fecund.derive.operations.scope import Scope
 from fecund.derive.reference.definition import Definition, Rows
@@ -50,9 +50,7 @@ class FromPgf(Law):
         return f"from_pgf({plain_text(self.pgf)})"
 
     def _formula(self, name: Probability) -> sp.Expr:
-        if (same := recognised(self)) is not None:
-            formula = same.at(name, X, self.inside)
-            because(f"its PGF is that of {same}")
+        if (formula := by_recognition(self, name)) is not None:
             return formula
         shown = closed_inverse(self, name)
         s = fresh("s")

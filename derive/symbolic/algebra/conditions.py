@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.core.relational import Relational
 
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.algebra.products import powers_of
+from fecund.derive.symbolic.algebra.products import powers_of, product_of
 from fecund.derive.symbolic.algebra.rational import linear
 from fecund.derive.symbolic.algebra.simplify import collected, simplified
 from fecund.derive.symbolic.nodes import If, IfZero, S, Undecided, preferred, size_of, sorted_symbols, unshielded
@@ -23,6 +23,8 @@ def _essential(gap: sp.Expr, facts: Facts) -> sp.Expr:
     if gap.has(sp.oo, -sp.oo):
         return gap
     essential = sp.S.One
+    if gap.is_Add and any(not power.exp.is_number for power in gap.atoms(sp.Pow)):  # Such as a^b a^(1 - b).
+        gap = min(gap, sp.Add(*(product_of(powers_of(term, facts, factor=False)) for term in gap.args)), key=size_of)
     for base, exponent in powers_of(gap, facts).items():
         if facts.is_positive(base) or base == sp.E or (facts.sign(base) == 1 and facts.is_nonnegative(-exponent)):
             continue

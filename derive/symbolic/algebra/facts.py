@@ -316,6 +316,12 @@ class Facts:
     def _sign_of_sum(self, expr: sp.Add) -> int | None:
         if size_of(expr) > _MAX_PROVED_SIZE or expr.has(sp.I):
             return None
+        for symbol in (symbol for symbol in self.known if expr.has(sp.floor) and symbol in expr.free_symbols):
+            # The proof below takes a floor for any number near its argument, and so loses a bound that holds it.
+            for way, bounds in ((1, self.known[symbol].lower), (-1, self.known[symbol].upper)):
+                for bound, side in product(bounds, (1, -1)):
+                    if expr == side * way * (symbol - bound.value):
+                        return side
         extremes = sorted(expr.atoms(sp.Max, sp.Min), key=sp.default_sort_key)
         if extremes:
             return self._sign_with_extreme(expr, extremes[0])

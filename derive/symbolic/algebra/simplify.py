@@ -3,13 +3,25 @@
 import sympy as sp
 
 from fecund.derive.symbolic.algebra.facts import Facts, remembered
-from fecund.derive.symbolic.algebra.products import Powers, powers_of, with_gammas_cancelled
+from fecund.derive.symbolic.algebra.products import Powers, powers_of, product_of, with_gammas_cancelled
 from fecund.derive.symbolic.algebra.rational import expanded, factored
-from fecund.derive.symbolic.nodes import Binder, Case, Either, Held, Large, Numerical, cached, rebuilt, size_of
+from fecund.derive.symbolic.nodes import (
+    Binder,
+    Case,
+    Either,
+    Held,
+    Large,
+    Numerical,
+    cached,
+    rebuilt,
+    size_of,
+    symbols_of,
+)
 
 _MAX_SIZE = 3000  # A formula past these three is too long to read in any form.
 _MAX_TERMS = 60
 _MAX_COLLECTED_TERMS = 16
+_MAX_SYMBOLS = 14  # Over one denominator, a sum of fractions doubles with each symbol.
 _FAVOUR_FOR_PRODUCTS = 1.25
 
 
@@ -17,6 +29,8 @@ _FAVOUR_FOR_PRODUCTS = 1.25
 def simplified(expr: sp.Expr, facts: Facts, *, as_argument: bool = False) -> sp.Expr:
     """The shortest of a few equal forms of `expr`: as it is, one product, or a sum of products."""
     if expr.is_Atom or isinstance(expr, Binder | Numerical | Either | Held | Large) or size_of(expr) > _MAX_SIZE:
+        return expr
+    if len(symbols_of(expr)) > _MAX_SYMBOLS:
         return expr
     if isinstance(expr, sp.Tuple):
         return rebuilt(expr, lambda part: simplified(part, facts, as_argument=True))
@@ -61,6 +75,8 @@ def _inside_functions(expr: sp.Expr, facts: Facts) -> sp.Expr:
         return expr
     if expr.is_Pow and expr.exp.is_Integer:
         return _inside_functions(expr.base, facts) ** expr.exp
+    if isinstance(expr, sp.log) and sp.E in (powers := powers_of(expr.args[0], facts, factor=False)):
+        return simplified(powers.pop(sp.E) + sp.log(product_of(powers)), facts)
     if isinstance(expr, sp.Abs) and (sign := facts.sign(expr.args[0])):
         return sign * simplified(expr.args[0], facts)
     return rebuilt(expr, lambda part: simplified(part, facts, as_argument=isinstance(expr, sp.gamma)))
@@ -76,6 +92,7 @@ def joined(powers: Powers, facts: Facts) -> sp.Expr:
     plain, by_exponent = [], dict[sp.Expr, sp.Expr]()
     for base, exponent in powers.items():
         exponent = min(factored(exponent), expanded(exponent), exponent, key=_cost)
+        base = base.args[0] if isinstance(base, sp.Abs) and exponent.is_even else base
         base = collected(base, facts) if base.is_Add else base
         if exponent.is_Rational or base == sp.E:
             plain.append(base**exponent)

@@ -18,6 +18,8 @@ from fecund.derive.symbolic.calculus.integrals import closed_integral
 from fecund.derive.symbolic.calculus.sums import closed_sum
 from fecund.derive.symbolic.nodes import (
     Either,
+    If,
+    IfZero,
     Int,
     Removable,
     Sigma,
@@ -117,11 +119,21 @@ def _total(
     if not (closed and seeks_closed_forms()):
         return over_range(body, exact_piece, _EXACT_SPLITS)
     try:
-        return Either(
-            over_range(preferred(body), closed_piece, _CLOSED_SPLITS), over_range(body, exact_piece, _EXACT_SPLITS)
-        )
+        shown = over_range(_in_inequalities(preferred(body), variable, whole), closed_piece, _CLOSED_SPLITS)
+        return Either(shown, over_range(body, exact_piece, _EXACT_SPLITS))
     except _NotClosed:
         return over_range(body, best_piece, _EXACT_SPLITS)
+
+
+def _in_inequalities(body: sp.Expr, variable: sp.Symbol, whole: bool) -> sp.Expr:
+    """`body` with each absolute value, and each special term of a sum, as cases at which the range can be split."""
+
+    def special(test: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
+        is_term = whole and (test - variable).is_Integer
+        return If(test, otherwise, If(-test, otherwise, then)) if is_term else IfZero(test, then, otherwise)
+
+    body = body.replace(lambda part: type(part) is IfZero, lambda case: special(*case.args))
+    return body.replace(sp.Abs, lambda z: If(z, z, -z) if depends(z, variable) else sp.Abs(z))
 
 
 def _look_up(

@@ -15,6 +15,7 @@ from fecund.derive.symbolic.algebra.products import (
     with_gammas_cancelled,
 )
 from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
+from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.growth import converges_at, limit_at
 from fecund.derive.symbolic.functions import Falling, Hyper, Stirling2, hyper
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put
@@ -161,4 +162,7 @@ def closed_sum(body: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, facts
         return None
     value = _sum(body, k, first, last, facts)
     value = _telescoped(body, k, first, last, facts) if value is None else value
+    if value is None and any(depends(p.exp, k) and not linear(p.exp, k) for p in body.atoms(sp.Pow, sp.exp)):
+        # An exponent such as (x/k^(-1/c))^c may be a line in disguise.
+        value = _sum(simplified(body, facts.introducing(k, first, last, whole=True)), k, first, last, facts)
     return None if value is None or value.has(sp.oo, -sp.oo, sp.zoo, sp.nan) else value
