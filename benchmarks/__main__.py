@@ -5,7 +5,7 @@ import importlib
 import importlib.util
 import sys
 
-NAMES = ("speed", "derivation", "accuracy", "fitting", "schedules", "soundness", "trust")
+NAMES = ("speed", "derivation", "accuracy", "fitting", "schedules", "soundness", "summaries", "trust")
 PEERS = {"speed": ("surpyval",), "fitting": ("surpyval", "lifelines")}
 
 

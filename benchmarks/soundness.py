@@ -18,7 +18,7 @@ from fecund.derive.checking import verify, verify_file
 from fecund.derive.checking.errata import PAPERS
 from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.results.derivation import Derivation
-from fecund.derive.symbolic.display import latex_of, text_of
+from fecund.derive.symbolic.printing import latex_of, text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.progress import with_progress

@@ -28,8 +28,9 @@ from fecund.derive.operations.formulas.densities import Defined, DefinedPmf
 from fecund.derive.operations.operation import OWN_OPERATIONS
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import INTEGRAL_TABLES, SUM_TABLES
-from fecund.derive.symbolic.display import in_sympy, plain_text, working
+from fecund.derive.symbolic.display import in_sympy, working
 from fecund.derive.symbolic.nodes import Int, Sigma, X, fresh, is_costly, is_private, put, sorted_symbols, stem_of
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import note
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion

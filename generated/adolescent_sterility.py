@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b3f649bad7aa). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 9a8decac8d58). Change the model, not this file.
 """adolescent_sterility: A share theta are not yet fecund at marriage.
 
 Model:   mixture((theta, Exponential(mu) + Exponential(lam)), (1 - theta, Exponential(lam)))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -42,9 +43,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -56,11 +64,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -142,6 +154,11 @@ def mgf(s: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Flo
     return _LAW.mgf(s, theta, mu, lam)
 
 
+def cgf(s: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, theta, mu, lam)
+
+
 def mean(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -159,8 +176,58 @@ def var(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, theta, mu, lam)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, theta, mu, lam)
+
+
+def cumulant(k: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, theta, mu, lam)
+
+
+def skewness(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(theta, mu, lam)
+
+
+def kurtosis(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(theta, mu, lam)
+
+
+def excess_kurtosis(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(theta, mu, lam)
+
+
+def dispersion(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(theta, mu, lam)
+
+
+def mode(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(theta, mu, lam)
+
+
+def modes(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(theta, mu, lam)
+
+
+def entropy(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(theta, mu, lam)
+
+
+def mrl(x: ArrayLike, *, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, theta, mu, lam)
+
+
+def fisher_information(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(theta, mu, lam)
 
 
 def support(*, theta: ArrayLike, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, Floats]:
@@ -268,40 +335,42 @@ def _moment(k: Values, theta: Values, mu: Values, lam: Values) -> Values:
     return one_minus_theta*np.exp(minus_log_lam*k + special.gammaln(k + 1)) + factor
 
 
-def _mgf_case(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+def _cgf_case(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
     one_minus_theta = 1 - theta
     mu_times_theta = mu*theta
     mu_minus_s = mu - s
-    return lam*(mu_minus_s*one_minus_theta + mu_times_theta)/(mu_minus_s*(lam - s))
+    log_term = np.log(mu_minus_s*one_minus_theta + mu_times_theta)
+    return log_term - np.log(mu_minus_s) + np.log1p(s/(lam - s))
 
 
-def _mgf_case2(s: Values, theta: Values, lam: Values) -> Values:
+def _cgf_case2(s: Values, theta: Values, lam: Values) -> Values:
     test = theta == 0
-    return np.where(test, lam/(lam - s), np.inf)
+    return np.where(test, np.log1p(s/(lam - s)), np.inf)
 
 
-def _mgf_case3(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+def _cgf_case3(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
     test = theta == 1
-    return branch(test, np.inf, _mgf_case2, s, theta, lam)
+    return branch(test, np.inf, _cgf_case2, s, theta, lam)
 
 
-def _mgf_case4(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+def _cgf_case4(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
     test = mu > s
-    return branch(test, _mgf_case, _mgf_case3, s, theta, mu, lam)
+    return branch(test, _cgf_case, _cgf_case3, s, theta, mu, lam)
 
 
-def _mgf_case5(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    return branch(lam > s, _mgf_case4, np.inf, s, theta, mu, lam)
+def _cgf_case5(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    return branch(lam > s, _cgf_case4, np.inf, s, theta, mu, lam)
 
 
-def _mgf_case6(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+def _cgf_case6(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
     minus_1_minus_theta = -(1 - theta)
-    return lam*(minus_1_minus_theta*s + mu)/((lam - s)*(mu - s))
+    log_term = np.log(minus_1_minus_theta*s + mu)
+    return log_term - np.log(mu - s) - np.log1p(-s/lam)
 
 
-def _mgf(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+def _cgf(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
     test = s > 0
-    return branch(test, _mgf_case5, _mgf_case6, s, theta, mu, lam)
+    return branch(test, _cgf_case5, _cgf_case6, s, theta, mu, lam)
 
 
 def _rvs_draw(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
@@ -331,6 +400,9 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 6a7671717631). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ec191e0be24c). Change the model, not this file.
 """arcsine_geometric: Fecundability follows the arcsine law.
 
 Model:   mix(Geometric(p), p=Beta(1/2, 1/2))
@@ -19,6 +19,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
     fallback,
@@ -38,9 +39,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -56,12 +64,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -141,6 +153,11 @@ def mgf(s: ArrayLike) -> Floats:
     return _LAW.mgf(s)
 
 
+def cgf(s: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s)
+
+
 def mean() -> Floats:
     """The mean, or inf where it diverges.
 
@@ -158,8 +175,58 @@ def var() -> Floats:
 
 
 def moment(k: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k)
+
+
+def cumulant(k: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k)
+
+
+def skewness() -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness()
+
+
+def kurtosis() -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis()
+
+
+def excess_kurtosis() -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis()
+
+
+def dispersion() -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion()
+
+
+def mode() -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode()
+
+
+def modes() -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes()
+
+
+def entropy() -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy()
+
+
+def mrl(x: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x)
+
+
+def fisher_information() -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information()
 
 
 def support() -> tuple[Floats, Floats]:
@@ -284,19 +351,19 @@ def _pgf(s: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
     constant = -1.1447298858494002  # log(1/pi)
     log1p_p_over_above = np.log1p(p/above)
     factor = -log1mexp(s - log1p_p_over_above)
     return log1p_p_over_above/2 + constant + factor - np.log1p(above/p)/2
 
 
-def _mgf_case(s: Values) -> Values:
-    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s))
+def _cgf_case(s: Values) -> Values:
+    return s + log_integral(_cgf_integral_body, 0, 1, s)
 
 
-def _mgf(s: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s)
+def _cgf(s: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s)
 
 
 def _rvs(rng: Values, size: Values) -> Values:
@@ -319,8 +386,18 @@ _LAW = Distribution(
     var=_mean,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _mode() -> Values:
+    return 1
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    mode=_mode,
 )
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 32a9e022a525). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 91c50f1c71b4). Change the model, not this file.
 """beta_geometric: Fecundability varies between women as a Beta law.
 
 Model:   mix(Geometric(p), p=Beta(a, b))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -42,9 +43,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -60,12 +68,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -148,6 +160,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, a, b)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a, b)
+
+
 def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -165,8 +182,58 @@ def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a, b)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a, b)
+
+
+def skewness(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a, b)
+
+
+def kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a, b)
+
+
+def excess_kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a, b)
+
+
+def dispersion(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a, b)
+
+
+def mode(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a, b)
+
+
+def modes(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a, b)
+
+
+def entropy(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a, b)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a, b)
+
+
+def fisher_information(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a, b)
 
 
 def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -298,17 +365,17 @@ def _pgf(s: Values, a: Values, b: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
-def _mgf_case(s: Values, a: Values, b: Values) -> Values:
-    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
+def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    return s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
 
 
-def _mgf(s: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, a, b)
+def _cgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, a, b)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
@@ -330,8 +397,44 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    total = a_minus_1 + 2*b
+    return total*a*b*(a_minus_1 + b)*(a + 1)/(a_minus_1**3*(a - 3)*(a - 2))
+
+
+def _cumulant4(a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    a_minus_2 = a - 2
+    a_squared = a**2
+    factor = a**3
+    factor2 = b**2*(6*a_squared + 6*factor - 36*a - 12)
+    factor3 = 6*a_minus_1*b*(a_squared + factor - 6*a - 2)
+    total = a_minus_1**2*a_minus_2*a*(a + 5) + factor2 + factor3
+    return total*a*b*(a_minus_1 + b)/(a_minus_1**4*a_minus_2**2*(a - 4)*(a - 3))
+
+
+def _mode(a: Values, b: Values) -> Values:
+    return 1
+
+
+def _mrl(x: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    one_over_a_minus_1 = 1/(a - 1)
+    return one_over_a_minus_1*(a_plus_b + (x - 1))
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    mrl=_mrl,
 )
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e3e35cdc3a7b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b2381aa5145c). Change the model, not this file.
 """beta_geometric_current_duration: Cycles tried so far, among the couples who are trying on the day of a survey.
 
 Model:   equilibrium(mix(Geometric(p), p=Beta(a, b)))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -50,9 +51,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -68,12 +76,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -157,6 +169,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, a, b)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a, b)
+
+
 def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -174,8 +191,58 @@ def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a, b)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a, b)
+
+
+def skewness(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a, b)
+
+
+def kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a, b)
+
+
+def excess_kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a, b)
+
+
+def dispersion(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a, b)
+
+
+def mode(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a, b)
+
+
+def modes(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a, b)
+
+
+def entropy(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a, b)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a, b)
+
+
+def fisher_information(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a, b)
 
 
 def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -357,35 +424,39 @@ def _pgf(s: Values, a: Values, b: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, a, b)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
-def _mgf_case(s: Values, a: Values, b: Values) -> Values:
-    exp_term = np.exp(-log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1))))
-    integral_term = log_integral(_mgf_integral_body, 0, 1, s, a, b)
+def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1)))
+    abs_factor = np.abs(factor)
+    minus_log1mexp_s = -log1mexp(s)
+    integral_term = log_integral(_cgf_integral_body, 0, 1, s, a, b)
     integral_term_plus_s = integral_term + s
     test = np.abs(integral_term) + np.abs(s) > 1000*(np.abs(integral_term_plus_s) + 1)
-    checked_sum_term = checked_sum(-1, np.exp(np.where(test, np.nan, integral_term_plus_s)))
-    return exp_term*checked_sum_term/divisor(np.expm1(s))
+    signed_sum_term = log_signed_sum((1, 0), (-1, np.where(test, np.nan, integral_term_plus_s)))
+    total = minus_log1mexp_s + factor + signed_sum_term
+    total2 = abs_factor + np.abs(minus_log1mexp_s) + np.abs(signed_sum_term)
+    return np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
 
 
-def _mgf_series_body(k: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_series_body(k: Values, s: Values, a: Values, b: Values) -> Values:
     return k*s + _part(k, a, b)
 
 
-def _mgf_careful(s: Values, a: Values, b: Values) -> Values:
-    return np.exp(log_series(_mgf_series_body, 0, np.inf, s, a, b))
+def _cgf_careful(s: Values, a: Values, b: Values) -> Values:
+    return log_series(_cgf_series_body, 0, np.inf, s, a, b)
 
 
-def _mgf_case2(s: Values, a: Values, b: Values) -> Values:
-    branch_term = branch(np.exp(s) == 1, 1, _mgf_case, s, a, b)
-    return fallback(branch_term, _mgf_careful, s, a, b)
+def _cgf_case2(s: Values, a: Values, b: Values) -> Values:
+    branch_term = branch(np.exp(s) == 1, 0, _cgf_case, s, a, b)
+    return fallback(branch_term, _cgf_careful, s, a, b)
 
 
-def _mgf(s: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case2, s, a, b)
+def _cgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case2, s, a, b)
 
 
 _PART1 = Distribution(
@@ -417,8 +488,50 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(a: Values, b: Values) -> Values:
+    a_minus_2 = a - 2
+    total = a_minus_2 + 2*b
+    return total*a*b*(a_minus_2 + b)*(a - 1)/(a_minus_2**3*(a - 4)*(a - 3))
+
+
+def _cumulant4(a: Values, b: Values) -> Values:
+    a_minus_3 = a - 3
+    a_minus_2 = a - 2
+    a_minus_1 = a - 1
+    a_squared = a**2
+    factor = a**3
+    factor2 = 6*a_minus_2*b*(factor - 2*a_squared - 5*a + 4)
+    factor3 = b**2*(6*factor - 12*a_squared - 30*a + 24)
+    total = a_minus_3*a_minus_2**2*a_minus_1*(a + 4) + factor2 + factor3
+    a_minus_2_plus_b = a_minus_2 + b
+    one_over_a_minus_5 = 1/(a - 5)
+    one_over_a_minus_4 = 1/(a - 4)
+    factor4 = a_minus_3**(-2)
+    factor5 = a_minus_2**(-4)
+    return a_minus_1*total*a_minus_2_plus_b*one_over_a_minus_5*one_over_a_minus_4*factor4*factor5*b
+
+
+def _mode(a: Values, b: Values) -> Values:
+    return 0
+
+
+def _mrl(x: Values, a: Values, b: Values) -> Values:
+    a_plus_b = a + b
+    one_over_a_minus_2 = 1/(a - 2)
+    return one_over_a_minus_2*(a_plus_b + (x - 1))
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    mrl=_mrl,
 )
 
 

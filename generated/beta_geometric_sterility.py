@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c2c05e04546c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 62975bfad05c). Change the model, not this file.
 """beta_geometric_sterility: A share c of couples is sterile, and fecundability varies among the rest as a Beta law.
 
 Model:   mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))
@@ -20,9 +20,11 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
+    checked_sum,
     draw_mixture,
     integral,
     integral_in_pieces,
@@ -45,9 +47,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -63,12 +72,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -152,6 +165,11 @@ def mgf(s: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, c, a, b)
 
 
+def cgf(s: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, c, a, b)
+
+
 def mean(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -169,8 +187,58 @@ def var(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, c, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, c, a, b)
+
+
+def cumulant(k: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, c, a, b)
+
+
+def skewness(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(c, a, b)
+
+
+def kurtosis(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(c, a, b)
+
+
+def excess_kurtosis(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(c, a, b)
+
+
+def dispersion(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(c, a, b)
+
+
+def mode(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(c, a, b)
+
+
+def modes(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(c, a, b)
+
+
+def entropy(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(c, a, b)
+
+
+def mrl(x: ArrayLike, *, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, c, a, b)
+
+
+def fisher_information(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(c, a, b)
 
 
 def support(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -349,55 +417,55 @@ def _pgf(s: Values, c: Values, a: Values, b: Values) -> Values:
     return branch(test, _pgf_case4, _pgf_case5, s, c, a, b)
 
 
-def _mgf_integral_in_pieces_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_in_pieces_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     minus_exp_s = -np.exp(s)
     total = log_beta_density(a, b, p, above) - np.log1p(above/p)
     return (1/(above*minus_exp_s + 1), total)
 
 
-def _mgf_case(s: Values, c: Values, a: Values, b: Values) -> Values:
-    one_minus_c = 1 - c
+def _cgf_case(s: Values, c: Values, a: Values, b: Values) -> Values:
+    log1p_minus_c = np.log1p(-c)
     factor = np.exp(-s)*np.expm1(s)
-    total = s + np.log(integral_in_pieces(_mgf_integral_in_pieces_body, (0, factor, 1), s, a, b))
-    return one_minus_c*np.exp(total)
+    log_term = np.log(integral_in_pieces(_cgf_integral_in_pieces_body, (0, factor, 1), s, a, b))
+    return log1p_minus_c + log_term + s
 
 
-def _mgf_case2(s: Values, c: Values, a: Values, b: Values) -> Values:
+def _cgf_case2(s: Values, c: Values, a: Values, b: Values) -> Values:
     test = c == 1
-    return branch(test, 0, _mgf_case, s, c, a, b)
+    return branch(test, -np.inf, _cgf_case, s, c, a, b)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
-def _mgf_case3(s: Values, c: Values, a: Values, b: Values) -> Values:
-    one_minus_c = 1 - c
-    return one_minus_c*np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
+def _cgf_case3(s: Values, c: Values, a: Values, b: Values) -> Values:
+    log1p_minus_c = np.log1p(-c)
+    return log1p_minus_c + s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
 
 
-def _mgf_case4(s: Values, c: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case3, s, c, a, b)
+def _cgf_case4(s: Values, c: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case3, s, c, a, b)
 
 
-def _mgf_case5(s: Values, c: Values, a: Values, b: Values) -> Values:
+def _cgf_case5(s: Values, c: Values, a: Values, b: Values) -> Values:
     test = c == 1
-    return branch(test, _mgf_case2, _mgf_case4, s, c, a, b)
+    return branch(test, _cgf_case2, _cgf_case4, s, c, a, b)
 
 
-def _mgf_case6(s: Values, c: Values, a: Values, b: Values) -> Values:
+def _cgf_case6(s: Values, c: Values, a: Values, b: Values) -> Values:
     test = c == 1
-    return branch(test, 0, _mgf_case3, s, c, a, b)
+    return branch(test, -np.inf, _cgf_case3, s, c, a, b)
 
 
-def _mgf_case7(s: Values, c: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case6, s, c, a, b)
+def _cgf_case7(s: Values, c: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case6, s, c, a, b)
 
 
-def _mgf(s: Values, c: Values, a: Values, b: Values) -> Values:
+def _cgf(s: Values, c: Values, a: Values, b: Values) -> Values:
     test = c == 0
-    return branch(test, _mgf_case5, _mgf_case7, s, c, a, b)
+    return branch(test, _cgf_case5, _cgf_case7, s, c, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, a: Values, b: Values) -> Values:
@@ -431,8 +499,61 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3_case(a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    total = a_minus_1 + 2*b
+    return total*a*b*(a_minus_1 + b)*(a + 1)/(a_minus_1**3*(a - 3)*(a - 2))
+
+
+def _cumulant3(c: Values, a: Values, b: Values) -> Values:
+    return branch(c == 0, _cumulant3_case, np.nan, a, b)
+
+
+def _cumulant4_case(a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    a_minus_2 = a - 2
+    a_squared = a**2
+    factor = a**3
+    factor2 = b**2*(6*a_squared + 6*factor - 36*a - 12)
+    factor3 = 6*a_minus_1*b*(a_squared + factor - 6*a - 2)
+    total = a_minus_1**2*a_minus_2*a*(a + 5) + factor2 + factor3
+    return total*a*b*(a_minus_1 + b)/(a_minus_1**4*a_minus_2**2*(a - 4)*(a - 3))
+
+
+def _cumulant4(c: Values, a: Values, b: Values) -> Values:
+    return branch(c == 0, _cumulant4_case, np.nan, a, b)
+
+
+def _mode(c: Values, a: Values, b: Values) -> Values:
+    return 1
+
+
+def _mrl(x: Values, c: Values, a: Values, b: Values) -> Values:
+    a_minus_1 = a - 1
+    a_plus_b = a + b
+    gammaln_b = special.gammaln(b)
+    gammaln_a_plus_b = special.gammaln(a + b)
+    one_minus_c = 1 - c
+    factor = a_minus_1*one_minus_c
+    factor2 = -a_minus_1*c
+    exp_term = np.exp(gammaln_b + special.gammaln(a_plus_b + x))
+    exp_term2 = np.exp(gammaln_a_plus_b + special.gammaln(b + x))
+    factor3 = one_minus_c*np.exp(gammaln_a_plus_b + special.gammaln(b + (x + 1)))
+    checked_sum_term = checked_sum(factor3, exp_term2*factor, exp_term*factor2*x)
+    return checked_sum_term/(a_minus_1*(exp_term*c + exp_term2*one_minus_c))
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    mrl=_mrl,
 )
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 5b1333b91a0c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 180f81e18212). Change the model, not this file.
 """beta_poisson: Conceptions in T months, with Beta fecundability.
 
 Model:   mix(Poisson(T*p), p=Beta(a, b))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     draw_poisson,
     fallback,
@@ -44,9 +45,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -62,12 +70,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -154,6 +166,11 @@ def mgf(s: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, T, a, b)
 
 
+def cgf(s: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, T, a, b)
+
+
 def mean(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -171,8 +188,58 @@ def var(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, T, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, T, a, b)
+
+
+def cumulant(k: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, T, a, b)
+
+
+def skewness(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(T, a, b)
+
+
+def kurtosis(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(T, a, b)
+
+
+def excess_kurtosis(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(T, a, b)
+
+
+def dispersion(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(T, a, b)
+
+
+def mode(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(T, a, b)
+
+
+def modes(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(T, a, b)
+
+
+def entropy(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(T, a, b)
+
+
+def mrl(x: ArrayLike, *, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, T, a, b)
+
+
+def fisher_information(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(T, a, b)
 
 
 def support(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -319,19 +386,18 @@ def _pgf(s: Values, T: Values, a: Values, b: Values) -> Values:
     return fallback(exp_term, _pgf_careful, s, T, a, b)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, T: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, T: Values, a: Values, b: Values) -> Values:
     T_times_expm1_s = T*np.expm1(s)
     return p*T_times_expm1_s + log_beta_density(a, b, p, above)
 
 
-def _mgf_careful(s: Values, T: Values, a: Values, b: Values) -> Values:
-    return np.exp(log_integral(_mgf_integral_body, 0, 1, s, T, a, b))
+def _cgf_careful(s: Values, T: Values, a: Values, b: Values) -> Values:
+    return log_integral(_cgf_integral_body, 0, 1, s, T, a, b)
 
 
-def _mgf(s: Values, T: Values, a: Values, b: Values) -> Values:
+def _cgf(s: Values, T: Values, a: Values, b: Values) -> Values:
     a_plus_b = a + b
-    exp_term = np.exp(log_hyp1f1(a, a_plus_b, T*np.expm1(s)))
-    return fallback(exp_term, _mgf_careful, s, T, a, b)
+    return fallback(log_hyp1f1(a, a_plus_b, T*np.expm1(s)), _cgf_careful, s, T, a, b)
 
 
 def _rvs(rng: Values, size: Values, T: Values, a: Values, b: Values) -> Values:
@@ -354,9 +420,12 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(T: Values, a: Values, b: Values) -> Values:

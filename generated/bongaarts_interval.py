@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest d9ea7db40b3f). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4f078cc11b46). Change the model, not this file.
 """bongaarts_interval: Months to a conception that ends in a live birth.
 
 Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -43,9 +44,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -57,12 +65,16 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -155,10 +167,15 @@ def mgf(s: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats
     return _LAW.mgf(s, f, theta, g)
 
 
+def cgf(s: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, f, theta, g)
+
+
 def mean(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
-    mean = (f*(1 - theta) + g)/(f*g*theta)
+    mean = (1/theta - 1)*(1/g + 1/f) + 1/f
     """
     return _LAW.mean(f, theta, g)
 
@@ -166,14 +183,64 @@ def mean(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
 def var(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
-    var = ((f + g)**2 - f**2*theta**2*(1 - g) - f*g*theta*(f + g + 2))/(f**2*g**2*theta**2)
+    var = (1/theta - 1)*((1 - g)/g**2 + (1 - f)/f**2) + (1 - theta)*(1/g + 1/f)**2/theta**2 + (1 - f)/f**2
     """
     return _LAW.var(f, theta, g)
 
 
 def moment(k: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, f, theta, g)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, f, theta, g)
+
+
+def cumulant(k: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, f, theta, g)
+
+
+def skewness(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(f, theta, g)
+
+
+def kurtosis(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(f, theta, g)
+
+
+def excess_kurtosis(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(f, theta, g)
+
+
+def dispersion(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(f, theta, g)
+
+
+def mode(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(f, theta, g)
+
+
+def modes(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(f, theta, g)
+
+
+def entropy(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(f, theta, g)
+
+
+def mrl(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, f, theta, g)
+
+
+def fisher_information(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(f, theta, g)
 
 
 def support(*, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> tuple[Floats, Floats]:
@@ -417,32 +484,32 @@ def _pgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
     return branch(one_minus_f*np.abs(s) < 1, _pgf_case3, np.inf, s, f, theta, g)
 
 
-def _mgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
+def _cgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
     minus_1_minus_f = -(1 - f)
     minus_1_minus_g = -(1 - g)
-    factor2 = -f*g*(1 - theta)
-    f_times_theta = f*theta
+    factor = -f*g*(1 - theta)
+    log_f_plus_log_theta = np.log(f) + np.log(theta)
     exp_s = np.exp(s)
-    factor = 1/(exp_s*minus_1_minus_f + 1)
-    factor3 = 1/(factor*factor2*np.exp(2*s)/(exp_s*minus_1_minus_g + 1) + 1)
-    return exp_s*factor*f_times_theta*factor3
+    total = exp_s*minus_1_minus_f + 1
+    abs_term = np.abs(1 + factor*np.exp(2*s)/(total*(exp_s*minus_1_minus_g + 1)))
+    return log_f_plus_log_theta + s - np.log(abs_term) - np.log(np.abs(total))
 
 
-def _mgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
+def _cgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
     g_plus_f_minus_2 = g + (f - 2)
     total = f*g*theta - f - g + 1
     test = g_plus_f_minus_2*np.exp(s) + total*np.exp(2*s) + 1 > 0
-    return branch(test, _mgf_case, np.inf, s, f, theta, g)
+    return branch(test, _cgf_case, np.inf, s, f, theta, g)
 
 
-def _mgf_case3(s: Values, f: Values, theta: Values, g: Values) -> Values:
+def _cgf_case3(s: Values, f: Values, theta: Values, g: Values) -> Values:
     g_minus_1 = g - 1
-    return branch(g_minus_1*np.exp(s) + 1 > 0, _mgf_case2, np.inf, s, f, theta, g)
+    return branch(g_minus_1*np.exp(s) + 1 > 0, _cgf_case2, np.inf, s, f, theta, g)
 
 
-def _mgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
+def _cgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
     f_minus_1 = f - 1
-    return branch(f_minus_1*np.exp(s) + 1 > 0, _mgf_case3, np.inf, s, f, theta, g)
+    return branch(f_minus_1*np.exp(s) + 1 > 0, _cgf_case3, np.inf, s, f, theta, g)
 
 
 def _rvs_draw(rng: Values, size: Values, f: Values, g: Values) -> Values:
@@ -475,6 +542,9 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)

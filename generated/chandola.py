@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 15d2fe27b621). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest af724adab0cc). Change the model, not this file.
 """chandola: Age at birth as two Hadwiger curves, for a schedule with an early hump.
 
 Model:   mixture((w, Wald(mu1, lam1)), (1 - w, Wald(mu2, lam2)))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -41,9 +42,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -55,11 +63,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -146,6 +158,11 @@ def mgf(s: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: Arr
     return _LAW.mgf(s, w, mu1, lam1, mu2, lam2)
 
 
+def cgf(s: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, w, mu1, lam1, mu2, lam2)
+
+
 def mean(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -163,8 +180,58 @@ def var(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: 
 
 
 def moment(k: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, w, mu1, lam1, mu2, lam2)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, w, mu1, lam1, mu2, lam2)
+
+
+def cumulant(k: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, w, mu1, lam1, mu2, lam2)
+
+
+def skewness(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(w, mu1, lam1, mu2, lam2)
+
+
+def kurtosis(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(w, mu1, lam1, mu2, lam2)
+
+
+def excess_kurtosis(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(w, mu1, lam1, mu2, lam2)
+
+
+def dispersion(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(w, mu1, lam1, mu2, lam2)
+
+
+def mode(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(w, mu1, lam1, mu2, lam2)
+
+
+def modes(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(w, mu1, lam1, mu2, lam2)
+
+
+def entropy(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(w, mu1, lam1, mu2, lam2)
+
+
+def mrl(x: ArrayLike, *, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, w, mu1, lam1, mu2, lam2)
+
+
+def fisher_information(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(w, mu1, lam1, mu2, lam2)
 
 
 def support(*, w: ArrayLike, mu1: ArrayLike, lam1: ArrayLike, mu2: ArrayLike, lam2: ArrayLike) -> tuple[Floats, Floats]:
@@ -324,59 +391,65 @@ def _moment(k: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: 
     return one_minus_w*exp_term + factor
 
 
-def _mgf_case(s: Values, mu1: Values, lam1: Values) -> Values:
-    factor = -2*mu1**2
-    factor2 = 2*mu1
-    return np.exp(factor2*s/(np.sqrt((factor*s + lam1)/lam1) + 1))
-
-
-def _mgf_case2(s: Values, w: Values, mu1: Values, lam1: Values) -> Values:
-    test = w == 1
-    return branch(test, _mgf_case, np.inf, s, mu1, lam1)
-
-
-def _mgf_case3(s: Values, w: Values, mu1: Values, lam1: Values) -> Values:
-    test = w == 0
-    return branch(test, np.inf, _mgf_case2, s, w, mu1, lam1)
-
-
-def _mgf_case4(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = 2*mu1**2
-    return branch(factor*s > lam1, np.inf, _mgf_case3, s, w, mu1, lam1)
-
-
-def _mgf_case5(s: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -2*mu2**2
+def _cgf_case(s: Values, w: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -2*mu2**2/lam2
     factor2 = 2*mu2
-    return np.exp(factor2*s/(np.sqrt((factor*s + lam2)/lam2) + 1))
+    log1p_minus_w = np.log1p(-w)
+    return factor2*s/(np.sqrt(factor*s + 1) + 1) + log1p_minus_w
 
 
-def _mgf_case6(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    test = w == 0
-    return branch(test, _mgf_case5, np.inf, s, mu2, lam2)
+def _cgf_case2(s: Values, w: Values, mu2: Values, lam2: Values) -> Values:
+    test = w == 1
+    return branch(test, -np.inf, _cgf_case, s, w, mu2, lam2)
 
 
-def _mgf_case7(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -2*mu1**2
+def _cgf_case3(s: Values, w: Values, mu2: Values, lam2: Values) -> Values:
+    factor = 2*mu2**2
+    return branch(factor*s > lam2, np.inf, _cgf_case, s, w, mu2, lam2)
+
+
+def _cgf_case4(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    test = w == 1
+    return branch(test, _cgf_case2, _cgf_case3, s, w, mu2, lam2)
+
+
+def _cgf_case5(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -2*mu1**2/lam1
     factor2 = 2*mu1
-    factor3 = -2*mu2**2
+    test = w == 1
+    branch_term = branch(test, -np.inf, _cgf_case, s, w, mu2, lam2)
+    return log_weighted_sum((w, factor2*s/(np.sqrt(factor*s + 1) + 1)), (1, branch_term))
+
+
+def _cgf_case6(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = -2*mu1**2/lam1
+    factor2 = 2*mu1
+    factor3 = -2*mu2**2/lam2
     factor4 = 2*mu2
     one_minus_w = 1 - w
-    factor5 = one_minus_w*np.exp(factor4*s/(np.sqrt((factor3*s + lam2)/lam2) + 1))
-    total = factor5 + w*np.exp(factor2*s/(np.sqrt((factor*s + lam1)/lam1) + 1))
-    return total
+    factor5 = factor4*s/(np.sqrt(factor3*s + 1) + 1)
+    factor6 = factor2*s/(np.sqrt(factor*s + 1) + 1)
+    return log_weighted_sum((w, factor6), (one_minus_w, factor5))
 
 
-def _mgf_case8(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = 2*mu1**2
-    test = factor*s > lam1
-    return branch(test, _mgf_case6, _mgf_case7, s, w, mu1, lam1, mu2, lam2)
-
-
-def _mgf(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+def _cgf_case7(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
     factor = 2*mu2**2
-    test = factor*s > lam2
-    return branch(test, _mgf_case4, _mgf_case8, s, w, mu1, lam1, mu2, lam2)
+    return branch(factor*s > lam2, np.inf, _cgf_case6, s, w, mu1, lam1, mu2, lam2)
+
+
+def _cgf_case8(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    test = w == 1
+    return branch(test, _cgf_case5, _cgf_case7, s, w, mu1, lam1, mu2, lam2)
+
+
+def _cgf_case9(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    factor = 2*mu1**2
+    return branch(factor*s > lam1, np.inf, _cgf_case8, s, w, mu1, lam1, mu2, lam2)
+
+
+def _cgf(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    test = w == 0
+    return branch(test, _cgf_case4, _cgf_case9, s, w, mu1, lam1, mu2, lam2)
 
 
 def _rvs_draw(rng: Values, size: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
@@ -405,6 +478,9 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)

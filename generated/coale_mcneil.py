@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest cc53591cac0f). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a2ed41bdf589). Change the model, not this file.
 """coale_mcneil: Age at first marriage or first birth.
 
 Model:   mu - log(Gamma(a/l, 1))/l
@@ -20,9 +20,11 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
+    checked_sum,
     integral,
     log1mexp,
     log_gamma_density,
@@ -41,9 +43,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -55,11 +64,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -138,6 +151,11 @@ def mgf(s: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
     return _LAW.mgf(s, mu, a, l)
 
 
+def cgf(s: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, mu, a, l)
+
+
 def mean(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -155,8 +173,58 @@ def var(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, mu, a, l)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, mu, a, l)
+
+
+def cumulant(k: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, mu, a, l)
+
+
+def skewness(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(mu, a, l)
+
+
+def kurtosis(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(mu, a, l)
+
+
+def excess_kurtosis(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(mu, a, l)
+
+
+def dispersion(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(mu, a, l)
+
+
+def mode(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(mu, a, l)
+
+
+def modes(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(mu, a, l)
+
+
+def entropy(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(mu, a, l)
+
+
+def mrl(x: ArrayLike, *, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, mu, a, l)
+
+
+def fisher_information(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(mu, a, l)
 
 
 def support(*, mu: ArrayLike, a: ArrayLike, l: ArrayLike) -> tuple[Floats, Floats]:
@@ -257,13 +325,13 @@ def _moment(k: Values, mu: Values, a: Values, l: Values) -> Values:
     return series(_moment_series_body, 0, k, k, mu, a, l)
 
 
-def _mgf_case(s: Values, mu: Values, a: Values, l: Values) -> Values:
+def _cgf_case(s: Values, mu: Values, a: Values, l: Values) -> Values:
     a_over_l = a/l
-    return np.exp(mu*s + log_rising(a_over_l, -s/l))
+    return mu*s + log_rising(a_over_l, -s/l)
 
 
-def _mgf(s: Values, mu: Values, a: Values, l: Values) -> Values:
-    return branch(a > s, _mgf_case, np.inf, s, mu, a, l)
+def _cgf(s: Values, mu: Values, a: Values, l: Values) -> Values:
+    return branch(a > s, _cgf_case, np.inf, s, mu, a, l)
 
 
 def _rvs(rng: Values, size: Values, mu: Values, a: Values, l: Values) -> Values:
@@ -284,6 +352,33 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(mu: Values, a: Values, l: Values) -> Values:
+    return 2*np.exp(log_hurwitz(3, a/l))/l**3
+
+
+def _cumulant4(mu: Values, a: Values, l: Values) -> Values:
+    return 6*np.exp(log_hurwitz(4, a/l))/l**4
+
+
+def _mode(mu: Values, a: Values, l: Values) -> Values:
+    return checked_sum(mu, -(np.log(a) - np.log(l))/l)
+
+
+def _entropy(mu: Values, a: Values, l: Values) -> Values:
+    a_over_l = a/l
+    factor = -a*special.digamma(a_over_l)/l
+    return checked_sum(-np.log(l), a_over_l, factor, special.gammaln(a_over_l))
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    entropy=_entropy,
 )

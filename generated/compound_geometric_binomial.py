@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b0c78666c85e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ce83816b894b). Change the model, not this file.
 """compound_geometric_binomial: A geometric number of binomial counts.
 
 Model:   compound(Geometric(p) - 1, Binomial(n, r))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
     draw_binomial,
@@ -30,6 +31,7 @@ from fecund.runtime.kernels import (
     log_beta_p,
     log_series,
     log_signed_sum,
+    log_sum_or_warn,
     log_weighted_sum,
     stirling2,
     times,
@@ -43,9 +45,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -57,12 +66,16 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -153,6 +166,11 @@ def mgf(s: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     return _LAW.mgf(s, p, n, r)
 
 
+def cgf(s: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, p, n, r)
+
+
 def mean(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -170,8 +188,58 @@ def var(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, p, n, r)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, p, n, r)
+
+
+def cumulant(k: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, p, n, r)
+
+
+def skewness(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(p, n, r)
+
+
+def kurtosis(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(p, n, r)
+
+
+def excess_kurtosis(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(p, n, r)
+
+
+def dispersion(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(p, n, r)
+
+
+def mode(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(p, n, r)
+
+
+def modes(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(p, n, r)
+
+
+def entropy(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(p, n, r)
+
+
+def mrl(x: ArrayLike, *, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, p, n, r)
+
+
+def fisher_information(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(p, n, r)
 
 
 def support(*, p: ArrayLike, n: ArrayLike, r: ArrayLike) -> tuple[Floats, Floats]:
@@ -381,15 +449,17 @@ def _pgf(s: Values, p: Values, n: Values, r: Values) -> Values:
     return branch(test, _pgf_case, np.inf, s, p, n, r)
 
 
-def _mgf_case(s: Values, p: Values, n: Values, r: Values) -> Values:
+def _cgf_case(s: Values, p: Values, n: Values, r: Values) -> Values:
     p_minus_1 = p - 1
-    return p/(p_minus_1*np.exp(n*log_weighted_sum((1 - r, 0), (r, s))) + 1)
+    log_p = np.log(p)
+    factor = -log_sum_or_warn((1, 0), (p_minus_1, n*log_weighted_sum((1 - r, 0), (r, s))))
+    return log_p + factor
 
 
-def _mgf(s: Values, p: Values, n: Values, r: Values) -> Values:
+def _cgf(s: Values, p: Values, n: Values, r: Values) -> Values:
     p_minus_1 = p - 1
     test = p_minus_1*np.exp(n*log_weighted_sum((1 - r, 0), (r, s))) + 1 > 0
-    return branch(test, _mgf_case, np.inf, s, p, n, r)
+    return branch(test, _cgf_case, np.inf, s, p, n, r)
 
 
 def _rvs(rng: Values, size: Values, p: Values, n: Values, r: Values) -> Values:
@@ -414,6 +484,9 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)

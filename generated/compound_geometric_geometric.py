@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4ef1d3ac4bbe). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 24561a7727a2). Change the model, not this file.
 """compound_geometric_geometric: A geometric number of geometric waits.
 
 Model:   compound(Geometric(p) - 1, Geometric(r))
@@ -20,12 +20,14 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
     draw_poisson,
     log_bell,
     log_series,
+    log_sum_or_warn,
     stirling2,
     times,
 )
@@ -38,9 +40,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -52,12 +61,16 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -143,6 +156,11 @@ def mgf(s: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
     return _LAW.mgf(s, p, r)
 
 
+def cgf(s: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, p, r)
+
+
 def mean(*, p: ArrayLike, r: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -160,8 +178,58 @@ def var(*, p: ArrayLike, r: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, p, r)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, p, r)
+
+
+def cumulant(k: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, p, r)
+
+
+def skewness(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(p, r)
+
+
+def kurtosis(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(p, r)
+
+
+def excess_kurtosis(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(p, r)
+
+
+def dispersion(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(p, r)
+
+
+def mode(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(p, r)
+
+
+def modes(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(p, r)
+
+
+def entropy(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(p, r)
+
+
+def mrl(x: ArrayLike, *, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, p, r)
+
+
+def fisher_information(*, p: ArrayLike, r: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(p, r)
 
 
 def support(*, p: ArrayLike, r: ArrayLike) -> tuple[Floats, Floats]:
@@ -355,21 +423,22 @@ def _pgf(s: Values, p: Values, r: Values) -> Values:
     return branch(one_minus_r*np.abs(s) < 1, _pgf_case2, np.inf, s, p, r)
 
 
-def _mgf_case(s: Values, p: Values, r: Values) -> Values:
-    minus_1_minus_r = -(1 - r)
-    factor = -r*(1 - p)
-    exp_s = np.exp(s)
-    return p/(exp_s*factor/(exp_s*minus_1_minus_r + 1) + 1)
+def _cgf_case(s: Values, p: Values, r: Values) -> Values:
+    one_minus_r = 1 - r
+    r_times_1_minus_p = r*(1 - p)
+    log_p = np.log(p)
+    factor = -log_sum_or_warn((1, 0), (r_times_1_minus_p/(one_minus_r*np.exp(s) - 1), s))
+    return log_p + factor
 
 
-def _mgf_case2(s: Values, p: Values, r: Values) -> Values:
+def _cgf_case2(s: Values, p: Values, r: Values) -> Values:
     total = p*(r - 1) - (1 - p)
-    return branch(total*np.exp(s) + 1 > 0, _mgf_case, np.inf, s, p, r)
+    return branch(total*np.exp(s) + 1 > 0, _cgf_case, np.inf, s, p, r)
 
 
-def _mgf(s: Values, p: Values, r: Values) -> Values:
+def _cgf(s: Values, p: Values, r: Values) -> Values:
     r_minus_1 = r - 1
-    return branch(r_minus_1*np.exp(s) + 1 > 0, _mgf_case2, np.inf, s, p, r)
+    return branch(r_minus_1*np.exp(s) + 1 > 0, _cgf_case2, np.inf, s, p, r)
 
 
 def _rvs(rng: Values, size: Values, p: Values, r: Values) -> Values:
@@ -396,6 +465,25 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(p: Values, r: Values) -> Values:
+    one_minus_p = 1 - p
+    total = 2*one_minus_p**2 + one_minus_p*p*(6 - 3*r) + p**2*(r**2 + (6 - 6*r))
+    return one_minus_p*total/(p**3*r**3)
+
+
+def _cumulant4(p: Values, r: Values) -> Values:
+    one_minus_p = 1 - p
+    total = 6*one_minus_p**2 + one_minus_p*p*(12 - 6*r) + p**2*(r**2 + (12 - 12*r))
+    return one_minus_p*total*(p*(1 - r) + 1)/(p**4*r**4)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
 )

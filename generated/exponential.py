@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 5faecd76be83). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 5d0c0b41ca47). Change the model, not this file.
 """exponential: The wait at a constant conception rate.
 
 Model:   Exponential(lam)
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from fecund.runtime.kernels import Distribution, Domain, Draws, Floats, Seed, Size, Values
+from fecund.runtime.kernels import Distribution, Domain, Draws, Floats, Seed, Size, Summaries, Values, checked_sum
 
 __all__ = [
     "DOMAINS",
@@ -23,9 +23,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -37,11 +44,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -121,6 +132,11 @@ def mgf(s: ArrayLike, *, lam: ArrayLike) -> Floats:
     return _LAW.mgf(s, lam)
 
 
+def cgf(s: ArrayLike, *, lam: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, lam)
+
+
 def mean(*, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -138,8 +154,58 @@ def var(*, lam: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, lam: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, lam)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, lam)
+
+
+def cumulant(k: ArrayLike, *, lam: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, lam)
+
+
+def skewness(*, lam: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(lam)
+
+
+def kurtosis(*, lam: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(lam)
+
+
+def excess_kurtosis(*, lam: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(lam)
+
+
+def dispersion(*, lam: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(lam)
+
+
+def mode(*, lam: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(lam)
+
+
+def modes(*, lam: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(lam)
+
+
+def entropy(*, lam: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(lam)
+
+
+def mrl(x: ArrayLike, *, lam: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, lam)
+
+
+def fisher_information(*, lam: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(lam)
 
 
 def support(*, lam: ArrayLike) -> tuple[Floats, Floats]:
@@ -244,8 +310,9 @@ def _moment(k: Values, lam: Values) -> Values:
     return np.exp(minus_log_lam*k + special.gammaln(k + 1))
 
 
-def _mgf(s: Values, lam: Values) -> Values:
-    return np.where(lam > s, lam/(lam - s), np.inf)
+def _cgf(s: Values, lam: Values) -> Values:
+    log_lam = np.log(lam)
+    return np.where(lam > s, log_lam - np.log(lam - s), np.inf)
 
 
 def _rvs(rng: Values, size: Values, lam: Values) -> Values:
@@ -266,6 +333,43 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(lam: Values) -> Values:
+    return 2/lam**3
+
+
+def _cumulant4(lam: Values) -> Values:
+    return 6/lam**4
+
+
+def _mode(lam: Values) -> Values:
+    return 0
+
+
+def _entropy(lam: Values) -> Values:
+    return checked_sum(1, -np.log(lam))
+
+
+def _mrl(x: Values, lam: Values) -> Values:
+    return 1/lam
+
+
+def _real_moment(k: Values, lam: Values) -> Values:
+    minus_log_lam = -np.log(lam)
+    k_plus_1 = k + 1
+    return np.where(k_plus_1 > 0, np.exp(minus_log_lam*k + special.gammaln(k_plus_1)), np.inf)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    entropy=_entropy,
+    mrl=_mrl,
+    moment=_real_moment,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f52f79afc264). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 8957a19de438). Change the model, not this file.
 """exponential_gamma_sum: An exponential wait and then a Gamma one.
 
 Model:   Exponential(lam1) + Gamma(m, lam2)
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -44,9 +45,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -58,11 +66,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -143,6 +155,11 @@ def mgf(s: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floa
     return _LAW.mgf(s, lam1, m, lam2)
 
 
+def cgf(s: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, lam1, m, lam2)
+
+
 def mean(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -160,8 +177,58 @@ def var(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, lam1, m, lam2)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, lam1, m, lam2)
+
+
+def cumulant(k: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, lam1, m, lam2)
+
+
+def skewness(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(lam1, m, lam2)
+
+
+def kurtosis(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(lam1, m, lam2)
+
+
+def excess_kurtosis(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(lam1, m, lam2)
+
+
+def dispersion(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(lam1, m, lam2)
+
+
+def mode(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(lam1, m, lam2)
+
+
+def modes(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(lam1, m, lam2)
+
+
+def entropy(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(lam1, m, lam2)
+
+
+def mrl(x: ArrayLike, *, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, lam1, m, lam2)
+
+
+def fisher_information(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(lam1, m, lam2)
 
 
 def support(*, lam1: ArrayLike, m: ArrayLike, lam2: ArrayLike) -> tuple[Floats, Floats]:
@@ -315,16 +382,17 @@ def _moment(k: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     return np.exp(log_series(_moment_series_body, 0, k, k, lam1, m, lam2))
 
 
-def _mgf_case(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    return lam1*np.exp(m*np.log(lam2/(lam2 - s)))/(lam1 - s)
+def _cgf_case(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    log_lam1 = np.log(lam1)
+    return log_lam1 + m*np.log(lam2/(lam2 - s)) - np.log(lam1 - s)
 
 
-def _mgf_case2(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    return branch(lam2 > s, _mgf_case, np.inf, s, lam1, m, lam2)
+def _cgf_case2(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return branch(lam2 > s, _cgf_case, np.inf, s, lam1, m, lam2)
 
 
-def _mgf(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    return branch(lam1 > s, _mgf_case2, np.inf, s, lam1, m, lam2)
+def _cgf(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    return branch(lam1 > s, _cgf_case2, np.inf, s, lam1, m, lam2)
 
 
 def _rvs(rng: Values, size: Values, lam1: Values, m: Values, lam2: Values) -> Values:
@@ -343,6 +411,21 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(lam1: Values, m: Values, lam2: Values) -> Values:
+    return 2*m/lam2**3 + 2/lam1**3
+
+
+def _cumulant4(lam1: Values, m: Values, lam2: Values) -> Values:
+    return 6*m/lam2**4 + 6/lam1**4
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
 )

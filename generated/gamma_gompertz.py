@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c14a6bb8688f). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest fd3702895d4b). Change the model, not this file.
 """gamma_gompertz: A Gompertz hazard times a Gamma frailty with mean one and variance 1/k.
 
 Model:   mix(Gompertz(z*a, b), z=Gamma(k, k))
@@ -19,6 +19,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
     checked_sum,
@@ -40,9 +41,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -58,11 +66,15 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -145,6 +157,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
     return _LAW.mgf(s, a, b, k)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a, b, k)
+
+
 def mean(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -163,8 +180,58 @@ def var(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
 
 
 def moment(order: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
-    """E[X^order] for whole order, or inf where it diverges."""
-    return _LAW.moment(order, a, b, k)
+    """E[X^order] for real order, or inf where it diverges."""
+    return _SUMMARIES.moment(order, a, b, k)
+
+
+def cumulant(order: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The cumulant of whole order order."""
+    return _SUMMARIES.cumulant(order, a, b, k)
+
+
+def skewness(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a, b, k)
+
+
+def kurtosis(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a, b, k)
+
+
+def excess_kurtosis(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a, b, k)
+
+
+def dispersion(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a, b, k)
+
+
+def mode(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a, b, k)
+
+
+def modes(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a, b, k)
+
+
+def entropy(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a, b, k)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a, b, k)
+
+
+def fisher_information(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a, b, k)
 
 
 def support(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> tuple[Floats, Floats]:
@@ -323,17 +390,17 @@ def _moment(k2: Values, a: Values, b: Values, k: Values) -> Values:
     return np.exp(log_integral(_moment_integral_body, 0, np.inf, k2, a, b, k))
 
 
-def _mgf_integral_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values, k: Values) -> Values:
+def _cgf_integral_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values, k: Values) -> Values:
     return u*s + _part(u, a, b, k)
 
 
-def _mgf_case(s: Values, a: Values, b: Values, k: Values) -> Values:
-    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, a, b, k))
+def _cgf_case(s: Values, a: Values, b: Values, k: Values) -> Values:
+    return log_integral(_cgf_integral_body, 0, np.inf, s, a, b, k)
 
 
-def _mgf(s: Values, a: Values, b: Values, k: Values) -> Values:
+def _cgf(s: Values, a: Values, b: Values, k: Values) -> Values:
     b_times_k = b*k
-    return branch(b_times_k > s, _mgf_case, np.inf, s, a, b, k)
+    return branch(b_times_k > s, _cgf_case, np.inf, s, a, b, k)
 
 
 def _part1_support(z: Values, a: Values, b: Values) -> Values:
@@ -392,9 +459,12 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_logpdf(x: Values, a: Values, b: Values, k: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 00f6cc5ca0e7). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 607849d5ce8e). Change the model, not this file.
 """gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
 
 Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     checked_sum,
     draw_between,
@@ -44,9 +45,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -62,11 +70,15 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -148,6 +160,11 @@ def mgf(s: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, w, a, b)
 
 
+def cgf(s: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, w, a, b)
+
+
 def mean(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -169,8 +186,58 @@ def var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, w, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, w, a, b)
+
+
+def cumulant(k: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, w, a, b)
+
+
+def skewness(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(w, a, b)
+
+
+def kurtosis(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(w, a, b)
+
+
+def excess_kurtosis(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(w, a, b)
+
+
+def dispersion(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(w, a, b)
+
+
+def mode(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(w, a, b)
+
+
+def modes(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(w, a, b)
+
+
+def entropy(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(w, a, b)
+
+
+def mrl(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, w, a, b)
+
+
+def fisher_information(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(w, a, b)
 
 
 def support(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -421,7 +488,7 @@ def _careful5(r: Values, s: Values, w: Values) -> Values:
     return log_integral(_integral_body4, 0, w, r, s, w)
 
 
-def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, w: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(r: Values, below: Values, above: Values, s: Values, w: Values, a: Values, b: Values) -> Values:
     total = np.log(w) + np.log(np.abs(s)) - np.log(np.abs(-np.expm1(-s*w)))
     log_b = np.log(b)
     w_times_s_minus_r = w*(s - r)
@@ -431,8 +498,8 @@ def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, w: Va
     return log_b + fallback_term + log_gamma_density(a, r*b)
 
 
-def _mgf(s: Values, w: Values, a: Values, b: Values) -> Values:
-    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, w, a, b))
+def _cgf(s: Values, w: Values, a: Values, b: Values) -> Values:
+    return log_integral(_cgf_integral_body, 0, np.inf, s, w, a, b)
 
 
 def _part1_support(r: Values, w: Values) -> Values:
@@ -502,9 +569,12 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(w: Values, a: Values, b: Values) -> Values:

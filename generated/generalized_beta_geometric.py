@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 3ecbeb77e8dc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2bfbb602cb8c). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -45,9 +46,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -63,12 +71,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -154,6 +166,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     return _LAW.mgf(s, a, b, c)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a, b, c)
+
+
 def mean(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -173,8 +190,58 @@ def var(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a, b, c)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a, b, c)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a, b, c)
+
+
+def skewness(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a, b, c)
+
+
+def kurtosis(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a, b, c)
+
+
+def excess_kurtosis(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a, b, c)
+
+
+def dispersion(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a, b, c)
+
+
+def mode(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a, b, c)
+
+
+def modes(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a, b, c)
+
+
+def entropy(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a, b, c)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a, b, c)
+
+
+def fisher_information(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a, b, c)
 
 
 def support(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> tuple[Floats, Floats]:
@@ -418,7 +485,7 @@ def _pgf(s: Values, a: Values, b: Values, c: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b, c)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
     b_minus_1 = b - 1
     factor2 = -c*(a - 1)
     total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
@@ -434,12 +501,12 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Va
     return factor + log_c + where_term2 - log1mexp(s - np.log1p(p/above))
 
 
-def _mgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
-    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b, c))
+def _cgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
+    return s + log_integral(_cgf_integral_body, 0, 1, s, a, b, c)
 
 
-def _mgf(s: Values, a: Values, b: Values, c: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, a, b, c)
+def _cgf(s: Values, a: Values, b: Values, c: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, a, b, c)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values, c: Values) -> Values:
@@ -462,9 +529,12 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(a: Values, b: Values, c: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 8455e817dd58). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 44dec1c174c1). Change the model, not this file.
 """geometric: Months to conception at a constant fecundability.
 
 Model:   Geometric(p)
@@ -20,10 +20,12 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
     log_series,
+    log_sum_or_warn,
     stirling2,
     times,
 )
@@ -36,9 +38,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -50,12 +59,16 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -140,6 +153,11 @@ def mgf(s: ArrayLike, *, p: ArrayLike) -> Floats:
     return _LAW.mgf(s, p)
 
 
+def cgf(s: ArrayLike, *, p: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, p)
+
+
 def mean(*, p: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -157,8 +175,58 @@ def var(*, p: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, p: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, p)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, p)
+
+
+def cumulant(k: ArrayLike, *, p: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, p)
+
+
+def skewness(*, p: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(p)
+
+
+def kurtosis(*, p: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(p)
+
+
+def excess_kurtosis(*, p: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(p)
+
+
+def dispersion(*, p: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(p)
+
+
+def mode(*, p: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(p)
+
+
+def modes(*, p: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(p)
+
+
+def entropy(*, p: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(p)
+
+
+def mrl(x: ArrayLike, *, p: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, p)
+
+
+def fisher_information(*, p: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(p)
 
 
 def support(*, p: ArrayLike) -> tuple[Floats, Floats]:
@@ -283,15 +351,15 @@ def _pgf(s: Values, p: Values) -> Values:
     return branch(one_minus_p*np.abs(s) < 1, _pgf_case, np.inf, s, p)
 
 
-def _mgf_case(s: Values, p: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    exp_s = np.exp(s)
-    return exp_s*p/(exp_s*minus_1_minus_p + 1)
-
-
-def _mgf(s: Values, p: Values) -> Values:
+def _cgf_case(s: Values, p: Values) -> Values:
     p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case, np.inf, s, p)
+    log_p = np.log(p)
+    return log_p + s - log_sum_or_warn((1, 0), (p_minus_1, s))
+
+
+def _cgf(s: Values, p: Values) -> Values:
+    p_minus_1 = p - 1
+    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case, np.inf, s, p)
 
 
 def _rvs(rng: Values, size: Values, p: Values) -> Values:
@@ -313,6 +381,31 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(p: Values) -> Values:
+    return (1 - p)*(2 - p)/p**3
+
+
+def _cumulant4(p: Values) -> Values:
+    return (1 - p)*(p**2 + (6 - 6*p))/p**4
+
+
+def _mode(p: Values) -> Values:
+    return 1
+
+
+def _mrl(x: Values, p: Values) -> Values:
+    return 1/p
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    mrl=_mrl,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c09718a1101f). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 30d693ab0f08). Change the model, not this file.
 """george_gamma_interval: George's first birth interval, with a Gamma conception rate.
 
 Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -46,9 +47,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -64,11 +72,15 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -158,6 +170,11 @@ def mgf(s: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: Arr
     return _LAW.mgf(s, theta, lam1, a, b)
 
 
+def cgf(s: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, theta, lam1, a, b)
+
+
 def mean(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -176,8 +193,58 @@ def var(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Flo
 
 
 def moment(k: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, theta, lam1, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, theta, lam1, a, b)
+
+
+def cumulant(k: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, theta, lam1, a, b)
+
+
+def skewness(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(theta, lam1, a, b)
+
+
+def kurtosis(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(theta, lam1, a, b)
+
+
+def excess_kurtosis(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(theta, lam1, a, b)
+
+
+def dispersion(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(theta, lam1, a, b)
+
+
+def mode(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(theta, lam1, a, b)
+
+
+def modes(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(theta, lam1, a, b)
+
+
+def entropy(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(theta, lam1, a, b)
+
+
+def mrl(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, theta, lam1, a, b)
+
+
+def fisher_information(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(theta, lam1, a, b)
 
 
 def support(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -447,7 +514,7 @@ def _moment(k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Val
     return branch(a > k, _moment_case, np.inf, k, theta, lam1, a, b)
 
 
-def _mgf_integral_body(lam: Values, below: Values, above: Values, s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(lam: Values, below: Values, above: Values, s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
     lam1_times_theta = lam1*theta
     total = s**2 - lam1*s
     factor = lam1*(1 - theta)
@@ -457,12 +524,12 @@ def _mgf_integral_body(lam: Values, below: Values, above: Values, s: Values, the
     return log_b_plus_log_theta + log1p_term + factor2 + log_gamma_density(a, lam*b)
 
 
-def _mgf_case(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
-    return np.exp(9*s + log_integral(_mgf_integral_body, 0, np.inf, s, theta, lam1, a, b))
+def _cgf_case(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return 9*s + log_integral(_cgf_integral_body, 0, np.inf, s, theta, lam1, a, b)
 
 
-def _mgf(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, theta, lam1, a, b)
+def _cgf(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, theta, lam1, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
@@ -493,9 +560,12 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(theta: Values, lam1: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest d2aff2417b6a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a6cfc8bef4f1). Change the model, not this file.
 """george_interval: The birth interval in continuous time.
 
 Model:   9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -47,9 +48,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -61,11 +69,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -161,6 +173,11 @@ def mgf(s: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: A
     return _LAW.mgf(s, k, lam, theta, lam1)
 
 
+def cgf(s: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, k, lam, theta, lam1)
+
+
 def mean(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -172,15 +189,64 @@ def mean(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> 
 def var(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
-    var = (lam**2*theta**2*(k**2*lam1**2 - 12) - 24*lam*lam1*theta + 12*(lam +
-    lam1)**2)/(12*lam**2*lam1**2*theta**2)
+    var = k**2/12 + (1/theta - 1)*(1/lam1**2 + 1/lam**2) + (1 - theta)*(1/lam1 + 1/lam)**2/theta**2 + 1/lam**2
     """
     return _LAW.var(k, lam, theta, lam1)
 
 
 def moment(order: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
-    """E[X^order] for whole order, or inf where it diverges."""
-    return _LAW.moment(order, k, lam, theta, lam1)
+    """E[X^order] for real order, or inf where it diverges."""
+    return _SUMMARIES.moment(order, k, lam, theta, lam1)
+
+
+def cumulant(order: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The cumulant of whole order order."""
+    return _SUMMARIES.cumulant(order, k, lam, theta, lam1)
+
+
+def skewness(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(k, lam, theta, lam1)
+
+
+def kurtosis(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(k, lam, theta, lam1)
+
+
+def excess_kurtosis(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(k, lam, theta, lam1)
+
+
+def dispersion(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(k, lam, theta, lam1)
+
+
+def mode(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(k, lam, theta, lam1)
+
+
+def modes(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(k, lam, theta, lam1)
+
+
+def entropy(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(k, lam, theta, lam1)
+
+
+def mrl(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, k, lam, theta, lam1)
+
+
+def fisher_information(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(k, lam, theta, lam1)
 
 
 def support(*, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> tuple[Floats, Floats]:
@@ -592,28 +658,28 @@ def _moment(k2: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> 
     return series(_moment_series_body, 0, k2, k2, k, lam, theta, lam1)
 
 
-def _mgf_case(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def _cgf_case(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     factor = -lam*lam1*(1 - theta)
-    lam_times_theta = lam*theta
-    one_over_lam_minus_s = 1/(lam - s)
+    total = np.log(lam) + np.log(theta)
+    lam_minus_s = lam - s
     k_times_s = k*s
-    exp_term = np.exp(9*s + np.where(s == 0, 0, log_exp_slope(0, k_times_s, k_times_s)))
-    factor2 = 1/(one_over_lam_minus_s*factor/(lam1 - s) + 1)
-    return one_over_lam_minus_s*lam_times_theta*exp_term*factor2
+    factor2 = -np.log(1 + factor/(lam_minus_s*(lam1 - s)))
+    where_term = np.where(s == 0, 0, log_exp_slope(0, k_times_s, k_times_s))
+    return total + factor2 + where_term + 9*s - np.log(lam_minus_s)
 
 
-def _mgf_case2(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+def _cgf_case2(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     lam_plus_lam1 = lam + lam1
     factor = lam*lam1*theta
-    return branch(factor > s*(lam_plus_lam1 - s), _mgf_case, np.inf, s, k, lam, theta, lam1)
+    return branch(factor > s*(lam_plus_lam1 - s), _cgf_case, np.inf, s, k, lam, theta, lam1)
 
 
-def _mgf_case3(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    return branch(lam1 > s, _mgf_case2, np.inf, s, k, lam, theta, lam1)
+def _cgf_case3(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return branch(lam1 > s, _cgf_case2, np.inf, s, k, lam, theta, lam1)
 
 
-def _mgf(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    return branch(lam > s, _mgf_case3, np.inf, s, k, lam, theta, lam1)
+def _cgf(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return branch(lam > s, _cgf_case3, np.inf, s, k, lam, theta, lam1)
 
 
 def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
@@ -642,6 +708,16 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _breaks(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    return (k + 9,)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    breaks=_breaks,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 26ed874a02dc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4d562c29b24a). Change the model, not this file.
 """kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
 
 Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -43,9 +44,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -61,12 +69,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -149,6 +161,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, a, b)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a, b)
+
+
 def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -166,8 +183,58 @@ def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a, b)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a, b)
+
+
+def skewness(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a, b)
+
+
+def kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a, b)
+
+
+def excess_kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a, b)
+
+
+def dispersion(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a, b)
+
+
+def mode(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a, b)
+
+
+def modes(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a, b)
+
+
+def entropy(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a, b)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a, b)
+
+
+def fisher_information(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a, b)
 
 
 def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -373,7 +440,7 @@ def _pgf(s: Values, a: Values, b: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     b_minus_1 = b - 1
     log_a_plus_log_b = np.log(a) + np.log(b)
     factor = -a*np.log1p(above/p)
@@ -381,12 +448,12 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Va
     return factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b + factor2
 
 
-def _mgf_case(s: Values, a: Values, b: Values) -> Values:
-    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
+def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    return s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
 
 
-def _mgf(s: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, a, b)
+def _cgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, a, b)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
@@ -409,9 +476,12 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(a: Values, b: Values) -> Values:

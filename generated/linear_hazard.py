@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest bbce78351ea4). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 0a3e6af0471e). Change the model, not this file.
 """linear_hazard: The conception rate changes linearly with time.
 
 Model:   from_hazard(a + b*x) where b real
@@ -19,6 +19,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
     checked_sum,
@@ -38,9 +39,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -52,11 +60,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -143,6 +155,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, a, b)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a, b)
+
+
 def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -163,8 +180,58 @@ def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a, b)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a, b)
+
+
+def skewness(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a, b)
+
+
+def kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a, b)
+
+
+def excess_kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a, b)
+
+
+def dispersion(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a, b)
+
+
+def mode(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a, b)
+
+
+def modes(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a, b)
+
+
+def entropy(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a, b)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a, b)
+
+
+def fisher_information(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a, b)
 
 
 def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -410,32 +477,31 @@ def _moment(k: Values, a: Values, b: Values) -> Values:
     return branch(test, np.inf, _moment_case, k, a, b)
 
 
-def _mgf_integral_in_pieces_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_in_pieces_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     return u*s + _part(u, a, b)
 
 
-def _mgf_case(s: Values, a: Values, b: Values) -> Values:
-    integral_in_pieces_term = log_integral_in_pieces(_mgf_integral_in_pieces_body, (0, -a/b, np.inf), s, a, b)
-    return np.exp(integral_in_pieces_term)
+def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    return log_integral_in_pieces(_cgf_integral_in_pieces_body, (0, -a/b, np.inf), s, a, b)
 
 
-def _mgf_case2(s: Values, a: Values, b: Values) -> Values:
-    return branch(a > s, _mgf_case, np.inf, s, a, b)
+def _cgf_case2(s: Values, a: Values, b: Values) -> Values:
+    return branch(a > s, _cgf_case, np.inf, s, a, b)
 
 
-def _mgf_case3(s: Values, a: Values, b: Values) -> Values:
+def _cgf_case3(s: Values, a: Values, b: Values) -> Values:
     test = b == 0
-    return branch(test, _mgf_case2, np.inf, s, a, b)
+    return branch(test, _cgf_case2, np.inf, s, a, b)
 
 
-def _mgf_case4(s: Values, a: Values, b: Values) -> Values:
+def _cgf_case4(s: Values, a: Values, b: Values) -> Values:
     test = b > 0
-    return branch(test, _mgf_case, _mgf_case3, s, a, b)
+    return branch(test, _cgf_case, _cgf_case3, s, a, b)
 
 
-def _mgf_case5(s: Values, a: Values, b: Values) -> Values:
+def _cgf_case5(s: Values, a: Values, b: Values) -> Values:
     test = b < 0
-    return branch(test, np.inf, _mgf_case4, s, a, b)
+    return branch(test, np.inf, _cgf_case4, s, a, b)
 
 
 def _case(y: Values, a: Values, b: Values) -> Values:
@@ -451,18 +517,17 @@ def _part3(y: Values, a: Values, b: Values) -> Values:
     return branch(test, _case, _part, y, a, b)
 
 
-def _mgf_integral_in_pieces_body2(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_in_pieces_body2(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     return u*s + interpolated(_part3, u, a, b)
 
 
-def _mgf_case6(s: Values, a: Values, b: Values) -> Values:
-    integral_in_pieces_term = log_integral_in_pieces(_mgf_integral_in_pieces_body2, (0, -a/b, np.inf), s, a, b)
-    return np.exp(integral_in_pieces_term)
+def _cgf_case6(s: Values, a: Values, b: Values) -> Values:
+    return log_integral_in_pieces(_cgf_integral_in_pieces_body2, (0, -a/b, np.inf), s, a, b)
 
 
-def _mgf(s: Values, a: Values, b: Values) -> Values:
+def _cgf(s: Values, a: Values, b: Values) -> Values:
     test = s > 0
-    return branch(test, _mgf_case5, _mgf_case6, s, a, b)
+    return branch(test, _cgf_case5, _cgf_case6, s, a, b)
 
 
 _PART1 = Distribution(
@@ -498,6 +563,29 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _breaks(a: Values, b: Values) -> Values:
+    return (-a/b,)
+
+
+def _mode_case(a: Values, b: Values) -> Values:
+    return checked_sum(b, -a**2)/(a*b + np.sqrt(b**3))
+
+
+def _mode_case2(a: Values, b: Values) -> Values:
+    return branch(b > a**2, _mode_case, 0, a, b)
+
+
+def _mode(a: Values, b: Values) -> Values:
+    return branch(b < 0, np.nan, _mode_case2, a, b)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    breaks=_breaks,
+    mode=_mode,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f3d613e4f369). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 5229dce37b69). Change the model, not this file.
 """lomax: The conception rate varies between women as a Gamma law.
 
 Model:   mix(Exponential(r), r=Gamma(a, b))
@@ -20,8 +20,10 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
+    checked_sum,
     log_gamma_density,
     log_gamma_p,
     log_gamma_q,
@@ -37,9 +39,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -55,11 +64,15 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -140,6 +153,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, a, b)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a, b)
+
+
 def mean(*, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -157,8 +175,58 @@ def var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a, b)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a, b)
+
+
+def skewness(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a, b)
+
+
+def kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a, b)
+
+
+def excess_kurtosis(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a, b)
+
+
+def dispersion(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a, b)
+
+
+def mode(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a, b)
+
+
+def modes(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a, b)
+
+
+def entropy(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a, b)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a, b)
+
+
+def fisher_information(*, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a, b)
 
 
 def support(*, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -307,17 +375,17 @@ def _moment(k: Values, a: Values, b: Values) -> Values:
     return np.where(a > k, exp_term, np.inf)
 
 
-def _mgf_integral_body(r: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(r: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     log_b = np.log(b)
     return log_b - np.log1p(-s/r) + log_gamma_density(a, r*b)
 
 
-def _mgf_case(s: Values, a: Values, b: Values) -> Values:
-    return np.exp(log_integral(_mgf_integral_body, 0, np.inf, s, a, b))
+def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    return log_integral(_cgf_integral_body, 0, np.inf, s, a, b)
 
 
-def _mgf(s: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, a, b)
+def _cgf(s: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, a, b)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
@@ -340,8 +408,49 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(a: Values, b: Values) -> Values:
+    return 2*a*b**3*(a + 1)/((a - 3)*(a - 2)*(a - 1)**3)
+
+
+def _cumulant4(a: Values, b: Values) -> Values:
+    total = a**3 + a**2 - 6*a - 2
+    return 6*total*a*b**4/((a - 4)*(a - 3)*(a - 2)**2*(a - 1)**4)
+
+
+def _mode(a: Values, b: Values) -> Values:
+    return 0
+
+
+def _entropy(a: Values, b: Values) -> Values:
+    return checked_sum(-np.log(a), (a + 1)/a, np.log(b))
+
+
+def _mrl(x: Values, a: Values, b: Values) -> Values:
+    one_over_a_minus_1 = 1/(a - 1)
+    return one_over_a_minus_1*(b + x)
+
+
+def _real_moment(k: Values, a: Values, b: Values) -> Values:
+    log_b = np.log(b)
+    k_plus_1 = k + 1
+    a_minus_k = a - k
+    factor = a*np.exp(log_b*k + special.gammaln(a_minus_k) - log_rising(k_plus_1, a_minus_k))
+    return np.where(k_plus_1 > 0, np.where(a > k, factor, np.inf), np.inf)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    entropy=_entropy,
+    mrl=_mrl,
+    moment=_real_moment,
 )
 
 

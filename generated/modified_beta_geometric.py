@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f1997dd26ae4). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest d673655baa7b). Change the model, not this file.
 """modified_beta_geometric: The beta-geometric, with conceptions before marriage.
 
 Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -32,6 +33,7 @@ from fecund.runtime.kernels import (
     log_rising,
     log_rising_ratio,
     log_series,
+    log_weighted_sum,
     stirling2,
 )
 
@@ -43,9 +45,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -61,12 +70,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -151,6 +164,11 @@ def mgf(s: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     return _LAW.mgf(s, w, a, b)
 
 
+def cgf(s: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, w, a, b)
+
+
 def mean(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -168,8 +186,58 @@ def var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, w, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, w, a, b)
+
+
+def cumulant(k: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, w, a, b)
+
+
+def skewness(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(w, a, b)
+
+
+def kurtosis(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(w, a, b)
+
+
+def excess_kurtosis(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(w, a, b)
+
+
+def dispersion(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(w, a, b)
+
+
+def mode(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(w, a, b)
+
+
+def modes(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(w, a, b)
+
+
+def entropy(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(w, a, b)
+
+
+def mrl(x: ArrayLike, *, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, w, a, b)
+
+
+def fisher_information(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(w, a, b)
 
 
 def support(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -343,29 +411,29 @@ def _pgf(s: Values, w: Values, a: Values, b: Values) -> Values:
     return branch(test, _pgf_case, _pgf_case3, s, w, a, b)
 
 
-def _mgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
-    one_minus_w = 1 - w
-    return one_minus_w*np.exp(s)
+def _cgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
+    log1p_minus_w = np.log1p(-w)
+    return log1p_minus_w + s
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
-def _mgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
+def _cgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
     one_minus_w = 1 - w
-    factor = w*np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a, b))
-    return one_minus_w*np.exp(s) + factor
+    total = s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
+    return log_weighted_sum((one_minus_w, s), (w, total))
 
 
-def _mgf_case3(s: Values, w: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case2, s, w, a, b)
+def _cgf_case3(s: Values, w: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case2, s, w, a, b)
 
 
-def _mgf(s: Values, w: Values, a: Values, b: Values) -> Values:
+def _cgf(s: Values, w: Values, a: Values, b: Values) -> Values:
     test = w == 0
-    return branch(test, _mgf_case, _mgf_case3, s, w, a, b)
+    return branch(test, _cgf_case, _cgf_case3, s, w, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, a: Values, b: Values) -> Values:
@@ -397,9 +465,12 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(w: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 53cc3ca46329). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e0653ab2e824). Change the model, not this file.
 """pk1: Two half-normal laws of equal weight; the density jumps at m.
 
 Model:   mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     checked_sum,
     draw_between,
@@ -29,6 +30,7 @@ from fecund.runtime.kernels import (
     log_erfcx,
     log_integral,
     log_signed_sum,
+    log_weighted_sum,
 )
 
 __all__ = [
@@ -39,9 +41,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -53,11 +62,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -140,6 +153,11 @@ def mgf(s: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     return _LAW.mgf(s, m, s1, s2)
 
 
+def cgf(s: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, m, s1, s2)
+
+
 def mean(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -157,8 +175,58 @@ def var(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, m, s1, s2)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, m, s1, s2)
+
+
+def cumulant(k: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, m, s1, s2)
+
+
+def skewness(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(m, s1, s2)
+
+
+def kurtosis(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(m, s1, s2)
+
+
+def excess_kurtosis(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(m, s1, s2)
+
+
+def dispersion(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(m, s1, s2)
+
+
+def mode(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(m, s1, s2)
+
+
+def modes(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(m, s1, s2)
+
+
+def entropy(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(m, s1, s2)
+
+
+def mrl(x: ArrayLike, *, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, m, s1, s2)
+
+
+def fisher_information(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(m, s1, s2)
 
 
 def support(*, m: ArrayLike, s1: ArrayLike, s2: ArrayLike) -> tuple[Floats, Floats]:
@@ -341,7 +409,7 @@ def _moment(k: Values, m: Values, s1: Values, s2: Values) -> Values:
     return factor + integral(_moment_integral_body2, m, np.inf, k, s2)/2
 
 
-def _mgf(s: Values, m: Values, s1: Values, s2: Values) -> Values:
+def _cgf(s: Values, m: Values, s1: Values, s2: Values) -> Values:
     constant = -0.7071067811865476  # -sqrt(2)/2
     constant_times_s2 = constant*s2
     constant2 = -0.6931471805599453  # log(1/2)
@@ -357,7 +425,7 @@ def _mgf(s: Values, m: Values, s1: Values, s2: Values) -> Values:
     minus_s_times_s1 = -s*s1
     total2 = s*(factor + s1_squared*s)/2 + special.log_ndtr(minus_s_times_s1)
     total3 = m_times_s + constant2 + log_erfcx(constant3_times_s1*s)
-    return np.exp(where_term) + np.exp(np.where(minus_s_times_s1 < 0, total3, total2))
+    return log_weighted_sum((1, where_term), (1, np.where(minus_s_times_s1 < 0, total3, total2)))
 
 
 def _part1_support(m: Values, s1: Values) -> Values:
@@ -515,6 +583,16 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _breaks(m: Values, s1: Values, s2: Values) -> Values:
+    return (m,)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    breaks=_breaks,
 )

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 536b7286aa58). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 39b95602a4ec). Change the model, not this file.
 """power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
 
 Model:   mix(Geometric(p), p=Beta(a, 1))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -41,9 +42,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -59,12 +67,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -146,6 +158,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike) -> Floats:
     return _LAW.mgf(s, a)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a)
+
+
 def mean(*, a: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -163,8 +180,58 @@ def var(*, a: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a)
+
+
+def skewness(*, a: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a)
+
+
+def kurtosis(*, a: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a)
+
+
+def excess_kurtosis(*, a: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a)
+
+
+def dispersion(*, a: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a)
+
+
+def mode(*, a: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a)
+
+
+def modes(*, a: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a)
+
+
+def entropy(*, a: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a)
+
+
+def fisher_information(*, a: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a)
 
 
 def support(*, a: ArrayLike) -> tuple[Floats, Floats]:
@@ -290,18 +357,18 @@ def _pgf(s: Values, a: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
     log_a = np.log(a)
     factor = -log1mexp(s - np.log1p(p/above))
     return log_a + factor - a*np.log1p(above/p)
 
 
-def _mgf_case(s: Values, a: Values) -> Values:
-    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, a))
+def _cgf_case(s: Values, a: Values) -> Values:
+    return s + log_integral(_cgf_integral_body, 0, 1, s, a)
 
 
-def _mgf(s: Values, a: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, a)
+def _cgf(s: Values, a: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, a)
 
 
 def _rvs(rng: Values, size: Values, a: Values) -> Values:
@@ -323,8 +390,36 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(a: Values) -> Values:
+    return a**2*(a + 1)**2/((a - 3)*(a - 2)*(a - 1)**3)
+
+
+def _cumulant4(a: Values) -> Values:
+    factor = a**3
+    total = 7*factor + a**4 - 9*a**2 - 13*a - 22
+    return factor*total/((a - 4)*(a - 3)*(a - 2)**2*(a - 1)**4)
+
+
+def _mode(a: Values) -> Values:
+    return 1
+
+
+def _mrl(x: Values, a: Values) -> Values:
+    one_over_a_minus_1 = 1/(a - 1)
+    return one_over_a_minus_1*(a + x)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    mrl=_mrl,
 )
 
 

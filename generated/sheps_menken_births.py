@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 5d5ffb9425b7). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ccb3387d8010). Change the model, not this file.
 """sheps_menken_births: Births in a period T, when conceptions come at the rate lam and each is followed by a time h of no risk.
 
 Model:   renewals(h + Exponential(lam), T, first=Exponential(lam))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
     checked_sum,
@@ -47,9 +48,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -61,12 +69,16 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -156,6 +168,11 @@ def mgf(s: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
     return _LAW.mgf(s, h, lam, T)
 
 
+def cgf(s: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, h, lam, T)
+
+
 def mean(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -180,8 +197,58 @@ def var(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, h, lam, T)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, h, lam, T)
+
+
+def cumulant(k: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, h, lam, T)
+
+
+def skewness(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(h, lam, T)
+
+
+def kurtosis(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(h, lam, T)
+
+
+def excess_kurtosis(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(h, lam, T)
+
+
+def dispersion(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(h, lam, T)
+
+
+def mode(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(h, lam, T)
+
+
+def modes(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(h, lam, T)
+
+
+def entropy(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(h, lam, T)
+
+
+def mrl(x: ArrayLike, *, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, h, lam, T)
+
+
+def fisher_information(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(h, lam, T)
 
 
 def support(*, h: ArrayLike, lam: ArrayLike, T: ArrayLike) -> tuple[Floats, Floats]:
@@ -650,12 +717,12 @@ def _pgf(s: Values, h: Values, lam: Values, T: Values) -> Values:
     return series(_pgf_series_body, 0, np.inf, s, h, lam, T)
 
 
-def _mgf_series_body(k: Values, s: Values, h: Values, lam: Values, T: Values) -> Values:
+def _cgf_series_body(k: Values, s: Values, h: Values, lam: Values, T: Values) -> Values:
     return k*s + interpolated(_part, k, h, lam, T)
 
 
-def _mgf(s: Values, h: Values, lam: Values, T: Values) -> Values:
-    return np.exp(log_series(_mgf_series_body, 0, np.inf, s, h, lam, T))
+def _cgf(s: Values, h: Values, lam: Values, T: Values) -> Values:
+    return log_series(_cgf_series_body, 0, np.inf, s, h, lam, T)
 
 
 def _rvs_draw(rng: Values, size: Values, h: Values, lam: Values) -> Values:
@@ -686,6 +753,9 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest cb84976c7f06). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 03235d951553). Change the model, not this file.
 """split_normal: Two half-normal laws joined continuously at m.
 
 Model:   mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
     checked_sum,
@@ -41,9 +42,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -55,11 +63,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -146,6 +158,11 @@ def mgf(s: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     return _LAW.mgf(s, s1, s2, m)
 
 
+def cgf(s: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, s1, s2, m)
+
+
 def mean(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -163,8 +180,58 @@ def var(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, s1, s2, m)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, s1, s2, m)
+
+
+def cumulant(k: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, s1, s2, m)
+
+
+def skewness(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(s1, s2, m)
+
+
+def kurtosis(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(s1, s2, m)
+
+
+def excess_kurtosis(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(s1, s2, m)
+
+
+def dispersion(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(s1, s2, m)
+
+
+def mode(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(s1, s2, m)
+
+
+def modes(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(s1, s2, m)
+
+
+def entropy(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(s1, s2, m)
+
+
+def mrl(x: ArrayLike, *, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, s1, s2, m)
+
+
+def fisher_information(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(s1, s2, m)
 
 
 def support(*, s1: ArrayLike, s2: ArrayLike, m: ArrayLike) -> tuple[Floats, Floats]:
@@ -423,7 +490,7 @@ def _moment(k: Values, s1: Values, s2: Values, m: Values) -> Values:
     return factor2*integral(_moment_integral_body2, m, np.inf, k, s2) + factor3
 
 
-def _mgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:
+def _cgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:
     constant = 0.7071067811865476  # sqrt(2)/2
     constant_times_s1 = constant*s1
     constant2 = -0.6931471805599453  # log(1/2)
@@ -432,7 +499,8 @@ def _mgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:
     constant3 = -0.7071067811865476  # -sqrt(2)/2
     constant3_times_s2 = constant3*s2
     s2_squared = s2**2
-    factor2 = 2/(s1 + s2)
+    constant4 = 0.6931471805599453  # log(2)
+    total4 = constant4 - np.log(s1 + s2)
     minus_s_times_s1 = -s*s1
     m_times_s = m*s
     total = s*(factor + s1_squared*s)/2 + special.log_ndtr(minus_s_times_s1)
@@ -440,8 +508,8 @@ def _mgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:
     s_times_s2 = s*s2
     total3 = s*(factor + s2_squared*s)/2 + special.log_ndtr(s_times_s2)
     where_term = np.where(s_times_s2 < 0, m_times_s + constant2 + log_erfcx(constant3_times_s2*s), total3)
-    total4 = s1*np.exp(np.where(minus_s_times_s1 < 0, total2, total)) + s2*np.exp(where_term)
-    return factor2*total4
+    weighted_sum_term = log_weighted_sum((s1, np.where(minus_s_times_s1 < 0, total2, total)), (s2, where_term))
+    return total4 + weighted_sum_term
 
 
 def _part1_support(s1: Values, m: Values) -> Values:
@@ -557,6 +625,16 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _breaks(s1: Values, s2: Values, m: Values) -> Values:
+    return (m,)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    breaks=_breaks,
 )

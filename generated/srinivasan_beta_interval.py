@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 147666d77f7b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e797e8f9891d). Change the model, not this file.
 """srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
 
 Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -50,9 +51,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -68,12 +76,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -172,6 +184,11 @@ def mgf(s: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayL
     return _LAW.mgf(s, theta, g, a, b)
 
 
+def cgf(s: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, theta, g, a, b)
+
+
 def mean(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -192,8 +209,58 @@ def var(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats
 
 
 def moment(k: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, theta, g, a, b)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, theta, g, a, b)
+
+
+def cumulant(k: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, theta, g, a, b)
+
+
+def skewness(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(theta, g, a, b)
+
+
+def kurtosis(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(theta, g, a, b)
+
+
+def excess_kurtosis(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(theta, g, a, b)
+
+
+def dispersion(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(theta, g, a, b)
+
+
+def mode(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(theta, g, a, b)
+
+
+def modes(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(theta, g, a, b)
+
+
+def entropy(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(theta, g, a, b)
+
+
+def mrl(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, theta, g, a, b)
+
+
+def fisher_information(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(theta, g, a, b)
 
 
 def support(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> tuple[Floats, Floats]:
@@ -550,7 +617,7 @@ def _pgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, theta, g, a, b)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
     factor2 = -g*(1 - theta)
     total = s - log1mexp(s + np.log1p(-g))
     log_theta = np.log(theta)
@@ -559,12 +626,12 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta
     return factor + log_theta + factor3 - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
-def _mgf_case(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    return np.exp(9*s + log_integral(_mgf_integral_body, 0, 1, s, theta, g, a, b))
+def _cgf_case(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return 9*s + log_integral(_cgf_integral_body, 0, 1, s, theta, g, a, b)
 
 
-def _mgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, theta, g, a, b)
+def _cgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, theta, g, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, p: Values, g: Values) -> Values:
@@ -599,9 +666,12 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(theta: Values, g: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 39c87f73dbab). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest db1c1938929a). Change the model, not this file.
 """srinivasan_interval: Months to a live birth, with lost pregnancies.
 
 Model:   9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -43,9 +44,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -57,12 +65,16 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -155,6 +167,11 @@ def mgf(s: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats
     return _LAW.mgf(s, p, theta, g)
 
 
+def cgf(s: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, p, theta, g)
+
+
 def mean(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -166,15 +183,64 @@ def mean(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
 def var(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """The variance, or inf where it diverges.
 
-    var = (g**2 + g*p*(g*theta - 2*g - 2*theta + 2) + p**2*(1 - g)*(1 - theta)*(theta - g +
-    1))/(g**2*p**2*theta**2)
+    var = (1/theta - 1)*((1 - p)/p**2 + (1 - g)/g**2) + (1 - theta)*(1/p - 1 + 1/g)**2/theta**2 + (1 - p)/p**2
     """
     return _LAW.var(p, theta, g)
 
 
 def moment(k: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, p, theta, g)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, p, theta, g)
+
+
+def cumulant(k: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, p, theta, g)
+
+
+def skewness(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(p, theta, g)
+
+
+def kurtosis(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(p, theta, g)
+
+
+def excess_kurtosis(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(p, theta, g)
+
+
+def dispersion(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(p, theta, g)
+
+
+def mode(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(p, theta, g)
+
+
+def modes(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(p, theta, g)
+
+
+def entropy(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(p, theta, g)
+
+
+def mrl(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, p, theta, g)
+
+
+def fisher_information(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(p, theta, g)
 
 
 def support(*, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> tuple[Floats, Floats]:
@@ -468,34 +534,34 @@ def _pgf(s: Values, p: Values, theta: Values, g: Values) -> Values:
     return branch(one_minus_g*np.abs(s) < 1, _pgf_case3, np.inf, s, p, theta, g)
 
 
-def _mgf_case(s: Values, p: Values, theta: Values, g: Values) -> Values:
+def _cgf_case(s: Values, p: Values, theta: Values, g: Values) -> Values:
     minus_1_minus_p = -(1 - p)
     minus_1_minus_g = -(1 - g)
-    factor2 = -g*p*(1 - theta)
-    p_times_theta = p*theta
+    factor = -g*p*(1 - theta)
+    log_p_plus_log_theta = np.log(p) + np.log(theta)
     exp_s = np.exp(s)
-    factor = 1/(exp_s*minus_1_minus_p + 1)
-    factor3 = 1/(exp_s*factor*factor2/(exp_s*minus_1_minus_g + 1) + 1)
-    return factor*p_times_theta*factor3*np.exp(9*s)
+    total = exp_s*minus_1_minus_p + 1
+    factor2 = -np.log(np.abs(exp_s*factor/(total*(exp_s*minus_1_minus_g + 1)) + 1))
+    return log_p_plus_log_theta + factor2 + 9*s - np.log(np.abs(total))
 
 
-def _mgf_case2(s: Values, p: Values, theta: Values, g: Values) -> Values:
+def _cgf_case2(s: Values, p: Values, theta: Values, g: Values) -> Values:
     one_minus_p = 1 - p
     one_minus_g = 1 - g
     total = one_minus_g*(p - 2) + g*(p*(theta - 1) - one_minus_p)
     factor = one_minus_p*one_minus_g
     test = total*np.exp(s) + factor*np.exp(2*s) + 1 > 0
-    return branch(test, _mgf_case, np.inf, s, p, theta, g)
+    return branch(test, _cgf_case, np.inf, s, p, theta, g)
 
 
-def _mgf_case3(s: Values, p: Values, theta: Values, g: Values) -> Values:
+def _cgf_case3(s: Values, p: Values, theta: Values, g: Values) -> Values:
     p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case2, np.inf, s, p, theta, g)
+    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case2, np.inf, s, p, theta, g)
 
 
-def _mgf(s: Values, p: Values, theta: Values, g: Values) -> Values:
+def _cgf(s: Values, p: Values, theta: Values, g: Values) -> Values:
     g_minus_1 = g - 1
-    return branch(g_minus_1*np.exp(s) + 1 > 0, _mgf_case3, np.inf, s, p, theta, g)
+    return branch(g_minus_1*np.exp(s) + 1 > 0, _cgf_case3, np.inf, s, p, theta, g)
 
 
 def _rvs_draw(rng: Values, size: Values, p: Values, g: Values) -> Values:
@@ -528,6 +594,9 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 28811db15c9c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest fdc09b852c9c). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -44,9 +45,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -62,12 +70,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -154,6 +166,11 @@ def mgf(s: ArrayLike, *, c: ArrayLike) -> Floats:
     return _LAW.mgf(s, c)
 
 
+def cgf(s: ArrayLike, *, c: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, c)
+
+
 def mean(*, c: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -171,8 +188,58 @@ def var(*, c: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, c: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, c)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, c)
+
+
+def cumulant(k: ArrayLike, *, c: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, c)
+
+
+def skewness(*, c: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(c)
+
+
+def kurtosis(*, c: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(c)
+
+
+def excess_kurtosis(*, c: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(c)
+
+
+def dispersion(*, c: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(c)
+
+
+def mode(*, c: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(c)
+
+
+def modes(*, c: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(c)
+
+
+def entropy(*, c: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(c)
+
+
+def mrl(x: ArrayLike, *, c: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, c)
+
+
+def fisher_information(*, c: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(c)
 
 
 def support(*, c: ArrayLike) -> tuple[Floats, Floats]:
@@ -613,28 +680,28 @@ def _pgf(s: Values, c: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case16, s, c)
 
 
-def _mgf_case(s: Values) -> Values:
+def _cgf_case(s: Values) -> Values:
     constant = -0.6931471805599453  # log(1/2)
     constant2 = 0.6931471805599453  # log(2)
     total = constant2 - 2*s + log1mexp(constant + s)
     return log_signed_sum((1, total), (2*np.expm1(s), np.log(-log1mexp(s)) - 3*s))
 
 
-def _mgf_case2(s: Values, c: Values) -> Values:
-    return branch(np.exp(s) == 1, 0, _mgf_case, s)
+def _cgf_case2(s: Values, c: Values) -> Values:
+    return branch(np.exp(s) == 1, 0, _cgf_case, s)
 
 
-def _mgf_case3(s: Values) -> Values:
+def _cgf_case3(s: Values) -> Values:
     log1mexp_s = log1mexp(s)
     total = 2*log1mexp_s - 3*s + np.log(-log1mexp_s)
     return log_signed_sum((checked_sum(-2, 3*np.exp(s)), -2*s), (2, total))
 
 
-def _mgf_case4(s: Values, c: Values) -> Values:
-    return branch(np.exp(s) == 1, 0, _mgf_case3, s)
+def _cgf_case4(s: Values, c: Values) -> Values:
+    return branch(np.exp(s) == 1, 0, _cgf_case3, s)
 
 
-def _mgf_case5(s: Values, c: Values) -> Values:
+def _cgf_case5(s: Values, c: Values) -> Values:
     one_minus_c = 1 - c
     minus_c_minus_1 = -c - 1
     factor = 2/one_minus_c
@@ -645,7 +712,7 @@ def _mgf_case5(s: Values, c: Values) -> Values:
     return log_signed_sum((c, 0), (1, total2), (factor*np.expm1(s), total))
 
 
-def _mgf_case6(s: Values, c: Values) -> Values:
+def _cgf_case6(s: Values, c: Values) -> Values:
     c_plus_2 = c + 2
     one_minus_c = 1 - c
     minus_c_minus_1 = -c - 1
@@ -669,17 +736,17 @@ def _mgf_case6(s: Values, c: Values) -> Values:
     return log_signed_sum((checked_sum_term, minus_2_times_s), (1, total), (factor, total3), (factor3, total4))
 
 
-def _mgf_case7(s: Values, c: Values) -> Values:
+def _cgf_case7(s: Values, c: Values) -> Values:
     test = np.exp(s) == 1
-    return branch(test, _mgf_case5, _mgf_case6, s, c)
+    return branch(test, _cgf_case5, _cgf_case6, s, c)
 
 
-def _mgf_case8(s: Values, c: Values) -> Values:
+def _cgf_case8(s: Values, c: Values) -> Values:
     test = c == 1
-    return branch(test, _mgf_case4, _mgf_case7, s, c)
+    return branch(test, _cgf_case4, _cgf_case7, s, c)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     one_minus_c = 1 - c
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
@@ -688,51 +755,51 @@ def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Va
     return constant_minus_log_c + factor - 2*np.log1p(total/p)
 
 
-def _mgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+def _cgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     minus_log1p_minus_c = -np.log1p(-c)
     factor = -log1mexp(s - np.log1p(p/above))
     return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(above/p)
 
 
-def _mgf_case9(s: Values, c: Values) -> Values:
-    integral_term = log_integral(_mgf_integral_body, 0, c, s, c)
-    integral_term2 = log_integral(_mgf_integral_body2, c, 1, s, c)
+def _cgf_case9(s: Values, c: Values) -> Values:
+    integral_term = log_integral(_cgf_integral_body, 0, c, s, c)
+    integral_term2 = log_integral(_cgf_integral_body2, c, 1, s, c)
     return log_weighted_sum((1, integral_term), (1, integral_term2))
 
 
-def _mgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
+def _cgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
     constant = 0.6931471805599453  # log(2)
     constant_minus_log_c = constant - np.log(c)
     factor = -log1mexp(s - np.log1p(p/above))
     return constant_minus_log_c + factor - 2*np.log1p(above/p)
 
 
-def _mgf_case10(s: Values, c: Values) -> Values:
-    return log_integral(_mgf_integral_body3, 0, 1, s, c)
+def _cgf_case10(s: Values, c: Values) -> Values:
+    return log_integral(_cgf_integral_body3, 0, 1, s, c)
 
 
-def _mgf_case11(s: Values, c: Values) -> Values:
+def _cgf_case11(s: Values, c: Values) -> Values:
     test = c < 1
-    return branch(test, _mgf_case9, _mgf_case10, s, c)
+    return branch(test, _cgf_case9, _cgf_case10, s, c)
 
 
-def _mgf_case12(s: Values, c: Values) -> Values:
-    return log_integral(_mgf_integral_body2, 0, 1, s, c)
+def _cgf_case12(s: Values, c: Values) -> Values:
+    return log_integral(_cgf_integral_body2, 0, 1, s, c)
 
 
-def _mgf_careful(s: Values, c: Values) -> Values:
+def _cgf_careful(s: Values, c: Values) -> Values:
     test = c > 0
-    return branch(test, _mgf_case11, _mgf_case12, s, c)
+    return branch(test, _cgf_case11, _cgf_case12, s, c)
 
 
-def _mgf_case13(s: Values, c: Values) -> Values:
+def _cgf_case13(s: Values, c: Values) -> Values:
     test = c == 0
-    branch_term = branch(test, _mgf_case2, _mgf_case8, s, c)
-    return np.exp(s + fallback(branch_term, _mgf_careful, s, c))
+    branch_term = branch(test, _cgf_case2, _cgf_case8, s, c)
+    return s + fallback(branch_term, _cgf_careful, s, c)
 
 
-def _mgf(s: Values, c: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case13, s, c)
+def _cgf(s: Values, c: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case13, s, c)
 
 
 def _rvs(rng: Values, size: Values, c: Values) -> Values:
@@ -754,9 +821,12 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(c: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest d2ae66691de0). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c3fdebaa3e44). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -19,6 +19,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     branch,
     checked_sum,
@@ -41,9 +42,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -59,12 +67,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -146,6 +158,11 @@ def mgf(s: ArrayLike, *, k: ArrayLike) -> Floats:
     return _LAW.mgf(s, k)
 
 
+def cgf(s: ArrayLike, *, k: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, k)
+
+
 def mean(*, k: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -163,8 +180,58 @@ def var(*, k: ArrayLike) -> Floats:
 
 
 def moment(order: ArrayLike, *, k: ArrayLike) -> Floats:
-    """E[X^order] for whole order, or inf where it diverges."""
-    return _LAW.moment(order, k)
+    """E[X^order] for real order, or inf where it diverges."""
+    return _SUMMARIES.moment(order, k)
+
+
+def cumulant(order: ArrayLike, *, k: ArrayLike) -> Floats:
+    """The cumulant of whole order order."""
+    return _SUMMARIES.cumulant(order, k)
+
+
+def skewness(*, k: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(k)
+
+
+def kurtosis(*, k: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(k)
+
+
+def excess_kurtosis(*, k: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(k)
+
+
+def dispersion(*, k: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(k)
+
+
+def mode(*, k: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(k)
+
+
+def modes(*, k: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(k)
+
+
+def entropy(*, k: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(k)
+
+
+def mrl(x: ArrayLike, *, k: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, k)
+
+
+def fisher_information(*, k: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(k)
 
 
 def support(*, k: ArrayLike) -> tuple[Floats, Floats]:
@@ -318,18 +385,18 @@ def _pgf(s: Values, k: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, k)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
     factor = -log_exprel(-k)
     factor2 = -log1mexp(s - np.log1p(p/above))
     return factor - p*k + factor2 - np.log1p(above/p)
 
 
-def _mgf_case(s: Values, k: Values) -> Values:
-    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, k))
+def _cgf_case(s: Values, k: Values) -> Values:
+    return s + log_integral(_cgf_integral_body, 0, 1, s, k)
 
 
-def _mgf(s: Values, k: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, k)
+def _cgf(s: Values, k: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, k)
 
 
 def _part1_support(k: Values) -> Values:
@@ -399,9 +466,12 @@ _LAW = Distribution(
     var=_mean,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_mean_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4ae62c1b70f6). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 61a52d1d9fee). Change the model, not this file.
 """two_stage_geometric: Adolescent sterility, in months.
 
 Model:   mixture((w, Geometric(p)), (1 - w, Geometric(phi) + Geometric(p) - 1))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -30,6 +31,7 @@ from fecund.runtime.kernels import (
     log_phase_type,
     log_series,
     log_signed_sum,
+    log_sum_or_warn,
     log_weighted_sum,
     stirling2,
     times,
@@ -43,9 +45,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -57,12 +66,16 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -150,6 +163,11 @@ def mgf(s: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     return _LAW.mgf(s, w, p, phi)
 
 
+def cgf(s: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, w, p, phi)
+
+
 def mean(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -167,8 +185,58 @@ def var(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, w, p, phi)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, w, p, phi)
+
+
+def cumulant(k: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, w, p, phi)
+
+
+def skewness(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(w, p, phi)
+
+
+def kurtosis(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(w, p, phi)
+
+
+def excess_kurtosis(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(w, p, phi)
+
+
+def dispersion(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(w, p, phi)
+
+
+def mode(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(w, p, phi)
+
+
+def modes(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(w, p, phi)
+
+
+def entropy(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(w, p, phi)
+
+
+def mrl(x: ArrayLike, *, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, w, p, phi)
+
+
+def fisher_information(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(w, p, phi)
 
 
 def support(*, w: ArrayLike, p: ArrayLike, phi: ArrayLike) -> tuple[Floats, Floats]:
@@ -415,7 +483,36 @@ def _pgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
     return branch(test, _pgf_case11, _pgf_case13, s, w, p, phi)
 
 
-def _mgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    minus_1_minus_phi = -(1 - phi)
+    total = np.log(p) + np.log(phi) + np.log1p(-w)
+    exp_s = np.exp(s)
+    factor = -np.log(np.abs(exp_s*minus_1_minus_phi + 1))
+    return total + factor + s - np.log(np.abs(exp_s*minus_1_minus_p + 1))
+
+
+def _cgf_case2(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, -np.inf, _cgf_case, s, w, p, phi)
+
+
+def _cgf_case3(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    phi_minus_1 = phi - 1
+    return branch(phi_minus_1*np.exp(s) + 1 > 0, _cgf_case, np.inf, s, w, p, phi)
+
+
+def _cgf_case4(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    p_minus_1 = p - 1
+    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case3, np.inf, s, w, p, phi)
+
+
+def _cgf_case5(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    test = w == 1
+    return branch(test, _cgf_case2, _cgf_case4, s, w, p, phi)
+
+
+def _cgf_case6(s: Values, w: Values, p: Values, phi: Values) -> Values:
     minus_1_minus_p = -(1 - p)
     minus_1_minus_phi = -(1 - phi)
     factor = p*phi*(1 - w)
@@ -423,88 +520,69 @@ def _mgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
     return exp_s*factor/((exp_s*minus_1_minus_p + 1)*(exp_s*minus_1_minus_phi + 1))
 
 
-def _mgf_case2(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case7(s: Values, w: Values, p: Values, phi: Values) -> Values:
+    minus_1_minus_p = -(1 - p)
+    p_times_w = p*w
     test = w == 1
-    return branch(test, 0, _mgf_case, s, w, p, phi)
+    branch_term = branch(test, 0, _cgf_case6, s, w, p, phi)
+    return log_sum_or_warn((p_times_w/(minus_1_minus_p*np.exp(s) + 1), s), (branch_term, 0))
 
 
-def _mgf_case3(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    phi_minus_1 = phi - 1
-    return branch(phi_minus_1*np.exp(s) + 1 > 0, _mgf_case, np.inf, s, w, p, phi)
-
-
-def _mgf_case4(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case8(s: Values, w: Values, p: Values, phi: Values) -> Values:
     p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case3, np.inf, s, w, p, phi)
-
-
-def _mgf_case5(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 1
-    return branch(test, _mgf_case2, _mgf_case4, s, w, p, phi)
-
-
-def _mgf_case6(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
     p_times_w = p*w
-    test = w == 1
-    exp_s = np.exp(s)
-    branch_term = branch(test, 0, _mgf_case, s, w, p, phi)
-    return exp_s*p_times_w/(exp_s*minus_1_minus_p + 1) + branch_term
-
-
-def _mgf_case7(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    p_times_w = p*w
-    minus_1_minus_phi = -(1 - phi)
+    phi_minus_1 = phi - 1
     factor2 = p*phi*(1 - w)
     exp_s = np.exp(s)
-    factor = 1/(exp_s*minus_1_minus_p + 1)
-    return exp_s*factor*p_times_w + exp_s*factor*factor2/(exp_s*minus_1_minus_phi + 1)
+    factor = 1/(exp_s*p_minus_1 + 1)
+    factor3 = factor*factor2/(exp_s*phi_minus_1 + 1)
+    return log_sum_or_warn((factor*p_times_w, s), (factor3, s))
 
 
-def _mgf_case8(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case9(s: Values, w: Values, p: Values, phi: Values) -> Values:
     phi_minus_1 = phi - 1
-    return branch(phi_minus_1*np.exp(s) + 1 > 0, _mgf_case7, np.inf, s, w, p, phi)
+    return branch(phi_minus_1*np.exp(s) + 1 > 0, _cgf_case8, np.inf, s, w, p, phi)
 
 
-def _mgf_case9(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
     test = w == 1
-    return branch(test, _mgf_case6, _mgf_case8, s, w, p, phi)
+    return branch(test, _cgf_case7, _cgf_case9, s, w, p, phi)
 
 
-def _mgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case11(s: Values, w: Values, p: Values, phi: Values) -> Values:
     p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _mgf_case9, np.inf, s, w, p, phi)
+    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case10, np.inf, s, w, p, phi)
 
 
-def _mgf_case11(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case12(s: Values, w: Values, p: Values, phi: Values) -> Values:
     test = w == 0
-    return branch(test, _mgf_case5, _mgf_case10, s, w, p, phi)
+    return branch(test, _cgf_case5, _cgf_case11, s, w, p, phi)
 
 
-def _mgf_case12(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case13(s: Values, w: Values, p: Values, phi: Values) -> Values:
     log1p_minus_p = np.log1p(-p)
     log1p_minus_phi = np.log1p(-phi)
-    factor = p*phi*(1 - w)
-    return factor*np.exp(s)/(np.expm1(log1p_minus_p + s)*np.expm1(log1p_minus_phi + s))
+    total = np.log(p) + np.log(phi) + np.log1p(-w)
+    return total + s - log1mexp(log1p_minus_p + s) - log1mexp(log1p_minus_phi + s)
 
 
-def _mgf_case13(s: Values, w: Values, p: Values) -> Values:
+def _cgf_case14(s: Values, w: Values, p: Values) -> Values:
     log1p_minus_p = np.log1p(-p)
-    minus_p_times_w = -p*w
-    return minus_p_times_w*np.exp(s)/np.expm1(log1p_minus_p + s)
+    log_p_plus_log_w = np.log(p) + np.log(w)
+    return log_p_plus_log_w + s - log1mexp(log1p_minus_p + s)
 
 
-def _mgf_case14(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf_case15(s: Values, w: Values, p: Values, phi: Values) -> Values:
     test = w == 0
     test2 = w == 1
-    branch_term = branch(test2, 0, _mgf_case12, s, w, p, phi)
-    return branch_term + branch(test, 0, _mgf_case13, s, w, p)
+    branch_term = branch(test2, -np.inf, _cgf_case13, s, w, p, phi)
+    branch_term2 = branch(test, -np.inf, _cgf_case14, s, w, p)
+    return log_weighted_sum((1, branch_term2), (1, branch_term))
 
 
-def _mgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
+def _cgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
     test = s > 0
-    return branch(test, _mgf_case11, _mgf_case14, s, w, p, phi)
+    return branch(test, _cgf_case12, _cgf_case15, s, w, p, phi)
 
 
 def _rvs_draw(rng: Values, size: Values, p: Values, phi: Values) -> Values:
@@ -539,6 +617,9 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest af4edf39052e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 676d04eb7aa7). Change the model, not this file.
 """van_dorp_kotz_geometric: Fecundability has a linear density.
 
 Model:   mix(Geometric(p), p=from_density(a - 2*(a - 1)*x, 0, 1)) where 0 <= a and a <= 2
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -43,9 +44,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -61,12 +69,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -149,6 +161,11 @@ def mgf(s: ArrayLike, *, a: ArrayLike) -> Floats:
     return _LAW.mgf(s, a)
 
 
+def cgf(s: ArrayLike, *, a: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, a)
+
+
 def mean(*, a: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -166,8 +183,58 @@ def var(*, a: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, a: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, a)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, a)
+
+
+def cumulant(k: ArrayLike, *, a: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, a)
+
+
+def skewness(*, a: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(a)
+
+
+def kurtosis(*, a: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(a)
+
+
+def excess_kurtosis(*, a: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(a)
+
+
+def dispersion(*, a: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(a)
+
+
+def mode(*, a: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(a)
+
+
+def modes(*, a: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(a)
+
+
+def entropy(*, a: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(a)
+
+
+def mrl(x: ArrayLike, *, a: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, a)
+
+
+def fisher_information(*, a: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(a)
 
 
 def support(*, a: ArrayLike) -> tuple[Floats, Floats]:
@@ -379,7 +446,7 @@ def _pgf(s: Values, a: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case4, s, a)
 
 
-def _mgf_case(s: Values, a: Values) -> Values:
+def _cgf_case(s: Values, a: Values) -> Values:
     minus_2_times_a = -2*a
     total = 2 - 2*a
     expm1_s = np.expm1(s)
@@ -392,23 +459,23 @@ def _mgf_case(s: Values, a: Values) -> Values:
     return log_signed_sum((checked_sum_term, minus_2_times_s), (expm1_s*a, total3), (total, total2))
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
     total = 2 - a
     factor = -log1mexp(s - np.log1p(p/above))
     return factor + np.log(p*total + above*a) - np.log1p(above/p)
 
 
-def _mgf_careful(s: Values, a: Values) -> Values:
-    return log_integral(_mgf_integral_body, 0, 1, s, a)
+def _cgf_careful(s: Values, a: Values) -> Values:
+    return log_integral(_cgf_integral_body, 0, 1, s, a)
 
 
-def _mgf_case2(s: Values, a: Values) -> Values:
-    branch_term = branch(np.exp(s) == 1, 0, _mgf_case, s, a)
-    return np.exp(s + fallback(branch_term, _mgf_careful, s, a))
+def _cgf_case2(s: Values, a: Values) -> Values:
+    branch_term = branch(np.exp(s) == 1, 0, _cgf_case, s, a)
+    return s + fallback(branch_term, _cgf_careful, s, a)
 
 
-def _mgf(s: Values, a: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case2, s, a)
+def _cgf(s: Values, a: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case2, s, a)
 
 
 def _part1_support(a: Values) -> Values:
@@ -473,9 +540,12 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
 )
+
+
+_SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_mean(a: Values) -> Values:

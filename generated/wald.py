@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest d86cb6bfbc7b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b87823716ea9). Change the model, not this file.
 """wald: Age at birth as an inverse Gaussian law.
 
 Model:   Wald(mu, lam)
@@ -20,11 +20,13 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
     fallback,
     falling,
+    log_besselk,
     log_erfcx,
     log_integral,
     log_series,
@@ -40,9 +42,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -54,11 +63,15 @@ __all__ = [
     "logsf_hess",
     "mean",
     "mgf",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pdf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -138,6 +151,11 @@ def mgf(s: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     return _LAW.mgf(s, mu, lam)
 
 
+def cgf(s: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, mu, lam)
+
+
 def mean(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -155,8 +173,58 @@ def var(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, mu, lam)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, mu, lam)
+
+
+def cumulant(k: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, mu, lam)
+
+
+def skewness(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(mu, lam)
+
+
+def kurtosis(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(mu, lam)
+
+
+def excess_kurtosis(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(mu, lam)
+
+
+def dispersion(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(mu, lam)
+
+
+def mode(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(mu, lam)
+
+
+def modes(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(mu, lam)
+
+
+def entropy(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(mu, lam)
+
+
+def mrl(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, mu, lam)
+
+
+def fisher_information(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(mu, lam)
 
 
 def support(*, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, Floats]:
@@ -295,15 +363,15 @@ def _moment(k: Values, mu: Values, lam: Values) -> Values:
     return np.exp(log_mu*k + log_series(_moment_series_body, 0, k - 1, k, mu, lam))
 
 
-def _mgf_case(s: Values, mu: Values, lam: Values) -> Values:
-    factor = -2*mu**2
+def _cgf_case(s: Values, mu: Values, lam: Values) -> Values:
+    factor = -2*mu**2/lam
     factor2 = 2*mu
-    return np.exp(factor2*s/(np.sqrt((factor*s + lam)/lam) + 1))
+    return factor2*s/(np.sqrt(factor*s + 1) + 1)
 
 
-def _mgf(s: Values, mu: Values, lam: Values) -> Values:
+def _cgf(s: Values, mu: Values, lam: Values) -> Values:
     factor = 2*mu**2
-    return branch(factor*s > lam, np.inf, _mgf_case, s, mu, lam)
+    return branch(factor*s > lam, np.inf, _cgf_case, s, mu, lam)
 
 
 def _rvs(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
@@ -322,6 +390,39 @@ _LAW = Distribution(
     mean=_mean,
     var=_var,
     moment=_moment,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(mu: Values, lam: Values) -> Values:
+    return 3*mu**5/lam**2
+
+
+def _cumulant4(mu: Values, lam: Values) -> Values:
+    return 15*mu**7/lam**3
+
+
+def _mode(mu: Values, lam: Values) -> Values:
+    mu_squared = mu**2
+    factor = 1/(3*mu_squared + np.sqrt(mu_squared*(9*mu_squared + 4*lam**2)))
+    return 2*mu_squared*factor*lam
+
+
+def _real_moment(k: Values, mu: Values, lam: Values) -> Values:
+    lam_over_mu = lam/mu
+    log_mu = np.log(mu)
+    constant = 0.7978845608028654  # sqrt(2)/sqrt(pi)
+    factor = constant*np.sqrt(lam)
+    k_minus_1_over_2 = k - 1/2
+    exp_term = np.exp(log_besselk(k_minus_1_over_2, lam_over_mu))
+    return factor*exp_term*np.exp(lam_over_mu + k_minus_1_over_2*log_mu)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    cumulant4=_cumulant4,
+    mode=_mode,
+    moment=_real_moment,
 )

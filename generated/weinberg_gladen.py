@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 3669503288f1). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 913783680a95). Change the model, not this file.
 """weinberg_gladen: The beta-geometric by its mean fecundability and spread.
 
 Model:   mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))
@@ -20,6 +20,7 @@ from fecund.runtime.kernels import (
     Floats,
     Seed,
     Size,
+    Summaries,
     Values,
     binomial,
     branch,
@@ -42,9 +43,16 @@ __all__ = [
     "NAME",
     "PARAMETERS",
     "cdf",
+    "cgf",
+    "cumulant",
     "derivatives",
+    "dispersion",
+    "entropy",
+    "excess_kurtosis",
+    "fisher_information",
     "hazard",
     "isf",
+    "kurtosis",
     "logcdf",
     "logcdf_grad",
     "logcdf_hess",
@@ -60,12 +68,16 @@ __all__ = [
     "mixing_pdf",
     "mixing_ppf",
     "mixing_var",
+    "mode",
+    "modes",
     "moment",
+    "mrl",
     "pgf",
     "pmf",
     "ppf",
     "rvs",
     "sf",
+    "skewness",
     "support",
     "var",
 ]
@@ -148,6 +160,11 @@ def mgf(s: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
     return _LAW.mgf(s, mu, lam)
 
 
+def cgf(s: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The logarithm of the MGF."""
+    return _LAW.cgf(s, mu, lam)
+
+
 def mean(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
     """The mean, or inf where it diverges.
 
@@ -165,8 +182,58 @@ def var(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
 
 
 def moment(k: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
-    """E[X^k] for whole k, or inf where it diverges."""
-    return _LAW.moment(k, mu, lam)
+    """E[X^k] for real k, or inf where it diverges."""
+    return _SUMMARIES.moment(k, mu, lam)
+
+
+def cumulant(k: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The cumulant of whole order k."""
+    return _SUMMARIES.cumulant(k, mu, lam)
+
+
+def skewness(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The third cumulant over the standard deviation cubed."""
+    return _SUMMARIES.skewness(mu, lam)
+
+
+def kurtosis(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The fourth central moment over the variance squared: 3 for a normal law."""
+    return _SUMMARIES.kurtosis(mu, lam)
+
+
+def excess_kurtosis(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The kurtosis less 3."""
+    return _SUMMARIES.excess_kurtosis(mu, lam)
+
+
+def dispersion(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The variance over the mean."""
+    return _SUMMARIES.dispersion(mu, lam)
+
+
+def mode(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The highest of `modes`, and the last of any that are equally high."""
+    return _SUMMARIES.mode(mu, lam)
+
+
+def modes(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """Every local maximum, in order, for one value of each parameter."""
+    return _SUMMARIES.modes(mu, lam)
+
+
+def entropy(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The entropy, in nats."""
+    return _SUMMARIES.entropy(mu, lam)
+
+
+def mrl(x: ArrayLike, *, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The mean residual life: the mean of X - x, given X > x."""
+    return _SUMMARIES.mrl(x, mu, lam)
+
+
+def fisher_information(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
+    """The information in one draw, with PARAMETERS on the last two axes."""
+    return _SUMMARIES.fisher_information(mu, lam)
 
 
 def support(*, mu: ArrayLike, lam: ArrayLike) -> tuple[Floats, Floats]:
@@ -308,19 +375,19 @@ def _pgf(s: Values, mu: Values, lam: Values) -> Values:
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, mu, lam)
 
 
-def _mgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
     mu_over_lam = mu/lam
     factor = (1 - mu)/lam
     factor2 = -log1mexp(s - np.log1p(p/above))
     return factor2 - np.log1p(above/p) + log_beta_density(mu_over_lam, factor, p, above)
 
 
-def _mgf_case(s: Values, mu: Values, lam: Values) -> Values:
-    return np.exp(s + log_integral(_mgf_integral_body, 0, 1, s, mu, lam))
+def _cgf_case(s: Values, mu: Values, lam: Values) -> Values:
+    return s + log_integral(_cgf_integral_body, 0, 1, s, mu, lam)
 
 
-def _mgf(s: Values, mu: Values, lam: Values) -> Values:
-    return branch(s > 0, np.inf, _mgf_case, s, mu, lam)
+def _cgf(s: Values, mu: Values, lam: Values) -> Values:
+    return branch(s > 0, np.inf, _cgf_case, s, mu, lam)
 
 
 def _rvs(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
@@ -344,8 +411,33 @@ _LAW = Distribution(
     var=_var,
     moment=_moment,
     pgf=_pgf,
-    mgf=_mgf,
+    cgf=_cgf,
     rvs=_rvs,
+)
+
+
+def _cumulant3(mu: Values, lam: Values) -> Values:
+    total = (2 - lam) - mu
+    factor = (mu - lam)**(-3)
+    factor2 = 1/(mu - 3*lam)
+    factor3 = 1/(mu - 2*lam)
+    return total*factor*factor2*factor3*mu*(1 - lam)*(1 - mu)*(lam + mu)
+
+
+def _mode(mu: Values, lam: Values) -> Values:
+    return 1
+
+
+def _mrl(x: Values, mu: Values, lam: Values) -> Values:
+    factor = 1/(mu - lam)
+    return factor*(lam*(x - 1) + 1)
+
+
+_SUMMARIES = Summaries(
+    _LAW,
+    cumulant3=_cumulant3,
+    mode=_mode,
+    mrl=_mrl,
 )
 
 

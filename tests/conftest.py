@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, Phase, settings
 from fecund.derive.language.vocabulary import OWN_WORDS, VOCABULARY
 from fecund.derive.operations.operation import OPERATIONS, OWN_OPERATIONS
 from fecund.derive.symbolic.calculus import definite
+from fecund.derive.validation import three_ways
 
 # Seeded, and without shrinking, which would run a slow check hundreds of times.
 settings.register_profile(
@@ -35,6 +36,13 @@ def _same_examples_in_any_order():
         for module in walk_packages(package.__path__, f"{package.__name__}."):
             if not module.name.endswith("__main__"):
                 import_module(module.name)
+
+
+@pytest.fixture
+def _without_summaries():
+    """The check without skewness, entropy and the like, which doubles its time and has tests of its own."""
+    with mock.patch.object(three_ways, "PLANS", three_ways.PLANS[:1]):
+        yield
 
 
 @pytest.fixture(autouse=True)

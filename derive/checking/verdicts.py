@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, overload
 import sympy as sp
 
 from fecund.derive.checking.statements.space import condition_text
-from fecund.derive.symbolic.display import latex_of, text_of
+from fecund.derive.symbolic.printing import latex_of, text_of
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.io.output import markdown_code, markdown_table, markdown_text, printable
 

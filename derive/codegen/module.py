@@ -15,6 +15,7 @@ from fecund.derive.codegen.python.distributions import LawWriter, part_of
 from fecund.derive.codegen.python.interface import public_functions
 from fecund.derive.codegen.python.printing import ModuleWriter, keyword_for
 from fecund.derive.codegen.python.standalone import kernel_source
+from fecund.derive.codegen.python.summaries import write_summaries
 from fecund.derive.codegen.rewrites.base import NoKernel
 from fecund.derive.codegen.rewrites.rewriter import Rewriter
 from fecund.derive.codegen.samplers import sampler
@@ -30,12 +31,13 @@ from fecund.derive.reference.points import Point
 from fecund.derive.reference.simulation import Sample
 from fecund.derive.results.candidates import Warned, called, of_module
 from fecund.derive.results.derivation import Derivation
+from fecund.derive.results.quantities import Quantity
 from fecund.derive.results.quick_check import of_quantity, refusal
 from fecund.derive.results.report import support_text
 from fecund.derive.symbolic.algebra.conditions import as_cases
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import stem_of
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError
 from fecund.runtime.modules.memory import module_from_source
@@ -74,7 +76,7 @@ def _compared(module: ModuleType, whole: bool, point: Point, sample: Sample) -> 
     law = of_module(module, whole, point)
     for name in ("support", "never", "sf", "cdf", "mean", "var", law.term, *["pmf"] * (law.kind == "mixed")):
         with suppress(Warned):  # The user gets the same warning.
-            yield from of_quantity(name, law, sample, ["sf"])
+            yield from of_quantity(Quantity(name), law, sample, ["sf"])
     with suppress(Warned):
         yield from agreement.sampler(called(module, "rvs", point, size=_DRAWS, rng=1), law, sample)
 
@@ -95,6 +97,7 @@ def _source(derivation: Derivation) -> Callable[[bool], str]:
     relations = _relations(module, domain)
     writer.arguments |= relations
     writer.finish("_LAW", "DOMAINS")
+    write_summaries(module, law, parameters)
     draw = _mixing(derivation._latents, parameters)
     if draw:
         prior = (
@@ -130,7 +133,10 @@ def _source(derivation: Derivation) -> Callable[[bool], str]:
         f"{n}{annotations.get(n, '')} = {v}\n" for n, v in constants.items()
     )
     body = "\n\n".join([head, *publics.values(), *module.blocks])
-    used = [*("Distribution", "Domain", "Draws", "Floats", "Seed", "Size", "Values"), *sorted(module.kernels_used)]
+    used = [
+        *("Distribution", "Domain", "Draws", "Floats", "Seed", "Size", "Summaries", "Values"),
+        *sorted(module.kernels_used),
+    ]
     docstring = _docstring(derivation, entry)
     return lambda alone: signed(f"{docstring}\n\n{kernel_source(used) if alone else _imports(used, body)}\n{body}")
 

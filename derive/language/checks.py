@@ -15,10 +15,11 @@ from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.algebra.zeros import real_power_bases
 from fecund.derive.symbolic.calculus.definite import integral, summation
 from fecund.derive.symbolic.calculus.growth import limit_at
-from fecund.derive.symbolic.display import in_sympy, plain_text, tidied, transform_argument
+from fecund.derive.symbolic.display import in_sympy, tidied, transform_argument
 from fecund.derive.symbolic.nodes import Int, S, Sigma, X, fresh, is_costly, put, sorted_symbols, stem_of
 from fecund.derive.symbolic.precise.evaluation import evaluate, holds
 from fecund.derive.symbolic.precise.quadrature import NotEvaluable
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.timelimit import OutOfTime, within
 from fecund.runtime.errors import InputError
 

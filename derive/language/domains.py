@@ -10,7 +10,8 @@ import sympy as sp
 
 from fecund.derive.symbolic.algebra.conditions import Condition, assuming, gap_of, is_inequality, is_strict, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.display import in_sympy, text_of
+from fecund.derive.symbolic.display import in_sympy
+from fecund.derive.symbolic.printing import text_of
 from fecund.runtime.errors import InputError
 
 _DRAWS = 2000  # Enough to hit a domain that fills a hundredth of its box.

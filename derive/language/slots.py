@@ -10,7 +10,7 @@ from fecund.derive.language.tree import Tree, declares_whole
 from fecund.derive.symbolic.algebra.conditions import gap_of, is_inequality
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.rational import linear
-from fecund.derive.symbolic.display import text_of
+from fecund.derive.symbolic.printing import text_of
 from fecund.runtime.errors import InputError
 
 

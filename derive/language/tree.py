@@ -14,8 +14,8 @@ from sympy.core.relational import Relational
 
 from fecund.derive import limits
 from fecund.derive.language.formulas import FUNCTIONS, read_condition, read_formula, symbol_named
-from fecund.derive.symbolic.display import latex_of, text_of
 from fecund.derive.symbolic.nodes import PLAIN_S, X
+from fecund.derive.symbolic.printing import latex_of, text_of
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
 

@@ -8,25 +8,30 @@ import sympy as sp
 from fecund.derive.language.slots import Slot
 from fecund.derive.laws.chains import Chain
 from fecund.derive.laws.law import Law, Sampler
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.symbolic.algebra.conditions import Condition, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
-from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import (
     ORDER,
     Either,
     If,
     Int,
+    Named,
     Nonnegative,
     Sigma,
+    X,
     depends,
     fresh,
+    is_private,
     put,
     shielded,
     stem_of,
 )
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 
 
@@ -75,6 +80,13 @@ class Member(Law):
 
     def __str__(self) -> str:
         return self.family.label or f"{self.family.name}({', '.join(map(plain_text, self.arguments))})"
+
+    def in_words(self, of: Notation) -> Sentence:
+        return introduced(self, "" if self.family.label else self.family.name, self.arguments, of)
+
+    @property
+    def is_standard(self) -> bool:
+        return not self.family.label
 
     def stated(self, formula: sp.Basic) -> sp.Expr:
         """One of the family's formulas at this member's arguments."""
@@ -136,6 +148,27 @@ class Member(Law):
 
     def chain(self, discrete: bool) -> Chain | None:
         return self.family.chain(*self.arguments) if self.family.chain and discrete == self.is_whole else None
+
+
+def introduced(law: Law, family: str, arguments: tuple[sp.Expr, ...], of: Notation) -> Sentence:
+    """A law by its family's name, if it has one, and by its masses or its density."""
+    name: Probability = "mass" if law.is_whole else "density"
+    at = variable if is_private(variable := of.name(law)) else X
+    formula = sp.Eq(of(law, name, at), put(tidied(law.formula(name), law.inside), X, at), evaluate=False)
+    named: Sentence = [" is ", Named.of("family", sp.Symbol(family), sp.Tuple(*arguments), sp.Tuple(), 0), ", with "]
+    named = [" counts the failures before a success, with "] if family == "Failures" else named if family else [" has "]
+    if law.is_whole and law.hi == sp.oo and law.lo != -sp.oo:
+        return [
+            *law.subject(of),
+            *named,
+            formula,
+            " for ",
+            Named.of("onwards", at, sp.Tuple(law.lo, law.lo + 1), sp.Tuple(), 0),
+            ".",
+        ]
+    below, above = (sp.Le, sp.Ge) if law.is_whole else (sp.Lt, sp.Gt)
+    ends = [kind(at, end, evaluate=False) for kind, end in ((above, law.lo), (below, law.hi)) if not end.is_infinite]
+    return [*law.subject(of), *named, formula, *[" for ", sp.And(*ends)] * bool(ends), "."]
 
 
 def written_out(expr: sp.Expr) -> sp.Expr:

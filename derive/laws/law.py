@@ -7,9 +7,11 @@ import sympy as sp
 
 from fecund.derive.laws.chains import Chain
 from fecund.derive.laws.moments import Moments
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, ZERO
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.rational import factored
+from fecund.derive.symbolic.nodes import is_private, sorted_symbols
 
 
 class Lattice(NamedTuple):
@@ -56,6 +58,9 @@ class Law(Moments):
     A subclass sets the attributes and overrides the underscored methods for which it has a rule.
     """
 
+    # The name and arguments of the distribution that the model's text calls it by.
+    written_as: tuple[str, tuple[sp.Expr, ...]] | None = None
+
     def __init__(self, facts: Facts, parts: tuple["Law", ...] = (), formulas: tuple[sp.Expr, ...] = ()) -> None:
         super().__init__(facts, all(part.is_specified for part in parts))
         self.parts = parts
@@ -81,6 +86,28 @@ class Law(Moments):
 
     def mixed_inside(self, variable: sp.Symbol, mix: Callable[["Law"], "Law"], facts: Facts) -> "Law | None":
         """This law with `mix`, which draws `variable`, applied to its parts; if that is the same as to the whole."""
+        return None
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether a reader can be taken to know its formulas."""
+        return self.written_as is not None
+
+    def in_words(self, of: Notation) -> Sentence:
+        """The sentence that introduces it in a worked derivation."""
+        return [*self.subject(of), f" follows {self}."]
+
+    def subject(self, of: Notation) -> Sentence:
+        """Its variable, after the draws that it depends on."""
+        given = [piece for s in sorted_symbols(sp.Tuple(*self.symbols)) if is_private(s) for piece in (s, ", ")]
+        return ["Given " * bool(given), *given, of.name(self)]
+
+    def given_draw(self, formula: sp.Expr, variable: sp.Symbol) -> tuple[sp.Symbol, "Law", "Law", sp.Expr] | None:
+        """A first draw and its law; and given it, a simpler law and the formula in `variable` with the same mean."""
+        return None
+
+    def as_affine(self) -> tuple["Law", sp.Expr, sp.Expr] | None:
+        """The law, scale and shift that this one is made of, if it is."""
         return None
 
     def draw(self, sampler: Sampler) -> sp.Expr:

@@ -82,9 +82,13 @@ class Moments(Existence):
 
     def converted(self, order: sp.Expr, falling: bool) -> sp.Expr:
         """A moment from those of the other kind."""
-        because("Stirling numbers link raw and factorial moments")
-        stirling = Stirling1 if falling else Stirling2
-        return total(lambda j: stirling(order, j) * self.moment(j, not falling), order, first=int(order.is_Integer))
+        stirling, other = (Stirling1, "moment") if falling else (Stirling2, "factorial")
+
+        def combined(moment: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+            return total(lambda j: stirling(order, j) * moment(j), order, first=int(order.is_Integer))
+
+        because("raw and factorial moments", lambda of: combined(lambda j: of(self, other, j)))
+        return combined(lambda j: self.moment(j, not falling))
 
     @recorded(lambda: "variance")
     def variance(self) -> sp.Expr:
@@ -97,6 +101,26 @@ class Moments(Existence):
         if not self.is_specified:
             return square - mean**2
         return Either(shortest(square - mean**2, facts), self.expect(lambda u, _: (u - mean) ** 2, facts, closed=False))
+
+    def cumulant(self, order: int) -> sp.Expr:
+        """The cumulant of a positive order, where it is finite."""
+        return self.moment(ONE) if order == 1 else self.variance() if order == 2 else self._recorded_cumulant(order)
+
+    @recorded(lambda order: f"cumulant {order}")
+    def _recorded_cumulant(self, order: int) -> sp.Expr:
+        condition = self.finite(sp.S(order))
+        return sp.oo if condition == sp.false else self._cumulant(order, assuming(self.facts, condition))
+
+    def _cumulant(self, order: int, facts: Facts) -> sp.Expr:
+        moments = [shortest(self.moment(sp.S(n)), facts) for n in range(1, order + 1)]
+        because("cumulants from moments")
+        return shortest(from_moments(order, moments), facts)
+
+
+def from_moments(order: int, moments: list[sp.Expr]) -> sp.Expr:
+    """A cumulant, from the raw moments up to its order."""
+    terms = (sp.factorial(j - 1) * sp.bell(order, j, moments[: order - j + 1]) for j in range(1, order + 1))
+    return sp.Add(*((-1) ** index * term for index, term in enumerate(terms)))
 
 
 def shortest(difference: sp.Expr, facts: Facts) -> sp.Expr:

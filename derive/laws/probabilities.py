@@ -33,7 +33,7 @@ from fecund.derive.symbolic.nodes import (
     put,
     rebuilt,
 )
-from fecund.derive.symbolic.steps import Step, because, recording, used
+from fecund.derive.symbolic.steps import Step, because, recording
 from fecund.runtime.errors import InputError
 
 Probability: TypeAlias = Literal["mass", "density", "cdf", "sf"]
@@ -59,7 +59,6 @@ def recorded(name: Callable[..., str]) -> Callable[[Method], Method]:
                 with recording(Step(law, quantity)) as step:
                     step.result = method(law, *arguments)
                 law.steps[quantity] = step
-            used(law.steps[quantity])
             return law.steps[quantity].result
 
         return cast(Method, once)

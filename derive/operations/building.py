@@ -35,3 +35,8 @@ def build(model: Tree, values: dict[sp.Symbol, sp.Expr] | None = None) -> Built:
     if isinstance(law, AtInfinity):
         raise InputError(f"{model} puts all its mass at infinity. Use Never() as one part of a mixture.")
     return Built(law, narrowed, scope.latents)
+
+
+def as_written(model: Tree, domain: ParameterSpace, values: dict[sp.Symbol, sp.Expr] | None) -> Law:
+    """The law of a model that `build` has accepted, in the parts that its text names."""
+    return operation_of(model).built(Scope(domain.facts, values or {}, is_literal=True))

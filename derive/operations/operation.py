@@ -19,8 +19,8 @@ from fecund.derive.reference.quadrature import Array
 from fecund.derive.reference.simulation import Sample, Simulation, simulated
 from fecund.derive.reference.tables import COARSE_DRAWS
 from fecund.derive.symbolic.algebra.conditions import above_zero
-from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import X, fresh, is_private
+from fecund.derive.symbolic.printing import plain_text
 from fecund.runtime.errors import InputError
 
 OPERATIONS: dict[str, Callable[..., "Operation"]] = {}

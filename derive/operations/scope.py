@@ -14,8 +14,9 @@ from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, abov
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.removable import singularities, with_limits
 from fecund.derive.symbolic.algebra.zeros import poles
-from fecund.derive.symbolic.display import plain_text, working
+from fecund.derive.symbolic.display import working
 from fecund.derive.symbolic.nodes import If, S, X, depends, fresh, preferred, put, stem_of
+from fecund.derive.symbolic.printing import plain_text
 from fecund.runtime.errors import InputError
 
 
@@ -34,6 +35,8 @@ class Scope:
     values: dict[sp.Symbol, sp.Expr]
     # The parameters that the enclosing mixes draw.
     draws: tuple[Latent, ...] = ()
+    # Whether a named law keeps its own shift, as a reader expects, where the rules would move it outwards.
+    is_literal: bool = False
     # The rest are shared by all the parts of a model. Checks are numerical, and run once the domain is final.
     latents: list[Latent] = field(default_factory=list)
     requirements: list[tuple[Condition, str]] = field(default_factory=list)

@@ -249,6 +249,22 @@ def mean_and_variance(mean: float, variance: float, sample: Sample) -> Iterator[
         )
 
 
+def sample_mean(quantity: str, found: float, values: Array, *, is_heavy: bool = False) -> Iterator[Agreement]:
+    """A mean against that of some values, within many of their own standard errors.
+
+    If they are `is_heavy`, they are positive and may have no variance, and so bound the mean only from below.
+    """
+    if values.size >= _GROUPS**2 and np.isfinite(values).all():
+        cut = np.minimum(values, np.quantile(values, 0.97)) if is_heavy else values
+        least, most = (
+            v.mean() + way * 2 * _STANDARD_ERRORS * v.std() / np.sqrt(v.size) for way, v in ((-1, cut), (1, values))
+        )
+        most = np.inf if is_heavy else most
+        # A rare value that the sample lacks may add about this much.
+        slack = _LOG_RISK / values.size * np.log(values.size) * (not is_heavy) + TOLERANCE * abs(found)
+        yield _between(quantity, found, least, most, slack, "a simulation gives")
+
+
 def sampler(draws: Array, law: Candidate, sample: Sample) -> Iterator[Agreement]:
     """Two samples' shares differ with at most twice the variance of the smaller one's."""
     yield _between("the number of draws of rvs that are NaN", np.isnan(draws).sum(), 0, 0, 0, "it must be")

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from fractions import Fraction
 from types import ModuleType
 from typing import Any
 
@@ -17,6 +18,17 @@ from fecund.derive.symbolic.display import transform_argument
 from fecund.derive.symbolic.nodes import X
 from fecund.derive.symbolic.precise.evaluation import estimate, holds
 from fecund.derive.symbolic.precise.quadrature import NotEvaluable
+
+_MAY_BE_UNDEFINED = (
+    "mean",
+    "moment",
+    "cumulant",
+    "skewness",
+    "kurtosis",
+    "excess_kurtosis",
+    "dispersion",
+    "derivatives",
+)
 
 
 class Warned(OutOfReach):
@@ -56,6 +68,12 @@ def of_formulas(
 
     def value(name: str, x: Array = 0.0) -> Array:
         formula = formula_of(name)
+        if (
+            not isinstance(formula.expr, sp.Expr)
+            or formula.method == "equation"
+            or formula.expr.free_symbols - {*point, X, s}
+        ):
+            return np.nan * x
         if digits and nesting(formula.expr) <= 1:
             values = [float(precisely(formula, {**point, X: at, s: at}, digits)) for at in np.ravel(x)]
             return np.reshape(values, np.shape(x))[()]
@@ -82,13 +100,16 @@ def called(module: ModuleType, name: str, point: Point, *arguments: Any, **optio
         fault = Warned if warning.category.__name__ == "AccuracyWarning" else Faulty
         raise fault(f"{name} warns that {warning.message}")
     # An odd moment is NaN where it is undefined.
-    if name not in ("mean", "moment", "derivatives") and np.isnan(result).any():
+    if name not in _MAY_BE_UNDEFINED and np.isnan(result).any():
         raise Faulty(f"{name} is NaN, without a warning")
     return result
 
 
 def of_module(module: ModuleType, whole: bool, point: Point) -> Candidate:
     def value(name: str, *x: Array) -> Array:
+        kind, _, order = name.rstrip(")").partition("(")
+        if order:
+            return called(module, kind, point, float(Fraction(order)))
         return called(module, "sf", point, np.inf) if name == "never" else called(module, name, point, *x)
 
     return Candidate(value, module.KIND, whole, *map(float, called(module, "support", point)))

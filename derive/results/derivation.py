@@ -1,9 +1,10 @@
 """A model's formulas, each worked out when it is first asked for."""
 
-from collections.abc import Callable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from time import thread_time
 from typing import Any, TypeVar
 
@@ -13,40 +14,49 @@ from fecund.derive import limits
 from fecund.derive.language.tree import Tree, as_formula
 from fecund.derive.laws.law import Law
 from fecund.derive.laws.probabilities import ONE, Underivable
-from fecund.derive.operations.building import build
+from fecund.derive.operations.building import as_written, build
 from fecund.derive.operations.distributions.named import DISTRIBUTIONS
 from fecund.derive.operations.distributions.naming import names_of
 from fecund.derive.reference.agreement import Agreement
 from fecund.derive.reference.points import Point
 from fecund.derive.reference.simulation import Sample
 from fecund.derive.results import report
-from fecund.derive.results.candidates import of_formulas
+from fecund.derive.results.candidates import nesting, of_formulas
 from fecund.derive.results.estimators import moment_estimators
 from fecund.derive.results.formula import Formula
+from fecund.derive.results.information import fisher_information
 from fecund.derive.results.quantities import (
+    MOMENTS,
     QUARTILES,
     WAYS,
-    is_moment,
+    Quantity,
     kind_of,
     logarithm,
-    moment_name,
+    moment_named,
     probability_named,
     sources,
-    worked_out,
 )
-from fecund.derive.results.quick_check import QuickCheck, is_compared, of_quantity, refusal
+from fecund.derive.results.quick_check import QuickCheck, is_compared, is_summary, of_quantity, refusal
 from fecund.derive.results.search import Search
+from fecund.derive.results.summaries import ARGMAX, SUMMARIES, worked_out
+from fecund.derive.results.worked.document import Document
+from fecund.derive.results.worked.sections import Sections
 from fecund.derive.symbolic.algebra.cases import resolved
 from fecund.derive.symbolic.algebra.conditions import UNDECIDED, assuming, is_zero, negation
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import closed_forms
 from fecund.derive.symbolic.display import in_sympy, tidied
 from fecund.derive.symbolic.nodes import LEVEL, IfWhole, IfZero, X, cases_in, fresh, put, unused_symbol
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, local_maxima
+from fecund.derive.symbolic.precise.functions import Peak
 from fecund.derive.symbolic.steps import Step, recording
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within
 from fecund.runtime.errors import InputError, suggestion
 
 Result = TypeVar("Result")
+
+NAMES = [name for name in (*WAYS, *SUMMARIES, "fisher_information") if name not in MOMENTS]
+_CALL = re.compile(r"\s*(\w+)\s*[(\[](.*)[)\]]\s*")
 
 
 def in_time(task: str, work: Callable[[], Result]) -> Result:
@@ -82,11 +92,12 @@ class Derivation(Mapping[str, Formula]):
         if self._check:
             self._check.seconds_left = thread_time() - started
         # Each quantity as the rules give it, with the facts that hold in it; and as it is shown.
-        self._derived: dict[str, tuple[Formula, Facts]] = {}
-        self._formulas: dict[str, Formula] = {}
+        self._derived: dict[Quantity, tuple[Formula, Facts]] = {}
+        self._formulas: dict[Quantity, Formula] = {}
         # The quantities whose first form failed the quick check.
-        self._replaced: set[str] = set()
+        self._replaced: set[Quantity] = set()
         self._searches = search and any(part.operation.startswith("from_") for part in model._walk())
+        self._is_for_reader = search
         self._search = Search()
 
     def _work(self, task: str, work: Callable[[], Result]) -> Result:
@@ -136,7 +147,7 @@ class Derivation(Mapping[str, Formula]):
 
     @cached_property
     def _fault_of_support(self) -> str | None:
-        return self._contradiction("support", {})
+        return self._contradiction(Quantity("support"), {})
 
     @cached_property
     def _names(self) -> list[str]:
@@ -166,27 +177,70 @@ class Derivation(Mapping[str, Formula]):
         return self[name] if name in self else default  # noqa: SIM401 (this is `get`)
 
     def __getitem__(self, name: str) -> Formula:
-        if name not in WAYS:
-            raise Underivable(f"Unknown quantity '{name}'.{suggestion(name, WAYS)}")
-        return self._formula(name)
+        """A quantity by its name, as in "mean", "mrl(x)", "moment(-1)" or "E(log(x))"."""
+        return self._formula(self._quantity(name))
 
-    def moment(self, order: int) -> Formula:
-        """E[X^order]."""
-        return self._formula(moment_name("moment", order))
+    def _quantity(self, name: str) -> Quantity:
+        kind, argument = call.groups() if isinstance(name, str) and (call := _CALL.fullmatch(name)) else (name, None)
+        if kind in (*MOMENTS, "E") and argument:
+            return Quantity(kind, as_formula(argument)) if kind == "E" else moment_named(kind, argument)
+        if kind not in NAMES:
+            hint = f" Give its order, as in {kind}(3)." if kind in MOMENTS else suggestion(str(kind), NAMES)
+            raise Underivable(f"Unknown quantity '{name}'.{hint}")
+        if argument is not None and (label := report.label(kind, self)) != f"{kind}({argument.strip()})":
+            raise InputError(f"Write {label}, not {name}. For a value, use the generated function.")
+        return Quantity(kind)
 
-    def factorial_moment(self, order: int) -> Formula:
-        """E[X (X - 1) … (X - order + 1)]."""
-        return self._formula(moment_name("factorial_moment", order))
+    def moment(self, order: Any) -> Formula:
+        """E[X^order], for a real number or a symbol."""
+        return self._formula(moment_named("moment", order))
 
-    def central_moment(self, order: int) -> Formula:
-        """E[(X - mean)^order]."""
-        return self._formula(moment_name("central_moment", order))
+    def factorial_moment(self, order: Any) -> Formula:
+        """E[X (X - 1) … (X - order + 1)], for a whole number or a symbol."""
+        return self._formula(moment_named("factorial_moment", order))
+
+    def central_moment(self, order: Any) -> Formula:
+        """E[(X - mean)^order], for a whole number or a symbol."""
+        return self._formula(moment_named("central_moment", order))
+
+    def cumulant(self, order: Any) -> Formula:
+        """The cumulant of a whole order, or of one that is a symbol."""
+        return self._formula(moment_named("cumulant", order))
+
+    def expect(self, formula: Any) -> Formula:
+        """The mean of a formula in x. Any symbol in it that is not a parameter is positive."""
+        return self._formula(Quantity("E", as_formula(formula)))
+
+    @exclusive
+    def worked(self, names: Iterable[str] = ()) -> Document:
+        """The derivation as an author would write it, of the named quantities or else the usual ones.
+
+        It prints as text, is typeset in a notebook, and has `write(path)` for a .tex, .md or .html file.
+        """
+        return self._worked(
+            [names] if isinstance(names, str) else list(names) or [n for n in self if n not in QUARTILES], titled=True
+        )
+
+    @cached_property
+    def _as_written(self) -> Law:
+        return self._work("reading the model", lambda: as_written(self.model, self.domain, self._fixed))
+
+    def _worked(self, names: Iterable[str | Quantity], *, titled: bool) -> Document:
+        sections = Sections(self, [self._quantity(name) if isinstance(name, str) else name for name in names])
+        return Document(str(self.model), sections.derivation._work("the steps", lambda: sections.blocks(titled=titled)))
+
+    def _evaluable(self, formula: Formula) -> Formula:
+        """`formula`, with what it takes to find the greatest density at high precision."""
+        if not formula.expr.has(ARGMAX) or not (self.whole or self.kind == "continuous"):
+            return formula
+        rest = sp.Lambda(X, self.at("cdf", X)), *self.support, sp.S(self.whole)
+        return replace(formula, expr=formula.expr.replace(ARGMAX, lambda term: Peak(term, *rest)))
 
     @exclusive
     def at(self, name: str, argument: Any) -> sp.Expr:
         """The pmf, pdf, cdf or sf at `argument`, which may lie outside the support."""
         which, y = probability_named(self._law, name), fresh("y")
-        if (sound := self._sound_for(name)) is not self:
+        if (sound := self._sound_for(Quantity(name))) is not self:
             return sound.at(name, argument)
         law = self._law
         point = argument if isinstance(argument, sp.Expr) else as_formula(argument)
@@ -207,11 +261,11 @@ class Derivation(Mapping[str, Formula]):
             if symbol not in self.domain.ranges:
                 raise InputError(f"{symbol} is not a parameter of the model.")
 
-        if (sound := self._sound_for(name)) is not self:
+        if (sound := self._sound_for(Quantity(name))) is not self:
             return sound.derivative(name, *parameters)
 
         def differentiated() -> Formula:
-            expr, condition, facts = logarithm(self._law, name)
+            expr, condition, facts = logarithm(self._law, Quantity(name))[:3]
             expr = tidied(expr, facts)
             # A formula for one special value says nothing about the slope there.
             special = [negation(is_zero(case.args[0], facts)) for case in cases_in(expr) if isinstance(case, IfZero)]
@@ -227,7 +281,7 @@ class Derivation(Mapping[str, Formula]):
         law, parameters = self._law, self.domain.parameters
         if not 1 <= len(parameters) <= 2 or not law.is_specified:
             return None
-        if any(self._sound_for(name) is not self for name in ("mean", "var")[: len(parameters)]):
+        if any(self._sound_for(Quantity(name)) is not self for name in ("mean", "var")[: len(parameters)]):
             return None
         condition = law.finite(sp.S(len(parameters)))
         if condition == sp.false or condition.has(UNDECIDED):
@@ -241,25 +295,52 @@ class Derivation(Mapping[str, Formula]):
     def _unused(self, name: str) -> sp.Symbol:
         return unused_symbol(name, set(self.domain.ranges))
 
-    def _by_rules(self, name: str) -> tuple[Formula, Facts]:
-        with recording(Step(self._law, name)) as step:
-            expr, condition, facts = worked_out(self._law, name)
-        step.result = expr if name.startswith("log") or name == "cf" else tidied(expr, facts)
-        shown = in_sympy(put(step.result, LEVEL, self._unused("q")), facts)
+    def _by_rules(self, name: Quantity) -> tuple[Formula, Facts]:
+        with recording(Step(self._law, str(name))) as step:
+            is_matrix = name.kind == "fisher_information"
+            found = (
+                fisher_information(self._law, self.domain, self.model, with_rank=self._is_for_reader)
+                if is_matrix
+                else worked_out(self._law, name)
+            )
+        condition, facts = found.condition, found.facts
+        step.result = found.expr if found.is_tidy or found.is_shown else tidied(found.expr, facts)
+        shown = step.result if found.is_shown else in_sympy(put(step.result, LEVEL, self._unused("q")), facts)
         only = None if condition.has(UNDECIDED) else in_sympy(condition, self._law.facts)
-        if is_moment(name) and isinstance(only, sp.Eq) and only.lhs in self.domain.ranges and only.rhs.is_number:
-            # The moment is finite at one value of a parameter alone, where the model is a simpler one.
-            there = Derivation(self.model, fixed={only.lhs: only.rhs}, check=bool(self._check))._formula(name)
-            return Formula(sp.Piecewise((there.expr, only), (sp.oo, True)), only, there.method, step), facts
-        return Formula(shown, only, _method(shown), step), facts
+        is_ratio = name.kind in ("skewness", "kurtosis", "excess_kurtosis", "dispersion")
+        parts = (
+            sp.And.make_args(only)
+            if only is not None and (name.is_plain_moment or is_ratio or name.kind == "mrl")
+            else ()
+        )
+        for value in (
+            p for p in sp.ordered(parts) if isinstance(p, sp.Eq) and p.lhs in self.domain.ranges and p.rhs.is_number
+        ):
+            # It is finite at one value of a parameter alone, where the model is a simpler one.
+            fixed = {**(self._fixed or {}), value.lhs: value.rhs}
+            there = Derivation(self.model, fixed=fixed, check=bool(self._check))._formula(name)
+            step.result = sp.Piecewise((there.expr, value), (sp.nan if is_ratio else sp.oo, True))
+            return Formula(step.result, only, there.method, "", step), facts
+        formula = Formula(shown, only, _method(shown), found.note, step)
+        return self._with_peaks_counted(formula) if shown.func == ARGMAX else formula, facts
 
-    def _sound_for(self, name: str) -> "Derivation":
+    def _with_peaks_counted(self, mode: Formula) -> Formula:
+        if self.domain.parameters or "several" not in mode.note or nesting(peak := self._evaluable(mode).expr):
+            return mode
+        try:
+            places = ", ".join(f"{place:.4g}" for place in local_maxima(peak)) if isinstance(peak, Peak) else ""
+        except NotEvaluable:
+            return mode
+        found = f"the highest of several modes, near {places}" if "," in places else f"one mode, near {places}"
+        return replace(mode, note=f"{found}; found numerically") if places else mode
+
+    def _sound_for(self, name: Quantity) -> "Derivation":
         """This derivation, or the next rung if the quick check contradicts this one's `name`."""
         if self._check:
             self._checked(name)
         return self._exact if name in self._replaced else self
 
-    def _checked(self, name: str) -> tuple[Formula, Facts]:
+    def _checked(self, name: Quantity) -> tuple[Formula, Facts]:
         if name in self._derived:
             return self._derived[name]
         with self._check.earning() if self._check else nullcontext():
@@ -270,37 +351,42 @@ class Derivation(Mapping[str, Formula]):
             contradiction = self._contradiction(name, {name: derived[0]})
         if contradiction:
             if self._is_exact:
-                raise refusal(name, self.model, contradiction)
+                raise refusal(str(name), self.model, contradiction)
             derived = self._exact._checked(name)
             self._replaced.add(name)
         self._derived[name] = derived
         return derived
 
-    def _contradiction(self, name: str, own: dict[str, Formula]) -> str | None:
-        if not self._check or not is_compared(name):
+    def _contradiction(self, quantity: Quantity, own: dict[Quantity, Formula]) -> str | None:
+        if not self._check or not is_compared(quantity):
             return None
-        for other in {"var": ["mean"], "pmf": ["never"], "pdf": ["never"]}.get(name, []):
-            self._checked(other)
-        formulas = {known: formula for known, (formula, _) in self._derived.items()} | own
-        if name == "quantile":
-            formulas[name] = replace(own[name], expr=own[name].expr.xreplace({self._unused("q"): X}))
+        term = "pmf" if self.kind == "discrete" else "pdf"
+        needed = {"var": ["mean"], "pmf": ["never"], "pdf": ["never"]}.get(quantity.kind, [])
+        for other in [term, "never"] if is_summary(quantity) else needed:
+            self._checked(Quantity(other))
+        known = {name: formula for name, (formula, _) in self._derived.items()} | own
+        formulas = {str(name): formula for name, formula in known.items()}
+        if quantity.kind == "quantile":
+            level = {self._unused("q"): X}
+            formulas["quantile"] = replace(formulas["quantile"], expr=formulas["quantile"].expr.xreplace(level))
         ends = self._ends
 
         def comparisons(point: Point, sample: Sample, is_precise: bool) -> Iterator[Agreement]:
             law = of_formulas(formulas.__getitem__, self.kind, self.whole, ends, point, 8 * is_precise)
-            return of_quantity(name, law, sample, formulas)
+            return of_quantity(quantity, law, sample, formulas, point)
 
         return self._check.contradiction(comparisons)
 
     @exclusive
-    def _formula(self, name: str) -> Formula:
+    def _formula(self, name: Quantity) -> Formula:
         if name not in self._formulas:
             formula, facts = self._checked(name)
             found = formula.expr
-            if self._searches and name not in self._replaced:
+            if self._searches and name not in self._replaced and isinstance(found, sp.Expr) and not found.is_Matrix:
                 found = self._work(f"the {name}", lambda: self._search.closed(formula.expr, facts))
             method = formula.method if found == formula.expr else _method(found).replace("rule", "sympy")
-            self._formulas[name] = replace(formula, expr=found, method=method)
+            worked = partial(self._worked, [name], titled=False)
+            self._formulas[name] = replace(formula, expr=found, method=method, _worked=worked)
         return self._formulas[name]
 
     @exclusive
@@ -311,8 +397,16 @@ class Derivation(Mapping[str, Formula]):
 
     @exclusive
     def _repr_latex_(self) -> str:
-        return report.as_latex(self, report.rows_of(self))
+        return report.as_latex(self, report.rows_of(self), steps=True)
 
 
 def _method(expr: sp.Basic) -> str:
-    return "integral" if expr.has(sp.Integral) else "sum" if expr.has(sp.Sum) else "rule"
+    return (
+        "equation"
+        if expr.has(ARGMAX)
+        else "integral"
+        if expr.has(sp.Integral)
+        else "sum"
+        if expr.has(sp.Sum)
+        else "rule"
+    )

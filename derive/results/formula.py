@@ -1,5 +1,6 @@
 """One derived result."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
@@ -7,10 +8,12 @@ from typing import Any
 import sympy as sp
 
 from fecund.derive.symbolic.algebra.conditions import Condition
-from fecund.derive.symbolic.display import in_sympy, latex_of, plain_text, text_of, tidied
+from fecund.derive.symbolic.display import in_sympy
 from fecund.derive.symbolic.nodes import Held
+from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.steps import Step
 from fecund.derive.symbolic.timelimit import exclusive
+from fecund.derive.symbolic.typesetting import latex_words, paper_latex, paper_lines, paper_text
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,42 +22,45 @@ class Formula:
 
     A moment or transform is infinite, or undefined, outside its condition.
     `condition` is None if that could not be decided.
-    `method` is "rule", "sympy" (found by SymPy and checked numerically), "integral" or "sum" (exact, not closed).
+    `method` is "rule", "sympy" (found by SymPy and checked numerically), or one of "integral", "sum" and "equation",
+    which are exact but not closed. `note` holds anything else that a reader should know, as that a mode lies at an end.
     """
 
     expr: sp.Basic
     condition: Condition | None = sp.true
     method: str = "rule"
+    note: str = ""
     _step: Step | None = field(default=None, compare=False)
+    _worked: Callable[[], Any] | None = field(default=None, compare=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Formula, (self.expr, self.condition, self.method)
+        return Formula, (self.expr, self.condition, self.method, self.note)
 
     @exclusive
     def steps(self) -> list[str]:
-        """The rules that led to the result, each after those that it uses."""
-        ordered = self._step.in_order() if self._step else []
-        return list(dict.fromkeys(_described(step) for step in ordered if step.rule))
+        """The chain of equalities that leads to the result, after those that it uses. A notebook typesets it."""
+        return _Steps(self._worked()) if self._worked else []
 
-    def remark(self) -> str:
+    def remark(self, write: Callable[[Any], str] = text_of) -> str:
         """The condition and the method in words, or nothing if there is nothing to say."""
         remarks = []
         if self.condition is None:
             remarks.append("where it is finite, which could not be decided")
         elif self.condition == sp.false:
-            remarks.append("undefined: both tails diverge" if self.expr is sp.nan else "diverges")
+            reason = "undefined: both tails diverge" if self.expr is sp.nan else "diverges"
+            remarks += [] if self.note else [reason]
         elif self.condition != sp.true:
-            remarks.append(f"if {text_of(self.condition)}")
+            remarks.append(f"if {write(self.condition)}")
         remarks += {
             "integral": ["exact integral"],
             "sum": ["exact sum"],
             "sympy": ["by SymPy, checked numerically"],
         }.get(self.method, [])
-        return "; ".join(remarks)
+        return "; ".join(remarks + [self.note] * bool(self.note))
 
     def _abbreviated(self) -> tuple[sp.Basic, dict[sp.Symbol, sp.Expr]]:
         """The expression with a name for each root of a quadratic, and what the names stand for."""
-        if self._step is None or not self._step.result.has(Held):
+        if self._step is None or self._step.result is self.expr or not self._step.result.has(Held):
             return self.expr, {}
         working, facts = self._step.result, self._step.subject.inside
         taken = {symbol.name for symbol in self.expr.atoms(sp.Symbol)}
@@ -65,10 +71,20 @@ class Formula:
     @exclusive
     def latex(self) -> str:
         expr, roots = self._abbreviated()
-        latex = latex_of(expr) + "".join(rf",\quad {latex_of(name)} = {latex_of(root)}" for name, root in roots.items())
-        if self.condition in (None, sp.true, sp.false):
-            return latex + (r"\quad\text{(existence undecided)}" if self.condition is None else "")
-        return rf"{latex} \quad\text{{if }} {latex_of(self.condition)}"
+        latex = paper_latex(expr) + "".join(
+            rf",\quad {paper_latex(n)} = {paper_latex(root)}" for n, root in roots.items()
+        )
+        if self.condition not in (None, sp.true, sp.false):
+            latex += rf" \quad\text{{if }} {paper_latex(self.condition)}"
+        notes = ["existence undecided"] * (self.condition is None) + [self.note] * bool(self.note)
+        return latex + "".join(rf"\quad\text{{({latex_words(note)})}}" for note in notes)
+
+    def lines(self) -> list[str]:
+        """The formula as a paper has it, with a line for each case."""
+        expr, roots = self._abbreviated()
+        lines = paper_lines(expr) + [f"with {name} = {paper_text(root)}" for name, root in roots.items()]
+        remark = f"[{remark}]" if (remark := self.remark(paper_text)) else ""
+        return [f"{lines[0]}   {remark}".rstrip()] if len(lines) == 1 else lines + [remark] * bool(remark)
 
     @exclusive
     def __str__(self) -> str:
@@ -82,9 +98,10 @@ class Formula:
         return f"$\\displaystyle {self.latex()}$"
 
 
-def _described(step: Step) -> str:
-    rule = step.rule + (f" ({'; '.join(step.notes)})" if step.notes else "")
-    result = step.result[0] if isinstance(step.result, tuple) else step.result
-    if isinstance(result, sp.Expr) and not result.is_Symbol:
-        result = tidied(result, step.subject.inside)
-    return f"{step.quantity} of {step.subject}: {plain_text(result)}   [{rule}]"
+class _Steps(list[str]):
+    def __init__(self, document: Any) -> None:
+        super().__init__(document.lines())
+        self._repr_markdown_ = document.markdown
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, (list(self),)

@@ -12,12 +12,13 @@ import sympy as sp
 from fecund.derive.language.domains import ParameterSpace
 from fecund.derive.language.tree import Tree
 from fecund.derive.operations.operation import operation_of
-from fecund.derive.reference import agreement
+from fecund.derive.reference import agreement, shape
 from fecund.derive.reference.agreement import Agreement, Candidate
 from fecund.derive.reference.numeric import OutOfReach
 from fecund.derive.reference.points import Point, described, nudged, points_of
 from fecund.derive.reference.simulation import Sample
 from fecund.derive.results.candidates import Faulty
+from fecund.derive.results.quantities import Quantity
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 
@@ -101,16 +102,28 @@ def refusal(what: str, model: Tree, contradiction: str) -> Contradicted:
     )
 
 
-def is_compared(name: str) -> bool:
+def is_summary(quantity: Quantity) -> bool:
+    """Whether it is held against its definition as a sum or an integral over the masses or the density."""
+    is_numeric_order = quantity.kind == "moment" and quantity.argument.is_number and not quantity.is_plain_moment
+    is_cumulant = quantity.kind == "cumulant" and quantity.argument in (3, 4)
+    return is_numeric_order or is_cumulant or quantity.kind in ("E", *shape.NAMES)
+
+
+def is_compared(quantity: Quantity) -> bool:
     """Whether a quantity has comparisons of its own. The others are made from those that have."""
     own = ("cdf", "sf", "pmf", "pdf", "pgf", "mgf", "never", "support", "quantile", "mean", "var")
-    return name in own or (name.startswith("moment ") and name != "moment 0")
+    is_raw = quantity.kind == "moment" and quantity.is_plain_moment and quantity.argument != 0
+    return quantity.kind in own or is_raw or is_summary(quantity)
 
 
-def of_quantity(name: str, law: Candidate, sample: Sample, known: Iterable[str] = ()) -> Iterator[Agreement]:
+def of_quantity(
+    quantity: Quantity, law: Candidate, sample: Sample, known: Iterable[str] = (), point: Point | None = None
+) -> Iterator[Agreement]:
     """The comparisons for one quantity. A tail is also held against the other, if that is `known`."""
-    kind, _, order = name.partition(" ")
-    if name in ("cdf", "sf"):
+    name, (kind, order) = str(quantity), quantity
+    if is_summary(quantity):
+        yield from shape.by_terms(name, kind, order, law, sample, point or {})
+    elif name in ("cdf", "sf"):
         yield from agreement.tail(name, law, sample)
         yield from agreement.complements(law, sample) if {"cdf", "sf"} <= {name, *known} else ()
     elif name == "pmf" and law.kind == "mixed":

@@ -1,14 +1,11 @@
-"""Between the working form of a formula and SymPy's own, and from there to text and LaTeX."""
+"""Between the working form of a formula and SymPy's own."""
 
-import re
 from collections.abc import Collection
 from itertools import chain, count
 from typing import Any
 
 import sympy as sp
 from sympy.core.relational import Relational
-from sympy.printing.latex import LatexPrinter, greek_letters_set
-from sympy.printing.str import StrPrinter
 
 from fecund.derive.symbolic import functions, nodes
 from fecund.derive.symbolic.algebra.cases import folded, solved_for_zero
@@ -19,8 +16,7 @@ from fecund.derive.symbolic.algebra.rational import factored
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.nodes import Case, If, IfWhole, IfZero, preferred, put, rebuilt, sorted_symbols, stem_of
 
-_LARGEST_SHOWN_EXACT, _FLOAT_DIGITS = 1000, 60
-_MOST_PRINTED_BITS = 4000
+_LARGEST_SHOWN_EXACT, FLOAT_DIGITS = 1000, 60
 _ROOT_TWO = sp.sqrt(2)
 _IN_SYMPY: dict[type, Any] = {
     functions.Phi: lambda z: sp.erfc(-z / _ROOT_TWO, evaluate=False) / 2,
@@ -33,6 +29,7 @@ _IN_SYMPY: dict[type, Any] = {
     functions.Falling: sp.FallingFactorial,
     nodes.Held: lambda value, *_: value,
     nodes.RealPart: lambda value: sp.re(value, evaluate=False),
+    nodes.Slope: lambda value, *symbols: sp.Derivative(value, *symbols),
     nodes.Undecided: lambda value: value,
     nodes.Undefined: lambda name, argument: sp.Function(name.name)(argument),
 }
@@ -78,7 +75,7 @@ def _gamma(z: sp.Expr) -> sp.Expr:
 def _softened(expr: sp.Expr) -> sp.Expr:
     """`expr` with a huge constant term as a float, lest a substitution set off an exact factorial or power."""
     number, rest = expr.as_coeff_Add()
-    return rest + sp.Float(number, _FLOAT_DIGITS) if abs(number) > _LARGEST_SHOWN_EXACT else expr
+    return rest + sp.Float(number, FLOAT_DIGITS) if abs(number) > _LARGEST_SHOWN_EXACT else expr
 
 
 def working(expr: sp.Expr) -> sp.Expr:
@@ -135,10 +132,18 @@ def _tidy_leaf(expr: sp.Expr, facts: Facts) -> sp.Expr:
             moving, variable, lo, hi
         )
 
+    expr = expr.replace(functions.BetaP, _beta_in_powers) if not nodes.is_costly(expr) else expr
     infinite = [term for term in sp.Add.make_args(expr) if sp.oo in sp.Mul.make_args(term)]
     if sp.oo in infinite and all(facts.sign(term) == 1 for term in infinite):
         return sp.oo
     return simplified(tidy_inside(expr), facts)
+
+
+def _beta_in_powers(a: sp.Expr, b: sp.Expr, u: sp.Expr) -> sp.Expr:
+    """An incomplete beta function with a shape of two or three, as the short sum that it is."""
+    if b in (2, 3):
+        return u**a * sp.Add(*(sp.rf(a, j) / sp.factorial(j) * (1 - u) ** j for j in range(b)))
+    return 1 - _beta_in_powers(b, a, 1 - u) if a in (2, 3) else functions.BetaP(a, b, u)
 
 
 def _without_needless_cases(expr: sp.Expr, facts: Facts) -> sp.Expr:
@@ -159,6 +164,12 @@ def _without_needless_cases(expr: sp.Expr, facts: Facts) -> sp.Expr:
         gap = put(otherwise, *solution) - then
         if not gap.has(sp.nan, sp.zoo, sp.oo) and simplified(gap, facts) == 0:
             return otherwise
+    is_meeting = isinstance(expr, If) and isinstance(otherwise, IfZero) and otherwise.args[0] in (test, -test)
+    if is_meeting and (root := solved_for_zero(test, facts)):
+        # The point between two pieces can join the one that has its value there.
+        gap = put(then, *root) - otherwise.args[1]
+        if not gap.has(sp.nan, sp.zoo, sp.oo, nodes.Binder) and simplified(gap, facts) == 0:
+            return If(-test, otherwise.args[2], then)
     if isinstance(expr, If):
         for own, other, known in zip((then, otherwise), (otherwise, then), facts.branches(expr), strict=True):
             # On a branch as narrow as 0 <= d < 1, floor(d) is one number.
@@ -174,7 +185,7 @@ def in_sympy(expr: sp.Basic, facts: Facts) -> Any:
     if isinstance(expr, sp.And | sp.Or | Relational):
         return each_relation(expr, lambda r: r.func(in_sympy(r.lhs, facts), in_sympy(r.rhs, facts), evaluate=False))
     expr = preferred(expr)
-    taken = {symbol.name for symbol in expr.free_symbols | set(facts.known)} | {"x", "s"}
+    taken = {symbol.name for symbol in expr.free_symbols | set(facts.known)} | {"s"}
     names = {symbol: _plain_symbol(symbol, set()) for symbol in sorted_symbols(expr) if nodes.is_private(symbol)}
     names[nodes.S] = transform_argument(expr.free_symbols | set(facts.known))
     return _converted(expr, facts, names, taken | {name.name for name in names.values()})
@@ -198,6 +209,8 @@ def _converted(expr: sp.Basic, facts: Facts, names: dict[sp.Symbol, sp.Symbol], 
     expr = nodes.unshielded(expr) if isinstance(expr, sp.Expr) else expr
     if expr.is_Atom:
         return names.get(expr, expr)
+    if isinstance(expr, nodes.Named) and expr.kind == "information":
+        return expr  # Its arguments are parameters, and its formula is in SymPy's classes already.
     if isinstance(expr, Case):
         pieces = [(convert(value), convert(test)) for value, test in _pieces(expr, facts)]
         return sp.Piecewise(*pieces, evaluate=False)
@@ -207,7 +220,9 @@ def _converted(expr: sp.Basic, facts: Facts, names: dict[sp.Symbol, sp.Symbol], 
         body, variable, lo, hi = expr.args
         name = _plain_symbol(variable, taken)
         body = _converted(body, facts.inside(expr), {**names, variable: name}, taken | {name.name})
-        has_inner_cases = any(inner.has(sp.Piecewise) for inner in body.atoms(sp.Integral, sp.Sum))
+        has_inner_cases = body.has(nodes.Named) or any(
+            inner.has(sp.Piecewise) for inner in body.atoms(sp.Integral, sp.Sum)
+        )
         classes = (OuterIntegral, OuterSum) if has_inner_cases else (sp.Integral, sp.Sum)
         return classes[isinstance(expr, nodes.Sigma)](body, (name, convert(lo), convert(hi)))
     if expr.is_Mul and len(expr.args) == 2 and expr.args[0] == -1 and isinstance(expr.args[1], sp.floor):
@@ -250,79 +265,3 @@ def _pieces(expr: sp.Expr, facts: Facts) -> list[tuple[sp.Expr, Condition]]:
     if isinstance(expr, If) and (len(first) > len(second) or is_upper_piece):
         first, second, passes = second, first, negation(passes)
     return [(value, sp.And(passes, inner)) for value, inner in first] + second
-
-
-def _settings(expr: sp.Basic) -> dict[str, str]:
-    """SymPy orders terms by the values of their numbers, and would compute an integral or sum to do so."""
-    has_slow_number = nodes.contains(expr, sp.Integral, sp.Sum) and any(
-        t.is_number for t in expr.atoms(sp.Integral, sp.Sum)
-    )
-    return {"order": "none"} if has_slow_number else {}
-
-
-def _printable(expr: sp.Basic) -> sp.Basic:
-    """`expr` with a float for each number that has too many digits for Python to print."""
-    huge = (n for n in expr.atoms(sp.Rational) if max(abs(n.p), n.q).bit_length() > _MOST_PRINTED_BITS)
-    return expr.xreplace({number: number.evalf(_FLOAT_DIGITS) for number in huge})
-
-
-def leading_positive(total: sp.Add) -> list[sp.Expr]:
-    """The terms of a sum in SymPy's order, but starting with one that has no minus sign: x - m, not -m + x."""
-    terms: list[sp.Expr] = list(total.args) if _settings(total) else total.as_ordered_terms()
-    first = next((term for term in terms if not term.as_coeff_Mul()[0].is_negative), terms[0])
-    return [first, *(term for term in terms if term != first)]
-
-
-class _LatexPrinter(LatexPrinter):
-    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
-        return leading_positive(expr)
-
-
-class _TextPrinter(StrPrinter):
-    """A parameter may be called E or I, so those letters never stand for constants beside one."""
-
-    has_symbol_i = False
-
-    def _as_ordered_terms(self, expr: sp.Add, order: str | None = None) -> list[sp.Expr]:
-        return leading_positive(expr)
-
-    def _print_Pow(self, expr: sp.Pow, rational: bool = False) -> str:
-        if expr.exp.is_Integer and expr.exp < -1:
-            return f"1/{self._print(sp.Pow(expr.base, -expr.exp, evaluate=False))}"
-        return str(super()._print_Pow(expr, rational))
-
-    def _print_Exp1(self, _: sp.Expr) -> str:
-        return "exp(1)"
-
-    def _print_ImaginaryUnit(self, _: sp.Expr) -> str:
-        return "sqrt(-1)" if self.has_symbol_i else "I"
-
-
-def text_of(expr: sp.Basic) -> str:
-    """Text that SymPy reads back, for an expression in SymPy's own classes."""
-    printer = _TextPrinter(_settings(expr))
-    printer.has_symbol_i = sp.Symbol("I") in expr.free_symbols
-    return str(printer.doprint(_printable(expr)))
-
-
-def plain_text(expr: sp.Basic) -> str:
-    """Text for a formula in working form."""
-    return text_of(in_sympy(sp.S(expr), Facts()))
-
-
-def latex_of(expr: sp.Basic) -> str:
-    symbols = expr.atoms(sp.Symbol)
-    spells_lambda = any(symbol.name.startswith(("lambda", "λ")) for symbol in symbols)
-    names = {symbol: _latex_name(symbol.name, spells_lambda) for symbol in symbols}
-    return str(_LatexPrinter({"symbol_names": names, **_settings(expr)}).doprint(_printable(expr)))
-
-
-def _latex_name(name: str, spells_lambda: bool) -> str:
-    match = re.fullmatch(r"([^\d_]+)(\d*)", name)
-    stem, index = match.groups() if match else (name, "")
-    stem = "lambda" if stem == "lam" and not spells_lambda else stem
-    if stem in greek_letters_set - {"omicron"}:
-        stem = f"\\{stem}"
-    elif len(stem) > 1:
-        stem = "\\mathit{" + stem.replace("_", r"\_") + "}"
-    return f"{stem}_{{{index}}}" if index else stem

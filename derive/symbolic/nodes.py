@@ -193,6 +193,45 @@ class Undefined(Node):
     """`Undefined(name, argument)`, a transform or moment of an unspecified law."""
 
 
+class Slope(Node):
+    """`Slope(formula, *symbols)`, a derivative that is left unworked."""
+
+
+class Named(Node):
+    """A quantity in a paper's notation, such as E(X | p), that carries its formula.
+
+    The arguments are its kind, variable, argument, the symbols given, the formula, whether the variable is the
+    model's own, and its place among the factors of a product.
+    """
+
+    @classmethod
+    def of(
+        cls, kind: str, variable: Any, argument: Any, given: Any, value: Any, *, is_own: bool = False, order: int = 0
+    ) -> "Named":
+        argument = sp.Tuple() if argument is None else argument
+        return cls(sp.core.symbol.Str(kind), variable, argument, given, value, sp.S(is_own), order)
+
+    @classmethod
+    def standing_for(cls, value: sp.Expr, order: int) -> "Named":
+        """The formula itself, kept apart from the factors beside it."""
+        return cls.of("value", 0, None, sp.Tuple(), value, order=order)
+
+    def as_value(self, value: sp.Expr) -> "Named":
+        return self.standing_for(value, self.args[6])
+
+    @property
+    def kind(self) -> str:
+        return str(self.args[0].name)
+
+    @property
+    def value(self) -> Any:
+        return self.args[4]
+
+    @property
+    def is_number(self) -> bool:
+        return False
+
+
 class RealPart(Node):
     pass
 

@@ -12,6 +12,7 @@ from fecund.derive.reference.agreement import TOLERANCE, Agreement, Candidate, c
 from fecund.derive.reference.numeric import number
 from fecund.derive.results import quick_check
 from fecund.derive.results.candidates import nesting
+from fecund.derive.results.quantities import Quantity
 from fecund.derive.symbolic.nodes import X
 from fecund.derive.validation import consistency
 from fecund.derive.validation.slopes import derivatives
@@ -63,7 +64,7 @@ def _by_simulation(subject: Subject, name: str, law: Candidate | None = None) ->
         for level, x in zip(levels := (0.05, 0.5, 0.9), subject.call("ppf", levels), strict=True):
             yield from agreement.quantile(f"ppf({level})", level, x, sample)
     else:
-        yield from quick_check.of_quantity(name, law, sample)
+        yield from quick_check.of_quantity(Quantity(name), law, sample)
 
 
 def _of_formulas(subject: Subject, name: str, step: Callable[..., Iterator[Agreement]]) -> Iterator[Agreement]:

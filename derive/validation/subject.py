@@ -45,7 +45,7 @@ class Subject:
         return of_module(self.module, self.whole, self.point)
 
     def formula(self, name: str) -> Formula:
-        return self.derivation.moment(3) if name == "moment(3)" else self.derivation[name]
+        return self.derivation._evaluable(self.derivation[name])
 
     def formulas(self, digits: int = 0) -> Candidate:
         support = sp.Tuple(*self.derivation.support)

@@ -1,8 +1,8 @@
 """Runs the comparisons at each point, each under a time limit, and keeps account of them."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from itertools import islice
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import chain, islice
 from numbers import Real
 from time import thread_time
 from types import ModuleType
@@ -18,6 +18,7 @@ from fecund.derive.results.candidates import Faulty, Warned
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.quick_check import Contradicted
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
+from fecund.derive.validation import summaries
 from fecund.derive.validation.comparisons import Step, plan
 from fecund.derive.validation.result import CheckResult, Compared, Unreached
 from fecund.derive.validation.subject import Subject
@@ -25,6 +26,9 @@ from fecund.runtime.errors import InputError
 from fecund.runtime.modules.functions import Functions
 from fecund.runtime.modules.memory import module_from_source
 
+Plan = Callable[[Subject], Iterable[tuple[str, str, Step]]]
+
+PLANS: list[Plan] = [plan, summaries.plan]
 # A step that has run out of time this often is not tried at further points.
 _MOST_TIME_OUTS = 2
 
@@ -48,7 +52,7 @@ def check_model(
     derivation = Derivation(model, search=False)
     try:
         module = functions or module_from_source(source_of(derivation))
-        derive_all(derivation)
+        derive_all(derivation, with_summaries=summaries.plan in PLANS)
     except Contradicted:
         # Check what was withheld, to show all that is wrong with it.
         derivation = Derivation(model, search=False, check=False)
@@ -64,24 +68,32 @@ def check_model(
     return compare(derivation, module, chosen, seed, timeout)
 
 
-def derive_all(derivation: Derivation) -> None:
+def derive_all(derivation: Derivation, *, with_summaries: bool) -> None:
     """Work out each formula now, since a time limit must not interrupt a derivation."""
     for name in ("pmf", "pdf", "cdf", "sf", "hazard", "never", "mean", "var", "pgf" if derivation.whole else "mgf"):
         derivation.get(name)
-    derivation.moment(3)
+    for name in ("moment(3)", *summaries.names(derivation) * with_summaries):
+        derivation[name]
     derivation.support  # noqa: B018 (it is checked when it is first read)
 
 
 def compare(
-    derivation: Derivation, module: ModuleType, points: list[Point], seed: int, seconds: float, in_all: float = np.inf
+    derivation: Derivation,
+    module: ModuleType,
+    points: list[Point],
+    seed: int,
+    seconds: float,
+    in_all: float = np.inf,
+    plans: Sequence[Plan] = (),
 ) -> CheckResult:
     """Each step gets `seconds`, and the steps at one point share their part of `in_all`."""
-    derive_all(derivation)
+    derive_all(derivation, with_summaries=summaries.plan in (plans := plans or PLANS))
     result, time_outs = CheckResult(str(derivation.model)), Counter[tuple[str, str]]()
     for point in points:
         result.points.append(named := {symbol.name: value for symbol, value in point.items()})
+        subject = Subject(derivation, module, point, seed)
         deadline = thread_time() + in_all / len(points)
-        for pair, quantity, step in plan(subject := Subject(derivation, module, point, seed)):
+        for pair, quantity, step in chain(*(own(subject) for own in plans)):
             found: list[Agreement] = []
             missed = None
             try:

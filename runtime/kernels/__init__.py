@@ -22,6 +22,7 @@ from fecund.runtime.kernels.drivers.sampling import (
     draw_renewals,
     sum_of_draws,
 )
+from fecund.runtime.kernels.drivers.summaries import Summaries
 from fecund.runtime.kernels.integration.interpolation import interpolated
 from fecund.runtime.kernels.integration.quadrature import (
     integral,
@@ -60,6 +61,7 @@ __all__ = [
     "Jet",
     "Seed",
     "Size",
+    "Summaries",
     "Values",
     "across_jump",
     "bell",

@@ -70,7 +70,7 @@ def test_markdown_typesets_formulas_and_keeps_text_as_text(tmp_path):
     output = tmp_path / "report.md"
     main(["verify", str(written(tmp_path, CLAIMS)), "-o", str(output)])
     text = output.read_text(encoding="utf-8")
-    assert r"$\frac{1 - θ}{θ}$" in text
+    assert r"$\frac{1 - \theta}{\theta}$" in text
     assert "<b>" not in text and "$x$" not in text
 
 

@@ -18,6 +18,7 @@ from fecund.derive.codegen import regenerate
 from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.reference.points import points_of
 from fecund.derive.results.derivation import Derivation
+from fecund.derive.validation import comparisons, summaries
 from fecund.derive.validation.result import PAIRS
 from fecund.derive.validation.three_ways import compare
 
@@ -39,7 +40,7 @@ def test_definition_formulas_code_and_simulation_agree(name):
 
     draw()
     at = [{s: float(point[s]) for s in domain.parameters} for point in (*drawn, *islice(points_of(domain), 1, 2))]
-    result = compare(derivation, module, at, 0, STEP_SECONDS, MODEL_SECONDS)
+    result = compare(derivation, module, at, 0, STEP_SECONDS, MODEL_SECONDS, [comparisons.plan])
     assert result.passed, str(result)
     assert not [entry for entry in result.unreached if entry.cause == "warning"]
     assert len(at) == (3 if domain.parameters else 1)
@@ -48,6 +49,14 @@ def test_definition_formulas_code_and_simulation_agree(name):
         assert len(reached) >= min(len(at), 2), (pair, str(result))
     for entry in (entry for entry in result.compared if entry.pair == "code and formulas"):
         assert entry.error < (1e-8 if "_" in entry.quantity else 1e-10), entry
+
+
+@pytest.mark.parametrize("name", ["geometric", "lomax", "wald", "beta_poisson", "coale_mcneil", "split_normal"])
+def test_shape_and_information_agree(name):
+    """`python -m benchmarks summaries` does this for the whole catalogue."""
+    derivation, module = Derivation(parse(name), search=False, check=False), import_module(f"fecund.generated.{name}")
+    result = compare(derivation, module, [next(points_of(derivation.domain))], 0, 0.5, plans=[summaries.plan])
+    assert not result.failures and len(result.compared) >= 15, str(result)
 
 
 @each_model

@@ -17,10 +17,12 @@ from fecund.derive.operations.distributions.continuous import WEIBULL
 from fecund.derive.operations.distributions.named import declare
 from fecund.derive.operations.operation import OPERATIONS
 from fecund.derive.results import quick_check
-from fecund.derive.symbolic.calculus import integrals
+from fecund.derive.symbolic.calculus import integrals, kernels
 from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.generated import lomax
 from fecund.runtime.errors import InputError
+
+pytestmark = pytest.mark.usefixtures("_without_summaries")
 
 LOMAX, POINT = "mix(Exponential(r), r=Gamma(a, b))", [{"a": 4.5, "b": 2.0}]
 
@@ -34,9 +36,9 @@ def _time_enough(monkeypatch):
 @pytest.fixture
 def wrong_integral(monkeypatch):
     def off_by_one(shape):
-        return integrals._gamma_kernel(replace(shape, a=shape.a + 1))
+        return kernels._gamma_kernel(replace(shape, a=shape.a + 1))
 
-    monkeypatch.setattr(integrals, "_ENTRIES", (("wrong", off_by_one),))
+    monkeypatch.setattr(integrals, "ENTRIES", (("wrong", off_by_one),))
 
 
 @pytest.fixture

@@ -10,6 +10,8 @@ from fecund.derive import define_distribution, define_rule, parse
 from fecund.derive.validation.result import PAIRS
 from fecund.runtime.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("_without_summaries")
+
 
 def test_random_models_to_depth_three():
     """Nothing may disagree. Models are drawn until each pair has been compared in six that passed."""

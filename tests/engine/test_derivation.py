@@ -104,9 +104,9 @@ def test_what_has_no_closed_form_is_said_to_be_an_integral():
 
 def test_sympy_is_the_second_rung(monkeypatch):
     monkeypatch.setattr("fecund.derive.limits.SEARCH_SECONDS", 60)  # The outcome must not turn on the machine's load.
-    formula = parse("from_density(1/(pi*(1 + x^2)), -oo, oo)").derive()["cdf"]
+    formula = parse("from_density(sin(x)^2*2/pi, 0, pi)").derive()["cdf"]
     assert formula.method == "sympy"
-    assert formula.expr.subs(x, 1).equals(sp.Rational(3, 4))
+    assert formula.expr.subs(x, sp.pi / 2).equals(sp.S.Half)
 
 
 def test_higher_moments_carry_their_conditions():
@@ -169,7 +169,7 @@ def test_general_birth_interval():
 
 def test_steps_name_the_rules():
     steps = "\n".join(parse("beta_geometric").derive()["mean"].steps())
-    assert "total expectation (Beta kernel)" in steps
+    assert "total expectation" in steps and "Beta kernel" in steps
     assert "a > 1" in steps
 
 

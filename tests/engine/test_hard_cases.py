@@ -9,11 +9,14 @@ import sympy as sp
 from scipy.special import ndtr
 
 from fecund.derive import parse
+from fecund.derive.results.quantities import Quantity
 from fecund.derive.symbolic.nodes import X
 from fecund.derive.symbolic.precise.evaluation import evaluate
 from fecund.generated import split_normal
 from fecund.runtime.errors import InputError
 from fecund.runtime.kernels import AccuracyWarning
+
+pytestmark = pytest.mark.usefixtures("_without_summaries")
 
 GEV = "mix(Constant((y^(-k) - 1)/k), y=Exponential(1)) where k real"
 FRAIL = "mix(from_hazard(z*a*exp(b*x)), z=Gamma(k, k)) where b real"
@@ -188,7 +191,7 @@ def test_a_float_that_is_an_atom_but_for_rounding():
     ],
 )
 def test_existence_is_decided_where_the_tail_is_plain(text):
-    assert parse(text).derive(check=False)._checked("var")[0].condition == sp.true
+    assert parse(text).derive(check=False)._checked(Quantity("var"))[0].condition == sp.true
 
 
 @pytest.mark.parametrize(
@@ -239,7 +242,9 @@ def test_a_sum_at_the_end_of_a_domain_keeps_its_one_term():
 
 def test_cases_stay_inside_the_integral_that_binds_their_variable():
     text = "compound(mix(from_pgf(exp(Abs(z)*(s^2 - 1))), z=Normal(m, 1)), NegativeBinomial(r, 2/5))"
-    assert {symbol.name for symbol in parse(text).derive(check=False)._checked("sf")[0].expr.free_symbols} == set("xmr")
+    assert {
+        symbol.name for symbol in parse(text).derive(check=False)._checked(Quantity("sf"))[0].expr.free_symbols
+    } == set("xmr")
 
 
 def test_a_formula_that_cancels_says_so():

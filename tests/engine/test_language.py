@@ -151,7 +151,7 @@ def test_model_text_cannot_run_code(text, tmp_path):
 
 
 def test_moment_order_is_limited():
-    with pytest.raises(InputError, match="from 0 to 20"):
+    with pytest.raises(InputError, match="from -20 to 20"):
         parse("lomax").derive().moment(10**6)
 
 

@@ -14,6 +14,8 @@ from fecund.derive import parse, verify
 from fecund.runtime import Observations, fit
 from fecund.runtime.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("_without_summaries")
+
 
 @pytest.mark.parametrize(
     ("text", "name"),
@@ -70,7 +72,7 @@ def test_against_scipy(text, peer):
     [
         "Uniform(-1, 2)/Uniform(-1, a)",
         "Min(Weibull(2, c), Max(Normal(0, 1), 0), 1)",
-        "floor(Gamma(2, r)) + maximum(Poisson(m), Geometric(1/2))",
+        "floor(Gamma(2, r)) + minimum(2, Geometric(1/2))",
         "mix(renewals(1/2 + Exponential(r), 2), r=Gamma(a, 1))",
         "quantile(Gumbel(0, 1), Beta(a, 2))",
         "weighted(Poisson(m), 1/(1 + x))",

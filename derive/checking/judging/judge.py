@@ -26,8 +26,8 @@ from fecund.derive.checking.judging.slips import slips_in
 from fecund.derive.checking.statements.space import Point, condition_text, is_true
 from fecund.derive.checking.statements.statement import Statement, counts_in
 from fecund.derive.checking.verdicts import HOLDING, Counterexample, Verdict
-from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable
+from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 

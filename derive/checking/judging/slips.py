@@ -14,9 +14,9 @@ from fecund.derive.checking.judging.proving import SYMPY_FAILURES
 from fecund.derive.checking.judging.rounding import is_within_rounding, span_of
 from fecund.derive.checking.statements.quantities import put
 from fecund.derive.checking.statements.space import Point
-from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate
 from fecund.derive.symbolic.precise.quadrature import Number
+from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _SECONDS = 5.0

@@ -1,6 +1,7 @@
 """Puts a model's derived formulas in place of the quantities that a claim names."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
@@ -16,15 +17,16 @@ from fecund.runtime.errors import InputError
 
 X, S = sp.symbols("x s")
 
-PROBABILITIES = ("pmf", "pdf", "cdf", "sf", "logpmf", "logpdf", "logcdf", "logsf", "hazard")
-TRANSFORMS = ("pgf", "mgf", "laplace", "cf")
+PROBABILITIES = ("pmf", "pdf", "cdf", "sf", "logpmf", "logpdf", "logcdf", "logsf", "hazard", "mrl")
+TRANSFORMS = ("pgf", "mgf", "laplace", "cf", "cgf")
 QUANTILES = ("quantile", "ppf")
-MOMENTS = ("moment", "central_moment", "factorial_moment")
+MOMENTS = ("moment", "central_moment", "factorial_moment", "cumulant")
 _MEAN, _VARIANCE = sp.Function("moment")(1), sp.Function("central_moment")(2)
 
+SUMMARIES = ("skewness", "kurtosis", "excess_kurtosis", "dispersion", "mode", "entropy", "fisher_information")
 HIGHEST_ORDER = 5  # Of a moment whose order is a symbol.
 CALCULUS = ("diff", "subs")
-CALLS = (*PROBABILITIES, *TRANSFORMS, *QUANTILES, *MOMENTS, "estimator")
+CALLS = (*PROBABILITIES, *TRANSFORMS, *QUANTILES, *MOMENTS, "E", "estimator", "fisher_information")
 # What each quantity that is written without an argument stands for.
 SHORTHANDS: dict[str, sp.Expr] = {
     **{name: sp.Function(name)(X) for name in PROBABILITIES},
@@ -33,7 +35,7 @@ SHORTHANDS: dict[str, sp.Expr] = {
     **dict.fromkeys(("var", "variance"), _VARIANCE),
     **dict.fromkeys(("sd", "std"), sp.sqrt(_VARIANCE)),
     "cv": sp.sqrt(_VARIANCE) / _MEAN,
-    "skewness": sp.Function("central_moment")(3) / _VARIANCE ** sp.Rational(3, 2),
+    **{name: sp.Function(name)() for name in SUMMARIES},
     "median": sp.Function("quantile")(sp.S.Half),
 }
 
@@ -103,8 +105,14 @@ class Expander:
         if name in CALCULUS:
             return self._derivative(*arguments) if name == "diff" else _substitution(*arguments)
         model = self.derivation
-        if name not in CALLS or model is None:
+        if name not in (*CALLS, *SUMMARIES) or model is None:
             return call
+        if name == "fisher_information":
+            return self._information(model, arguments)
+        if name in SUMMARIES:
+            return self._summary(model, name)
+        if name == "E":
+            return self._stated(model.expect(arguments[0]), {}, self.finite)
         if name == "estimator":
             return self._estimator(model, *arguments)
         if name in MOMENTS:
@@ -133,6 +141,23 @@ class Expander:
             conditions.append(put(formula.condition, values))
         return put(formula.expr, values)
 
+    def _summary(self, model: Derivation, name: str) -> sp.Expr:
+        formula = model._evaluable(model[name])
+        if not isinstance(formula.expr, sp.Expr):
+            raise InputError(f"The law has no one mode: {formula.note}.")
+        if name == "mode" and model.whole:  # Where two masses tie, either is right.
+            self.usable += [sp.Ne(step, step.args[0]) for step in formula.expr.atoms(sp.floor)]
+        return self._stated(formula, {}, self.usable if name == "mode" else self.finite)
+
+    def _information(self, model: Derivation, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
+        parameters, formula = model.domain.parameters, model["fisher_information"]
+        pair = (arguments or parameters * (len(parameters) == 1)) * (1 + (len(arguments) < 2))
+        if len(pair) != 2 or not set(pair) <= set(parameters):
+            raise InputError(
+                f"Name an entry by two parameters, as in fisher_information({parameters[0]}, {parameters[-1]})."
+            )
+        return self._stated(replace(formula, expr=formula.expr[*map(parameters.index, pair)]), {}, self.finite)
+
     def _moment(self, moment: Callable[[int], Formula], order: sp.Expr) -> sp.Expr:
         if not order.is_Symbol:
             return self._stated(moment(order), {}, self.finite)
@@ -149,6 +174,12 @@ class Expander:
     def probability(self, name: str, argument: sp.Expr) -> sp.Expr:
         model = self.derivation
         assert model is not None
+        if name == "mrl":
+            lo, start = model.support[0], sp.floor(argument) if model.whole else argument
+            inside = self._stated(model[name], {X: start}, self.finite) + start - argument
+            self.usable += [argument < model.support[1]] * (model.support[1] != sp.oo)
+            is_inside = argument in self.outcomes or lo == -sp.oo
+            return inside if is_inside else sp.Piecewise((model["mean"].expr - argument, argument < lo), (inside, True))
         if argument in self.outcomes:
             return self._stated(model[name], {X: argument}, self.usable)
         if name.startswith("log"):

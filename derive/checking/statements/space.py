@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import sympy as sp
 
-from fecund.derive.symbolic.display import text_of
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate, holds
+from fecund.derive.symbolic.printing import text_of
 
 Point: TypeAlias = dict[sp.Symbol, sp.Expr]
 # "low" and "high" are near the ends of a range, "lowest" and "highest" very near, and "first" and "last" on them.

@@ -18,7 +18,7 @@ from fecund.derive.checking.statements.spelling import in_plain_signs, known_as,
 from fecund.derive.language.formulas import symbol_named
 from fecund.derive.model import Model, parse
 from fecund.derive.results.derivation import Derivation
-from fecund.derive.symbolic.display import text_of
+from fecund.derive.symbolic.printing import text_of
 from fecund.runtime.errors import InputError, suggestion
 
 _WHOLE = re.compile(r"\s*(\w+)\s+(?:integer|whole)\s*")
@@ -62,7 +62,14 @@ class StatementReader:
         functions = [*quantities.CALCULUS, *(f"{letter}_{label}" for label in labels for letter in _UNSPECIFIED)]
         names = [parameter.name for parameter in self.parameters]
         names += [in_plain_signs(name) for name in claim.at if not known_as(in_plain_signs(name), names)]
-        self.scope = ClaimNames(names, claim.let, [*functions, *(quantities.CALLS if self.model else ())])
+        self.scope = ClaimNames(
+            names,
+            claim.let,
+            [
+                *functions,
+                *(call for call in quantities.CALLS if self.model and call not in {"E"} & {*names, *claim.let}),
+            ],
+        )
         shorthands = quantities.SHORTHANDS.items() if self.model else ()
         self.shorthands = {sp.Symbol(name): call for name, call in shorthands if name not in self.scope.names}
         self.scope.symbols |= {symbol.name for symbol in self.shorthands} - set(quantities.CALLS)
@@ -83,7 +90,7 @@ class StatementReader:
             loose, decimals = scope.with_roundings(claim.printed, whole_numbers=bool(claim.rounded))
             printed, loose = (self.written_out(expr) for expr in (printed, loose))
         for call in calls_in(sp.Tuple(quantity, printed), quantities.CALLS):
-            if len(call.args) != 1 and call.name != "estimator":
+            if len(call.args) != 1 and call.name not in ("estimator", "fisher_information"):
                 raise InputError(f"{call.name} takes one argument, not {len(call.args)}.")
         self.check_symbols(quantity, printed, stated, fixed)
 
@@ -241,7 +248,9 @@ class StatementReader:
                     ranges[argument] = [below(lo, argument, evaluate=False), below(argument, hi, evaluate=False)]
                 elif argument in inputs and call.name in quantities.QUANTILES:
                     ranges[argument] = [argument > 0, argument < 1]
-                elif argument in inputs and (call.name in ("mgf", "cf") or call.name in quantities.PROBABILITIES):
+                elif argument in inputs and (
+                    call.name in ("mgf", "cf", "cgf") or call.name in quantities.PROBABILITIES
+                ):
                     ranges.setdefault(argument, [])
                 elif argument in inputs and call.name == "pgf" and not any(c.has(argument) for c in stated):
                     ranges[argument] = [argument > 0, argument <= 1]

@@ -16,7 +16,20 @@ from fecund.derive.laws.quantiles import quantile_of, with_level
 from fecund.derive.laws.transforms import TransformKind
 from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.symbolic.algebra.conditions import as_cases
-from fecund.derive.symbolic.nodes import LEVEL, ORDER, Either, IfZero, S, X, is_closed, preferred, put, size_of, stem_of
+from fecund.derive.symbolic.nodes import (
+    LEVEL,
+    ORDER,
+    Either,
+    IfZero,
+    Nonnegative,
+    S,
+    X,
+    is_closed,
+    preferred,
+    put,
+    size_of,
+    stem_of,
+)
 
 _MAX_HAZARD_SIZE = 120  # A longer ratio is slow to simplify, and seldom comes out shorter.
 _COSTLY = ("integral", "series", "log_compound", "log_from_pgf")
@@ -128,7 +141,10 @@ class LawWriter:
                 condition = condition.xreplace({S: sp.Abs(S)})
                 if law.facts.is_nonnegative(law.lo) and put(preferred(formula), S, 0).has(sp.nan, sp.zoo):
                     formula = IfZero(S, law.at("mass", ZERO, law.facts), formula)
-            self.write(kind, Rewriter(law.facts.introducing(S)).best(as_cases(condition, formula, sp.oo)).code, S)
+            # The MGF is written as its logarithm, which does not overflow.
+            cases = as_cases(condition, formula if kind == "pgf" else Nonnegative(formula), sp.oo)
+            code = Rewriter(law.facts.introducing(S)).best(cases, log=kind == "mgf").code
+            self.write("pgf" if kind == "pgf" else "cgf", code, S)
         return self
 
     def finish(self, name: str, domains: str) -> None:

@@ -16,6 +16,17 @@ from fecund.derive.symbolic.nodes import ORDER
 
 _WIDTH = 110
 _LONGEST_FORMULA = 1500
+_SUMMARIES = {
+    "skewness": "The third cumulant over the standard deviation cubed.",
+    "kurtosis": "The fourth central moment over the variance squared: 3 for a normal law.",
+    "excess_kurtosis": "The kurtosis less 3.",
+    "dispersion": "The variance over the mean.",
+    "mode": "The highest of `modes`, and the last of any that are equally high.",
+    "modes": "Every local maximum, in order, for one value of each parameter.",
+    "entropy": "The entropy, in nats.",
+    "mrl": "The mean residual life: the mean of X - x, given X > x.",
+    "fisher_information": "The information in one draw, with PARAMETERS on the last two axes.",
+}
 
 
 class Public(NamedTuple):
@@ -87,9 +98,13 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
         yield Public("pgf", f"{s}: ArrayLike", f"_LAW.pgf({s}", summary, formula("pgf", f"pgf({s})"))
     mgf = "" if derivation.whole else formula("mgf", f"mgf({s})")
     yield Public("mgf", f"{s}: ArrayLike", f"_LAW.mgf({s}", f"E[exp({s} X)], or inf where that diverges.", mgf)
+    yield Public("cgf", f"{s}: ArrayLike", f"_LAW.cgf({s}", "The logarithm of the MGF.")
     yield Public("mean", "", "_LAW.mean(", f"The mean, or {infinite}.", formula("mean", "mean"))
     yield Public("var", "", "_LAW.var(", "The variance, or inf where it diverges.", formula("var", "var"))
-    yield Public("moment", f"{k}: ArrayLike", f"_LAW.moment({k}", f"E[X^{k}] for whole {k}, or {infinite}.")
+    yield Public("moment", f"{k}: ArrayLike", f"_SUMMARIES.moment({k}", f"E[X^{k}] for real {k}, or {infinite}.")
+    yield Public("cumulant", f"{k}: ArrayLike", f"_SUMMARIES.cumulant({k}", f"The cumulant of whole order {k}.")
+    for name, summary in _SUMMARIES.items():
+        yield Public(name, x if name == "mrl" else "", f"_SUMMARIES.{name}({'x' * (name == 'mrl')}", summary)
     yield Public(
         "support", "", "_LAW.support(", "The least and greatest finite values.", result="tuple[Floats, Floats]"
     )

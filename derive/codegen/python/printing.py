@@ -12,8 +12,8 @@ from sympy.core.symbol import Str
 from sympy.printing.str import StrPrinter
 
 from fecund.derive.codegen.code import Call, Grouped, Keyword, Literal, Local, Part, Test
-from fecund.derive.symbolic.display import leading_positive, text_of
 from fecund.derive.symbolic.nodes import LEVEL, ORDER, stem_of, symbols_of
+from fecund.derive.symbolic.printing import leading_positive, text_of
 from fecund.runtime import kernels
 
 _LINE = 100

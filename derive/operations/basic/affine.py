@@ -1,6 +1,6 @@
 """Shifting and scaling."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from fecund.derive.laws.chains import Chain, in_series, one_state, repeated_in_s
 from fecund.derive.laws.families import Member
 from fecund.derive.laws.law import Lattice, Law, Sampler
 from fecund.derive.laws.moments import total
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, OPPOSITE, ZERO, Integrand, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.points import AtInfinity, Zero
@@ -27,9 +28,9 @@ from fecund.derive.symbolic.algebra.cases import over_cases
 from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.zeros import divisors
-from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.functions import Choose, Falling
 from fecund.derive.symbolic.nodes import S, X, fresh, put, shielded
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
@@ -75,6 +76,18 @@ class Affine(Law):
         scaled = f"{self.base}" if self.scale == 1 else f"({plain_text(self.scale)})*({self.base})"
         return scaled if self.shift == 0 else f"{scaled} + {plain_text(self.shift)}"
 
+    def in_words(self, of: Notation) -> Sentence:
+        if isinstance(self.base, Zero):
+            return [sp.Eq(of.name(self), self.shift, evaluate=False), "."]
+        return [sp.Eq(of.name(self), self.scale * of.name(self.base, "W") + self.shift, evaluate=False), "."]
+
+    @property
+    def is_standard(self) -> bool:
+        return isinstance(self.base, Zero) or super().is_standard
+
+    def _unless_standard(self, outline: Callable[[Notation], sp.Expr]) -> Callable[[Notation], sp.Expr] | None:
+        return None if self.is_standard else outline
+
     @cached_property
     def never(self) -> sp.Expr:
         return self.base.never
@@ -97,8 +110,13 @@ class Affine(Law):
         return super().atom_symbols() | own
 
     def _formula(self, name: Probability) -> sp.Expr:
-        because("change of variable")
         base, point, facts = self.base, (X - self.shift) / self.scale, self.inside
+        slope = 1 / (self.side * self.scale) if name == "density" else ONE
+        is_plain = not base.has_atoms or (self.scale == 1 and self.is_whole == base.is_whole)
+        own = name if self.side > 0 else OPPOSITE.get(name, name)
+        because(
+            "change of variable", self._unless_standard(lambda of: slope * of(base, own, point)) if is_plain else None
+        )
         if name == "density":
             return base.on_support(name, point) / (self.side * self.scale)
         if self.side > 0 and ((self.scale == 1 and self.is_whole == base.is_whole) or not base.is_whole):
@@ -134,27 +152,37 @@ class Affine(Law):
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
         if falling and self.scale != 1:
             return self.converted(order, falling)
-        because("binomial expansion")
 
         def power(j: sp.Expr) -> sp.Expr:
             return Falling(self.shift, j) if falling else self.shift**j
 
-        if isinstance(self.base, Zero):
-            return power(order)
-        if self.shift == 0:
-            return self.scale**order * self.base.moment(order)
-        return total(
-            lambda j: Choose(order, j) * power(order - j) * self.scale**j * self.base.moment(j, falling), order
-        )
+        def expansion(moment: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+            if self.shift == 0:
+                return self.scale**order * moment(order)
+            return total(lambda j: Choose(order, j) * power(order - j) * self.scale**j * moment(j), order)
+
+        kind = "factorial" if falling else "moment"
+        rule = "linearity" if order == 1 else "binomial expansion"
+        because(rule, self._unless_standard(lambda of: expansion(lambda j: of(self.base, kind, j))))
+        return power(order) if isinstance(self.base, Zero) else expansion(lambda j: self.base.moment(j, falling))
 
     def _variance(self, facts: Facts) -> sp.Expr:
-        because("a shift leaves the variance alone, and a scale enters squared")
+        because("shift and scale", self._unless_standard(lambda of: self.scale**2 * of(self.base, "var")))
         return self.scale**2 * self.base.variance()
 
+    def _cumulant(self, order: int, facts: Facts) -> sp.Expr:
+        because(
+            "shift and scale", self._unless_standard(lambda of: self.scale**order * of(self.base, "cumulant", order))
+        )
+        return self.scale**order * self.base.cumulant(order)
+
+    def as_affine(self) -> tuple[Law, sp.Expr, sp.Expr]:
+        return self.base, self.scale, self.shift
+
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
-        because("a shift multiplies the transform, and a scale changes its argument")
         inner = self.base.transform(kind)
         factor, argument = (S**self.shift, S**self.scale) if kind == "pgf" else (sp.exp(S * self.shift), S * self.scale)
+        because("shift and scale", self._unless_standard(lambda of: factor * of(self.base, kind, argument)))
         condition = reduced(inner.condition, self.for_condition(kind), {S: argument})
         return Transform(factor * put(inner.expr, S, argument), condition)
 

@@ -14,6 +14,7 @@ from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.chains import Chain, in_parallel
 from fecund.derive.laws.law import Law, Sampler
 from fecund.derive.laws.moments import shortest
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import Integrand, Probability, sum_of_chances
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.points import AtInfinity
@@ -26,8 +27,8 @@ from fecund.derive.symbolic.algebra.cases import over_cases
 from fecund.derive.symbolic.algebra.conditions import Condition, is_zero
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
-from fecund.derive.symbolic.display import plain_text
-from fecund.derive.symbolic.nodes import Either, If, IfZero, X, depends
+from fecund.derive.symbolic.nodes import Either, If, IfZero, S, X, depends
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
@@ -59,6 +60,18 @@ class Mixture(Law):
     def __str__(self) -> str:
         return f"mixture({', '.join(f'({plain_text(weight)}, {law})' for weight, law in self.components)})"
 
+    def in_words(self, of: Notation) -> Sentence:
+        pieces = [*self.subject(of), " is "]
+        for index, (weight, law) in enumerate(self.components, 1):
+            part = sp.oo if isinstance(law, AtInfinity) else of.name(law, f"X{index}")
+            pieces += [", and " if index == len(self.parts) else ", " * (index > 1), part, " with probability ", weight]
+        return [*pieces, "."]
+
+    def _weighted(self, of: Notation, kind: str, argument: sp.Expr) -> sp.Expr:
+        at_infinity = int(kind == "sf")
+        parts = (at_infinity if isinstance(law, AtInfinity) else of(law, kind, argument) for law in self.parts)
+        return sp.Add(*(weight * part for (weight, _), part in zip(self.components, parts, strict=True)))
+
     @cached_property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
         least, most = zip(*(law.ends for law in self.parts if not isinstance(law, AtInfinity)), strict=True)
@@ -87,7 +100,7 @@ class Mixture(Law):
             is_shared = name == "density" and meets_another and not law.is_open_below
             return If(X - law.lo, law.at(name, X, self.inside), 0) if is_shared else law.at(name, X, self.inside)
 
-        because("weighted sum over the components")
+        because("total probability", lambda of: self._weighted(of, name, X))
         return sum_of_chances(*(weight * value(law) for weight, law in self.components))
 
     def before(self, name: Probability, point: sp.Expr, facts: Facts) -> sp.Expr:
@@ -109,7 +122,8 @@ class Mixture(Law):
         return sp.Add(*(weight * law.size(order) for weight, law in self.components))
 
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
-        because("weighted sum over the components")
+        kind = "factorial" if falling else "moment"
+        because("total expectation", lambda of: self._weighted(of, kind, order) if self.never == 0 else None)
         return sp.Add(
             *(self._if_present(w, law.moment(order, falling), law.finite(order)) for w, law in self.components)
         )
@@ -128,7 +142,7 @@ class Mixture(Law):
 
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
         condition = self._unless_absent(lambda law: law.transform(kind).condition)
-        because("weighted sum over the components")
+        because("total expectation", lambda of: self._weighted(of, kind, S))
         return Transform(sp.Add(*(self._if_present(w, *law.transform(kind)) for w, law in self.components)), condition)
 
     def mixed_inside(self, variable: sp.Symbol, mix: Callable[[Law], Law], facts: Facts) -> Law | None:

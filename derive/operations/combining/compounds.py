@@ -1,7 +1,7 @@
 """Sums of a random number of independent draws."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from fecund.derive.laws.families import Member
 from fecund.derive.laws.inversion import as_integral, by_chain, closed_inverse
 from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
 from fecund.derive.laws.moments import total
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, Underivable
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.affine import Affine, affine, constant
@@ -39,6 +40,7 @@ from fecund.derive.symbolic.nodes import (
     Function,
     If,
     IfZero,
+    Named,
     Nonnegative,
     RandomSum,
     S,
@@ -137,6 +139,11 @@ class Compound(Law):
 
     def __str__(self) -> str:
         return f"compound({self.count}, {self.jump})"
+
+    def in_words(self, of: Notation) -> Sentence:
+        count, jump = of.name(self.count, "N"), of.name(self.jump, "Y")
+        total = sp.Eq(of.name(self), Named.of("terms", jump, count, sp.Tuple(), 0), evaluate=False)
+        return [total, ", a sum of independent copies of ", jump, ", whose number ", count, " is independent of them."]
 
     def atom_symbols(self) -> set[sp.Symbol]:
         return self.jump.atom_symbols()
@@ -264,26 +271,43 @@ class Compound(Law):
         if self.jump.finite(order) == sp.false:
             return self._unless_empty(sp.oo, order)
 
-        def bell(j: sp.Expr) -> sp.Expr:
-            if not order.is_Integer:
-                index = fresh("i")
-                return Bell(self.jump.moment(index, falling), index, order, j)
-            return sp.bell(order, j, [self.jump.moment(sp.S(i + 1), falling) for i in range(order - j + 1)])
+        def combined(of_count: Callable[[sp.Expr], sp.Expr], of_jump: Callable[[sp.Expr], sp.Expr]) -> sp.Expr:
+            def bell(j: sp.Expr) -> sp.Expr:
+                if not order.is_Integer:
+                    return Bell(of_jump(index := fresh("i")), index, order, j)
+                return sp.bell(order, j, [of_jump(sp.S(i + 1)) for i in range(order - j + 1)])
 
-        moment = total(lambda j: self.count.moment(j, True) * bell(j), order, first=int(order.is_Integer))
-        because("Wald's identity" if order == 1 else "Faà di Bruno's formula")
+            return total(lambda j: of_count(j) * bell(j), order, first=int(order.is_Integer))
+
+        moment = combined(lambda j: self.count.moment(j, True), lambda i: self.jump.moment(i, falling))
+        kind = "factorial" if falling else "moment"
+        because(
+            "Wald's identity" if order == 1 else "Faà di Bruno's formula",
+            lambda of: combined(partial(of, self.count, "factorial"), partial(of, self.jump, kind)),
+        )
         return self._unless_empty(moment, order)
 
     def _variance(self, facts: Facts) -> sp.Expr:
         count, jump = self.count, self.jump
-        because("total variance")
+        because(
+            "total variance", lambda of: of(count, "mean") * of(jump, "var") + of(count, "var") * of(jump, "mean") ** 2
+        )
         return self._unless_empty(
             count.moment(ONE) * jump.variance() + count.variance() * jump.moment(ONE) ** 2, sp.S(2)
         )
 
+    def _cumulant(self, order: int, facts: Facts) -> sp.Expr:
+        def combined(cumulant: Callable[[Law, int], sp.Expr]) -> sp.Expr:
+            jumps = [cumulant(self.jump, n) for n in range(1, order + 1)]
+            terms = (cumulant(self.count, j) * sp.bell(order, j, jumps[: order - j + 1]) for j in range(1, order + 1))
+            return sp.oo if sp.oo in jumps else sp.Add(*terms)
+
+        because("Faà di Bruno's formula", lambda of: combined(lambda law, n: of(law, "cumulant", n)))
+        return self._unless_empty(combined(Law.cumulant), sp.S(order))
+
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
         outer, inner = self.count.transform("pgf"), self.jump.transform(kind)
-        because("the count's PGF at the jump's transform")
+        because("transform of a random sum", lambda of: of(self.count, "pgf", of(self.jump, kind, S)))
         known = self.for_condition(kind)
         condition = sp.And(inner.condition, reduced(outer.condition, known, {S: inner.expr}))
         return Transform(put(outer.expr, S, inner.expr), condition if self.is_specified else sp.true)

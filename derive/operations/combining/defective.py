@@ -17,8 +17,8 @@ from fecund.derive.symbolic.algebra.conditions import Condition, reduced
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.definite import integral
-from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import Either, If, Nonnegative, S, X, fresh, put
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 
 

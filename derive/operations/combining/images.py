@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,8 @@ from fecund.derive.language.formulas import FUNCTIONS, called
 from fecund.derive.language.tree import Tree, as_formula
 from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.law import Lattice, Law, Sampler
-from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, sum_of_chances
+from fecund.derive.laws.outlines import Notation, Sentence
+from fecund.derive.laws.probabilities import ONE, OPPOSITE, ZERO, Integrand, Probability, sum_of_chances
 from fecund.derive.laws.ranges import ends_over, range_over
 from fecund.derive.operations.basic.affine import affine, constant
 from fecund.derive.operations.basic.mixtures import Mixture, mixture_law
@@ -35,7 +36,7 @@ from fecund.derive.symbolic.algebra.removable import general_form, with_limits
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.growth import limit_at, limit_by_cases
 from fecund.derive.symbolic.calculus.monotone import Stretch, stretches
-from fecund.derive.symbolic.display import in_sympy, plain_text, working
+from fecund.derive.symbolic.display import in_sympy, working
 from fecund.derive.symbolic.nodes import (
     Either,
     If,
@@ -49,6 +50,7 @@ from fecund.derive.symbolic.nodes import (
     symbols_of,
     unused_symbol,
 )
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
@@ -115,6 +117,15 @@ class _OfDraw(Law):
     def __str__(self) -> str:
         return f"mix(Constant({plain_text(general_form(self.function))}), {stem_of(self.variable)}={self.prior})"
 
+    def in_words(self, of: Notation) -> Sentence:
+        draw = put(general_form(self.function), self.variable, of.name(self.prior))
+        return [sp.Eq(of.name(self), draw, evaluate=False), "."]
+
+    def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
+        moment, body = super()._moment(order, falling, facts), general_form(self.function) ** order
+        because("mean of a function", lambda of: None if falling else of.over(self.prior, self.variable, body))
+        return moment
+
     @cached_property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
         return ends_over(self, self.function, self.function, self.variable, self.prior)
@@ -131,12 +142,18 @@ class _OfDraw(Law):
     def integrable(self, body: sp.Expr, variable: sp.Symbol, facts: Facts) -> Condition:
         return self.prior.integrable(put(body, variable, self.function), self.variable, facts)
 
+    @cached_property
+    def _size(self) -> sp.Expr:
+        """SymPy's own absolute value of exp(z) is exp(re(z)), which no rule reads."""
+        side = self.prior.holding(self.variable, self.facts).sign(self.function)
+        return side * self.function if side else sp.Abs(self.function)
+
     def _finite(self, order: sp.Expr, facts: Facts) -> Condition:
         because("growth of the function against the prior's tails")
-        return self.prior.integrable(sp.Abs(self.function) ** order, self.variable, facts)
+        return self.prior.integrable(self._size**order, self.variable, facts)
 
     def _finite_on(self, order: sp.Expr, side: int, facts: Facts) -> Condition:
-        return self.prior.integrable(If(side * self.function, sp.Abs(self.function) ** order, 0), self.variable, facts)
+        return self.prior.integrable(If(side * self.function, self._size**order, 0), self.variable, facts)
 
 
 class AtomImage(_OfDraw):
@@ -194,8 +211,16 @@ class Image(_OfDraw):
         terms = [self._of_branch(name, branch) for branch in self.branches] if name != "mass" else []
         for value, share in self.atoms if name != "density" else ():
             terms.append(share * constant(value, self.facts).at(name, X, self.inside))
-        because("change of variable" if len(terms) == 1 else "change of variable on each monotone stretch")
+        rule = "change of variable" if len(terms) == 1 else "change of variable on each monotone stretch"
+        because(rule, partial(self._outline, name))
         return sum_of_chances(*terms)
+
+    def _outline(self, name: Probability, of: Notation) -> sp.Expr | None:
+        if self.atoms or [(branch.lo, branch.hi) for branch in self.branches] != [(self.lo, self.hi)]:
+            return None
+        inverse, side = self.branches[0].inverse, self.branches[0].stretch.side
+        slope = simplified(side * inverse.diff(X), self.inside) if name == "density" else ONE
+        return of(self.prior, name if side > 0 else OPPOSITE.get(name, name), inverse) * slope
 
     def _of_branch(self, name: Probability, branch: Branch) -> sp.Expr:
         prior, (lo, hi, _, side) = self.prior, branch.stretch

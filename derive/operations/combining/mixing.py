@@ -16,6 +16,7 @@ from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.averages import average
 from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
 from fecund.derive.laws.moments import shortest
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability
 from fecund.derive.laws.ranges import ends_over, holds_throughout, range_over
 from fecund.derive.laws.transforms import Transform, TransformKind
@@ -35,7 +36,7 @@ from fecund.derive.symbolic.algebra.conditions import Condition, assuming
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.rational import linear
 from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.nodes import Either, Int, X, depends, is_closed, preferred, put, stem_of
+from fecund.derive.symbolic.nodes import Either, Int, S, X, depends, is_closed, preferred, put, stem_of
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError, suggestion
 
@@ -84,6 +85,13 @@ class Mix(Law):
     def __str__(self) -> str:
         return f"mix({self.kernel}, {stem_of(self.variable)}={self.prior})"
 
+    def in_words(self, of: Notation) -> Sentence:
+        of.name(self.kernel, like=self), of.name(self.prior, like=self.variable)
+        return [*self.subject(of), " is a mixture over ", self.variable, "."]
+
+    def _total(self, kind: str, argument: sp.Expr) -> Callable[[Notation], sp.Expr]:
+        return lambda of: of.over(self.prior, self.variable, of(self.kernel, kind, argument))
+
     @cached_property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
         return ends_over(self, *self.kernel.ends, self.variable, self.prior)
@@ -113,7 +121,7 @@ class Mix(Law):
     def _formula(self, name: Probability) -> sp.Expr:
         if self.prior.is_whole and (formula := by_recognition(self, name)) is not None:
             return formula
-        because("total expectation")
+        because("total expectation", self._total(name, X))
         direct = self.average(self.kernel.at(name, X, self.prior.holding(self.variable, self.inside)), self.inside)
         formula = by_recognition(self, name) if name == "mass" and not is_closed(direct) else None
         return direct if formula is None else formula
@@ -164,7 +172,7 @@ class Mix(Law):
         conditional = self.kernel.moment(order, falling)
         if self._is_simpler_than(conditional):
             return super()._moment(order, falling, facts)
-        because("total expectation")
+        because("total expectation", self._total("factorial" if falling else "moment", order))
         return self.average(conditional, facts)
 
     def _is_simpler_than(self, conditional: sp.Expr) -> bool:
@@ -194,8 +202,11 @@ class Mix(Law):
         condition = self._exists(inner.condition, inner.expr, known) if self.is_specified else sp.true
         if self._is_simpler_than(inner.expr):
             return super()._transform(kind, facts)
-        because("total expectation")
+        because("total expectation", self._total(kind, S))
         return Transform(self.average(inner.expr, facts), condition)
+
+    def given_draw(self, formula: sp.Expr, variable: sp.Symbol) -> tuple[sp.Symbol, Law, Law, sp.Expr]:
+        return self.variable, self.prior, self.kernel, formula
 
     def draw(self, sampler: Sampler) -> sp.Expr:
         sampler.named(self.prior.draw(sampler), self.variable)
@@ -246,7 +257,10 @@ class MixOperation(Averaged, name="mix"):
         if prior.lo == prior.hi:
             return self.kernel.built(replace(scope, values={**scope.values, self.variable: prior.lo}))
         inside = scope.drawing(self.variable, prior)
-        return mix_law(self.kernel.built(inside), inside.draws[-1].variable, prior, scope.facts)
+        kernel, variable = self.kernel.built(inside), inside.draws[-1].variable
+        if scope.is_literal and kernel.written_as and kernel.is_whole and variable in kernel.symbols:
+            return Mix(scope.facts, kernel, variable, prior)
+        return mix_law(kernel, variable, prior, scope.facts)
 
     def draw(self, at: Rows, run: Simulation) -> Array:
         drawn = self.prior.draws(at, run)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from fecund.derive.laws.averages import average
 from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, OPPOSITE, ZERO, Integrand, Probability, sum_of_chances
 from fecund.derive.laws.ranges import holds_throughout
 from fecund.derive.laws.transforms import Transform, TransformKind
@@ -61,6 +62,10 @@ class Product(Law):
 
     def __str__(self) -> str:
         return "*".join(f"({part})" for part in self.parts)
+
+    def in_words(self, of: Notation) -> Sentence:
+        factors = sp.Mul(*map(of.name, self.parts), evaluate=False)
+        return [sp.Eq(of.name(self), factors, evaluate=False), ", whose factors are independent."]
 
     @cached_property
     def _zeros(self) -> list[sp.Expr]:
@@ -125,7 +130,15 @@ class Product(Law):
             formula += inner.expect(partial(self._given, outer, name), facts, atoms_only=True)
         if name == "mass" and outer.has_density:
             formula += IfZero(X, self._share_of_density(outer) * inner.at("mass", ZERO, self.facts), 0)
-        because("total expectation over one factor")
+        u, is_plain = (
+            fresh("u"),
+            not any(part.has_atoms or part.never != 0 for part in self.parts) and facts.is_nonnegative(outer.lo),
+        )
+        slope = 1 / u if name == "density" else ONE
+        because(
+            "total expectation over one factor",
+            lambda of: of.over(outer, u, of(inner, name, X / u) * slope) if is_plain else None,
+        )
         return sum_of_chances(formula, outer.never) if name == "sf" else formula
 
     def _share_of_density(self, law: Law) -> sp.Expr:
@@ -173,7 +186,9 @@ class Product(Law):
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
         if falling:
             return self.converted(order, falling)
-        because("moments of independent factors multiply")
+        because(
+            "moments of independent factors multiply", lambda of: sp.Mul(*(of(p, "moment", order) for p in self.parts))
+        )
         return self._unless_zero(sp.Mul(*(part.moment(order) for part in self.parts)), order)
 
     def _variance(self, facts: Facts) -> sp.Expr:
@@ -198,6 +213,10 @@ class Product(Law):
     def mixed_inside(self, variable: sp.Symbol, mix: Callable[[Law], Law], facts: Facts) -> Law | None:
         first, second = self.parts
         return None if variable in first.symbols & second.symbols else product_law(mix(first), mix(second), facts)
+
+    def given_draw(self, formula: sp.Expr, variable: sp.Symbol) -> tuple[sp.Symbol, Law, Law, sp.Expr]:
+        (outer, inner), u = self._halves, fresh("u")
+        return u, outer, inner, put(formula, variable, u * variable)
 
     def draw(self, sampler: Sampler) -> sp.Expr:
         return sp.Mul(*(sampler.named(part.draw(sampler)) for part in self.parts))

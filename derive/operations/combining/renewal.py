@@ -28,8 +28,8 @@ from fecund.derive.reference.simulation import Simulation
 from fecund.derive.symbolic.algebra.conditions import Condition, above_zero, assuming
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.simplify import simplified
-from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import Either, If, Nonnegative, S, X, fresh, is_closed, is_private, preferred, put
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 
 _LEAST_COST = 200  # A round of draws costs as much as this many, however few rows are left.

@@ -15,6 +15,7 @@ from fecund.derive.laws.families import Member
 from fecund.derive.laws.inversion import by_chain
 from fecund.derive.laws.law import Lattice, Law, Sampler, common_step
 from fecund.derive.laws.moments import total
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability, sum_of_chances
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.affine import Affine, affine, unshifted
@@ -33,7 +34,7 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.rational import factored
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.functions import Choose
-from fecund.derive.symbolic.nodes import X, is_closed, preferred, size_of
+from fecund.derive.symbolic.nodes import S, X, fresh, is_closed, preferred, size_of
 from fecund.derive.symbolic.steps import because
 
 _MAX_COMPONENTS = 9  # Two mixtures of three; each component costs a convolution.
@@ -120,6 +121,12 @@ class Sum(Law):
     def __str__(self) -> str:
         return " + ".join(map(str, self.parts))
 
+    def in_words(self, of: Notation) -> Sentence:
+        names = [of.name(term, f"X{index}") for index, term in enumerate(self.parts, 1)]
+        # One law may stand for several draws.
+        names = [sp.Symbol(name.name + "'" * names[:index].count(name)) for index, name in enumerate(names)]
+        return [sp.Eq(of.name(self), sp.Add(*names), evaluate=False), ", whose terms are independent."]
+
     @cached_property
     def never(self) -> sp.Expr:
         escaped, arrived = ZERO, ONE
@@ -178,7 +185,13 @@ class Sum(Law):
             because("a sum with a mixture is a mixture of sums")
             return self._distributed.at(name, X, self.inside)
         outer, inner = self._halves
-        because("convolution")
+        u = fresh("k" if outer.is_whole else "u")
+        is_plain = (
+            outer.never == 0
+            and (outer.is_whole == inner.is_whole)
+            and (self.is_whole or not any(p.has_atoms for p in self.parts))
+        )
+        because("convolution", lambda of: of.over(outer, u, of(inner, name, X - u)) if is_plain else None)
         formula = outer.expect(lambda u, known: inner.at(name, X - u, known), self.inside, atoms_only=name == "mass")
         if name == "density" and outer.has_density and inner.has_atoms:
             formula += inner.expect(lambda u, known: outer.at(name, X - u, known), self.inside, atoms_only=True)
@@ -207,16 +220,29 @@ class Sum(Law):
         return add(self.parts[1:], self.facts)
 
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
-        because("binomial expansion of independent terms")
+        kind = "factorial" if falling else "moment"
+        if order == 1:
+            because("means add", lambda of: sp.Add(*(of(term, "mean") for term in self.parts)))
+        else:
+            because(
+                "binomial expansion of independent terms",
+                lambda of: total(lambda j: Choose(order, j) * of(first, kind, j) * of(rest, kind, order - j), order),
+            )
         first, rest = self.parts[0], self._rest
         return total(lambda j: Choose(order, j) * first.moment(j, falling) * rest.moment(order - j, falling), order)
 
     def _variance(self, facts: Facts) -> sp.Expr:
-        because("variances of independent terms add")
+        because("variances of independent terms add", lambda of: sp.Add(*(of(term, "var") for term in self.parts)))
         return sp.Add(*(term.variance() for term in self.parts))
 
+    def _cumulant(self, order: int, facts: Facts) -> sp.Expr:
+        because(
+            "cumulants of independent terms add", lambda of: sp.Add(*(of(p, "cumulant", order) for p in self.parts))
+        )
+        return sp.Add(*(term.cumulant(order) for term in self.parts))
+
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:
-        because("transforms of independent terms multiply")
+        because("transforms of independent terms multiply", lambda of: sp.Mul(*(of(p, kind, S) for p in self.parts)))
         exprs, conditions = zip(*(term.transform(kind) for term in self.parts), strict=True)
         return Transform(sp.Mul(*exprs), sp.And(*conditions))
 
@@ -243,7 +269,15 @@ class SumOperation(Operation, name="sum"):
         return [("a constant", constant, REAL) for constant in self.constants]
 
     def law(self, scope: Scope) -> Law:
-        return add([term.built(scope) for term in self.terms], scope.facts)
+        total = add(terms := [term.built(scope) for term in self.terms], scope.facts)
+        laws, core = [law for law in terms if law.lo != law.hi], unshifted(total)[0]
+        if scope.is_literal and isinstance(core, Sum) and len(core.parts) == len(laws) and total.never == 0:
+            shift = sp.Add(*(term.lo for term in terms if term not in laws))
+            for index, law in enumerate(laws):
+                if shift.is_negative and unshifted(law)[1] == 1:  # As in Geometric(p) - 1.
+                    laws[index], shift = unshifted(law)[0], shift + 1
+            return affine(Sum(scope.facts, tuple(laws)), scope.facts, shift=shift)
+        return total
 
     def draw(self, at: Rows, run: Simulation) -> Array:
         return sum(term.draws(at, run) for term in self.terms)

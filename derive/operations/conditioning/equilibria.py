@@ -9,6 +9,7 @@ import sympy as sp
 from fecund.derive.language.tree import Tree, as_law
 from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.law import Law
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, ZERO, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.operation import Operation
@@ -38,6 +39,14 @@ class Equilibrium(Law):
     def __str__(self) -> str:
         return f"equilibrium({self.base})"
 
+    def in_words(self, of: Notation) -> Sentence:
+        return [
+            *self.subject(of),
+            " is the time since the last event, when the gaps are copies of ",
+            of.name(self.base),
+            ".",
+        ]
+
     @cached_property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
         return ZERO, self.hi if self.is_whole else self.base.ends[1]
@@ -49,7 +58,7 @@ class Equilibrium(Law):
         base, mean = self.base, self.base.moment(ONE)
         if name in ("mass", "density"):
             formula = base.at("sf", X, self.inside) / mean
-            because("the survival function over the mean")
+            because("renewal theory", lambda of: of(base, "sf", X) / of(base, "mean"))
             return formula
         formula = self.accumulated(name)
         if is_closed(formula):
@@ -81,7 +90,8 @@ class Equilibrium(Law):
     def _moment(self, order: sp.Expr, falling: bool, facts: Facts) -> sp.Expr:
         if falling != self.is_whole and order != 1:
             return self.converted(order, falling)
-        because("the interval's next moment over its mean")
+        kind = "factorial" if self.is_whole else "moment"
+        because("renewal theory", lambda of: of(self.base, kind, order + 1) / ((order + 1) * of(self.base, "mean")))
         return self.base.moment(order + 1, self.is_whole) / ((order + 1) * self.base.moment(ONE))
 
     def _transform(self, kind: TransformKind, facts: Facts) -> Transform:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from fecund.derive.language.slots import REAL, Filled, ends_in
 from fecund.derive.language.tree import Tree, as_formula, as_law
 from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.law import Law, Sampler
+from fecund.derive.laws.outlines import Notation, Sentence
 from fecund.derive.laws.probabilities import ONE, ZERO, Integrand, Probability
 from fecund.derive.laws.transforms import Transform, TransformKind
 from fecund.derive.operations.basic.affine import Affine, affine
@@ -26,7 +27,6 @@ from fecund.derive.symbolic.algebra.conditions import UNDECIDED, Condition, assu
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.rational import expanded
 from fecund.derive.symbolic.calculus.definite import integral
-from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import (
     ORDER,
     Either,
@@ -39,6 +39,7 @@ from fecund.derive.symbolic.nodes import (
     shielded,
     size_of,
 )
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 
@@ -115,6 +116,30 @@ class Truncated(Law):
     def __str__(self) -> str:
         return f"truncate({self.base}, {plain_text(self.above)}, {plain_text(self.up_to)})"
 
+    def in_words(self, of: Notation) -> Sentence:
+        base = of.name(self.base)
+        ends = [
+            kind(base, end, evaluate=False)
+            for kind, end in ((sp.Gt, self.above), (sp.Le, self.up_to))
+            if not end.is_infinite
+        ]
+        return [*self.subject(of), " is ", base, " given that ", sp.And(*ends), "."]
+
+    def _outline(self, name: Probability, of: Notation) -> sp.Expr | None:
+        def share(lo: sp.Expr, hi: sp.Expr) -> sp.Expr:
+            if _ends_by(self.base, hi, self.facts):
+                return of(self.base, "sf", lo)
+            return of(self.base, "cdf", hi) - (
+                0 if _starts_above(self.base, lo, self.facts) else of(self.base, "cdf", lo)
+            )
+
+        if self.has_atoms and not self.is_whole:
+            return None
+        kept = (
+            share(self.above, X) if name == "cdf" else share(X, self.up_to) if name == "sf" else of(self.base, name, X)
+        )
+        return kept / share(self.above, self.up_to)
+
     @cached_property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
         lo, hi = self.base.ends
@@ -137,7 +162,7 @@ class Truncated(Law):
         else:
             kept = self.base.on_support(name, X)
             kept = If(X - self.above, kept, 0) if name == "mass" and not self.is_whole else kept
-        because("divide by the probability of the range")
+        because("conditional probability", partial(self._outline, name))
         return kept / self.share
 
     def _atoms_kept(self, function: Integrand, facts: Facts, closed: bool = True) -> sp.Expr:

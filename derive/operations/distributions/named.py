@@ -28,7 +28,7 @@ from fecund.derive.reference.numeric import number
 from fecund.derive.reference.quadrature import Array, over_line, pieces
 from fecund.derive.reference.simulation import Simulation, finite
 from fecund.derive.symbolic.algebra.conditions import assuming, reduced
-from fecund.derive.symbolic.display import plain_text
+from fecund.derive.symbolic.printing import plain_text
 from fecund.runtime.errors import InputError
 
 # SciPy's root finder fails further into a Beta law's tail, where the cdf is a plain power.
@@ -111,7 +111,9 @@ class Named(OfFamily):
         self.family, self.reference, self.shift, self.arguments = family, reference, shift, arguments
 
     def law(self, scope: Scope) -> Law:
-        return affine(super().law(scope), scope.facts, shift=self.shift)
+        law = affine(super().law(scope), scope.facts, shift=self.shift)
+        law.written_as = self.tree.operation, tuple(map(scope.formula, self.arguments))
+        return law
 
     def draw(self, at: Rows, run: Simulation) -> Array:
         arguments = [finite(at(argument)) for argument in self.arguments]
@@ -197,7 +199,9 @@ class Abbreviation(Averaged):
     def law(self, scope: Scope) -> Law:
         values = {name: scope.formula(argument) for name, argument in self.arguments.items()}
         # The text is a law for all arguments in their slots, so it needs no numerical check.
-        return self.meaning.built(replace(scope.aside(), values=values, checks=[]))
+        law = self.meaning.built(replace(scope.aside(), values=values, checks=[]))
+        law.written_as = self.tree.operation, tuple(values.values())
+        return law
 
     def _inside(self, at: Rows) -> Rows:
         values = {name: number(argument, at.values) for name, argument in self.arguments.items()}

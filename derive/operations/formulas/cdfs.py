@@ -39,8 +39,9 @@ from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.algebra.zeros import poles
 from fecund.derive.symbolic.calculus.growth import limit_at, limit_by_cases
 from fecund.derive.symbolic.calculus.monotone import for_all
-from fecund.derive.symbolic.display import plain_text, tidied
+from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import Case, If, X, preferred, put, sorted_symbols
+from fecund.derive.symbolic.printing import plain_text
 from fecund.runtime.errors import InputError
 
 

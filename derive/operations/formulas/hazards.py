@@ -40,8 +40,9 @@ from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.algebra.zeros import divisors, zeros
 from fecund.derive.symbolic.calculus.definite import integral
 from fecund.derive.symbolic.calculus.growth import converges, converges_at, inverse_growth, limit_at, limit_by_cases
-from fecund.derive.symbolic.display import plain_text, tidied
+from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import If, X, fresh, is_closed, is_private, put
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 from fecund.runtime.errors import InputError
 

@@ -28,8 +28,8 @@ from fecund.derive.symbolic.algebra.products import powers_of
 from fecund.derive.symbolic.algebra.removable import general_form
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.growth import limit_at, power_growth
-from fecund.derive.symbolic.display import plain_text
 from fecund.derive.symbolic.nodes import PLAIN_S, Coefficient, Either, Function, S, X, depends, fresh, put
+from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.steps import because
 
 _ORDERS_TRIED = 4  # Up to the kurtosis. Each takes a limit of a longer derivative.

@@ -171,6 +171,8 @@ class Facts:
             return self.is_nonzero((expr if expr.is_Pow else expr.args[1]).base)
         if expr.is_Add and all(map(self.is_nonnegative, expr.args)) and any(map(self.is_positive, expr.args)):
             return True
+        if expr.is_Add and self.is_whole(expr) and self.is_nonnegative(expr - 1):
+            return True
         if isinstance(expr, sp.Max | sp.Min):
             return (any if isinstance(expr, sp.Max) else all)(map(self.is_positive, expr.args))
         if expr.has(Case, sp.Max, sp.Min, sp.floor, sp.ceiling, sp.Abs, Count, Falling):
@@ -321,7 +323,7 @@ class Facts:
             for way, bounds in ((1, self.known[symbol].lower), (-1, self.known[symbol].upper)):
                 for bound, side in product(bounds, (1, -1)):
                     if expr == side * way * (symbol - bound.value):
-                        return side
+                        return int(side)
         extremes = sorted(expr.atoms(sp.Max, sp.Min), key=sp.default_sort_key)
         if extremes:
             return self._sign_with_extreme(expr, extremes[0])

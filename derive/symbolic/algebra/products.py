@@ -86,6 +86,15 @@ def product_of(powers: Powers) -> sp.Expr:
     return sp.Mul(*(base**exponent for base, exponent in powers.items()))
 
 
+def expanded_log(term: sp.Expr, facts: Facts) -> sp.Expr:
+    """The logarithm of a formula without cases, as a sum."""
+    powers = powers_of(term, facts) if term != 0 else {}
+    if not powers or sum(facts.sign(base) != 1 for base in powers) > 1:
+        return sp.log(term) if term != 0 else -sp.oo
+    logs = (sp.loggamma(*base.args) if isinstance(base, sp.gamma) else sp.log(base) for base in powers)
+    return sp.Add(*(exponent * log for exponent, log in zip(powers.values(), logs, strict=True)))
+
+
 def split_by(powers: Powers, symbol: sp.Symbol) -> tuple[sp.Expr, Powers]:
     """The product of the factors that are free of `symbol`, and the others."""
     constant: Powers = {}

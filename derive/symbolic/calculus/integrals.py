@@ -3,7 +3,7 @@
 import sympy as sp
 
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.algebra.products import Powers, powers_of, product_of, split_by
+from fecund.derive.symbolic.algebra.products import Powers, expanded_log, powers_of, product_of, split_by
 from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.calculus.kernels import (
     ENTRIES,
@@ -67,21 +67,27 @@ class _Search:
             shifted = put(body, u, hi - t if lo == -sp.oo else lo + t)
             value = self.integral(shifted, t, sp.S.Zero, sp.oo if sp.oo in (hi, -lo) else hi - lo, facts)
             value = upper_gamma(moving, u, lo, hi, facts, inside) if value is None else value
+            value = self.by_terms(moving, u, lo, hi, facts) if value is None else value
             return self.by_substitution(moving, u, lo, hi, facts, inside) if value is None else value
         found = shape_of(moving, u, hi, facts, inside) if lo == 0 else None
-        ends = (u, hi - u)
-        for base, exponent in moving.items():
-            is_end = found is not None and any(not depends(factored(base / end), u) for end in ends)
-            if is_count(exponent) and not is_end and (terms := _terms_of(base, exponent, u)):
-                rest = product_of({b: e for b, e in moving.items() if b != base})
-                if (value := self.total([rest * term for term in terms], u, lo, hi, facts)) is not None:
-                    return value
-                break
+        if (value := self.by_terms(moving, u, lo, hi, facts, (u, hi - u) if found else ())) is not None:
+            return value
         for name, entry in ENTRIES if found else ():
             if found and (value := entry(found[1])) is not None:
                 note(name)
                 return found[0] * value
         return self.by_substitution(moving, u, lo, hi, facts, inside)
+
+    def by_terms(
+        self, moving: Powers, u: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts, kept: tuple[sp.Expr, ...] = ()
+    ) -> sp.Expr | None:
+        """Multiply out the first whole power of a sum that is no multiple of one of `kept`."""
+        for base, exponent in moving.items():
+            is_kept = any(not depends(factored(base / own), u) for own in kept)
+            if is_count(exponent) and not is_kept and (terms := _terms_of(base, exponent, u)):
+                rest = product_of({b: e for b, e in moving.items() if b != base})
+                return self.total([rest * term for term in terms], u, lo, hi, facts)
+        return None
 
     def by_parts(
         self, moving: Powers, u: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts, inside: Facts
@@ -111,14 +117,19 @@ class _Search:
         self, moving: Powers, u: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts, inside: Facts
     ) -> sp.Expr | None:
         """A power of log(h) is a derivative of h^e at e = 0."""
-        logs = {base: n for base, n in moving.items() if isinstance(base, sp.log) and is_count(n)}
+        signs = {
+            base: way for base, n in moving.items() for way in (1, -1) if isinstance(way * base, sp.log) and is_count(n)
+        }
+        logs = {way * base: moving[base] for base, way in signs.items()}
         if not 0 < sum(logs.values()) <= _MAX_LOG_POWER or not all(inside.sign(log.args[0]) == 1 for log in logs):
             return None
         exponents = {log: fresh("e") for log in logs}
         for exponent in exponents.values():
             facts = facts.introducing(exponent)
         powers = sp.Mul(*(log.args[0] ** exponent for log, exponent in exponents.items()))
-        value = self.integral(product_of({b: e for b, e in moving.items() if b not in logs}) * powers, u, lo, hi, facts)
+        value = self.integral(
+            product_of({b: e for b, e in moving.items() if b not in signs}) * powers, u, lo, hi, facts
+        )
         if value is None or value.has(Hyper, Probability, sp.besselk, sp.zeta):
             return None
         for log, exponent in exponents.items():
@@ -126,7 +137,8 @@ class _Search:
         if value.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
             return None
         note("differentiation under the integral")
-        return value
+        sign = sp.Mul(*(way ** moving[base] for base, way in signs.items()))
+        return sign * value.replace(sp.log, lambda argument: expanded_log(argument, facts))
 
     def by_substitution(
         self, moving: Powers, u: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts, inside: Facts
@@ -162,9 +174,9 @@ def _substitution(
                 return "reciprocal", _at_positive(body / v**2, u, 1 / v, v), sp.S.Zero, 1 / lo
         rate = factored(inner[sp.E] / u) if set(inner) == {sp.E} else u
         if not depends(rate, u) and (side := facts.sign(rate)) and facts.is_nonzero(rate):
-            ends = [sp.exp(side * end) if end.is_infinite else sp.exp(rate * end) for end in (lo, hi)][::side]
-            if ends[0] == 0 or term not in terms:
-                return "exponential", _at_positive(side * body / (rate * v), u, sp.log(v) / rate, v), *ends
+            start, end = [sp.exp(side * e) if e.is_infinite else sp.exp(rate * e) for e in (lo, hi)][::side]
+            if start == 0 or term not in terms:
+                return "exponential", _at_positive(side * body / (rate * v), u, sp.log(v) / rate, v), start, end
     return None
 
 

@@ -179,11 +179,11 @@ ENTRIES: tuple[tuple[str, Callable[[Shape], sp.Expr | None]], ...] = (
     ("Gamma kernel", _gamma_kernel),
     ("Beta kernel", _beta_kernel),
     ("polynomial times exponential, by parts", _polynomial_times_exponential),
-    ("Beta kernel with an exponential: Kummer's integral", _beta_kernel_with_exponential),
+    ("Kummer's integral", _beta_kernel_with_exponential),
     ("polynomial times a power of a line", _polynomial_times_line),
-    ("Beta kernel with a power of a line: Euler's integral", _beta_kernel_with_line),
+    ("Euler's integral", _beta_kernel_with_line),
     ("generalised inverse Gaussian kernel", _bessel_kernel),
-    ("Gamma kernel with a geometric series or an incomplete gamma function", _gamma_kernel_with_other),
+    ("Gamma kernel, termwise or by parts", _gamma_kernel_with_other),
     ("sine or cosine", _wave),
 )
 

@@ -17,7 +17,7 @@ from fecund.derive.symbolic.algebra.products import (
 from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.algebra.simplify import simplified
 from fecund.derive.symbolic.calculus.growth import converges_at, limit_at
-from fecund.derive.symbolic.functions import Falling, Hyper, Stirling2, hyper
+from fecund.derive.symbolic.functions import Falling, GammaP, Hyper, Stirling2, hyper
 from fecund.derive.symbolic.nodes import Case, depends, fresh, is_costly, put
 from fecund.derive.symbolic.steps import note
 
@@ -165,4 +165,13 @@ def closed_sum(body: sp.Expr, k: sp.Symbol, first: sp.Expr, last: sp.Expr, facts
     if value is None and any(depends(p.exp, k) and not linear(p.exp, k) for p in body.atoms(sp.Pow, sp.exp)):
         # An exponent such as (x/k^(-1/c))^c may be a line in disguise.
         value = _sum(simplified(body, facts.introducing(k, first, last, whole=True)), k, first, last, facts)
-    return None if value is None or value.has(sp.oo, -sp.oo, sp.zoo, sp.nan) else value
+    if value is None or value.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
+        return None
+    return value.replace(Hyper, lambda upper, lower, z: _as_incomplete_gamma(upper, lower, z, facts))
+
+
+def _as_incomplete_gamma(upper: sp.Tuple, lower: sp.Tuple, z: sp.Expr, facts: Facts) -> sp.Expr:
+    """The tail of the exponential series under its usual name; any other series as it is."""
+    if tuple(upper) == (1,) and len(lower) == 1 and facts.is_positive(n := lower[0] - 1) and facts.sign(z) == 1:
+        return sp.gamma(n + 1) * z**-n * sp.exp(z) * GammaP(n, z)
+    return Hyper(upper, lower, z)

@@ -30,6 +30,7 @@ from fecund.derive.symbolic.precise.balls import (
 )
 from fecund.derive.symbolic.precise.functions import (
     CONSTANTS,
+    Peak,
     Quantile,
     components_of,
     function_value,
@@ -38,6 +39,7 @@ from fecund.derive.symbolic.precise.functions import (
     real,
     switches_of,
 )
+from fecund.derive.symbolic.precise.peaks import peaks
 from fecund.derive.symbolic.precise.quadrature import (
     MOST_TERMS,
     NotConverged,
@@ -50,7 +52,7 @@ from fecund.derive.symbolic.precise.quadrature import (
 )
 from fecund.derive.symbolic.timelimit import exclusive
 
-__all__ = ["NotEvaluable", "SingularPoint", "estimate", "evaluate", "holds"]
+__all__ = ["NotEvaluable", "SingularPoint", "estimate", "evaluate", "holds", "local_maxima"]
 
 # Guard bits, so that ordinary rounding seldom needs a second attempt; quadrature's own rounding takes a share of them.
 _GUARD, _QUADRATURE_GUARD = 32, 12
@@ -59,7 +61,7 @@ _MOST_BITS = 2400
 # Where the first attempt at a condition starts; it needs only a sign.
 _CONDITION_BITS = 50
 _FAILURES = (ArithmeticError, ValueError, NoConvergence, NotImplementedError)
-_LIMITS = (sp.Integral, sp.Sum, Quantile)
+_LIMITS = (sp.Integral, sp.Sum, Quantile, Peak)
 _UNEVEN = (sp.floor, sp.ceiling, sp.Mod, sp.frac, sp.Eq, sp.Ne, sp.Contains, sp.KroneckerDelta, sp.sin, sp.cos)
 # The signs of left - right at which each relation holds.
 _RELATIONS = {"==": (0,), "!=": (-1, 1), "<": (-1,), "<=": (-1, 0), ">": (1,), ">=": (0, 1)}
@@ -87,6 +89,17 @@ def holds(condition: Any, point: Mapping[sp.Symbol, Any]) -> bool:
     """Tell whether a SymPy condition is true at `point`, or raise `NotEvaluable`."""
     run = _Interpreter(point)
     return bool(run.result(run.truth, sp.sympify(condition, strict=True), _CONDITION_BITS))
+
+
+@exclusive
+def local_maxima(expr: Peak) -> list[float]:
+    """Return the places of all the peaks of a law without parameters, to a few digits."""
+    run = _Interpreter({})
+    run.goal = _CONDITION_BITS // 2
+    try:
+        return [float(place) for _, place in run.peaks(expr)]
+    except _FAILURES as error:
+        raise NotEvaluable(str(error)) from None
 
 
 class _Cancelled(Exception):
@@ -211,6 +224,9 @@ class _Interpreter:
             (x,), target = cdf.variables, self.sample(level, dict)
             root = crossing(lambda at: self.sample(cdf.expr, lambda: {x: ball(at)}) - target, self.goal, bool(is_whole))
             return int(root) if is_whole else self.estimated(root)
+        if isinstance(expr, Peak):
+            place = max(self.peaks(expr))[1]
+            return int(place) if expr.args[4] else self.estimated(place)
         if isinstance(expr, sp.Tuple):
             return [self.value(item) for item in expr.args]
         value = function_value(expr.func, [self.value(argument) for argument in expr.args])
@@ -389,6 +405,18 @@ class _Interpreter:
         finally:
             self.goal = goal
         return ball(fine, abs(fine - coarse) + mp.ldexp(abs(fine), -mp.prec))
+
+    def peaks(self, expr: Peak) -> list[tuple[Number, Number]]:
+        def curve(function: sp.Lambda) -> Callable[[Number], Number]:
+            return lambda at: self.sample(function.expr, lambda: {function.variables[0]: ball(at)})
+
+        goal, ends = self.goal, [midpoint(self.value(end)) for end in expr.args[2:4]]
+        self.goal = 2 * goal + 8
+        try:
+            with mp.workprec(self.goal + _GUARD):
+                return peaks(*map(curve, expr.args[:2]), *ends, whole=bool(expr.args[4]), bits=goal)
+        finally:
+            self.goal = goal
 
 
 def _whole(value: Number) -> int:

@@ -36,6 +36,18 @@ class Quantile(sp.Expr):
         return rf"F^{{-1}}\left({printer._print(self.args[1])}\right)"
 
 
+class Peak(sp.Expr):
+    """`Peak(term, cdf, lo, hi, is_whole)`: where a `Lambda` of a density, or of masses, is greatest."""
+
+    is_commutative = True
+
+    def _sympystr(self, printer: Any) -> str:
+        return "mode"
+
+    def _latex(self, printer: Any) -> str:
+        return r"\operatorname{mode}"
+
+
 def real(value: Number) -> Number:
     """An exact number, or a midpoint whose imaginary part is no more than rounding."""
     if type(value) in EXACT:

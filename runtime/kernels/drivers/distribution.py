@@ -66,6 +66,7 @@ class Distribution:
         lattices: Function | None = None,
         undefined: Function | None = None,
         logpmf: Function | None = None,
+        cgf: Function | None = None,
     ) -> None:
         formulas = {}
         given = {"logpdf": logpdf, "logpmf": logpmf, "logcdf": logcdf, "logsf": logsf, "hazard": hazard}
@@ -76,13 +77,14 @@ class Distribution:
                 formulas[name] = reporting_nan(
                     name, functools.partial(interpolated, formula) if shared else formula, ends
                 )
-        summaries = {"pgf": pgf, "mgf": mgf, "mean": mean, "var": var, "moment": moment}
+        mgf = mgf or (cgf and (lambda *args: np.exp(cgf(*args))))
+        summaries = {"pgf": pgf, "mgf": mgf, "cgf": cgf, "mean": mean, "var": var, "moment": moment}
         formulas |= {name: reporting_nan(name, f) for name, f in summaries.items() if f is not None}
-        self._domains, self._relations, self._draw = domains, relations, rvs
+        self.domains, self.relations, self._draw = domains, relations, rvs
         self._block = LARGE_BLOCK if costly else CACHE_BLOCK
         self._undefined, self._costly = undefined, costly
         parts = kind, whole, support, never, formulas, relative_accuracy or sharp
-        self._law = law = LawFunctions(*parts) if lattices is None else LatticeFunctions(*parts, lattices)
+        self.functions = law = LawFunctions(*parts) if lattices is None else LatticeFunctions(*parts, lattices)
         self._differentiable = with_written_derivatives(law, derivatives or {})
         noise = 3e-13 if costly else 1e-14
         self._ppf = QuantileRule(law, self._log_tail, False, ppf, noise)
@@ -98,9 +100,9 @@ class Distribution:
         trailing: tuple[int, ...] = (),
     ) -> Floats:
         """`work` is a rule, or the name of a probability function. If `lattice`, x is an outcome of the law."""
-        parameters, simple = checked_parameters(self._domains, self._relations, given)
-        rule, x = self._law.rules[work] if isinstance(work, str) else work, as_numbers(x, "x")
-        is_tabled = lattice and self._law.whole
+        parameters, simple = checked_parameters(self.domains, self.relations, given)
+        rule, x = self.functions.rules[work] if isinstance(work, str) else work, as_numbers(x, "x")
+        is_tabled = lattice and self.functions.whole
         if not simple:
             if x.size >= TAPE_FROM and (is_tabled or isinstance(work, str)) and few_parameter_sets(x, parameters):
                 return by_parameter_set(
@@ -111,8 +113,8 @@ class Distribution:
             return result if trailing else np.float64(result)
         elif x.size >= TABLE_FROM and is_tabled:
             return by_table(rule, x, parameters, self._block, trailing)
-        elif x.size >= TAPE_FROM and isinstance(work, str) and self._law.kind == "continuous":
-            return at_many_points(self._law, work, x, parameters, self._block)
+        elif x.size >= TAPE_FROM and isinstance(work, str) and self.functions.kind == "continuous":
+            return at_many_points(self.functions, work, x, parameters, self._block)
         elif x.ndim == 1 and 0 < x.size <= self._block:
             result = rule(x.astype(float), *parameters)
             return result if trailing else _own_array(result, x.shape)
@@ -122,13 +124,17 @@ class Distribution:
     def _probability(self, name: str, x: ArrayLike, given: Sequence[ArrayLike]) -> Floats:
         """`_evaluate`, with few steps for the usual call: a short array inside the support, and plain numbers."""
         if type(x) is np.ndarray and x.ndim == 1 and 0 < x.size < TABLE_FROM and x.dtype.kind in "fi":
-            parameters = plain_parameters(self._domains, self._relations, given)
-            if parameters is not None and self._law.encloses(x, parameters):
-                return _own_array(self._law.rules_inside[name](x.astype(float), *parameters), x.shape)
+            parameters = plain_parameters(self.domains, self.relations, given)
+            if parameters is not None and self.functions.encloses(x, parameters):
+                return _own_array(self.functions.rules_inside[name](x.astype(float), *parameters), x.shape)
         return self._evaluate(name, x, given)
 
     def _log_tail(self, upper: bool, x: Values, parameters: Sequence[Values]) -> Values:
-        return self._evaluate(self._law.rules["logsf" if upper else "logcdf"], x, parameters)
+        return self._evaluate(self.functions.rules["logsf" if upper else "logcdf"], x, parameters)
+
+    def applied(self, rule: Function, x: ArrayLike, parameters: Sequence[ArrayLike]) -> Floats:
+        """`rule(x, *parameters)`, for checked parameters, with the shape to which they all broadcast."""
+        return self._evaluate(rule, x, parameters, False)
 
     def _of_parameters(self, function: Function, parameters: Sequence[ArrayLike]) -> Floats:
         return self._evaluate(lambda _, *own: function(*own), 0.0, parameters)
@@ -161,7 +167,7 @@ class Distribution:
         return self._probability("sf", x, parameters)
 
     def hazard(self, x: ArrayLike, *parameters: ArrayLike) -> Floats:
-        return self._evaluate(self._law.hazard, x, parameters)
+        return self._evaluate(self.functions.hazard, x, parameters)
 
     def ppf(self, q: ArrayLike, *parameters: ArrayLike) -> Floats:
         return self._evaluate(self._ppf, q, parameters, False)
@@ -170,13 +176,16 @@ class Distribution:
         return self._evaluate(self._isf, q, parameters, False)
 
     def pgf(self, s: ArrayLike, *parameters: ArrayLike) -> Floats:
-        return self._transform(self._law.formula("pgf"), s, parameters)
+        return self._transform(self.functions.formula("pgf"), s, parameters)
 
     def mgf(self, s: ArrayLike, *parameters: ArrayLike) -> Floats:
-        return self._transform(self._law.formula("mgf"), s, parameters)
+        return self._transform(self.functions.formula("mgf"), s, parameters)
+
+    def cgf(self, s: ArrayLike, *parameters: ArrayLike) -> Floats:
+        return self._transform(self.functions.formula("cgf"), s, parameters)
 
     def mean(self, *parameters: ArrayLike) -> Floats:
-        formula = self._law.formula("mean")
+        formula = self.functions.formula("mean")
         return self._of_parameters(lambda *own: self._if_defined(formula(*own), 1.0, *own), parameters)
 
     def _if_defined(self, moment: Values, k: Values, *parameters: Values) -> Values:
@@ -185,26 +194,26 @@ class Distribution:
         return np.where(np.isinf(moment) & (self._undefined(k, *parameters) > 0), np.nan, moment)
 
     def var(self, *parameters: ArrayLike) -> Floats:
-        return self._of_parameters(self._law.formula("var"), parameters)
+        return self._of_parameters(self.functions.formula("var"), parameters)
 
     def support(self, *parameters: ArrayLike) -> tuple[Floats, Floats]:
         return (
-            self._of_parameters(lambda *own: self._law.support(*own)[0], parameters),
-            self._of_parameters(lambda *own: self._law.support(*own)[1], parameters),
+            self._of_parameters(lambda *own: self.functions.support(*own)[0], parameters),
+            self._of_parameters(lambda *own: self.functions.support(*own)[1], parameters),
         )
 
     def moment(self, k: ArrayLike, *parameters: ArrayLike) -> Floats:
         k = as_numbers(k, "k")
         if np.any((k < 0) | (k > LARGEST_MOMENT) | (np.floor(k) < k)):
             raise ValueError(f"the order k of a moment must be a whole number from 0 to {LARGEST_MOMENT}")
-        formula = self._law.formula("moment")
+        formula = self.functions.formula("moment")
         return self._transform(
             lambda k, *own: self._if_defined(branch(k == 0, 1.0, formula, k, *own), k, *own), k, parameters
         )
 
     @np.errstate(all="ignore")
     def rvs(self, size: Size, rng: Seed, *given: ArrayLike) -> Draws:
-        parameters, _ = checked_parameters(self._domains, self._relations, given)
+        parameters, _ = checked_parameters(self.domains, self.relations, given)
         generator = np.random.default_rng(rng)
         shape = own_shape = common_shape(*parameters)
         if size is not None:
@@ -215,7 +224,7 @@ class Distribution:
         slots = np.empty(shape)  # A block of these tells how many draws it needs.
         sample = in_blocks(lambda block, *own: draw(generator, block.size, *own), [slots, *parameters], LARGE_BLOCK)
         fits = sample.min(initial=0) > -(2.0**63) and sample.max(initial=0) < 2.0**63
-        if self._law.whole and self._law.never is None and fits:
+        if self.functions.whole and self.functions.never is None and fits:
             return sample.astype(np.int64)
         return sample
 
@@ -228,8 +237,8 @@ class Distribution:
             raise ValueError(f"order must be 0, 1 or 2, not {order!r}")
         if order == 0:
             return (self._evaluate(function, x, parameters),)
-        count = len(self._domains)
-        rule = functools.partial(packed_derivatives, function, list(self._domains.values()), order, costly=self._costly)
+        count = len(self.domains)
+        rule = functools.partial(packed_derivatives, function, list(self.domains.values()), order, costly=self._costly)
         packed = np.asarray(self._evaluate(rule, x, parameters, trailing=(packed_width(count, order),)))
         value, gradient = packed[..., 0][()], packed[..., 1 : 1 + count]
         if order == 1:

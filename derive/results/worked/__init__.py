@@ -1,0 +1,1 @@
+"""Worked derivations: chains of equalities, and the documents that hold them."""
