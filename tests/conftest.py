@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import ExitStack
 from importlib import import_module
@@ -36,6 +37,9 @@ def _same_examples_in_any_order():
         for module in walk_packages(package.__path__, f"{package.__name__}."):
             if not module.name.endswith("__main__"):
                 import_module(module.name)
+    # SymPy makes many small objects, and collecting at the default rate takes a tenth of the time.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 @pytest.fixture

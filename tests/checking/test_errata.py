@@ -2,6 +2,7 @@ import json
 import re
 from pathlib import Path
 
+import pytest
 import sympy as sp
 
 from fecund.derive.checking import errata, verify_file
@@ -17,6 +18,7 @@ def without_effort(page):
 
 
 # One test, so that parallel workers do not each check all four papers.
+@pytest.mark.slow
 def test_errata():
     papers = [verify_file(paper) for paper in errata.PAPERS]
     verdicts = {verdict.id: verdict for report in papers for verdict in report}

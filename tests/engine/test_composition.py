@@ -13,6 +13,7 @@ from fecund.runtime.errors import InputError
 pytestmark = pytest.mark.usefixtures("_without_summaries")
 
 
+@pytest.mark.slow
 def test_random_models_to_depth_three():
     """Nothing may disagree. Models are drawn until each pair has been compared in six that passed."""
     reached = Counter()
@@ -79,7 +80,7 @@ def test_a_users_rule_is_used_only_if_it_is_right(factor):
     derivation = parse("from_density(4/(pi*(1 + x^2)), 0, 1)").derive()
     if factor == 1:
         assert str(derivation["cdf"]) == "4*atan(x)/pi"
-        assert "arctangent" in derivation["cdf"].steps()[-1]
+        assert "arctangent" in "".join(derivation["cdf"].steps())
     else:
         with pytest.raises(InputError, match="The rule 'arctangent' is wrong"):
             derivation["cdf"]

@@ -16,6 +16,7 @@ with (Path(__file__).parent / "literature.csv").open() as file:
 MODELS = [list(rows) for _, rows in groupby(ROWS, key=lambda row: row["model"])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", MODELS, ids=lambda rows: rows[0]["name"])
 def test_values_and_gradients(rows):
     """Any warning is an error here. The hardest models must also get past the quick check."""

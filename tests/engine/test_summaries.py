@@ -146,3 +146,10 @@ def test_no_case_that_cannot_happen():
     assert not parse("mix(Binomial(n, p), p=Beta(a, b))").derive()["hazard"].expr.has(sp.zoo)
     assert parse("from_hazard(b/a*(x/a)^(b - 1)/(1 + (x/a)^b))").derive()["mean"].remark() == "if b > 1"
     assert len(parse("george_interval").derive(check=False)["var"].expr.args) == 4
+
+
+def test_a_mode_at_a_jump_and_an_entropy_over_gaps():
+    at_jump = parse("1/(Exponential(3/2) - 1)").derive(check=False)
+    assert float(evaluate(at_jump._evaluable(at_jump["mode"]).expr, {}, 8)) == pytest.approx(-1)
+    squares = parse("2*Geometric(2/5)^2").functions(check=False)
+    assert squares.entropy() == pytest.approx(stats.geom(0.4).entropy(), rel=1e-10)

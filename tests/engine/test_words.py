@@ -78,6 +78,7 @@ def test_against_scipy(text, peer):
         "weighted(Poisson(m), 1/(1 + x))",
     ],
 )
+@pytest.mark.slow
 def test_words_nest(text):
     model = parse(text)
     result = model.check(at=[{symbol.name: 0.7 for symbol in model.parameters}], timeout=0.5)

@@ -11,9 +11,7 @@ import sympy as sp
 from fecund.derive.symbolic.algebra.cases import resolved
 from fecund.derive.symbolic.algebra.conditions import Condition
 from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.calculus.definite import integral, summation
-from fecund.derive.symbolic.calculus.integrals import closed_integral
-from fecund.derive.symbolic.calculus.sums import closed_sum
+from fecund.derive.symbolic.calculus.definite import INTEGRAL_TABLES, SUM_TABLES, integral, summation
 from fecund.derive.symbolic.display import tidied
 from fecund.derive.symbolic.nodes import Case, Int, Named, Sigma, depends, is_costly, preferred, rebuilt, size_of
 from fecund.derive.symbolic.steps import Step, recording
@@ -68,7 +66,8 @@ def _evaluated(expr: sp.Expr, facts: Facts) -> tuple[sp.Expr, list[str]]:
         if not isinstance(part, Int | Sigma):
             return part if isinstance(part, Case) else rebuilt(part, value)
         body, variable, lo, hi = part.args
-        found = (closed_sum if isinstance(part, Sigma) else closed_integral)(body, variable, lo, hi, facts)
+        tables = SUM_TABLES if isinstance(part, Sigma) else INTEGRAL_TABLES
+        found = next((v for table in tables if (v := table(body, variable, lo, hi, facts)) is not None), None)
         return part if found is None else Named.standing_for(found, 1)
 
     with recording(Step(None, "")) as step:

@@ -64,7 +64,10 @@ def peaks(term: Curve, cdf: Curve, lo: Number, hi: Number, *, whole: bool, bits:
     def height(x: Number) -> Number:
         return term(x + nudge * ((x == lo) - (x == hi)))  # A density may have only a limit at an end.
 
+    def higher_side(x: Number) -> Number:
+        return max(height(side) for side in {x - nudge, x, x + nudge} if lo <= side <= hi)  # It may jump.
+
     heights = [-1, *map(height, points), -1]
     tops = [i for i in range(len(points)) if heights[i] <= heights[i + 1] > heights[i + 2] and heights[i + 1] > 0]
     places = (_highest(term, points[max(i - 1, 0)], points[min(i + 1, len(points) - 1)], whole, bits) for i in tops)
-    return [(height(place), place) for place in dict.fromkeys(places)]
+    return [(higher_side(place), place) for place in dict.fromkeys(places)]

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -132,6 +132,9 @@ class OneLaw:
 
         Only finite values above `after` count.
         """
+        if self.kind == "discrete" and not self._is_all_found and not np.isnan(self.steps).any():
+            # A sum along the lattice ends at a long gap, as between squares.
+            return replace(self, steps=[(self.steps[0][0], np.nan)]).mean(function, *args, after=after)
         total = self._total(function, after, *args)
         if not self._is_all_found or np.isnan(total).any() or self._runs_on(function, total, args):
             warn_inaccurate("an expectation diverges, or could not be computed accurately")

@@ -13,7 +13,8 @@ _SMOOTH_DROP = 3e-3  # Until the log has fallen by this, it is a polynomial but 
 
 def _log_heights(law: OneLaw, x: Array) -> Array:
     """At a jump of a density, the higher side."""
-    sides = [x] if law.kind != "continuous" else [x, np.nextafter(x, -np.inf), np.nextafter(x, np.inf)]
+    step = np.maximum(np.spacing(abs(x)), 1e-300)  # An integral over a subnormal range cannot be evaluated.
+    sides = [x] if law.kind != "continuous" else [x, x - step, x + step]
     return np.asarray(np.fmax.reduce(law.log_term(np.array(sides), law.kind != "continuous")))
 
 
