@@ -311,7 +311,7 @@ def _logpdf_case2(h: Values, lam: Values, T: Values) -> Values:
 
 
 def _logpdf_case3(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h < T
+    test = T > h
     return branch(test, _logpdf_case, _logpdf_case2, h, lam, T)
 
 
@@ -323,7 +323,7 @@ def _logpdf_case4(x: Values, h: Values, lam: Values, T: Values) -> Values:
     test = np.exp(log_gamma_p_x_factor) < 1.0e-200
     signed_sum_term = log_signed_sum((-1, log_gamma_q_x_factor), (1, log_gamma_q(x + 1, lam*(T - h*x))))
     where_term = np.where(test, log_gamma_p_x_factor, log1mexp(log_gamma_q_x_factor))
-    return np.where(x_minus_1*h < T, np.where(h*x < T, signed_sum_term, where_term), -np.inf)
+    return np.where(T > x_minus_1*h, np.where(T > h*x, signed_sum_term, where_term), -np.inf)
 
 
 def _logpdf_integral_body(u: Values, below: Values, above: Values, x: Values, lam: Values) -> Values:
@@ -367,12 +367,12 @@ def _logpdf_case8(x: Values, h: Values, lam: Values, T: Values) -> Values:
 
 
 def _logpdf_case9(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h*(x - 1) + h < T
+    test = T > h*(x - 1) + h
     return branch(test, _logpdf_case7, _logpdf_case8, x, h, lam, T)
 
 
 def _logpdf_case10(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    return branch(h*(x - 1) < T, _logpdf_case9, -np.inf, x, h, lam, T)
+    return branch(T > h*(x - 1), _logpdf_case9, -np.inf, x, h, lam, T)
 
 
 def _logpdf_integral_body4(u: Values, below: Values, above: Values, lam: Values) -> Values:
@@ -411,7 +411,7 @@ def _logpdf_case14(h: Values, lam: Values, T: Values) -> Values:
 
 
 def _logpdf_case15(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h < T
+    test = T > h
     return branch(test, _logpdf_case13, _logpdf_case14, h, lam, T)
 
 
@@ -433,8 +433,8 @@ def _logpdf_case16(x: Values, h: Values, lam: Values, T: Values) -> Values:
     x_minus_1 = x - 1
     gamma_p_term = log_gamma_p(x, lam*(T - x_minus_1*h))
     signed_sum_term2 = log_signed_sum((-1, log_gamma_p(x + 1, lam*(T - h*x))), (1, gamma_p_term))
-    where_term = np.where(test, log1mexp_term, np.where(x_minus_1*h < T, gamma_p_term, -np.inf))
-    where_term2 = np.where(h*x < T, np.where(test, signed_sum_term, signed_sum_term2), where_term)
+    where_term = np.where(test, log1mexp_term, np.where(T > x_minus_1*h, gamma_p_term, -np.inf))
+    where_term2 = np.where(T > h*x, np.where(test, signed_sum_term, signed_sum_term2), where_term)
     return fallback(where_term2, _logpdf_careful2, x, h, lam, T)
 
 
@@ -449,13 +449,13 @@ def _logpdf(x: Values, h: Values, lam: Values, T: Values) -> Values:
 
 def _logsf(x: Values, h: Values, lam: Values, T: Values) -> Values:
     log1mexp_term = log1mexp(-T*lam)
-    where_term = np.where(h*x < T, log_gamma_p(x + 1, lam*(T - h*x)), -np.inf)
+    where_term = np.where(T > h*x, log_gamma_p(x + 1, lam*(T - h*x)), -np.inf)
     return np.where(x == 0, log1mexp_term, where_term)
 
 
 def _logcdf(x: Values, h: Values, lam: Values, T: Values) -> Values:
     minus_T_times_lam = -T*lam
-    where_term = np.where(h*x < T, log_gamma_q(x + 1, lam*(T - h*x)), 0)
+    where_term = np.where(T > h*x, log_gamma_q(x + 1, lam*(T - h*x)), 0)
     return np.where(x == 0, minus_T_times_lam, where_term)
 
 
@@ -526,7 +526,7 @@ def _var_case4(h: Values, lam: Values, T: Values) -> Values:
 
 
 def _case(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h < T
+    test = T > h
     return branch(test, _logpdf_case, _logpdf_case2, h, lam, T)
 
 
@@ -538,7 +538,7 @@ def _case2(y: Values, h: Values, lam: Values, T: Values) -> Values:
     test = np.exp(log_gamma_p_y_factor) < 1.0e-200
     signed_sum_term = log_signed_sum((-1, log_gamma_q_y_factor), (1, log_gamma_q(y + 1, lam*(T - y*h))))
     where_term = np.where(test, log_gamma_p_y_factor, log1mexp(log_gamma_q_y_factor))
-    return np.where(y_minus_1*h < T, np.where(y*h < T, signed_sum_term, where_term), -np.inf)
+    return np.where(T > y_minus_1*h, np.where(T > y*h, signed_sum_term, where_term), -np.inf)
 
 
 def _integral_body(u: Values, below: Values, above: Values, y: Values, lam: Values) -> Values:
@@ -582,16 +582,16 @@ def _case6(y: Values, h: Values, lam: Values, T: Values) -> Values:
 
 
 def _case7(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h*(y - 1) + h < T
+    test = T > h*(y - 1) + h
     return branch(test, _case5, _case6, y, h, lam, T)
 
 
 def _case8(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    return branch(h*(y - 1) < T, _case7, -np.inf, y, h, lam, T)
+    return branch(T > h*(y - 1), _case7, -np.inf, y, h, lam, T)
 
 
 def _case9(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h < T
+    test = T > h
     return branch(test, _logpdf_case13, _logpdf_case14, h, lam, T)
 
 
@@ -613,8 +613,8 @@ def _case10(y: Values, h: Values, lam: Values, T: Values) -> Values:
     y_minus_1 = y - 1
     gamma_p_term = log_gamma_p(y, lam*(T - y_minus_1*h))
     signed_sum_term2 = log_signed_sum((-1, log_gamma_p(y + 1, lam*(T - y*h))), (1, gamma_p_term))
-    where_term = np.where(test, log1mexp_term, np.where(y_minus_1*h < T, gamma_p_term, -np.inf))
-    where_term2 = np.where(y*h < T, np.where(test, signed_sum_term, signed_sum_term2), where_term)
+    where_term = np.where(test, log1mexp_term, np.where(T > y_minus_1*h, gamma_p_term, -np.inf))
+    where_term2 = np.where(T > y*h, np.where(test, signed_sum_term, signed_sum_term2), where_term)
     return fallback(where_term2, _careful2, y, h, lam, T)
 
 
