@@ -34,7 +34,7 @@ def register(commands: Commands) -> None:
 
 def _run(arguments: argparse.Namespace) -> int:
     from fecund.derive import parse
-    from fecund.derive.checking.statements.spelling import split_outside_brackets
+    from fecund.derive.checking.reading.spelling import split_outside_brackets
     from fecund.derive.results import report
     from fecund.derive.results.worked.document import format_of
 

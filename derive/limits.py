@@ -7,6 +7,8 @@ DIGITS = 1_000
 GAMMA_ARGUMENT = 10_000
 PARTS = 60
 MOMENT_ORDER = 20
+PAPER_BYTES = 2_000_000
+MACRO_TOKENS = 50_000  # From one use of a macro.
 
 # Seconds allowed for one open-ended SymPy call, for one numerical check, and for one quantity or module.
 SEARCH_SECONDS = 2.0

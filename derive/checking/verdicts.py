@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple, overload
 
@@ -14,10 +14,11 @@ from fecund.derive.symbolic.printing import latex_of, text_of
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.io.output import markdown_code, markdown_table, markdown_text, printable
 
-HOLDING = ("holds", "holds_if")
+HOLDING, FAILING = ("holds", "holds_if"), ("wrong", "diverges")
+NOT_CHECKED = "not_checked"  # Of a definition or an unreadable formula in a paper.
 _NUMBER = re.compile(r"-?[0-9.]+")
 # Each outcome, in the order of a summary, with its colour on a terminal.
-_OUTCOMES = {"holds": 32, "holds_if": 33, "wrong": 31, "diverges": 31, "undecided": 35, "error": 35}
+_OUTCOMES = {"holds": 32, "holds_if": 33, "wrong": 31, "diverges": 31, "undecided": 35, NOT_CHECKED: 35, "error": 35}
 
 
 class Counterexample(NamedTuple):
@@ -57,11 +58,17 @@ class Verdict:
     source: str = ""
     note: str = ""
     expect: str | None = None
+    certified: bool = False
+    quantity_read_as: sp.Expr | None = None
+    file: str = ""
+    line: int | None = None
+    label: str = ""
+    meanings: dict[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def passed(self) -> bool:
-        """Whether the verdict is the expected one or, if none is expected, "holds" or "holds_if"."""
-        return not self.error and self.verdict in ((self.expect,) if self.expect else HOLDING)
+        """Whether the verdict is the expected one or, if none is expected, "holds", "holds_if" or "not_checked"."""
+        return not self.error and self.verdict in ((self.expect,) if self.expect else (*HOLDING, NOT_CHECKED))
 
     def __bool__(self) -> bool:
         """True only if the claim holds outright, so that `assert verify(...)` means what it says."""
@@ -81,15 +88,23 @@ class Verdict:
     @exclusive
     def _text(self, *, colour: bool = False) -> str:
         name = f"\x1b[1;{_OUTCOMES[self._outcome]}m{self._outcome}\x1b[0m" if colour else self._outcome
-        lines = (f"  {label:9} {text}".replace("\n", "\n" + " " * 12) for label, text in _details(self, _PLAIN).items())
+        lines = (
+            f"  {label:9} {text}".replace("\n", "\n" + " " * 12) for label, text in details_of(self, _PLAIN).items()
+        )
         return "\n".join([f"{_PLAIN.words(self.id)}: {name}", *lines])
+
+    @exclusive
+    def _line(self) -> str:
+        rows = details_of(self, _PLAIN)
+        parts = [f"holds if {rows['holds if']}" if "holds if" in rows else "holds", rows["evidence"]]
+        return f"{self.id}: {'; '.join([*parts, *([f'given {self.given}'] if self.given else [])])}"
 
     def __repr__(self) -> str:
         return self._text()
 
     @exclusive
     def _repr_markdown_(self) -> str:
-        lines = (f"- {label}: {text}" for label, text in _details(self, _MARKDOWN).items())
+        lines = (f"- {label}: {text}" for label, text in details_of(self, _MARKDOWN).items())
         return "\n".join([f"**{markdown_text(self.id)}**: `{self._outcome}`", "", *lines])
 
 
@@ -100,6 +115,7 @@ class Report(Sequence[Verdict]):
     verdicts: tuple[Verdict, ...]
     title: str = ""
     description: str = ""
+    meanings: tuple[str, ...] = ()  # What the symbols of a paper were taken to mean.
 
     @overload
     def __getitem__(self, key: int | str) -> Verdict: ...
@@ -128,8 +144,11 @@ class Report(Sequence[Verdict]):
             text += f"; not as expected: {', '.join(surprises)}" if surprises else "; all as expected"
         return f"{len(self)} claim{'s' * (len(self) != 1)}: {text}"
 
+    def _blocks(self, *, colour: bool) -> list[str]:
+        return [verdict._text(colour=colour) for verdict in self]
+
     def _text(self, *, colour: bool = False) -> str:
-        blocks = [verdict._text(colour=colour) for verdict in self]
+        blocks = self._blocks(colour=colour)
         if self.title:
             blocks = [_PLAIN.words(f"{self.title}\n{self.description}".strip()), *blocks, _PLAIN.words(self._summary())]
         return "\n\n".join(blocks)
@@ -156,7 +175,7 @@ def _example_text(example: Counterexample) -> str:
     return f"{f'at {place}: ' if place else ''}printed {printed}, true {true}"
 
 
-class _Markup(NamedTuple):
+class Markup(NamedTuple):
     """The function that writes each kind of content."""
 
     formula: Callable[[sp.Basic], str]
@@ -164,8 +183,8 @@ class _Markup(NamedTuple):
     words: Callable[[str], str]
 
 
-_PLAIN = _Markup(condition_text, partial(printable, keep="\n"), partial(printable, keep="\n"))
-_MARKDOWN = _Markup(_math, markdown_code, markdown_text)
+_PLAIN = Markup(condition_text, partial(printable, keep="\n"), partial(printable, keep="\n"))
+_MARKDOWN = Markup(_math, markdown_code, markdown_text)
 
 
 def _evidence(verdict: Verdict) -> str:
@@ -179,7 +198,13 @@ def _evidence(verdict: Verdict) -> str:
     return f"not proved; agrees to {verdict.digits} digits at {points}" + f"; {verdict.reason}" * bool(verdict.reason)
 
 
-def _details(verdict: Verdict, markup: _Markup) -> dict[str, str]:
+def _is_as_typed(expr: sp.Expr, text: str) -> bool:
+    """Whether a reading shows nothing new: it has the same characters as its text, in some order."""
+    read, typed = (sorted(side.replace("**", "^").replace(" ", "")) for side in (text_of(expr), text))
+    return read == typed
+
+
+def details_of(verdict: Verdict, markup: Markup) -> dict[str, str]:
     """What there is to say about a verdict, by label."""
     formula, code, words = markup
     condition = "" if verdict.condition is None else formula(verdict.condition)
@@ -187,10 +212,13 @@ def _details(verdict: Verdict, markup: _Markup) -> dict[str, str]:
     is_wrong, is_number = verdict.verdict == "wrong", _NUMBER.fullmatch(verdict.printed)
     example = words(_example_text(verdict.counterexample)) if verdict.counterexample else ""
     as_read = code(verdict.printed) if verdict.read_as is None or is_number else formula(verdict.read_as)
+    taken = verdict.quantity_read_as
+    example += " (certified)" * verdict.certified
     rows = {
         "source": words(verdict.source),
         "model": code(verdict.model),
         "quantity": code(verdict.quantity),
+        "taken as": formula(taken) if taken is not None and not _is_as_typed(taken, verdict.quantity) else "",
         "given": code(verdict.given),
         "domain": code(verdict.domain),
         "printed" if verdict.read_as is None else "read as": as_read,
@@ -208,7 +236,7 @@ def _details(verdict: Verdict, markup: _Markup) -> dict[str, str]:
 
 
 def _holding_row(verdict: Verdict) -> list[str]:
-    rows = _details(verdict, _MARKDOWN)
+    rows = details_of(verdict, _MARKDOWN)
     claim, quantity = (
         "<br>".join(rows[label] for label in labels if label in rows)
         for labels in (("source", "note"), ("quantity", "model", "given"))
@@ -226,7 +254,9 @@ def as_markdown(reports: Sequence[Report], *, title: str = "", preface: str = ""
     blocks += [preface.strip()] if preface else []
     if len(reports) > 1:
         counts = [Counter(verdict._outcome for verdict in report) for report in reports]
-        names = [name for name in _OUTCOMES if name != "error" or any(count[name] for count in counts)]
+        names = [
+            name for name in _OUTCOMES if name not in ("error", NOT_CHECKED) or any(count[name] for count in counts)
+        ]
         labels = [*(markdown_text(report.title) for report in reports), "All"]
         labelled = zip(labels, [*counts, sum(counts, Counter())], strict=True)
         rows = [[label, str(count.total()), *(str(count[name]) for name in names)] for label, count in labelled]
@@ -236,10 +266,16 @@ def as_markdown(reports: Sequence[Report], *, title: str = "", preface: str = ""
         if report.title:
             heading, description, summary = map(markdown_text, (report.title, report.description, report._summary()))
             blocks += [f"{level} {heading}", description, f"{summary}."]
+        if report.meanings:
+            blocks += [f"{level}# Meanings", "\n".join(f"- {markdown_text(line)}" for line in report.meanings)]
         holding = [verdict for verdict in report if verdict.verdict in HOLDING]
-        failing = [verdict for verdict in report if verdict.verdict not in HOLDING]
+        failing = [verdict for verdict in report if verdict.verdict not in (*HOLDING, NOT_CHECKED)]
         blocks += [f"{level}# What does not hold", *map(Verdict._repr_markdown_, failing)] if failing else []
         if holding:
             head = ["Claim", "Quantity", "Read as", "Verdict", "Evidence"]
             blocks += [f"{level}# What holds", markdown_table(head, [_holding_row(verdict) for verdict in holding])]
+        if skipped := [
+            f"- {markdown_text(v.id)}: {markdown_text(v.reason)}" for v in report if v.verdict == NOT_CHECKED
+        ]:
+            blocks += [f"{level}# Not checked", "\n".join(skipped)]
     return "\n\n".join(block for block in blocks if block) + "\n"

@@ -42,13 +42,13 @@ def _hyper(above: Any, below: Any, z: sp.Expr) -> sp.Expr:
 
 def _piecewise(*cases: Any) -> sp.Expr:
     pairs = [case for case in cases if isinstance(case, tuple) and len(case) == 2 and isinstance(case[0], sp.Expr)]
-    conditions = [_as_condition(condition) for _, condition in pairs]
+    conditions = [as_condition(condition) for _, condition in pairs]
     if len(pairs) < len(cases) or conditions[-1] != sp.true:
         raise InputError("Write Piecewise((formula, condition), …, (formula, True)), whose last case takes the rest.")
     return sp.Piecewise(*((value, condition) for (value, _), condition in zip(pairs, conditions, strict=True)))
 
 
-def _as_condition(value: Any) -> sp.Basic:
+def as_condition(value: Any) -> sp.Basic:
     value = sp.true if value is True or value in (sp.Symbol("True"), sp.Symbol("otherwise")) else value
     if isinstance(value, sp.Symbol) or not isinstance(value, Boolean):
         raise InputError(f"A case's condition is a comparison, such as x < t, or True; not {value}.")
@@ -152,7 +152,7 @@ class Reader:
 
     def _conjunction(self, node: SyntaxNode) -> sp.Basic:
         join = sp.And if node.kind == "conjunction" else sp.Or
-        return join(*(_as_condition(self.value(child)) for child in node.children))
+        return join(*(as_condition(self.value(child)) for child in node.children))
 
     _disjunction = _conjunction
 

@@ -78,7 +78,7 @@ def test_two_readings_are_refused(text):
         (r"\frac{a}", "ends where an argument"),
         (r"\farc{a}{b}", r"Did you mean '\\frac'"),
         (r"\frac{a}{b}, \quad a > 1", "cannot read ','"),
-        (r"E(X) = \frac{1}{p}", "one side"),
+        (r"a = \frac{1}{p}", "one side"),
         (r"\sum_k p^k", "both limits"),
         (r"\int_0^1 p^2", "differential"),
         ("gama(a)", "Did you mean '[gG]amma'"),

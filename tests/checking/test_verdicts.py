@@ -70,7 +70,7 @@ def test_moments_of_any_order():
     assert verify("Gamma(a, b)", "moment(k)", "gamma(a + k)/(b^k*gamma(a))").verdict == "holds"
     assert verify("Gamma(a, b)", "moment(k)", "a^k/b^k").verdict == "wrong"
     verdict = verify("lomax", "moment(k)", "b^k*k!*gamma(a - k)/gamma(a)")
-    assert (verdict.verdict, str(verdict.condition)) == ("holds_if", "a > k")
+    assert (verdict.verdict, str(verdict.condition)) == ("holds_if", "k < a")
 
 
 def test_quantiles_with_no_closed_form():

@@ -12,7 +12,7 @@ from fecund.derive.checking.judging.probes import Probe
 from fecund.derive.checking.judging.proving import is_proved
 from fecund.derive.checking.statements.space import Point, is_true
 from fecund.derive.checking.statements.statement import Statement
-from fecund.derive.symbolic.precise.evaluation import NotEvaluable, SingularPoint, estimate
+from fecund.derive.symbolic.precise.evaluation import NotEvaluable, SingularPoint, estimate, is_certainly_nonzero
 from fecund.derive.symbolic.precise.functions import Quantile
 from fecund.derive.symbolic.precise.quadrature import Number
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
@@ -78,6 +78,13 @@ class Comparator:
     def is_proved(self) -> bool:
         return is_proved(self.statement.truth, self.statement.printed, self.statement.space)
 
+    def certifies(self, point: Point) -> bool:
+        """Whether ball arithmetic proves that the sides differ at `point`."""
+        with suppress(NotEvaluable, OutOfTime):
+            difference = sp.Add(self.truth, sp.Mul(-1, self.printed, evaluate=False), evaluate=False)
+            return within_work(_SECONDS["on"], is_certainly_nonzero, difference, point)
+        return False
+
     def trial(self, probe: Probe) -> PointResult:
         seconds = _SECONDS[probe.kind]
         try:
@@ -95,17 +102,18 @@ class Comparator:
     def _trial(self, probe: Probe, digits: int) -> PointResult:
         point, mass = probe.point, self.statement.mass
         truth, printed, is_sure, why = None, None, True, "the derived formula does not cover the point"
+        is_tested = probe.is_ordinary or not self.statement.is_convergence_known
         try:
             if mass is not None and not estimate(mass, point, 5)[0]:
                 return PointResult("outside", probe)
             if is_true(self.statement.usable, point):
-                truth, is_sure = value_of(self.truth, point, digits + 2, tests_divergence=probe.is_ordinary)
+                truth, is_sure = value_of(self.truth, point, digits + 2, tests_divergence=is_tested)
         except SingularPoint:
             return PointResult("outside", probe)
         except NotEvaluable as error:
             why = f"in the quantity, {error}"
         try:
-            printed, is_printed_sure = value_of(self.printed, point, digits + 2, tests_divergence=probe.is_ordinary)
+            printed, is_printed_sure = value_of(self.printed, point, digits + 2, tests_divergence=is_tested)
         except SingularPoint as error:
             outcome: Outcome = "infinite" if truth is not None and mp.isinf(truth) else "undefined"
             return PointResult(outcome, probe, truth, why=str(error))

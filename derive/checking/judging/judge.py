@@ -17,15 +17,17 @@ from fecund.derive.checking.judging.probes import (
     Probe,
     breakpoint_probes,
     corner_probes,
+    distant_probes,
     ordinary_probes,
     poles_in,
     switches_in,
 )
 from fecund.derive.checking.judging.regions import region_without, tidy_condition
 from fecund.derive.checking.judging.slips import slips_in
-from fecund.derive.checking.statements.space import Point, condition_text, is_true
+from fecund.derive.checking.statements.space import Point, condition_text, is_true, rational_value
 from fecund.derive.checking.statements.statement import Statement, counts_in
 from fecund.derive.checking.verdicts import HOLDING, Counterexample, Verdict
+from fecund.derive.symbolic.algebra.conditions import is_inequality
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable
 from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
@@ -44,8 +46,7 @@ def judge(statement: Statement) -> Verdict:
     if not any(ordinary_probes(statement.space, 0, 1)):
         raise InputError(f"In where: found no values that meet all of: {statement.space.described()}.")
     inside = _narrowed(statement, statement.finite)
-    has_no_interior = any(isinstance(c, sp.Eq) and c.has(*inside.space.free) for c in statement.finite)
-    has_inside = not has_no_interior and any(ordinary_probes(inside.space, 0, 1))
+    has_inside = _has_interior(inside, statement.finite)
     failures = {c: point for c in statement.finite if (point := _point_failing(statement, c)) is not None}
     if statement.printed.is_infinite and not statement.is_existence_known:
         return Verdict("undecided", reason="it is not known where the quantity is finite")
@@ -60,13 +61,23 @@ def judge(statement: Statement) -> Verdict:
         correct, example = statement.truth if statement.truth.is_infinite else sp.oo, next(iter(witnesses.values()))
         return Verdict("diverges", correct=correct, counterexample=_shown(example), reason=reason)
 
+    if (point := _claimed_where_infinite(statement, failures)) is not None:
+        return Verdict("wrong", counterexample=_shown(_outside(statement, point)), condition=sp.And(*failures))
+
+    gaps = {c: trial for c in statement.defined if (trial := _without_printed_value(inside, c)) is not None}
+    inside = _narrowed(inside, gaps)
+    if gaps and not _has_interior(inside, gaps):
+        reason = "the printed formula diverges, or has no case that applies"
+        return Verdict("wrong", counterexample=_shown(next(iter(gaps.values()))), reason=reason)
     counts = counts_in(statement.printed) & set(inside.space.free) - inside.space.whole
     verdict = _compared(replace(inside, space=replace(inside.space, whole=inside.space.whole | counts)), _NARROWINGS)
     if verdict.verdict in HOLDING:
         if not statement.is_existence_known:
             return Verdict("undecided", reason="the formulas agree, but it is not known where the quantity is finite")
         verdict = _conditional(verdict, [sp.Contains(count, sp.S.Integers) for count in counts], None)
-        return _conditional(verdict, witnesses, next(iter(witnesses.values()), None))
+        for found in (gaps, witnesses):
+            verdict = _conditional(verdict, found, next(iter(found.values()), None))
+        return _against_printed_conditions(verdict, statement)
     if verdict.verdict == "wrong" and failures:
         return replace(verdict, condition=sp.And(*map(tidy_condition, failures)))
     return verdict
@@ -74,6 +85,50 @@ def judge(statement: Statement) -> Verdict:
 
 def _narrowed(statement: Statement, conditions: Iterable[sp.Basic]) -> Statement:
     return replace(statement, space=statement.space.within(conditions))
+
+
+def _has_interior(inside: Statement, conditions: Iterable[sp.Basic]) -> bool:
+    is_thin = any(isinstance(c, sp.Eq) and c.has(*inside.space.free) for c in conditions)
+    return not is_thin and any(ordinary_probes(inside.space, 0, 1))
+
+
+def _without_printed_value(statement: Statement, condition: sp.Basic) -> PointResult | None:
+    """A point at which the quantity has a value and the printed formula, for want of `condition`, has none."""
+    if (point := _point_failing(statement, condition)) is None:
+        return None
+    trial = Comparator(statement).trial(Probe("beside", point))
+    return (
+        None if trial.outcome in ("agree", "outside") else PointResult("undefined", Probe("simple", point), trial.truth)
+    )
+
+
+def _claimed_where_infinite(statement: Statement, failures: Iterable[sp.Basic]) -> Point | None:
+    """A point where the quantity is infinite, and a printed case that turns on the same symbols has a finite value."""
+    cases = statement.printed.args if isinstance(statement.printed, sp.Piecewise) else ()
+    tests = sp.Tuple(*(test for _, test in cases)).atoms(sp.Lt, sp.Le, sp.Gt, sp.Ge)
+    own = {test for test in tests if not test.free_symbols & statement.outcomes}
+    if statement.truth.atoms(sp.Lt, sp.Le, sp.Gt, sp.Ge) >= own:
+        return None
+    for failure in (c for c in failures if any(c.free_symbols & test.free_symbols for test in own)):
+        for index, (value, test) in enumerate(cases):
+            applies = [test, *(~earlier for _, earlier in cases[:index])]
+            if not value.is_infinite and (point := _point_failing(_narrowed(statement, applies), failure)):
+                return point
+    return None
+
+
+def _against_printed_conditions(verdict: Verdict, statement: Statement) -> Verdict:
+    """A formula that is printed for a > 1, and holds only if a > 2, is wrong."""
+    needed = sp.And.make_args(verdict.condition) if verdict.condition is not None else ()
+    for condition in filter(is_inequality, needed):
+        for printed in filter(is_inequality, statement.asserted):
+            restates_sign = 0 in printed.args and not condition.free_symbols <= printed.free_symbols
+            if printed.free_symbols & condition.free_symbols and not restates_sign:
+                slip = f"it is printed for {condition_text(printed)}, but holds only if {condition_text(condition)}"
+                return Verdict(
+                    "wrong", condition=verdict.condition, counterexample=verdict.counterexample, slips=(slip,)
+                )
+    return verdict
 
 
 def _point_failing(statement: Statement, condition: sp.Basic) -> Point | None:
@@ -119,7 +174,7 @@ def _trials(comparator: Comparator, *, stops_early: bool) -> Iterator[PointResul
     space = statement.space
     seen: set[tuple[sp.Expr, ...]] = set()
     outcomes: set[str] = set()
-    switches = list(dict.fromkeys([*switches_in(statement.printed), *switches_in(statement.truth)]))
+    switches = list(dict.fromkeys([*switches_in(statement.printed), *switches_in(statement.truth), *statement.edges]))
     switches += switches_in(statement.mass) if statement.mass is not None else []
     # A density has no one value at a jump.
     jumps = [gap for gap in switches if statement.mass is None and gap.free_symbols & statement.outcomes - space.whole]
@@ -127,6 +182,7 @@ def _trials(comparator: Comparator, *, stops_early: bool) -> Iterator[PointResul
     probes = chain(
         ordinary_probes(space, *(count * scale for count in _ORDINARY_POINTS[cost])),
         breakpoint_probes(space, switches, poles_in(statement.printed)) if space.free else (),
+        distant_probes(space, statement.printed),
         corner_probes(space, far=cost == 0) if cost < 3 else (),
     )
     spent_on_corners = 0.0
@@ -139,7 +195,7 @@ def _trials(comparator: Comparator, *, stops_early: bool) -> Iterator[PointResul
         if is_spare and outcomes == {"agree"} and comparator.is_proved:
             continue
         key = tuple(probe.point.values())
-        is_jump = any(gap.xreplace(probe.point) == 0 for gap in jumps)
+        is_jump = any(rational_value(gap, probe.point) == 0 for gap in jumps)
         is_too_slow = probe.kind == "corner" and cost and spent_on_corners > _SECONDS_FOR_CORNERS
         if key in seen or is_jump or is_too_slow:
             continue
@@ -158,6 +214,9 @@ def _compared(statement: Statement, narrowings: int, digits: int | None = None) 
     comparator = Comparator(statement, digits)
     # A formula can be right in some of the quantity's cases. One with cases of its own has claimed them all.
     cases = [] if switches_in(statement.printed) else switches_in(statement.truth)
+    if statement.outcomes - statement.space.whole:  # No one stretch of a step function excuses a formula.
+        cases = [gap for gap in cases if gap not in _steps_in(statement.truth, statement.outcomes)]
+    cases += [] if statement.printed.has(sp.Piecewise) else statement.edges
     trials = list(_trials(comparator, stops_early=not cases))
     faults = [trial for trial in trials if trial.outcome in _FAULTS]
     agreed = [trial for trial in trials if trial.outcome == "agree"]
@@ -174,6 +233,10 @@ def _compared(statement: Statement, narrowings: int, digits: int | None = None) 
     return _failure(comparator, faults, agreed)
 
 
+def _steps_in(expr: sp.Expr, outcomes: frozenset[sp.Symbol]) -> list[sp.Expr]:
+    return switches_in(sp.Tuple(*(node for node in expr.atoms(sp.floor, sp.ceiling) if node.args[0] in outcomes)))
+
+
 def _agreement(comparator: Comparator, trials: list[PointResult], *, is_fitted: bool) -> Verdict:
     statement = comparator.statement
     points = sum(trial.outcome == "agree" for trial in trials)
@@ -181,6 +244,9 @@ def _agreement(comparator: Comparator, trials: list[PointResult], *, is_fitted: 
     own_cases = set(switches_in(statement.printed)) - set(switches_in(statement.truth))
     doubts = [t for t in missed if t.probe.zero_of in own_cases or (t.outcome == "failed" and t.probe.is_ordinary)]
     digits = comparator.digits if points else 0
+    if not statement.is_convergence_known and (far := next((t for t in missed if "diverges" in t.why), None)):
+        reason = f"the sides agree at {points} points, but at {_described(far.probe.point)}, {far.why}"
+        return Verdict("undecided", points=points, digits=digits, reason=reason)
     if not is_fitted and (points or statement.truth == statement.printed) and comparator.is_proved:
         return Verdict("holds", proved=True, points=points, digits=digits)
     needed = min(_FEWEST_POINTS[comparator.cost], sum(trial.outcome != "outside" for trial in trials))
@@ -231,7 +297,8 @@ def _failure(comparator: Comparator, faults: list[PointResult], agreed: list[Poi
     if sum(trial.probe.kind == "typical" for trial in agreed) > 2:
         reason = "; ".join(filter(None, [f"it agrees at {len(agreed)} other points", reason]))
     slips = slips_in(comparator, trial.probe.point) if trial.outcome == "differ" else ()
-    return Verdict("wrong", counterexample=_shown(trial), slips=slips, reason=reason)
+    is_certified = trial.outcome == "differ" and comparator.certifies(trial.probe.point)
+    return Verdict("wrong", counterexample=_shown(trial), slips=slips, reason=reason, certified=is_certified)
 
 
 def _clearest(comparator: Comparator, first: PointResult) -> PointResult:

@@ -14,6 +14,7 @@ from fecund.derive.symbolic.precise.functions import case_tests
 Kind = Literal["simple", "typical", "on", "beside", "corner", "end"]
 
 _MOST_CORNERS = 16  # All the corners of four symbols.
+_SHORTEST_CUT = 5  # Ordinary points reach beyond a limit below this.
 _NEAR = sp.Rational(1, 1000)
 _SCALES = [sp.Integer(10) ** power * digit for power in range(-12, 13) for digit in (1, 3)]
 
@@ -120,6 +121,21 @@ def _roots(gap: sp.Expr, symbol: sp.Symbol, base: Point, lo: sp.Expr, hi: sp.Exp
     signs = [(x, value > 0) for x in grid if (value := rational_value(gap, base | {symbol: x})) is not None]
     # Both ends of a change of sign are given, so that a point beside one of them lies on each side.
     return [x for (a, before), (b, after) in pairwise(signs) if before != after for x in (a, b)][:4]
+
+
+def distant_probes(space: ClaimDomain, printed: sp.Expr) -> Iterator[Probe]:
+    """Points where one symbol is so large or so small that terms beyond a printed sum's last one would count."""
+    ends = [
+        end for total in printed.atoms(sp.Sum, sp.Product, sp.Integral) for _, *both in total.limits for end in both
+    ]
+    reach = max((abs(n) for end in ends for n in end.atoms(sp.Rational)), default=0)
+    base = space.draw(Random(3), "typical") if reach >= _SHORTEST_CUT else None
+    for scale, symbol in product((reach + 1, 3 * reach), space.free if base else ()):
+        lo, hi = space.ends(symbol, base or {})
+        steps = [scale] if symbol in space.whole else [scale + _NEAR, 1 / scale]
+        for value in (end + way * step for end, way in ((lo, 1), (hi, -1)) for step in steps):
+            if value.is_finite and space.contains(point := (base or {}) | {symbol: value}):
+                yield Probe("beside", point)
 
 
 def corner_probes(space: ClaimDomain, *, far: bool) -> Iterator[Probe]:

@@ -5,7 +5,7 @@ from sympy.core.relational import Relational
 
 from fecund.derive.checking.judging.comparing import PointResult
 from fecund.derive.checking.judging.probes import poles_in
-from fecund.derive.checking.statements.space import bound_on, is_true
+from fecund.derive.checking.statements.space import bound_on, is_true, rational_value
 from fecund.derive.checking.statements.statement import Statement
 
 _MOST_PARTS = 4  # A longer condition would excuse any formula.
@@ -25,7 +25,10 @@ def region_without(
     ends = [trial.probe.zero_of for trial in faults if trial.probe.kind == "end" and trial.probe.zero_of is not None]
     excused: dict[sp.Basic, set[int]] = {}
     for gap in dict.fromkeys([*ends, *cases, *poles_in(statement.printed)]):
-        if gap.free_symbols & statement.space.whole and len({gap.xreplace(trial.probe.point) for trial in agreed}) == 1:
+        if (
+            gap.free_symbols & statement.space.whole
+            and len({rational_value(gap, trial.probe.point) for trial in agreed}) == 1
+        ):
             continue  # Agreement at one value of an index is chance.
         for relation in (kind(gap, 0, evaluate=False) for kind in (sp.Ne, sp.Ge, sp.Le, sp.Gt, sp.Lt)):
             left_out = {

@@ -38,6 +38,7 @@ class Claim:
     source: str = ""
     note: str = ""
     expect: str | None = None
+    variables: Mapping[str, str | Model] = field(default_factory=dict)
 
 
 def claim_from(entry: Mapping[str, Any]) -> Claim:
@@ -52,7 +53,7 @@ def claim_from(entry: Mapping[str, Any]) -> Claim:
             raise InputError(f"The claim has no {key}.")
     values: dict[str, Any] = {}
     for key, value in entry.items():
-        if key in ("let", "at"):
+        if key in ("let", "at", "variables"):
             if not isinstance(value, Mapping):
                 raise InputError(f'{key} must map names to values, as in {key} = {{ q = "1/2" }}.')
             values[key] = {str(name).strip(): _text(item, f"{key}.{name}") for name, item in value.items()}
@@ -69,7 +70,7 @@ def claim_from(entry: Mapping[str, Any]) -> Claim:
 
 
 def _text(value: Any, key: str) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | Number | sp.Basic):
+    if isinstance(value, bool) or not isinstance(value, str | Number | sp.Basic | Model):
         raise InputError(f"{key} must be text or a number, not {type(value).__name__}.")
     text = str(value)
     lost = re.search(r"[\b\f\a\v]|\t(?=heta|imes|au|ext|frac)|\r(?=ight|ho)", text)

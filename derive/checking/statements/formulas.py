@@ -7,22 +7,27 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from fecund.derive import limits
-from fecund.derive.checking.statements.latex import to_plain
-from fecund.derive.checking.statements.latex_tokens import Ambiguous, is_latex
-from fecund.derive.checking.statements.spelling import canonical, in_plain_signs, known_as, split_outside_brackets
-from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS, Reader, symbol_named
+from fecund.derive.checking.reading.equations import trimmed
+from fecund.derive.checking.reading.notation import Notation
+from fecund.derive.checking.reading.probability import condition_to_plain, to_plain
+from fecund.derive.checking.reading.spelling import canonical, in_plain_signs, known_as
+from fecund.derive.checking.reading.tokens import Ambiguous, is_latex
+from fecund.derive.checking.statements.functions import CLAIM_FUNCTIONS, of_formulas
+from fecund.derive.checking.statements.variables import Variables, quantity_call
+from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS, Reader, as_condition, symbol_named
 from fecund.derive.language.syntax import SyntaxNode, read_comparisons, read_expression
-from fecund.derive.symbolic.display import OuterIntegral, OuterSum
 from fecund.runtime.errors import InputError
 
 _DEFINED = re.compile(r"\s*\\?([^\W\d_]\w*)\s*(?:\(([\w\s,]+)\))?\s*")
+_INDEX = re.compile(r",\s*\(\s*([^\W\d]\w*)\s*,")
 _MATH_MODE = re.compile(
     r"\$+(.*?)\$+|\\\[(.*)\\\]|\\\((.*)\\\)|\\begin\{equation\*?\}(.*)\\end\{equation\*?\}", re.DOTALL
 )
 _FEWEST_ROUNDED_DIGITS = 3
+_MOST_EXPANSIONS = 2000
+_TOTALS, _AT_A_POINT = ("Sum", "Integral", "Product"), ("derivative", "limit")
 
 
 class Rounding(NamedTuple):
@@ -39,57 +44,44 @@ class Rounding(NamedTuple):
         return cls(sp.Rational(*number.as_integer_ratio()), sp.Integer(10) ** exponent / 2, len(digits))
 
 
-def _formulas(function: Callable[..., sp.Expr]) -> Callable[..., sp.Expr]:
-    def checked(*arguments: Any) -> sp.Expr:
-        if not all(isinstance(argument, sp.Expr) for argument in arguments):
-            raise TypeError
-        if any(a.is_number and a.is_finite and abs(a) > limits.GAMMA_ARGUMENT for a in arguments):
-            raise InputError(f"A number above {limits.GAMMA_ARGUMENT:,} is too large for this function.")
-        return function(*arguments)
-
-    return checked
+class Plain(str):
+    """A text that is in the plain formula language already."""
 
 
-def _over_range(kind: Any) -> Callable[..., sp.Expr]:
-    def build(term: Any, *ranges: Any) -> sp.Expr:
-        for ends in ranges or [()]:
-            is_range = isinstance(ends, tuple) and len(ends) == 3 and isinstance(ends[0], sp.Symbol)
-            if not (is_range and all(isinstance(part, sp.Expr) for part in (term, *ends))):
-                raise InputError(f"Write {kind.__name__}(formula, (variable, from, to)), with a variable of its own.")
-        unfolded = {sp.Sum: OuterSum, sp.Integral: OuterIntegral}.get(kind, kind)
-        return (unfolded if term.has(AppliedUndef) else kind)(term, *ranges)  # A quantity may bring cases.
-
-    return build
+def unwrapped(text: str) -> str:
+    """`text` in plain signs, without the dollars around it. What stood between them still follows TeX's rules."""
+    if len(text) > limits.TEXT_LENGTH:
+        raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
+    text = in_plain_signs(text).strip()
+    enclosed = _MATH_MODE.fullmatch(text)
+    return as_latex(enclosed[enclosed.lastindex or 0].strip()) if enclosed else text
 
 
-def _hyper(above: Any, below: Any, z: sp.Expr) -> sp.Expr:
-    upper = above if isinstance(above, tuple) else (above,)
-    lower = below if isinstance(below, tuple) else (below,)
-    return _formulas(lambda *_: sp.hyper(upper, lower, z))(*upper, *lower, z)
+def as_latex(text: str) -> str:
+    return text if is_latex(text) else rf"\, {text}"
 
 
-def _gamma(shape: sp.Expr, start: sp.Expr | None = None) -> sp.Expr:
-    return sp.gamma(shape) if start is None else sp.uppergamma(shape, start)
+def _quantity(name: str) -> Callable[..., sp.Expr]:
+    def call(*arguments: Any) -> sp.Expr:
+        variable, *rest = arguments if arguments and isinstance(arguments[0], str) else ("", *arguments)
+        return of_formulas(lambda *values: quantity_call(name, variable, *values))(*rest)
 
-
-_SPECIAL = "lowergamma uppergamma digamma polygamma erfinv erfcinv besseli besselk ceiling sign Mod Ei expint LambertW"
-_SPECIAL += " RisingFactorial FallingFactorial re im betainc betainc_regularized asin acos harmonic"
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: _formulas(getattr(sp, name)) for name in _SPECIAL.split()},
-    **{kind.__name__: _over_range(kind) for kind in (sp.Sum, sp.Integral, sp.Product)},
-    **dict.fromkeys(("B", "Beta"), _formulas(lambda a, b: sp.beta(a, b))),
-    "Gamma": _formulas(_gamma),
-    "Phi": _formulas(lambda z: sp.erfc(-z / sp.sqrt(2)) / 2),
-    "hyper": _hyper,
-    "Piecewise": sp.Piecewise,
-}
+    return call
 
 
 class ClaimNames:
     """The names that a claim's texts may use: its symbols, its definitions and the functions of its model."""
 
-    def __init__(self, symbols: Iterable[str], definitions: Mapping[str, str], functions: Iterable[str]) -> None:
-        self.symbols = set(symbols)
+    def __init__(
+        self,
+        symbols: Iterable[str],
+        definitions: Mapping[str, str],
+        functions: Iterable[str],
+        notation: Notation | None = None,
+        variables: Variables | None = None,
+    ) -> None:
+        self.symbols, self.notation = set(symbols), notation or Notation()
+        self.parameters = {symbol_named(name) for name in self.notation.parameters}
         self.definitions: dict[str, tuple[list[str], str]] = {}
         for head, body in definitions.items():
             if not (match := _DEFINED.fullmatch(in_plain_signs(head))):
@@ -97,42 +89,51 @@ class ClaimNames:
             arguments = [name.strip() for name in match[2].split(",")] if match[2] else []
             self.definitions[known_as(match[1], self.symbols) or match[1]] = arguments, body
         # The quantities of the model stay unevaluated calls, until it is known which variables are free.
-        self.functions = _FUNCTIONS | {name: _formulas(sp.Function(name)) for name in functions}
+        self.functions = CLAIM_FUNCTIONS | {name: _quantity(name) for name in functions}
+        self.of_variables = variables.functions() if variables else {}
+        self.used: dict[str, None] = {}  # The definitions that have been put in.
         self._expanding: list[str] = []
+        self._expansions = 0
 
     @property
     def names(self) -> set[str]:
         return self.symbols | {name for name, (arguments, _) in self.definitions.items() if not arguments}
 
+    def _current(self) -> Notation:
+        notation = self.notation
+        notation.names = self.names
+        notation.defined = {name: arguments for name, (arguments, _) in self.definitions.items() if arguments}
+        notation.functions = {*FUNCTIONS, *self.functions} - set(self.definitions)
+        return notation
+
     def plain(self, text: str, local: Collection[str] = ()) -> str:
         """Return `text` in the plain formula language."""
-        if len(text) > limits.TEXT_LENGTH:
-            raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
-        text = in_plain_signs(text).strip()
-        if enclosed := _MATH_MODE.fullmatch(text):
-            text = enclosed[enclosed.lastindex or 0].strip().rstrip(".,;")
-            text = text if is_latex(text) else f"{{{text}}}"  # Mathematics between dollars follows TeX's rules.
-        names = {*self.names, *local}
-        functions = {*FUNCTIONS, *self.functions, *self.definitions} - (set(self.definitions) & names)
-        if is_latex(text):
-            return _with_quoted_conditions(to_plain(text.rstrip(".,;"), names, functions))
+        if isinstance(text, Plain):
+            return text
+        text, notation, local = unwrapped(text), self._current(), [*local, *_INDEX.findall(text)]
+        if is_latex(text) or re.search(r"\)\^\+(?!\S)", text):  # (x)^+ is a positive part.
+            return to_plain(as_latex(trimmed(text)), notation, local)
         try:
-            tree = read_expression(quoted := _with_quoted_conditions(text))
+            tree = read_expression(text)
         except InputError as error:
             try:
-                return to_plain(text, names, functions)
+                return to_plain(text, notation, local)
             except InputError as other:
                 raise other if isinstance(other, Ambiguous) or "=" in text else error from None
-        words = {(node.word, node.kind == "call") for node in _walk(tree) if node.kind in ("name", "call")}
-        known = {True: {*functions, "when"}, False: {*names, *functions, *CONSTANTS}}
-        if any(not known_as(word, known[is_call]) and (is_call or len(word) > 1) for word, is_call in words):
+        nodes, names = list(_walk(tree)), {*notation.names, *local}
+        functions = {*notation.functions, *notation.defined, "Eq", "Ne"}
+        if any(node.kind == "call" and node.word == "gamma" for node in nodes) and not notation.calls_gamma():
+            functions.remove("gamma")
+        known = {"call": functions, "name": {*names, *functions, *CONSTANTS, "True", "otherwise"}}
+        unknown = (n for n in nodes if n.kind in known and not known_as(n.word, known[n.kind]))
+        if any(n.kind == "call" or len(n.word) > 1 for n in unknown) and all(n.kind != "label" for n in nodes):
             try:
-                return to_plain(text, names, functions)  # Perhaps nq or a(b + c), which are products.
+                return to_plain(text, notation, local)  # Perhaps nq or a(b + c), which are products.
             except Ambiguous:
                 raise
             except InputError:
                 pass
-        return quoted
+        return text
 
     def formula(self, text: str, *, expand: bool = True) -> sp.Expr:
         """Read `text`, with each definition put in unless `expand` is false."""
@@ -156,34 +157,66 @@ class ClaimNames:
         return reader.formula(tree), {symbol: Rounding.of(word) for word, symbol in reader.rounded.items()}
 
     def conditions(self, text: str) -> list[sp.Basic]:
-        return _ClaimReader(in_plain_signs(text), self, {}, True).conditions()
+        """Read comparisons in the plain language, or a condition as a paper prints it."""
+        text = unwrapped(text)
+        if not is_latex(text):
+            reader = _ClaimReader(text, self, {}, True)
+            return [relation for node in read_comparisons(text) for relation in reader.relations(node)]
+        plain = f"Piecewise((1, {condition_to_plain(text, self._current())}))"
+        condition = _ClaimReader(plain, self, {}, True).value(read_expression(plain).children[0].children[1])
+        return list(sp.ordered(sp.And.make_args(as_condition(condition))))
 
-    def expansion(self, name: str, values: Iterable[Any] = ()) -> sp.Expr:
+    def expansion(self, name: str, values: Iterable[Any] = (), outer: Mapping[str, Any] | None = None) -> sp.Expr:
+        """A definition at `values`. It sees the `outer` values of the definition that uses it."""
         arguments, body = self.definitions[name]
         if name in self._expanding:
             raise InputError(f"In let: {name} is defined by itself.")
-        bound = dict(zip(arguments, values, strict=True))
+        if (count := self._expansions + 1) > _MOST_EXPANSIONS:
+            raise InputError("In let: the definitions grow too long when they are put in.")
+        self._expansions, self.used[name] = count, None
+        bound, moved = dict(outer or {}), {}
+        for argument, value in zip(arguments, values, strict=True):
+            own = (
+                self.expansion(argument, (), outer) if argument in self.names - self.symbols else symbol_named(argument)
+            )
+            bound[argument] = value
+            if value != own and len(own.free_symbols) == 1 and (own in self.parameters or not own.is_Symbol):
+                moved |= _inverted(argument, own, value)
+                bound[argument] = own
         self._expanding.append(name)
         try:
             plain = self.plain(body, arguments)
-            return _ClaimReader(plain, self, bound, True).formula(read_expression(plain))
+            expr = _ClaimReader(plain, self, bound, True).formula(read_expression(plain))
         finally:
             self._expanding.pop()
+        return sp.Function("subs")(expr, *(part for pair in moved.items() for part in pair)) if moved else expr
+
+
+def _inverted(name: str, definition: sp.Expr, value: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    """The value of μ at which θ = log μ has `value`. A quantity depends on μ without showing it."""
+    (symbol,), level, positive = definition.free_symbols, sp.Dummy(real=True), sp.Dummy(positive=True)
+    roots = (
+        [level]
+        if definition.is_Symbol
+        else sp.solve(definition.xreplace({symbol: positive}) - level, positive, check=False)
+    )
+    if len(roots) != 1:
+        raise InputError(f"Cannot solve the definition of {name} for {symbol}.")
+    return {symbol: roots[0].xreplace({level: value})}
 
 
 class _ClaimReader(Reader):
     def __init__(self, text: str, scope: ClaimNames, bound: Mapping[str, Any], expand: bool) -> None:
         defined = {
-            name: (lambda *values, name=name: scope.expansion(name, values)) if expand else sp.Function(name)
+            name: (lambda *values, name=name: scope.expansion(name, values, self.bound))
+            if expand
+            else sp.Function(name)
             for name, (arguments, _) in scope.definitions.items()
             if arguments
         }
-        super().__init__(text, {**scope.functions, **defined, "when": self._condition}, {})
-        self.scope, self.bound, self.expand = scope, bound, expand
+        super().__init__(text, {**scope.functions, **scope.of_variables, **defined}, {})
+        self.scope, self.bound, self.expand = scope, dict(bound), expand
         self.rounded: dict[str, sp.Symbol] = {}
-
-    def conditions(self) -> list[sp.Basic]:
-        return [relation for node in read_comparisons(self.text) for relation in self.relations(node)]
 
     def _number(self, node: SyntaxNode) -> sp.Expr:
         return self.rounded[node.word] if node.word in self.rounded else super()._number(node)
@@ -192,42 +225,53 @@ class _ClaimReader(Reader):
         if name := known_as(node.word, self.bound):
             return self.bound[name]
         if name := known_as(node.word, self.scope.names):
-            return self.scope.expansion(name) if self.expand and name in self.scope.definitions else symbol_named(name)
+            is_expanded = self.expand and name in self.scope.definitions
+            return self.scope.expansion(name, (), self.bound) if is_expanded else symbol_named(name)
+        stem, _, suffix = node.word.partition("_")
+        indices = suffix.split("_") if "_" in suffix else list(suffix) if len(suffix) < 3 else []
+        if any(index in self.bound for index in indices):
+            values = (sp.S(int(i)) if i.isdigit() else self._name(replace(node, word=i)) for i in indices)
+            return CLAIM_FUNCTIONS["indexed"](stem, *values)
         return CONSTANTS.get(canonical(node.word)) or symbol_named(node.word)
 
     def _call(self, node: SyntaxNode) -> Any:
-        return super()._call(replace(node, word=known_as(node.word, self.functions) or node.word))
+        node = replace(node, word=known_as(node.word, self.functions) or node.word)
+        if node.word in self.scope.of_variables and not self.expand:
+            return _ClaimReader(self.text, self.scope, self.bound, True).value(node)
+        places = [child.children[0] for child in node.children[1:] if child.kind == "tuple" and child.children]
+        places = places if node.word in _TOTALS else list(node.children[1:2]) if node.word in _AT_A_POINT else []
+        names = [known_as(place.word, self.scope.names) or place.word for place in places if place.kind == "name"]
+        outer = self.bound
+        if node.word in _AT_A_POINT and names and len(node.children) == 3:
+            return self._at_a_point(node, names[0])
+        self.bound = outer | {name: symbol_named(name) for name in names if node.word in _TOTALS}
+        try:
+            return super()._call(node)
+        finally:
+            self.bound = outer
 
-    def _condition(self, text: str) -> sp.Basic:
-        """Read the condition of one case of a Piecewise, as people or SymPy write it."""
-        text = str.strip(text)
-        for separator, join in ((r"\||\bor\b", sp.Or), (r"&|\band\b", sp.And)):
-            if len(parts := split_outside_brackets(text, separator)) > 1:
-                return join(*map(self._condition, parts))
-        if text in ("True", "otherwise"):
-            return sp.true
-        if len(split_outside_brackets(text, "[<>=]")) == 1 and (match := re.fullmatch(r"(Eq|Ne)?\((.*)\)", text, re.S)):
-            sign = {"Eq": "=", "Ne": "!=", None: ","}[match[1]]
-            return self._condition(sign.join(split_outside_brackets(match[2], ",")))
-        return sp.And(*_ClaimReader(text, self.scope, self.bound, self.expand).conditions())
+    def _at_a_point(self, node: SyntaxNode, name: str) -> sp.Expr:
+        """A derivative or a limit, whose variable may be an argument of a definition, or defined by another symbol."""
+        variable, last = self.formula(node.children[1]), self.formula(node.children[2])
+        if not variable.is_Symbol and name not in self.bound and len(variable.free_symbols) == 1:
+            body, (symbol,) = self.formula(node.children[0]), variable.free_symbols
+            if node.word == "limit":
+                return self.applied("limit", [body, symbol, _inverted(name, variable, last)[symbol]])
+            for _ in range(last if last.is_Integer and 0 < last < 5 else 0):
+                body = self.applied("derivative", [body, symbol, sp.S.One]) / variable.diff(symbol)
+            return body if last.is_Integer and 0 < last < 5 else self.applied("derivative", [body, variable, last])
+        if not variable.is_Symbol and name not in self.bound:
+            self.scope.notation.assumes("partial", f"what is held fixed as {name} changes could be any of its symbols")
+        outer, own = self.bound, symbol_named(name)
+        self.bound = outer | {name: own} if variable != own else outer
+        try:
+            result = self.applied(node.word, [self.formula(node.children[0]), own, last])
+        finally:
+            self.bound = outer
+        return result if variable == own or node.word == "limit" else sp.Function("subs")(result, own, variable)
 
 
 def _walk(node: SyntaxNode) -> Iterable[SyntaxNode]:
     yield node
     for child in node.children:
         yield from _walk(child)
-
-
-def _with_quoted_conditions(text: str) -> str:
-    """Put each condition of a Piecewise in quotes, since the grammar of formulas has no comparisons."""
-    pieces, start = [], 0
-    owners: list[tuple[str, int]] = []  # What each open bracket belongs to, and where its condition starts.
-    for match in re.finditer(r"(\w*)\s*\(|[),]", text):
-        if match[0] == "," and owners and owners[-1] == ("case", 0):
-            owners[-1] = ("case", match.end())
-        elif match[0] == ")" and owners and (begin := owners.pop()[1]) > start:
-            pieces.append(f'{text[start:begin]} when("{text[begin : match.start()]}")')
-            start = match.start()
-        elif match[0].endswith("("):
-            owners.append(("case" if owners and owners[-1][0] == "Piecewise" else match[1], 0))
-    return "".join(pieces) + text[start:]

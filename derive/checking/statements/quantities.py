@@ -1,6 +1,7 @@
 """Puts a model's derived formulas in place of the quantities that a claim names."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -8,14 +9,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from fecund.derive import limits
+from fecund.derive.checking.statements.variables import Variables, derivation_of, kind_of, variable_of
+from fecund.derive.laws.probabilities import Underivable
 from fecund.derive.model import Model
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
 from fecund.derive.symbolic.display import transform_argument
 from fecund.derive.symbolic.precise.functions import Quantile
+from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 
 X, S = sp.symbols("x s")
+_SECONDS_FOR_A_LIMIT = 3.0
 
 PROBABILITIES = ("pmf", "pdf", "cdf", "sf", "logpmf", "logpdf", "logcdf", "logsf", "hazard", "mrl")
 TRANSFORMS = ("pgf", "mgf", "laplace", "cf", "cgf")
@@ -24,8 +29,8 @@ MOMENTS = ("moment", "central_moment", "factorial_moment", "cumulant")
 _MEAN, _VARIANCE = sp.Function("moment")(1), sp.Function("central_moment")(2)
 
 SUMMARIES = ("skewness", "kurtosis", "excess_kurtosis", "dispersion", "mode", "entropy", "fisher_information")
-HIGHEST_ORDER = 5  # Of a moment whose order is a symbol.
-CALCULUS = ("diff", "subs")
+HIGHEST_ORDER = 5  # Of a moment that has no formula for every order.
+CALCULUS = ("diff", "subs", "derivative", "limit")
 CALLS = (*PROBABILITIES, *TRANSFORMS, *QUANTILES, *MOMENTS, "E", "estimator", "fisher_information")
 # What each quantity that is written without an argument stands for.
 SHORTHANDS: dict[str, sp.Expr] = {
@@ -41,11 +46,6 @@ SHORTHANDS: dict[str, sp.Expr] = {
 
 
 @lru_cache(maxsize=64)
-def derivation_of(model: Model) -> Derivation:
-    return model.derive()
-
-
-@lru_cache(maxsize=64)
 def _anywhere(model: Model, name: str) -> sp.Expr:
     return derivation_of(model).at(name, X)
 
@@ -53,11 +53,6 @@ def _anywhere(model: Model, name: str) -> sp.Expr:
 def anywhere(derivation: Derivation, name: str, argument: sp.Expr) -> sp.Expr:
     """The pmf, pdf, cdf or sf at an argument that may lie outside the support."""
     return put(_anywhere(derivation.model, name), {X: argument})
-
-
-def calls_in(expr: sp.Basic, names: Iterable[str]) -> list[sp.Expr]:
-    wanted = set(names)
-    return [call for call in sp.ordered(expr.atoms(AppliedUndef)) if call.name in wanted]
 
 
 def put(expr: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
@@ -85,28 +80,42 @@ class Expander:
 
     def __init__(
         self,
-        derivation: Derivation | None,
-        outcomes: Iterable[sp.Symbol],
+        variables: Variables,
+        outcomes: Iterable[tuple[sp.Symbol, str]],
         chances: Iterable[sp.Symbol],
         fixed: dict[sp.Symbol, sp.Expr],
     ) -> None:
-        self.derivation, self.fixed = derivation, fixed
-        self.outcomes = set(outcomes)  # Symbols that are known to lie in the support.
+        self.variables, self.fixed = variables, fixed
+        self.outcomes = set(outcomes)  # Symbols that are known to lie in a variable's support.
         self.chances = set(chances)  # Symbols that lie between zero and one.
         self.finite: list[sp.Basic] = []  # Outside these, some quantity is infinite or does not exist.
         self.usable: list[sp.Basic] = []  # Outside these, the derived formula says nothing.
+        self.limited: list[sp.Basic] = []  # Bounds on the orders that can be tried.
         self.is_existence_known = True
 
     def expanded(self, expr: sp.Expr) -> sp.Expr:
-        return expr.replace(lambda node: isinstance(node, AppliedUndef), self._call)
+        if not expr.has(AppliedUndef):
+            return expr
+        marks = len(self.finite), len(self.usable)
+        expr = expr.func(*map(self.expanded, expr.args))
+        if not isinstance(expr, AppliedUndef):
+            return expr
+        if expr.name in ("subs", "limit"):  # The conditions of what is inside hold at the new value.
+            values = dict(zip(expr.args[1::2], expr.args[2::2], strict=False))
+            for conditions, mark in zip((self.finite, self.usable), marks, strict=True):
+                is_limit = any(value.is_infinite for value in values.values())
+                conditions[mark:] = [put(c, values) for c in conditions[mark:] if not (is_limit and c.has(*values))]
+        return self._call(expr)
 
     def _call(self, call: sp.Expr) -> sp.Expr:
-        name, arguments = call.name, call.args
+        name, arguments = kind_of(call), call.args
+        if name == "derivative" and not arguments[2].is_Integer:
+            return sp.Derivative(arguments[0], arguments[1:])
         if name in CALCULUS:
-            return self._derivative(*arguments) if name == "diff" else _substitution(*arguments)
-        model = self.derivation
-        if name not in (*CALLS, *SUMMARIES) or model is None:
+            return {"subs": self._substitution, "limit": self._limit}.get(name, self._derivative)(*arguments)  # type: ignore[operator]
+        if name not in (*CALLS, *SUMMARIES):
             return call
+        model = self.variables.derivation(variable_of(call))
         if name == "fisher_information":
             return self._information(model, arguments)
         if name in SUMMARIES:
@@ -132,7 +141,7 @@ class Expander:
                 return Quantile(sp.Lambda(y, anywhere(model, "cdf", y)), arguments[0], sp.S(model.whole))
             levels = formula.expr.free_symbols - set(model.domain.parameters)
             return self._stated(formula, dict.fromkeys(levels, arguments[0]), self.usable)
-        return self.probability(name, arguments[0])
+        return self.probability(name, variable_of(call), arguments[0])
 
     def _stated(self, formula: Formula, values: dict[sp.Symbol, sp.Expr], conditions: list[sp.Basic]) -> sp.Expr:
         if formula.condition is None:
@@ -158,35 +167,38 @@ class Expander:
             )
         return self._stated(replace(formula, expr=formula.expr[*map(parameters.index, pair)]), {}, self.finite)
 
-    def _moment(self, moment: Callable[[int], Formula], order: sp.Expr) -> sp.Expr:
-        if not order.is_Symbol:
-            return self._stated(moment(order), {}, self.finite)
-        conditions: list[sp.Basic] = []
-        orders = range(1, HIGHEST_ORDER + 1)
-        pieces = [(self._stated(moment(k), {}, conditions), sp.Eq(order, k)) for k in orders]
-        first = conditions[0] if conditions else sp.true
-        if first.is_Relational and conditions == [first.func(first.lhs, k * first.rhs) for k in orders]:
-            self.finite.append(first.func(first.lhs, order * first.rhs))
-        else:
-            self.finite += [(order < k) | condition for k, condition in zip(orders, conditions, strict=False)]
-        return sp.Piecewise(*pieces)
+    def _moment(self, moment: Callable[[sp.Expr], Formula], order: sp.Expr) -> sp.Expr:
+        stand_in = sp.Symbol("order_")  # To a derivation, x is the outcome.
+        try:
+            formula = moment(order.xreplace({X: stand_in}))
+        except Underivable:
+            if not order.is_Symbol:
+                raise
+            self.limited.append(order <= HIGHEST_ORDER)
+            orders = range(1, HIGHEST_ORDER + 1)
+            return sp.Piecewise(*((self._stated(moment(k), {}, self.finite), sp.Eq(order, k)) for k in orders))
+        parts = () if formula.condition is None else sp.And.make_args(formula.condition)
+        if any(isinstance(part, sp.Eq) and part.has(sp.Mod) for part in parts):  # The formula is for whole orders.
+            own = [part for part in parts if part.free_symbols <= {*order.free_symbols, stand_in}]
+            self.usable += [put(part, {stand_in: X}) for part in own]
+            formula = replace(formula, condition=sp.And(*(part for part in parts if part not in own)))
+        return self._stated(formula, {stand_in: X}, self.finite)
 
-    def probability(self, name: str, argument: sp.Expr) -> sp.Expr:
-        model = self.derivation
-        assert model is not None
+    def probability(self, name: str, variable: str, argument: sp.Expr) -> sp.Expr:
+        model, is_inside = self.variables.derivation(variable), (argument, variable) in self.outcomes
         if name == "mrl":
             lo, start = model.support[0], sp.floor(argument) if model.whole else argument
             inside = self._stated(model[name], {X: start}, self.finite) + start - argument
             self.usable += [argument < model.support[1]] * (model.support[1] != sp.oo)
-            is_inside = argument in self.outcomes or lo == -sp.oo
+            is_inside = is_inside or lo == -sp.oo
             return inside if is_inside else sp.Piecewise((model["mean"].expr - argument, argument < lo), (inside, True))
-        if argument in self.outcomes:
+        if is_inside:
             return self._stated(model[name], {X: argument}, self.usable)
         if name.startswith("log"):
-            return sp.log(self.probability(name.removeprefix("log"), argument))
+            return sp.log(self.probability(name.removeprefix("log"), variable, argument))
         if name == "hazard":
-            term = self.probability("pmf" if model.kind == "discrete" else "pdf", argument)
-            return term / (self.probability("sf", argument) + (term if model.kind == "discrete" else 0))
+            term = self.probability("pmf" if model.kind == "discrete" else "pdf", variable, argument)
+            return term / (self.probability("sf", variable, argument) + (term if model.kind == "discrete" else 0))
         return model.at(name, argument) if argument.is_infinite else anywhere(model, name, argument)
 
     def _derivative(self, *arguments: sp.Expr) -> sp.Expr:
@@ -217,8 +229,21 @@ class Expander:
         self.finite.append(put(model.domain.as_condition(), estimates))
         return estimates[arguments[0]]
 
+    def _substitution(self, *arguments: sp.Expr) -> sp.Expr:
+        if len(arguments) < 3 or len(arguments) % 2 == 0 or not all(symbol.is_Symbol for symbol in arguments[1::2]):
+            raise InputError("Write subs(formula, variable, value).")
+        return put(arguments[0], dict(zip(arguments[1::2], arguments[2::2], strict=True)))
 
-def _substitution(*arguments: sp.Expr) -> sp.Expr:
-    if len(arguments) != 3 or not arguments[1].is_Symbol:
-        raise InputError("Write subs(formula, variable, value).")
-    return put(arguments[0], {arguments[1]: arguments[2]})
+    def _limit(self, *arguments: sp.Expr) -> sp.Expr:
+        if len(arguments) != 3 or not arguments[1].is_Symbol:
+            raise InputError("Write limit(formula, variable, value).")
+        expr, variable, place = arguments
+        there = sp.nan if place.is_infinite else put(expr, {variable: place})
+        if not there.has(sp.nan, sp.zoo):
+            return there
+        positive = {symbol: sp.Dummy(positive=True) for symbol in arguments[0].free_symbols | place.free_symbols}
+        with suppress(NotImplementedError, sp.PoleError, OutOfTime):
+            found = within_work(_SECONDS_FOR_A_LIMIT, sp.limit, *(part.xreplace(positive) for part in arguments))
+            if not found.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo, sp.oo, -sp.oo):
+                return found.xreplace({new: old for old, new in positive.items()})
+        raise InputError(f"Cannot find the limit as {variable} tends to {place}.")

@@ -17,7 +17,7 @@ from fecund.derive.symbolic.timelimit import exclusive
 from fecund.derive.symbolic.typesetting import latex_words, paper_latex, paper_lines, paper_text
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.files import write_atomically
-from fecund.runtime.io.output import html_text, markdown_code, markdown_text
+from fecund.runtime.io.output import html_text, markdown_code, markdown_text, printable
 
 Reference = Callable[[Chain], str]
 
@@ -191,12 +191,12 @@ class Document:
             is_item = isinstance(block, Paragraph) and block.is_item
             parts.append(f"\\begin{{itemize}}\n\\item {lines[0]}\n\\end{{itemize}}" if is_item else "\n".join(lines))
         body = "\n".join(parts).replace("\\end{itemize}\n\\begin{itemize}\n", "").replace("\\ldots$.", "\\ldots$")
-        source = " ".join(self.model.split()).encode("ascii", "backslashreplace").decode()
-        return f"% Written by fecund for the model: {source}\n{_PREAMBLE}\n{body}\n\n\\end{{document}}\n"
+        return f"% fecund model: {printable(self.model)}\n{_PREAMBLE}\n{body}\n\n\\end{{document}}\n"
 
     @exclusive
     def markdown(self) -> str:
         parts = ["# Derivation of the model", markdown_code(self.model)]
+        parts.append(f"<!-- fecund model: {re.sub('-(?=-)', '- ', printable(self.model))} -->")
         for block in self.blocks:
             if isinstance(block, Chain):
                 parts.append("$$\n\\begin{aligned}\n" + " \\\\\n".join(_aligned(block)) + "\n\\end{aligned}\n$$")

@@ -18,6 +18,9 @@ EXACT, BALLS = (int, Fraction), (arb, acb)
 # A ball with fewer right bits tells nothing, since an estimated radius may be out by nearly as many.
 FEWEST_BITS = 16
 
+# How many radii so far were estimates and not bounds.
+ESTIMATES = [0]
+
 
 def are_exact(values: Sequence[Number]) -> bool:
     return all(type(value) in EXACT for value in values)
@@ -69,6 +72,7 @@ def applied(on_balls: Callable[..., Number] | None, in_mpmath: Callable[..., Num
             return value
         if min(map(accuracy, balls)) < FEWEST_BITS:
             return arb(0, "inf")
+    ESTIMATES[0] += 1
     with mp.extraprec(8):  # So that a move of less than the last bit shows.
         value, other = in_mpmath(*midpoint(balls)), in_mpmath(*_moved(balls))
         if type(value) is int and value == other:

@@ -20,6 +20,7 @@ from mpmath.libmp import NoConvergence
 from fecund.derive.symbolic.nodes import symbols_of
 from fecund.derive.symbolic.precise.balls import (
     BALLS,
+    ESTIMATES,
     FEWEST_BITS,
     accuracy,
     applied,
@@ -52,7 +53,7 @@ from fecund.derive.symbolic.precise.quadrature import (
 )
 from fecund.derive.symbolic.timelimit import exclusive
 
-__all__ = ["NotEvaluable", "SingularPoint", "estimate", "evaluate", "holds", "local_maxima"]
+__all__ = ["NotEvaluable", "SingularPoint", "estimate", "evaluate", "holds", "is_certainly_nonzero", "local_maxima"]
 
 # Guard bits, so that ordinary rounding seldom needs a second attempt; quadrature's own rounding takes a share of them.
 _GUARD, _QUADRATURE_GUARD = 32, 12
@@ -82,6 +83,16 @@ def estimate(expr: sp.Expr, point: Mapping[sp.Symbol, Any], digits: int) -> tupl
     expr, run, needed = sp.sympify(expr, strict=True), _Interpreter(point), math.ceil(digits * math.log2(10))
     value = midpoint(run.result(lambda expr: ball(run.value(expr)), expr, needed))
     return value.real if abs(value.imag) <= mp.ldexp(abs(value), -needed) else value, run.is_sure
+
+
+@exclusive
+def is_certainly_nonzero(expr: sp.Expr, point: Mapping[sp.Symbol, Any]) -> bool:
+    """Tell whether ball arithmetic, with every error bounded and none estimated, keeps `expr` away from zero."""
+    run, before = _Interpreter(point), ESTIMATES[0]
+    if _is_costly(expr) or expr.has(sp.Derivative):
+        return False
+    value = run.result(lambda expr: ball(run.value(expr)), expr, _CONDITION_BITS)
+    return run.is_sure and ESTIMATES[0] == before and type(value) in BALLS and bool(value != 0)
 
 
 @exclusive

@@ -9,6 +9,7 @@ _LETTERS = (
     "phi chi psi omega"
 )
 GREEK = frozenset(f"{_LETTERS} {_LETTERS.title()}".split())
+_BLACKBOARD = {"ℕ": "N", "ℤ": "Z", "ℝ": "R", "𝟙": "1"}
 _RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱˣᵗᵏᵃᵇ]+")
 _SIGNS = {
     **dict.fromkeys("−–—‐‑‒", "-"),
@@ -23,12 +24,18 @@ _SIGNS = {
     "≤": "<=",
     "≥": ">=",
     "≠": "!=",
+    "∂": r"\partial ",
+    "∈": r"\in ",
+    "⋯": r"\cdots ",
+    "′": "'",
 }
 
 
 def in_plain_signs(text: str) -> str:
     """Return `text` with typographic signs, raised digits and look-alike letters as a keyboard has them."""
-    text = re.sub("[¼-¾⅐-⅞]", r"(\g<0>)", _RAISED.sub(r"^(\g<0>)", text))
+    text = re.sub(r"(\d+)([¼-¾⅐-⅞])", r"(\1+\2)", re.sub("([₀-₉])F([₀-₉])", r" {}_\1F_\2", text))
+    text = re.sub("[¼-¾⅐-⅞]", r"(\g<0>)", _RAISED.sub(r"^(\g<0>)", re.sub("[ᵢⱼₖₙₓ]+", r"_\g<0>", text)))
+    text = re.sub("[ℕℤℝ𝟙]", lambda match: rf"\mathbb{{{_BLACKBOARD[match[0]]}}}", text).replace("ℓ", r"\ell ")
     return unicodedata.normalize("NFKC", text).translate(str.maketrans(_SIGNS))
 
 

@@ -1,0 +1,1 @@
+"""LaTeX, or text with implicit products, to the plain formula language."""
