@@ -1,7 +1,8 @@
 """How often the checker calls a right formula wrong, or passes a wrong one, and how long the errata take.
 
 Each catalogue model's formulas are rewritten into other shapes, which must never be called wrong, and mutated, which
-must never pass. A mutant counts only if SymPy's own arithmetic, which the checker does not use, shows that it differs.
+must never pass. `notations.py` adds formulas as papers print them. A mutant counts only if SymPy's own arithmetic,
+which the checker does not use, shows that it differs.
 """
 
 import argparse
@@ -13,6 +14,7 @@ from random import Random
 
 import sympy as sp
 
+from benchmarks.notations import NOTATIONS
 from fecund.derive import parse
 from fecund.derive.checking import verify, verify_file
 from fecund.derive.checking.errata import PAPERS
@@ -122,6 +124,25 @@ def trials(name: str) -> Iterator[tuple[bool, str, str, str]]:
             yield False, "one corner of the domain", quantity, text_of(mutant)
 
 
+def outcome_of(model: str | None, quantity: str, printed: str, where: str = "") -> str:
+    try:
+        return verify(model, quantity, printed, where=where).verdict
+    except InputError:
+        return "refused"
+
+
+def outcomes(models: list[str], only: str) -> Iterator[tuple[bool, str, str, str]]:
+    """Whether each formula is right, the kind of change, the verdict, and what the claim was."""
+    for name in with_progress(models, "models"):
+        for is_right, change, quantity, text in trials(name):
+            if only in change:
+                yield is_right, change, outcome_of(name, quantity, text), f"`{name}`, {quantity}"
+    for kind, model, quantity, where, *pair in with_progress(NOTATIONS, "notations"):
+        for is_right, text in zip((True, False), pair, strict=True):
+            if only in (change := f"as printed: {kind}"):
+                yield is_right, change, outcome_of(model, quantity, text, where), f"`{text}`"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(CATALOGUE), help="catalogue names; all by default")
@@ -138,18 +159,11 @@ def main() -> None:
         )
     counts: dict[tuple[bool, str], Counter[str]] = defaultdict(Counter)
     surprises = []
-    for name in with_progress(arguments.models, "models"):
-        for is_right, change, quantity, text in trials(name):
-            if arguments.only not in change:
-                continue
-            try:
-                outcome = verify(name, quantity, text).verdict
-            except InputError:
-                outcome = "refused"
-            for row in (change, "all"):
-                counts[is_right, row][outcome] += 1
-            if outcome not in (("holds", "holds_if") if is_right else ("wrong",)):
-                surprises.append(f"- {outcome}: `{name}`, {quantity}, {change}")
+    for is_right, change, outcome, claim in outcomes(arguments.models, arguments.only):
+        for row in (change, "all"):
+            counts[is_right, row][outcome] += 1
+        if outcome not in (("holds", "holds_if") if is_right else ("wrong",)):
+            surprises.append(f"- {outcome}: {claim}, {change}")
     print(f"| Formula | Change | Claims | {' | '.join(OUTCOMES)} |\n|---|---|{'--:|' * (len(OUTCOMES) + 1)}")
     for is_right, change in sorted(counts, key=lambda key: (not key[0], key[1] == "all")):
         count = counts[is_right, change]

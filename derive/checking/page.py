@@ -69,9 +69,8 @@ def _display(display: Display) -> str:
         details = details_of(verdict, _HTML)
         remark = details.get("holds if") or details.get("evidence") or details.get("reason", "")
         cells = _typeset(verdict.quantity) * (verdict.quantity != last), _typeset(f"= {verdict.printed}")
-        rows.append(
-            f"<tr><td>{cells[0]}</td><td>{cells[1]}</td><td>{_mark(verdict)} <small>{remark}<br>{html_text(verdict.id)}</small></td></tr>"
-        )
+        said = f"{_mark(verdict)} <small>{remark}<br>{html_text(verdict.id)}</small>"
+        rows.append(f"<tr><td>{cells[0]}</td><td>{cells[1]}</td><td>{said}</td></tr>")
         last = verdict.printed
     whole = _typeset(re.sub(r"&|\\\\", " ", without_layout(display.text)))
     rows = rows or [
@@ -93,7 +92,8 @@ def as_html(reports: Sequence[Report]) -> str:
             parts += ["<h2>Formulas</h2>", *map(_display, report.displays)]
         else:
             parts += [f"<section><h2>{html_text(v.id)}: {_mark(v)}</h2>{_in_full(v)}</section>" for v in report]
-    head = f'<meta charset="utf-8">\n<title>{html_text(reports[0].title or "Verdict")}</title>\n<style>\n{_STYLE}\n</style>'
+    title = html_text(reports[0].title or "Verdict")
+    head = f'<meta charset="utf-8">\n<title>{title}</title>\n<style>\n{_STYLE}\n</style>'
     return (
         f'<!DOCTYPE html>\n<html lang="en">\n<head>\n{head}\n</head>\n<body>\n'
         + "\n".join(parts)

@@ -64,7 +64,7 @@ def judge(statement: Statement) -> Verdict:
     if (point := _claimed_where_infinite(statement, failures)) is not None:
         return Verdict("wrong", counterexample=_shown(_outside(statement, point)), condition=sp.And(*failures))
 
-    gaps = {c: trial for c in statement.defined if (trial := _without_printed_value(inside, c)) is not None}
+    gaps = {c: gap for c in statement.defined if (gap := _without_printed_value(inside, c)) is not None}
     inside = _narrowed(inside, gaps)
     if gaps and not _has_interior(inside, gaps):
         reason = "the printed formula diverges, or has no case that applies"

@@ -12,7 +12,8 @@ from fecund.derive.checking.reading.tokens import Ambiguous
 from fecund.derive.checking.statements import data
 from fecund.derive.checking.statements.claims import Claim
 from fecund.derive.checking.statements.printed import members_of
-from fecund.derive.checking.statements.statement import Setting, Statement, StatementReader
+from fecund.derive.checking.statements.statement import Statement, StatementBuilder
+from fecund.derive.checking.statements.texts import ClaimTexts, Setting
 from fecund.derive.checking.verdicts import FAILING, HOLDING, Verdict
 from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, exclusive, within_work
@@ -50,13 +51,7 @@ def in_time(members: Iterator[tuple[Claim, Setting]], timeout: float) -> Outcome
         worst = None
         for claim, setting in members:
             found = _in_every_reading(claim, setting, read)
-            if worst is None or _SEVERITY.index(found.verdict.verdict) >= _SEVERITY.index(worst.verdict.verdict):
-                is_proved = found.verdict.proved and (worst is None or worst.verdict.proved)
-                worst = (
-                    found
-                    if is_proved == found.verdict.proved or not worst or worst.verdict.verdict != found.verdict.verdict
-                    else worst
-                )
+            worst = max(found, worst or found, key=_severity)
             if worst.verdict.verdict in FAILING:
                 break
         assert worst is not None
@@ -71,6 +66,10 @@ def in_time(members: Iterator[tuple[Claim, Setting]], timeout: float) -> Outcome
     except Exception as error:  # SymPy fails in many ways on odd formulas, and the other claims must not suffer.
         reason = f"the computation failed ({type(error).__name__}: {error})"
     return Outcome(Verdict("undecided", reason=reason, **read))
+
+
+def _severity(outcome: Outcome) -> tuple[int, bool]:
+    return _SEVERITY.index(outcome.verdict.verdict), not outcome.verdict.proved
 
 
 def _in_every_reading(claim: Claim, setting: Setting, read: dict[str, Any]) -> Outcome:
@@ -117,10 +116,10 @@ def _in_every_form(claim: Claim, setting: Setting, read: dict[str, Any]) -> Outc
 
 
 def _judged(claim: Claim, setting: Setting, read: dict[str, Any]) -> Outcome:
-    reader = StatementReader(claim, setting)
-    statement, notation = reader.statement(), reader.scope.notation
+    texts = ClaimTexts(claim, setting)
+    statement, notation = StatementBuilder(texts).statement(), texts.scope.notation
     read.update(read_as=statement.reading, quantity_read_as=statement.quantity, domain=statement.space.described())
     verdict = replace(judge(statement), **read, meanings=notation.meanings)
     if statement.caveat and verdict.verdict in HOLDING:
         verdict = replace(verdict, proved=False, reason=statement.caveat)
-    return Outcome(verdict, statement, notation, reader.plain_claim(statement) if setting.notation else None)
+    return Outcome(verdict, statement, notation, texts.plain_claim(statement.uses) if setting.notation else None)

@@ -16,7 +16,7 @@ from fecund.derive.checking.reading.probability import condition_to_plain
 from fecund.derive.checking.reading.spelling import canonical
 from fecund.derive.checking.statements.claims import Claim
 from fecund.derive.checking.statements.formulas import Plain, as_latex
-from fecund.derive.checking.statements.statement import Setting, StatementReader
+from fecund.derive.checking.statements.texts import ClaimTexts, Setting
 from fecund.derive.checking.statements.variables import Variables
 from fecund.derive.model import Model, parse
 from fecund.derive.symbolic.printing import text_of
@@ -26,7 +26,8 @@ _OF_A_VARIABLE = re.compile(
     r"(?<![a-zA-Z])(?:P|Pr|E|V|[vV]ar|Prob)\}*(?:\\nolimits)?(?:_(?:\{[^{}]*\}|\\?[a-zA-Z]+))?\s*(?:\\[!,]|\\left|\\[bB]ig\w*|\s)*"
     r"(?:[(\[]|\\\{)[^A-Z)\]]{0,12}?(?<![\\a-zA-Z{])([A-Z])(?![a-zA-Z_(])"
 )
-_RARER_LETTERS = ("K", "Q", "H", "e", "p")
+_ANY_DENSITY = ("p", "pi")  # In p(y | a) p(a), one letter is two functions.
+_RARER_LETTERS = ("K()", "Q()", "H()", "e()", "p()")
 
 
 class Context:
@@ -61,11 +62,12 @@ class Context:
     def begin(self, formulas: Sequence[Formula]) -> None:
         """Start a part of the paper with a model of its own. What it says of a letter anywhere holds from its start."""
         notation, self.laws, self.equations, self.recent = self.notation, {}, {}, set()
+        functions = {name for name, (head, _) in self.definitions.items() if "(" in head}
         self.definitions = {
             name: (head, body) for name, (head, body) in self.definitions.items() if "(" not in head and "'" not in body
         }
         self.unsure = {*(self.unsure & self.definitions.keys()), *_RARER_LETTERS}
-        notation.unread = set()
+        notation.unread = (notation.unread | functions) - set(USUAL)
         notation.usual = {name: m for name, m in USUAL.items() if name != "p" or name not in notation.alone}
         declared = [found for formula in formulas if (found := declaration_in(formula))]
         used = [name for formula in formulas for name in _OF_A_VARIABLE.findall(formula.text)]
@@ -84,7 +86,8 @@ class Context:
 
     def mean(self, name: str, meaning: Meaning) -> None:
         self.notation.usual = {**self.notation.usual, name: meaning}
-        self.unsure.discard(name)
+        self.notation.unread = self.notation.unread - {name}
+        self.unsure.discard(f"{name}()")
 
     @property
     def models(self) -> dict[str, Model]:
@@ -119,8 +122,8 @@ class Context:
             where=(*self.where, *where),
         )
 
-    def reader(self) -> StatementReader:
-        return StatementReader(self.claim("", ""), Setting(notation=self.notation))
+    def reader(self) -> ClaimTexts:
+        return ClaimTexts(self.claim("", ""), Setting(notation=self.notation))
 
     def is_variable(self, name: str) -> bool:
         return replace(self.notation, variables=set(Variables(self.models).models)).is_variable(name)
@@ -157,13 +160,16 @@ class Context:
         is_sequence = not head.arguments and len(below) == 1 and len(below[0]) == 1 and below[0].islower()
         is_sequence = is_sequence and below[0] in usage_in(as_latex(text))[0] | set(re.findall(r"_\{?(\w)", text))
         name, arguments = (f"{head.token.word}_", below) if is_sequence else (head.name, list(head.arguments))
+        if head.arguments and self.is_parameter(name):
+            raise InputError(f"{name} is a parameter too.")
         before = self.definitions.pop(name, None)
         try:
             scope = self.reader().scope
             plain = scope.plain(as_latex(text), arguments)
             own = [c for c in conditions if arguments and set(arguments) & usage_in(as_latex(c.replace("=", "+")))[0]]
             if own:
-                plain = f"Piecewise(({plain}, {' and '.join(condition_to_plain(as_latex(c), scope.notation) for c in own)}))"
+                case = " and ".join(condition_to_plain(as_latex(c), scope.notation) for c in own)
+                plain = f"Piecewise(({plain}, {case}))"
             plain = Plain(f"sqrt({plain})" if head.is_squared else plain)
             value = scope.formula(plain)
             if any(
@@ -177,6 +183,7 @@ class Context:
         self.definitions[name], self.recent = (full, plain), self.recent | {name}
         self.notation.unread = self.notation.unread - {name}
         is_sure = not scope.notation.guesses and len(own) == len(conditions) * bool(arguments) and not value.is_number
+        is_sure = is_sure and not (arguments and name in _ANY_DENSITY)
         self.unsure = self.unsure - {name} | (set() if is_sure else {name})
         if name in self.notation.outcomes:
             self.notation = replace(self.notation, outcomes=set())
@@ -185,7 +192,7 @@ class Context:
     def forget(self, head: Head) -> None:
         """The paper has given this name a meaning that could not be read."""
         self.definitions.pop(head.name, None)
-        self.unsure |= {head.name, *["@"] * (head.name in self.notation.outcomes)}
+        self.unsure |= set() if head.arguments else {head.name, *["@"] * (head.name in self.notation.outcomes)}
         self.notation.unread = self.notation.unread | ({head.name} if head.arguments else set())
 
 

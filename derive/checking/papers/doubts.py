@@ -11,6 +11,7 @@ from fecund.derive.checking.papers import prose
 from fecund.derive.checking.papers.context import Context
 from fecund.derive.checking.papers.passages import Formula
 from fecund.derive.checking.statements.statement import Statement
+from fecund.derive.symbolic.algebra.conditions import is_inequality
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
@@ -21,14 +22,14 @@ _SECONDS = 5.0
 def doubt_about(statement: Statement, context: Context, formula: Formula, *, is_first: bool) -> str:
     """The reason not to call a failing link wrong, or nothing."""
     left, right = (_symbols(side, statement) for side in (statement.truth, statement.printed))
-    if unsure := sorted(name.removeprefix("@") or "the outcome" for name in statement.uses & context.unsure):
+    if unsure := sorted(name.strip("@()") or "the outcome" for name in statement.uses & context.unsure):
         return f"it rests on a guess at what the paper means by {unsure[0]}"
-    if unsure := sorted(
-        s.name for s in left | right if s.name in context.unsure and s.name not in context.notation.usual
-    ):
+    if unsure := sorted(s.name for s in left | right if s.name in context.unsure):
         return f"the paper gives {unsure[0]} a meaning that could not be read"
     if any(context.is_variable(symbol.name) and symbol.name[0].isupper() for symbol in left | right):
         return "it relates random variables"
+    if statement.printed.is_infinite and "quantile" in str(statement.quantity):
+        return "a quantile at the end of its range is a matter of convention"
     is_of_a_law = any(name.startswith("@") for name in statement.uses)
     one_sided = {s for s in left ^ right if _depends(statement.truth if s in left else statement.printed, s, statement)}
     if one_sided and not (left and right):
@@ -36,7 +37,7 @@ def doubt_about(statement: Statement, context: Context, formula: Formula, *, is_
     is_one_quantity = isinstance(statement.quantity, AppliedUndef) and right <= left
     explained = {*statement.parameters, *(left if is_one_quantity else ())} if is_of_a_law else set()
     if unexplained := one_sided - explained:
-        return f"{min(symbol.name for symbol in unexplained)} stands on one side alone, and nothing that was read defines it"
+        return f"{min(map(str, unexplained))} stands on one side alone, and nothing that was read defines it"
     is_worked_out = is_of_a_law or sp.Tuple(statement.quantity, statement.reading).has(
         sp.Sum, sp.Integral, sp.Product, AppliedUndef
     )
@@ -52,11 +53,9 @@ def doubt_about(statement: Statement, context: Context, formula: Formula, *, is_
         and not any("|" in name for name in statement.uses)
     ):
         return "the words before it may speak of another law"
-    if not (
-        is_of_a_law
-        and left | right <= statement.parameters | statement.outcomes
-        and statement.printed.has(sp.Piecewise)
-    ) and _holds_in_part(statement):
+    has_own_domain = statement.printed.has(sp.Piecewise) or any(map(is_inequality, statement.asserted))
+    is_explicit = is_of_a_law and has_own_domain and left | right <= statement.parameters | statement.outcomes
+    if not is_explicit and _holds_in_part(statement):
         return "it holds at other points, and the paper may assume more than was read"
     return ""
 

@@ -56,7 +56,7 @@ class Declaration(NamedTuple):
 
 
 def declaration_in(formula: Formula) -> Declaration | None:
-    """What "$Y \\sim \\mathrm{Poi}(\\mu)$" or "$Y$ is $\\mathrm{Poisson}(\\mu)$" says. An unknown family has no form."""
+    """What "$Y \\sim \\mathrm{Poi}(\\mu)$" or "$Y$ is $\\mathrm{Poisson}(\\mu)$" says. An unknown law has no form."""
     if match := _DRAWN.fullmatch(trimmed(re.sub(r"\\label\{[^{}]*\}", "", formula.text))):
         variable, law = match["variable"], match["law"]
     elif formula.gap == "is" and formula.earlier and not formula.is_display and "=" not in formula.text:
@@ -89,7 +89,7 @@ def mass_head(text: str) -> tuple[str, str, list[str]] | None:
 
 
 def law_of(statement: Statement, outcome: sp.Symbol, *, is_discrete: bool) -> Model:
-    """The law whose density or mass is the statement's quantity, on the printed range or on one where its total is 1."""
+    """The law whose density or mass is the statement's quantity, on a range where its total is one."""
     body, conditions = statement.truth, list(statement.asserted)
     cases = [case for case in body.args if case.expr != 0] if isinstance(body, sp.Piecewise) else []
     if len(cases) == 1 and cases[0].cond != sp.true:
@@ -120,7 +120,8 @@ def law_of(statement: Statement, outcome: sp.Symbol, *, is_discrete: bool) -> Mo
     # The language of models has no sums, but finds a constant by itself.
     formula, option = (kernel, ", normalize=True") if constant.has(sp.Sum, sp.Integral) else (body, "")
     clauses = [*map(condition_text, known), *(f"{n} integer" for n in sp.ordered(whole))]
-    text = f"from_{'pmf' if is_discrete else 'density'}({text_of(formula.xreplace({outcome: X}))}, {text_of(lo)}, {text_of(hi)}{option})"
+    arguments = ", ".join(map(text_of, (formula.xreplace({outcome: X}), lo, hi)))
+    text = f"from_{'pmf' if is_discrete else 'density'}({arguments}{option})"
     model = parse(f"{text} where {', '.join(clauses)}" if clauses else text)
     derivation_of(model)
     return model

@@ -10,8 +10,9 @@ from pathlib import Path
 from fecund.derive.checking.judging.readings import described
 from fecund.derive.checking.papers import prose
 from fecund.derive.checking.papers.context import Context
+from fecund.derive.checking.papers.heads import ChainChecker
 from fecund.derive.checking.papers.laws import declaration_in
-from fecund.derive.checking.papers.links import ChainChecker, Link
+from fecund.derive.checking.papers.links import Link
 from fecund.derive.checking.papers.passages import Directive, Formula, Heading, Passage, passages_of
 from fecund.derive.checking.papers.report import Display, PaperReport
 from fecund.derive.checking.papers.source import read_source
@@ -58,7 +59,7 @@ class Paper:
             words = (
                 passage.title if isinstance(passage, Heading) else passage.gap if isinstance(passage, Formula) else ""
             )
-            named = {word.lower() for word in prose.FAMILY.findall(words)}
+            named = prose.families_in(words, is_heading=isinstance(passage, Heading))
             is_model = isinstance(passage, Directive) and passage.kind == "model"
             is_other = isinstance(passage, Heading) and not has_model and named and not named <= (titled or families)
             titled = named if isinstance(passage, Heading) and (is_other or not titled) else titled
@@ -111,6 +112,8 @@ class Paper:
             for passage in part:
                 if isinstance(passage, Directive) and passage not in models:
                     self._obey(passage, is_leading=False)
+                elif isinstance(passage, Heading) and prose.families_in(passage.title, is_heading=True):
+                    context.recent = set()
                 elif isinstance(passage, Formula):
                     next(ticks)
                     for other in prose.continuation(passage):  # "where q = 1 - p" comes after its use.

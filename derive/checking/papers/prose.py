@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from fecund.derive.checking.papers.passages import Formula
 from fecund.derive.checking.reading.equations import head_of, trimmed
@@ -21,27 +22,38 @@ _QUANTITIES = {
 }
 _NAMED = rf"\b(?:{'|'.join(f'({pattern})' for pattern in _QUANTITIES.values())})(?!\w)(?: function| rate)?(?: \(\w+\))?"
 _FAMILIES = (
-    "bernoulli binomial poisson geometric exponential(?! famil) gamma beta normal gaussian weibull pareto lomax logistic "
+    "bernoulli binomial poisson geometric exponential(?! famil) gamma beta normal gaussian weibull"
+    " pareto lomax logistic "
     "gompertz uniform wald burr gumbel cauchy laplace(?! transform) logarithmic lognormal negative inverse extreme "
     "generali[sz]ed truncated zero-modified"
 )
 FAMILY = re.compile(rf"\b(?:{'|'.join(re.split(r' (?!famil|transform)', _FAMILIES))})", re.IGNORECASE)
 # The last words before a formula that gives a symbol its meaning.
 DEFINING = re.compile(
-    r"\b(?:let|defin\w+|denot\w+|where|with|put|set|take|choose|writ\w+|introduc\w+)\b[^$]{0,60}$", re.I
+    r"\b(?:let|defin\w+|denot\w+|where|with|put|set|setting|take|choose|writ\w+|introduc\w+)\b[^$]{0,60}$", re.I
 )
 # Words before a formula that is assumed or to be solved, and so need not be an identity.
 SUPPOSING = re.compile(
-    r"\b(?:solv(?:e|es|ing)|solutions?|roots?|equating|satisf\w+|constraints?|special case|in the limit|approximate\w*)\b[^$]{0,60}$"
-    r"|\b(?:if|iff|when|whenever|unless|until|such that|(?:suppos|assum|requir|impos)\w+(?: that)?|conditions?|equations?)[ :,]*$",
+    r"\b(?:solv(?:e|es|ing)|solutions?|roots?|equating|satisf\w+|constraints?|special case|in the limit"
+    r"|approximate\w*)\b[^$]{0,60}$"
+    r"|\b(?:if|iff|when|whenever|unless|until|such that|(?:suppos|assum|requir|impos)\w+(?: that)?"
+    r"|conditions?|equations?)[ :,]*$",
     re.I,
 )
 # Words that make a density or a hazard some other one than the outcome's own.
 QUALIFYING = re.compile(
     r"\b(?:conditional|baseline|posterior|prior|joint|empirical|log|standard|limiting)\b[^$]{0,60}$", re.I
 )
+_CONDITIONAL = re.compile(
+    r"\b(?:if|for|when|whenever|provided|assum\w+|suppose|case)(?: (?:that|both|all|any))?$", re.I
+)
+_SOME_FAMILY = re.compile(
+    r"\b(?!(?:the|this|its|an?|of|our|cumulative|probability)\b)([\w-]+) (?:family|distributions?(?! function)|law)\b",
+    re.I,
+)
 _CONTINUING = re.compile(
-    r"[ ,;(]*(?:(?:and|but) )?(?:where|with|for|if|when|whenever|provided|and|valid|as long as|)(?: that| all| any| for)?[ :]*",
+    r"[ ,;(]*(?:(?:and|but) )?(?:where|with|for|if|when|whenever|provided|and|valid|as long as|)(?: that|"
+    r" all| any| for)?[ :]*",
     re.I,
 )
 
@@ -52,7 +64,8 @@ def _quantity(match: re.Match[str]) -> str:
 
 def announced(formula: Formula) -> str:
     """The quantity that the words just before a formula name, as in "The hazard of $X$ is"."""
-    tail = r"(?: \$)?(?: of (?:\$|(?:the|a|an|this) [\w$ -]{1,40}?))?(?: (?:is|are|be|then|thus|given|defined|by|as|becomes|equals|therefore))*[ :,]*$"
+    tail = r"(?: \$)?(?: of (?:\$|(?:the|a|an|this) [\w$ -]{1,40}?))?"
+    tail += r"(?: (?:is|are|be|then|thus|given|defined|by|as|becomes|equals|therefore))*[ :,]*$"
     match = re.search(_NAMED + tail, formula.sentence, re.I)
     return _quantity(match) if match and not QUALIFYING.search(formula.sentence[: match.start()][-15:]) else ""
 
@@ -97,3 +110,22 @@ def as_condition(formula: Formula) -> str:
         or (is_of_symbol and (is_range or is_value))
         else ""
     )
+
+
+def conditions_of(formula: Formula) -> Iterator[str]:
+    """The conditions in its sentence: "If $a > 1$, then …" and "… for $x = 1, 2, \\ldots$"."""
+    is_open, own = (
+        False,
+        list(takewhile(lambda other: as_condition(other) or "=" not in other.text, formula.earlier[::-1])),
+    )
+    for other in reversed(own):  # Those before an earlier equation are its own.
+        is_open = bool(_CONDITIONAL.search(other.gap)) or (is_open and other.gap in ("and", ",", ", and"))
+        if is_open and not other.is_display and (as_condition(other) or re.search(r"[<>]|\\[lg]e", other.text)):
+            yield trimmed(other.text)
+    yield from filter(None, map(as_condition, continuation(formula)))
+
+
+def families_in(words: str, *, is_heading: bool) -> set[str]:
+    """The families of laws that are named. A heading may name any, as in "The EV family"."""
+    others = _SOME_FAMILY.findall(words) if is_heading else []
+    return {word.lower() for word in (*FAMILY.findall(words), *(word for word in others if not FAMILY.search(word)))}

@@ -63,7 +63,7 @@ class _Token(NamedTuple):
 
 
 class _Macro(NamedTuple):
-    count: int
+    arity: int
     body: list[str]
     default: list[str] | None = None
 
@@ -188,12 +188,12 @@ class _Expansion:
 
     def _expand(self, token: _Token) -> None:
         macro, arguments = self.macros[token.text], []
-        if macro.count and self.tokens and self.tokens[0].text == "*":
+        if macro.arity and self.tokens and self.tokens[0].text == "*":
             self.tokens.popleft()
         if macro.default is not None:
             given = self._optional()
             arguments.append([_Token(text, token.place) for text in macro.default] if given is None else given)
-        arguments += [self._argument() for _ in range(macro.count - len(arguments))]
+        arguments += [self._argument() for _ in range(macro.arity - len(arguments))]
         places = {f"#{number}": argument for number, argument in enumerate(arguments, 1)}
         self._grow(token, sum(len(places.get(text, " ")) for text in macro.body))
         self._push(token, [part for text in macro.body for part in places.get(text, [_Token(text, token.place)])])

@@ -12,6 +12,7 @@ from fecund.derive.checking.reading.tokens import Ambiguous, Token, split
 from fecund.runtime.errors import InputError, suggestion
 
 COMMANDS = (r"\frac", r"\binom", r"\sqrt", r"\sum", r"\prod", r"\int", r"\lim", r"\partial")
+_STANDING_APART = (r"\frac", r"\binom", r"\sum", r"\prod", r"\int", r"\indicator")
 _BRACKET_FUNCTIONS = {"|": "Abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
 _STRAY_SIGN = "Syntax error: this is not one whole formula. Look for a sign with nothing after it."
 _SLASH = "a/bc could be a/(bc) or (a/b)c"
@@ -60,7 +61,7 @@ class Arithmetic:
                 continue
             is_divisor = False
             if last is not None and not sign:
-                is_divisor = factors[-1][0] == "/" and self._goes_on_dividing(last, token, items)
+                is_divisor = factors[-1][0] == "/" and self._goes_on_dividing(factors[-1], token, items)
                 self._check_juxtaposed(last, doubt, token, items)
             has_neighbour = factors or is_subtracted or (items and not items[0].is_sign("+", "-"))
             if has_neighbour and token.is_group("{") and _is_a_sum(token.items[not factors :]):
@@ -70,12 +71,12 @@ class Arithmetic:
             last = Token("group", "(") if is_raised else token
         return "".join(factors)[1:]
 
-    def _goes_on_dividing(self, last: Token, token: Token, items: deque[Token]) -> bool:
+    def _goes_on_dividing(self, divisor: str, token: Token, items: deque[Token]) -> bool:
         if not self.typeset:
             raise Ambiguous(f"This is ambiguous: {_SLASH}. Add brackets.")
-        is_apart = token.is_sign(r"\sum", r"\prod", r"\int", r"\frac") or (
-            last.kind == "number" and (token.kind == "group" or self.starts_call(token, items))
-        )
+        is_after_number = divisor[1:].isdigit() and (token.kind == "group" or self.starts_call(token, items))
+        is_after_factorial = divisor.startswith("/factorial(") and not (items and items[0].is_sign("!"))
+        is_apart = is_after_number or is_after_factorial or token.is_sign(*_STANDING_APART)
         return self.notation.prefers("slash", _SLASH) != is_apart
 
     def _check_juxtaposed(self, last: Token, doubt: str, token: Token, items: deque[Token]) -> None:

@@ -12,7 +12,8 @@ from fecund.runtime.errors import InputError
 _END = "(?![a-zA-Z])"
 _MARK = re.compile(
     rf"""(?P<opening>\\left{_END}\s*(?:\\[a-zA-Z]+|\\?.)|\\begin\{{[^{{}}]*\}}|\\(?:lbrace|lfloor|lceil){_END}|\\\{{|[({{\[])
-    | (?P<closing>\\right{_END}\s*(?:\\[a-zA-Z]+|\\?.)|\\end\{{[^{{}}]*\}}|\\(?:rbrace|rfloor|rceil){_END}|\\\}}|[)}}\]])
+    | (?P<closing>\\right{_END}\s*(?:\\[a-zA-Z]+|\\?.)|\\end\{{[^{{}}]*\}}
+        |\\(?:rbrace|rfloor|rceil){_END}|\\\}}|[)}}\]])
     | (?P<defining>:=|\\(?:coloneqq?|triangleq|equiv|doteq){_END}
         |\\(?:stackrel|overset)\s*\{{(?:[^{{}}]|\{{[^{{}}]*\}})*(?:def|Delta|triangle|!)[^=]*=\s*\}}?)
     | (?P<equal>\\(?:stackrel|overset)\s*\{{(?:[^{{}}]|\{{[^{{}}]*\}})*\}}\s*(?:\{{\s*=\s*\}}|=))
@@ -88,7 +89,7 @@ def head_of(text: str) -> Head | None:
     parts = split(rest[0].inside, ",", ";", r"\mid") if len(rest) == 1 else []
     if not all(len(part) == 1 and part[0].is_name and part[0].spelled for part in parts):
         return None
-    name = first.spelled if parts else first._replace(word=first.word + "prime" * first.primes).spelled
+    name = first.with_arity(len(parts)) if parts else first._replace(word=first.word + "prime" * first.primes).spelled
     return Head(name, tuple(part[0].spelled for part in parts), first, is_squared)
 
 
@@ -191,7 +192,7 @@ def _joined(text: str, clauses: list[_Clause]) -> Iterator[tuple[str, _Clause]]:
             and clause.relations[0][1] < clause.relations[0][2]
         )
         is_open = current is not None and bool(
-            re.search(rf"(?:{_JOINING}|=)\Z", before) or (not current.relations and after != "comma")
+            re.search(rf"(?:{_JOINING}|=)\Z", before) or (not current.relations and after == "row")
         )
         is_bracketed = after != "row" and own[0] == "(" and bool(re.search(r"[<>=]|\\(?:[lg]e|in|ne)", own))
         goes_on = after in ("gap", "row") and (

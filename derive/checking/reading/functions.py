@@ -53,7 +53,7 @@ class Functions(Operators):
         """Write the call that starts here and say what is doubtful after it, or return None for a mere factor."""
         notation, bracket = self.notation, bracket_after(items)
         count = len(split(bracket.inside, *_SEPARATORS)) if bracket else 0
-        if token.spelled not in self.names and (name := known_as(token.spelled, notation.defined)):
+        if (own := token.with_arity(count)) not in self.names and (name := known_as(own, notation.defined)):
             return self._defined(name, token, items), ""
         if token.below and not known_as(token.spelled, self.names) and (name := f"{token.word}_") in notation.defined:
             return f"{name}({self.sequence(token.below)})", ""
@@ -64,9 +64,11 @@ class Functions(Operators):
             and not (token.primes and count)
         ):
             return self._declared(token, items) if count else None
-        if token.spelled in notation.unread and count:
+        if own in notation.unread and count:
             raise InputError(f"{token.spelled} has a definition that could not be read.")
-        return self.quantity(token, items) or self._known(token, items, count) or self._unknown(token, items, count)
+        if not (written := self.quantity(token, items) or self._known(token, items, count)):
+            self._refuse_unknown(token, items, count)
+        return written
 
     def quantity(self, token: Token, items: deque[Token]) -> tuple[str, str] | None:
         return None
@@ -122,8 +124,8 @@ class Functions(Operators):
             upper, under = (
                 ", ".join(self.sequence(p) for p in split(row, ",") if p and p[-1].word != "-") for row in rows[:2]
             )
-            write: Writing = lambda given: f"hyper(({upper}), ({under}), {given[0]})"
-            return self.applied(write, token, above, [self.sequence(rows[2])]), ""
+            form = f"hyper(({upper}), ({under}), {{0}})"
+            return self.applied(lambda given: form.format(*given), token, above, [self.sequence(rows[2])]), ""
         if letter and not is_symbol and not (word == "gamma" and token.kind == "name"):
             form, meaning = letter
             if word == "phi":
@@ -176,7 +178,7 @@ class Functions(Operators):
         is_number = any(all(t.kind == "number" for t in part) for part in (bracket.items, raised(items[1])))
         return self.notation.prefers("log power", "log(a)^b could be (log a)^b or log(a^b)") != is_number
 
-    def _unknown(self, token: Token, items: deque[Token], count: int) -> None:
+    def _refuse_unknown(self, token: Token, items: deque[Token], count: int) -> None:
         name, notation = token.spelled or token.word, self.notation
         if not count or token.kind == "command":
             return

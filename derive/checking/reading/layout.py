@@ -12,9 +12,9 @@ _WITH_ARGUMENT = re.compile(
 _SILENT = re.compile(
     r"\\(?:(?:display|text|script)style|(?:no)?limits|nonumber|notag|qedhere|allowbreak|displaybreak|(?:math)?strut"
     r"|small|footnotesize|scriptsize|[lL]arge|normalsize|protect|relax|negthinspace|xspace|hfill)(?![a-zA-Z])"
-    r"|(?<!\\)\\!|(?<=\\\\)\*?\[\s*-?[\d.]+\s*[a-z]{2}\s*\]|\\resizebox\{[^{}]*\}\{[^{}]*\}"
+    r"|(?<!\\)\\!|(?<=\\\\)\*?\[\s*-?[\d.]*\s*(?:pt|e[mx]|[cm]m|in|\\\w+(?:skip|amount)|\\jot)\s*\]|\\resizebox\{[^{}]*\}\{[^{}]*\}"
     r"|\\(?:begin|end)\{(?:split|aligned|gathered|multlined|(?:equation|align|eqnarray|gather|multline)\*?)\}"
-    r"|\\begin\{alignedat\}\{\d+\}|\\end\{alignedat\}"
+    r"|(?<=displaybreak)\[\d\]|\\begin\{alignedat\}\{\d+\}|\\end\{alignedat\}"
 )
 # These only dress their argument, which then stands in their place.
 _TRANSPARENT = re.compile(r"\\(?:boxed|ensuremath|lefteqn|smash|math(?:op|rel|bin|ord)|shove(?:left|right))\s*(?=\{)")

@@ -11,6 +11,7 @@ from fecund.derive.checking.reading.tokens import RELATIONS, Token, split, walk
 from fecund.runtime.errors import InputError
 
 _REPETITIONS = {r"\sum": "Sum", r"\prod": "Product"}
+_FROM_THE_SUPPORT = "an integral over the real line could be meant over the support"
 _ONE = (Token("number", "1"),)
 
 
@@ -114,10 +115,11 @@ class Operators(Conditions):
             body = _rest_of_term(items)
         if token.below and above:
             lo, hi = (self.sequence(split(end, "=")[-1]) for end in (token.below, above))
+            least = self.notation.support()[0] if lo == "-oo" and self.notation.support else lo
+            lo = lo if lo == least or self.notation.prefers("from -oo", _FROM_THE_SUPPORT) else least
         elif [part.word for part in token.below] == [r"\setR"]:
-            readings = "an integral over the real line could be meant over the support"
             support = self.notation.support
-            lo, hi = support() if support and self.notation.prefers("integral", readings) else ("-oo", "oo")
+            lo, hi = support() if support and self.notation.prefers("integral", _FROM_THE_SUPPORT) else ("-oo", "oo")
         else:
             lo, hi = self._support("integral", r"\int", "_0^1")
         with self._binding(name):
@@ -140,8 +142,7 @@ class Operators(Conditions):
         superscript(above)
         while self._is_differential(list(below)):
             below.popleft()
-            name = below.popleft()
-            steps.append((self.symbol(name), self.sequence(superscript(below) or _ONE)))
+            steps.append((self.symbol(below.popleft()), self.sequence(superscript(below) or _ONE)))
         if below or not steps:
             return ""
         readings = "d/dx could be a derivative or a ratio with the symbol d"

@@ -90,7 +90,7 @@ class Probability(Functions):
                 self.notation.assumes("subscript", f"the subscript of {token.word} could name another law")
 
     def _probability(
-        self, token: Token, above: Sequence[Token], event: list[Token], given: list[Token], _: deque[Token]
+        self, token: Token, above: Sequence[Token], event: list[Token], given: list[Token], items: deque[Token]
     ) -> str:
         self._check_subscript(token)
 
@@ -128,7 +128,7 @@ class Probability(Functions):
         return key
 
     def _summary(
-        self, token: Token, above: Sequence[Token], subject: list[Token], given: list[Token], _: deque[Token]
+        self, token: Token, above: Sequence[Token], subject: list[Token], given: list[Token], items: deque[Token]
     ) -> str:
         key, word = self._key(subject[0].spelled, given), token.word.lower()
         if word == "kappa" and token.below:
@@ -144,7 +144,7 @@ class Probability(Functions):
         return self.applied(lambda _: written, token, above, [])
 
     def _function(
-        self, token: Token, above: Sequence[Token], subject: list[Token], given: list[Token], _: deque[Token]
+        self, token: Token, above: Sequence[Token], subject: list[Token], given: list[Token], items: deque[Token]
     ) -> str:
         notation, (argument, *parameters) = self.notation, split(subject, ",")
         name, variable = notation.usual.get(token.spelled) or notation.usual[token.word]

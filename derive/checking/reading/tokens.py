@@ -57,6 +57,7 @@ _SPELLINGS = {
     **dict.fromkeys((r"\ne", r"\neq"), "!="),
     **dict.fromkeys((r"\ldots", r"\cdots", r"\dotsc", r"\dotsb", r"\dotsm", r"\hdots"), r"\dots"),
     **{r"\lt": "<", r"\gt": ">", "==": "=", r"\div": "/", "**": "^", r"\cr": r"\\", r"\rightarrow": r"\to"},
+    **dict.fromkeys((r"\searrow", r"\downarrow"), r"\to"),
     **{r"\lbrace": r"\{", r"\rbrace": r"\}", r"\lbrack": "[", r"\rbrack": "]"},
 }
 _CLOSERS = {"(": ")", "[": "]", "{": "}", r"\{": r"\}", "|": "|", r"\lfloor": r"\rfloor", r"\lceil": r"\rceil"}
@@ -102,6 +103,12 @@ class Token(NamedTuple):
     def inside(self) -> tuple["Token", ...]:
         """What a bracket holds, even in {(a, b)}, which is how some programs write a call."""
         return self.items[0].inside if self.is_group("{") and self.is_bracket else self.items
+
+    def with_arity(self, count: int) -> str:
+        """The name of a function of `count` arguments. Γ(a; x) is another function than Γ(a)."""
+        return (
+            f"{self.spelled}_of{count}" if count > 1 and self.word in ("Gamma", "gamma", "B", "beta") else self.spelled
+        )
 
     @property
     def spelled(self) -> str:
@@ -232,7 +239,7 @@ def _tokens(text: str, known: Collection[str], functions: Collection[str]) -> It
     typeset, names = is_latex(text), {*known, *functions}
     text = _with_words(without_layout(text))
     for pattern, replacement in _REWRITINGS:
-        text = re.sub(pattern, replacement, text)  # type: ignore[call-overload]
+        text = re.sub(pattern, replacement, text)
     whole = r"\\mathrm\s*\{[^{}]*\}|(?<![\\\w])([^\W\d_]\w*_\w+)"
     text = re.sub(whole, lambda match: rf"\mathrm{{{match[1]}}}" if match[1] in names else match[0], text)
     script = r"\\mathrm\s*\{[^{}]*\}|_\s*([^\W_]" + (")" if typeset else "+)")
@@ -257,10 +264,7 @@ def _tokens(text: str, known: Collection[str], functions: Collection[str]) -> It
             yield Token("sign", _TABLES[name] if side == "begin" else f"end {_TABLES[name]}")
         elif match.lastgroup == "word":
             if typeset and word[-1].isdigit() and rest.startswith("^") and not known_as(word, known):
-                stem = word.rstrip("0123456789")
-                raise Ambiguous(
-                    f"'{word}^' is ambiguous: a power of the name {word}, or {stem} times a power of {word[len(stem) :]}."
-                )
+                raise Ambiguous(f"'{word}^' is ambiguous: a power of that name, or of its digits alone. Write the *.")
             # In re^{-rt}, the letters are not the function re.
             called = functions if rest.startswith(tuple(_CLOSERS)) else NEED_NO_BRACKETS
             pieces = _names_in(word, {*known, *called, *(stems if rest.startswith("_") else ())}, typeset)

@@ -4,6 +4,7 @@ import re
 
 import sympy as sp
 
+from fecund.derive.checking.statements.quantities import put
 from fecund.derive.checking.statements.variables import calls_in
 from fecund.runtime.errors import InputError
 
@@ -34,10 +35,10 @@ def written_out(sides: sp.Tuple, sizes: dict[sp.Symbol, sp.Expr]) -> tuple[sp.Tu
             if not (lo.is_Integer and hi.is_Integer and hi - lo < _MOST_TERMS):
                 raise InputError(f"Cannot check a sum or product of unknown terms from {lo} to {hi}.")
             body = expr.func(expr.function, *inner) if inner else expr.function
-            terms = (unrolled(body.xreplace({index: sp.Integer(value)})) for value in range(lo, hi + 1))
+            terms = (unrolled(put(body, {index: sp.Integer(value)})) for value in range(lo, hi + 1))
             return (sp.Add if isinstance(expr, sp.Sum) else sp.Mul)(*terms)
         if expr in (calls := calls_in(expr, ["indexed"])):
-            stem, *indices = (part.xreplace(sizes) for part in expr.args)
+            stem, indices = expr.args[0], [index.xreplace(sizes) for index in expr.args[1:]]
             symbol = sp.Symbol("_".join(re.sub(r"\W+", "_", str(part).replace("-", "m")) for part in (stem, *indices)))
             data.setdefault(stem.name, set()).add(symbol)
             return symbol

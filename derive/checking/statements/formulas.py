@@ -174,7 +174,8 @@ class ClaimNames:
         if (count := self._expansions + 1) > _MOST_EXPANSIONS:
             raise InputError("In let: the definitions grow too long when they are put in.")
         self._expansions, self.used[name] = count, None
-        bound, moved = dict(outer or {}), {}
+        bound = dict(outer or {})
+        moved: dict[sp.Symbol, sp.Expr] = {}
         for argument, value in zip(arguments, values, strict=True):
             own = (
                 self.expansion(argument, (), outer) if argument in self.names - self.symbols else symbol_named(argument)
@@ -207,6 +208,8 @@ def _inverted(name: str, definition: sp.Expr, value: sp.Expr) -> dict[sp.Symbol,
 
 class _ClaimReader(Reader):
     def __init__(self, text: str, scope: ClaimNames, bound: Mapping[str, Any], expand: bool) -> None:
+        self.scope, self.expand = scope, expand
+        self.bound: dict[str, Any] = dict(bound)
         defined = {
             name: (lambda *values, name=name: scope.expansion(name, values, self.bound))
             if expand
@@ -215,7 +218,6 @@ class _ClaimReader(Reader):
             if arguments
         }
         super().__init__(text, {**scope.functions, **scope.of_variables, **defined}, {})
-        self.scope, self.bound, self.expand = scope, dict(bound), expand
         self.rounded: dict[str, sp.Symbol] = {}
 
     def _number(self, node: SyntaxNode) -> sp.Expr:

@@ -11,7 +11,7 @@ from fecund.derive.checking.reading.tokens import grouped, is_latex
 from fecund.derive.checking.statements.claims import Claim
 from fecund.derive.checking.statements.formulas import as_latex, unwrapped
 from fecund.derive.checking.statements.quantities import PROBABILITIES, QUANTILES, TRANSFORMS
-from fecund.derive.checking.statements.statement import Setting
+from fecund.derive.checking.statements.texts import Setting
 from fecund.runtime.errors import InputError
 
 _OF_ONE_NAME = re.compile(rf"({'|'.join((*PROBABILITIES, *TRANSFORMS, *QUANTILES))})(?:\((\w+)\))?")

@@ -112,7 +112,7 @@ class Expander:
         if name == "derivative" and not arguments[2].is_Integer:
             return sp.Derivative(arguments[0], arguments[1:])
         if name in CALCULUS:
-            return {"subs": self._substitution, "limit": self._limit}.get(name, self._derivative)(*arguments)  # type: ignore[operator]
+            return {"subs": self._substitution, "limit": self._limit}.get(name, self._derivative)(*arguments)
         if name not in (*CALLS, *SUMMARIES):
             return call
         model = self.variables.derivation(variable_of(call))

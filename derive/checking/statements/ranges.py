@@ -73,7 +73,15 @@ class Ranges:
                 leaves = not any(self._is_within(argument, bound, end, model) for bound in bounds)
             else:
                 speaks = kind_of(call) in _DEFINED_EVERYWHERE and _has_case_beyond(printed, argument, is_lower)
-                leaves = speaks or is_declared_real(argument, self.stated)
+                # x < 0 asks for what lies below a support that starts at zero.
+                is_past = any(
+                    self._is_within(argument, b._replace(is_closed=True), end, model) for b in self._bounds(argument)
+                )
+                leaves = (
+                    speaks
+                    or is_declared_real(argument, self.stated)
+                    or (is_past and not self._reaches(argument, end, model))
+                )
             if leaves and not end.is_infinite:
                 self.edges.append(argument - end)
             else:
@@ -81,6 +89,9 @@ class Ranges:
         self._usual[argument] = kept
         if len(kept) == 2 and (argument in self.whole or not model.whole):
             self.inside.add((argument, variable_of(call)))
+
+    def _reaches(self, symbol: sp.Symbol, end: sp.Expr, model: Derivation) -> bool:
+        return model.kind == "discrete" and any(b.is_closed and b.value == end for b in self._bounds(symbol))
 
     def _is_within(self, symbol: sp.Symbol, bound: Endpoint, end: sp.Expr, model: Derivation) -> bool:
         facts = model._law.facts

@@ -90,7 +90,7 @@ class Variables:
             return checked
 
         own = (self.term, self.summary, self.probability, self.mean, self.variance)
-        return {f"{function.__name__}_of": labelled(function) for function in own}  # type: ignore[arg-type]
+        return {f"{function.__name__}_of": labelled(function) for function in own}
 
     def term(self, key: str, at: sp.Expr) -> sp.Expr:
         return quantity_call("pmf" if self.derivation(key).kind == "discrete" else "pdf", key, at)
