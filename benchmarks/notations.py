@@ -4,31 +4,13 @@ import re
 
 # The kind, the model, the quantity, its conditions, and the formula.
 _CASES = [
-    (
-        "off the lattice",
-        "Poisson(r)",
-        "cdf(x)",
-        "x real, x > 0",
-        r"\Gamma(‹\lfloor x\rfloor¦x›+1, r)/\Gamma(‹\lfloor x\rfloor¦x›+1)",
-    ),
+    ("off the lattice", "Poisson(r)", "cdf(x)", "x real, x > 0", r"\Gamma(‹\lfloor x\rfloor¦x›+1, r)/\Gamma(‹\lfloor x\rfloor¦x›+1)"),
     ("off the lattice", "Geometric(p) - 1", "sf(x)", "x real, x > 0", r"(1-p)^{‹\lfloor x\rfloor+1¦\lceil x\rceil+1›}"),
-    (
-        "off the lattice",
-        "Binomial(n, p)",
-        "sf(x)",
-        "x real, 0 < x < n",
-        r"I_p(‹\lfloor x\rfloor¦x›+1, n-‹\lfloor x\rfloor¦x›)",
-    ),
+    ("off the lattice", "Binomial(n, p)", "sf(x)", "x real, 0 < x < n", r"I_p(‹\lfloor x\rfloor¦x›+1, n-‹\lfloor x\rfloor¦x›)"),
     ("off the lattice", "Poisson(r)", "cdf(3/2)", "", r"e^{-r}(1 + r‹¦ + r^{3/2}/10›)"),
     ("divergence", "lomax", "mean", "", r"E(X) = \frac{b}{a-1}, \qquad a > ‹1¦1/2›"),
     ("divergence", "Gamma(a, b)", "moment(-2)", "", r"\frac{b^2}{(a-1)(a-2)} \quad\text{for } a > ‹2¦1›"),
-    (
-        "divergence",
-        "beta_geometric",
-        "mean",
-        "",
-        r"\begin{cases}\frac{a+b-1}{a-1} & a>1\\ ‹\infty¦0› & a\le 1\end{cases}",
-    ),
+    ("divergence", "beta_geometric", "mean", "", r"\begin{cases}\frac{a+b-1}{a-1} & a>1\\ ‹\infty¦0› & a\le 1\end{cases}"),
     ("divergence", "Exponential(r)", "mgf(t)", "", r"M(t) = \frac{r}{r-t}, \quad t < ‹r¦2r›"),
     ("divergence", None, r"\sum_{k=0}^\infty x^k", "", r"\frac{1}{1-x}, \quad 0 < x < ‹1¦2›"),
     ("divergence", None, r"\int_0^\infty \frac{u^{a-1}}{(1+u)^c}du", "", r"B(a, c-a), \quad c > ‹a¦a/2›"),
@@ -36,21 +18,9 @@ _CASES = [
     ("high orders", "Normal(0, 1)", "moment(2*k)", "", r"‹\frac{(2k)!}{2^k k!}¦(2k-1)^{\min(k-1, 1)}›"),
     ("high orders", "Weibull(c, 1)", "moment(k)", "k real, k > 0", r"\Gamma(1 + ‹k¦\lceil k\rceil›/c)"),
     ("high orders", "Poisson(r)", "factorial_moment(k)", "k > 6", r"r^{‹k¦7›}"),
-    (
-        "outside the support",
-        "Beta(a, 1)",
-        "cdf(x)",
-        "",
-        r"\begin{cases}0 & x<0\\ x^a & 0\le x\le 1\\ ‹1¦0› & x>1\end{cases}",
-    ),
+    ("outside the support", "Beta(a, 1)", "cdf(x)", "", r"\begin{cases}0 & x<0\\ x^a & 0\le x\le 1\\ ‹1¦0› & x>1\end{cases}"),
     ("outside the support", "Pareto(a, m)", "pdf(x)", "", r"\frac{am^a}{x^{a+1}}\,I(x > ‹m¦0›)"),
-    (
-        "outside the support",
-        "Geometric(p)",
-        "pmf(x)",
-        "",
-        r"\begin{cases}p(1-p)^{x-1} & x=‹1,2¦0,1›,\dots\\ 0 & \text{else}\end{cases}",
-    ),
+    ("outside the support", "Geometric(p)", "pmf(x)", "", r"\begin{cases}p(1-p)^{x-1} & x=‹1,2¦0,1›,\dots\\ 0 & \text{else}\end{cases}"),
     ("outside the support", "Exponential(r) + 9", "sf(x)", "", r"S(x) = e^{-r(x-9)}, \quad x > ‹9¦0›"),
     ("a cut sum", "Poisson(r)", "moment(2)", "", r"\sum_{k=1}^{‹\infty¦400›} k^2 \frac{e^{-r}r^k}{k!}"),
     ("a cut sum", "Geometric(p)", "sf(x)", "", r"\sum_{k=x+1}^{‹\infty¦x+2000›} p(1-p)^{k-1}"),
@@ -64,27 +34,9 @@ _CASES = [
     ("products", "beta_geometric", "sf(x)", "", r"\frac{b(b+1)\cdots(b+x‹-1¦›)}{(a+b)(a+b+1)\cdots(a+b+x-1)}"),
     ("products", "Beta(a, b)", "moment(k)", "", r"\prod_{i=0}^{k-1}(a+i) / \prod_{i=‹0¦1›}^{k-1}(a+b+i)"),
     ("products", "NegativeBinomial(r, p)", "pmf(x)", "", r"\frac{(r)_{x‹¦+1›}}{x!}p^r(1-p)^x"),
-    (
-        "products",
-        "Binomial(n, p)",
-        "logpmf(x)",
-        "p < 1",
-        r"\log n! - \log x! - \log(n-x)‹!¦› + x\log p + (n-x)\log(1-p)",
-    ),
-    (
-        "indexed data",
-        "Poisson(r)",
-        "Sum(logpmf(x_i), (i, 1, n))",
-        "",
-        r"\log r\sum_{i=1}^n x_i - ‹n¦›r - \sum_{i=1}^n\log x_i!",
-    ),
-    (
-        "indexed data",
-        "Gamma(a, b)",
-        "Sum(diff(logpdf(x_i), a), (i, 1, n))",
-        "",
-        r"n\log b - n\psi(a) + ‹\sum_i\log x_i¦n\log\bar x›",
-    ),
+    ("products", "Binomial(n, p)", "logpmf(x)", "p < 1", r"\log n! - \log x! - \log(n-x)‹!¦› + x\log p + (n-x)\log(1-p)"),
+    ("indexed data", "Poisson(r)", "Sum(logpmf(x_i), (i, 1, n))", "", r"\log r\sum_{i=1}^n x_i - ‹n¦›r - \sum_{i=1}^n\log x_i!"),
+    ("indexed data", "Gamma(a, b)", "Sum(diff(logpdf(x_i), a), (i, 1, n))", "", r"n\log b - n\psi(a) + ‹\sum_i\log x_i¦n\log\bar x›"),
     ("indexed data", None, r"\sum_{i=1}^n (x_i - \bar x)^2", "", r"\sum_{i=1}^n x_i^2 - ‹n¦2›\bar{x}^2"),
     ("special functions", "Beta(a, b)", "E(log(x))", "", r"\psi(a) - ‹\psi(a+b)¦\psi(a) - \psi(b)›"),
     ("special functions", "beta_geometric", "pgf(s)", "", r"\frac{as}{a+b}\,{}_2F_1(1, b; a+b‹+1¦›; s)"),
@@ -94,6 +46,6 @@ _CASES = [
     ("usual notation", "Gamma(a, b)", "var", "", r"E[X^2] - ‹E[X]^2¦E[X]›"),
     ("usual notation", "Geometric(p)", "hazard(x)", "p < 1", r"P(X = x)/P(X ‹\ge¦>› x)"),
     ("usual notation", "lomax", "sf(x + 1)/sf(x)", "", r"P(X > x + 1 \mid X > ‹x¦1›)"),
-]
+]  # fmt: skip
 _CHOICE = re.compile("‹(.*?)¦(.*?)›")
 NOTATIONS = [(*case[:4], _CHOICE.sub(r"\1", case[4]), _CHOICE.sub(r"\2", case[4])) for case in _CASES]

@@ -41,6 +41,7 @@ class Context:
         self.equations: dict[str, str] = {}  # Of symbols already in use. They are tried where a link fails.
         self.unsure: set[str] = set()  # Names, and keys of laws, that may confirm a link but not refute it.
         self.recent: set[str] = set()  # Defined since the model last changed.
+        self.constraints: list[tuple[sp.Symbol, set[sp.Symbol]]] = []  # As in p + q = 1: a symbol, and all with it.
         self.seen: set[str] = set()
         self.notation = Notation()
         self.meanings: list[str] = []
@@ -62,6 +63,7 @@ class Context:
     def begin(self, formulas: Sequence[Formula]) -> None:
         """Start a part of the paper with a model of its own. What it says of a letter anywhere holds from its start."""
         notation, self.laws, self.equations, self.recent = self.notation, {}, {}, set()
+        self.constraints = []
         functions = {name for name, (head, _) in self.definitions.items() if "(" in head}
         self.definitions = {
             name: (head, body) for name, (head, body) in self.definitions.items() if "(" not in head and "'" not in body

@@ -28,16 +28,23 @@ def doubt_about(statement: Statement, context: Context, formula: Formula, *, is_
         return f"the paper gives {unsure[0]} a meaning that could not be read"
     if any(context.is_variable(symbol.name) and symbol.name[0].isupper() for symbol in left | right):
         return "it relates random variables"
+    if sp.false in statement.finite and statement.printed_uses_laws:
+        return "a quantity in it is infinite"
     if statement.printed.is_infinite and "quantile" in str(statement.quantity):
         return "a quantile at the end of its range is a matter of convention"
     is_of_a_law = any(name.startswith("@") for name in statement.uses)
     one_sided = {s for s in left ^ right if _depends(statement.truth if s in left else statement.printed, s, statement)}
+    if is_first and not is_of_a_law and len(left | right) > 1 and len(formula.chains[0].members) == 2:
+        context.constraints += [(symbol, left | right) for symbol in one_sided - statement.parameters]
     if one_sided and not (left and right):
         return "it may be an equation to solve, or a value to assume"
     is_one_quantity = isinstance(statement.quantity, AppliedUndef) and right <= left
     explained = {*statement.parameters, *(left if is_one_quantity else ())} if is_of_a_law else set()
     if unexplained := one_sided - explained:
         return f"{min(map(str, unexplained))} stands on one side alone, and nothing that was read defines it"
+    for symbol, others in context.constraints:
+        if symbol in left | right and len(others & (left | right)) > 1:
+            return f"an earlier equation may tie {symbol} to its other symbols"
     is_worked_out = is_of_a_law or sp.Tuple(statement.quantity, statement.reading).has(
         sp.Sum, sp.Integral, sp.Product, AppliedUndef
     )

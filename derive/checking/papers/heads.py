@@ -121,7 +121,7 @@ class ChainChecker(Links):
             return outcome
         if outcome is None or not is_usual or not self._is_readable(0):
             return None
-        is_confirmed = head.name in context.recent
+        is_confirmed = head.name in context.recent or (outcome.statement and outcome.statement.printed_uses_laws)
         if outcome.statement is None or not _fails(outcome):
             return outcome if is_confirmed or not _differs(outcome) else None
         parameters = outcome.statement.parameters

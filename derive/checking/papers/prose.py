@@ -114,10 +114,8 @@ def as_condition(formula: Formula) -> str:
 
 def conditions_of(formula: Formula) -> Iterator[str]:
     """The conditions in its sentence: "If $a > 1$, then …" and "… for $x = 1, 2, \\ldots$"."""
-    is_open, own = (
-        False,
-        list(takewhile(lambda other: as_condition(other) or "=" not in other.text, formula.earlier[::-1])),
-    )
+    own = list(takewhile(lambda other: as_condition(other) or "=" not in other.text, formula.earlier[::-1]))
+    is_open = False
     for other in reversed(own):  # Those before an earlier equation are its own.
         is_open = bool(_CONDITIONAL.search(other.gap)) or (is_open and other.gap in ("and", ",", ", and"))
         if is_open and not other.is_display and (as_condition(other) or re.search(r"[<>]|\\[lg]e", other.text)):

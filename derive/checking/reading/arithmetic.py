@@ -81,7 +81,8 @@ class Arithmetic:
 
     def _check_juxtaposed(self, last: Token, doubt: str, token: Token, items: deque[Token]) -> None:
         if doubt == LOGARITHM and self.typeset and (token.kind == "group" or token.is_sign(*COMMANDS)):
-            self.notation.assumes("log ab", doubt)
+            if not token.is_sign(r"\sum", r"\prod", r"\int"):
+                self.notation.assumes("log ab", doubt)
         elif doubt and not (doubt == LOGARITHM and self.starts_call(token, items)):
             raise Ambiguous(f"This is ambiguous: {doubt}. Add brackets.")
         parts = [part for item in list(items)[:2] for part in item.items or (item,)]

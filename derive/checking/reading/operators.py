@@ -24,10 +24,22 @@ class Operators(Conditions):
         if token.is_sign(r"\lim") and len(sides := split(token.below, r"\to")) == 2:
             variable, place = map(self.sequence, sides)
             return f"limit({self.sequence(_rest_of_term(items))}, {variable}, {place})", ""
+        if self._is_coefficient(token, items):
+            name, order = token.items[0].word, self.sequence(token.items[2:])
+            slope = f"derivative({self.sequence(_rest_of_term(items))}, {name}, {order})"
+            return f"(limit({slope}, {name}, 0)/factorial({order}))", ""
         if _is_evaluation(token, items):
             return self.evaluated(self.sequence(token.items), token, items), ""
         derivative = self._derivative(token, items)
         return (derivative, "") if derivative else super().operand(token, items)
+
+    def _is_coefficient(self, token: Token, items: deque[Token]) -> bool:
+        """Whether this is [s^n], which takes a coefficient of the series after it."""
+        is_power = token.is_group("[") and len(token.items) == 3 and token.items[1].is_sign("^")
+        name = token.items[0].word if is_power else ""
+        if name not in ("s", "z") or known_as(name, self.names) or not _uses(_rest_of_term(items.copy()), name):
+            return False
+        return self.notation.prefers("coefficient", "[s^n] could take a coefficient or be a factor")
 
     @contextmanager
     def _binding(self, name: str) -> Iterator[None]:

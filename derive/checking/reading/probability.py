@@ -50,7 +50,7 @@ class Probability(Functions):
         is_random = any(map(self._is_random, walk(subject)))
         if token.word in PROBABILITY and is_condition(subject):
             write = self._probability
-        elif token.word in (*MEAN, *VARIANCE) and is_random:
+        elif token.word in (*MEAN, *VARIANCE) and (is_random or "x" not in (t.word for t in walk(subject))):
             write = self._moment
         elif is_random and len(subject) == 1 and subject[0].word[0].isupper() and token.spelled not in notation.alone:
             write = self._summary

@@ -130,6 +130,8 @@ class Variables:
         equations = [part for part in parts if isinstance(part, sp.Eq)]
         if len(equations) == 1 and (place := bound_on(variable, sp.Ge(*equations[0].args, evaluate=False))):
             rest = sp.And(*(part for part in parts if part is not equations[0])).xreplace({variable: place.value})
+            if place.value == sp.oo:
+                return at("sf", sp.oo)
             if model.kind == "continuous":
                 raise InputError(f"{variable} has a density, so the chance of one value is zero.")
             return sp.Piecewise((at("pmf", place.value), rest), (0, True))

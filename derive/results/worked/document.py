@@ -13,6 +13,7 @@ import sympy as sp
 from fecund.derive.results.worked.author import Block, Heading, Paragraph
 from fecund.derive.results.worked.chains import Chain, Link
 from fecund.derive.results.worked.layout import LINE_WIDTH, broken, width
+from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.derive.symbolic.typesetting import latex_words, paper_latex, paper_lines, paper_text
 from fecund.runtime.errors import InputError
@@ -58,6 +59,11 @@ def _afterword(chain: Chain) -> list[str | sp.Basic | Chain]:
             pieces += ["Here ", sp.Eq(*next(iter(roots.items())), evaluate=False), ". "]
     pieces += ["Whether this is finite could not be decided. "] * (chain.condition is None)
     return [*pieces, f"Note: {chain.note}."] if chain.note else pieces
+
+
+def _roots_for_verify(chain: Chain) -> list[str]:
+    """Comments that tell `fecund verify` what the words under a chain say."""
+    return [f"fecund let: {name} = {text_of(root)}" for roots in chain.roots.values() for name, root in roots.items()]
 
 
 def _has_condition(chain: Chain) -> bool:
@@ -181,6 +187,7 @@ class Document:
                         + (rf" \tag*{{{{\footnotesize [{_rule(link, latex_words, refer)}]}}{number}}}" if link else "")
                     )
                 lines = [
+                    *(f"% {comment}" for comment in _roots_for_verify(block)),
                     rf"\refstepcounter{{equation}}\label{{eq:worked{block.number}}}%",
                     r"\begin{align*}",
                     " \\\\\n".join(rows),
@@ -199,6 +206,7 @@ class Document:
         parts.append(f"<!-- fecund model: {re.sub('-(?=-)', '- ', printable(self.model))} -->")
         for block in self.blocks:
             if isinstance(block, Chain):
+                parts += [f"<!-- {comment} -->" for comment in _roots_for_verify(block)]
                 parts.append("$$\n\\begin{aligned}\n" + " \\\\\n".join(_aligned(block)) + "\n\\end{aligned}\n$$")
             if isinstance(block, Heading):
                 parts.append(f"## {block.title}")
