@@ -34,7 +34,7 @@ def names(derivation: Derivation) -> list[str]:
 def _by_code(subject: Subject, name: str) -> tuple[float | None, Array]:
     """The argument that is tried, and the value."""
     x = {"cgf": DECAY, "mrl": float(subject.places[0]) if name == "mrl" else None}.get(name)
-    if name == "mrl" and not subject.places[0] < subject.code.hi:
+    if name == "mrl" and not (subject.places[0] < subject.code.hi and subject.call("sf", subject.places[:1])[0] > 0):
         raise OutOfReach("nothing lies above the only outcome")
     return x, subject.code.value(name, *[x] * (x is not None))
 
@@ -63,9 +63,11 @@ def by_formula(subject: Subject, name: str) -> Iterator[Agreement]:
 
 
 def _is_as_high(subject: Subject, first: float, second: float) -> bool:
-    """Whether two places far apart are both modes."""
+    """Whether two places far apart are both modes. A pole is one, however little mass lies near it."""
     heights = subject.call(f"log{subject.term}", np.array([first, second]))
-    return bool(abs(first - second) > 1e-3 * abs(first) and abs(heights[0] - heights[1]) < 1e-10)
+    return bool(
+        abs(first - second) > 1e-3 * abs(first) and (heights[0] == np.inf or abs(heights[0] - heights[1]) < 1e-10)
+    )
 
 
 def by_definition(subject: Subject, name: str) -> Iterator[Agreement]:

@@ -42,6 +42,7 @@ class Context:
         self.unsure: set[str] = set()  # Names, and keys of laws, that may confirm a link but not refute it.
         self.recent: set[str] = set()  # Defined since the model last changed.
         self.constraints: list[tuple[sp.Symbol, set[sp.Symbol]]] = []  # As in p + q = 1: a symbol, and all with it.
+        self.settled: set[str] = set()  # The keys that have had a law beyond doubt.
         self.seen: set[str] = set()
         self.notation = Notation()
         self.meanings: list[str] = []
@@ -63,7 +64,7 @@ class Context:
     def begin(self, formulas: Sequence[Formula]) -> None:
         """Start a part of the paper with a model of its own. What it says of a letter anywhere holds from its start."""
         notation, self.laws, self.equations, self.recent = self.notation, {}, {}, set()
-        self.constraints = []
+        self.constraints, self.settled = [], set()
         functions = {name for name, (head, _) in self.definitions.items() if "(" in head}
         self.definitions = {
             name: (head, body) for name, (head, body) in self.definitions.items() if "(" not in head and "'" not in body
@@ -139,6 +140,7 @@ class Context:
     def state(self, key: str, law: Model | None, *, is_certain: bool = True) -> None:
         self.laws = {other: known for other, known in self.laws.items() if other != key} | ({key: law} if law else {})
         self.unsure = self.unsure - {f"@{key}"} | (set() if is_certain else {f"@{key}"})
+        self.settled |= {key} if law and is_certain else set()
         for parameter in law.parameters if law else ():
             self.definitions.pop(parameter.name, None)
 
@@ -161,7 +163,7 @@ class Context:
         below = [token.word for token in head.token.below]
         is_sequence = not head.arguments and len(below) == 1 and len(below[0]) == 1 and below[0].islower()
         is_sequence = is_sequence and below[0] in usage_in(as_latex(text))[0] | set(re.findall(r"_\{?(\w)", text))
-        name, arguments = (f"{head.token.word}_", below) if is_sequence else (head.name, list(head.arguments))
+        name, arguments = (f"{head.token.word}_at", below) if is_sequence else (head.name, list(head.arguments))
         if head.arguments and self.is_parameter(name):
             raise InputError(f"{name} is a parameter too.")
         before = self.definitions.pop(name, None)
@@ -174,9 +176,9 @@ class Context:
                 plain = f"Piecewise(({plain}, {case}))"
             plain = Plain(f"sqrt({plain})" if head.is_squared else plain)
             value = scope.formula(plain)
-            if any(
-                canonical(symbol.name) in (canonical(head.name), canonical(name)) for symbol in value.free_symbols
-            ) or (is_sequence and f"'{head.token.word}'" in plain):
+            if any(canonical(symbol.name) == canonical(head.name) for symbol in value.free_symbols) or (
+                is_sequence and f"'{head.token.word}'" in plain
+            ):
                 raise InputError(f"{head.name} stands on both sides.")
         except InputError:
             self.definitions |= {name: before} if before else {}

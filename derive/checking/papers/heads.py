@@ -22,8 +22,8 @@ from fecund.derive.model import Model
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 
-_FIXED = ("Gamma", "B")  # A paper may misstate these, but does not redefine them.
-_SPECIAL = (*_FIXED, "psi", "Psi", "Phi", "phi", "erf", "erfc", "gamma", "exp", "log", "ln")
+_FIXED = ("Gamma", "B_of2")  # A paper may misstate these, but does not redefine them.
+_SPECIAL = ("Gamma", "B", "psi", "Psi", "Phi", "phi", "erf", "erfc", "gamma", "exp", "log", "ln")
 _INTRODUCED = re.compile(r"\b(?:where|with)\b[ :]*(?:\$[ ,]*(?:and )?)*$")
 _MASS = re.compile(r"mass|p\.?m\.?f|probability function", re.IGNORECASE)
 
@@ -103,7 +103,7 @@ class ChainChecker(Links):
             key = first if context.is_parameter(first) or first == label else context.key_of(variable)
             outcome = self._density(key, first, head, is_discrete=bool(_MASS.search(self.formula.sentence[-80:])))
         elif meaning.quantity or word in _SPECIAL:
-            outcome = self._as_quantity(head, said, is_usual=bool(usual) or word in _FIXED)
+            outcome = self._as_quantity(head, said, is_usual=bool(usual) or head.name in _FIXED)
         return outcome or self._definition(head)
 
     def _as_quantity(self, head: Head, said: str, *, is_usual: bool) -> Outcome | None:
@@ -126,7 +126,7 @@ class ChainChecker(Links):
             return outcome if is_confirmed or not _differs(outcome) else None
         parameters = outcome.statement.parameters
         is_meant = is_confirmed or not parameters or outcome.statement.printed.has(*parameters)
-        return outcome if said or (not self._is_defining and (is_meant or head.token.word in _FIXED)) else None
+        return outcome if said or (not self._is_defining and (is_meant or head.name in _FIXED)) else None
 
     def _density(self, key: str, value: str, head: Head | None, *, is_discrete: bool) -> Outcome | None:
         """Check a density against its law, or else take the law from it. None if the head is some other function."""
@@ -147,7 +147,7 @@ class ChainChecker(Links):
             return outcome
         if outcome and key in context.laws and not self._is_readable(1) and not prose.announced(self.formula):
             return outcome
-        reason, is_first = "no law is known for it", key not in context.laws or f"@{key}" in context.unsure
+        reason, is_first = "no law is known for it", key not in context.settled
         for text in () if is_given else self.texts[:0:-1]:
             try:
                 law = within_work(self.timeout, self._law, key, text, value, is_discrete)

@@ -134,6 +134,8 @@ class Links:
         ]
         is_stepped = sides.has(sp.floor, sp.ceiling, sp.Mod, sp.Piecewise, sp.sin, sp.cos)
         ranges += [f"{s} integer" for s in space.free if is_stepped and s.name in _COUNTS and s not in space.whole]
+        spans = (hi - lo for total in sides.atoms(sp.Sum, sp.Product) for _, lo, hi in total.limits)
+        ranges += sorted(f"{span} >= 0" for span in spans if len(span.free_symbols & set(space.free)) > 1)
         near = bearing([text for other in self.formula.earlier if (text := prose.as_condition(other))], wholly=True)
         equations = bearing(list(self.context.equations.values()), wholly=False)
         choices = [ranges, [*ranges, *near], [*ranges, *bearing(self.stated, wholly=True)[-3:]]]

@@ -55,7 +55,7 @@ class Functions(Operators):
         count = len(split(bracket.inside, *_SEPARATORS)) if bracket else 0
         if (own := token.with_arity(count)) not in self.names and (name := known_as(own, notation.defined)):
             return self._defined(name, token, items), ""
-        if token.below and not known_as(token.spelled, self.names) and (name := f"{token.word}_") in notation.defined:
+        if token.below and not known_as(token.spelled, self.names) and (name := f"{token.word}_at") in notation.defined:
             return f"{name}({self.sequence(token.below)})", ""
         if (
             token.kind != "command"
@@ -132,7 +132,9 @@ class Functions(Operators):
                 notation.assumes("phi", "φ could be the standard normal density or another function")
             notation.meanings |= {word: meaning} if meaning else {}
             below = [self.sequence(token.below)] if token.below else []
-            above, given = superscript(items), self.arguments(items.popleft(), _SEPARATORS)
+            above, bracket = superscript(items), items.popleft()
+            given, is_last = self.arguments(bracket, _SEPARATORS), len(split(split(bracket.inside, ";")[0], ",")) == 2
+            given = [given[2], *given[:2]] if count == 3 and is_last else given  # B(a, b; x) is B(x; a, b).
             return self.applied(lambda given: form.format(*below, *given), token, above, given), ""
         name = known_as(word, notation.functions)
         is_letter = word in ("beta", "β", "B", "γ") or (word == "gamma" and token.kind == "greek")
@@ -164,6 +166,8 @@ class Functions(Operators):
         else:
             is_closed = first.kind == "group" or first.is_sign(r"\frac") or self.starts_call(first, items)
             arguments, doubt = [self.factor(first, items)[0]], "" if is_closed and self.typeset else LOGARITHM
+        if name.lower() in ("min", "max") and len(arguments) < 2:
+            raise InputError(f"Cannot tell over what the {name} is taken.")
         arguments += [self.sequence(token.below)] if token.below else []
         if name in _INVERSES and above and self.sequence(above).strip("()") == "-1":
             return _INVERSES[name].format(*arguments), doubt

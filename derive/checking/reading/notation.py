@@ -29,7 +29,7 @@ class Notation:
 
     names: set[str] = field(default_factory=set)  # Declared symbols.
     functions: set[str] = field(default_factory=set)  # Of the plain language.
-    defined: dict[str, list[str]] = field(default_factory=dict)  # Functions, with their arguments. "p_" is a sequence.
+    defined: dict[str, list[str]] = field(default_factory=dict)  # Functions, with their arguments. p_k is p_at(k).
     alone: set[str] = field(default_factory=set)  # Names that somewhere have no bracket after them.
     called: set[str] = field(default_factory=set)  # Names that somewhere have one symbol in a bracket after them.
     unread: set[str] = field(default_factory=set)  # Functions whose definitions could not be read.

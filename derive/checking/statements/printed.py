@@ -69,7 +69,7 @@ def _in_terms_of(claim: Claim, left: str, members: list[str]) -> Claim:
     alone = set().union(*(usage_in(as_latex(member))[0] for member in members))
     own = call[2] or ("s" if call[1] in TRANSFORMS else "x")
     if not head.arguments and [token.word for token in head.token.below] == [own]:
-        return replace(claim, let={**claim.let, f"{head.token.word}_({own})": f"{call[1]}({own})"})
+        return replace(claim, let={**claim.let, f"{head.token.word}_at({own})": f"{call[1]}({own})"})
     if head.arguments and head.arguments[0] in alone and own not in alone and not (claim.at or claim.where):
         return replace(claim, quantity=f"{call[1]}({head.arguments[0]})")
     return claim

@@ -221,7 +221,7 @@ class Expansion:
         if isinstance(expr, sp.log):
             term = self.lead(expr.args[0])
             if self.trend(term):
-                scale, weight = self.fastest_first(term)[0]
+                scale, weight = next(iter(self.fastest_first(term)), (LOGLOG, 0))
                 if scale == LOGLOG:
                     raise NoLeadingTerm
                 sizes = zip((_LINEAR, LOG, LOGLOG), scale, strict=True)

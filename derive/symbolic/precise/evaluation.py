@@ -425,7 +425,8 @@ class _Interpreter:
         self.goal = 2 * goal + 8
         try:
             with mp.workprec(self.goal + _GUARD):
-                return peaks(*map(curve, expr.args[:2]), *ends, whole=bool(expr.args[4]), bits=goal)
+                jumps = self.switches(expr.args[0].expr, expr.args[0].variables[0])
+                return peaks(*map(curve, expr.args[:2]), *ends, jumps=jumps, whole=bool(expr.args[4]), bits=goal)
         finally:
             self.goal = goal
 

@@ -1,6 +1,6 @@
 """The local maxima of a density or of masses, in mpmath."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 
 from mpmath import mp
@@ -56,7 +56,9 @@ def _highest(term: Curve, a: Number, b: Number, whole: bool, bits: int) -> Numbe
     return a if a == first else b if b == last else mp.zero if a <= 0 <= b else best
 
 
-def peaks(term: Curve, cdf: Curve, lo: Number, hi: Number, *, whole: bool, bits: int) -> list[tuple[Number, Number]]:
+def peaks(
+    term: Curve, cdf: Curve, lo: Number, hi: Number, *, jumps: Iterable[Number], whole: bool, bits: int
+) -> list[tuple[Number, Number]]:
     """The height and place of each local maximum. `term` needs twice the `bits` that the places are to have."""
     points = _grid(cdf, lo, hi, whole)
     nudge = 0 if whole else mp.ldexp(min(b - a for a, b in pairwise(points)), -bits)
@@ -70,4 +72,7 @@ def peaks(term: Curve, cdf: Curve, lo: Number, hi: Number, *, whole: bool, bits:
     heights = [-1, *map(height, points), -1]
     tops = [i for i in range(len(points)) if heights[i] <= heights[i + 1] > heights[i + 2] and heights[i + 1] > 0]
     places = (_highest(term, points[max(i - 1, 0)], points[min(i + 1, len(points) - 1)], whole, bits) for i in tops)
-    return [(higher_side(place), place) for place in dict.fromkeys(places)]
+    found = [(higher_side(place), place) for place in dict.fromkeys(places)]
+    # A search by sections can step past a jump, or a mass that stands between zeros.
+    edges = [(higher_side(x), x) for x in ([points[i] for i in tops] if whole else jumps) if lo <= x <= hi]
+    return [*found, *(edge for edge in edges if found and edge[0] > max(found)[0] * (1 + mp.ldexp(1, -bits // 2)))]
