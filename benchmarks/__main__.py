@@ -5,8 +5,19 @@ import importlib
 import importlib.util
 import sys
 
-NAMES = ("speed", "derivation", "accuracy", "fitting", "schedules", "soundness", "summaries", "trust")
-PEERS = {"speed": ("surpyval",), "fitting": ("surpyval", "lifelines")}
+NAMES = (
+    "speed",
+    "derivation",
+    "accuracy",
+    "fitting",
+    "files",
+    "mixtures",
+    "schedules",
+    "soundness",
+    "summaries",
+    "trust",
+)
+PEERS = {"speed": ("surpyval",), "fitting": ("surpyval", "lifelines"), "files": ("lifelines",)}
 
 
 def main() -> None:

@@ -12,6 +12,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "parity", "find parity progression from completed family sizes", examples, run)
     parser.add_argument("data", metavar="DATA", help="a table of parity and count, or of parity for each woman")
     parser.add_argument("--by", action="append", default=[], metavar="COLS", help="a result for each group")
+    parser.add_argument("--count", metavar="COL", help="the numbers of women, if the column has an unusual name")
     parser.add_argument(
         "--sterilised",
         "--sterilized",
@@ -31,6 +32,8 @@ def run(arguments: argparse.Namespace) -> int:
     if sterilised and re.match(r"\s*\d+\+?\s*=", sterilised):
         sterilised = read_assignments([sterilised], "--sterilised")
     table = read_table(arguments.data, **reading_options(arguments))
-    result = parity_progression(table, by=split_commas(arguments.by), sterilised=sterilised, level=arguments.level)
+    result = parity_progression(
+        table, by=split_commas(arguments.by), sterilised=sterilised, level=arguments.level, count=arguments.count
+    )
     emit(arguments, result)
     return 0

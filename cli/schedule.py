@@ -9,7 +9,7 @@ from fecund.runtime.errors import InputError
 from fecund.runtime.io.figures import save_figure
 
 _TABLES = ("fits", "ages", "ratios", "children", "summary", "curves", "candidates", "merges", "features")
-_RATE_OPTIONS = ("model", "age", "tempo", "per", "cumulative", "women", "errors")
+_RATE_OPTIONS = ("model", "age", "tempo", "per", "cumulative", "women", "errors", "exposures")
 
 
 def register(commands: Commands) -> None:
@@ -42,6 +42,7 @@ def register(commands: Commands) -> None:
     )
     fitting.add_argument("--tempo", action="store_const", const=True, help="apply the Bongaarts-Feeney adjustment")
     fitting.add_argument("--per", type=float, metavar="N", help="the rates are for N women, such as 1000")
+    fitting.add_argument("--exposures", metavar="FILE", help="woman-years by age, where DATA holds numbers of births")
     fitting.add_argument("--cumulative", action="store_const", const=True, help="the rates are totals up to each age")
     fitting.add_argument("--women", type=float, metavar="N", help="women at each age, for the observed shares' errors")
     fitting.add_argument("--errors", choices=["robust", "classical"], help="the standard errors; robust by default")

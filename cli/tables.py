@@ -44,7 +44,7 @@ def print_notes(notes: Iterable[str], kind: str = "note") -> None:
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the file (detected unless given)")
-    group.add_argument("--sheet", metavar="NAME", help="the workbook's sheet")
+    group.add_argument("--sheet", metavar="NAME", help="a workbook's sheet, a zip's file or an R file's frame")
     group.add_argument("--encoding", metavar="NAME", help="the text's encoding, such as cp1251")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
 

@@ -1,7 +1,8 @@
 """Bounds on what a text may ask for. Each is far above real use, and passing one is refused at once."""
 
-TEXT_LENGTH = 10_000
-NESTING = 40
+from fecund.runtime import syntax
+
+TEXT_LENGTH, NESTING = syntax.TEXT_LENGTH, syntax.NESTING
 EXPONENT = 10_000
 DIGITS = 1_000
 GAMMA_ARGUMENT = 10_000

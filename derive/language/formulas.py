@@ -10,9 +10,9 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from fecund.derive import limits
-from fecund.derive.language.syntax import PlacedError, SyntaxNode, error_at, read_comparisons, read_expression
 from fecund.derive.symbolic.functions import Phi
 from fecund.runtime.errors import InputError, suggestion
+from fecund.runtime.syntax import PlacedError, SyntaxNode, error_at, read_comparisons, read_expression
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 _BITS = int(limits.DIGITS * 3.33)

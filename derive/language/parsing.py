@@ -10,11 +10,11 @@ import sympy as sp
 
 from fecund.derive.language.catalogue import CATALOGUE
 from fecund.derive.language.formulas import FUNCTIONS, Reader
-from fecund.derive.language.syntax import SyntaxNode, error_at, read_model
 from fecund.derive.language.tree import Label, Tree
 from fecund.derive.language.vocabulary import OWN_WORDS, RESERVED, VOCABULARY
 from fecund.derive.symbolic.timelimit import exclusive
 from fecund.runtime.errors import InputError, suggestion
+from fecund.runtime.syntax import SyntaxNode, error_at, read_model
 
 
 @exclusive

@@ -16,6 +16,11 @@ _TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum)\b.{0,30}|all( ages)?:?", re
 _REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$)|\*|(sources?|notes?)\b", re.IGNORECASE)  # #REF! is a broken cell.
 
 
+def is_no_data(cell: str) -> bool:
+    """Say whether a cell may mark a total or a remark."""
+    return bool(_TOTAL.fullmatch(cell) or _REMARK.match(cell))
+
+
 def _reach(row: Sequence[str]) -> int:
     return max((index + 1 for index, cell in enumerate(row) if cell), default=0)
 

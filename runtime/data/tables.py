@@ -3,18 +3,26 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from fecund.runtime.arrays import Floats, Indices, Mask
-from fecund.runtime.data import cells
+from fecund.runtime.data import cells, dates
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.io.storage import Stored
 
 _LISTED_COLUMNS = 20
+INCOMPLETE = "Fill it in or remove the row. In a fit, --drop-incomplete leaves such rows out."
+
+
+class Unread(NamedTuple):
+    names: list[str]
+    read: Callable[[list[str]], pd.DataFrame]
+    folder: object = None
+    """A temporary folder that has to last as long as this does."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +40,30 @@ class Table(Stored):
     """Column -> code -> label, from Stata and SPSS files."""
     missing_codes: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
     """Column -> the ranges of codes that an SPSS file declares missing."""
+    date_order: str | None = None
+    """Where the user has said how to read 01/02/2020: dmy or mdy."""
+    survey: Mapping[str, Any] | None = None
+    """For waits from a survey: the columns of its "cluster" and "strata", and the "month" that they are centred in."""
+    unread: Unread | None = None
+    """Of a wide file, whose columns are read only when they are asked for."""
+
+    def _to_plain(self) -> dict[str, Any]:
+        return {name: value for name, value in super()._to_plain().items() if name != "unread"}
 
     def __len__(self) -> int:
         return len(self.frame)
 
     @property
     def columns(self) -> list[str]:
-        return list(self.frame.columns)
+        own = list(self.frame.columns)
+        return own if self.unread is None else list(dict.fromkeys([*self.unread.names, *own]))
+
+    def load(self, names: Iterable[str]) -> None:
+        """Read, in one pass over the file, those of `names` that are columns not yet read."""
+        found = {column for name in names for column in self._columns_by_key.get(cells.name_key(name), ())}
+        if self.unread and (wanted := sorted(found - set(self.frame.columns))):
+            for name, column in self.unread.read(wanted).items():
+                self.frame[name] = column.reindex(self.frame.index)
 
     @cached_property
     def _columns_by_key(self) -> dict[str, list[str]]:
@@ -54,6 +79,7 @@ class Table(Stored):
             if len(matches) > 1 and matches.count(name) != 1:
                 raise InputError(f"{self.source} has {len(matches)} columns named '{name}'. Rename all but one.")
             if matches:
+                self.load([name] if self.unread else [])
                 return name if name in matches else matches[0]
         return None
 
@@ -105,7 +131,7 @@ class Table(Stored):
         for low, high in self.missing_codes.get(self.column(name), ()):
             values[(low <= values) & (values <= high)] = np.nan
         if not missing:
-            self.refuse(np.isnan(values), name, "the value is missing. Fill it in or remove the row.")
+            self.refuse(np.isnan(values), name, f"the value is missing. {INCOMPLETE}")
         if not infinite:
             self.refuse(np.isinf(values), name, "'{}' is not a finite number.")
         return values
@@ -147,6 +173,10 @@ class Table(Stored):
             raise InputError(f"'{text}' may hold a decimal mark or a thousands mark. Set the decimal mark (--decimal).")
         if readings:
             return readings.pop()
+        if dates.is_whole_date(text):
+            raise InputError(
+                f"'{text}' is a date, not a number. Subtract one date from another, as in \"end - start\"."
+            )
         if cells.looks_like_date(text):
             raise InputError(
                 f"'{text}' is a date. A spreadsheet may have made it from a label such as 1-13: "
@@ -154,6 +184,19 @@ class Table(Stored):
             )
         mark = f" with the decimal mark '{self.decimal}'" if cells.decimal_marks([text]) else ""
         raise InputError(f"'{text[:60]}' is not a number{mark}.")
+
+    def is_missing(self, name: str) -> Mask:
+        """Say which cells are empty, or hold a word or a declared code for a missing value."""
+        if self.frame[self.column(name)].dtype.kind in "biuf":
+            return np.isnan(self.numbers(name, missing=True, infinite=True))
+        indices, values = self.distinct(name)
+        return np.array([cells.as_text(value).casefold() in cells.MISSING for value in values], bool)[indices]
+
+    def with_columns(self, columns: Mapping[str, Any]) -> "Table":
+        frame = self.frame.copy(deep=False)
+        for name, values in columns.items():
+            frame[name] = values
+        return replace(self, frame=frame)
 
     def take(self, rows: Mask | Indices) -> "Table":
         """Return the rows at a mask or at positions, with their source row numbers."""

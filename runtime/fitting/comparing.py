@@ -7,9 +7,10 @@ from typing import Any
 
 from fecund.runtime.data import Source
 from fecund.runtime.errors import InputError, one_or_many
-from fecund.runtime.fitting.estimation import fit, split_formulas
-from fecund.runtime.fitting.inputs.columns import open_table, read_waits, with_common_reading
+from fecund.runtime.fitting.estimation import Known, fit, names_in, split_formulas, split_known
+from fecund.runtime.fitting.inputs.columns import read_waits, with_common_reading
 from fecund.runtime.fitting.inputs.observations import Observations
+from fecund.runtime.fitting.inputs.roles import open_table
 from fecund.runtime.fitting.results.comparison import Comparison, Failure
 from fecund.runtime.io.progress import with_progress
 from fecund.runtime.modules.functions import Functions, ModelLike
@@ -34,11 +35,12 @@ def compare(
     method: str = "likelihood",
     start: Mapping[str, float] | None = None,
     progress: bool = False,
-    **options: str | float | None,
+    known: Known = (),
+    **options: Any,
 ) -> Comparison:
     """Fit each model to `data`, or to each group of a table's rows that the columns `by` define.
 
-    `fixed`, `formula` and `start` apply to the models that have the parameter; `options` are those of
+    `fixed`, `formula`, `known` and `start` apply to the models that have the parameter; `options` are those of
     `Observations.from_table`. A fit that fails is listed in `failures`, and is an error only if all do.
     """
     functions = [Functions(model) for model in one_or_many(models)]
@@ -46,15 +48,17 @@ def compare(
         raise InputError("There are no models to compare.")
     columns = tuple(one_or_many(by))
     fixed_shares, start_shares = _share_out(functions, fixed or {}), _share_out(functions, start or {})
-    formula_shares = _share_out(functions, split_formulas(formula))
+    formulas, from_columns = split_formulas(formula), split_known(known)
+    shares = [_share_out(functions, each) for each in (formulas, from_columns)]
 
     groups: list[tuple[dict[str, str], Observations | InputError]] = []
     if isinstance(data, Observations):
+        data = replace(data, _drops_incomplete=True) if options.pop("drop_incomplete", False) else data
         if columns or options:
             raise InputError(f"'{next(iter(options), 'by')}' applies to a table, not to finished Observations.")
         groups.append(({}, data))
     else:
-        table, layout = open_table(data, options, columns)
+        table, layout = open_table(data, options, columns, names_in(formulas.values(), from_columns.values()))
         layout = with_common_reading(table, layout) if columns else layout
         for group, rows in table.groups(columns):
             try:
@@ -63,14 +67,14 @@ def compare(
                 groups.append((group, error))
 
     fits, failures = [], []
-    jobs = list(product(groups, zip(functions, fixed_shares, start_shares, formula_shares, strict=True)))
+    jobs = list(product(groups, zip(functions, fixed_shares, start_shares, *shares, strict=True)))
     shown = progress and len(jobs) > 1
-    for (group, observations), (model, held, starting, sides) in with_progress(jobs, "fitting", enabled=shown):
+    for (group, observations), (model, held, starting, sides, given) in with_progress(jobs, "fitting", enabled=shown):
         try:
             if isinstance(observations, InputError):
                 raise observations
-            formulas = [f"{name} ~ {terms}" for name, terms in sides.items()]
-            result = fit(model, observations, fixed=held, formula=formulas, method=method, start=starting)
+            own = [f"{name} ~ {terms}" for name, terms in sides.items()]
+            result = fit(model, observations, fixed=held, formula=own, method=method, start=starting, known=given)
             fits.append(replace(result, group=group))
         except InputError as error:
             failures.append(Failure(group, model.label, str(error)))

@@ -1,12 +1,15 @@
 """`fit`: checks what the user asks for, runs the method and assembles the result."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError, one_or_many
-from fecund.runtime.fitting.analysis.findings import findings
+from fecund.runtime.fitting.analysis.findings import cautions, findings
+from fecund.runtime.fitting.inputs.known import known_values
 from fecund.runtime.fitting.inputs.observations import Observations
 from fecund.runtime.fitting.inputs.rows import thin
 from fecund.runtime.fitting.methods.solution import Solution, maximum_likelihood
@@ -14,6 +17,11 @@ from fecund.runtime.fitting.objective.likelihood import Likelihood, exploring
 from fecund.runtime.fitting.objective.space import Design
 from fecund.runtime.fitting.results.fit import Fit
 from fecund.runtime.modules.functions import Functions, ModelLike
+
+if TYPE_CHECKING:
+    from fecund.runtime.data import Table
+
+Known: TypeAlias = str | Iterable[str] | Mapping[str, str]
 
 
 def split_formulas(formula: str | Iterable[str]) -> dict[str, str]:
@@ -29,12 +37,48 @@ def split_formulas(formula: str | Iterable[str]) -> dict[str, str]:
     return sides
 
 
+def split_known(known: Known) -> dict[str, str]:
+    """Return parameter -> column, for entries such as "years" and "n=trials"."""
+    if isinstance(known, Mapping):
+        return dict(known)
+    pairs = (text.partition("=") for text in one_or_many(known))
+    return {name.strip(): (column or name).strip() for name, _, column in pairs}
+
+
+def names_in(formulas: Iterable[str], columns: Iterable[str]) -> list[str]:
+    """Return the columns that formulas' right sides and known parameters may need."""
+    formulas, columns = list(formulas), list(columns)
+    if not (formulas or columns):
+        return []
+    from fecund.runtime.data.expressions import columns_in
+    from fecund.runtime.fitting.objective.design import columns_of
+
+    return [
+        *(n for text in formulas for n in columns_of(text)),
+        *(n for text in columns for n in (text, *columns_in(text))),
+    ]
+
+
+def _complete(observations: Observations, table: "Table", names: list[str]) -> Observations:
+    from fecund.runtime.data import selection
+
+    kept, more = selection.without(table, selection.incomplete(table, filter(None, map(table.find, names))))
+    if not more:
+        return observations
+    left_out, notes = selection.merged(observations.left_out, more), observations.notes
+    notes = (
+        *(note for note in notes if not note.startswith("Of ") or "rows, kept" not in note),
+        selection.account(left_out, kept.sum()),
+    )
+    return replace(observations._take(kept), left_out=left_out, notes=notes)
+
+
 def _designs(
     model: Functions, observations: Observations, formulas: Mapping[str, str], fixed: Mapping[str, float]
 ) -> dict[str, tuple[Design, Floats]]:
     if not formulas:
         return {}
-    from fecund.runtime.fitting.objective.design import build_design
+    from fecund.runtime.fitting.objective.design import build_design, terms_of
 
     if observations.covariates is None:
         raise InputError("A formula needs covariates: pass `covariates=` when you build the observations.")
@@ -44,7 +88,7 @@ def _designs(
         keyword = model.parameter(name)
         if keyword in fixed or model.DOMAINS[keyword].integer:
             raise InputError(f"{name} is {'fixed' if keyword in fixed else 'a whole number'}, so it takes no formula.")
-        designs[keyword] = build_design(terms, observations.covariates, counted)
+        designs[keyword] = build_design(terms_of(terms), terms, observations.covariates, counted)
     return designs
 
 
@@ -83,11 +127,15 @@ def fit(
     formula: str | Iterable[str] = (),
     method: str = "likelihood",
     start: Mapping[str, float] | None = None,
+    known: Known = (),
+    drop_incomplete: bool = False,
 ) -> Fit:
     """Fit a generated module, a catalogue name or a model's text.
 
     `fixed` holds parameters at given values. `formula` puts covariates on parameters, as in "lam ~ age + region".
     `method` is "likelihood" or "moments". `start` adds to the starting values that are tried anyway.
+    `known` parameters come row by row from the covariates, as in "years" or {"n": "trials"}. `drop_incomplete` leaves
+    out the rows that lack a covariate.
     """
     if not isinstance(observations, Observations):
         raise InputError("fit takes Observations: build them with Observations.from_times or Observations.from_table.")
@@ -96,10 +144,21 @@ def fit(
     functions, formulas = Functions(model), split_formulas(formula)
     held = functions.checked(fixed or {})
     starting = functions.checked(start or {})
-    if formulas and method == "moments":
+    columns = {functions.parameter(name): text for name, text in split_known(known).items()}
+    if (formulas or columns) and method == "moments":
         raise InputError("The method of moments takes no covariates.")
-    _check_kinds(functions, observations, held)
+    if twice := sorted(columns.keys() & {*held, *map(functions.parameter, formulas)}):
+        raise InputError(f"{twice[0]} is known, so it cannot also be fixed or have a formula.")
+    names = names_in(formulas.values(), columns.values())
+    if observations.covariates is not None and (drop_incomplete or observations._drops_incomplete):
+        observations = _complete(observations, observations.covariates, names)
+    if functions.discrete and observations._month:
+        observations = observations._in_whole_months()
+    _check_kinds(functions, observations, {**held, **dict.fromkeys(columns, 0.0)})
     designs = _designs(functions, observations, formulas, held)
+    values = {
+        name: (text, known_values(functions, name, text, observations.covariates)) for name, text in columns.items()
+    }
 
     with exploring():
         if method == "moments":
@@ -107,11 +166,12 @@ def fit(
 
             solution = match_moments(functions, observations, held, starting)
         else:
-            solution = maximum_likelihood(functions, observations, held, starting, designs)
+            solution = maximum_likelihood(functions, observations, held, starting, designs, values)
         _check_signs(solution)
         found = findings(solution, held, method)
     # Any doubt that the model has about its accuracy at the estimates themselves is the user's to hear.
     with np.errstate(all="ignore"):
         Likelihood(functions, thin(solution.rows, 16), solution.space)(solution.point[None])
     found |= {"model": functions.label, "n": observations.size, "fixed": tuple(held), "method": method}
+    found["notes"] = (*found["notes"], *cautions(solution, {*held, *columns}))
     return Fit(**found, observations=observations, _solution=solution)

@@ -16,21 +16,29 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = "fecund-stray-bytes"
+COMPRESSED = {b"\x1f\x8b": "gzip", b"BZh9": "bz2", b"\xfd7zXZ\x00": "lzma"}
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
+def read_bytes(path: str | os.PathLike[str], size: int = -1) -> bytes:
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            return file.read(size)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     """Return a file's text with plain line ends. Unmarked text that is not Unicode is read as Windows-1252."""
-    raw = read_bytes(path)
-    encoding = encoding or encoding_of(raw)
+    return text_of(read_bytes(path), path, encoding)
+
+
+def text_of(raw: bytes, path: str | os.PathLike[str], encoding: str | None) -> str:
+    if raw.startswith(tuple(COMPRESSED)):
+        raise InputError(f"{path} is compressed. Unpack it first.")
+    errors, encoding = "strict" if encoding else _STRAY, encoding or encoding_of(raw)
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(encoding, errors if encoding.startswith("utf-8") else "strict")
     except LookupError:
         raise InputError(f"'{encoding}' is not an encoding.") from None
     except UnicodeError as error:
@@ -44,11 +52,20 @@ def encoding_of(raw: bytes) -> str:
             return encoding
     if raw.count(0) > len(raw) // 4:
         return "utf-16-be" if raw[0::2].count(0) > raw[1::2].count(0) else "utf-16-le"
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    if raw.isascii():
+        return "utf-8"
+    # Legacy text is seldom valid UTF-8 by chance, so a few bad bytes among good characters are strays.
+    text = raw.decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    return "utf-8" if bad <= 2 * (len(text) - len(text.encode("ascii", "ignore")) - bad) else "cp1252"
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY, _as_cp1252)
 
 
 def write_atomically(path: str | os.PathLike[str], content: str | bytes) -> None:

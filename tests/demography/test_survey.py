@@ -38,8 +38,11 @@ def counts(sample):
 
 def test_tanti_and_singh_sample(women):
     sample = first_conception_waits(women)
-    assert sample.truncation == 7
-    assert sample.table[["lower", "upper", "weight"]].to_numpy().tolist() == [[1, 13 / 12, 2], [0, 1 / 12, 0.5]]
+    assert sample.truncation == 83.5 / 12
+    assert sample.table[["lower", "upper", "weight"]].to_numpy().tolist() == [
+        [11.5 / 12, 12.5 / 12, 2],
+        [0, 0.5 / 12, 0.5],
+    ]
     assert list(sample.table.age_at_marriage) == ["<16", "16+"]
     assert dict(zip(sample.left_out.row, sample.left_out.reason, strict=True)) == {
         3: "first birth before marriage (code 996)",
@@ -57,8 +60,8 @@ def test_tanti_and_singh_sample(women):
 def test_childless_women_are_censored(women):
     sample = first_conception_waits(women, censored=True, unit="months", weighted=False)
     assert sample.truncation is None
-    assert list(sample.table.lower) == [12, 0, 91, 11, 84]
-    assert list(sample.table.upper) == [13, 1, np.inf, 12, 85]
+    assert list(sample.table.lower) == [11.5, 0, 91, 10.5, 83.5]
+    assert list(sample.table.upper) == [12.5, 0.5, np.inf, 11.5, 84.5]
     assert set(sample.table.weight) == {1}
     assert sample.account.women.sum() == len(women)
 
@@ -88,7 +91,7 @@ def test_code_996_is_never_a_duration(women, tmp_path, form):
 def test_open_intervals_by_parity(women):
     sample = open_intervals(women)
     assert list(sample.table.parity) == [2, 1, 1, 1, 0, 0, 1, 1]
-    assert list(sample.table.lower) == [30, 191, 210, 192, 100, 5, 20, 107]
+    assert list(sample.table.lower + 0.5) == [30, 191, 210, 192, 100, 5, 20, 107]
     assert counts(sample) == {"no child, and never married": 1, "dates missing or inconsistent": 1, "kept": 8}
 
 

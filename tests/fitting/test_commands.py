@@ -95,8 +95,8 @@ def test_dhs_file_in_both_readings(run, tmp_path):
     _, out, err = run("fit geometric women.csv --dhs-censored --json")
     assert json.loads(out)[0]["parameters"]["p"] == approx(4 / (1 + 4 + 12 + 25 + 91))
     assert "code 996): 1" in err and "kept: 5" in err
-    waits = np.array([0, 3, 11, 24]) / 12
-    expected = fit("exponential", Observations.from_intervals(waits, waits + 1 / 12, truncation=7))
+    ends = np.array([[0, 2.5, 10.5, 23.5], [0.5, 3.5, 11.5, 24.5]]) / 12
+    expected = fit("exponential", Observations.from_intervals(*ends, truncation=83.5 / 12))
     assert json.loads(run("fit exponential women.csv --dhs --json")[1])[0]["loglik"] == approx(expected.loglik)
 
 

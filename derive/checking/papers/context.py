@@ -69,7 +69,14 @@ class Context:
         self.definitions = {
             name: (head, body) for name, (head, body) in self.definitions.items() if "(" not in head and "'" not in body
         }
-        self.unsure = {*(self.unsure & self.definitions.keys()), *_RARER_LETTERS}
+        parameters = {p.name for law in self.given_laws.values() for p in law.parameters}
+        # A definition from another model's part is sure only if it is in this model's parameters too.
+        stale = (
+            n
+            for n, (_, body) in self.definitions.items()
+            if not set(re.findall(r"[^\W\d]\w*(?![\w(])", body)) <= parameters
+        )
+        self.unsure = {*(self.unsure & self.definitions.keys()), *stale, *_RARER_LETTERS}
         notation.unread = (notation.unread | functions) - set(USUAL)
         notation.usual = {name: m for name, m in USUAL.items() if name != "p" or name not in notation.alone}
         declared = [found for formula in formulas if (found := declaration_in(formula))]

@@ -136,7 +136,7 @@ class Arithmetic:
                 f"This is ambiguous: {base}^{{({self.sequence(first.items)})}} could be a power, a derivative, or a "
                 "rising or falling factorial. Write RisingFactorial(a, k), FallingFactorial(a, k) or the power."
             )
-        elif token.below and first.word.isupper() and not known_as(first.word, self.names):
+        elif "_" in token.spelled and first.word.isupper() and not known_as(first.word, self.names):
             self.notation.assumes("label", f"{first.word} above {base} could be a label or an exponent")
             written = base if self.notation.is_complete else f"({base})^{first.word}"
         else:

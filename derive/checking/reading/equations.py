@@ -192,7 +192,7 @@ def _joined(text: str, clauses: list[_Clause]) -> Iterator[tuple[str, _Clause]]:
             and clause.relations[0][1] < clause.relations[0][2]
         )
         is_open = current is not None and bool(
-            re.search(rf"(?:{_JOINING}|=)\Z", before) or (not current.relations and after == "row")
+            re.search(rf"(?:{_JOINING}|=)\Z", before) or (not current.relations and after == current.after == "row")
         )
         is_bracketed = after != "row" and own[0] == "(" and bool(re.search(r"[<>=]|\\(?:[lg]e|in|ne)", own))
         goes_on = after in ("gap", "row") and (

@@ -1,7 +1,7 @@
 """The usual notation for a variable's probabilities, moments and functions."""
 
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from fecund.derive.checking.reading.arithmetic import superscript
 from fecund.derive.checking.reading.conditions import is_condition
@@ -49,7 +49,7 @@ class Probability(Functions):
         subject, *given = split(bracket.inside, r"\mid", ";")
         is_random = any(map(self._is_random, walk(subject)))
         if token.word in PROBABILITY and is_condition(subject):
-            write = self._probability
+            write: Callable[..., str] = self._probability
         elif token.word in (*MEAN, *VARIANCE) and (is_random or "x" not in (t.word for t in walk(subject))):
             write = self._moment
         elif is_random and len(subject) == 1 and subject[0].word[0].isupper() and token.spelled not in notation.alone:

@@ -17,8 +17,8 @@ from fecund.derive.checking.reading.tokens import Ambiguous, is_latex
 from fecund.derive.checking.statements.functions import CLAIM_FUNCTIONS, of_formulas
 from fecund.derive.checking.statements.variables import Variables, quantity_call
 from fecund.derive.language.formulas import CONSTANTS, FUNCTIONS, Reader, as_condition, symbol_named
-from fecund.derive.language.syntax import SyntaxNode, read_comparisons, read_expression
 from fecund.runtime.errors import InputError
+from fecund.runtime.syntax import SyntaxNode, read_comparisons, read_expression
 
 _DEFINED = re.compile(r"\s*\\?([^\W\d_]\w*)\s*(?:\(([\w\s,]+)\))?\s*")
 _INDEX = re.compile(r",\s*\(\s*([^\W\d]\w*)\s*,")
@@ -120,7 +120,7 @@ class ClaimNames:
                 return to_plain(text, notation, local)
             except InputError as other:
                 raise other if isinstance(other, Ambiguous) or "=" in text else error from None
-        nodes, names = list(_walk(tree)), {*notation.names, *local}
+        nodes, names = list(tree.walk()), {*notation.names, *local}
         functions = {*notation.functions, *notation.defined, "Eq", "Ne"}
         if any(node.kind == "call" and node.word == "gamma" for node in nodes) and not notation.calls_gamma():
             functions.remove("gamma")
@@ -148,8 +148,8 @@ class ClaimNames:
         plain = self.plain(text)
         tree = read_expression(plain)
         reader = _ClaimReader(plain, self, {}, True)
-        numbers = [node.word for node in _walk(tree) if node.kind == "number"]
-        is_alone = len(numbers) == 1 and all(node.kind in ("number", "negative") for node in _walk(tree))
+        numbers = [node.word for node in tree.walk() if node.kind == "number"]
+        is_alone = len(numbers) == 1 and all(node.kind in ("number", "negative") for node in tree.walk())
         for word in numbers:
             is_long = "." in word and Rounding.of(word).digits >= _FEWEST_ROUNDED_DIGITS
             if is_long or (is_alone and (whole_numbers or not word.isdigit())):
@@ -271,9 +271,3 @@ class _ClaimReader(Reader):
         finally:
             self.bound = outer
         return result if variable == own or node.word == "limit" else sp.Function("subs")(result, own, variable)
-
-
-def _walk(node: SyntaxNode) -> Iterable[SyntaxNode]:
-    yield node
-    for child in node.children:
-        yield from _walk(child)

@@ -137,6 +137,7 @@ def fit_schedules(
     errors: str = "robust",
     level: float = 0.95,
     progress: bool = True,
+    exposures: "Source | None" = None,
 ) -> Schedules:
     """Fit rate = c × density to each birth order of each population in `source`, by least squares.
 
@@ -149,6 +150,7 @@ def fit_schedules(
     applies the Bongaarts-Feeney adjustment. Rates are births for `per` women a year; `cumulative` says that they are
     totals up to each age, which is otherwise told from the columns' names. `errors` is "robust" or "classical". The
     observed shares have standard errors if there is a column `exposure`, or `women` at each single year of age.
+    Numbers of births need that column, or a table of `exposures` by age and time.
     """
     check_choice("The age convention", age, ("midpoint", "completed"))
     check_choice("The kind of standard error", errors, ("robust", "classical"))
@@ -157,7 +159,8 @@ def fit_schedules(
         if not 0 < value < np.inf:
             raise InputError(f"'{name}' is a number of women above 0, not {value:g}.")
     table = read_table(source, expect=reading.AGE_NAMES)
-    everyone, notes = reading.read_populations(table, one_or_many(by), per, cumulative)
+    years = None if exposures is None else read_table(exposures, expect=reading.AGE_NAMES)
+    everyone, notes = reading.read_populations(table, one_or_many(by), per, cumulative, years)
     choices = {"country": country, "year": year, "cohort": cohort}
     populations = [everyone[i] for i in select([each.group for each in everyone], table.source, choices)]
     if tempo:

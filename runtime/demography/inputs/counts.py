@@ -6,10 +6,10 @@ import numpy as np
 
 from fecund.runtime.arrays import Floats, Indices, Mask
 from fecund.runtime.data import Table, cells
+from fecund.runtime.data.counts import COUNT_NAMES, count_column
 from fecund.runtime.errors import InputError
 
 PARITY_NAMES = ("parity", "children", "family size")
-COUNT_NAMES = ("count", "women", "n", "frequency", "freq", "number")
 _HIGHEST_PARITY = 40  # Anything higher is a code, such as 99, or the wrong column.
 _PARITY = re.compile(r"(?P<from>>=|≥)?(?P<number>\d+)(?:[.,]0+)?(?P<more>\+|plus|(?:and|or)(?:more|over|above))?")
 
@@ -44,16 +44,25 @@ def marked_open(table: Table) -> Mask:
     return marked
 
 
+def _counts(table: Table) -> str | None:
+    times = [table.find(name) for name in ("lower", "upper", "months", "time", "interval", "open interval", "class")]
+    keys = [table.column(*PARITY_NAMES), *filter(None, times)]
+    taken = [name for name in map(table.find, ("weight", "or_more", "date", "survey date")) if name]
+    return table.find(*COUNT_NAMES) or count_column(table, keys, taken, are_classes=True)
+
+
 def read_women(table: Table) -> tuple[Floats, Floats]:
     """Return each row's weighted number of women, and the sum of their squared weights. Both default to 1."""
-    columns = table.find(*COUNT_NAMES), table.find("weight")
+    columns = _counts(table), table.find("weight")
     count, weight = (table.amounts(column) if column else np.ones(len(table)) for column in columns)
     return count * weight, count * weight**2
 
 
 def counting_notes(table: Table) -> list[str]:
-    unit = [] if table.find(*COUNT_NAMES) else [f"{table.source} has no column 'count', so each row is one woman."]
-    return [*table.notes, *unit]
+    """Say how the women were counted. Of several groups, pass the rows of one."""
+    if (column := _counts(table)) is None:
+        return [*table.notes, f"{table.source} has no column 'count', so each row is one woman."]
+    return [*table.notes, *[f"Column '{column}' was read as numbers of women."] * (not table.find(*COUNT_NAMES))]
 
 
 def effective_size(women: Floats, squares: Floats) -> Floats:

@@ -18,6 +18,7 @@ PLACE_COLUMNS = ("code", "country", "population", "region", "state")
 YEAR_COLUMNS = ("year", "period")
 AGE_NAMES = ("age", "ardy", "age group", "ages")
 ORDER_NAMES = ("order", "birth order")
+_EXPOSURE_NAMES = ("exposure", "exposures", "woman years", "woman-years", "person years", "person-years")
 _OLDEST, _HIGHEST_ORDER = 100, 30
 _MORE = r"\+|p|plus|(?:and|or)(?:more|over|above|higher|older)"
 _ORDER = re.compile(
@@ -155,6 +156,31 @@ def _rates(table: Table, column: str, per: float, cumulative: bool) -> Floats:
     return rates
 
 
+def _are_births(table: Table, columns: Sequence[str], per: float) -> bool:
+    """Say whether the columns count births: by their names, unless they hold no more than rates would."""
+    named = all(re.match(r"(?i)births?|b\d", column) for column in columns)
+    return named and per == 1 and any((table.numbers(column, missing=True) > 1).any() for column in columns)
+
+
+def _woman_years(table: Table, exposures: Table | None, age: str, groups: Sequence[str]) -> Floats:
+    """Return each row's exposure, from its own column or from the row of `exposures` for the same age and time."""
+    if exposures is None:
+        column = table.find(*_EXPOSURE_NAMES)
+        return table.numbers(column, missing=True) if column else np.full(len(table), np.nan)
+
+    def keys(rows: Table) -> list[tuple[Any, ...]]:
+        ages = rows.read_cells(rows.column(*AGE_NAMES), read_age)
+        firsts = np.where(np.isnan(ages[:, 0]), ages[:, 1], ages[:, 0])  # 12- in one file is 12 in the other.
+        return list(zip(firsts, *(rows.texts(name) for name in groups if exposures.find(name)), strict=True))
+
+    totals: dict[tuple[Any, ...], float] = {}
+    for key, years in zip(keys(exposures), exposures.amounts(exposures.column(*_EXPOSURE_NAMES)), strict=True):
+        totals[key] = totals.get(key, 0.0) + years
+    found = np.array([totals.get(key, np.nan) for key in keys(table)])
+    table.refuse(np.isnan(found), age, f"{exposures.source} has no exposure for this row, of age {{}}.")
+    return found
+
+
 def _differences(table: Table, population: Population) -> Population:
     """Turn totals up to each class's first age into rates."""
     lower, widths = population.lower, np.diff(population.lower)
@@ -167,12 +193,12 @@ def _differences(table: Table, population: Population) -> Population:
 
 
 def read_populations(
-    table: Table, by: Sequence[str], per: float, cumulative: bool | None
+    table: Table, by: Sequence[str], per: float, cumulative: bool | None, exposures: Table | None = None
 ) -> tuple[list[Population], list[str]]:
     """Return the table's populations, and notes on how it was read."""
     age, groups = table.column(*AGE_NAMES), group_columns(table, by)
     if table.find(*ORDER_NAMES):
-        rate = table.column("rate", "asfr", "cpfr", "ccfr")
+        rate = table.column("rate", "asfr", "cpfr", "ccfr", "births")
         row_orders = read_orders(table)
         orders = sorted(set(row_orders))
         order_indices = np.array([orders.index(order) for order in row_orders])[:, None]
@@ -183,10 +209,27 @@ def read_populations(
         order_indices = np.tile(np.arange(len(orders)), (len(table), 1))
     if cumulative is None:
         cumulative = columns[0].casefold().startswith(("cpfr", "ccfr"))
-    values = np.column_stack([_rates(table, column, per, cumulative) for column in columns])
-    labels = table.read_cells(age, read_age)
-    exposure = table.numbers("exposure", missing=True) if table.find("exposure") else np.full(len(table), np.nan)
-    table.refuse((exposure <= 0) & (values > 0).any(axis=1), "exposure", "births need an exposure above {}.")
+    labels, exposure = table.read_cells(age, read_age), _woman_years(table, exposures, age, groups)
+    if are_births := _are_births(table, columns, per):
+        if np.isnan(exposure).all():
+            raise InputError(
+                f"{table.source} holds numbers of births, not rates. Add a column 'exposure' of woman-years, or give "
+                "a table of them with --exposures."
+            )
+        values = np.column_stack([table.numbers(column, missing=True) for column in columns])
+        table.refuse(np.asarray((values < 0).any(axis=1)), age, "a number of births at age {} is negative.")
+    else:
+        values = np.column_stack([_rates(table, column, per, cumulative) for column in columns])
+    bare = (exposure <= 0) & (values > 0).any(axis=1)
+    table.refuse(bare, table.find(*_EXPOSURE_NAMES) or age, "births need an exposure above 0.")
+    if are_births:
+        values = values / np.where(exposure == 0, 1, exposure)[:, None]
+        table.refuse(np.asarray((values > 1).any(axis=1)), age, "at age {} there are more births than woman-years.")
+    twice = "age {} comes twice for one order. Name any column that tells them apart in --by."
+    if table.find(*YEAR_COLUMNS) and table.find("cohort"):
+        twice = (
+            "age {} comes once for each of two cohorts: these are Lexis triangles. Use the file by year and age (RR)."
+        )
 
     populations, known = [], {}
     for group, rows in table.groups(groups):
@@ -197,7 +240,7 @@ def read_populations(
         slots = classes * len(orders) + order_indices[positions, 0]
         repeated = np.ones(len(rows), dtype=bool)
         repeated[np.unique(slots, return_index=True)[1]] = False
-        rows.refuse(repeated, age, "age {} comes twice for one order. Name any column that tells them apart in --by.")
+        rows.refuse(repeated, age, twice)
         grid, years = np.full((len(orders), len(lower)), np.nan), np.full(len(lower), np.nan)
         grid[order_indices[positions], classes[:, None]], years[classes] = values[positions], exposure[positions]
         rates = dict(sorted((orders[i], grid[i]) for i in np.unique(order_indices[positions])))
@@ -208,6 +251,7 @@ def read_populations(
         populations.append(_differences(table, population) if cumulative else population)
 
     notes = ["Rates are the differences of the cumulative rates, which run to each exact age."] * cumulative
+    notes += ["Rates are the births over the woman-years of exposure."] * are_births
     if widths := {float(w) for each in populations for w in each.upper - each.lower} - {1}:
         listed = " or ".join(f"{width:g}" for width in sorted(widths))
         notes.append(f"Ages were read as groups of {listed} years, with rates per woman and year.")

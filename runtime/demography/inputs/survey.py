@@ -1,6 +1,7 @@
 """Waits to first conception and open birth intervals from a Demographic and Health Survey's women's file."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -11,14 +12,16 @@ from numpy.typing import NDArray
 from fecund.runtime.arrays import Floats, Mask
 from fecund.runtime.data import Source, Table, read_table
 from fecund.runtime.demography.result import TabularResult
-from fecund.runtime.errors import InputError, check_choice
+from fecund.runtime.errors import InputError, check_choice, one_or_many
 
 _GESTATION, _WINDOW = 9, 84  # Months. The window is Tanti and Singh's seven years.
 _EARLY_MARRIAGE = 16
 _NEGATIVE = 996
+_DESIGN = {"cluster": ("v021", "v001"), "strata": ("v022", "v023")}
 # Variable -> the least of the codes that stand for something other than a quantity.
 _FIRST_CODE = {"v005": np.inf, "v201": 96, "v511": 96, "v221": 996, "v222": 996}
 _FIRST_CODE |= dict.fromkeys(("v008", "v211", "v509"), 9996)  # Dates, in century months.
+VARIABLES = (*_FIRST_CODE, *_DESIGN["cluster"], *_DESIGN["strata"])
 _NEGATIVE_LABEL = re.compile(r"n[eé]gati|before|\b996\b", re.IGNORECASE)
 _UNKNOWN_LABEL = re.compile(r"inconsistent|missing|don.?t know|unknown|^dk$|not applicable", re.IGNORECASE)
 
@@ -74,6 +77,21 @@ def _covariate(table: Table, name: str) -> NDArray[Any]:
     return table.texts(name)
 
 
+def _design(rows: Table) -> dict[str, Any]:
+    """Return the columns of the clusters and the strata, of those that are filled in and vary."""
+    found = ((role, rows.find(name)) for role, names in _DESIGN.items() for name in reversed(names))
+    return {
+        role: name
+        for role, name in found
+        if name and not rows.is_missing(name).any() and len(rows.distinct(name)[1]) > 1
+    }
+
+
+def _centred(months: Floats) -> tuple[Floats, Floats]:
+    """A difference of century months is as likely to be too long as too short, by up to a month."""
+    return np.maximum(months - 0.5, 0), months + 0.5
+
+
 def _sample(
     table: Table, weighted: bool, exclusions: dict[str, Mask], columns: dict[str, NDArray[Any]]
 ) -> SurveySample:
@@ -92,9 +110,11 @@ def _sample(
 
     rows = table.take(kept)
     own = {name: values[kept] for name, values in (columns | {"weight": weight}).items()}
-    others = {name: _covariate(rows, name) for name in rows.columns if name.casefold() not in own}
+    others = {name: _covariate(rows, name) for name in rows.frame.columns if name.casefold() not in own}
+    frame = pd.DataFrame(own | others, index=rows.frame.index)
+    frame.attrs["survey"] = _design(rows)
     return SurveySample(
-        table=pd.DataFrame(own | others, index=rows.frame.index),
+        table=frame,
         account=account,
         left_out=pd.DataFrame({"row": table.frame.index[~kept], "reason": reasons[step[~kept]]}),
         notes=table.notes,
@@ -106,17 +126,19 @@ def _months_married(table: Table) -> Floats:
 
 
 def first_conception_waits(
-    source: Source, *, censored: bool = False, unit: str = "years", weighted: bool = True
+    source: Source, *, censored: bool = False, unit: str = "years", weighted: bool = True, columns: Iterable[str] = ()
 ) -> SurveySample:
     """Return the waits from first marriage to first conception in a DHS women's file.
 
-    A first birth after v months is a wait in (v - 9, v - 8] months. By default the sample is Tanti and Singh's: mothers
-    married for seven years or more, with waits truncated at seven years. With `censored`, recent marriages and long
-    waits stay, and a childless woman's wait is open from nine months before her interview. `unit` is "years" or
-    "months"; a discrete model needs months. The column `age_at_marriage` is "<16" or "16+".
+    A first birth after v months is a wait within half a month of v - 9, and to a discrete model a conception in month v
+    - 8. By default the sample is Tanti and Singh's: mothers married for seven years or more, with waits truncated at
+    seven years. With `censored`, recent marriages and long waits stay, and a childless woman's wait is open from nine
+    months before her interview. `unit` is "years" or "months"; a discrete model needs months. The column
+    `age_at_marriage` is "<16" or "16+". Of a wide file, only the `columns` named are kept beside those.
     """
     check_choice("The unit", unit, ("years", "months"))
-    table = read_table(source, expect=_FIRST_CODE)
+    table = read_table(source, expect=(*VARIABLES, *(columns := one_or_many(columns))))
+    table.load((*VARIABLES, *columns))
     marriage, married_for = _variable(table, "v509"), _months_married(table)
     if table.find("v211") is None:
         table.column("v221")
@@ -142,14 +164,17 @@ def first_conception_waits(
         exclusions["wait over seven years"] = wait >= _WINDOW
 
     months = 12 if unit == "years" else 1
-    columns = {"lower": wait / months, "upper": np.where(childless, np.inf, wait + 1) / months}
+    lower, upper = _centred(wait)
+    own = {"lower": np.where(childless, wait, lower) / months, "upper": np.where(childless, np.inf, upper) / months}
     if table.find("v511"):
         age = _known(_variable(table, "v511"))
         names = [f"<{_EARLY_MARRIAGE}", f"{_EARLY_MARRIAGE}+"]
-        columns["age_at_marriage"] = np.select([age < _EARLY_MARRIAGE, age >= _EARLY_MARRIAGE], names, "unknown")
+        own["age_at_marriage"] = np.select([age < _EARLY_MARRIAGE, age >= _EARLY_MARRIAGE], names, "unknown")
+    sample = _sample(table, weighted, exclusions, own)
+    sample.table.attrs["survey"]["month"] = 1 / months
     return replace(
-        _sample(table, weighted, exclusions, columns),
-        truncation=None if censored else _WINDOW / months,
+        sample,
+        truncation=None if censored else (_WINDOW - 0.5) / months,
         settings={"censored": censored, "unit": unit, "weighted": weighted},
     )
 
@@ -159,7 +184,8 @@ def open_intervals(source: Source, *, weighted: bool = True) -> SurveySample:
 
     At parity 0 the months count from her first marriage.
     """
-    table = read_table(source, expect=_FIRST_CODE)
+    table = read_table(source, expect=VARIABLES)
+    table.load(VARIABLES)
     parity = _known(_variable(table, "v201"))
     months = _known(_variable(table, "v222"))
     exclusions = {"parity missing": np.isnan(parity)}
@@ -169,5 +195,8 @@ def open_intervals(source: Source, *, weighted: bool = True) -> SurveySample:
     else:
         exclusions["no child"] = parity == 0
     exclusions["dates missing or inconsistent"] = ~(months >= 0)
-    columns = {"parity": np.nan_to_num(parity).astype(int), "lower": months, "upper": months + 1}
+    columns = {
+        "parity": np.nan_to_num(parity).astype(int),
+        **dict(zip(("lower", "upper"), _centred(months), strict=True)),
+    }
     return replace(_sample(table, weighted, exclusions, columns), settings={"unit": "months", "weighted": weighted})

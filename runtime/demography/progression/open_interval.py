@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fecund.runtime.arrays import Floats
 from fecund.runtime.data import Source, Table, read_table
-from fecund.runtime.demography.inputs.counts import COUNT_NAMES
+from fecund.runtime.data.counts import COUNT_NAMES
 from fecund.runtime.demography.inputs.rates import read_age
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.output import Displayed, Section

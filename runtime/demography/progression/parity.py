@@ -127,19 +127,27 @@ def _averted(mix: Table, lowest: int, women: Floats, squares: Floats, further: F
 
 
 def parity_progression(
-    source: Sizes, *, by: str | Sequence[str] = (), sterilised: "Sizes | None" = None, level: float = 0.95
+    source: Sizes,
+    *,
+    by: str | Sequence[str] = (),
+    sterilised: "Sizes | None" = None,
+    level: float = 0.95,
+    count: str | None = None,
 ) -> ParityProgression:
     """Return progression ratios, stopping probabilities and further births from completed family sizes.
 
     `source` is a table with the column `parity` and optionally `count` and `weight`, a mapping from parity to count,
     or a list of counts from parity 0. `sterilised`, in any of the same forms, gives the parities of sterilised women.
+    `count` names the column of counts, if it has an unusual name.
     """
     check_level(level)
     z = float(special.ndtri((1 + level) / 2))
     table = _table(source, "the family sizes")
+    if count is not None:
+        table = table.with_columns({table.find("count") or "count": table.amounts(count)})
     mix = None if sterilised is None else _table(sterilised, "the sterilised")
     ratios, stopping, averted = [], [], []
-    notes = counts.counting_notes(table) + (counts.counting_notes(mix) if mix else [])
+    notes = counts.counting_notes(next(table.groups(one_or_many(by)))[1]) + (counts.counting_notes(mix) if mix else [])
     group: dict[str, Any] = {}
     for group, rows in table.groups(one_or_many(by)):
         lowest, women, squares, is_open = _tally(rows)

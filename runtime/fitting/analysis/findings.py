@@ -1,6 +1,6 @@
 """Puts a solution into words and numbers: its limit, its equivalent readings and its other local maxima."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -11,11 +11,14 @@ from fecund.runtime.fitting.analysis.inference import POSITIVE, Estimate, derive
 from fecund.runtime.fitting.inputs.rows import mean_weight
 from fecund.runtime.fitting.methods.solution import Solution
 from fecund.runtime.fitting.search.diagnosis import probe_times, quadratic_form
+from fecund.runtime.fitting.search.mixtures import components_of
 from fecund.runtime.fitting.search.multistart import DISTINCT, diverges, is_strict
 from fecund.runtime.fitting.search.newton import FAR, Optimum, maximise, null_space
 from fecund.runtime.io.output import assignments
 
 _SAME_SURVIVAL = 1e-4  # Two runs that end at one law agree to about the root of their tolerance.
+_NO_WEIGHT = 1e-4  # A run stalls about this near to where the weights use up the whole.
+ESTIMATED_ANYWAY = "Caution:"
 _OTHER_POINT = 1e-2  # On a link's scale: a hundred times that error.
 
 
@@ -67,10 +70,42 @@ def finite_combinations(solution: Solution, level: float = 0.95) -> dict[str, Es
     return finite
 
 
+def _remedy(solution: Solution) -> str:
+    advice = " Real times are rounded: give their resolution (--resolution), or fix a parameter."
+    return advice if (solution.rows.lower == solution.rows.upper).any() and not solution.model.discrete else ""
+
+
+def _spike(solution: Solution, optimum: Optimum) -> str:
+    """Say where the law collapses, on the wait with the highest density."""
+    rows = solution.rows.take(solution.rows.lower == solution.rows.upper)
+    values = solution.space.values(optimum.point, rows.design)
+    if not (optimum.is_degenerate and len(rows.lower)):
+        return "the law degenerates"
+    time = rows.lower[np.nanargmax(solution.model.logpdf(rows.lower, **values))]
+    estimates = solution.space.estimates(optimum.point)
+    is_end = np.isclose(solution.model.support(**values), time, rtol=_SAME_SURVIVAL, atol=0).any()
+    near = [
+        name for name, value in estimates.items() if is_end and np.isclose(value, time, rtol=_SAME_SURVIVAL, atol=0)
+    ]
+    return f"{near[0]} nears the wait of {time:g}" if near else f"the law puts a spike on the wait of {time:g}"
+
+
+def _unused_component(solution: Solution) -> str:
+    """Return the weight that the others leave, if they leave none."""
+    names = [component.weight for component in components_of(solution.model) if component.weight]
+    values = solution.space.values(solution.point)
+    is_plain = len(names) > 1 and solution.space.designs.keys().isdisjoint(names)
+    return " - ".join(["1", *names]) if is_plain and 1 - sum(values[name] for name in names) < _NO_WEIGHT else ""
+
+
 def _describe_limit(solution: Solution) -> tuple[str, dict[str, float], str]:
     model, boundary = solution.model, ", ".join(f"{gap.name} -> {gap.end:g}" for gap in _gaps(solution))
     if solution.diagnosis.unbounded:
-        return boundary, {}, f"The likelihood grows without bound as {boundary}, so it has no maximum."
+        return (
+            boundary,
+            {},
+            f"The likelihood grows without bound as {boundary}, so it has no maximum.{_remedy(solution)}",
+        )
     limit = {name: found.estimate for name, found in finite_combinations(solution).items()}
     note = f"The maximum is at a boundary: {boundary}{f', with {assignments(limit)}' if limit else ''}."
     if model.MIXING is not None and not solution.space.designs:
@@ -85,7 +120,7 @@ def _describe_limit(solution: Solution) -> tuple[str, dict[str, float], str]:
 
 def _same_law(solution: Solution, other: Optimum) -> bool:
     likelihood = solution.likelihood
-    if solution.space.designs:
+    if solution.design is not None:
         first, second = (likelihood.by_row(point, 0)[0] for point in (solution.point, other.point))
     else:
         times = probe_times(likelihood)
@@ -118,7 +153,9 @@ def _other_maxima(solution: Solution) -> list[Optimum]:
     """Return the other strict local maxima, one for each law."""
     found: list[Optimum] = []
     for other in filter(is_strict, solution.optima):
-        if all(abs(other.value - known.value) > DISTINCT for known in (solution.diagnosis.optimum, *found)):
+        if not other.is_degenerate and all(
+            abs(other.value - known.value) > DISTINCT for known in (solution.diagnosis.optimum, *found)
+        ):
             found.append(other)
     return found
 
@@ -135,8 +172,19 @@ def _notes_on_data(solution: Solution) -> Iterator[str]:
             "Weights are survey weights: standard errors are robust, and the log-likelihood and criteria are weighted "
             "sums. Weights that count identical waits belong in `count`."
         )
-    elif observations.cluster is not None:
-        yield "Standard errors are robust to clustering."
+    if observations.cluster is not None or observations.strata is not None:
+        parts = {"cluster": "clustering", "strata": "stratification"}
+        present = [word for role, word in parts.items() if getattr(observations, role) is not None]
+        yield f"Standard errors are robust to {' and '.join(present)}."
+
+
+def cautions(solution: Solution, held: Collection[str]) -> Iterator[str]:
+    """Point out a parameter that was estimated although the table has a column of its name."""
+    table = solution.observations.covariates
+    unused = set() if table is None else {*table.columns} - {*held, *solution.observations._columns.values()}
+    for name in filter(unused.__contains__, solution.model.PARAMETERS):
+        advice = f"To use it, give --known {name}."
+        yield f"{ESTIMATED_ANYWAY} {name} was estimated, although a column has that name. {advice}"
 
 
 def findings(solution: Solution, fixed: Mapping[str, float], method: str) -> dict[str, Any]:
@@ -153,7 +201,11 @@ def findings(solution: Solution, fixed: Mapping[str, float], method: str) -> dic
         notes.append("No parameter values match the sample's moments; these come nearest.")
     elif not diagnosis.converged and not diagnosis.unbounded:
         notes.append("The search did not converge. Try starting values, or fix a parameter.")
-    if diagnosis.limits:
+    if diagnosis.unbounded and (diagnosis.optimum.is_degenerate or not diagnosis.limits):
+        cause = _spike(solution, diagnosis.optimum)
+        notes.append(f"The likelihood grows without bound as {cause}, so it has no maximum.{_remedy(solution)}")
+        boundaries += [_describe_limit(solution)[0]] if diagnosis.limits else []
+    elif diagnosis.limits:
         boundary, limit, note = _describe_limit(solution)
         boundaries.append(boundary)
         notes.append(note)
@@ -171,7 +223,10 @@ def findings(solution: Solution, fixed: Mapping[str, float], method: str) -> dic
             f"The maximum is at the edge of the laws that the model can give ({boundaries[-1]}), where two readings "
             f"meet. Standard errors of {_listed(named(diagnosis.singular))} do not hold there; use profile intervals."
         )
-    if diagnosis.nonsmooth:
+    if rest := _unused_component(solution):
+        boundaries.append(f"{rest} -> 0")
+        notes.append(f"The maximum is at a boundary: {rest} -> 0. The data need one component fewer.")
+    elif diagnosis.nonsmooth:
         boundaries.append(f"corner in {', '.join(named(diagnosis.nonsmooth))}")
         notes.append(
             f"The likelihood jumps or kinks in {_listed(named(diagnosis.nonsmooth))}, as at an end of the support. "
@@ -182,8 +237,11 @@ def findings(solution: Solution, fixed: Mapping[str, float], method: str) -> dic
             f"The data cannot identify {_listed(named(diagnosis.unidentified))}: the likelihood is level along a "
             "ridge, and the values shown are one point of it."
         )
-    if not diagnosis.unbounded and any(map(diverges, solution.optima)):
-        notes.append("Elsewhere the likelihood grows without bound as the law degenerates; this is a local maximum.")
+    if not diagnosis.unbounded and (others := list(filter(diverges, solution.optima))):
+        cause = _spike(solution, max(others, key=lambda other: other.is_degenerate))
+        notes.append(
+            f"Elsewhere the likelihood grows without bound as {cause}; this is the best regular local maximum."
+        )
 
     if solution.cut_short:
         notes.append(
@@ -202,7 +260,7 @@ def findings(solution: Solution, fixed: Mapping[str, float], method: str) -> dic
     return {
         "parameters": {name: estimates[name] for name in names},
         "se": {name: regular.get(name, np.nan) for name in names},
-        "loglik": diagnosis.optimum.value * weight,
+        "loglik": np.nan if diagnosis.unbounded else diagnosis.optimum.value * weight,
         "converged": diagnosis.converged,
         "boundary": ", ".join(boundaries) or None,
         "limit": limit,

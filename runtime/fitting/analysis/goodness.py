@@ -87,7 +87,7 @@ def counts(solution: Solution) -> Counts | None:
     if model.discrete:  # An exact time is then the unit interval that holds only it.
         rows = rows._replace(lower=rows.lower - (rows.lower == rows.upper))
     edges = _edges(rows, model.discrete)
-    rows = rows.take(rows.weight > 0)
+    rows = rows if rows.weight.all() else rows.take(rows.weight > 0)
     home = np.searchsorted(edges, rows.upper) - 1
     within = (rows.lower >= edges[home]) | (rows.lower == rows.entry)
 
@@ -100,7 +100,7 @@ def counts(solution: Solution) -> Counts | None:
     elif (within | (rows.upper == np.inf)).all() and np.all(rows.truncation == np.inf):
         ended = rows.upper < np.inf
         observed = np.bincount(home[ended], rows.weight[ended], len(edges) - 1)
-        expected, variance = _at_risk(rows, edges, chance, stepwise=model.discrete or not has_times)
+        expected, variance = _at_risk(rows, edges, solution, stepwise=model.discrete or not has_times)
     else:
         return None
     kept = (observed > 0) | (expected > _IMPOSSIBLE)
@@ -129,21 +129,33 @@ def _shares(rows: WeightedRows, edges: Floats, chance: Chance) -> Floats:
     return np.array(expected)
 
 
-def _at_risk(rows: WeightedRows, edges: Floats, chance: Chance, *, stepwise: bool) -> tuple[Floats, Floats]:
+def _at_risk(rows: WeightedRows, edges: Floats, solution: Solution, *, stepwise: bool) -> tuple[Floats, Floats]:
     """Return the events expected in each class among those still waiting, and their variance."""
+    exits = np.where(rows.upper < np.inf, rows.upper, rows.lower)
+    order, values = np.argsort(exits), solution.space.values(solution.point, rows.design)
+    rows, exits = rows._replace(design=None).take(order), exits[order]
+    values = {name: value[order] if np.ndim(value) else value for name, value in values.items()}
+
+    def cumulative_hazard(times: Any, who: slice) -> Floats:
+        own = {name: value[who] if np.ndim(value) else value for name, value in values.items()}
+        return -np.broadcast_to(solution.model.logsf(times, **own), exits[who].shape)
+
     expected, variance = np.zeros((2, len(edges) - 1))
-    for index, (lower, upper) in enumerate(pairwise(edges)):
-        ended = rows.upper < np.inf
-        here = rows.take((np.where(ended, rows.upper, rows.lower) > lower) & (rows.entry < upper))
-        if not len(here.lower):
-            continue
-        exact = here.lower == here.upper
+    firsts = np.searchsorted(exits, edges, "right")
+    at_entry = cumulative_hazard(rows.entry, slice(None))
+    reached = at_entry[firsts[0] :]
+    for index, upper in enumerate(edges[1:]):
+        who, leaving = slice(firsts[index], None), slice(firsts[index], firsts[index + 1])
+        here = rows.take(who)
         # A wait known only by its class is at risk for all of the class; others until they end or are censored.
-        leaves = np.where((here.upper < np.inf) & ~exact, upper, np.minimum(here.lower, upper))
-        hazard = chance(here, np.maximum(lower, here.entry), np.inf) - chance(here, leaves, np.inf)
-        binomial = stepwise | ((here.upper < np.inf) & ~exact & (here.upper <= upper))
-        risk = np.where(binomial, -np.expm1(-hazard), hazard)
-        expected[index], variance[index] = here.weight @ risk, here.weight @ (risk * np.where(binomial, 1 - risk, 1))
+        in_class = (rows.upper[leaving] < np.inf) & (rows.lower[leaving] < rows.upper[leaving])
+        own = cumulative_hazard(np.where(in_class, upper, rows.lower[leaving]), leaving)
+        later = cumulative_hazard(upper, slice(leaving.stop, None))
+        hazard = np.where(here.entry < upper, np.concatenate([own, later]) - np.maximum(reached, at_entry[who]), 0.0)
+        binomial, reached = slice(None) if stepwise else np.flatnonzero(in_class), later
+        hazard[binomial] = -np.expm1(-hazard[binomial])
+        expected[index] = here.weight @ hazard
+        variance[index] = expected[index] - here.weight[binomial] @ hazard[binomial] ** 2
     return expected, variance
 
 

@@ -36,46 +36,54 @@ def normal_quantile(level: float) -> float:
     return float(special.ndtri((1 + level) / 2))
 
 
-def wald(value: float, se: float, link: Link, level: float) -> Estimate:
+def wald(value: Any, se: Any, link: Link, level: float) -> Estimate:
     """Return the interval that is symmetric on the scale of the domain's link, and so stays inside the domain."""
-    link = Link(link.lower, link.upper)
-    link = link if link.lower < value < link.upper else REAL
-    margin = normal_quantile(level) * se / link.slopes(value)[0]
-    with np.errstate(over="ignore"):  # An end that overflows is infinite.
-        lower, upper = link.value(link.position(value) + np.array([-margin, margin]))
-    return Estimate(value, se, float(lower), float(upper))
+    link, quantile = Link(link.lower, link.upper), normal_quantile(level)
+    with np.errstate(all="ignore"):  # An end that overflows is infinite, and a value outside has no position.
+        ends = [
+            np.where(
+                (link.lower < value) & (value < link.upper),
+                link.value(link.position(value) + side * quantile * se / link.slopes(np.float64(value))[0]),
+                value + side * quantile * se,
+            )
+            for side in (-1, 1)
+        ]
+    return Estimate(value, se, *(end if np.ndim(value) else float(end) for end in ends))
 
 
 def derived(
     solution: Solution, quantity: Callable[..., Any], link: Link, level: float, design: Floats | None = None
 ) -> Estimate:
-    """Estimate a function of the parameters by the delta method. At a boundary it is the function's limit."""
-    diagnosis = solution.diagnosis
+    """Estimate a function of the parameters by the delta method. At a boundary it is the function's limit.
 
-    def at(point: Floats) -> float:
+    With a row of `design` for each of several people, every field is an array.
+    """
+    diagnosis, people = solution.diagnosis, () if design is None else design.shape[:-1]
+
+    def at(point: Floats) -> Any:
         values = solution.space.values(point, design)
-        return float(quantity(**{name: float(value) for name, value in values.items()}))
+        found = quantity(**(values if people else {name: float(value) for name, value in values.items()}))
+        return np.broadcast_to(found, people) if people else np.float64(float(found))
 
-    def differs(other: float) -> bool:
-        return not np.isclose(other, value, rtol=_UNCHANGED, atol=0.0)
+    def differs(other: Any) -> Any:
+        return ~np.isclose(other, value, rtol=_UNCHANGED, atol=0.0)
 
-    value = at(solution.point)
-    if any(differs(at(point)) for point in diagnosis.on_ridge):
-        return Estimate(np.nan)
+    value = estimate = at(solution.point)
     trends = [(value, at(point)) for point in diagnosis.outer] + [(at(point), value) for point in diagnosis.inner]
-    for before, after in trends:
-        if differs(before) or differs(after):
-            return Estimate(0.0 if abs(after) < abs(before) else float(np.copysign(np.inf, after)))
-    if not np.isfinite(value) or not np.isfinite(solution.covariance).all() or diagnosis.singular:
-        return Estimate(value)
-
-    variances, axes = np.linalg.eigh(solution.covariance)
-    variance = 0.0
-    for spread, axis in zip(np.sqrt(variances.clip(0.0)), axes.T, strict=True):
-        step = min(_DIFFERENCE, spread / 100)
-        if step > _LEAST_DIFFERENCE:
-            variance += ((at(solution.point + step * axis) - at(solution.point - step * axis)) * spread / step / 2) ** 2
-    return wald(value, variance**0.5, link, level) if 0 < variance < np.inf else Estimate(value)
+    for before, after in reversed(trends):
+        end = np.where(np.abs(after) < np.abs(before), 0.0, np.copysign(np.inf, after))
+        estimate = np.where(differs(before) | differs(after), end, estimate)
+    for point in diagnosis.on_ridge:
+        estimate = np.where(differs(at(point)), np.nan, estimate)
+    is_plain, variance = np.isfinite(value) & (estimate == value), 0.0
+    if is_plain.any() and np.isfinite(solution.covariance).all() and not diagnosis.singular:
+        variances, axes = np.linalg.eigh(solution.covariance)
+        for spread, axis in zip(np.sqrt(variances.clip(0.0)), axes.T, strict=True):
+            if (step := min(_DIFFERENCE, spread / 100)) > _LEAST_DIFFERENCE:
+                ahead, behind = (np.where(is_plain, at(solution.point + way * step * axis), 0) for way in (1, -1))
+                variance += ((ahead - behind) * spread / step / 2) ** 2
+    se = np.where(is_plain & (variance > 0) & (variance < np.inf), np.sqrt(variance), np.nan)
+    return wald(estimate, se, link, level) if people else wald(float(estimate), float(se), link, level)
 
 
 def _profile_end(solution: Solution, index: int, side: int, target: float, step: float) -> float:

@@ -1,110 +1,28 @@
-"""Turns a table's columns into observations: which column plays which role, and how its classes are read."""
+"""Turns a table's columns into observations: its times, its events, and how its classes are read."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fecund.runtime.arrays import Floats, Indices, Mask
-from fecund.runtime.data import Source, Table, classes, read_table
+from fecund.runtime.data import Table, classes
 from fecund.runtime.data.cells import as_text
-from fecund.runtime.errors import InputError, listing, suggestion
+from fecund.runtime.data.dates import is_whole_date
+from fecund.runtime.data.tables import INCOMPLETE
+from fecund.runtime.errors import InputError
+from fecund.runtime.fitting.inputs.roles import Layout
 
-_FILE_OPTIONS = ("sheet", "encoding", "decimal")
 _ENDED = {"1": True, "1.0": True, "1,0": True, "true": True, "t": True, "yes": True, "y": True, "event": True}
 _ENDED |= dict.fromkeys(("0", "0.0", "0,0", "false", "f", "no", "n", "censored"), False)
 
 
-def _role(*usual_names: str) -> Any:
-    """Return a field for a column, which is looked for under `usual_names` when none is named."""
-    return field(default=None, metadata={"names": usual_names})
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The column that plays each role, and how to read them."""
-
-    time: str | None = _role("time", "duration", "wait")
-    lower: str | None = _role("lower")
-    upper: str | None = _role("upper")
-    label: str | None = _role("class", "interval", "label")
-    event: str | None = _role("event", "status")
-    count: str | None = _role("count", "counts", "frequency", "freq", "n")
-    weight: str | None = _role("weight", "weights")
-    entry: str | float | None = _role("entry")
-    truncation: str | float | None = _role("truncation")
-    cluster: str | None = _role()
-    classes: str | None = None
-    censor_after: float | None = None
-
-    @property
-    def columns(self) -> dict[str, str]:
-        return {role: name for role in _USUAL_NAMES if isinstance(name := getattr(self, role), str)}
-
-    @property
-    def wait_column(self) -> str:
-        return self.time or self.label or self.columns["lower"]
-
-
-_USUAL_NAMES = {entry.name: entry.metadata["names"] for entry in fields(Layout) if entry.metadata}
-
-
-def open_table(source: Source, options: Mapping[str, Any], reserved: tuple[str, ...] = ()) -> tuple[Table, Layout]:
-    """Read `source` and find its columns. The `reserved` ones, which name groups, take no role unasked."""
-    known = [*(entry.name for entry in fields(Layout)), *_FILE_OPTIONS]
-    for name in options.keys() - known:
-        raise InputError(f"'{name}' is not an option for reading a table.{suggestion(name, known)}")
-    given = Layout(**{name: value for name, value in options.items() if name not in _FILE_OPTIONS})
-    if given.classes not in (None, *classes.READINGS):
-        raise InputError(f"Classes are read as one of {', '.join(classes.READINGS)}, not '{given.classes}'.")
-    for role in ("entry", "truncation", "censor_after"):
-        if (value := getattr(given, role)) != value:
-            raise InputError(f"The {role} must be a number.")
-    expected = [*given.columns.values(), *(name for names in _USUAL_NAMES.values() for name in names)]
-    table = read_table(source, expect=expected, **{name: options.get(name) for name in _FILE_OPTIONS})
-
-    found = {role: table.column(name) for role, name in given.columns.items()}
-    taken = {*found.values(), *map(table.column, reserved)}
-    forms = [{"time"}, {"lower", "upper"}, {"label"}]
-    asked = [form for form in forms if form & found.keys()]
-    for role, names in _USUAL_NAMES.items():
-        unwanted = asked and any(role in form for form in forms) and role not in asked[0]
-        if getattr(given, role) is None and not unwanted and (usual := table.find(*names)) and usual not in taken:
-            found[role] = usual
-    if "label" not in given.columns and found.keys() & {"time", "lower"}:
-        found.pop("label", None)
-    present = [form for form in forms if form <= found.keys()]
-    if not present and not asked and (only := _only_other_column(table, {*taken, *found.values()}, "count" in found)):
-        found["time"], present = only, [{"time"}]
-    if len(present) != 1:
-        problem = "more than one kind of column" if present else "no column"
-        raise InputError(
-            f"{table.source} has {problem} for the waits. Use one of: 'time'; 'lower' and 'upper'; 'class'. "
-            f"Or name the columns (--time; --lower and --upper; --label). {table.describe_columns()}"
-        )
-    for role in set().union(*forms) - present[0]:
-        found.pop(role, None)
-    layout = replace(given, **found)  # type: ignore[arg-type]
-    unused = [name for name in table.columns if name not in {*taken, *found.values()}]
-    if unused:
-        roles = ", ".join(f"{role} '{name}'" for role, name in layout.columns.items())
-        note = f"Columns read: {roles}. The others ({listing(unused)}) count only if a formula names them."
-        table = replace(table, notes=(*table.notes, note))
-    return table, layout
-
-
-def _only_other_column(table: Table, taken: set[str], has_counts: bool) -> str | None:
-    """Return the one column left, which in a single column or a table of counts can only be the waits."""
-    others = [name for name in table.columns if name not in taken]
-    return others[0] if len(others) == 1 and (has_counts or len(table.columns) == 1) else None
-
-
 def _ended(table: Table, column: str) -> Mask:
-    indices, words = pd.factorize(table.texts(column, labels=False))
-    meanings = np.array([_ENDED.get(word.casefold(), np.nan) for word in words], dtype=float)[indices]
-    table.refuse(np.isnan(meanings), column, "'{}' is neither 1 (the wait ended) nor 0 (censored).")
+    indices, codes = table.distinct(column)
+    meanings = np.array([_ENDED.get(as_text(code).casefold(), np.nan) for code in codes], dtype=float)[indices]
+    advice = f'Say which rows are events, as in --event "{column} == 2".'
+    table.refuse(np.isnan(meanings) & table.is_missing(column), column, f"the value is missing. {INCOMPLETE}")
+    table.refuse(np.isnan(meanings), column, f"'{{}}' is neither 1 (the wait ended) nor 0 (censored). {advice}")
     return np.asarray(meanings == 1)
 
 
@@ -121,7 +39,9 @@ def _censoring(table: Table, layout: Layout) -> tuple[Mask, list[str]]:
 
 def _strata(table: Table, layout: Layout) -> tuple[Indices, list[str]]:
     """Number the rows by the other columns that repeat their values: a class may recur in each such stratum."""
-    own = [name for role, name in layout.columns.items() if role not in ("entry", "truncation", "cluster", "event")]
+    own = [
+        name for role, name in layout.columns.items() if role in ("time", "lower", "upper", "label", "count", "weight")
+    ]
     unique = table.frame.loc[:, ~table.frame.columns.duplicated()]
     names = [name for name in unique if name not in own and 1 < unique[name].nunique() <= max(2, len(table) / 2)]
     if not names:
@@ -138,6 +58,8 @@ def _plain_times(table: Table, column: str) -> Floats | None:
     try:
         return table.numbers(column)
     except InputError:
+        if table.frame[column].dtype.kind in "biuf" or is_whole_date(as_text(table.frame[column].iloc[0])):
+            raise
         return None
 
 
@@ -201,10 +123,15 @@ def read_waits(table: Table, layout: Layout) -> dict[str, Any]:
     lower, upper, reading, notes = _waits(table, layout)
     censored, remarks = _censoring(table, layout)
     if censored.any():
-        unclear = censored & (lower < upper) & (upper < np.inf)
+        is_unit = (upper - lower == 1) & (reading in ("completed", "inclusive"))
+        lower = np.where(censored & is_unit & (reading == "inclusive"), upper, lower)
+        unclear = censored & (lower < upper) & (upper < np.inf) & ~is_unit
         problem = "it is not clear when in its class a wait was censored. Write it as an open class, such as >12."
         table.refuse(unclear, columns["time"], problem)
         upper = np.where(censored, np.inf, upper)
+    if layout.resolution is not None:
+        exact, half = lower == upper, layout.resolution / 2
+        lower, upper = np.where(exact, lower - half, lower), np.where(exact, upper + half, upper)
     if layout.censor_after is not None:
         end = float(layout.censor_after)
         upper, lower = np.where(upper > end, np.inf, upper), np.minimum(lower, end)
@@ -212,10 +139,10 @@ def read_waits(table: Table, layout: Layout) -> dict[str, Any]:
     count = None if layout.count is None else table.numbers(layout.count)
     if count is not None and layout.count is not None and (count % 1 != 0).any():
         notes.append(f"Column '{layout.count}' has fractions. Standard errors take it as numbers of waits, not shares.")
-    cluster = None
-    if layout.cluster is not None:
-        cluster = table.texts(layout.cluster)
-        table.refuse(cluster == "", layout.cluster, "the cluster is missing.")
+    labels = {role: table.texts(name) for role, name in columns.items() if role in ("cluster", "strata", "shared")}
+    for role, texts in labels.items():
+        word = {"strata": "stratum", "shared": "identifier"}.get(role, role)
+        table.refuse((texts == "") | table.is_missing(columns[role]), columns[role], f"the {word} is missing.")
     return {
         "lower": lower,
         "upper": upper,
@@ -223,7 +150,10 @@ def read_waits(table: Table, layout: Layout) -> dict[str, Any]:
         "truncation": _limit(table, layout.truncation, np.inf),
         "count": count,
         "weight": None if layout.weight is None else table.numbers(layout.weight),
-        "cluster": cluster,
+        **labels,
+        "left_out": layout.left_out,
+        "_drops_incomplete": bool(layout.drop_incomplete),
+        "_month": (table.survey or {}).get("month", 0.0) if layout.lower == "lower" else 0.0,
         "covariates": table,
         "whole_units": reading == "inclusive",
         "notes": (*table.notes, *notes, *remarks),

@@ -1,6 +1,6 @@
 """Waiting times in one form: each lies in (lower, upper], and was seen only because it lies in (entry, truncation]."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
@@ -31,6 +31,10 @@ class Observations(Stored):
     weight: Floats | None = None
     """Survey weights. With them or with clusters, standard errors are robust."""
     cluster: NDArray[Any] | None = None
+    strata: NDArray[Any] | None = None
+    """Clusters, or else rows, were drawn within these."""
+    shared: NDArray[Any] | None = None
+    """Rows with the same value share the draw of a model's outermost `mix`."""
     covariates: "Table | None" = None
     whole_units: bool = False
     """Whether (0, 13] stands for the whole numbers 1 to 13."""
@@ -38,6 +42,11 @@ class Observations(Stored):
     """How a table was read."""
     _columns: dict[str, str] = field(default_factory=dict)
     """Role -> column of `covariates`, when the waits came from that table too."""
+    left_out: dict[str, tuple[int, ...]] | None = None
+    """Reason -> the numbers of the table's rows that were left out for it."""
+    _drops_incomplete: bool = False
+    _month: float = 0.0
+    """The length of the month that a survey's classes are centred in."""
 
     @classmethod
     def from_times(
@@ -51,6 +60,8 @@ class Observations(Stored):
         weight: ArrayLike | None = None,
         cluster: ArrayLike | None = None,
         covariates: Covariates = None,
+        strata: ArrayLike | None = None,
+        shared: ArrayLike | None = None,
     ) -> Self:
         """Return exact times; where `event` is false or 0, the wait is only known to exceed its time."""
         lower = upper = _column(times, "times")
@@ -62,7 +73,7 @@ class Observations(Stored):
                 ended = codes == 1
                 _refuse(~ended & (codes != 0), "event", "an event is 1 (or true) and a censored wait 0 (or false).")
             upper = np.where(ended, lower, np.inf)
-        return cls(**_fields(lower, upper, cluster, covariates, entry, truncation, count, weight))
+        return cls(**_fields(lower, upper, (cluster, strata, shared), covariates, entry, truncation, count, weight))
 
     @classmethod
     def from_intervals(
@@ -76,23 +87,29 @@ class Observations(Stored):
         weight: ArrayLike | None = None,
         cluster: ArrayLike | None = None,
         covariates: Covariates = None,
+        strata: ArrayLike | None = None,
+        shared: ArrayLike | None = None,
     ) -> Self:
         """Return waits in (lower, upper]. Equal ends are an exact time, and an infinite end is censoring."""
         low = _column(lower, "lower")
         high = _column(upper, "upper", len(low))
         _refuse(np.isnan(low) | (low == np.inf), "lower", "a lower end is a number, or -inf if there is none.")
         _refuse(np.isnan(high) | (high == -np.inf), "upper", "an upper end is a number, or inf if there is none.")
-        return cls(**_fields(low, high, cluster, covariates, entry, truncation, count, weight))
+        return cls(**_fields(low, high, (cluster, strata, shared), covariates, entry, truncation, count, weight))
 
     @classmethod
-    def from_table(cls, source: "Source", **options: str | float | None) -> Self:
+    def from_table(cls, source: "Source", **options: Any) -> Self:
         """Read a file, a shipped data set or a data frame.
 
-        `time`, `event`, `lower`, `upper`, `label`, `count`, `weight` and `cluster` name columns; `entry` and
-        `truncation` are a column's name or one number. `classes` is "inclusive", "shared", "completed" or
-        "intervals". Times above `censor_after` are censored there. `sheet`, `encoding` and `decimal` describe a file.
+        `time`, `event`, `lower`, `upper`, `label`, `count`, `weight`, `cluster`, `strata` and `shared` are columns or
+        expressions in them; `entry` and `truncation` may also be one number. `classes` is "inclusive", "shared",
+        "completed" or "intervals". Times are rounded to `resolution`, and those above `censor_after` are censored
+        there. `filter` keeps the rows where a condition holds, `missing` lists codes for missing values, and
+        `drop_incomplete` leaves out rows that lack a value. `ignore` lists columns that play no role. `sheet`,
+        `encoding`, `decimal` and `dates` describe a file.
         """
-        from fecund.runtime.fitting.inputs.columns import open_table, read_waits
+        from fecund.runtime.fitting.inputs.columns import read_waits
+        from fecund.runtime.fitting.inputs.roles import open_table
 
         return cls(**read_waits(*open_table(source, options)))
 
@@ -135,6 +152,11 @@ class Observations(Stored):
         return bool(np.any(self.entry != -np.inf) or np.any(self.truncation != np.inf))
 
     @property
+    def is_complex(self) -> bool:
+        """Whether they are a complex sample, for which standard errors are robust."""
+        return any(part is not None for part in (self.weight, self.cluster, self.strata))
+
+    @property
     def frequency(self) -> Floats | None:
         """Each row's multiplier in the likelihood, or None if all are 1."""
         if self.count is None or self.weight is None:
@@ -147,6 +169,19 @@ class Observations(Stored):
         if self.weight is None:
             return float(len(self) if self.count is None else self.count.sum())
         return float(np.sum((self.weight > 0) * (1 if self.count is None else self.count)))
+
+    def _take(self, rows: Mask) -> Self:
+        arrays: dict[str, Any] = {name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, **arrays, covariates=self.covariates.take(rows) if self.covariates else None)
+
+    def _in_whole_months(self) -> Self:
+        """Move a survey's classes on by half a month, so that each holds the number of the month that ended it."""
+        half, ended = self._month / 2, self.upper < np.inf
+        lower = np.where(ended, self.upper - half, self.lower)
+        truncation = np.where(
+            np.nan_to_num(self.truncation, posinf=0) % self._month == half, self.truncation + half, self.truncation
+        )[()]
+        return replace(self, lower=lower, upper=self.upper + half, truncation=truncation, _month=0.0)
 
     def refuse(self, bad: Mask, role: str, problem: str) -> None:
         """Raise an error that names the first row where `bad` holds, and the column that plays `role`."""
@@ -162,15 +197,17 @@ class Observations(Stored):
         return f"<Observations: {parts}{', truncated' * self.is_truncated}{', weighted' * (self.weight is not None)}>"
 
 
-def _fields(lower: Floats, upper: Floats, cluster: Any, covariates: Any, *numbers: ArrayLike | None) -> dict[str, Any]:
-    """Check the optional arrays. `numbers` are the entry, truncation, count and weight."""
+def _fields(lower: Floats, upper: Floats, labels: Any, covariates: Any, *numbers: ArrayLike | None) -> dict[str, Any]:
+    """Check the optional arrays: `labels` are cluster, strata, shared; `numbers` entry, truncation, count, weight."""
     if covariates is not None:
         import pandas as pd
 
         from fecund.runtime.data import read_table
 
         covariates = read_table(pd.DataFrame(covariates) if isinstance(covariates, dict) else covariates)
-    fields = {"covariates": covariates, "cluster": None if cluster is None else np.asarray(cluster).ravel()}
+    fields = {"covariates": covariates}
+    for name, values in zip(("cluster", "strata", "shared"), labels, strict=True):
+        fields[name] = None if values is None else np.asarray(values).ravel()
     for name, values in fields.items():
         if values is not None and len(values) != len(lower):
             raise InputError(f"There are {len(lower)} waits but {len(values)} rows of {name}.")

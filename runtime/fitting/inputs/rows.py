@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fecund.runtime.arrays import Floats, Mask
+from fecund.runtime.arrays import Floats, Indices, Mask
 from fecund.runtime.fitting.inputs.observations import Observations
+
+_MANY_ROWS, _WORTH_MERGING = 10_000, 0.05  # Among so many, fewer repeats do not repay a copy of the rows.
 
 
 class WeightedRows(NamedTuple):
@@ -17,7 +19,7 @@ class WeightedRows(NamedTuple):
     entry: Floats | float
     truncation: Floats | float
     design: Floats | None
-    """One column for each coordinate of the search, if any parameter has covariates."""
+    """Covariates, offsets and known parameters, as `Parameterisation` lays them out."""
 
     def take(self, which: NDArray[Any] | slice) -> "WeightedRows":
         return WeightedRows._make(column[which] if isinstance(column, np.ndarray) else column for column in self)
@@ -33,6 +35,18 @@ class WeightedRows(NamedTuple):
     def kinds(self) -> NDArray[np.int8]:
         """0 for an exact time, 1 for an interval and 2 for a wait that has not ended."""
         return np.asarray((self.lower != self.upper).astype(np.int8) + (self.upper == np.inf))
+
+
+def numbered(labels: NDArray[Any]) -> Indices:
+    """Return a number from 0 for each distinct label."""
+    import pandas as pd
+
+    return np.asarray(pd.factorize(labels, use_na_sentinel=False)[0])
+
+
+def sums_by(index: Indices, values: Floats) -> Floats:
+    """Return the sums of the rows of `values` that have each index."""
+    return np.column_stack([np.bincount(index, column) for column in values.T])
 
 
 def mean_weight(observations: Observations) -> float:
@@ -62,7 +76,7 @@ def distinct_rows(observations: Observations, design: Floats | None = None) -> W
         if np.count_nonzero(lower == upper) + np.count_nonzero(unended) == len(lower):
             return _tally_times(lower, unended)
     rows = all_rows(observations, design)
-    return collapse(rows.take(rows.weight > 0))
+    return collapse(rows if rows.weight.all() else rows.take(rows.weight > 0))
 
 
 def _tally_times(times: Floats, unended: Mask) -> WeightedRows:
@@ -104,7 +118,9 @@ def collapse(rows: WeightedRows) -> WeightedRows:
     hashes = np.zeros(len(rows.lower), np.uint64)
     for column in _varying(rows):
         hashes = (hashes ^ (hashes >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15) + (column + 0.0).view(np.uint64)
-    rows = _merge_neighbours(rows.take(np.argsort(hashes)))
+    ordered = np.sort(hashes)
+    if len(hashes) < _MANY_ROWS or np.mean(ordered[1:] == ordered[:-1]) > _WORTH_MERGING:
+        rows = _merge_neighbours(rows.take(np.argsort(hashes)))
     by_time = np.argsort(rows.times)
     return rows.take(by_time[np.argsort(rows.kinds[by_time], kind="stable")])
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,12 @@ import numpy as np
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.inputs.observations import Observations
-from fecund.runtime.fitting.inputs.rows import WeightedRows, all_rows, distinct_rows
+from fecund.runtime.fitting.inputs.rows import WeightedRows, all_rows, distinct_rows, numbered, sums_by
 from fecund.runtime.fitting.objective.likelihood import REFUSALS, Likelihood
 from fecund.runtime.fitting.objective.space import Design, Link, Parameterisation
 from fecund.runtime.fitting.search.budget import Budget
 from fecund.runtime.fitting.search.diagnosis import Diagnosis, diagnose
-from fecund.runtime.fitting.search.multistart import Maxima, NoFeasibleStart, search, search_with_covariates
+from fecund.runtime.fitting.search.multistart import Maxima, NoFeasibleStart, diverges, search, search_with_covariates
 from fecund.runtime.fitting.search.newton import Optimum
 from fecund.runtime.modules.functions import Functions
 
@@ -37,6 +38,8 @@ class Solution:
     optima: list[Optimum] = field(default_factory=list)
     cut_short: bool = False
     """Whether the model was too slow for the search to try all its starts."""
+    without_covariates: float = np.nan
+    """The maximum with no covariates, where the search's formulas hold that model."""
 
     @property
     def model(self) -> Functions:
@@ -58,17 +61,18 @@ class Solution:
         """Return what a finished fit needs, but for its observations, with no class of fecund's own."""
         space = asdict(self.space) | {"designs": {name: each._asdict() for name, each in self.space.designs.items()}}
         diagnosis = vars(self.diagnosis) | {"optimum": self.diagnosis.optimum._asdict()}
-        return dict(space, model=self.model, diagnosis=diagnosis, covariance=self.covariance, design=self.design)
+        others = {name: getattr(self, name) for name in ("model", "covariance", "design", "without_covariates")}
+        return dict(space, diagnosis=diagnosis, **others)
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any], observations: Observations) -> "Solution":
         links = {name: Link(**link) for name, link in plain["links"].items()}
-        space = Parameterisation(
-            links, plain["fixed"], {name: Design(**each) for name, each in plain["designs"].items()}
-        )
+        designs = {name: Design(**each) for name, each in plain["designs"].items()}
+        space = Parameterisation(links, plain["fixed"], designs, plain.get("known", {}))
         likelihood = Likelihood(Functions(plain["model"]), distinct_rows(observations, plain["design"]), space)
         diagnosis = Diagnosis(**plain["diagnosis"] | {"optimum": Optimum(**plain["diagnosis"]["optimum"])})
-        return cls(observations, likelihood, diagnosis, plain["covariance"], design=plain["design"])
+        others = {name: plain[name] for name in ("covariance", "design", "without_covariates") if name in plain}
+        return cls(observations, likelihood, diagnosis, **others)
 
 
 def inverse_information(space: Parameterisation, diagnosis: Diagnosis) -> Floats:
@@ -83,16 +87,21 @@ def covariance_of_total(observations: Observations, influences: Floats) -> Float
     """Return the sampling covariance of the weighted total of `influences`, which has a row for each observation."""
     weight = all_rows(observations).weight
     weighted = np.where(weight[:, None] > 0, weight[:, None] * influences, 0.0)
-    if observations.cluster is None:
+    if observations.cluster is None and observations.strata is None:
         count = 1.0 if observations.count is None else np.where(weight > 0, observations.count, 1.0)[:, None]
         return np.asarray(weighted.T @ (weighted / count))
-    index = np.unique(observations.cluster.astype(str), return_inverse=True)[1]
-    clusters = len(np.unique(index[weight > 0]))
-    if clusters < 2:
+    seen = weight > 0
+    strata = np.zeros(seen.sum(), np.intp) if observations.strata is None else numbered(observations.strata[seen])
+    units = np.arange(seen.sum()) if observations.cluster is None else numbered(observations.cluster[seen])
+    # A cluster's number may start anew in each stratum.
+    keys, index = np.unique(strata * (units.max() + 1) + units, return_inverse=True)
+    if len(keys) < 2:
         raise InputError("Standard errors by cluster need at least two clusters.")
-    totals = np.zeros((index.max() + 1, influences.shape[1]))
-    np.add.at(totals, index, weighted)
-    return np.asarray(totals.T @ totals * (clusters / (clusters - 1)))
+    totals, home = sums_by(index, weighted[seen]), keys // (units.max() + 1)
+    sizes = np.bincount(home)[home][:, None]
+    # A stratum's only cluster is measured from the mean of all, which errs on the safe side.
+    centres = np.where(sizes > 1, sums_by(home, totals)[home] / sizes, totals.mean(axis=0))
+    return np.asarray((totals - centres).T @ ((totals - centres) * sizes / np.maximum(sizes - 1, 1)))
 
 
 def _best_whole_number(profile: Callable[[int], float], lowest: int, highest: int) -> int:
@@ -157,7 +166,7 @@ def _explain(failure: NoFeasibleStart, observations: Observations) -> InputError
             if np.isnan(terms[index]):
                 problem = f"{model.label} could not compute the likelihood of this wait."
             elif rows.lower[index] == rows.upper[index] == 0 and not model.discrete:
-                problem += " If times are rounded down, give them as classes: 0 is then (0, 1]."
+                problem += " If times are rounded down, give them as classes (--classes completed): 0 is then (0, 1]."
             observations.refuse(same, "time", problem)
     return InputError(f"Cannot fit {model.label}: {refusal}")
 
@@ -168,20 +177,29 @@ def maximum_likelihood(
     fixed: Mapping[str, float],
     start: Mapping[str, float],
     designs: Mapping[str, tuple[Design, Floats]],
+    known: Mapping[str, tuple[str, Floats]] = MappingProxyType({}),
 ) -> Solution:
-    rows, budget = distinct_rows(observations), Budget()
+    """`known` has, for each parameter that is given row by row, its column's name and its values."""
+    names, columns = {name: text for name, (text, _) in known.items()}, [values for _, values in known.values()]
+    fixed = {**fixed, **{name: float(np.quantile(values, 0.5, method="lower")) for name, (_, values) in known.items()}}
+    design = np.column_stack(columns) if columns else None
+    rows, budget = distinct_rows(observations, design), Budget()
     matrices = {name: matrix for name, (_, matrix) in designs.items()}
+    plain_values: list[float] = []
 
     def run(held: Mapping[str, float]) -> Maxima:
-        plain = search(model, rows, held, start, budget)
+        nonlocal design
+        plain = search(model, rows, held, start, budget, names)
+        plain_values.extend([top.value for top in plain.optima if not diverges(top)][:1])
         if not designs:
             return plain
         links = {
             name: replace(link, centre=0.0, stretched=False) if name in designs else link
             for name, link in plain.likelihood.space.links.items()
         }
-        space = Parameterisation(links, held, {name: design for name, (design, _) in designs.items()})
-        return search_with_covariates(plain, distinct_rows(observations, space.stack(matrices)), space)
+        space = Parameterisation(links, held, {name: design for name, (design, _) in designs.items()}, names)
+        design = space.stack(matrices, columns)
+        return search_with_covariates(plain, distinct_rows(observations, design), space)
 
     largest = _LARGEST_WHOLE_NUMBER
     if any(domain.integer for domain in model.DOMAINS.values()):
@@ -192,8 +210,12 @@ def maximum_likelihood(
         raise _explain(failure, observations) from None
 
     diagnosis, likelihood, space, optima = diagnose(found), found.likelihood, found.likelihood.space, found.optima
-    covariance, design = inverse_information(space, diagnosis), space.stack(matrices)
-    if (observations.weight is not None or observations.cluster is not None) and covariance.size:  # The sandwich.
+    covariance = inverse_information(space, diagnosis)
+    if observations.is_complex and covariance.size:  # The sandwich.
         scores = Likelihood(model, all_rows(observations, design), space).by_row(diagnosis.optimum.point, 1)[1]
         covariance = covariance @ covariance_of_total(observations, scores) @ covariance
-    return Solution(observations, likelihood, diagnosis, covariance, whole_numbers, design, optima, budget.cut_short)
+    is_nested = designs and all("Intercept" in each.columns and not each.offsets for each in space.designs.values())
+    plain = max(plain_values, default=np.nan) if is_nested else np.nan
+    return Solution(
+        observations, likelihood, diagnosis, covariance, whole_numbers, design, optima, budget.cut_short, plain
+    )

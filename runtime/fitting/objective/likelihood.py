@@ -193,7 +193,7 @@ class Likelihood:
     def _sums(self, values: Keywords, order: int) -> Derivatives:
         sums: Derivatives = [0.0] * (order + 1)
         for block in self._blocks:
-            for k, part in enumerate(self._terms(block, values, order)):
+            for k, part in enumerate(self._terms(block, {**values, **self.space.known_in(block.design)}, order)):
                 shape = part.shape[part.ndim - k :]
                 flat = part.reshape(*part.shape[: part.ndim - k], -1)
                 sums[k] = sums[k] + (block.weight @ flat).reshape(-1, *shape)
@@ -242,12 +242,13 @@ class Likelihood:
         try:
             for block in self._blocks:
                 assert block.design is not None
-                parts, weighted = self._row_terms(block, point, order), block.design * block.weight[:, None]
+                parts, design = self._row_terms(block, point, order), block.design[:, : len(point)]
+                weighted = design * block.weight[:, None]
                 sums[0] += block.weight @ parts[0]
                 if order > 0:
                     sums[1] += (weighted * parts[1][:, owners]).sum(axis=0)
                 for index, part in enumerate(self.space.slices.values() if order > 1 else ()):
-                    sums[2][part] += weighted[:, part].T @ (parts[2][:, index, owners] * block.design)
+                    sums[2][part] += weighted[:, part].T @ (parts[2][:, index, owners] * design)
         except REFUSALS:
             sums[0] += np.nan
         return sums
@@ -272,8 +273,8 @@ class Likelihood:
         totals = [np.zeros((size + 1, *[len(point)] * k)) for k in range(order + 1)]
         for block in self._blocks:
             parts = self._row_terms(block, point, order)
-            if order and block.design is not None:
-                parts[1] = parts[1][:, self.space.owners] * block.design
+            if order and self.space.designs and block.design is not None:
+                parts[1] = parts[1][:, self.space.owners] * block.design[:, : len(point)]
             for k, total in enumerate(totals):
                 np.add.at(total, block.rows, _expanded(np.sign(block.weight), k) * parts[k])
         return [total[:size] + total[size] for total in totals]

@@ -1,8 +1,9 @@
 """The unconstrained coordinates that a search moves in, and the links that lead from them to parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,10 @@ class Design(NamedTuple):
     to_coefficients: Floats
     terms: list[list[tuple[str, str]]]
     """Each factor of each term: its text, and whether that is a "literal", a column to "lookup" or an expression."""
-    levels: dict[str, list[str]]
+    levels: dict[str, list[Any]]
+    """The categories of a factor, or the knots of a spline."""
+    offsets: tuple[str, ...] = ()
+    """Expressions that are added on the link's scale."""
 
 
 @dataclass(frozen=True)
@@ -64,11 +68,16 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Parameterisation:
-    """A free parameter has one coordinate, or with covariates one for each column of its design."""
+    """A free parameter has one coordinate, or with covariates one for each column of its design.
+
+    A row's design has a column for each coordinate if there are covariates, then the offsets, then the `known` values.
+    """
 
     links: Mapping[str, Link]
     fixed: Mapping[str, float]
     designs: Mapping[str, Design] = field(default_factory=dict)
+    known: Mapping[str, str] = field(default_factory=dict)
+    """Parameter -> the column that gives it row by row. `fixed` has a typical value of it."""
 
     @cached_property
     def slices(self) -> dict[str, slice]:
@@ -120,19 +129,24 @@ class Parameterisation:
         slopes = [link.slopes(value)[0] for link, value in zip(self.reporting, values, strict=True)]
         return np.asarray(np.reshape(slopes, (-1, 1)) * self.directions)
 
+    def known_in(self, design: Floats | None) -> dict[str, Any]:
+        columns = enumerate(self.known, -len(self.known))
+        return {} if design is None else {name: design[..., index] for index, name in columns}
+
     def values(self, point: Floats, design: Floats | None = None) -> dict[str, Any]:
         """Return every parameter: numbers, or for those with covariates one value for each row of `design`."""
-        values: dict[str, Any] = dict(self.fixed)
+        values, offsets = {**self.fixed, **self.known_in(design)}, count(len(point))
         for name, part in self.slices.items():
             if name in self.designs and design is not None:
-                values[name] = self.links[name].value(design[..., part] @ point[part])
+                offset = design[..., next(offsets)] / self.links[name].scale if self.designs[name].offsets else 0.0
+                values[name] = self.links[name].value(design[..., part] @ point[part] + offset)
             else:
                 values[name] = float(self.links[name].value(point[part.start]))
         return values
 
-    def stack(self, matrices: Mapping[str, Floats]) -> Floats | None:
-        """Join the designs' matrices into one with a column for each coordinate."""
-        if not matrices:
-            return None
-        ones = np.ones((len(next(iter(matrices.values()))), 1))
-        return np.hstack([matrices.get(name, ones) for name in self.links])
+    def stack(self, matrices: Mapping[str, Floats], known: Sequence[Floats] = ()) -> Floats | None:
+        """Join the designs' matrices, which have any offset last, and the values of the known parameters."""
+        ones = np.ones((len(next(iter(matrices.values()), ())), 1))
+        own = [matrices.get(name, ones)[:, : part.stop - part.start] for name, part in self.slices.items() if matrices]
+        offsets = [matrices[name][:, -1] for name in self.links if name in matrices and self.designs[name].offsets]
+        return np.column_stack([*own, *offsets, *known]) if matrices or known else None

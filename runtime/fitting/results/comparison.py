@@ -1,12 +1,14 @@
 """Several models, fitted to each of several groups."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.results.fit import FORMAT_VERSION, Fit
 from fecund.runtime.fitting.results.plots import plot_group, plot_groups
 from fecund.runtime.io import output
@@ -78,6 +80,17 @@ class Comparison(Stored, output.Displayed):
         rows += [(failure.group, {"model": failure.model, "error": failure.error}) for failure in self.failures]
         return _with_groups(rows)
 
+    def tests(self) -> pd.DataFrame:
+        """Return each fit's own `tests`, and the likelihood-ratio test of each nested pair of models in a group."""
+        return _with_groups([(fit.group, {"model": fit.model, **test}) for fit in self for test in self._tests_of(fit)])
+
+    def _tests_of(self, fit: Fit) -> list[dict[str, Any]]:
+        found: list[dict[str, Any]] = fit.tests().to_dict("records") if fit.converged else []
+        for other in (other for other in self if other.group == fit.group and other._estimated < fit._estimated):
+            with suppress(InputError):  # It is not nested, or did not converge.
+                found.append(fit.lr_test(other)._asdict())
+        return found
+
     def _summary(self) -> pd.DataFrame:
         rows = []
         for result, row in self._rows():
@@ -110,10 +123,13 @@ class Comparison(Stored, output.Displayed):
 
     def to_json(self, *, level: float = 0.95, profile: bool = False) -> str:
         """Return a list of each fit's `to_dict()`, then of each failure, which has an `error` and no estimates."""
+        return output.json_text(self._records(level, profile))
+
+    def _records(self, level: float, profile: bool) -> list[dict[str, Any]]:
         empty: dict[str, Any] = {"parameters": {}, "se": {}, "converged": False}
         empty |= dict.fromkeys(("loglik", "aic", "boundary"))
         failures: list[Any] = [{"format_version": FORMAT_VERSION, **fail._asdict(), **empty} for fail in self.failures]
-        return output.json_text([result.to_dict(level=level, profile=profile) for result in self.fits] + failures)
+        return [result.to_dict(level=level, profile=profile) for result in self.fits] + failures
 
     def plot(self, kind: str | None = None, *, unit: str | None = None) -> Figure:
         """Draw the models together: for one group as `Fit.plot` does, and for several one panel each."""

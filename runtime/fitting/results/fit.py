@@ -1,21 +1,32 @@
 """The result of a fit."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
-from fecund.runtime.fitting.analysis import goodness
+from fecund.runtime.fitting.analysis import goodness, nested, prediction
 from fecund.runtime.fitting.analysis.findings import finite_combinations
-from fecund.runtime.fitting.analysis.inference import POSITIVE, REAL, SHARE, Estimate, derived, profile_interval, wald
+from fecund.runtime.fitting.analysis.inference import (
+    POSITIVE,
+    REAL,
+    SHARE,
+    Estimate,
+    derived,
+    normal_quantile,
+    profile_interval,
+    wald,
+)
 from fecund.runtime.fitting.inputs.observations import Observations
 from fecund.runtime.fitting.methods.solution import Solution
 from fecund.runtime.fitting.objective.space import Link
 from fecund.runtime.fitting.results.plots import Plotted, plot_group
+from fecund.runtime.fitting.search.mixtures import components_of
 from fecund.runtime.io.figures import Figure
 from fecund.runtime.io.output import Displayed, Section, format_cell, json_text, printable
 from fecund.runtime.io.storage import Stored
@@ -24,7 +35,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
-CovariateValues = Mapping[str, float | str] | None
+CovariateValues: TypeAlias = "Mapping[str, Any] | pd.DataFrame | None"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,13 +90,13 @@ class Fit(Stored, Displayed):
 
     @cached_property
     def _counts(self) -> goodness.Counts | None:
-        return goodness.counts(self._solution)
+        return None if self._solution.diagnosis.unbounded else goodness.counts(self._solution)
 
     @cached_property
     def chi_square(self) -> goodness.ChiSquare:
         """Pearson's test of `counts()`; under survey weights it is divided by Kish's design effect."""
         # The table pools over covariates, so their coefficients use up none of its degrees of freedom.
-        free = len(self._solution.model.PARAMETERS) - len(self.fixed)
+        free = len(self._solution.model.PARAMETERS) - len(self.fixed) - len(self._solution.space.known)
         return goodness.chi_square(self._counts, free, self.observations)
 
     def counts(self) -> "pd.DataFrame":
@@ -126,26 +137,69 @@ class Fit(Stored, Displayed):
             return "not identified" if name in self.unidentified else "boundary"
         return "" if name in space.links else f"{space.links[name.partition('~')[0]].name} link"
 
+    def coefficients(self, *, level: float = 0.95) -> "pd.DataFrame":
+        """Return each covariate's coefficient with its Wald test, and under a log or logit link its ratio."""
+        space, rows, margin = self._solution.space, [], normal_quantile(level)
+        for name in (name for name in space.names if name not in space.links):
+            value, se, link = self.parameters[name], self.se[name], space.links[name.partition("~")[0]]
+            way = np.nan if link.name == "identity" else -1 if link.lower == -np.inf else 1
+            with np.errstate(over="ignore"):
+                ratios = np.exp(way * value), *np.sort(np.exp(way * (value + margin * se * np.array([-1, 1]))))
+            rows.append((name, value, se, value / se, 2 * special.ndtr(-abs(value / se)), *ratios))
+        return _frame(rows, ["parameter", "estimate", "se", "z", "p_value", "ratio", "ratio_lower", "ratio_upper"])
+
+    def lr_test(self, other: "Fit") -> nested.RatioTest:
+        """Return the likelihood-ratio test of the fit with fewer estimates against the other, in which it is nested."""
+        if not isinstance(other, Fit) or "moments" in (self.method, other.method):
+            raise InputError("A likelihood-ratio test compares two fits by maximum likelihood.")
+        smaller, larger = sorted((other, self), key=lambda fit: fit._estimated)
+        return nested.ratio_test(larger._solution, smaller._solution, smaller.model)
+
+    @cached_property
+    def _overall(self) -> list[nested.RatioTest]:
+        return list(filter(None, [nested.covariates_test(self._solution)]))
+
+    def tests(self) -> "pd.DataFrame":
+        """Return likelihood-ratio tests of no covariates, of each term and, for a `mix`, of no heterogeneity."""
+        if self.method == "moments" or not self.converged:
+            raise InputError("Likelihood-ratio tests need a fit by maximum likelihood that converged.")
+        found = [*self._overall, *nested.term_tests(self._solution)]
+        found += [nested.heterogeneity_test(self._solution)] if self._solution.model.MODEL.startswith("mix(") else []
+        return _frame(found, list(nested.RatioTest._fields))
+
+    def predict(
+        self, rows: Any, quantity: str | Iterable[str] = "mean", at: Any = None, *, level: float = 0.95
+    ) -> "pd.DataFrame":
+        """Return an estimate and an interval for each of `rows`, which is a table, a data frame or columns by name.
+
+        `quantity` is "mean", "median" or "var"; or "sf", "cdf", "hazard", "pdf", "pmf" or "quantile" with the times or
+        levels `at`, which may also be written in it, as in "sf(6, 12)". The interval is for the quantity, not a wait.
+        """
+        return prediction.predicted(self._solution, rows, quantity, at, level)
+
     def _design_at(self, covariates: CovariateValues) -> Floats | None:
-        """Return the design's row for `covariates`, or its mean over the data."""
+        """Return the design for `covariates`, as one row if there is just one, or its mean over the data."""
         space, design = self._solution.space, self._solution.design
         if design is None:
-            if covariates:
+            if covariates is not None and len(covariates):
                 raise InputError("This fit has no covariates.")
             return None
         if covariates is None:
-            return np.asarray(np.average(design, axis=0, weights=self.observations.frequency))
-        from fecund.runtime.data import read_table
-        from fecund.runtime.fitting.objective.design import design_matrix
+            mean = np.average(design, axis=0, weights=self.observations.frequency)
+            return np.concatenate([mean[: len(mean) - len(space.known)], [space.fixed[name] for name in space.known]])
+        design = prediction.design_for(self._solution, prediction.as_table(covariates), needs_known=False)
+        return design[0] if len(design) == 1 else design
 
-        table = read_table(_frame([list(covariates.values())], list(covariates)))
-        stacked = space.stack({name: design_matrix(design, table) for name, design in space.designs.items()})
-        return None if stacked is None else stacked[0]
+    def parameters_at(self, covariates: CovariateValues = None) -> dict[str, Any]:
+        """Return keywords for the model's functions: at these covariates or their means, and just inside a boundary.
 
-    def parameters_at(self, covariates: CovariateValues = None) -> dict[str, float]:
-        """Return keywords for the model's functions: at these covariates or their means, and just inside a boundary."""
+        For several rows, a parameter that depends on them is an array.
+        """
         values = self._solution.space.values(self._solution.point, self._design_at(covariates))
-        return {name: float(values[name]) for name in self._solution.model.PARAMETERS}
+        return {
+            name: values[name] if np.ndim(values[name]) else float(values[name])
+            for name in self._solution.model.PARAMETERS
+        }
 
     def estimate(
         self, quantity: Callable[..., float | Floats], *, level: float = 0.95, at: CovariateValues = None
@@ -155,7 +209,16 @@ class Fit(Stored, Displayed):
 
     def derived(self, *, level: float = 0.95, at: CovariateValues = None) -> "pd.DataFrame":
         """Return the untruncated wait's mean, variance and median, and the mean and variance of what is mixed over."""
-        model, values = self._solution.model, self.parameters_at(at)
+        if (design := self._design_at(at)) is None or design.ndim < 2:
+            return self._derived(design, level)
+        import pandas as pd
+
+        rows = at.index if isinstance(at, pd.DataFrame) else range(len(design))  # type: ignore[arg-type]
+        frames = [self._derived(row, level) for row in design]  # type: ignore[union-attr]
+        return pd.concat(frames, keys=rows, names=["row", None]).reset_index(0).reset_index(drop=True)
+
+    def _derived(self, design: Floats | None, level: float) -> "pd.DataFrame":
+        model, values = self._solution.model, self._solution.space.values(self._solution.point, design)
         scale = POSITIVE if model.support(**values)[0] >= 0 else REAL
         quantities: dict[str, tuple[Callable[..., Any], Link]] = {
             "mean": (model.mean, scale),
@@ -169,7 +232,11 @@ class Fit(Stored, Displayed):
             link = REAL if lower < 0 else SHARE if upper <= 1 else POSITIVE
             quantities[f"mean of {model.MIXING}"] = (model.mixing_mean, link)
             quantities[f"var of {model.MIXING}"] = (model.mixing_var, POSITIVE)
-        design = self._design_at(at)
+        if len(weights := [part.weight for part in components_of(model) if part.weight]) > 1:
+            quantities[" - ".join(["1", *weights])] = (
+                lambda **values: 1 - sum(map(values.__getitem__, weights)),
+                SHARE,
+            )
         found = {name: derived(self._solution, *quantity, level, design) for name, quantity in quantities.items()}
         if model.discrete:
             found["median"] = Estimate(found["median"].estimate)  # It moves in steps, so it has no slope.
@@ -194,6 +261,9 @@ class Fit(Stored, Displayed):
             "df": self.chi_square.df,
             "p_value": self.chi_square.p_value,
             "counts": self.counts().to_dict("records"),
+            "coefficients": self.coefficients(level=level).set_index("parameter").to_dict("index"),
+            "tests": [test._asdict() for test in self._overall],
+            "left_out": self.observations.left_out or {},
             "notes": [*self.observations.notes, *self.notes],
         }
 
@@ -214,9 +284,16 @@ class Fit(Stored, Displayed):
         yield f"{self.model} fitted to {self.n:.10g} waits{where} by {method}"
         if self.parameters:
             yield _intervals_named(self.estimates(level=level, profile=profile), level, "profile " * profile)
+        if self.converged and self._solution.space.designs:
+            table = self.coefficients(level=level).drop(columns=["estimate", "se"]).dropna(axis=1, how="all")
+            yield table[~table.parameter.str.endswith("~Intercept")]
+            yield from (sentence_of(test) for test in self._overall)
         if self.converged:
             heading = "quantity" if self._solution.design is None else "at mean covariates"
             yield _intervals_named(self.derived(level=level), level, "").rename(columns={"quantity": heading})
+        if self._solution.diagnosis.unbounded:
+            yield "\n".join(self.notes)
+            return
         counts, test = self.counts(), self.chi_square
         if len(counts):
             whole = self.observations.whole_units or self._solution.model.discrete
@@ -231,6 +308,11 @@ class Fit(Stored, Displayed):
             yield f"{line}\nno chi-square test: {'too few classes' if len(counts) else 'the intervals overlap'}"
         if self.notes:
             yield "\n".join(self.notes)
+
+
+def sentence_of(test: nested.RatioTest) -> str:
+    p_value = "" if np.isnan(test.p_value) else f", p = {format_cell(test.p_value, 3)}"
+    return f"Likelihood ratio against {test.null}: {test.statistic:.2f} on {test.df} df{p_value}. Null law: {test.law}."
 
 
 def group_name(group: Mapping[str, str]) -> str:

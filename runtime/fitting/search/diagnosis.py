@@ -6,7 +6,7 @@ import numpy as np
 
 from fecund.runtime.arrays import Floats
 from fecund.runtime.fitting.objective.likelihood import Likelihood
-from fecund.runtime.fitting.search.multistart import DISTINCT, FLAT, TIE, Maxima, diverges
+from fecund.runtime.fitting.search.multistart import DISTINCT, FLAT, TIE, Maxima, diverges, marked
 from fecund.runtime.fitting.search.newton import BOUNDED_GAIN, FAR, Optimum, maximise, null_space, principal_axes
 
 _PROFILE_STEP = 2.5  # On a link's scale: a factor of 12, over which any real curvature shows.
@@ -273,7 +273,11 @@ def _highest(maxima: Maxima) -> Diagnosis:
         return Diagnosis(best, limits, unbounded=True)
     if not best.converged and (best.gain > BOUNDED_GAIN or np.isfinite(best.limit).all()):
         tries = [_nelder_mead(maxima, top) for i, top in enumerate(bounded[:3]) if not i or maxima.budget.allows()]
-        return max(tries, key=lambda found: found.optimum.value + DISTINCT * found.optimum.converged)
+        found = max(tries, key=lambda found: found.optimum.value + DISTINCT * found.optimum.converged)
+        if not marked(maxima.likelihood, found.optimum._replace(gain=np.inf)).is_degenerate:
+            return found
+        maxima.optima[[top is best for top in maxima.optima].index(True)] = found.optimum._replace(is_degenerate=True)
+        return _highest(maxima)
 
     def simplicity(optimum: Optimum) -> tuple[int, list[float]]:
         # Among equals the choice must not hang on rounding error.

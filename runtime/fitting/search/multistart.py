@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from fecund.runtime.arrays import Floats
-from fecund.runtime.fitting.inputs.rows import WeightedRows, thin
-from fecund.runtime.fitting.objective.likelihood import Likelihood
+from fecund.runtime.fitting.inputs.rows import WeightedRows, collapse, thin
+from fecund.runtime.fitting.objective.likelihood import REFUSALS, Likelihood
 from fecund.runtime.fitting.objective.space import Link, Parameterisation
 from fecund.runtime.fitting.search import newton
 from fecund.runtime.fitting.search.budget import Budget
+from fecund.runtime.fitting.search.mixtures import components_of, split_starts
 from fecund.runtime.fitting.search.newton import BOUNDED_GAIN, FAR, Optimum, maximise
 from fecund.runtime.fitting.search.starts import candidates, varied_best
 from fecund.runtime.modules.functions import Functions
@@ -25,9 +26,13 @@ _FINALISTS = 4  # The optima tried on more rows, since a subsample may rank clos
 _SUBSAMPLE_ERRORS = 1e-2, 2e-4  # Allowed in the log-likelihood of each wait, on the small and the large subsample.
 _BATCH, _ENOUGH = 16, 8  # Candidates timed together; the finite ones needed before the budget may end the screening.
 _SAME_OPTIMUM, _MOST_TIES = 1e-3, 8  # Well above the error of a converged run; a ridge would give ties without end.
+_SPLIT_RADIUS = 0.5  # From a split, the first step stays with the components as they were parted.
 _SHORT_RADIUS = 0.05  # For a start beside a known maximum: a long first step would leave a narrow basin.
 _MULTIPLES = 2.0 ** np.linspace(7, -4.75, 48)  # Of a parameter, largest first, in steps too fine to skip a basin.
+_ABSURD = 1e6  # Times the span of the data, or its inverse square.
 _POOR_UNITS = 0.1  # With less information a maximum is too vague to measure the parameters from.
+_SPIKE_WIDTH, _SPIKE_FALL = 1e-5, 0.05  # No real density falls by 5% on both sides within a time's fifth digit.
+_SPLIT_ROWS, _PART_ROWS = 250, 12  # Enough to place a small component, and to fit one roughly.
 TIE = 100 * newton.TOLERANCE  # Log-likelihoods closer than this are equal, as far as two runs can tell,
 DISTINCT = 10 * TIE  # and those further apart than this differ.
 FLAT = 1e-4  # The information that gives a standard error of 100 on a link's scale, which is as good as none.
@@ -51,9 +56,12 @@ class Maxima(NamedTuple):
 
 def _screen(subsample: Likelihood, start: Mapping[str, float], budget: Budget) -> tuple[Floats, Floats]:
     """Return rows of parameter values and their log-likelihoods, casting wider until some are finite."""
-    links = subsample.space.links
+    links, weights = subsample.space.links, [component.weight for component in components_of(subsample.model)]
     for effort, spread in ((1, 1.0), (8, 2.0)):
         table = candidates(list(links.values()), subsample.rows, effort * _CANDIDATES * len(links), spread)
+        if len(shares := [i for i, name in enumerate(links) if name in weights]) > 1:
+            # Each weight takes its share of what the earlier ones leave, so that their sum stays below one.
+            table[:, shares[1:]] *= np.cumprod(1 - table[:, shares[:-1]], axis=1)
         for index, name in enumerate(links):
             if name in start:
                 table[::2, index] = start[name]
@@ -73,12 +81,13 @@ def _screen(subsample: Likelihood, start: Mapping[str, float], budget: Budget) -
 
 def _in_units(subsample: Likelihood, values: Floats) -> Likelihood:
     """Measure each unbounded parameter from `values`, in steps that change the law appreciably there."""
-    links = dict(subsample.space.links)
+    links, reach = dict(subsample.space.links), np.ptp(subsample.rows.times) or 1.0
     scores = subsample.by_row(subsample.space.positions(values[None])[0], 1)[1]
     scales = np.average(scores**2, axis=0, weights=subsample.rows.weight) ** -0.5
     for (name, link), centre, scale in zip(links.items(), values, scales, strict=True):
         if link.name == "identity":
-            unit = scale if 0 < scale < np.inf else abs(centre) or 1.0
+            # A component that explains no wait has a score of next to nothing, which says nothing of its units.
+            unit = scale if 0 < scale < _ABSURD * max(abs(centre), reach, reach**-2) else abs(centre) or 1.0
             links[name] = Link(link.lower, link.upper, centre, unit, stretched=True)
     return Likelihood(subsample.model, subsample.rows, replace(subsample.space, links=links))
 
@@ -102,7 +111,23 @@ def is_strict(optimum: Optimum) -> bool:
 
 def diverges(optimum: Optimum) -> bool:
     """Say whether the run left all ordinary values behind with the likelihood still rising steeply."""
-    return optimum.gain > BOUNDED_GAIN and bool(np.abs(optimum.point - optimum.origin).max(initial=0.0) > 2 * FAR)
+    is_far = bool(np.abs(optimum.point - optimum.origin).max(initial=0.0) > 2 * FAR)
+    return optimum.is_degenerate or (optimum.gain > BOUNDED_GAIN and is_far)
+
+
+def marked(likelihood: Likelihood, optimum: Optimum) -> Optimum:
+    """Mark a run that ended irregularly with a spike or a pole of the density on one of the waits."""
+    rows, model = likelihood.rows, likelihood.model
+    if model.discrete or (optimum.converged and np.isfinite(optimum.limit).all()) or optimum.value == -np.inf:
+        return optimum
+    exact = rows.take(rows.lower == rows.upper)
+    times, values = exact.lower, likelihood.space.values(optimum.point, exact.design)
+    step = _SPIKE_WIDTH * (np.abs(times) + np.ptp(times) * (times == 0) if len(times) else times)
+    try:
+        here, *beside = (model.logpdf(times + side * step, **values) for side in (0, -1, 1))
+    except REFUSALS:
+        return optimum
+    return optimum._replace(is_degenerate=bool((here > np.maximum(*beside) + _SPIKE_FALL).any()))
 
 
 def distinct(optima: list[Optimum], closeness: float = _SAME_OPTIMUM) -> list[Optimum]:
@@ -152,7 +177,38 @@ def _multistart(
     run_more(starts, starts, newton.RADIUS)
     if not dense and (found := distinct(optima)):
         run_more(*_second_starts(subsample, found), _SHORT_RADIUS)
-    return distinct(optima, 10 * tolerance**0.5)  # A point's error is about the root of its value's.
+    # A point's error is about the root of its value's.
+    return [marked(subsample, optimum) for optimum in distinct(optima, 10 * tolerance**0.5)]
+
+
+def _split_table(subsample: Likelihood, rows: WeightedRows, ordinary: Floats, budget: Budget) -> Floats:
+    """Return rows of parameter values for a finite mixture, one for each split of `rows`; for another model, none."""
+    model, space, components = subsample.model, subsample.space, components_of(subsample.model)
+
+    def fit_part(rows: WeightedRows, held: Mapping[str, float]) -> Mapping[str, float] | None:
+        links = {name: link for name, link in space.links.items() if name not in held}
+        own = replace(space, links=links, fixed={**space.fixed, **held})
+        part = Likelihood(model, thin(collapse(rows), _PART_ROWS), own)
+        table = candidates(list(links.values()), part.rows, _CANDIDATES * len(links))
+        if (values := part.at_parameters(table, 0)[0]).max() == -np.inf or not budget.allows():
+            return None
+        part = _in_units(part, best := table[values.argmax()])
+        start = part.space.positions(best[None])
+        return part.space.estimates(maximise(part, start, start, tolerance=BOUNDED_GAIN, iterations=12)[0].drawn_in)
+
+    is_mixture = sum(not space.links.keys().isdisjoint(component.own) for component in components) > 1
+    values = dict(zip(space.links, ordinary, strict=True))
+    found = split_starts(components, thin(rows, _SPLIT_ROWS), values, fit_part) if is_mixture else ()
+    return np.reshape([[each[name] for name in space.links] for each in found], (-1, len(space.links)))
+
+
+def _from_splits(likelihood: Likelihood, starts: Floats, budget: Budget) -> list[Optimum]:
+    """Maximise from splits of the data, on more rows than a spike could stand for."""
+    some = Likelihood(likelihood.model, thin(likelihood.rows, _SPLIT_ROWS), likelihood.space)
+    tolerance = newton.TOLERANCE if some.rows is likelihood.rows else newton.LOOSE_TOLERANCE
+    runs = maximise(some, starts, starts, tolerance=tolerance, radius=_SPLIT_RADIUS, iterations=80, budget=budget)
+    optima = [marked(some, optimum) for optimum in distinct(runs)]
+    return optima if some.rows is likelihood.rows or not optima else _refine(likelihood, optima, budget)
 
 
 def _second_starts(subsample: Likelihood, optima: list[Optimum]) -> tuple[Floats, Floats]:
@@ -180,7 +236,9 @@ def _second_starts(subsample: Likelihood, optima: list[Optimum]) -> tuple[Floats
 def _refine(likelihood: Likelihood, optima: list[Optimum], budget: Budget) -> list[Optimum]:
     """Maximise the whole likelihood from the best `optima` of a subsample, by way of a larger subsample."""
     stages: list[tuple[Likelihood, Callable[[Likelihood, Floats, Floats], list[Optimum]]]] = [(likelihood, maximise)]
-    if (larger := thin(likelihood.rows, _LARGE_SUBSAMPLE)) is not likelihood.rows:
+    # With covariates a subsample errs as a random one does, so it has to grow with the data.
+    size = max(_LARGE_SUBSAMPLE, len(likelihood.rows.lower) // 16 * bool(likelihood.space.designs))
+    if (larger := thin(likelihood.rows, size)) is not likelihood.rows:
         between = Likelihood(likelihood.model, larger, likelihood.space)
         stages = [(between, partial(maximise, tolerance=TIE)), (likelihood, newton.polish)]
     for (stage, run), error in zip(stages, _SUBSAMPLE_ERRORS, strict=False):
@@ -188,18 +246,26 @@ def _refine(likelihood: Likelihood, optima: list[Optimum], budget: Budget) -> li
         least = bounded[0].value - newton.HOPELESS - error * likelihood.rows.weight.sum()
         finalists = [optimum for optimum in bounded[:_FINALISTS] if optimum.value > least]
         found = [run(stage, top.point, top.origin)[0] for i, top in enumerate(finalists) if not i or budget.allows()]
-        optima = distinct(found) or distinct([maximise(stage, top.origin, top.origin)[0] for top in finalists])
+        found = distinct(found) or distinct([maximise(stage, top.origin, top.origin)[0] for top in finalists])
+        optima = [marked(stage, optimum) for optimum in found]
         if not optima:
             raise NoFeasibleStart(stage, np.array([optimum.point for optimum in finalists]))
     return optima
 
 
 def search(
-    model: Functions, rows: WeightedRows, fixed: Mapping[str, float], start: Mapping[str, float], budget: Budget
+    model: Functions,
+    rows: WeightedRows,
+    fixed: Mapping[str, float],
+    start: Mapping[str, float],
+    budget: Budget,
+    known: Mapping[str, str],
 ) -> Maxima:
     """Find the maxima over the parameters that are not `fixed`, for rows without covariates."""
     links = {name: Link(*model.DOMAINS[name][:2]) for name in model.PARAMETERS if name not in fixed}
-    subsample = Likelihood(model, thin(rows, _SUBSAMPLE_ROWS * (2 + len(links))), Parameterisation(links, fixed))
+    subsample = Likelihood(
+        model, thin(rows, _SUBSAMPLE_ROWS * (2 + len(links))), Parameterisation(links, fixed, known=known)
+    )
     if not links:
         likelihood, nowhere = Likelihood(model, rows, subsample.space), np.empty(0)
         value = float(likelihood(nowhere[None])[0][0])
@@ -208,20 +274,25 @@ def search(
         return Maxima(likelihood, subsample, [Optimum(nowhere, value, np.empty((0, 0)), 0.0, nowhere)], budget)
 
     table, values = _screen(subsample, start, budget)
-    subsample = _with_units(subsample, table[values.argmax()])
+    splits = _split_table(subsample, rows, table[values.argmax()], budget)
+    splits = splits[np.argsort(-subsample.at_parameters(splits, 0)[0])]
+    subsample = _with_units(subsample, splits[0] if len(splits) else table[values.argmax()])
     points = subsample.space.positions(table)
     values[~np.isfinite(points).all(axis=1)] = -np.inf
     tolerance = newton.TOLERANCE if subsample.rows is rows else newton.LOOSE_TOLERANCE
     given = varied_best(points[::2], values[::2], int(bool(start)))
     # A start is also the measure of what is ordinary, so absurd ones are used only for want of others.
     values[values < min(values.max() - 2 * rows.weight.sum(), np.sort(values)[-_ENOUGH])] = -np.inf
+    likelihood = subsample if subsample.rows is rows else Likelihood(model, rows, subsample.space)
+    starts = subsample.space.positions(splits)
+    split = _from_splits(likelihood, starts[np.isfinite(starts).all(axis=1)], budget) if len(starts) else []
     optima = _multistart(subsample, points, values, given, tolerance, budget)
-    if not optima:
+    if not optima and not split:
         raise NoFeasibleStart(subsample, varied_best(points, values, _STARTS))
-    if subsample.rows is rows:
-        return Maxima(subsample, subsample, optima, budget)
-    likelihood = Likelihood(model, rows, subsample.space)
-    return Maxima(likelihood, subsample, _refine(likelihood, optima, budget), budget)
+    optima = _refine(likelihood, optima, budget) if optima and likelihood is not subsample else optima
+    if split and len(given):  # The subsample may have led a start astray.
+        split.append(marked(likelihood, maximise(likelihood, given, given, radius=_SPLIT_RADIUS)[0]))
+    return Maxima(likelihood, subsample, distinct([*split, *optima]) if split else optima, budget)
 
 
 def search_with_covariates(plain: Maxima, rows: WeightedRows, space: Parameterisation) -> Maxima:
@@ -229,15 +300,21 @@ def search_with_covariates(plain: Maxima, rows: WeightedRows, space: Parameteris
     assert rows.design is not None
     likelihood = Likelihood(plain.likelihood.model, rows, space)
     subsample = Likelihood(likelihood.model, thin(rows, _LARGE_SUBSAMPLE), space)
-    ones = np.ones(len(rows.design))
-    constant = {name: np.linalg.lstsq(rows.design[:, part], ones)[0] for name, part in space.slices.items()}
+    blocks = {name: rows.design[:, part] for name, part in space.slices.items()}
+    constant = {name: np.linalg.solve(block.T @ block, block.sum(axis=0)) for name, block in blocks.items()}
+    with_offsets = space.values(np.zeros(len(space.names)), rows.design.mean(axis=0))
+    offsets = {
+        name: link.position(with_offsets[name]) if name in space.designs else 0 for name, link in space.links.items()
+    }
 
     def lifted(point: Floats) -> Floats:
         values = plain.likelihood.space.values(point)
-        return np.concatenate([constant[name] * link.position(values[name]) for name, link in space.links.items()])
+        return np.concatenate(
+            [constant[name] * (link.position(values[name]) - offsets[name]) for name, link in space.links.items()]
+        )
 
     # Covariates can bring a maximum in from a boundary, where it is too flat to leave, so origins are tried too.
-    chosen = plain.optima[:_FINALISTS]
+    chosen = sorted(plain.optima, key=diverges)[:_FINALISTS]
     starts = [lifted(optimum.point) for optimum in chosen] + [lifted(optimum.origin) for optimum in chosen]
     origins = np.array(starts[len(chosen) :] * 2)
     optima = distinct(maximise(subsample, np.array(starts), origins))
@@ -245,5 +322,7 @@ def search_with_covariates(plain: Maxima, rows: WeightedRows, space: Parameteris
         raise NoFeasibleStart(subsample, np.array(starts))
     if subsample.rows is not rows:
         # A rare category may be missing from the subsample, so the plain fit stays in the running.
-        optima = distinct([*_refine(likelihood, optima, plain.budget), *maximise(likelihood, starts[0], origins[0])])
-    return Maxima(likelihood, subsample, optima, plain.budget)
+        optima = _refine(likelihood, optima, plain.budget)
+        if not is_strict(optima[0]) or optima[0].value < chosen[0].value:
+            optima = distinct([*optima, *maximise(likelihood, starts[0], origins[0])])
+    return Maxima(likelihood, subsample, [marked(likelihood, optimum) for optimum in optima], plain.budget)

@@ -42,6 +42,8 @@ class Optimum(NamedTuple):
     """The predicted gain of one more step."""
     origin: Floats
     """The ordinary parameter values that the search set out from."""
+    is_degenerate: bool = False
+    """Whether the law has collapsed on a wait, where the likelihood has no bound."""
 
     @property
     def converged(self) -> bool:
@@ -187,7 +189,9 @@ def maximise(
         going = ~_has_ended(runs, steps, tolerance) & (runs.values > -np.inf) & (iteration < iterations)
         optima += [_optimum(runs, steps, i) for i in range(len(going)) if not going[i]]
         if (len(going) > 1 or optima) and going.any():
-            best = max(best, runs.values[steps.gains < ROUGH_TOLERANCE].max(initial=-np.inf))
+            best = max(
+                best, runs.values[(steps.gains < ROUGH_TOLERANCE) & (steps.travel < 2 * FAR)].max(initial=-np.inf)
+            )
             going &= (runs.values + _GAINS_AHEAD * steps.gains > best - HOPELESS) | (iteration < _PRUNE_AFTER)
             going &= ~_joins_another(runs, steps)
             if budget is not None and not budget.allows():

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
-from fecund.derive import limits
 from fecund.runtime.errors import InputError
+
+TEXT_LENGTH, NESTING = 10_000, 40  # Far above real use.
 
 Kind = Literal[
     "number",
@@ -31,9 +32,13 @@ _TOKEN = re.compile(
       | (?P<sign>\*\*|<=|>=|==|!=|[-+*/^(),=<>&|≤≥≠])""",
     re.VERBOSE,
 )
+# A column's name may have dots, or anything between backticks.
+_IN_COLUMNS = re.compile(
+    _TOKEN.pattern.replace(r"[^\W\d_]\w*", r"[^\W\d][\w.]*|`[^`]+`").replace("!=|", r"!=|&&|\|\||!|%in%|"), re.VERBOSE
+)
 # One character for one, so that positions in messages stay true.
 _TYPOGRAPHY = str.maketrans("−–×·⋅÷“”‘’", "--***/\"\"''")
-_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&": "and", "|": "or"}
+_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&": "and", "|": "or", "&&": "and", "||": "or", "%in%": "in"}
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=", "=")
 _EXCERPT = 35
 
@@ -47,6 +52,11 @@ class SyntaxNode:
     word: str = ""
     children: tuple["SyntaxNode", ...] = ()
     signs: tuple[str, ...] = ()
+
+    def walk(self) -> Iterator["SyntaxNode"]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
 
 
 class _Token(NamedTuple):
@@ -72,6 +82,14 @@ def read_expression(text: str) -> SyntaxNode:
     return tree
 
 
+def read_over_columns(text: str) -> SyntaxNode:
+    """Read an expression in a table's columns, which may also be a condition with `not` and `in`."""
+    parser = _Parser(text, over_columns=True)
+    tree = parser.condition()
+    parser.finish()
+    return tree
+
+
 def read_comparisons(text: str) -> list[SyntaxNode]:
     """Read conditions joined by `and` or commas. `b real` and `n integer` are comparisons with one side."""
     parser = _Parser(text)
@@ -89,37 +107,41 @@ def read_model(text: str) -> tuple[SyntaxNode, list[SyntaxNode]]:
     return tree, comparisons
 
 
-def _tokens(text: str) -> Iterator[_Token]:
+def _tokens(text: str, pattern: re.Pattern[str]) -> Iterator[_Token]:
     plain = text.translate(_TYPOGRAPHY)
     position = 0
     while position < len(plain):
         if plain[position].isspace():
             position += 1
             continue
-        match = _TOKEN.match(plain, position)
+        match = pattern.match(plain, position)
         if match is None or match.lastgroup is None:
             raise error_at(text, position, f"Syntax error: {plain[position]!r} is not part of the language.")
-        if match.lastgroup == "name" and not match[0].isidentifier():
+        if match.lastgroup == "name" and not match[0].isidentifier() and pattern is _TOKEN:
             raise error_at(text, position, f"Syntax error: {match[0]!r} is not a name. Write powers with ^.")
-        yield _Token(match.lastgroup, _SPELLINGS.get(match[0], match[0]), position)
+        yield _Token(
+            match.lastgroup,
+            text[position : match.end()] if match[0][0] == "`" else _SPELLINGS.get(match[0], match[0]),
+            position,
+        )
         position = match.end()
     yield _Token("end", "", len(text))
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, *, over_columns: bool = False) -> None:
         if not isinstance(text, str):
             raise InputError(f"Expected text, not {type(text).__name__}.")
-        if len(text) > limits.TEXT_LENGTH:
-            raise InputError(f"The text has {len(text):,} characters; the limit is {limits.TEXT_LENGTH:,}.")
+        if len(text) > TEXT_LENGTH:
+            raise InputError(f"The text has {len(text):,} characters; the limit is {TEXT_LENGTH:,}.")
         if not text.strip():
             raise InputError("The text is empty.")
         self.text = text
-        self.tokens = list(_tokens(text))
+        self.tokens = list(_tokens(text, _IN_COLUMNS if over_columns else _TOKEN))
         self.index = 0
         self.depth = 0
-        # Comparisons have a value only among the arguments of Piecewise.
-        self.in_cases = False
+        # Comparisons have a value only among the arguments of Piecewise, or over columns.
+        self.in_cases = self.over_columns = over_columns
 
     @property
     def token(self) -> _Token:
@@ -174,8 +196,8 @@ class _Parser:
     def signed(self) -> SyntaxNode:
         position = self.token.position
         self.depth += 1
-        if self.depth > limits.NESTING:
-            raise error_at(self.text, position, f"The text is nested more than {limits.NESTING} levels deep.")
+        if self.depth > NESTING:
+            raise error_at(self.text, position, f"The text is nested more than {NESTING} levels deep.")
         if sign := self.accept("+", "-"):
             node = self.signed()
             node = SyntaxNode("negative", position, children=(node,)) if sign == "-" else node
@@ -202,13 +224,19 @@ class _Parser:
             return SyntaxNode("label", position, word[1:-1])
         if not self.accept("("):
             return SyntaxNode("name", position, word)
-        outside, self.in_cases = self.in_cases, word == "Piecewise"
+        outside, self.in_cases = self.in_cases, word == "Piecewise" or self.over_columns
         arguments, self.in_cases = self.items(), outside
         return SyntaxNode("call", position, word, arguments)
 
     def condition(self) -> SyntaxNode:
-        comparison = partial(self.chain, "comparison", _COMPARISONS, self.sum)
-        return self.chain("disjunction", ("or",), partial(self.chain, "conjunction", ("and",), comparison))
+        return self.chain("disjunction", ("or",), partial(self.chain, "conjunction", ("and",), self.negatable))
+
+    def negatable(self) -> SyntaxNode:
+        position, is_negated = self.token.position, False
+        while self.over_columns and self.accept("not", "!"):
+            is_negated = not is_negated
+        node = self.chain("comparison", (*_COMPARISONS, *["in"] * self.over_columns), self.sum)
+        return SyntaxNode("call", position, "not", (node,)) if is_negated else node
 
     def items(self) -> tuple[SyntaxNode, ...]:
         """Read what follows an opening bracket, up to its closing one."""
