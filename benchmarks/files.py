@@ -50,8 +50,9 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         table, survey = Path(folder) / "waits.csv", Path(folder) / "women.dta"
         measured(sys.executable, "-c", WRITE_CSV, table)
-        ours = measured(*fit, "Weibull(k, sc)", table, "--formula", "sc ~ age + urban + region")
-        peer = measured(arguments.peer, "-c", PEER, table)
+        regression = (*fit, "Weibull(k, sc)", table, "--formula", "sc ~ age + urban + region")
+        runs = [(measured(*regression), measured(arguments.peer, "-c", PEER, table)) for _ in range(5)]
+        ours, peer = map(min, zip(*runs, strict=True))
         print(f"Weibull regression, 10^6 rows: fecund {ours[0]:.1f} s, {ours[1]:.0f} MB.")
         print(
             f"pandas with lifelines: {peer[0] / ours[0]:.2f} times the time, {peer[1] / ours[1]:.2f} times the memory."

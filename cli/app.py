@@ -5,6 +5,7 @@ arguments to an exit status. Heavy imports stay inside `run`, so that `--help` i
 """
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -41,6 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with `argv`, or the process's arguments, and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A legacy console may lack Greek letters.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(50_000)  # SymPy makes many small objects, and collecting them often costs a tenth of the time.
     try:
         arguments = _parser().parse_args(argv)
         with warnings.catch_warnings():
@@ -56,4 +59,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes again at exit.
         return _PIPE_CLOSED
+    finally:
+        gc.set_threshold(*thresholds)
     return status

@@ -29,6 +29,8 @@ def count_column(table: Table, keys: Collection[str], taken: Collection[str], *,
 
     `keys` are the columns that tell rows apart in a table of counts, and `taken` ones have other uses.
     """
+    if table.survey is not None:  # Each row is one woman.
+        return None
     free = [name for name in table.columns if name not in {*keys, *taken}]
     usual = (found for name in COUNT_NAMES if (found := table.find(name)) in free)
     is_tabulated = bool(keys) and len(table) <= _LONGEST_TABLE and not table.frame.duplicated(list(keys)).any()

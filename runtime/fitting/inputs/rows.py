@@ -22,7 +22,11 @@ class WeightedRows(NamedTuple):
     """Covariates, offsets and known parameters, as `Parameterisation` lays them out."""
 
     def take(self, which: NDArray[Any] | slice) -> "WeightedRows":
-        return WeightedRows._make(column[which] if isinstance(column, np.ndarray) else column for column in self)
+        def some(column: Floats) -> Floats:
+            is_index = isinstance(which, np.ndarray) and which.dtype != bool
+            return column.take(which, axis=0) if is_index else column[which]  # type: ignore[arg-type]
+
+        return WeightedRows._make(some(column) if isinstance(column, np.ndarray) else column for column in self)
 
     @property
     def times(self) -> Floats:

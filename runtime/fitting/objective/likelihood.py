@@ -223,7 +223,7 @@ class Likelihood:
     def _through_links(self, parts: Derivatives, values: Keywords) -> Derivatives:
         """Turn derivatives by the free parameters into derivatives by their links' positions."""
         if len(parts) > 1:
-            first, second = np.empty((2, *parts[1].shape))
+            first, second = np.empty_like(parts[1]), np.empty_like(parts[1])  # In the same memory order.
             for index, (name, link) in enumerate(self.space.links.items()):
                 first[..., index], second[..., index] = link.slopes(values[name])
             if len(parts) > 2:
@@ -237,18 +237,18 @@ class Likelihood:
         return self._through_links(self._free_part(self._terms(block, values, order)), values)
 
     def _with_covariates(self, point: Floats, order: int) -> Derivatives:
-        owners = self.space.owners
+        slices = list(enumerate(self.space.slices.values()))
         sums = [np.zeros([len(point)] * k) for k in range(order + 1)]
         try:
             for block in self._blocks:
                 assert block.design is not None
-                parts, design = self._row_terms(block, point, order), block.design[:, : len(point)]
-                weighted = design * block.weight[:, None]
+                parts = self._row_terms(block, point, order)
                 sums[0] += block.weight @ parts[0]
-                if order > 0:
-                    sums[1] += (weighted * parts[1][:, owners]).sum(axis=0)
-                for index, part in enumerate(self.space.slices.values() if order > 1 else ()):
-                    sums[2][part] += weighted[:, part].T @ (parts[2][:, index, owners] * design)
+                columns = np.ascontiguousarray(block.design.T) if order else block.design
+                for i, own in slices if order else ():
+                    sums[1][own] += columns[own] @ (block.weight * parts[1][:, i])
+                    for j, other in slices if order > 1 else ():
+                        sums[2][own, other] += (columns[own] * (block.weight * parts[2][:, i, j])) @ columns[other].T
         except REFUSALS:
             sums[0] += np.nan
         return sums

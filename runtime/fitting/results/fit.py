@@ -213,8 +213,8 @@ class Fit(Stored, Displayed):
             return self._derived(design, level)
         import pandas as pd
 
-        rows = at.index if isinstance(at, pd.DataFrame) else range(len(design))  # type: ignore[arg-type]
-        frames = [self._derived(row, level) for row in design]  # type: ignore[union-attr]
+        rows = at.index if isinstance(at, pd.DataFrame) else range(len(design))
+        frames = [self._derived(row, level) for row in design]
         return pd.concat(frames, keys=rows, names=["row", None]).reset_index(0).reset_index(drop=True)
 
     def _derived(self, design: Floats | None, level: float) -> "pd.DataFrame":

@@ -1,6 +1,7 @@
 """What kind a maximum is: regular, on a boundary, on a ridge, singular or nonsmooth. All is found numerically."""
 
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -99,15 +100,17 @@ def _involved(directions: Floats, moves: Floats, share: float) -> list[int]:
 def _mark_redundant(maxima: Maxima, diagnosis: Diagnosis) -> None:
     """Find parameter redundancy, such as a - b in Exponential(a + b): the scores lack full rank at every point."""
     space, optimum = maxima.likelihood.space, diagnosis.optimum
-    source = maxima.likelihood if space.designs else maxima.subsample
     null = np.empty((0, len(space.names)))
     origin, aside = optimum.origin, 1 + np.cos(np.arange(len(space.names)))
-    for point in (origin + 0.01 * aside, optimum.point, origin - 2 * aside, origin + 2 * aside):
+    points = origin + 0.01 * aside, optimum.point, origin - 2 * aside, origin + 2 * aside
+    # A subsample can prove full rank, but may lack a rare category.
+    sources = [maxima.subsample, *[maxima.likelihood] * bool(space.designs)]
+    for point, source in product(points, sources):
         if source(point[None])[0][0] > -np.inf and np.isfinite(scores := source.by_row(point, 1)[1]).all():
             here = _null_directions(scores, _RANK_OF_SCORES)
             if not len(here):
                 return
-            null = here if not len(null) or len(here) < len(null) else null
+            null = here if source is sources[-1] and (not len(null) or len(here) < len(null)) else null
     held, loadings = [], space.directions @ null.T
     for _ in null:
         held.append(int(np.linalg.norm(loadings, axis=1).argmax()))
