@@ -7,7 +7,7 @@ import pyreadstat
 import pytest
 
 from fecund.runtime import InputError
-from fecund.runtime.demography import first_conception_waits, open_intervals
+from fecund.runtime.demography import OpenInterval, first_conception_waits, open_intervals, project
 
 DHS = Path(__file__).parents[3] / "shared/public/dhs_model_women.csv"
 NAN = np.nan
@@ -110,3 +110,11 @@ def test_dhs_model_data():
     assert list(account.women[:4]) == [2488, 994, 1182, 346]
     assert list(account.remaining[[0, 3]]) == [5860, 3338]
     assert account.women.sum() == open_intervals(DHS).account.women.sum() == 8348
+
+
+def test_a_round_edge_halves_a_centred_month(women):
+    law = OpenInterval("exponential", {"lam": 0.05})
+    result = project({2: law}, open_intervals(women), edges=[30])
+    assert list(result.distribution.observed_cdf) == [0.5, 1] and list(result.split.women) == pytest.approx(
+        [1, 1], 0.03
+    )

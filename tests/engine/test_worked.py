@@ -112,9 +112,8 @@ def test_formats(tmp_path):
     for suffix in ("tex", "md", "html"):
         assert main(["derive", model, "--no-check", "--only", "pdf,mean,var", "-o", str(tmp_path / f"d.{suffix}")]) == 0
     latex, markdown, page = ((tmp_path / f"d.{suffix}").read_text("utf-8") for suffix in ("tex", "md", "html"))
-    assert latex.isascii() and set(re.findall(r"\\eqref\{(.*?)\}", latex)) <= set(
-        re.findall(r"\\label\{(.*?)\}", latex)
-    )
+    assert latex.partition("\n")[2].isascii()  # The first line is a comment that names the model.
+    assert set(re.findall(r"\\eqref\{(.*?)\}", latex)) <= set(re.findall(r"\\label\{(.*?)\}", latex))
     assert markdown.count("$$") == 2 * latex.count(r"\begin{align*}") > 4
     assert all(len(ElementTree.fromstring(math)) for math in re.findall(r"<math.*?</math>", page)) and "<math" in page
     assert main(["derive", "lomax", "-o", str(tmp_path / "d.pdf")]) == 2

@@ -67,6 +67,7 @@ class Arithmetic:
             if has_neighbour and token.is_group("{") and _is_a_sum(token.items[not factors :]):
                 raise Ambiguous("This is ambiguous: TeX prints a{b+c} as ab + c, not as a(b + c). Write brackets.")
             factor, doubt, is_raised = self.factor(token, items)
+            is_divisor &= not factor.startswith("Piecewise((1, ")  # Nobody divides by an indicator.
             factors.append((sign or ("/" if is_divisor else "*")) + factor)
             last = Token("group", "(") if is_raised else token
         return "".join(factors)[1:]

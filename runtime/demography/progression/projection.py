@@ -78,14 +78,22 @@ def _class_edges(asked: ArrayLike | None, observed: Observed | None) -> Floats:
 
 
 def _counted(observed: Observed, edges: Floats, limit: float | None = None) -> tuple[Floats, float]:
-    """Return the women in each class, and their effective number. Classes from `limit` on are left out."""
+    """Return the women in each class, and their effective number. Those beyond `limit` are left out."""
     lower, upper, women = observed.classes
     places = np.searchsorted(edges, lower, side="right") - 1
-    if (straddles := (upper > edges[places + 1]) & (women > 0)).any():
-        raise InputError(f"The edge {edges[places + 1][straddles][0]:g} cuts an observed class. Use the table's edges.")
-    kept = lower < (limit or np.inf)
-    size = effective_size(women[kept].sum(), observed.squares[kept].sum())
-    return np.bincount(places, women * kept, len(edges) - 1).astype(float), float(size)
+    ends, is_month = edges[places + 1], upper - lower <= 1
+    if (straddles := (upper > ends) & (women > 0) & ~is_month).any():
+        raise InputError(f"The edge {ends[straddles][0]:g} cuts an observed class. Use the table's edges.")
+
+    def below(end: Floats | float) -> Floats:
+        """A survey's months are centred on whole numbers, so a round edge takes half of one."""
+        share = np.divide(end - lower, upper - lower, out=1.0 * (lower < end), where=is_month & (lower < upper))
+        return np.clip(share, 0, 1)
+
+    kept = below(limit or np.inf)
+    stay = np.minimum(kept, below(ends))
+    counts = np.bincount(places, women * stay, len(edges)) + np.bincount(places + 1, women * (kept - stay), len(edges))
+    return counts[:-1].astype(float), float(effective_size(women @ kept, observed.squares @ kept))
 
 
 def _cumulative(women: Floats) -> Floats:
