@@ -88,7 +88,7 @@ def _counted(observed: Observed, edges: Floats, limit: float | None = None) -> t
     def below(end: Floats | float) -> Floats:
         """A survey's months are centred on whole numbers, so a round edge takes half of one."""
         share = np.divide(end - lower, upper - lower, out=1.0 * (lower < end), where=is_month & (lower < upper))
-        return np.clip(share, 0, 1)
+        return np.asarray(np.clip(share, 0, 1))
 
     kept = below(limit or np.inf)
     stay = np.minimum(kept, below(ends))
