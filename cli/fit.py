@@ -31,6 +31,7 @@ _COLUMNS = {
     "weight": "survey weights; standard errors are then robust",
     "cluster": "sampling clusters, for robust standard errors",
     "strata": "the strata that clusters were drawn in",
+    "shared": "rows with the same value share the draw of the outermost mix",
 }
 _ROW_OPTIONS = (
     "entry",

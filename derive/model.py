@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, SupportsIndex
 import sympy as sp
 
 from fecund.derive.codegen.module import module_source
+from fecund.derive.codegen.sharing import sharing_source
 from fecund.derive.language import parsing
 from fecund.derive.language.tree import Mention, Tree
 from fecund.derive.results.derivation import Derivation
@@ -41,6 +42,10 @@ class Model(Tree):
     def functions(self, *, check: bool = True) -> ModuleType:
         """The model's NumPy functions, as a module that lives in memory."""
         return module_from_source(self.source(check=check))
+
+    def _sharing(self) -> ModuleType:
+        """What a fit needs when rows share the outermost draw."""
+        return module_from_source(sharing_source(self))
 
     def check(
         self,

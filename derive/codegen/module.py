@@ -138,7 +138,7 @@ def _source(derivation: Derivation) -> Callable[[bool], str]:
         *sorted(module.kernels_used),
     ]
     docstring = _docstring(derivation, entry)
-    return lambda alone: signed(f"{docstring}\n\n{kernel_source(used) if alone else _imports(used, body)}\n{body}")
+    return lambda alone: signed(f"{docstring}\n\n{kernel_source(used) if alone else imports(used, body)}\n{body}")
 
 
 def _quoted(text: str) -> str:
@@ -165,7 +165,7 @@ def _docstring(derivation: Derivation, entry: Entry | None) -> str:
     return f'"""{title}\n\n{rows}\n\n{usage}\n"""'
 
 
-def _imports(kernels: list[str], body: str) -> str:
+def imports(kernels: list[str], body: str) -> str:
     libraries = ["import numpy as np"] * _mentions(body, "np") + ["from numpy.typing import ArrayLike"]
     libraries += ["from scipy import special"] * _mentions(body, "special")
     one_line = f"from fecund.runtime.kernels import {', '.join(kernels)}"

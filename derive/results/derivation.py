@@ -38,6 +38,7 @@ from fecund.derive.results.quantities import (
 )
 from fecund.derive.results.quick_check import QuickCheck, is_compared, is_summary, of_quantity, refusal
 from fecund.derive.results.search import Search
+from fecund.derive.results.sharing import Sharing
 from fecund.derive.results.summaries import ARGMAX, SUMMARIES, worked_out
 from fecund.derive.results.worked.document import Document
 from fecund.derive.results.worked.sections import Sections
@@ -228,6 +229,10 @@ class Derivation(Mapping[str, Formula]):
     def _worked(self, names: Iterable[str | Quantity], *, titled: bool) -> Document:
         sections = Sections(self, [self._quantity(name) if isinstance(name, str) else name for name in names])
         return Document(str(self.model), sections.derivation._work("the steps", lambda: sections.blocks(titled=titled)))
+
+    @cached_property
+    def _sharing(self) -> Sharing:
+        return self._work("reading the model", lambda: Sharing.of(self.model, self.domain))
 
     def _evaluable(self, formula: Formula) -> Formula:
         """`formula`, with what it takes to find the greatest density at high precision."""

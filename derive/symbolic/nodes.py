@@ -193,6 +193,10 @@ class Undefined(Node):
     """`Undefined(name, argument)`, a transform or moment of an unspecified law."""
 
 
+class History(Node):
+    """`History(draw, woman)`, the log-likelihood of a woman's waits given her draw, which a fit supplies."""
+
+
 class Slope(Node):
     """`Slope(formula, *symbols)`, a derivative that is left unworked."""
 

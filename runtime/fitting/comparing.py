@@ -54,6 +54,7 @@ def compare(
     groups: list[tuple[dict[str, str], Observations | InputError]] = []
     if isinstance(data, Observations):
         data = replace(data, _drops_incomplete=True) if options.pop("drop_incomplete", False) else data
+        data = data if (shared := options.pop("shared", None)) is None else data._sharing(shared)
         if columns or options:
             raise InputError(f"'{next(iter(options), 'by')}' applies to a table, not to finished Observations.")
         groups.append(({}, data))

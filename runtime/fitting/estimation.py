@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError, one_or_many
 from fecund.runtime.fitting.analysis.findings import cautions, findings
 from fecund.runtime.fitting.inputs.known import known_values
 from fecund.runtime.fitting.inputs.observations import Observations
-from fecund.runtime.fitting.inputs.rows import thin
 from fecund.runtime.fitting.methods.solution import Solution, maximum_likelihood
-from fecund.runtime.fitting.objective.likelihood import Likelihood, exploring
+from fecund.runtime.fitting.objective.likelihood import exploring
 from fecund.runtime.fitting.objective.space import Design
 from fecund.runtime.fitting.results.fit import Fit
 from fecund.runtime.modules.functions import Functions, ModelLike
@@ -129,19 +129,24 @@ def fit(
     start: Mapping[str, float] | None = None,
     known: Known = (),
     drop_incomplete: bool = False,
+    shared: "str | ArrayLike | None" = None,
 ) -> Fit:
     """Fit a generated module, a catalogue name or a model's text.
 
     `fixed` holds parameters at given values. `formula` puts covariates on parameters, as in "lam ~ age + region".
     `method` is "likelihood" or "moments". `start` adds to the starting values that are tried anyway.
     `known` parameters come row by row from the covariates, as in "years" or {"n": "trials"}. `drop_incomplete` leaves
-    out the rows that lack a covariate.
+    out the rows that lack a covariate. Rows with the same value of `shared`, an array or a column of the covariates,
+    share the draw of the model's outermost `mix`.
     """
     if not isinstance(observations, Observations):
         raise InputError("fit takes Observations: build them with Observations.from_times or Observations.from_table.")
     if method not in ("likelihood", "moments"):
         raise InputError(f"The method is 'likelihood' or 'moments', not '{method}'.")
     functions, formulas = Functions(model), split_formulas(formula)
+    observations = observations if shared is None else observations._sharing(shared)
+    if observations.shared is not None and method == "moments":
+        raise InputError("The method of moments takes no shared draws.")
     held = functions.checked(fixed or {})
     starting = functions.checked(start or {})
     columns = {functions.parameter(name): text for name, text in split_known(known).items()}
@@ -171,7 +176,7 @@ def fit(
         found = findings(solution, held, method)
     # Any doubt that the model has about its accuracy at the estimates themselves is the user's to hear.
     with np.errstate(all="ignore"):
-        Likelihood(functions, thin(solution.rows, 16), solution.space)(solution.point[None])
+        solution.likelihood.review(solution.point)
     found |= {"model": functions.label, "n": observations.size, "fixed": tuple(held), "method": method}
     found["notes"] = (*found["notes"], *cautions(solution, {*held, *columns}))
     return Fit(**found, observations=observations, _solution=solution)

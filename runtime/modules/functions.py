@@ -56,6 +56,10 @@ class Functions:
     def discrete(self) -> bool:
         return bool(self.KIND == "discrete")
 
+    def sharing(self) -> Any:
+        """Return the module for rows that share the outermost draw."""
+        return import_module("fecund.derive").parse(self.MODEL)._sharing()
+
     def parameter(self, name: str) -> str:
         """Return the keyword for the parameter that the model's text calls `name`."""
         for keyword in (name, f"{name}_"):

@@ -165,8 +165,11 @@ def part_of(module: ModuleWriter, law: Law) -> Part:
     number = 1 + sum(block.startswith("_PART") for block in module.blocks)
     symbols = module.in_order(law.symbols)
     writer = LawWriter(module, law, f"_part{number}", symbols).probabilities().quantiles()
-    domains = ", ".join(
-        f'"{index}_{stem_of(symbol)}": Domain(-np.inf, np.inf)' for index, symbol in enumerate(symbols, 1)
-    )
-    writer.finish(f"_PART{number}", f"{{{domains}}}")
+    writer.finish(f"_PART{number}", unchecked_domains(symbols))
     return Part(Str(f"_PART{number}"), sp.Tuple(*symbols))
+
+
+def unchecked_domains(symbols: list[sp.Symbol]) -> str:
+    """For a part of a model, whose parameters have been checked as the model's own."""
+    pairs = (f'"{index}_{stem_of(symbol)}": Domain(-np.inf, np.inf)' for index, symbol in enumerate(symbols, 1))
+    return f"{{{', '.join(pairs)}}}"

@@ -18,7 +18,7 @@ from fecund.runtime import kernels
 
 _LINE = 100
 _LARGEST_EXACT = 2**53
-_RESERVED = {"np", "special", "order", "rng", "size", *kernels.__all__}
+_RESERVED = {"np", "special", "order", "rng", "size", "log_history", *kernels.__all__}
 
 
 def unused_name(wanted: str, taken: Iterable[str]) -> str:

@@ -62,6 +62,7 @@ _DIRECT = {
     nodes.Exprel: "exprel",
     nodes.Logrel: "logrel",
     nodes.Snapped: "snapped",
+    nodes.History: "log_history",
 }
 
 

@@ -26,14 +26,14 @@ from fecund.runtime.errors import InputError
 _DRAWN_ONCE = ("sum", "scale", "mixture", "product", "function", "floor", "ceiling", "Min", "Max")
 
 
-def _with_draw_outside(model: Tree) -> Tree | None:
+def with_draw_outside(model: Tree) -> Tree | None:
     """The same law with its one outermost `mix` at the root."""
     if model.operation == "mix":
         return model
-    places = [i for i, part in enumerate(model.arguments) if isinstance(part, Tree) and _has_draw(part)]
+    places = [i for i, part in enumerate(model.arguments) if isinstance(part, Tree) and has_draw(part)]
     if model.operation not in _DRAWN_ONCE or len(places) != 1:
         return None
-    if (inner := _with_draw_outside(model.arguments[place := places[0]])) is None or inner.arguments[
+    if (inner := with_draw_outside(model.arguments[place := places[0]])) is None or inner.arguments[
         1
     ] in model._symbols():
         return None
@@ -41,14 +41,14 @@ def _with_draw_outside(model: Tree) -> Tree | None:
     return Tree(inner.operation, (kernel, *inner.arguments[1:]), (*model.conditions, *inner.conditions))
 
 
-def _has_draw(model: Tree) -> bool:
+def has_draw(model: Tree) -> bool:
     return any(part.operation == "mix" for part in model._walk())
 
 
 @word
 def posterior(model: Tree, outcome: Any, event: Any = True) -> Tree:
     """The law of `model`'s outermost drawn parameter, given that `outcome`, or without `event` a later one."""
-    if _with_draw_outside(as_law(model, "The first argument of posterior")) is None:
+    if with_draw_outside(as_law(model, "The first argument of posterior")) is None:
         raise InputError(
             f"posterior needs a model with one outermost drawn parameter, and {model} has none, several, or one that "
             "is drawn more than once. Write it as mix(…, p=LAW), with that parameter last."
@@ -58,7 +58,7 @@ def posterior(model: Tree, outcome: Any, event: Any = True) -> Tree:
 
 class PosteriorOperation(Reweighting, name="posterior"):
     def __init__(self, model: Operation, outcome: sp.Expr, event: bool = True) -> None:
-        self.mix = operation_of(_with_draw_outside(model.tree))
+        self.mix = operation_of(with_draw_outside(model.tree))
         (self.kernel, self.base), self.variable = self.mix.parts, self.mix.tree.arguments[1]
         self.outcome, self.event = outcome, event
 

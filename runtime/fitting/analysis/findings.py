@@ -10,6 +10,7 @@ from fecund.runtime.arrays import Floats
 from fecund.runtime.fitting.analysis.inference import POSITIVE, Estimate, derived
 from fecund.runtime.fitting.inputs.rows import mean_weight
 from fecund.runtime.fitting.methods.solution import Solution
+from fecund.runtime.fitting.objective.shared import SharedLikelihood
 from fecund.runtime.fitting.search.diagnosis import probe_times, quadratic_form
 from fecund.runtime.fitting.search.mixtures import components_of
 from fecund.runtime.fitting.search.multistart import DISTINCT, diverges, is_strict
@@ -120,7 +121,7 @@ def _describe_limit(solution: Solution) -> tuple[str, dict[str, float], str]:
 
 def _same_law(solution: Solution, other: Optimum) -> bool:
     likelihood = solution.likelihood
-    if solution.design is not None:
+    if solution.design is not None or likelihood.is_shared:
         first, second = (likelihood.by_row(point, 0)[0] for point in (solution.point, other.point))
     else:
         times = probe_times(likelihood)
@@ -167,6 +168,8 @@ def _notes_on_data(solution: Solution) -> Iterator[str]:
             "The classes start at 0 and were read as inclusive, so 0-11 is (-1, 11]. If they are completed units, "
             "which makes it (0, 12], set the reading (--classes completed)."
         )
+    if isinstance(solution.likelihood, SharedLikelihood):
+        yield from solution.likelihood.notes(observations._identifier or "identifier")
     if observations.weight is not None:
         yield (
             "Weights are survey weights: standard errors are robust, and the log-likelihood and criteria are weighted "

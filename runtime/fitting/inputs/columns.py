@@ -151,6 +151,7 @@ def read_waits(table: Table, layout: Layout) -> dict[str, Any]:
         "count": count,
         "weight": None if layout.weight is None else table.numbers(layout.weight),
         **labels,
+        "_identifier": columns.get("shared", ""),
         "left_out": layout.left_out,
         "_drops_incomplete": bool(layout.drop_incomplete),
         "_month": (table.survey or {}).get("month", 0.0) if layout.lower == "lower" else 0.0,

@@ -45,6 +45,8 @@ class Observations(Stored):
     left_out: dict[str, tuple[int, ...]] | None = None
     """Reason -> the numbers of the table's rows that were left out for it."""
     _drops_incomplete: bool = False
+    _identifier: str = ""
+    """The name of the column that `shared` came from."""
     _month: float = 0.0
     """The length of the month that a survey's classes are centred in."""
 
@@ -131,6 +133,10 @@ class Observations(Stored):
             if values is not None:
                 self.refuse(~np.isfinite(values), role, f"a {role} must be a finite number.")
                 self.refuse(values < 0, role, f"a {role} cannot be negative.")
+        if self.shared is not None and "shared" not in self._columns:
+            import pandas as pd
+
+            self.refuse(pd.isna(self.shared) | (self.shared == ""), "shared", "the identifier is missing.")
         frequency = self.frequency
         if frequency is not None and not frequency.any():
             raise InputError("There are no observations: every count or weight is 0.")
@@ -170,9 +176,20 @@ class Observations(Stored):
             return float(len(self) if self.count is None else self.count.sum())
         return float(np.sum((self.weight > 0) * (1 if self.count is None else self.count)))
 
-    def _take(self, rows: Mask) -> Self:
+    def _take(self, rows: NDArray[Any]) -> Self:
         arrays: dict[str, Any] = {name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
         return replace(self, **arrays, covariates=self.covariates.take(rows) if self.covariates else None)
+
+    def _sharing(self, shared: Any) -> Self:
+        """Return them with identifiers, which are an array or the name of a column of the covariates."""
+        if not isinstance(shared, str):
+            return replace(self, shared=_fields(self.lower, self.upper, (None, None, shared), None, *[None] * 4)["shared"])
+        if self.covariates is None:
+            raise InputError(f"There is no column '{shared}': pass `covariates=` when you build the observations.")
+        column = self.covariates.column(shared)
+        self.covariates.refuse(self.covariates.is_missing(column), column, "the identifier is missing.")
+        columns = self._columns | {"shared": column} if self._columns else {}
+        return replace(self, shared=self.covariates.texts(column), _columns=columns, _identifier=column)
 
     def _in_whole_months(self) -> Self:
         """Move a survey's classes on by half a month, so that each holds the number of the month that ended it."""

@@ -11,15 +11,17 @@ import numpy as np
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.inputs.observations import Observations
-from fecund.runtime.fitting.inputs.rows import WeightedRows, all_rows, distinct_rows, numbered, sums_by
+from fecund.runtime.fitting.inputs.rows import WeightedRows, all_rows, distinct_rows, mean_weight, numbered, sums_by, thin
 from fecund.runtime.fitting.objective.likelihood import REFUSALS, Likelihood
+from fecund.runtime.fitting.objective.shared import SharedLikelihood
 from fecund.runtime.fitting.objective.space import Design, Link, Parameterisation
 from fecund.runtime.fitting.search.budget import Budget
 from fecund.runtime.fitting.search.diagnosis import Diagnosis, diagnose
-from fecund.runtime.fitting.search.multistart import Maxima, NoFeasibleStart, diverges, search, search_with_covariates
+from fecund.runtime.fitting.search.multistart import Maxima, NoFeasibleStart, diverges, search, search_from
 from fecund.runtime.fitting.search.newton import Optimum
 from fecund.runtime.modules.functions import Functions
 
+_ROWS_FOR_STARTS = 20
 _LARGEST_WHOLE_NUMBER = 1024  # Tried beyond the scale of the data; a law is then all but at its limit.
 
 
@@ -62,6 +64,8 @@ class Solution:
         space = asdict(self.space) | {"designs": {name: each._asdict() for name, each in self.space.designs.items()}}
         diagnosis = vars(self.diagnosis) | {"optimum": self.diagnosis.optimum._asdict()}
         others = {name: getattr(self, name) for name in ("model", "covariance", "design", "without_covariates")}
+        if isinstance(self.likelihood, SharedLikelihood):
+            others["sharing"] = self.likelihood.joint.sharing
         return dict(space, diagnosis=diagnosis, **others)
 
     @classmethod
@@ -69,10 +73,18 @@ class Solution:
         links = {name: Link(**link) for name, link in plain["links"].items()}
         designs = {name: Design(**each) for name, each in plain["designs"].items()}
         space = Parameterisation(links, plain["fixed"], designs, plain.get("known", {}))
-        likelihood = Likelihood(Functions(plain["model"]), distinct_rows(observations, plain["design"]), space)
+        likelihood = _likelihood(Functions(plain["model"]), plain.get("sharing"), observations, plain["design"], space)
         diagnosis = Diagnosis(**plain["diagnosis"] | {"optimum": Optimum(**plain["diagnosis"]["optimum"])})
         others = {name: plain[name] for name in ("covariance", "design", "without_covariates") if name in plain}
         return cls(observations, likelihood, diagnosis, **others)
+
+
+def _likelihood(
+    model: Functions, sharing: Any, observations: Observations, design: Floats | None, space: Parameterisation
+) -> Likelihood:
+    if sharing is None:
+        return Likelihood(model, distinct_rows(observations, design), space)
+    return SharedLikelihood.of(model, sharing, observations, design, space)
 
 
 def inverse_information(space: Parameterisation, diagnosis: Diagnosis) -> Floats:
@@ -102,6 +114,17 @@ def covariance_of_total(observations: Observations, influences: Floats) -> Float
     # A stratum's only cluster is measured from the mean of all, which errs on the safe side.
     centres = np.where(sizes > 1, sums_by(home, totals)[home] / sizes, totals.mean(axis=0))
     return np.asarray((totals - centres).T @ ((totals - centres) * sizes / np.maximum(sizes - 1, 1)))
+
+
+def _covariance_of_scores(
+    likelihood: Likelihood, observations: Observations, design: Floats | None, diagnosis: Diagnosis
+) -> Floats:
+    if isinstance(likelihood, SharedLikelihood):
+        rows, scores = likelihood.histories.first_rows, likelihood.by_row(diagnosis.optimum.point, 1)[1]
+        women = replace(observations, count=None, entry=-np.inf, truncation=np.inf, covariates=None)._take(rows)
+        return covariance_of_total(women, scores * mean_weight(women) / mean_weight(observations))
+    each = Likelihood(likelihood.model, all_rows(observations, design), likelihood.space)
+    return covariance_of_total(observations, each.by_row(diagnosis.optimum.point, 1)[1])
 
 
 def _best_whole_number(profile: Callable[[int], float], lowest: int, highest: int) -> int:
@@ -151,6 +174,8 @@ def _explain(failure: NoFeasibleStart, observations: Observations) -> InputError
     """Return the error for a search that could not start, naming a row that is to blame if there is one."""
     model, rows = failure.likelihood.model, failure.likelihood.rows
     by_point, refusal = [], "its derivatives are not finite at any of the parameter values tried."
+    if failure.likelihood.is_shared:
+        return InputError(f"Cannot fit {model.label}: no one draw can give all the waits of some woman.")
     for point in failure.points:
         try:
             by_point.append(failure.likelihood.by_row(point, 0)[0])
@@ -184,6 +209,9 @@ def maximum_likelihood(
     fixed = {**fixed, **{name: float(np.quantile(values, 0.5, method="lower")) for name, (_, values) in known.items()}}
     design = np.column_stack(columns) if columns else None
     rows, budget = distinct_rows(observations, design), Budget()
+    sharing = None if observations.shared is None else model.sharing()
+    if sharing:  # The fit without sharing only gives starts.
+        rows = thin(rows, _ROWS_FOR_STARTS)
     matrices = {name: matrix for name, (_, matrix) in designs.items()}
     plain_values: list[float] = []
 
@@ -191,7 +219,7 @@ def maximum_likelihood(
         nonlocal design
         plain = search(model, rows, held, start, budget, names)
         plain_values.extend([top.value for top in plain.optima if not diverges(top)][:1])
-        if not designs:
+        if not designs and not sharing:
             return plain
         links = {
             name: replace(link, centre=0.0, stretched=False) if name in designs else link
@@ -199,7 +227,7 @@ def maximum_likelihood(
         }
         space = Parameterisation(links, held, {name: design for name, (design, _) in designs.items()}, names)
         design = space.stack(matrices, columns)
-        return search_with_covariates(plain, distinct_rows(observations, design), space)
+        return search_from(plain, _likelihood(model, sharing, observations, design, space))
 
     largest = _LARGEST_WHOLE_NUMBER
     if any(domain.integer for domain in model.DOMAINS.values()):
@@ -212,10 +240,9 @@ def maximum_likelihood(
     diagnosis, likelihood, space, optima = diagnose(found), found.likelihood, found.likelihood.space, found.optima
     covariance = inverse_information(space, diagnosis)
     if observations.is_complex and covariance.size:  # The sandwich.
-        scores = Likelihood(model, all_rows(observations, design), space).by_row(diagnosis.optimum.point, 1)[1]
-        covariance = covariance @ covariance_of_total(observations, scores) @ covariance
+        covariance = covariance @ _covariance_of_scores(likelihood, observations, design, diagnosis) @ covariance
     is_nested = designs and all("Intercept" in each.columns and not each.offsets for each in space.designs.values())
-    plain = max(plain_values, default=np.nan) if is_nested else np.nan
+    plain = max(plain_values, default=np.nan) if is_nested and not sharing else np.nan
     return Solution(
         observations, likelihood, diagnosis, covariance, whole_numbers, design, optima, budget.cut_short, plain
     )

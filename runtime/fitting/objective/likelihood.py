@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from fecund.runtime.arrays import Floats, Indices, Mask
-from fecund.runtime.fitting.inputs.rows import WeightedRows
+from fecund.runtime.fitting.inputs.rows import WeightedRows, thin
 from fecund.runtime.fitting.objective.space import Parameterisation
 from fecund.runtime.kernels.accuracy import AccuracyWarning
 from fecund.runtime.kernels.drivers.derivatives import without_rounding_check
@@ -130,7 +130,7 @@ def _probability_block(lower: Floats, upper: Floats, weight: Floats, rows: Indic
     return _Block("logsf", lower if unended else _ends(lower, upper, shared=design is None), weight, rows, design)
 
 
-def _atoms(model: Functions, times: Floats, space: Parameterisation) -> Mask:
+def atoms(model: Functions, times: Floats, space: Parameterisation) -> Mask:
     """Say which times are atoms. That is settled once, or a likelihood would jump where an atom's mass vanishes."""
     found = np.full(len(times), model.discrete)
     spread = np.random.default_rng(0).normal(size=(_ATOM_PROBES, len(space.links))) if model.KIND == "mixed" else ()
@@ -144,7 +144,7 @@ def _atoms(model: Functions, times: Floats, space: Parameterisation) -> Mask:
 def _blocks(model: Functions, rows: WeightedRows, space: Parameterisation) -> Iterator[_Block]:
     size, exact = len(rows.lower), rows.lower == rows.upper
     is_atom = exact.copy()
-    is_atom[exact] = _atoms(model, rows.lower[exact], space) if exact.any() else False
+    is_atom[exact] = atoms(model, rows.lower[exact], space) if exact.any() else False
     for function, chosen in (("logpmf", is_atom), ("logpdf", exact & ~is_atom)):
         for part, which in _chunks(np.flatnonzero(chosen)):
             some = rows.take(which)
@@ -172,10 +172,21 @@ def _blocks(model: Functions, rows: WeightedRows, space: Parameterisation) -> It
 class Likelihood:
     """Evaluates many points at once. Where the model cannot be evaluated, the value is -inf."""
 
+    is_shared = False
+
     def __init__(self, model: Functions, rows: WeightedRows, space: Parameterisation) -> None:
         self.model, self.rows, self.space = model, rows, space
         self._blocks = list(_blocks(model, rows, space))
         self._free = np.array([model.PARAMETERS.index(name) for name in space.links], dtype=np.intp)
+
+    def thinned(self, size: int) -> "Likelihood":
+        """Return the same on about `size` rows, or itself if it has few."""
+        rows = thin(self.rows, size)
+        return self if rows is self.rows else Likelihood(self.model, rows, self.space)
+
+    def review(self, point: Floats) -> None:
+        """Let the model voice any doubt about its accuracy at `point`."""
+        self.thinned(16)(point[None])
 
     def _terms(self, block: _Block, values: Keywords, order: int) -> Derivatives:
         if isinstance(block.at, _Endpoints):

@@ -90,7 +90,9 @@ class Fit(Stored, Displayed):
 
     @cached_property
     def _counts(self) -> goodness.Counts | None:
-        return None if self._solution.diagnosis.unbounded else goodness.counts(self._solution)
+        # With shared draws, how many waits a woman has may depend on her draw, so pooled waits follow no known law.
+        is_void = self._solution.diagnosis.unbounded or self._solution.likelihood.is_shared
+        return None if is_void else goodness.counts(self._solution)
 
     @cached_property
     def chi_square(self) -> goodness.ChiSquare:
@@ -304,6 +306,8 @@ class Fit(Stored, Displayed):
         line = ", ".join(f"{name} {value:.3f}" for name, value in criteria.items() if not np.isnan(value))
         if test.df > 0:
             yield f"{line}\nchi-square {test.statistic:.3f} on {test.df} df, p = {format_cell(test.p_value, 3)}"
+        elif self._solution.likelihood.is_shared:
+            yield line
         else:
             yield f"{line}\nno chi-square test: {'too few classes' if len(counts) else 'the intervals overlap'}"
         if self.notes:

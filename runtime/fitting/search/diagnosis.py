@@ -104,7 +104,7 @@ def _mark_redundant(maxima: Maxima, diagnosis: Diagnosis) -> None:
     origin, aside = optimum.origin, 1 + np.cos(np.arange(len(space.names)))
     points = origin + 0.01 * aside, optimum.point, origin - 2 * aside, origin + 2 * aside
     # A subsample can prove full rank, but may lack a rare category.
-    sources = [maxima.subsample, *[maxima.likelihood] * bool(space.designs)]
+    sources = [maxima.subsample, *[maxima.likelihood] * bool(space.designs or maxima.likelihood.is_shared)]
     for point, source in product(points, sources):
         if source(point[None])[0][0] > -np.inf and np.isfinite(scores := source.by_row(point, 1)[1]).all():
             here = _null_directions(scores, _RANK_OF_SCORES)
@@ -301,6 +301,6 @@ def diagnose(maxima: Maxima) -> Diagnosis:
         if (higher := _mark_flat_profiles(likelihood, diagnosis)) is None:
             break
         diagnosis = _resume(likelihood, higher, diagnosis.nonsmooth)
-    if diagnosis.converged and not likelihood.space.designs:
+    if diagnosis.converged and not likelihood.space.designs and not likelihood.is_shared:
         _mark_singular(maxima.subsample, diagnosis)
     return diagnosis

@@ -204,7 +204,7 @@ def _split_table(subsample: Likelihood, rows: WeightedRows, ordinary: Floats, bu
 
 def _from_splits(likelihood: Likelihood, starts: Floats, budget: Budget) -> list[Optimum]:
     """Maximise from splits of the data, on more rows than a spike could stand for."""
-    some = Likelihood(likelihood.model, thin(likelihood.rows, _SPLIT_ROWS), likelihood.space)
+    some = likelihood.thinned(_SPLIT_ROWS)
     tolerance = newton.TOLERANCE if some.rows is likelihood.rows else newton.LOOSE_TOLERANCE
     runs = maximise(some, starts, starts, tolerance=tolerance, radius=_SPLIT_RADIUS, iterations=80, budget=budget)
     optima = [marked(some, optimum) for optimum in distinct(runs)]
@@ -236,10 +236,10 @@ def _second_starts(subsample: Likelihood, optima: list[Optimum]) -> tuple[Floats
 def _refine(likelihood: Likelihood, optima: list[Optimum], budget: Budget) -> list[Optimum]:
     """Maximise the whole likelihood from the best `optima` of a subsample, by way of a larger subsample."""
     stages: list[tuple[Likelihood, Callable[[Likelihood, Floats, Floats], list[Optimum]]]] = [(likelihood, maximise)]
-    # With covariates a subsample errs as a random one does, so it has to grow with the data.
-    size = max(_LARGE_SUBSAMPLE, len(likelihood.rows.lower) // 16 * bool(likelihood.space.designs))
-    if (larger := thin(likelihood.rows, size)) is not likelihood.rows:
-        between = Likelihood(likelihood.model, larger, likelihood.space)
+    # With covariates, or of women, a subsample errs as a random one does, so it has to grow with the data.
+    is_random = bool(likelihood.space.designs) or likelihood.is_shared
+    between = likelihood.thinned(max(_LARGE_SUBSAMPLE, len(likelihood.rows.lower) // 16 * is_random))
+    if between is not likelihood:
         stages = [(between, partial(maximise, tolerance=TIE)), (likelihood, newton.polish)]
     for (stage, run), error in zip(stages, _SUBSAMPLE_ERRORS, strict=False):
         bounded = [optimum for optimum in optima if not diverges(optimum)] or optima[:1]
@@ -295,34 +295,34 @@ def search(
     return Maxima(likelihood, subsample, distinct([*split, *optima]) if split else optima, budget)
 
 
-def search_with_covariates(plain: Maxima, rows: WeightedRows, space: Parameterisation) -> Maxima:
-    """Find the maxima in `space`, starting with no effect of the covariates at the optima of `plain`."""
-    assert rows.design is not None
-    likelihood = Likelihood(plain.likelihood.model, rows, space)
-    subsample = Likelihood(likelihood.model, thin(rows, _LARGE_SUBSAMPLE), space)
-    blocks = {name: rows.design[:, part] for name, part in space.slices.items()}
-    constant = {name: np.linalg.solve(block.T @ block, block.sum(axis=0)) for name, block in blocks.items()}
-    with_offsets = space.values(np.zeros(len(space.names)), rows.design.mean(axis=0))
-    offsets = {
-        name: link.position(with_offsets[name]) if name in space.designs else 0 for name, link in space.links.items()
-    }
+def search_from(plain: Maxima, likelihood: Likelihood) -> Maxima:
+    """Find the maxima of a likelihood with covariates or shared draws, from those of `plain`, which has neither."""
+    space, design, subsample = likelihood.space, likelihood.rows.design, likelihood.thinned(_LARGE_SUBSAMPLE)
+    constant, offsets = dict.fromkeys(space.links, np.ones(1)), dict.fromkeys(space.links, 0.0)
+    for name in space.designs:
+        assert design is not None
+        block = design[:, space.slices[name]]
+        constant[name] = np.linalg.solve(block.T @ block, block.sum(axis=0))
+        offsets[name] = space.links[name].position(space.values(np.zeros(len(space.names)), design.mean(axis=0))[name])
 
     def lifted(point: Floats) -> Floats:
         values = plain.likelihood.space.values(point)
-        return np.concatenate(
-            [constant[name] * (link.position(values[name]) - offsets[name]) for name, link in space.links.items()]
-        )
+        parts = [constant[name] * (link.position(values[name]) - offsets[name]) for name, link in space.links.items()]
+        return np.concatenate([np.empty(0), *parts])
 
     # Covariates can bring a maximum in from a boundary, where it is too flat to leave, so origins are tried too.
     chosen = sorted(plain.optima, key=diverges)[:_FINALISTS]
     starts = [lifted(optimum.point) for optimum in chosen] + [lifted(optimum.origin) for optimum in chosen]
     origins = np.array(starts[len(chosen) :] * 2)
+    if not space.links:
+        value = float(likelihood(origins)[0][0])
+        return Maxima(likelihood, subsample, [plain.optima[0]._replace(value=value)], plain.budget)
     optima = distinct(maximise(subsample, np.array(starts), origins))
     if not optima:
         raise NoFeasibleStart(subsample, np.array(starts))
-    if subsample.rows is not rows:
+    if subsample is not likelihood:
         # A rare category may be missing from the subsample, so the plain fit stays in the running.
         optima = _refine(likelihood, optima, plain.budget)
-        if not is_strict(optima[0]) or optima[0].value < chosen[0].value:
+        if not is_strict(optima[0]) or (optima[0].value < chosen[0].value and not likelihood.is_shared):
             optima = distinct([*optima, *maximise(likelihood, starts[0], origins[0])])
     return Maxima(likelihood, subsample, [marked(likelihood, optimum) for optimum in optima], plain.budget)
