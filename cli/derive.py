@@ -4,6 +4,7 @@ import argparse
 
 from fecund.cli.options import Commands, add_command, add_model, add_no_check
 from fecund.cli.tables import print_notes
+from fecund.runtime.errors import InputError
 
 
 def register(commands: Commands) -> None:
@@ -19,6 +20,9 @@ def register(commands: Commands) -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--only", metavar="NAMES", help="just these, such as pdf,mean,mode,moment(-1),E(log(x))")
     choice.add_argument("--all", action="store_true", help="also skewness, mode, entropy, the information and the like")
+    choice.add_argument(
+        "--shared", action="store_true", help="for waits that share a draw: joint likelihood, next wait, correlation"
+    )
     for kind in ("moment", "central-moment", "factorial-moment"):
         meaning = f"add the K-th {kind.replace('-', ' ')}"
         parser.add_argument(f"--{kind}", action="append", default=[], metavar="K", help=meaning)
@@ -42,7 +46,12 @@ def _run(arguments: argparse.Namespace) -> int:
         format_of(arguments.output)
     derivation = parse(arguments.model).where(*arguments.where).derive(check=arguments.check)
     names = [name.strip() for name in split_outside_brackets(arguments.only, ",")] if arguments.only else []
-    rows = report.rows_of(derivation, names, derivatives=arguments.derivatives, everything=arguments.all)
+    if arguments.shared and (arguments.output or arguments.steps or arguments.derivatives):
+        raise InputError("--shared gives its formulas as text, --latex or --json, without steps or derivatives.")
+    if arguments.shared:
+        rows = derivation.shared()
+    else:
+        rows = report.rows_of(derivation, names, derivatives=arguments.derivatives, everything=arguments.all)
     for kind in ("moment", "central_moment", "factorial_moment"):
         rows |= {f"{kind}({order})": getattr(derivation, kind)(order) for order in getattr(arguments, kind)}
     if not names:

@@ -101,6 +101,7 @@ def register(commands: Commands) -> None:
     survey = group.add_mutually_exclusive_group()
     survey.add_argument("--dhs", action="store_true", help="DATA is a DHS women's file, read as Tanti and Singh do")
     survey.add_argument("--dhs-censored", action="store_true", help="likewise, keeping childless women as censored")
+    survey.add_argument("--dhs-intervals", action="store_true", help="its birth intervals, for use with --shared woman")
     add_reading_options(parser)
 
     group = parser.add_argument_group("results")
@@ -117,10 +118,13 @@ def register(commands: Commands) -> None:
         help='what to predict: median, mean (both by default), "sf(12)", "quantile(0.9)"',
     )
     group.add_argument("--predictions", metavar="FILE", help="write the predictions as CSV")
+    group.add_argument("--posterior", metavar="FILE", help="with --shared, write each woman's posterior as CSV")
     group.add_argument("--csv", metavar="FILE", help="write a row for each fit")
     group.add_argument("--html", metavar="FILE", help="write the results as a web page")
     group.add_argument("--plot", metavar="FILE", help="draw the fits, or one panel for each group")
-    group.add_argument("--kind", choices=["counts", "survival", "hazard", "mixing"], help="draw only this plot")
+    group.add_argument(
+        "--kind", choices=["counts", "survival", "hazard", "mixing", "selection"], help="draw only this plot"
+    )
     group.add_argument("--plots", metavar="FOLDER", help="draw every plot of every group, one file a group")
     group.add_argument("--unit", metavar="NAME", help="the unit of time, for the axes; with --dhs, years or months")
 
@@ -135,10 +139,14 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         figure_format(arguments.plot)
     if (arguments.quantity or arguments.predictions) and not arguments.predict:
         raise InputError("Give the rows to predict for, with --predict FILE.")
+    if arguments.posterior and not arguments.shared:
+        raise InputError("Say which rows are one woman's, with --shared COL.")
     for quantity in arguments.quantity or ():
         requested(quantity, None)
     inputs = [path for path in (arguments.data, arguments.predict) if path and os.path.exists(path)]
-    for path in filter(None, (arguments.csv, arguments.html, arguments.plot, arguments.predictions)):
+    for path in filter(
+        None, (arguments.csv, arguments.html, arguments.plot, arguments.predictions, arguments.posterior)
+    ):
         if os.path.exists(path) and any(os.path.samefile(path, other) for other in inputs):
             raise InputError(f"{path} is the data file; write the results to another.")
         if not os.path.isdir(folder := os.path.dirname(path) or ".") and folder != arguments.plots:
@@ -147,7 +155,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
 
 def _survey_waits(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple["Source", dict[str, Any]]:
     from fecund.runtime.data import read_table
-    from fecund.runtime.demography.inputs.survey import VARIABLES, account_text, first_conception_waits
+    from fecund.runtime.demography.inputs.survey import VARIABLES, account_text, birth_intervals, first_conception_waits
     from fecund.runtime.fitting.estimation import names_in, split_formulas, split_known
     from fecund.runtime.fitting.inputs.roles import names_wanted
 
@@ -157,13 +165,17 @@ def _survey_waits(arguments: argparse.Namespace, options: dict[str, Any]) -> tup
     covariates = names_in(split_formulas(arguments.formula).values(), split_known(arguments.known).values())
     wanted = names_wanted(options, [*split_commas(arguments.by), *covariates])
     women = read_table(arguments.data, expect=[*VARIABLES, *wanted], **reading_options(arguments))
-    sample = first_conception_waits(women, censored=arguments.dhs_censored, unit=arguments.unit)
+    if arguments.dhs_intervals:
+        sample, waits = birth_intervals(women, unit=arguments.unit), {"time": "time", "event": "event"}
+    else:
+        sample = first_conception_waits(women, censored=arguments.dhs_censored, unit=arguments.unit)
+        waits = {"lower": "lower", "upper": "upper"}
     notes = (*sample.notes, f"Waits are in {arguments.unit}. Of {len(women)} women, {account_text(sample.account)}.")
     if options["truncation"] is None:
         options = options | {"truncation": sample.truncation}
     table = replace(read_table(sample.table), source=women.source, notes=notes)
     table.frame.index = sample.table.index
-    return table, options | {"lower": "lower", "upper": "upper"}
+    return table, options | waits
 
 
 def _sections(comparison: "runtime.Comparison", arguments: argparse.Namespace) -> Iterator[Section]:
@@ -185,6 +197,13 @@ def _extras(comparison: "runtime.Comparison", arguments: argparse.Namespace, row
             frame = result.predict(rows, arguments.quantity or ("median", "mean"), level=arguments.level)
             found["predictions"] = frame.reset_index().to_dict("records")
     return extras
+
+
+def _posteriors(comparison: "runtime.Comparison", level: float) -> list[dict[str, Any]]:
+    return [
+        {"posterior": result.posterior(level=level).reset_index().to_dict("records")} if result.converged else {}
+        for result in comparison
+    ]
 
 
 def _joined(comparison: "runtime.Comparison", extras: list[dict[str, Any]]) -> dict[str, Any]:
@@ -222,7 +241,7 @@ def run(arguments: argparse.Namespace) -> int:
     options = {name: getattr(arguments, name) for name in (*_COLUMNS, *_ROW_OPTIONS)}
     options |= {"truncation": arguments.truncate, **reading_options(arguments)}
     data, new_rows = arguments.data, arguments.predict and read_table(arguments.predict)
-    if arguments.dhs or arguments.dhs_censored:
+    if arguments.dhs or arguments.dhs_censored or arguments.dhs_intervals:
         arguments.unit = arguments.unit or ("months" if any(m.KIND == "discrete" for m in models) else "years")
         if arguments.unit == "years" and any(model.KIND == "discrete" for model in models):
             raise InputError("A discrete model counts months, so it needs --unit months.")
@@ -258,6 +277,8 @@ def run(arguments: argparse.Namespace) -> int:
         save_figure(comparison.plot(arguments.kind, unit=arguments.unit), arguments.plot)
     if arguments.predictions and (predictions := _joined(comparison, extras).get("predictions")) is not None:
         write_atomically(arguments.predictions, csv_text(predictions))
+    if arguments.posterior and (women := _joined(comparison, _posteriors(comparison, arguments.level))):
+        write_atomically(arguments.posterior, csv_text(women["posterior"]))
     if arguments.csv:
         write_atomically(arguments.csv, comparison.to_csv())
     if arguments.html:

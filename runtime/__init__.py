@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from fecund.runtime.fitting.results.comparison import Comparison as Comparison
     from fecund.runtime.fitting.results.fit import Fit as Fit
     from fecund.runtime.modules.plots import plot as plot
+    from fecund.runtime.modules.sampling import sample_histories as sample_histories
 else:
     # Generated modules import this package for its kernels, and must not pay for pandas or the fitter.
     _HOMES = {
@@ -29,6 +30,7 @@ else:
         "datasets": "data",
         "fit": "fitting.estimation",
         "plot": "modules.plots",
+        "sample_histories": "modules.sampling",
         "scipy_protocol": "bridge.protocol",
         "to_scipy": "bridge.frozen",
     }

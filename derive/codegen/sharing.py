@@ -57,7 +57,9 @@ def _source(sharing: Sharing, derivation: Derivation) -> str:
         "OF_WOMAN": places(sharing.prior.symbols | sharing.sterile.free_symbols),
         "IN_STATISTICS": places(sp.Tuple(*(statistic.term for statistic in sharing.statistics)).free_symbols),
         "CONTRIBUTIONS": f"{{{', '.join(rows)}}}",
-        "sterile": written("sterile", Rewriter(sharing.facts).best(sharing.sterile).code) if sharing.sterile else "None",
+        "sterile": written("sterile", Rewriter(sharing.facts).best(sharing.sterile).code)
+        if sharing.sterile
+        else "None",
     }
     if sharing.statistics:
         code = Rewriter(sharing.with_totals, is_smooth=True).best(Nonnegative(sharing.average), log=True).code
@@ -65,9 +67,9 @@ def _source(sharing: Sharing, derivation: Derivation) -> str:
     if sharing.method == "Laplace transform":
         facts = sharing.facts.introducing(S, hi=ZERO, closed=(False, True)).introducing(ORDER, sp.S.One, whole=True)
         formulas = {"cgf": sharing.prior.transform("mgf").expr, "log_cumulant": sharing.tilted_cumulant}
-        for name, formula in formulas.items():
+        for which, formula in formulas.items():
             code = Rewriter(facts, is_smooth=True).best(Nonnegative(formula), log=True).code
-            constants[name] = written(name, code, *[ORDER] * (name != "cgf"), S)
+            constants[which] = written(which, code, *[ORDER] * (which != "cgf"), S)
     body = "\n\n".join([*module.blocks, averages[0], "".join(f"{n} = {value}\n" for n, value in constants.items())])
     used = ["Distribution", "Domain", "Values", *sorted(module.kernels_used | averages[1])]
     return f"{imports(used, body)}\n\n{body}\n__all__ = []\n"

@@ -23,8 +23,9 @@ from fecund.derive.reference.simulation import Sample
 from fecund.derive.results import report
 from fecund.derive.results.candidates import nesting, of_formulas
 from fecund.derive.results.estimators import moment_estimators
-from fecund.derive.results.formula import Formula
+from fecund.derive.results.formula import Formula, method_of
 from fecund.derive.results.information import fisher_information
+from fecund.derive.results.joint import joint_formulas
 from fecund.derive.results.quantities import (
     MOMENTS,
     QUARTILES,
@@ -230,6 +231,11 @@ class Derivation(Mapping[str, Formula]):
         sections = Sections(self, [self._quantity(name) if isinstance(name, str) else name for name in names])
         return Document(str(self.model), sections.derivation._work("the steps", lambda: sections.blocks(titled=titled)))
 
+    @exclusive
+    def shared(self) -> dict[str, Formula]:
+        """For waits that share the outermost draw: the joint likelihood, the next wait's law, the correlation."""
+        return self._work("the joint likelihood", lambda: joint_formulas(self._sharing, set(self.domain.ranges)))
+
     @cached_property
     def _sharing(self) -> Sharing:
         return self._work("reading the model", lambda: Sharing.of(self.model, self.domain))
@@ -276,7 +282,7 @@ class Derivation(Mapping[str, Formula]):
             special = [negation(is_zero(case.args[0], facts)) for case in cases_in(expr) if isinstance(case, IfZero)]
             general = in_sympy(expr.replace(IfZero, lambda test, then, otherwise: otherwise), facts)
             slope = general.diff(*symbols)
-            return Formula(slope, in_sympy(sp.And(condition, *special), facts), _method(slope))
+            return Formula(slope, in_sympy(sp.And(condition, *special), facts), method_of(slope))
 
         return self._work(f"the derivative of {name}", differentiated)
 
@@ -326,7 +332,7 @@ class Derivation(Mapping[str, Formula]):
             there = Derivation(self.model, fixed=fixed, check=bool(self._check))._formula(name)
             step.result = sp.Piecewise((there.expr, value), (sp.nan if is_ratio else sp.oo, True))
             return Formula(step.result, only, there.method, "", step), facts
-        formula = Formula(shown, only, _method(shown), found.note, step)
+        formula = Formula(shown, only, method_of(shown), found.note, step)
         return self._with_peaks_counted(formula) if shown.func == ARGMAX else formula, facts
 
     def _with_peaks_counted(self, mode: Formula) -> Formula:
@@ -389,7 +395,7 @@ class Derivation(Mapping[str, Formula]):
             found = formula.expr
             if self._searches and name not in self._replaced and isinstance(found, sp.Expr) and not found.is_Matrix:
                 found = self._work(f"the {name}", lambda: self._search.closed(formula.expr, facts))
-            method = formula.method if found == formula.expr else _method(found).replace("rule", "sympy")
+            method = formula.method if found == formula.expr else method_of(found).replace("rule", "sympy")
             worked = partial(self._worked, [name], titled=False)
             self._formulas[name] = replace(formula, expr=found, method=method, _worked=worked)
         return self._formulas[name]
@@ -403,15 +409,3 @@ class Derivation(Mapping[str, Formula]):
     @exclusive
     def _repr_latex_(self) -> str:
         return report.as_latex(self, report.rows_of(self), steps=True)
-
-
-def _method(expr: sp.Basic) -> str:
-    return (
-        "equation"
-        if expr.has(ARGMAX)
-        else "integral"
-        if expr.has(sp.Integral)
-        else "sum"
-        if expr.has(sp.Sum)
-        else "rule"
-    )

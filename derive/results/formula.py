@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from fecund.derive.results.summaries import ARGMAX
 from fecund.derive.symbolic.algebra.conditions import Condition
 from fecund.derive.symbolic.display import in_sympy
 from fecund.derive.symbolic.nodes import Held
@@ -105,3 +106,15 @@ class _Steps(list[str]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)
+
+
+def method_of(expr: sp.Basic) -> str:
+    return (
+        "equation"
+        if expr.has(ARGMAX)
+        else "integral"
+        if expr.has(sp.Integral)
+        else "sum"
+        if expr.has(sp.Sum)
+        else "rule"
+    )

@@ -1,5 +1,6 @@
 """A derivation as text, LaTeX or JSON."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations_with_replacement
 from typing import Any, Protocol
@@ -22,6 +23,10 @@ _LABELS = {"recurrence": "pmf(x + 1)/pmf(x)", "never": "P(never)", "quantile": "
 _LABELS |= {
     name: f"{name}(x)" for name in ("pmf", "pdf", "cdf", "sf", "hazard", "logpmf", "logpdf", "logcdf", "logsf", "mrl")
 }
+_LABELS |= {f"next_{name}": f"next_{name}(x)" for name in ("pmf", "pdf", "sf")}
+
+
+_OTHER_ROWS = re.compile(r"law|also|estimator|diff|T\d|likelihood|next_|correlation")
 
 
 class Derived(Worked, Protocol):
@@ -101,7 +106,7 @@ def label(name: str, derivation: Derived) -> str:
 
 def _head(name: str, derivation: Derived) -> sp.Basic | None:
     """What a paper calls the quantity, if it has a notation for it."""
-    is_quantity = name.partition("(")[0] not in ("law", "also", "estimator", "diff")
+    is_quantity = not _OTHER_ROWS.match(name)
     head = head_of(derivation, derivation._quantity(name)) if is_quantity else None
     return None if head is None or paper_text(head).startswith(name.replace("_", " ")[:5]) else head
 

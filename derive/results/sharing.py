@@ -23,7 +23,7 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import powers_of, split_by
 from fecund.derive.symbolic.algebra.rational import linear
 from fecund.derive.symbolic.functions import Hyper
-from fecund.derive.symbolic.nodes import ORDER, Case, If, S, X, depends, fresh, is_closed, preferred
+from fecund.derive.symbolic.nodes import ORDER, Case, If, S, Total, X, depends, fresh, is_closed, preferred
 from fecund.runtime.errors import InputError
 
 Terms = dict[sp.Expr, sp.Expr]
@@ -47,7 +47,9 @@ def _without_sterile(model: Tree) -> tuple[sp.Expr, Tree]:
     places = [i for i, part in enumerate(model.arguments) if isinstance(part, Tree) and has_draw(part)]
     if model.operation == "mixture":
         pairs = [
-            pair for pair in zip(model.arguments[::2], model.arguments[1::2], strict=True) if pair[1].operation != "Never"
+            pair
+            for pair in zip(model.arguments[::2], model.arguments[1::2], strict=True)
+            if pair[1].operation != "Never"
         ]
         if len(pairs) > 1:
             raise InputError(
@@ -62,12 +64,6 @@ def _without_sterile(model: Tree) -> tuple[sp.Expr, Tree]:
     return share, Tree(model.operation, (*model.arguments[:place], rest, *model.arguments[place + 1 :]))
 
 
-def _with_prior(model: Tree, mix: Tree, prior: Tree) -> Tree:
-    is_mix = model.operation == "mix" and model.arguments[1:] == mix.arguments[1:]
-    inner = (_with_prior(a, mix, prior) if isinstance(a, Tree) and has_draw(a) else a for a in model.arguments)
-    return Tree(model.operation, (*model.arguments[:2], prior) if is_mix else tuple(inner))
-
-
 def _separated(expr: sp.Expr, variable: sp.Symbol) -> Terms:
     """`expr` as a sum of functions of `variable`, each times a coefficient that is free of it."""
     if expr.is_Add and depends(expr, variable):
@@ -75,7 +71,9 @@ def _separated(expr: sp.Expr, variable: sp.Symbol) -> Terms:
         for term, coefficient in (item for part in expr.args for item in _separated(part, variable).items()):
             terms[term] += coefficient
         return terms
-    coefficient, term = sp.expand_power_base(sp.expand_power_exp(expr), force=True).as_independent(variable, as_Add=False)
+    coefficient, term = sp.expand_power_base(sp.expand_power_exp(expr), force=True).as_independent(
+        variable, as_Add=False
+    )
     if term.is_Add:
         return {inner: coefficient * own for inner, own in _separated(term, variable).items()}
     return {term: coefficient}
@@ -133,7 +131,9 @@ class Sharing:
     @property
     def homogeneous(self) -> Tree:
         """The model in which every woman has the same value of the draw."""
-        model = _with_prior(self.model, self.mix, Tree._of("Constant", self.mix.arguments[1]))
+        model = Tree._of("mix", *self.mix.arguments[:2], Tree._of("Constant", self.mix.arguments[1]))
+        if share := _without_sterile(self.model)[0]:
+            model = Tree._of("mixture", share, Tree._of("Never"), 1 - share, model)
         conditions = [c for part in self.model._walk() for c in part.conditions if c.free_symbols <= model._symbols()]
         conditions += [self.mix.arguments[1] > 0] * self.facts.is_nonnegative(self.prior.lo)
         return replace(model, conditions=tuple(conditions))
@@ -165,7 +165,10 @@ class Sharing:
 
     @cached_property
     def statistics(self) -> list[Statistic]:
-        return [Statistic(fresh(f"T{i}"), (way or 1) * term) for i, (term, way) in enumerate(self._signs.items(), 1)]
+        return [
+            Statistic(Total(fresh(f"T{i}").name), (way or 1) * term)
+            for i, (term, way) in enumerate(self._signs.items(), 1)
+        ]
 
     @cached_property
     def contributions(self) -> dict[Probability, tuple[sp.Expr, list[sp.Expr]]]:
@@ -191,14 +194,16 @@ class Sharing:
 
     @cached_property
     def tilted_cumulant(self) -> sp.Expr | None:
-        """The derivative of any order of the prior's cgf at s <= 0, if the average is such a derivative of its MGF."""
+        """The derivative of any order of the prior's cgf at s <= 0, if the average is a derivative of its MGF."""
         terms = [statistic.term for statistic in self.statistics]
         if terms != [-self.variable, sp.log(self.variable)] or not self.with_totals.is_whole(self.statistics[1].total):
             return None
         if not is_closed(mgf := preferred(self.prior.transform("mgf").expr)) or mgf.has(Case):
             return None
         facts, total = self.facts.introducing(S, hi=ZERO, closed=(False, True)), ZERO
-        cgf = sp.Add(*(sp.radsimp(exponent) * sp.log(base) for base, exponent in powers_of(mgf, facts).items()))
+        powers = powers_of(mgf, facts)
+        # A root below the line, where it keeps its digits, is moved up.
+        cgf = sp.Add(*((sp.radsimp(e) if e.has(sp.S.Half) else e) * sp.log(base) for base, e in powers.items()))
         for slope in sp.Add.make_args(sp.expand_mul(cgf.diff(S), deep=False)):
             if (derivative := _derivative(slope, ORDER - 1, facts)) is None:
                 return None

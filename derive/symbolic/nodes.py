@@ -30,6 +30,10 @@ def fresh(stem: str) -> sp.Symbol:
     return sp.Symbol(f"_{next(_serial):010}_{stem}")
 
 
+class Total(sp.Symbol):
+    """A sum over one woman's waits."""
+
+
 def unused_symbol(name: str, taken: set[sp.Symbol]) -> sp.Symbol:
     return unused_symbol(name + "_", taken) if sp.Symbol(name) in taken else sp.Symbol(name)
 

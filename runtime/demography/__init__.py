@@ -3,7 +3,12 @@
 from fecund.runtime.demography.birth_order.clustering import Clustering
 from fecund.runtime.demography.birth_order.schedules import fit_schedules, schedules_from_levels
 from fecund.runtime.demography.birth_order.tables import Schedules
-from fecund.runtime.demography.inputs.survey import SurveySample, first_conception_waits, open_intervals
+from fecund.runtime.demography.inputs.survey import (
+    SurveySample,
+    birth_intervals,
+    first_conception_waits,
+    open_intervals,
+)
 from fecund.runtime.demography.progression.open_interval import OpenInterval
 from fecund.runtime.demography.progression.parity import ParityProgression, parity_progression
 from fecund.runtime.demography.progression.projection import Projection, project
@@ -15,6 +20,7 @@ __all__ = [
     "Projection",
     "Schedules",
     "SurveySample",
+    "birth_intervals",
     "first_conception_waits",
     "fit_schedules",
     "open_intervals",

@@ -9,7 +9,7 @@ import sympy as sp
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import Powers, gamma_arguments, include, product_of, with_gammas_cancelled
 from fecund.derive.symbolic.algebra.rational import expanded, factored
-from fecund.derive.symbolic.nodes import ORDER, X, depends, is_private, size_of, sorted_symbols
+from fecund.derive.symbolic.nodes import ORDER, Total, X, depends, is_private, size_of, sorted_symbols
 
 ONE = sp.S.One
 
@@ -42,7 +42,8 @@ def _matches(powers: Powers, facts: Facts) -> Iterator[Match]:
     yield from _rising_ratios(below, above, -1, facts)
     pairs = [(_difference(top, bottom), top, bottom) for top in above for bottom in below]
     # The error of a rising factorial grows with its step, so prefer a step that stays put as x grows.
-    for step, top, bottom in sorted(pairs, key=lambda pair: (_is_unbounded(pair[0], facts), size_of(pair[0]))):
+    pairs.sort(key=lambda pair: (_is_unbounded(pair[0], facts), size_of(pair[0]), not _is_total(pair[0])))
+    for step, top, bottom in pairs:
         if facts.sign(step) == -1:
             yield Match("log_rising", (top, -step), _gammas([bottom], [top]), -1)
         yield Match("log_rising", (bottom, step), _gammas([top], [bottom]))
@@ -100,10 +101,15 @@ def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iter
             yield Match("log_gamma_density", (shape, y), kernel)
 
 
+def _is_total(expr: sp.Expr) -> bool:
+    """Whether it is a sum over a woman's waits, which stays put while a search takes parameters to infinity."""
+    return isinstance(expr, Total)
+
+
 def _is_unbounded(expr: sp.Expr, facts: Facts) -> bool:
     """Whether `expr` moves with the outcome, or with a variable of integration, that has no upper bound."""
     variables = (symbol for symbol in expr.free_symbols if symbol == X or (is_private(symbol) and symbol != ORDER))
-    return any(symbol in facts.known and not facts.known[symbol].upper for symbol in variables)
+    return any(s in facts.known and not facts.known[s].upper and not _is_total(s) for s in variables)
 
 
 def _rising_ratios(above: list[sp.Expr], below: list[sp.Expr], side: int, facts: Facts) -> Iterator[Match]:

@@ -17,10 +17,11 @@ from fecund.runtime.errors import InputError, check_choice, one_or_many
 _GESTATION, _WINDOW = 9, 84  # Months. The window is Tanti and Singh's seven years.
 _EARLY_MARRIAGE = 16
 _NEGATIVE = 996
+_SAME_DELIVERY = 1  # Months: twins may be born on either side of the end of one.
 _DESIGN = {"cluster": ("v021", "v001"), "strata": ("v022", "v023")}
 # Variable -> the least of the codes that stand for something other than a quantity.
 _FIRST_CODE = {"v005": np.inf, "v201": 96, "v511": 96, "v221": 996, "v222": 996}
-_FIRST_CODE |= dict.fromkeys(("v008", "v211", "v509"), 9996)  # Dates, in century months.
+_FIRST_CODE |= dict.fromkeys(("v008", "v011", "v211", "v509"), 9996)  # Dates, in century months.
 VARIABLES = (*_FIRST_CODE, *_DESIGN["cluster"], *_DESIGN["strata"])
 _NEGATIVE_LABEL = re.compile(r"n[eé]gati|before|\b996\b", re.IGNORECASE)
 _UNKNOWN_LABEL = re.compile(r"inconsistent|missing|don.?t know|unknown|^dk$|not applicable", re.IGNORECASE)
@@ -46,7 +47,7 @@ def account_text(account: pd.DataFrame) -> str:
     return "; ".join(f"{row.reason}: {row.women}" for row in account.itertuples())
 
 
-def _variable(table: Table, name: str, *, required: bool = True) -> Floats:
+def _variable(table: Table, name: str, *, required: bool = True, like: str = "") -> Floats:
     """Return a DHS variable with NaN where it is blank, -1 for a negative interval and inf for any other code."""
     if not required and table.find(name) is None:
         return np.full(len(table), np.nan)
@@ -57,7 +58,7 @@ def _variable(table: Table, name: str, *, required: bool = True) -> Floats:
         value = np.inf if _UNKNOWN_LABEL.search(str(label)) else table.number(cell)
         if value < 0 and name != "v221":
             raise InputError(f"{value:g} is negative.")
-        return -1 if name == "v221" and value == _NEGATIVE else np.inf if value >= _FIRST_CODE[name] else value
+        return -1 if name == "v221" and value == _NEGATIVE else np.inf if value >= _FIRST_CODE[like or name] else value
 
     return table.read_cells(name, read)
 
@@ -200,3 +201,53 @@ def open_intervals(source: Source, *, weighted: bool = True) -> SurveySample:
         **dict(zip(("lower", "upper"), _centred(months), strict=True)),
     }
     return replace(_sample(table, weighted, exclusions, columns), settings={"unit": "months", "weighted": weighted})
+
+
+def _birth_columns(table: Table) -> list[str]:
+    """Return the columns of the dates of births, which SPSS files write as b3$01."""
+    return [name for name in table.columns if re.fullmatch(r"b3[_$.]\d+", name, re.IGNORECASE)]
+
+
+def birth_intervals(
+    source: Source, *, unit: str = "months", weighted: bool = True, columns: Iterable[str] = ()
+) -> SurveySample:
+    """Return each mother's closed birth intervals and her open one, from the birth history in a DHS women's file.
+
+    The table has a row for each interval: the `woman`, by her row in the file; the `parity`, in deliveries, and her
+    `age` in years at its start; its `time`; and `event`, which is 0 for the open one. Births within a month of each
+    other are one delivery. Of a wide file, only the `columns` named are kept beside those.
+    """
+    check_choice("The unit", unit, ("years", "months"))
+    table = read_table(source, expect=(*VARIABLES, *(columns := one_or_many(columns))))
+    if not (names := _birth_columns(table)):
+        raise InputError(f"{table.source} has no birth history: there is no column b3_01. {table.describe_columns()}")
+    table.load((*VARIABLES, *names, *columns))
+    births = np.sort(np.column_stack([_variable(table, name, like="v211") for name in names]), axis=1)
+    interview, born = _known(_variable(table, "v008")), np.count_nonzero(~np.isnan(births), axis=1)
+    reported = _known(_variable(table, "v201", required=False))
+    exclusions = {
+        "no child": (born == 0) & ~(reported > 0),
+        "dates missing or inconsistent": np.isnan(interview)
+        | (births > interview[:, None]).any(axis=1)
+        | (reported > born),
+    }
+    sample = _sample(table, weighted, exclusions, {})
+    kept = np.isin(table.frame.index, sample.table.index)
+    births, interview, mother_born = (
+        births[kept],
+        interview[kept],
+        _known(_variable(table, "v011", required=False))[kept],
+    )
+    women, places = np.nonzero(np.diff(births, prepend=-np.inf) > _SAME_DELIVERY)
+    starts, is_closed = births[women, places], np.append(women[1:] == women[:-1], False)
+    own = {
+        "woman": sample.table.index[women],
+        "parity": np.arange(len(women)) - np.searchsorted(women, women) + 1,
+        **({"age": (starts - mother_born[women]) / 12} if table.find("v011") else {}),
+        "time": (np.where(is_closed, np.roll(starts, -1), interview[women]) - starts) / (12 if unit == "years" else 1),
+        "event": is_closed.astype(int),
+    }
+    others = sample.table.drop(columns=[n for n in sample.table if n in names or n.casefold() in own]).iloc[women]
+    frame = pd.concat([pd.DataFrame(own, index=others.index), others], axis=1)
+    frame.attrs = sample.table.attrs
+    return replace(sample, table=frame, settings={"unit": unit, "weighted": weighted})

@@ -54,16 +54,20 @@ def wald(value: Any, se: Any, link: Link, level: float) -> Estimate:
 def derived(
     solution: Solution, quantity: Callable[..., Any], link: Link, level: float, design: Floats | None = None
 ) -> Estimate:
-    """Estimate a function of the parameters by the delta method. At a boundary it is the function's limit.
-
-    With a row of `design` for each of several people, every field is an array.
-    """
-    diagnosis, people = solution.diagnosis, () if design is None else design.shape[:-1]
+    """Estimate a function of the parameters. With a row of `design` for each of several people, it gives arrays."""
+    people = () if design is None else design.shape[:-1]
 
     def at(point: Floats) -> Any:
         values = solution.space.values(point, design)
         found = quantity(**(values if people else {name: float(value) for name, value in values.items()}))
         return np.broadcast_to(found, people) if people else np.float64(float(found))
+
+    return delta_method(solution, at, link, level)
+
+
+def delta_method(solution: Solution, at: Callable[[Floats], Any], link: Link, level: float) -> Estimate:
+    """Estimate a function of the search's point. At a boundary it is the function's limit."""
+    diagnosis = solution.diagnosis
 
     def differs(other: Any) -> Any:
         return ~np.isclose(other, value, rtol=_UNCHANGED, atol=0.0)
@@ -83,7 +87,7 @@ def derived(
                 ahead, behind = (np.where(is_plain, at(solution.point + way * step * axis), 0) for way in (1, -1))
                 variance += ((ahead - behind) * spread / step / 2) ** 2
     se = np.where(is_plain & (variance > 0) & (variance < np.inf), np.sqrt(variance), np.nan)
-    return wald(estimate, se, link, level) if people else wald(float(estimate), float(se), link, level)
+    return wald(estimate, se, link, level) if np.ndim(value) else wald(float(estimate), float(se), link, level)
 
 
 def _profile_end(solution: Solution, index: int, side: int, target: float, step: float) -> float:

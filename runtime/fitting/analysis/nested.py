@@ -9,16 +9,17 @@ from scipy import special
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.inputs.observations import Observations
+from fecund.runtime.fitting.inputs.rows import numbered
 from fecund.runtime.fitting.methods.solution import Solution, inverse_information, maximum_likelihood
 from fecund.runtime.fitting.objective.likelihood import exploring, log_probability
 from fecund.runtime.fitting.objective.space import Design
 from fecund.runtime.fitting.search.multistart import DISTINCT
 from fecund.runtime.modules.functions import Functions
-from fecund.runtime.syntax import read_model
 
 _CLASSES, _WAITS = 40, 1e4  # Of the table that stands for a law.
 _SAME_LAW = 1e-2  # In the log-likelihood of so many waits.
 _IN_SPAN = 1e-6
+_HOMOGENEOUS = "no heterogeneity"
 
 
 class RatioTest(NamedTuple):
@@ -121,6 +122,14 @@ def _size(solution: Solution) -> int:
     return len(solution.point) + len(solution.whole_numbers)
 
 
+def _share_alike(larger: Solution, smaller: Solution) -> bool:
+    """A model with no mix has no draw, and so fits any way of sharing."""
+    first, second = (each.observations.shared for each in (larger, smaller))
+    if first is None or second is None:
+        return second is None and (first is None or smaller.model.MIXING is None)
+    return np.array_equal(numbered(first), numbered(second))
+
+
 def ratio_test(larger: Solution, smaller: Solution, name: str, df: int | None = None) -> RatioTest:
     """Test `smaller` against `larger`, after checking that the one is a case or a limit of the other."""
     first, second = larger.observations, smaller.observations
@@ -132,10 +141,13 @@ def ratio_test(larger: Solution, smaller: Solution, name: str, df: int | None = 
     if not (larger.diagnosis.converged and smaller.diagnosis.converged):
         raise InputError("A likelihood-ratio test needs two fits that converged.")
     df, kind = df or _size(larger) - _size(smaller), None
-    if df > 0 and larger.model.KIND == smaller.model.KIND and _spans(larger, smaller):
+    if df > 0 and larger.model.KIND == smaller.model.KIND and _spans(larger, smaller) and _share_alike(larger, smaller):
         is_same = larger.model.MODEL == smaller.model.MODEL and _held(larger) == _held(smaller)
         with exploring():
             kind = "regular" if is_same else _nesting(larger, smaller)
+        # One parameter for the spread between women is identified by their histories, if not by single waits.
+        is_spread = larger.likelihood.is_shared and df == 1 and name == _HOMOGENEOUS
+        kind = "boundary" if kind == "irregular" and is_spread else kind
     if kind is None:
         raise InputError(f"{name} is not nested in {larger.model.label}. Compare them by AIC.")
     gain, effects = _gain(larger, smaller)
@@ -202,16 +214,14 @@ def term_tests(solution: Solution) -> Iterator[RatioTest]:
 def heterogeneity_test(solution: Solution) -> RatioTest:
     """Test against the model in which everyone has the same value of what the outermost `mix` draws."""
     model = solution.model
-    tree = read_model(model.MODEL)[0]
-    if (tree.kind, tree.word) != ("call", "mix"):
-        raise InputError(f"{model.label} is not a mix, so it has no heterogeneity to test.")
-    kernel = Functions(model.MODEL[tree.children[0].position : tree.children[-1].position].rstrip(", "))
-    draw, fixed = kernel.parameter(tree.children[-1].word), _held(solution)
+    sharing = model.sharing()
+    kernel = Functions(sharing.HOMOGENEOUS)
+    draw, fixed = kernel.parameter(sharing.MIXING), _held(solution)
     designs, own = _designs(solution, lambda *_: True), set(solution.space.links) - set(kernel.PARAMETERS)
     if len(own) == 1 and len(kernel.PARAMETERS) > 1:  # The mixing law has no level of its own.
-        fixed[draw] = float(model.mixing_mean(**_typical(solution)))
+        fixed[draw] = float(sharing.PRIOR.mean(*map(_typical(solution).get, model.PARAMETERS)))
     moved = [designs.pop(name) for name in sorted(own & designs.keys())]
     if len(moved) > 1 or (moved and draw in fixed):
         raise InputError("With covariates on the spread of the mixing law, no one test says whether there is any.")
     smaller = _refitted(solution, kernel, fixed, designs | ({draw: moved[0]} if moved else {}))
-    return ratio_test(solution, smaller, "no heterogeneity", max(_size(solution) - _size(smaller), 1))
+    return ratio_test(solution, smaller, _HOMOGENEOUS, max(_size(solution) - _size(smaller), 1))

@@ -9,9 +9,11 @@ import numpy as np
 
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError, check_choice, one_or_many
-from fecund.runtime.fitting.analysis.inference import POSITIVE, REAL, SHARE, Estimate, derived
+from fecund.runtime.fitting.analysis.inference import POSITIVE, REAL, SHARE, Estimate, delta_method, wald
+from fecund.runtime.fitting.analysis.women import NextWait
 from fecund.runtime.fitting.inputs.known import known_values
 from fecund.runtime.fitting.methods.solution import Solution
+from fecund.runtime.fitting.objective.space import Link
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,25 +77,42 @@ def predicted(solution: Solution, rows: Any, quantity: Any, at: Any, level: floa
     table, model = as_table(rows), solution.model
     design, frames = design_for(solution, table), []
     scale = POSITIVE if np.all(model.support(**solution.space.values(solution.point, design))[0] >= 0) else REAL
+    next_wait = NextWait.of(solution, table, design)
+    whose = {} if next_wait is None else {next_wait.column: table.texts(next_wait.column), "waits": next_wait.earlier}
+
+    def value(name: str, arguments: list[Any], point: Floats) -> Floats:
+        if next_wait is None:
+            return np.broadcast_to(getattr(model, name)(*arguments, **solution.space.values(point, design)), len(table))
+        with np.errstate(all="ignore"):  # The search for a quantile starts far out.
+            return np.asarray(getattr(next_wait.at(point), name)(*arguments))
+
     for label, name, point in (each for text in one_or_many(quantity) for each in requested(text, at)):
         is_quantile = name in ("median", "quantile")
         if not hasattr(model, own := "ppf" if is_quantile else name):
             raise InputError(f"{model.label} has no {name}.")
-        function: Callable[..., Any] = getattr(model, own)
-        function = function if point is None and not is_quantile else partial(function, 0.5 if point is None else point)
-        found = derived(
-            solution, function, _AT_A_POINT.get(name) or (POSITIVE if name == "var" else scale), level, design
-        )
-        if is_quantile and model.discrete:
-            found = _between_steps(solution, found.estimate, 0.5 if point is None else point, level, design)
-        frames.append(pd.DataFrame({"quantity": label, **found._asdict()}, index=table.frame.index))
+        arguments = [0.5] if name == "median" else [] if point is None else [point]
+        if is_quantile and (model.discrete or next_wait):
+            found = _quantile(solution, value, arguments[0], scale, level)
+        else:
+            link = _AT_A_POINT.get(name) or (POSITIVE if name == "var" else scale)
+            found = delta_method(solution, partial(value, own, arguments), link, level)
+        frames.append(pd.DataFrame({**whose, "quantity": label, **found._asdict()}, index=table.frame.index))
     frame = pd.concat([frame.set_axis(rows.index) if isinstance(rows, pd.DataFrame) else frame for frame in frames])
     return frame.rename_axis(frame.index.name or "row")
 
 
-def _between_steps(solution: Solution, estimate: Any, share: float, level: float, design: Floats) -> Estimate:
-    """A discrete quantile has no slope, so invert the interval of the cdf there (Woodruff)."""
-    model, values = solution.model, solution.space.values(solution.point, design)
-    reached = derived(solution, partial(model.cdf, estimate), SHARE, level, design)
+def _quantile(solution: Solution, value: Callable[..., Floats], share: float, scale: Link, level: float) -> Estimate:
+    """Take a quantile's error from the cdf's there. A discrete one has no slope, so invert that interval (Woodruff)."""
+    estimate = value("ppf", [share], solution.point)
+    is_finite = np.isfinite(estimate)
+    at = np.where(is_finite, estimate, 0.0)
+    reached = delta_method(solution, partial(value, "cdf", [at]), SHARE, level)
+    if not solution.model.discrete:
+        return wald(
+            estimate, np.where(is_finite, reached.se / value("pdf", [at], solution.point), np.nan), scale, level
+        )
     shares = (np.clip(share + reached.estimate - end, 0, 1) for end in (reached.upper, reached.lower))
-    return Estimate(estimate, np.nan, *(model.ppf(end, **values) for end in shares))
+    ends = (
+        np.where(is_finite, value("ppf", [np.nan_to_num(end, nan=share)], solution.point), np.nan) for end in shares
+    )
+    return Estimate(estimate, np.nan, *(np.where(np.isnan(reached.se), np.nan, end) for end in ends))  # type: ignore[arg-type]

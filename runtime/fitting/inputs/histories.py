@@ -108,7 +108,9 @@ def histories_of(observations: Observations, design: Floats | None, lowest: floa
     women, first_rows = women_of(observations)
     for role in ("weight", "cluster", "strata"):
         if (values := getattr(observations, role)) is not None:
-            problem = f"rows that share a draw have one {'stratum' if role == 'strata' else role}, but this one differs."
+            problem = (
+                f"rows that share a draw have one {'stratum' if role == 'strata' else role}, but this one differs."
+            )
             observations.refuse(differing(values, women, first_rows), role, problem)
     entry, end = (np.broadcast_to(limit, len(women)) for limit in (observations.entry, observations.truncation))
     power = np.ones(len(women)) if observations.count is None else observations.count
@@ -123,7 +125,9 @@ def histories_of(observations: Observations, design: Floats | None, lowest: floa
             for own, (_, lower, upper, sign) in zip(places, parts, strict=True)
         ]
         rows, (lower, upper, powers) = np.concatenate(places), map(np.concatenate, zip(*columns, strict=True))
-        return Waits.gathered(women[rows], len(first_rows), lower, upper, powers, None if design is None else design[rows])
+        return Waits.gathered(
+            women[rows], len(first_rows), lower, upper, powers, None if design is None else design[rows]
+        )
 
     ends = np.maximum(observations.lower, entry), np.minimum(observations.upper, end)
     waits = gathered((np.ones(len(women), bool), *ends, 1), (continues, entry, np.inf, -1))

@@ -183,7 +183,9 @@ class Observations(Stored):
     def _sharing(self, shared: Any) -> Self:
         """Return them with identifiers, which are an array or the name of a column of the covariates."""
         if not isinstance(shared, str):
-            return replace(self, shared=_fields(self.lower, self.upper, (None, None, shared), None, *[None] * 4)["shared"])
+            return replace(
+                self, shared=_fields(self.lower, self.upper, (None, None, shared), None, *[None] * 4)["shared"]
+            )
         if self.covariates is None:
             raise InputError(f"There is no column '{shared}': pass `covariates=` when you build the observations.")
         column = self.covariates.column(shared)

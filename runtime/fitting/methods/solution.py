@@ -11,7 +11,15 @@ import numpy as np
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.inputs.observations import Observations
-from fecund.runtime.fitting.inputs.rows import WeightedRows, all_rows, distinct_rows, mean_weight, numbered, sums_by, thin
+from fecund.runtime.fitting.inputs.rows import (
+    WeightedRows,
+    all_rows,
+    distinct_rows,
+    mean_weight,
+    numbered,
+    sums_by,
+    thin,
+)
 from fecund.runtime.fitting.objective.likelihood import REFUSALS, Likelihood
 from fecund.runtime.fitting.objective.shared import SharedLikelihood
 from fecund.runtime.fitting.objective.space import Design, Link, Parameterisation

@@ -16,7 +16,9 @@ from fecund.runtime.kernels.values import Values
 
 def by_links(space: Parameterisation, point: Floats, design: Floats | None, order: int) -> dict[str, Values]:
     """Return every parameter, with free parameter i as a Jet in its link's position, which is variable i."""
-    values: dict[str, Values] = {name: np.asarray(value, float)[()] for name, value in space.values(point, design).items()}
+    values: dict[str, Values] = {
+        name: np.asarray(value, float)[()] for name, value in space.values(point, design).items()
+    }
     for index, (name, link) in enumerate(space.links.items() if order else ()):
         first, second = (np.asarray(slope, float)[()] for slope in link.slopes(values[name]))
         values[name] = Jet(values[name], {index: first}, {(index, index): second} if order == 2 else None)

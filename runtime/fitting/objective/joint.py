@@ -14,10 +14,11 @@ from fecund.runtime.fitting.inputs.histories import Waits
 from fecund.runtime.fitting.objective.coordinates import as_variables, by_links, in_coordinates, substituted, summing
 from fecund.runtime.fitting.objective.likelihood import atoms
 from fecund.runtime.fitting.objective.space import Parameterisation
+from fecund.runtime.kernels.accuracy import DEFERRED_WARNINGS, setting, warn_inaccurate
 from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, is_scalar, picked, with_last_axis
 from fecund.runtime.kernels.arrays.tapes import Tracer, Untraceable
 from fecund.runtime.kernels.differentiation.control import assembled, branch, fallback, replaced
-from fecund.runtime.kernels.differentiation.jets import Jet, value_of
+from fecund.runtime.kernels.differentiation.jets import Jet, value_of, with_value
 from fecund.runtime.kernels.logspace import log1mexp, log_weighted_sum
 from fecund.runtime.kernels.values import Values
 from fecund.runtime.modules.functions import Functions
@@ -58,7 +59,9 @@ class Joint:
             is_exact = waits.lower == waits.upper
             lower, upper = (np.where(is_exact, ends, np.floor(ends)) for ends in waits[:2])
             waits = waits._replace(lower=np.where(upper - lower == 1, upper, lower), upper=upper)
-        closed = [name in self.sharing.CONTRIBUTIONS and self.has_statistics and not by_quadrature for name in _FUNCTIONS]
+        closed = [
+            name in self.sharing.CONTRIBUTIONS and self.has_statistics and not by_quadrature for name in _FUNCTIONS
+        ]
         needs_quadrature, sizes = waits.any(~np.array(closed)[self._kinds(waits)]), waits.sizes
         for is_closed, most in ((True, _CLOSED_ROWS), (False, _QUADRATURE_ROWS)):
             women = np.flatnonzero((needs_quadrature != is_closed) & (sizes > 0))
@@ -88,6 +91,7 @@ class Joint:
             for index, value in enumerate(self.parameters(point, batch.design, order))
         ]
 
+    @np.errstate(all="ignore")  # As in a generated module: an impossible wait has the log of 0.
     def log_likelihood(self, batch: Batch, point: Floats, order: int = 0) -> Values:
         """Return a value for each woman, as a Jet in the coordinates if `order` asks for derivatives."""
         parameters = self._of_women(batch, point, order)
@@ -121,10 +125,13 @@ class Joint:
         few = branch(events <= _MOST_DERIVATIVES, partial(_laplace_derivative, self.sharing), np.nan, *arguments)
         return fallback(replaced(few, np.isinf(value_of(few)), np.nan), self.sharing.log_average, *arguments)
 
+    @np.errstate(all="ignore")  # Far nodes overflow; the quadrature warns if they matter.
     def average(
         self, batch: Batch, point: Floats, order: int = 0, factor: Factor | None = None, cut: Floats | None = None
     ) -> Values:
         """Return the log-likelihood of women who are not sterile, by quadrature over draws up to `cut`."""
+        parameters = self._of_women(batch, point, order)
+        inside = list(map(np.nextafter, self.sharing.PRIOR.functions.ends(parameters), (np.inf, -np.inf)))
 
         def log_history(draw: Values, woman: Values) -> Values:
             if isinstance(woman, Tracer):
@@ -135,14 +142,19 @@ class Joint:
             else:
                 numbers, draws = expanded(numbers, shape), np.reshape(expanded(draw, shape), (-1, 1))
             women = np.ravel(numbers).astype(np.intp)
-            found = self._given(batch, women, draws, point, order * isinstance(woman, Jet))
+            if self.sharing.PRIOR.functions.kind == "continuous":  # A node may round to an end, which is excluded.
+                draws = with_value(draws, np.clip(value_of(draws), *inside)) if all(map(is_scalar, inside)) else draws
+            doubts: list[str] = []
+            with setting(DEFERRED_WARNINGS, doubts):
+                found = self._given(batch, women, draws, point, order * isinstance(woman, Jet))
+            for doubt in (doubt for doubt in doubts if "NaN" not in doubt):  # The quadrature judges a NaN by its place.
+                warn_inaccurate(doubt)
             return np.reshape(found if factor is None else found + factor(draws, women), shape)
 
         numbers: Values = np.arange(float(len(batch.women)))
         # The quadrature asks for derivatives only where its arguments have some.
         numbers = Jet(numbers, {}, {} if order == 2 else None) if order else numbers
         whole, below = self.sharing.averages(log_history)
-        parameters = self._of_women(batch, point, order)
         return whole(numbers, *parameters) if cut is None else below(numbers, cut, *parameters)
 
     def _given(self, batch: Batch, women: Indices, draws: Values, point: Floats, order: int) -> Values:

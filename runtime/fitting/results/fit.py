@@ -10,7 +10,7 @@ from scipy import special
 
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
-from fecund.runtime.fitting.analysis import goodness, nested, prediction
+from fecund.runtime.fitting.analysis import goodness, nested, prediction, women
 from fecund.runtime.fitting.analysis.findings import finite_combinations
 from fecund.runtime.fitting.analysis.inference import (
     POSITIVE,
@@ -24,6 +24,7 @@ from fecund.runtime.fitting.analysis.inference import (
 )
 from fecund.runtime.fitting.inputs.observations import Observations
 from fecund.runtime.fitting.methods.solution import Solution
+from fecund.runtime.fitting.objective.shared import SharedLikelihood
 from fecund.runtime.fitting.objective.space import Link
 from fecund.runtime.fitting.results.plots import Plotted, plot_group
 from fecund.runtime.fitting.search.mixtures import components_of
@@ -166,7 +167,8 @@ class Fit(Stored, Displayed):
         if self.method == "moments" or not self.converged:
             raise InputError("Likelihood-ratio tests need a fit by maximum likelihood that converged.")
         found = [*self._overall, *nested.term_tests(self._solution)]
-        found += [nested.heterogeneity_test(self._solution)] if self._solution.model.MODEL.startswith("mix(") else []
+        if self._solution.likelihood.is_shared or self._solution.model.MODEL.startswith("mix("):
+            found.append(nested.heterogeneity_test(self._solution))
         return _frame(found, list(nested.RatioTest._fields))
 
     def predict(
@@ -176,8 +178,16 @@ class Fit(Stored, Displayed):
 
         `quantity` is "mean", "median" or "var"; or "sf", "cdf", "hazard", "pdf", "pmf" or "quantile" with the times or
         levels `at`, which may also be written in it, as in "sf(6, 12)". The interval is for the quantity, not a wait.
+        Where draws are shared and `rows` have the identifier's column, it is that of the woman's next wait.
         """
         return prediction.predicted(self._solution, rows, quantity, at, level)
+
+    def posterior(self, *, level: float = 0.95) -> "pd.DataFrame":
+        """Return, for each woman of a fit with shared draws, the mean and interval of her draw given her waits.
+
+        They take the estimates as known. Under a sterile share, `sterile` is her chance of being so.
+        """
+        return women.posteriors(self._solution, level)
 
     def _design_at(self, covariates: CovariateValues) -> Floats | None:
         """Return the design for `covariates`, as one row if there is just one, or its mean over the data."""
@@ -265,8 +275,19 @@ class Fit(Stored, Displayed):
             "counts": self.counts().to_dict("records"),
             "coefficients": self.coefficients(level=level).set_index("parameter").to_dict("index"),
             "tests": [test._asdict() for test in self._overall],
+            "shared": self._sharing(),
             "left_out": self.observations.left_out or {},
             "notes": [*self.observations.notes, *self.notes],
+        }
+
+    def _sharing(self) -> dict[str, Any] | None:
+        if not isinstance(likelihood := self._solution.likelihood, SharedLikelihood):
+            return None
+        return {
+            "column": self.observations._identifier or None,
+            "draw": likelihood.joint.sharing.MIXING,
+            "women": int(np.count_nonzero(likelihood.histories.weight)),
+            "method": likelihood.method,
         }
 
     def to_json(self, *, level: float = 0.95, profile: bool = False) -> str:
@@ -274,7 +295,10 @@ class Fit(Stored, Displayed):
         return json_text(self.to_dict(level=level, profile=profile))
 
     def plot(self, kind: str | None = None, *, unit: str | None = None) -> Figure:
-        """Draw "counts", "survival", "hazard" or "mixing"; by default all that apply. `unit` is that of time."""
+        """Draw "counts", "survival", "hazard" or "mixing"; by default all that apply. `unit` is that of time.
+
+        With shared draws the plots are "mixing" and "selection".
+        """
         return plot_group([self._plotted()], kind, unit)
 
     def _plotted(self) -> Plotted:

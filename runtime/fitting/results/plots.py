@@ -8,13 +8,16 @@ import numpy as np
 from fecund.runtime.arrays import Floats
 from fecund.runtime.errors import InputError
 from fecund.runtime.fitting.analysis.goodness import Counts
+from fecund.runtime.fitting.analysis.women import of_all_women, shared_likelihood
 from fecund.runtime.fitting.inputs.rows import WeightedRows, collapse, thin
 from fecund.runtime.fitting.methods.solution import Solution
 from fecund.runtime.fitting.objective.likelihood import log_probability
-from fecund.runtime.io.figures import Axes, Figure
+from fecund.runtime.io.figures import Axes, Figure, plain_label
 from fecund.runtime.modules import plots
 
-KINDS = ("counts", "survival", "hazard", "mixing")
+KINDS = ("counts", "survival", "hazard", "mixing", "selection")
+_ROWS_DRAWN, _BARS = 20_000, 30  # Enough rows for a smooth histogram of posterior means.
+_HEADROOM = 4  # A frail woman's hazard may soar, and would flatten the curve that the plot is about.
 _OBSERVED: dict[str, Any] = {"color": "0.8", "label": "observed"}
 
 
@@ -124,8 +127,34 @@ def _draw_hazard(axes: Axes, result: Plotted, style: dict[str, Any], with_data: 
     plots.draw_curve(axes, times, model.hazard(times, **result.values), False, model.discrete, style)
 
 
+def _draw_posterior_means(axes: Axes, result: Plotted) -> None:
+    posterior, rows = of_all_women(result.solution, _ROWS_DRAWN)
+    means, weight = posterior.mean_draw(), result.solution.observations.weight
+    weights = (1 - posterior.sterile) * (1 if weight is None else weight[rows])
+    low, high = np.quantile(means[np.isfinite(means)], [0, 0.995])
+    if high - low > 1e-6 * abs(high):
+        heights, edges = np.histogram(means, _BARS, (low, high), weights=weights / weights.sum())
+        axes.stairs(heights / np.diff(edges), edges, fill=True, color="0.8", label="women's posterior means")
+
+
+def _draw_selection(axes: Axes, result: Plotted, style: dict[str, Any], with_data: bool) -> None:
+    """Draw the hazard among those still waiting, and that of single women, whom selection does not change."""
+    model, sharing, (low, high) = result.solution.model, shared_likelihood(result.solution).joint.sharing, _span(result)
+    times, values = plots.time_grid(low + model.discrete, high, model.discrete), list(result.values.values())
+    for share, dashes in ((0.9, "--"), (0.5, "-"), (0.1, ":")) if with_data else ():
+        hazard = sharing.KERNEL.hazard(times, *values, sharing.PRIOR.ppf(share, *values))
+        label = f"a woman at the {share:.0%} point of {plain_label(sharing.MIXING)}"
+        axes.plot(times, hazard, dashes, color="0.55", linewidth=1, label=label)
+    among = model.hazard(times, **result.values)
+    plots.draw_curve(axes, times, among, False, model.discrete, style)
+    if with_data and 0 < (top := _HEADROOM * np.nanquantile(among, 0.95)) < axes.get_ylim()[1]:
+        axes.set_ylim(top=top)
+
+
 def _applies(kind: str, result: Plotted) -> bool:
-    model = result.solution.model
+    model, is_shared = result.solution.model, result.solution.likelihood.is_shared
+    if kind != "mixing" and (is_shared or kind == "selection"):  # Pooled waits of several women follow no known law.
+        return is_shared and kind == "selection" and model.KIND != "mixed" and result.solution.diagnosis.converged
     if kind == "counts":
         return result.counts is not None
     return bool(model.MIXING) if kind == "mixing" else kind != "hazard" or model.KIND != "mixed"
@@ -137,9 +166,13 @@ def _draw(axes: Axes, fits: Sequence[Plotted], kind: str, unit: str | None, mode
         model = result.solution.model
         style = plots.line_style(models.index(model.label)) | {"label": plots.wrapped(model.label, 60)}
         if kind == "mixing":
+            if result is fits[0] and result.solution.likelihood.is_shared and result.solution.diagnosis.converged:
+                _draw_posterior_means(axes, result)
             plots.draw_mixing(axes, model, result.values, style, result.limit.get(model.MIXING))
         else:
-            draw = {"counts": _draw_counts, "survival": _draw_survival, "hazard": _draw_hazard}[kind]
+            draw = {"counts": _draw_counts, "survival": _draw_survival, "hazard": _draw_hazard}.get(
+                kind, _draw_selection
+            )
             draw(axes, result, style, result is fits[0])
     if fits or kind == "mixing":
         plots.label_axes(axes, kind, unit, all(result.solution.model.discrete for result in fits))
@@ -148,7 +181,7 @@ def _draw(axes: Axes, fits: Sequence[Plotted], kind: str, unit: str | None, mode
         is_late = entry > _span(fits[0])[1] / 1000  # An earlier entry would not show on the axis.
         conditions = [f"over {entry:g}"] * bool(is_late) + [f"up to {end:g}"] * bool(end < np.inf)
         axes.set_title(f"Survival, among waits {' and '.join(conditions)}" if conditions else "Survival")
-    if kind in ("hazard", "mixing") and any(result.solution.design is not None for result in fits):
+    if kind in ("hazard", "mixing", "selection") and any(result.solution.design is not None for result in fits):
         axes.set_title(f"{axes.get_title()}, at mean covariates")
 
 
