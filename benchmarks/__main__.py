@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import importlib.util
+import os
 import sys
 
 NAMES = (
@@ -13,6 +14,7 @@ NAMES = (
     "files",
     "mixtures",
     "schedules",
+    "shared",
     "soundness",
     "summaries",
     "trust",
@@ -29,6 +31,7 @@ def main() -> None:
             parser.error(f"there is no benchmark {name!r}; choose from {', '.join(NAMES)}")
         if missing := [peer for peer in PEERS.get(name, ()) if not importlib.util.find_spec(peer)]:
             parser.error(f"{name} needs {' and '.join(missing)}: pip install -e '.[benchmarks]'")
+    os.environ["FECUND_CACHE"] = "off"  # Derivations are among what is measured.
     del sys.argv[1:]  # A benchmark may read options of its own.
     for name in names:
         print(f"## {name}\n", flush=True)

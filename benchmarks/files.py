@@ -46,6 +46,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer", default=sys.executable, metavar="PYTHON", help="an interpreter that has lifelines")
     parser.add_argument("--no-stata", action="store_true", help="skip the Stata file, which takes 4 GB to write")
+    os.environ["FECUND_CACHE"] = "off"
     arguments, fit = parser.parse_args(), (sys.executable, "-m", "fecund.cli", "fit")
     with TemporaryDirectory() as folder:
         table, survey = Path(folder) / "waits.csv", Path(folder) / "women.dta"

@@ -14,7 +14,7 @@ from scipy import stats
 
 from fecund.generated import beta_geometric, lomax
 from fecund.runtime import Observations, fit
-from fecund.runtime.modules.functions import resolve
+from fecund.runtime.modules.functions import functions
 
 REPEATS, SAMPLES = 5, 1000
 
@@ -79,7 +79,7 @@ def speed() -> None:
         "lifelines": partial(with_lifelines, "Weibull"),
         "surpyval": partial(with_surpyval, "Weibull"),
     }
-    weibull = resolve("Weibull(k, scale)")
+    weibull = functions("Weibull(k, scale)")
     cases = [
         ("Beta-geometric, 13-row table", 20, beta_geometric, table, beta_peers),
         ("Beta-geometric, 10^6 censored records", 20, beta_geometric, cycles(10**6, random), beta_peers),

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fecund import runtime
-from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
+from fecund.cli.options import Commands, add_command, add_where, read_assignments
 from fecund.cli.tables import add_reading_options, print_notes, print_sections, reading_options, split_commas
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.figures import figure_format, save_figure
@@ -237,7 +237,7 @@ def run(arguments: argparse.Namespace) -> int:
     _check_outputs(arguments)
     # Catalogue names may also be joined by commas.
     listed = (text.split(",") if re.fullmatch(r"[\w\s,]+", text) else [text] for text in arguments.models)
-    models = [load_module(text.strip(), arguments.where) for texts in listed for text in texts]
+    models = [runtime.functions(text.strip(), arguments.where) for texts in listed for text in texts]
     options = {name: getattr(arguments, name) for name in (*_COLUMNS, *_ROW_OPTIONS)}
     options |= {"truncation": arguments.truncate, **reading_options(arguments)}
     data, new_rows = arguments.data, arguments.predict and read_table(arguments.predict)

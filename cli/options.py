@@ -2,11 +2,9 @@
 
 import argparse
 from collections.abc import Callable, Iterable
-from types import ModuleType
 from typing import TypeAlias
 
 from fecund.runtime.errors import InputError
-from fecund.runtime.modules.functions import resolve
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
@@ -40,16 +38,6 @@ def add_no_check(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-check", dest="check", action="store_false", help="skip the quick check of results against a simulation"
     )
-
-
-def load_module(model: str, where: Iterable[str] = ()) -> ModuleType:
-    """Return the functions of a catalogue name, without loading SymPy, or else of a model's text."""
-    if not (conditions := list(where)):
-        return resolve(model)
-
-    from fecund.derive import parse
-
-    return resolve(parse(model).where(*conditions))
 
 
 def read_assignments(texts: Iterable[str], option: str) -> dict[str, float]:

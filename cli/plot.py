@@ -2,7 +2,8 @@
 
 import argparse
 
-from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
+from fecund import runtime
+from fecund.cli.options import Commands, add_command, add_where, read_assignments
 from fecund.runtime.io.figures import figure_format, save_figure
 
 
@@ -29,6 +30,6 @@ def run(arguments: argparse.Namespace) -> int:
     sets = [read_assignments([text], "--at") for text in arguments.at]
     if sum(map(len, sets)) == len(set().union(*sets)):  # `--at a=1 --at b=2` is one curve.
         sets = [read_assignments(arguments.at, "--at")]
-    model = load_module(arguments.model, arguments.where)
+    model = runtime.functions(arguments.model, arguments.where)
     save_figure(plot(model, sets, kind=arguments.kind, unit=arguments.unit, upto=arguments.upto), arguments.output)
     return 0

@@ -5,7 +5,8 @@ import re
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
-from fecund.cli.options import Commands, add_command, add_where, load_module, read_assignments
+from fecund import runtime
+from fecund.cli.options import Commands, add_command, add_where, read_assignments
 from fecund.cli.tables import add_output_options, check_outputs, emit, print_notes, reading_options, split_commas
 from fecund.runtime.errors import InputError
 
@@ -89,8 +90,8 @@ def _laws(arguments: argparse.Namespace, women: "Table | None") -> "OpenInterval
     from fecund.runtime.demography import OpenInterval, parity_progression
     from fecund.runtime.demography.inputs.counts import read_parities
 
-    model = load_module(arguments.model, arguments.where)
-    survival = arguments.survival and load_module(arguments.survival)
+    model = runtime.functions(arguments.model, arguments.where)
+    survival = arguments.survival and runtime.functions(arguments.survival)
     parameters, never = _by_parity(arguments.at, "--at"), _by_parity(arguments.never, "--never", "never")
     ages = None if arguments.entry_ages is None else read_table(arguments.entry_ages, expect=("share",))
     age_parities = read_parities(ages)[0] if ages and ages.find("parity") else None

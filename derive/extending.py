@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from inspect import unwrap
 from typing import Any
 
 import sympy as sp
@@ -20,12 +21,12 @@ from fecund.derive.language.slots import (
     facts_of,
 )
 from fecund.derive.language.tree import as_formula
-from fecund.derive.language.vocabulary import OWN_WORDS, RESERVED
+from fecund.derive.language.vocabulary import OWN_WORDS, RESERVED, VOCABULARY
 from fecund.derive.laws.families import Family
 from fecund.derive.model import Model, public
 from fecund.derive.operations.distributions.named import DISTRIBUTIONS, word_for
 from fecund.derive.operations.formulas.densities import Defined, DefinedPmf
-from fecund.derive.operations.operation import OWN_OPERATIONS
+from fecund.derive.operations.operation import OPERATIONS, OWN_OPERATIONS
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.calculus.definite import INTEGRAL_TABLES, SUM_TABLES
 from fecund.derive.symbolic.display import in_sympy, working
@@ -44,6 +45,19 @@ _SLOTS = {
     "open probability": OPEN_PROBABILITY,
     "count": COUNT,
 }
+
+
+_DECLARATIONS: dict[str, str] = {}
+
+
+def extensions() -> list[str] | None:
+    """What users have added, as the cache's key needs it; None if any of it is code, which no key can stand for."""
+    own = (*INTEGRAL_TABLES, *SUM_TABLES, *OPERATIONS.values(), *VOCABULARY.values())
+    homes = {getattr(unwrap(each), "func", each).__module__ for each in own}
+    if __name__ in homes or not all(home.startswith("fecund.derive") for home in homes):
+        return None
+    # A model that was written before a built-in's name was taken has the same text as one written after.
+    return None if OWN_WORDS.keys() & VOCABULARY.keys() else [_DECLARATIONS[name] for name in sorted(OWN_WORDS)]
 
 
 @exclusive
@@ -97,6 +111,7 @@ def define_distribution(
             checks.are_equal(stated, expected, inside, f"The {label} of {name} does not match its density")
     family = Family(name, slots, (lo, hi), density, whole, cdf=below, sf=above)
     OWN_OPERATIONS[name] = partial(DefinedPmf if whole else Defined, family)
+    _DECLARATIONS[name] = sp.srepr([name, list(parameters.items()), whole, lo, hi, density, below, above])
     OWN_WORDS[name] = exclusive(word_for(name, slots))
     return public(OWN_WORDS[name])
 

@@ -1,7 +1,8 @@
 """The model that users hold: a tree, and the way into each later stage."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import wraps
+from contextlib import suppress
+from functools import partial, wraps
 from types import ModuleType
 from typing import Any, ParamSpec, SupportsIndex
 
@@ -15,6 +16,8 @@ from fecund.derive.results.derivation import Derivation
 from fecund.derive.symbolic.functions import Phi
 from fecund.derive.validation.result import CheckResult
 from fecund.derive.validation.three_ways import check_model
+from fecund.runtime.errors import InputError
+from fecund.runtime.modules.cache import cached
 from fecund.runtime.modules.memory import module_from_source
 
 Arguments = ParamSpec("Arguments")
@@ -40,12 +43,15 @@ class Model(Tree):
         return module_source(self, standalone=standalone, check=check)
 
     def functions(self, *, check: bool = True) -> ModuleType:
-        """The model's NumPy functions, as a module that lives in memory."""
-        return module_from_source(self.source(check=check))
+        """The model's NumPy functions, as a module that lives in memory. Its source is kept in the user's cache."""
+        write, is_its_text = partial(self.source, check=check), False
+        with suppress(InputError):
+            is_its_text = parse(str(self)) == self
+        return module_from_source(cached([str(self), [], check], write) if is_its_text else write())
 
-    def _sharing(self) -> ModuleType:
-        """What a fit needs when rows share the outermost draw."""
-        return module_from_source(sharing_source(self))
+    def _sharing_source(self) -> str:
+        """The module that a fit needs when rows share the outermost draw."""
+        return sharing_source(self)
 
     def check(
         self,

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fecund.runtime.fitting.inputs.observations import Observations as Observations
     from fecund.runtime.fitting.results.comparison import Comparison as Comparison
     from fecund.runtime.fitting.results.fit import Fit as Fit
+    from fecund.runtime.modules.functions import functions as functions
     from fecund.runtime.modules.plots import plot as plot
     from fecund.runtime.modules.sampling import sample_histories as sample_histories
 else:
@@ -29,6 +30,7 @@ else:
         "dataset": "data",
         "datasets": "data",
         "fit": "fitting.estimation",
+        "functions": "modules.functions",
         "plot": "modules.plots",
         "sample_histories": "modules.sampling",
         "scipy_protocol": "bridge.protocol",

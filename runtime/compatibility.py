@@ -33,7 +33,7 @@ _RENAMED = {
     "_Protocol": (".runtime", "scipy_protocol"),
     "_import_functions": ("importlib", "import_module"),
     "Failure": (".runtime.fitting.results.comparison", "Failure"),
-    "Functions": (".runtime.modules.functions", "resolve"),
+    "Functions": (".runtime.modules.functions", "functions"),
 }
 _RECORDS = {"Design", "Likelihood", "Link", "Solution", "Space", "Terrain"}
 _TUPLES = {"Counts", "Rows", "Summit", "_Block", "_Ends", "_Entrants"}

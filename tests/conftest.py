@@ -24,6 +24,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# Tests plant wrong rules, which must neither read the cache nor reach it.
+os.environ["FECUND_CACHE"] = "off"
 os.environ.setdefault("MPLBACKEND", "Agg")
 # The tests run side by side, where BLAS threads only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

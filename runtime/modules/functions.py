@@ -1,13 +1,16 @@
 """Turns what a user calls a model into a module of functions."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from importlib import import_module
 from numbers import Real
 from types import ModuleType
 from typing import Any, Protocol, TypeAlias, cast
 
-from fecund.runtime.errors import InputError, suggestion
+from fecund.runtime.errors import InputError, one_or_many, suggestion
+from fecund.runtime.modules.cache import cached
+from fecund.runtime.modules.memory import module_from_source
 
 
 class _Derivable(Protocol):
@@ -18,24 +21,39 @@ ModelLike: TypeAlias = "ModuleType | str | _Derivable | Functions"
 """A generated module, a catalogue name, a model's text or a `fecund.derive` model."""
 
 
-def resolve(model: ModelLike) -> ModuleType:
-    """Return the functions of `model`."""
+def functions(model: ModelLike, where: Iterable[str] = ()) -> ModuleType:
+    """Return the NumPy functions of a catalogue name or a model's text, with its domain changed by `where`.
+
+    A text that is in the cache needs no derivation, and SymPy is not loaded.
+    """
     if isinstance(model, str):
-        if model.strip() in import_module("fecund.generated").__all__:
-            return import_module(f"fecund.generated.{model.strip()}")
-        # The one place where runtime reaches up to derive: new text has to be derived before it can run.
-        model = import_module("fecund.derive").parse(model)
+        text, conditions = model, one_or_many(where)
+        if text.strip() in import_module("fecund.generated").__all__ and not conditions:
+            return import_module(f"fecund.generated.{text.strip()}")
+        return module_from_source(cached([text, conditions, True], lambda: _parsed(text).where(*conditions).source()))
+    if where:
+        raise InputError("`where` goes with a model's text.")
     module: Any = model.functions() if hasattr(model, "functions") else model
     if not hasattr(module, "PARAMETERS"):
         raise InputError(f"A model is a generated module, a catalogue name or a model's text, not {model!r:.60}.")
     return module.module if isinstance(module, Functions) else cast(ModuleType, module)
 
 
+def _parsed(text: str) -> Any:
+    """The one place where runtime reaches up to derive: new text has to be derived before it can run."""
+    return import_module("fecund.derive").parse(text)
+
+
+@lru_cache(maxsize=64)
+def _sharing(module: ModuleType) -> ModuleType:
+    return module_from_source(cached([module.MODEL, "shared"], lambda: _parsed(module.MODEL)._sharing_source()))
+
+
 class Functions:
     """A model's module. It is pickled as the bare module: by name if that can be imported, or else as its source."""
 
     def __init__(self, model: ModelLike) -> None:
-        self.module = resolve(model)
+        self.module = functions(model)
         self.PARAMETERS: tuple[str, ...] = self.module.PARAMETERS
 
     def __getattr__(self, name: str) -> Any:
@@ -58,7 +76,7 @@ class Functions:
 
     def sharing(self) -> Any:
         """Return the module for rows that share the outermost draw."""
-        return import_module("fecund.derive").parse(self.MODEL)._sharing()
+        return _sharing(self.module)
 
     def parameter(self, name: str) -> str:
         """Return the keyword for the parameter that the model's text calls `name`."""

@@ -37,7 +37,7 @@ def label_axes(axes: Axes, kind: str, unit: str | None, discrete: bool) -> None:
         "cdf": ("Distribution", "Share ended"),
         "survival": ("Survival", "Share still waiting"),
         "hazard": ("Hazard", "Chance of ending, if still waiting" if discrete else f"Hazard{rate}"),
-        "selection": ("Hazard among those still waiting", "Chance of ending" if discrete else f"Hazard{rate}"),
+        "selection": ("Hazard under selection", "Chance of ending" if discrete else f"Hazard{rate}"),
     }[kind]
     axes.set(title=title, xlabel=f"Time ({plain_label(unit)})" if unit else "Time", ylabel=label)
     if discrete:

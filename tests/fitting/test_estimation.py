@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from fecund.generated import beta_geometric, exponential, lomax, wald
 from fecund.runtime import InputError, Observations, fit
-from fecund.runtime.modules.functions import resolve
+from fecund.runtime.modules.functions import functions
 
 INF = np.inf
 
@@ -35,7 +35,7 @@ def test_a_window_on_both_sides():
 
 
 def test_entry_counts_those_who_never_conceive():
-    model = resolve("mixture((0.6, Weibull(2, 10)), (0.4, Never()))")
+    model = functions("mixture((0.6, Weibull(2, 10)), (0.4, Never()))")
     plain, late = (fit(model, Observations.from_times([5, 9], event=[1, 0], entry=entry)) for entry in (None, 3))
     assert np.exp((plain.loglik - late.loglik) / 2) == approx(0.948359, abs=1e-6)
 

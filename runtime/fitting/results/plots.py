@@ -147,6 +147,9 @@ def _draw_selection(axes: Axes, result: Plotted, style: dict[str, Any], with_dat
         axes.plot(times, hazard, dashes, color="0.55", linewidth=1, label=label)
     among = model.hazard(times, **result.values)
     plots.draw_curve(axes, times, among, False, model.discrete, style)
+    if with_data and np.isfinite(among[-1]):
+        place = {"xytext": (0, 6), "textcoords": "offset points", "ha": "right", "color": style["color"]}
+        axes.annotate("all who still wait", (times[-1], among[-1]), **place)
     if with_data and 0 < (top := _HEADROOM * np.nanquantile(among, 0.95)) < axes.get_ylim()[1]:
         axes.set_ylim(top=top)
 
