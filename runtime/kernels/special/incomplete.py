@@ -1,24 +1,27 @@
 """Logs of the regularised incomplete gamma and beta functions.
 
-SciPy gives the value where it is reliable. Elsewhere, and for derivatives by a shape, the smaller tail is the
-density at the point times a smooth integral, and the larger tail is its complement.
+SciPy gives the value where it is reliable, and a series or continued fraction the derivatives by a Gamma shape. Elsewhere
+the smaller tail is the density at the point times a smooth integral, and the larger tail is its complement.
 """
 
 import functools
+import itertools
 
 import numpy as np
 from scipy import special
 
+from fecund.runtime.kernels.arrays.shapes import common_shape
 from fecund.runtime.kernels.differentiation.control import branch, fallback, patched, replaced
 from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, value_of
 from fecund.runtime.kernels.integration.quadrature import log_integral
 from fecund.runtime.kernels.logspace import expm1_excess, log1mexp
 from fecund.runtime.kernels.special.gammas import beta_imbalance, log_beta_density, log_gamma_density
 from fecund.runtime.kernels.special.hypergeometric import log_if_normal
-from fecund.runtime.kernels.values import Values
+from fecund.runtime.kernels.values import EPSILON, Function, Values
 
 # SciPy loses digits as shapes grow.
 _TRUSTED_SHAPE = 300.0
+_LEAST_SHAPE = 1e-100  # Its inverse square, in a second derivative, is still a float.
 _NEAR_ONE = 0.95  # Above this the log of a tail has lost a digit, and is taken from the complement.
 
 
@@ -52,10 +55,62 @@ def _tail_from_density(at: Jet, log_tail: Values, sign: int, log_density: Values
     return at.chain(replaced(log_tail, ~np.isfinite(curvature), np.nan), slope, curvature, relative=True)
 
 
+def _with_shape(a: Jet, y: Values, log: Values, by_a: Values, by_y: Values) -> Values:
+    """The Jet with derivatives `by_a`, and `by_y`: the slope, and its relative changes with y and with a."""
+    total = a.chain(log, *by_a)
+    if not isinstance(y, Jet):
+        return total
+    along = y.chain(np.float64(0), by_y[0], by_y[1], relative=True)
+    return total + along + (a - a.value) * along * by_y[2]
+
+
+def _gamma_p_by_series(a: Jet, y: Values) -> Values:
+    """P is y^a exp(-y) / Gamma(a + 1) times the sum of y^n / ((a + 1) … (a + n)), as in Moore's algorithm AS 187."""
+    shape, at = a.value, value_of(y)
+    term, total, first, second = np.ones(common_shape(a, y)), 1.0, 0.0, 0.0
+    harmonic = squares = 0.0
+    for n in itertools.count(1):
+        step = 1 / (shape + n)
+        term, harmonic, squares = term * at * step, harmonic + step, squares + step * step
+        total, first, second = total + term, first - term * harmonic, second + term * (harmonic * harmonic + squares)
+        if n % 4 == 0 and (term < EPSILON / 16 * total).all():
+            break
+    first, slope = first / total, shape / (at * total)
+    by_a = np.log(at) - special.digamma(shape + 1) + first, second / total - first * first - special.zeta(2, shape + 1)
+    by_y = slope, (shape - 1) / at - 1 - slope, 1 / shape - first
+    return _with_shape(a, y, log_gamma_p(shape, at), by_a, by_y)
+
+
+def _gamma_q_by_fraction(a: Jet, y: Values) -> Values:
+    """Q is y^a exp(-y) / Gamma(a) over Legendre's continued fraction, worked from its far end."""
+    shape, at = a.value, value_of(y)
+    depth = int(8 + 100 / np.min(at - shape) ** 0.8 + 4 * np.sqrt(np.max(shape)))
+    start = at - shape + 1
+    fraction, first, second = start + 2 * depth, -1.0, 0.0
+    for n in range(depth, 0, -1):
+        ratio = n * (n - shape) / fraction
+        slope = (n + ratio * first) / fraction
+        second = (ratio * second - 2 * slope * first) / fraction
+        fraction, first = start + (2 * n - 2) - ratio, slope - 1
+    first = first / fraction
+    by_a = np.log(at) - special.digamma(shape) - first, first * first - second / fraction - special.zeta(2, shape)
+    log = log_gamma_density(shape, at) + np.log(at / fraction)
+    return _with_shape(a, y, log, by_a, (-fraction / at, -ratio / at, first))
+
+
+def _gamma_tail_by_shape(upper: bool, a: Jet, y: Values) -> Values:
+    def side(tail: Function, is_upper: bool) -> Function:
+        return tail if is_upper == upper else lambda a, y: log1mexp(tail(a, y))
+
+    is_near = value_of(y) < a.value + 3 + np.sqrt(a.value)
+    return branch(is_near, side(_gamma_p_by_series, False), side(_gamma_q_by_fraction, True), a, y)
+
+
 def _log_gamma_tail(upper: bool, a: Values, y: Values) -> Values:
     careful = functools.partial(_careful_gamma_tail, upper)
     if isinstance(a, Jet):
-        return careful(a, y)
+        is_plain = (a > _LEAST_SHAPE) & (a < _TRUSTED_SHAPE) & (y > 0) & (y < np.inf)
+        return branch(is_plain, functools.partial(_gamma_tail_by_shape, upper), careful, a, y)
     own, other = (special.gammaincc, special.gammainc) if upper else (special.gammainc, special.gammaincc)
 
     def quick(a: Values, y: Values) -> Values:
