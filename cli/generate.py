@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from fecund.cli.options import Commands, add_command, add_model, add_no_check
+from fecund.cli.tables import split_commas
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.files import write_atomically
 
@@ -13,12 +14,14 @@ def register(commands: Commands) -> None:
     examples = [
         'fecund generate "mix(Poisson(r), r=Gamma(a, b))" -o counts.py',
         "fecund generate lomax -o lomax.py --standalone",
+        "fecund generate lomax -o lomax.py --standalone --only logpdf,logsf",
         "fecund generate lomax -o lomax.py --tests test_lomax.py",
     ]
     parser = add_command(commands, "generate", "write a model's NumPy module", examples, _run)
     add_model(parser)
     parser.add_argument("-o", "--output", type=Path, metavar="FILE.py", help="the file to write (default: print it)")
     parser.add_argument("--standalone", action="store_true", help="include the kernels, to need only NumPy and SciPy")
+    parser.add_argument("--only", metavar="NAMES", help="just these functions, such as logpdf,logsf,logpdf_grad")
     parser.add_argument("--tests", type=Path, metavar="TEST.py", help="also write pytest and Hypothesis tests of it")
     add_no_check(parser)
     parser.add_argument(
@@ -34,10 +37,13 @@ def _run(arguments: argparse.Namespace) -> int:
     output, tests = arguments.output, arguments.tests
     if tests and (not output or tests.resolve() == output.resolve()):
         raise InputError("--tests needs -o with another name, for the module that the tests will load.")
+    if tests and arguments.only:
+        raise InputError("--tests needs the whole module, so it does not go with --only.")
     for path in filter(None, () if arguments.force else (output, tests)):
         check_replaceable(path)
     model = parse(arguments.model).where(*arguments.where)
-    source = model.source(standalone=arguments.standalone, check=arguments.check)
+    only = split_commas([arguments.only]) if arguments.only else ()
+    source = model.source(standalone=arguments.standalone, check=arguments.check, only=only)
     if not output:
         print(source, end="")
         return 0

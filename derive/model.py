@@ -16,7 +16,7 @@ from fecund.derive.results.derivation import Derivation
 from fecund.derive.symbolic.functions import Phi
 from fecund.derive.validation.result import CheckResult
 from fecund.derive.validation.three_ways import check_model
-from fecund.runtime.errors import InputError
+from fecund.runtime.errors import InputError, one_or_many
 from fecund.runtime.modules.cache import cached
 from fecund.runtime.modules.memory import module_from_source
 
@@ -38,9 +38,12 @@ class Model(Tree):
         """
         return Derivation(self, check=check)
 
-    def source(self, *, standalone: bool = False, check: bool = True) -> str:
-        """The text of a Python module of the model's functions, which get the quick check unless `check` is off."""
-        return module_source(self, standalone=standalone, check=check)
+    def source(self, *, standalone: bool = False, check: bool = True, only: str | Iterable[str] = ()) -> str:
+        """The text of a Python module of the model's functions, or of `only` those named.
+
+        They get the quick check unless `check` is off.
+        """
+        return module_source(self, standalone=standalone, check=check, only=one_or_many(only))
 
     def functions(self, *, check: bool = True) -> ModuleType:
         """The model's NumPy functions, as a module that lives in memory. Its source is kept in the user's cache."""

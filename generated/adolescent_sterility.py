@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 9a8decac8d58). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a498ab686c3c). Change the model, not this file.
 """adolescent_sterility: A share theta are not yet fecund at marriage.
 
 Model:   mixture((theta, Exponential(mu) + Exponential(lam)), (1 - theta, Exponential(lam)))
@@ -24,6 +24,7 @@ from fecund.runtime.kernels import (
     Values,
     binomial,
     branch,
+    cases,
     divisor,
     draw_mixture,
     fallback,
@@ -276,117 +277,113 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, theta: ArrayLike, mu:
 
 
 def _support(theta: Values, mu: Values, lam: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    one_minus_theta = 1 - theta
-    mu_times_theta = mu*theta
-    lam_minus_mu = lam - mu
-    log_lam = np.log(lam)
+    """The log density or mass."""
     minus_lam_times_x = -lam*x
-    exp_slope_term = log_exp_slope(minus_lam_times_x, -mu*x, lam_minus_mu*x)
-    weighted_sum_term = log_weighted_sum((one_minus_theta, minus_lam_times_x), (mu_times_theta*x, exp_slope_term))
-    return log_lam + weighted_sum_term
+    exponent = log_exp_slope(minus_lam_times_x, -mu*x, x*(lam - mu))
+    weighted_sum_term = log_weighted_sum((1 - theta, minus_lam_times_x), (x*(mu*theta), exponent))
+    return weighted_sum_term + np.log(lam)
 
 
 def _logsf(x: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    lam_times_theta = lam*theta
-    lam_minus_mu = lam - mu
+    """The log of P(X > x)."""
     minus_lam_times_x = -lam*x
-    exp_slope_term = log_exp_slope(minus_lam_times_x, -mu*x, lam_minus_mu*x)
-    return log_weighted_sum((1, minus_lam_times_x), (lam_times_theta*x, exp_slope_term))
+    exponent = log_exp_slope(minus_lam_times_x, -mu*x, x*(lam - mu))
+    return log_weighted_sum((1, minus_lam_times_x), (x*(lam*theta), exponent))
 
 
 def _logcdf_careful(x: Values, mu: Values, lam: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_phase_type("cdf", x, 0, (1, 0), ((0, mu), (0, 0)), (0, lam), discrete=False)
 
 
 def _logcdf(x: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    factor = lam/divisor(mu - lam)
-    factor2 = mu/divisor(lam - mu)
-    one_minus_theta = 1 - theta
+    """The log of P(X <= x)."""
     minus_lam_times_x = -lam*x
-    signed_sum_term = log_signed_sum((1, 0), (factor, -mu*x), (factor2, minus_lam_times_x))
-    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, mu, lam)
-    return log_weighted_sum((theta, fallback_term), (one_minus_theta, log1mexp(minus_lam_times_x)))
+    weight = lam/divisor(mu - lam)
+    weight2 = mu/divisor(lam - mu)
+    signed_sum_term = log_signed_sum((1, 0), (weight, -mu*x), (weight2, minus_lam_times_x))
+    exponent = fallback(signed_sum_term, _logcdf_careful, x, mu, lam)
+    return log_weighted_sum((theta, exponent), (1 - theta, log1mexp(minus_lam_times_x)))
 
 
 def _mean(theta: Values, mu: Values, lam: Values) -> Values:
+    """The mean."""
     return theta/mu + 1/lam
 
 
 def _var(theta: Values, mu: Values, lam: Values) -> Values:
+    """The variance."""
     return (lam**2*theta*(2 - theta) + mu**2)/(lam**2*mu**2)
 
 
 def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:
-    factor = -np.log(mu/lam)
-    k_plus_1 = k + 1
-    factor2 = -k*np.log(lam)
-    gammaln_term = special.gammaln(k_plus_1 - j)
-    return j*factor + factor2 + gammaln_term + np.log(binomial(k, j)) + special.gammaln(j + 1)
+    """For a moment of whole order, the log of a term of a sum."""
+    gammaln_term = special.gammaln((k + 1) - j)
+    factor = -j*np.log(mu/lam)
+    gammaln_j_plus_1 = special.gammaln(j + 1)
+    return gammaln_term + factor + gammaln_j_plus_1 - k*np.log(lam) + np.log(binomial(k, j))
 
 
 def _moment(k: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    minus_log_lam = -np.log(lam)
-    one_minus_theta = 1 - theta
-    factor = theta*np.exp(log_series(_moment_series_body, 0, k, k, mu, lam))
-    return one_minus_theta*np.exp(minus_log_lam*k + special.gammaln(k + 1)) + factor
+    """A moment of whole order."""
+    factor = np.exp(special.gammaln(k + 1) - k*np.log(lam))*(1 - theta)
+    return factor + theta*np.exp(log_series(_moment_series_body, 0, k, k, mu, lam))
 
 
 def _cgf_case(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    one_minus_theta = 1 - theta
-    mu_times_theta = mu*theta
+    """For the log of the MGF, where mu > s."""
     mu_minus_s = mu - s
-    log_term = np.log(mu_minus_s*one_minus_theta + mu_times_theta)
+    log_term = np.log(mu_minus_s*(1 - theta) + mu*theta)
     return log_term - np.log(mu_minus_s) + np.log1p(s/(lam - s))
 
 
-def _cgf_case2(s: Values, theta: Values, lam: Values) -> Values:
-    test = theta == 0
-    return np.where(test, np.log1p(s/(lam - s)), np.inf)
+def _cgf_case2(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
+    """For the log of the MGF, unless mu > s or theta == 1."""
+    return np.where(theta == 0, np.log1p(s/(lam - s)), np.inf)
 
 
 def _cgf_case3(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    test = theta == 1
-    return branch(test, np.inf, _cgf_case2, s, theta, lam)
+    """For the log of the MGF, where lam > s."""
+    return cases((mu > s, theta == 1), (_cgf_case, np.inf, _cgf_case2), s, theta, mu, lam)
 
 
 def _cgf_case4(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    test = mu > s
-    return branch(test, _cgf_case, _cgf_case3, s, theta, mu, lam)
+    """For the log of the MGF, where s > 0."""
+    return branch(lam > s, _cgf_case3, np.inf, s, theta, mu, lam)
 
 
 def _cgf_case5(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    return branch(lam > s, _cgf_case4, np.inf, s, theta, mu, lam)
-
-
-def _cgf_case6(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    minus_1_minus_theta = -(1 - theta)
-    log_term = np.log(minus_1_minus_theta*s + mu)
+    """For the log of the MGF, unless s > 0."""
+    log_term = np.log(mu - s*(1 - theta))
     return log_term - np.log(mu - s) - np.log1p(-s/lam)
 
 
 def _cgf(s: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    test = s > 0
-    return branch(test, _cgf_case5, _cgf_case6, s, theta, mu, lam)
+    """The log of the MGF."""
+    return branch(s > 0, _cgf_case4, _cgf_case5, s, theta, mu, lam)
 
 
 def _rvs_draw(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
     return drawn/mu + drawn2/lam
 
 
 def _rvs_draw2(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     return drawn/lam
 
 
 def _rvs(rng: Values, size: Values, theta: Values, mu: Values, lam: Values) -> Values:
-    one_minus_theta = 1 - theta
-    drawn = draw_mixture(rng, size, (theta, one_minus_theta), (_rvs_draw, _rvs_draw2), mu, lam)
+    """Random draws that follow the model's structure."""
+    drawn = draw_mixture(rng, size, (theta, 1 - theta), (_rvs_draw, _rvs_draw2), mu, lam)
     return drawn
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ec191e0be24c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 0b3b28aec655). Change the model, not this file.
 """arcsine_geometric: Fecundability follows the arcsine law.
 
 Model:   mix(Geometric(p), p=Beta(1/2, 1/2))
@@ -295,78 +295,94 @@ def mixing_var() -> Floats:
 
 
 def _support() -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf(x: Values) -> Values:
+    """The log density or mass."""
     constant = -1.2655121234846454  # log(1/(2*sqrt(pi)))
     return constant - log_rising(x - 1/2, 3/2)
 
 
 def _logsf(x: Values) -> Values:
+    """The log of P(X > x)."""
     constant = -0.5723649429247001  # log(1/sqrt(pi))
     return constant - log_rising(x + 1/2, 1/2)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values) -> Values:
-    constant = -1.1447298858494002  # log(1/pi)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_p_over_above = np.log1p(p/above)
+    constant = -1.1447298858494002  # log(1/pi)
     log1mexp_term = log1mexp(-log1p_p_over_above*x)
     return log1p_p_over_above/2 + constant + log1mexp_term + np.log1p(above/p)/2
 
 
 def _logcdf_careful(x: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_integral(_logcdf_integral_body, 0, 1, x)
 
 
 def _logcdf(x: Values) -> Values:
+    """The log of P(X <= x)."""
     constant = -0.5723649429247001  # log(1/sqrt(pi))
     signed_sum_term = log_signed_sum((1, 0), (-1, constant - log_rising(x + 1/2, 1/2)))
     return fallback(signed_sum_term, _logcdf_careful, x)
 
 
 def _hazard(x: Values) -> Values:
+    """The hazard."""
     return 1/(2*x)
 
 
 def _mean() -> Values:
+    """The mean."""
     return np.inf
 
 
 def _moment(k: Values) -> Values:
+    """A moment of whole order."""
     return np.inf
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -1.1447298858494002  # log(1/pi)
     total = constant - np.log1p(above/p)/2 + np.log1p(p/above)/2
     return (1/(1 - above*s), total)
 
 
 def _pgf_case(s: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
     return s*integral(_pgf_integral_body, 0, 1, s)
 
 
 def _pgf(s: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values) -> Values:
-    constant = -1.1447298858494002  # log(1/pi)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_p_over_above = np.log1p(p/above)
+    constant = -1.1447298858494002  # log(1/pi)
     factor = -log1mexp(s - log1p_p_over_above)
     return log1p_p_over_above/2 + constant + factor - np.log1p(above/p)/2
 
 
 def _cgf_case(s: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return s + log_integral(_cgf_integral_body, 0, 1, s)
 
 
 def _cgf(s: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s)
 
 
 def _rvs(rng: Values, size: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.beta(1/2, 1/2, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -392,6 +408,7 @@ _LAW = Distribution(
 
 
 def _mode() -> Values:
+    """The mode."""
     return 1
 
 
@@ -402,27 +419,33 @@ _SUMMARIES = Summaries(
 
 
 def _mixing_support() -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values) -> Values:
+    """The log density or mass of the mixing law."""
     constant = -1.1447298858494002  # log(1/pi)
     return constant - np.log(x)/2 - np.log1p(-x)/2
 
 
 def _mixing_logsf(x: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_beta_p(1/2, 1/2, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_beta_p(1/2, 1/2, x, 1 - x)
 
 
 def _mixing_mean() -> Values:
+    """The mean of the mixing law."""
     return 1/2
 
 
 def _mixing_var() -> Values:
+    """The variance of the mixing law."""
     return 1/8
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 91c50f1c71b4). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest e70f44076849). Change the model, not this file.
 """beta_geometric: Fecundability varies between women as a Beta law.
 
 Model:   mix(Geometric(p), p=Beta(a, b))
@@ -302,83 +302,97 @@ def mixing_var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
+    """The log density or mass."""
     x_minus_1 = x - 1
-    return log_rising_ratio(a_over_b, 1/b, x_minus_1) - np.log1p((x_minus_1 + b)/a)
+    return log_rising_ratio(a/b, 1/b, x_minus_1) - np.log1p((x_minus_1 + b)/a)
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    return log_rising_ratio(a_over_b, 1/b, x)
+    """The log of P(X > x)."""
+    return log_rising_ratio(a/b, 1/b, x)
 
 
 def _hazard(x: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    return a/(a_plus_b + (x - 1))
+    """The hazard."""
+    return a/((a + b) + (x - 1))
 
 
 def _mean(a: Values, b: Values) -> Values:
+    """The mean."""
     a_minus_1 = a - 1
     return np.where(a > 1, (a_minus_1 + b)/a_minus_1, np.inf)
 
 
 def _var_case(a: Values, b: Values) -> Values:
+    """For the variance, where a > 2."""
     a_minus_1 = a - 1
     return a*b*(a_minus_1 + b)/(a_minus_1**2*(a - 2))
 
 
 def _var(a: Values, b: Values) -> Values:
+    """The variance."""
     return branch(a > 2, _var_case, np.inf, a, b)
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    """The log of a term of a sum."""
     factor = -log_rising(a - j, j)
     return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
 
 
 def _moment_case(k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, where a > k."""
     return np.exp(log_series(_moment_series_body, 0, k, k, a, b))
 
 
 def _moment(k: Values, a: Values, b: Values) -> Values:
+    """A moment of whole order."""
     return branch(a > k, _moment_case, np.inf, k, a, b)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
-    return (1/(1 - above*s), total)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return (1/(1 - above*s), log_beta_density(a, b, p, above) - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, a: Values, b: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
     return s*integral(_pgf_integral_body, 0, 1, s, a, b)
 
 
 def _pgf(s: Values, a: Values, b: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
 def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
 
 
 def _cgf(s: Values, a: Values, b: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, a, b)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.beta(a, b, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -403,30 +417,30 @@ _LAW = Distribution(
 
 
 def _cumulant3(a: Values, b: Values) -> Values:
+    """The third cumulant."""
     a_minus_1 = a - 1
-    total = a_minus_1 + 2*b
-    return total*a*b*(a_minus_1 + b)*(a + 1)/(a_minus_1**3*(a - 3)*(a - 2))
+    return a*b*(a_minus_1 + b)*(a_minus_1 + 2*b)*(a + 1)/(a_minus_1**3*(a - 3)*(a - 2))
 
 
 def _cumulant4(a: Values, b: Values) -> Values:
+    """The fourth cumulant."""
     a_minus_1 = a - 1
     a_minus_2 = a - 2
     a_squared = a**2
     factor = a**3
-    factor2 = b**2*(6*a_squared + 6*factor - 36*a - 12)
-    factor3 = 6*a_minus_1*b*(a_squared + factor - 6*a - 2)
-    total = a_minus_1**2*a_minus_2*a*(a + 5) + factor2 + factor3
+    factor2 = 6*a_minus_1*b*(a_squared + factor - 6*a - 2)
+    total = a_minus_1**2*a_minus_2*a*(a + 5) + factor2 + b**2*(6*a_squared + 6*factor - 36*a - 12)
     return total*a*b*(a_minus_1 + b)/(a_minus_1**4*a_minus_2**2*(a - 4)*(a - 3))
 
 
 def _mode(a: Values, b: Values) -> Values:
+    """The mode."""
     return 1
 
 
 def _mrl(x: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    one_over_a_minus_1 = 1/(a - 1)
-    return one_over_a_minus_1*(a_plus_b + (x - 1))
+    """The mean residual life."""
+    return ((a + b) + (x - 1))/(a - 1)
 
 
 _SUMMARIES = Summaries(
@@ -439,26 +453,32 @@ _SUMMARIES = Summaries(
 
 
 def _mixing_support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
+    """The log density or mass of the mixing law."""
     return log_beta_density(a, b, x, 1 - x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_beta_p(b, a, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_beta_p(a, b, x, 1 - x)
 
 
 def _mixing_mean(a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/(a + b)
 
 
 def _mixing_var(a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a*b/((a + b)**2*(a + b + 1))
 
 

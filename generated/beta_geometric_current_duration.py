@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b2381aa5145c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 07e38771cf3f). Change the model, not this file.
 """beta_geometric_current_duration: Cycles tried so far, among the couples who are trying on the day of a survey.
 
 Model:   equilibrium(mix(Geometric(p), p=Beta(a, b)))
@@ -311,151 +311,165 @@ def mixing_var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    factor = -np.log1p(b/(a - 1))
-    return factor + log_rising_ratio(a_over_b, 1/b, x)
+    """The log density or mass."""
+    return log_rising_ratio(a/b, 1/b, x) - np.log1p(b/(a - 1))
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    a_over_b = a/b
-    factor = -np.log(b + (a - 1))
-    return factor + np.log1p(a_plus_b + (x - 1)) + log_rising_ratio(a_over_b, 1/b, x + 1)
+    """The log of P(X > x)."""
+    rising_ratio_term = log_rising_ratio(a/b, 1/b, x + 1)
+    return rising_ratio_term - np.log(b + (a - 1)) + np.log1p((a + b) + (x - 1))
 
 
 def _part(y: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
+    """A function of one part of the model."""
     factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1)))
-    return factor + np.where(y < 1, 0, log_rising_ratio(a_over_b, 1/b, y))
+    return factor + np.where(y < 1, 0, log_rising_ratio(a/b, 1/b, y))
 
 
 def _logcdf_series_body(k: Values, a: Values, b: Values) -> Values:
+    """For the log of P(X <= x), the log of a term of a sum."""
     return _part(k, a, b)
 
 
 def _logcdf_careful(x: Values, a: Values, b: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_series(_logcdf_series_body, 0, x, a, b)
 
 
 def _logcdf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x)."""
     a_minus_1 = a - 1
     b_over_a_minus_1 = b/a_minus_1
     factor = 1/(a_minus_1 + b)
-    a_over_b = a/b
-    factor2 = 1/(b_over_a_minus_1 + 1)
-    factor3 = -np.log1p(b_over_a_minus_1)
-    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x)
-    signed_sum_term = log_signed_sum((factor2, 0), (factor*b, 0), (-factor*(b + x), rising_ratio_term))
-    where_term = np.where(x == 0, factor3, signed_sum_term)
+    exponent = log_rising_ratio(a/b, 1/b, x)
+    weight = 1/(b_over_a_minus_1 + 1)
+    signed_sum_term = log_signed_sum((weight, 0), (factor*b, 0), (-factor*(b + x), exponent))
+    where_term = np.where(x == 0, -np.log1p(b_over_a_minus_1), signed_sum_term)
     return fallback(where_term, _logcdf_careful, x, a, b)
 
 
 def _hazard(x: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    a_minus_1 = a - 1
-    return a_minus_1/(a_plus_b + (x - 1))
+    """The hazard."""
+    return (a - 1)/((a + b) + (x - 1))
 
 
 def _mean(a: Values, b: Values) -> Values:
+    """The mean."""
     return np.where(a > 2, b/(a - 2), np.inf)
 
 
 def _var_case(a: Values, b: Values) -> Values:
+    """For the variance, where a > 3."""
     a_minus_2 = a - 2
     return b*(a_minus_2 + b)*(a - 1)/(a_minus_2**2*(a - 3))
 
 
 def _var(a: Values, b: Values) -> Values:
+    """The variance."""
     return branch(a > 3, _var_case, np.inf, a, b)
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    """The log of a term of a sum."""
     j2_plus_1 = j2 + 1
-    j2_plus_1_2 = j2 + 1
-    log_term = np.log(falling(1, j2_plus_1_2 - j))
-    factor = -log_rising(a - j, j)
+    log_term = np.log(falling(1, (j2_plus_1) - j))
     log_term2 = np.log(binomial(j2_plus_1, j))
-    return log_term + factor + log_term2 + special.gammaln(j + 1) + log_rising(b, j)
+    factor = -log_rising(a - j, j)
+    return log_term + log_term2 + factor + special.gammaln(j + 1) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     series_term = log_series(_series_body, 0, j + 1, j, a, b)
     return series_term + np.log(stirling2(k, j)) - np.log1p(j)
 
 
 def _moment_case(k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, where a > k + 1."""
     factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log1p(a - 2)))
     return np.exp(factor + log_series(_moment_series_body, 0, k, k, a, b))
 
 
 def _moment(k: Values, a: Values, b: Values) -> Values:
+    """A moment of whole order."""
     return branch(a > k + 1, _moment_case, np.inf, k, a, b)
 
 
+def _pgf_series_body(k: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the PGF, the log of a term of a sum."""
+    return (np.power(s, k), _part(k, a, b))
+
+
+def _pgf_careful(s: Values, a: Values, b: Values) -> Values:
+    """For the PGF, a slower form that does not cancel."""
+    return series(_pgf_series_body, 0, np.inf, s, a, b)
+
+
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
-    return (1/(1 - above*s), total)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return (1/(1 - above*s), log_beta_density(a, b, p, above) - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, a: Values, b: Values) -> Values:
+    """For the PGF, unless s == 1."""
     exp_term = np.exp(-log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1))))
     checked_sum_term = checked_sum(-1, s*integral(_pgf_integral_body, 0, 1, s, a, b))
     return exp_term*checked_sum_term/divisor(s - 1)
 
 
-def _pgf_series_body(k: Values, s: Values, a: Values, b: Values) -> Values:
-    return (np.power(s, k), _part(k, a, b))
-
-
-def _pgf_careful(s: Values, a: Values, b: Values) -> Values:
-    return series(_pgf_series_body, 0, np.inf, s, a, b)
-
-
 def _pgf_case2(s: Values, a: Values, b: Values) -> Values:
-    branch_term = branch(s == 1, 1, _pgf_case, s, a, b)
-    return fallback(branch_term, _pgf_careful, s, a, b)
+    """For the PGF, unless np.abs(s) > 1."""
+    return fallback(branch(s == 1, 1, _pgf_case, s, a, b), _pgf_careful, s, a, b)
 
 
 def _pgf(s: Values, a: Values, b: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, a, b)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
 def _cgf_case(s: Values, a: Values, b: Values) -> Values:
-    factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1)))
-    abs_factor = np.abs(factor)
+    """For the log of the MGF, unless np.exp(s) == 1."""
     minus_log1mexp_s = -log1mexp(s)
+    factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1)))
     integral_term = log_integral(_cgf_integral_body, 0, 1, s, a, b)
     integral_term_plus_s = integral_term + s
     test = np.abs(integral_term) + np.abs(s) > 1000*(np.abs(integral_term_plus_s) + 1)
     signed_sum_term = log_signed_sum((1, 0), (-1, np.where(test, np.nan, integral_term_plus_s)))
     total = minus_log1mexp_s + factor + signed_sum_term
-    total2 = abs_factor + np.abs(minus_log1mexp_s) + np.abs(signed_sum_term)
+    total2 = np.abs(minus_log1mexp_s) + np.abs(factor) + np.abs(signed_sum_term)
     return np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
 
 
 def _cgf_series_body(k: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, the log of a term of a sum."""
     return k*s + _part(k, a, b)
 
 
 def _cgf_careful(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, a slower form that does not cancel."""
     return log_series(_cgf_series_body, 0, np.inf, s, a, b)
 
 
 def _cgf_case2(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     branch_term = branch(np.exp(s) == 1, 0, _cgf_case, s, a, b)
     return fallback(branch_term, _cgf_careful, s, a, b)
 
 
 def _cgf(s: Values, a: Values, b: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case2, s, a, b)
 
 
@@ -471,6 +485,7 @@ _PART1 = Distribution(
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = draw_by_inversion(rng, size, _PART1, a, b)
     return drawn
 
@@ -494,12 +509,13 @@ _LAW = Distribution(
 
 
 def _cumulant3(a: Values, b: Values) -> Values:
+    """The third cumulant."""
     a_minus_2 = a - 2
-    total = a_minus_2 + 2*b
-    return total*a*b*(a_minus_2 + b)*(a - 1)/(a_minus_2**3*(a - 4)*(a - 3))
+    return a*b*(a_minus_2 + b)*(a_minus_2 + 2*b)*(a - 1)/(a_minus_2**3*(a - 4)*(a - 3))
 
 
 def _cumulant4(a: Values, b: Values) -> Values:
+    """The fourth cumulant."""
     a_minus_3 = a - 3
     a_minus_2 = a - 2
     a_minus_1 = a - 1
@@ -508,22 +524,17 @@ def _cumulant4(a: Values, b: Values) -> Values:
     factor2 = 6*a_minus_2*b*(factor - 2*a_squared - 5*a + 4)
     factor3 = b**2*(6*factor - 12*a_squared - 30*a + 24)
     total = a_minus_3*a_minus_2**2*a_minus_1*(a + 4) + factor2 + factor3
-    a_minus_2_plus_b = a_minus_2 + b
-    one_over_a_minus_5 = 1/(a - 5)
-    one_over_a_minus_4 = 1/(a - 4)
-    factor4 = a_minus_3**(-2)
-    factor5 = a_minus_2**(-4)
-    return a_minus_1*total*a_minus_2_plus_b*one_over_a_minus_5*one_over_a_minus_4*factor4*factor5*b
+    return a_minus_1*total*b*(a_minus_2 + b)/(a_minus_3**2*a_minus_2**4*(a - 5)*(a - 4))
 
 
 def _mode(a: Values, b: Values) -> Values:
+    """The mode."""
     return 0
 
 
 def _mrl(x: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    one_over_a_minus_2 = 1/(a - 2)
-    return one_over_a_minus_2*(a_plus_b + (x - 1))
+    """The mean residual life."""
+    return ((a + b) + (x - 1))/(a - 2)
 
 
 _SUMMARIES = Summaries(
@@ -536,26 +547,32 @@ _SUMMARIES = Summaries(
 
 
 def _mixing_support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
+    """The log density or mass of the mixing law."""
     return log_beta_density(a, b, x, 1 - x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_beta_p(b, a, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_beta_p(a, b, x, 1 - x)
 
 
 def _mixing_mean(a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/(a + b)
 
 
 def _mixing_var(a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a*b/((a + b)**2*(a + b + 1))
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 62975bfad05c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 623a1e5f0157). Change the model, not this file.
 """beta_geometric_sterility: A share c of couples is sterile, and fecundability varies among the rest as a Beta law.
 
 Model:   mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))
@@ -24,6 +24,7 @@ from fecund.runtime.kernels import (
     Values,
     binomial,
     branch,
+    cases,
     checked_sum,
     draw_mixture,
     integral,
@@ -307,172 +308,160 @@ def mixing_var(*, c: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(c: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _never(c: Values, a: Values, b: Values) -> Values:
+    """The mass at infinity."""
     return c
 
 
 def _logpdf(x: Values, c: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    log1p_minus_c = np.log1p(-c)
+    """The log density or mass."""
     x_minus_1 = x - 1
-    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x_minus_1)
-    return log1p_minus_c + rising_ratio_term - np.log1p((x_minus_1 + b)/a)
+    rising_ratio_term = log_rising_ratio(a/b, 1/b, x_minus_1)
+    return rising_ratio_term + np.log1p(-c) - np.log1p((x_minus_1 + b)/a)
 
 
 def _logsf(x: Values, c: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    one_minus_c = 1 - c
-    return log_weighted_sum((c, 0), (one_minus_c, log_rising_ratio(a_over_b, 1/b, x)))
+    """The log of P(X > x)."""
+    return log_weighted_sum((c, 0), (1 - c, log_rising_ratio(a/b, 1/b, x)))
 
 
 def _logcdf(x: Values, c: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    log1p_minus_c = np.log1p(-c)
-    return log1p_minus_c + log1mexp(log_rising_ratio(a_over_b, 1/b, x))
+    """The log of P(X <= x)."""
+    return log1mexp(log_rising_ratio(a/b, 1/b, x)) + np.log1p(-c)
 
 
 def _mean_case(c: Values, a: Values, b: Values) -> Values:
+    """For the mean, where a > 1."""
     a_minus_1 = a - 1
     return np.where(c == 0, (a_minus_1 + b)/a_minus_1, np.inf)
 
 
 def _mean(c: Values, a: Values, b: Values) -> Values:
+    """The mean."""
     return branch(a > 1, _mean_case, np.inf, c, a, b)
 
 
 def _var_case(a: Values, b: Values) -> Values:
+    """For the variance, where c == 0."""
     a_minus_1 = a - 1
     return a*b*(a_minus_1 + b)/(a_minus_1**2*(a - 2))
 
 
 def _var_case2(c: Values, a: Values, b: Values) -> Values:
+    """For the variance, where a > 2."""
     return branch(c == 0, _var_case, np.inf, a, b)
 
 
 def _var(c: Values, a: Values, b: Values) -> Values:
+    """The variance."""
     return branch(a > 2, _var_case2, np.inf, c, a, b)
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    """The log of a term of a sum."""
     factor = -log_rising(a - j, j)
     return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
 
 
 def _moment_case(k: Values, c: Values, a: Values, b: Values) -> Values:
-    one_minus_c = 1 - c
-    return one_minus_c*np.exp(log_series(_moment_series_body, 0, k, k, a, b))
+    """For a moment of whole order, unless c == 1."""
+    return np.exp(log_series(_moment_series_body, 0, k, k, a, b))*(1 - c)
 
 
 def _moment_case2(k: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 1
-    return branch(test, 0, _moment_case, k, c, a, b)
+    """For a moment of whole order, where a > k."""
+    return branch(c == 1, 0, _moment_case, k, c, a, b)
 
 
 def _moment_case3(k: Values, c: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, where c == 0."""
     return branch(a > k, _moment_case2, np.inf, k, c, a, b)
 
 
 def _moment(k: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 0
-    return branch(test, _moment_case3, np.inf, k, c, a, b)
+    """A moment of whole order."""
+    return branch(c == 0, _moment_case3, np.inf, k, c, a, b)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
-    return (1/(1 - above*s), total)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return (1/(1 - above*s), log_beta_density(a, b, p, above) - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, c: Values, a: Values, b: Values) -> Values:
-    one_minus_c = 1 - c
-    return one_minus_c*s*integral(_pgf_integral_body, 0, 1, s, a, b)
+    """For the PGF, unless c == 1."""
+    return s*integral(_pgf_integral_body, 0, 1, s, a, b)*(1 - c)
 
 
 def _pgf_case2(s: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 1
-    return branch(test, 0, _pgf_case, s, c, a, b)
+    """For the PGF, where c == 1."""
+    return branch(c == 1, 0, _pgf_case, s, c, a, b)
 
 
 def _pgf_case3(s: Values, c: Values, a: Values, b: Values) -> Values:
-    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, c, a, b)
-
-
-def _pgf_case4(s: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 1
-    return branch(test, _pgf_case2, _pgf_case3, s, c, a, b)
-
-
-def _pgf_case5(s: Values, c: Values, a: Values, b: Values) -> Values:
-    return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, c, a, b)
+    """For the PGF, where c == 0."""
+    return cases((c == 1, np.abs(s) > 1), (_pgf_case2, np.inf, _pgf_case), s, c, a, b)
 
 
 def _pgf(s: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 0
-    return branch(test, _pgf_case4, _pgf_case5, s, c, a, b)
+    """The PGF."""
+    return cases((c == 0, np.abs(s) > 1, c == 1), (_pgf_case3, np.inf, 0, _pgf_case), s, c, a, b)
 
 
 def _cgf_integral_in_pieces_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    minus_exp_s = -np.exp(s)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     total = log_beta_density(a, b, p, above) - np.log1p(above/p)
-    return (1/(above*minus_exp_s + 1), total)
+    return (1/(1 - above*np.exp(s)), total)
 
 
 def _cgf_case(s: Values, c: Values, a: Values, b: Values) -> Values:
-    log1p_minus_c = np.log1p(-c)
-    factor = np.exp(-s)*np.expm1(s)
-    log_term = np.log(integral_in_pieces(_cgf_integral_in_pieces_body, (0, factor, 1), s, a, b))
-    return log1p_minus_c + log_term + s
+    """For the log of the MGF, unless c == 1."""
+    log_term = np.log(integral_in_pieces(_cgf_integral_in_pieces_body, (0, np.exp(-s)*np.expm1(s), 1), s, a, b))
+    return log_term + s + np.log1p(-c)
 
 
 def _cgf_case2(s: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 1
-    return branch(test, -np.inf, _cgf_case, s, c, a, b)
+    """For the log of the MGF, where c == 1."""
+    return branch(c == 1, -np.inf, _cgf_case, s, c, a, b)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
 def _cgf_case3(s: Values, c: Values, a: Values, b: Values) -> Values:
-    log1p_minus_c = np.log1p(-c)
-    return log1p_minus_c + s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
+    """For the log of the MGF, unless c == 1 or s > 0."""
+    return s + np.log1p(-c) + log_integral(_cgf_integral_body, 0, 1, s, a, b)
 
 
 def _cgf_case4(s: Values, c: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _cgf_case3, s, c, a, b)
-
-
-def _cgf_case5(s: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 1
-    return branch(test, _cgf_case2, _cgf_case4, s, c, a, b)
-
-
-def _cgf_case6(s: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 1
-    return branch(test, -np.inf, _cgf_case3, s, c, a, b)
-
-
-def _cgf_case7(s: Values, c: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _cgf_case6, s, c, a, b)
+    """For the log of the MGF, where c == 0."""
+    return cases((c == 1, s > 0), (_cgf_case2, np.inf, _cgf_case3), s, c, a, b)
 
 
 def _cgf(s: Values, c: Values, a: Values, b: Values) -> Values:
-    test = c == 0
-    return branch(test, _cgf_case5, _cgf_case7, s, c, a, b)
+    """The log of the MGF."""
+    return cases((c == 0, s > 0, c == 1), (_cgf_case4, np.inf, -np.inf, _cgf_case3), s, c, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     return np.inf
 
 
 def _rvs_draw2(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.beta(a, b, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -480,8 +469,8 @@ def _rvs_draw2(rng: Values, size: Values, a: Values, b: Values) -> Values:
 
 
 def _rvs(rng: Values, size: Values, c: Values, a: Values, b: Values) -> Values:
-    one_minus_c = 1 - c
-    drawn = draw_mixture(rng, size, (c, one_minus_c), (_rvs_draw, _rvs_draw2), a, b)
+    """Random draws that follow the model's structure."""
+    drawn = draw_mixture(rng, size, (c, 1 - c), (_rvs_draw, _rvs_draw2), a, b)
     return drawn
 
 
@@ -505,46 +494,47 @@ _LAW = Distribution(
 
 
 def _cumulant3_case(a: Values, b: Values) -> Values:
+    """For the third cumulant, where c == 0."""
     a_minus_1 = a - 1
-    total = a_minus_1 + 2*b
-    return total*a*b*(a_minus_1 + b)*(a + 1)/(a_minus_1**3*(a - 3)*(a - 2))
+    return a*b*(a_minus_1 + b)*(a_minus_1 + 2*b)*(a + 1)/(a_minus_1**3*(a - 3)*(a - 2))
 
 
 def _cumulant3(c: Values, a: Values, b: Values) -> Values:
+    """The third cumulant."""
     return branch(c == 0, _cumulant3_case, np.nan, a, b)
 
 
 def _cumulant4_case(a: Values, b: Values) -> Values:
+    """For the fourth cumulant, where c == 0."""
     a_minus_1 = a - 1
     a_minus_2 = a - 2
     a_squared = a**2
     factor = a**3
-    factor2 = b**2*(6*a_squared + 6*factor - 36*a - 12)
-    factor3 = 6*a_minus_1*b*(a_squared + factor - 6*a - 2)
-    total = a_minus_1**2*a_minus_2*a*(a + 5) + factor2 + factor3
+    factor2 = 6*a_minus_1*b*(a_squared + factor - 6*a - 2)
+    total = a_minus_1**2*a_minus_2*a*(a + 5) + factor2 + b**2*(6*a_squared + 6*factor - 36*a - 12)
     return total*a*b*(a_minus_1 + b)/(a_minus_1**4*a_minus_2**2*(a - 4)*(a - 3))
 
 
 def _cumulant4(c: Values, a: Values, b: Values) -> Values:
+    """The fourth cumulant."""
     return branch(c == 0, _cumulant4_case, np.nan, a, b)
 
 
 def _mode(c: Values, a: Values, b: Values) -> Values:
+    """The mode."""
     return 1
 
 
 def _mrl(x: Values, c: Values, a: Values, b: Values) -> Values:
+    """The mean residual life."""
     a_minus_1 = a - 1
     a_plus_b = a + b
-    gammaln_b = special.gammaln(b)
-    gammaln_a_plus_b = special.gammaln(a + b)
-    one_minus_c = 1 - c
-    factor = a_minus_1*one_minus_c
-    factor2 = -a_minus_1*c
-    exp_term = np.exp(gammaln_b + special.gammaln(a_plus_b + x))
+    exp_term = np.exp(special.gammaln(b) + special.gammaln(x + (a_plus_b)))
+    gammaln_a_plus_b = special.gammaln(a_plus_b)
     exp_term2 = np.exp(gammaln_a_plus_b + special.gammaln(b + x))
-    factor3 = one_minus_c*np.exp(gammaln_a_plus_b + special.gammaln(b + (x + 1)))
-    checked_sum_term = checked_sum(factor3, exp_term2*factor, exp_term*factor2*x)
+    one_minus_c = 1 - c
+    factor = one_minus_c*np.exp(gammaln_a_plus_b + special.gammaln(b + (x + 1)))
+    checked_sum_term = checked_sum(factor, exp_term2*(a_minus_1*one_minus_c), -exp_term*x*(a_minus_1*c))
     return checked_sum_term/(a_minus_1*(exp_term*c + exp_term2*one_minus_c))
 
 
@@ -558,26 +548,32 @@ _SUMMARIES = Summaries(
 
 
 def _mixing_support(c: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    """The log density or mass of the mixing law."""
     return log_beta_density(a, b, x, 1 - x)
 
 
 def _mixing_logsf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_beta_p(b, a, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values, c: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_beta_p(a, b, x, 1 - x)
 
 
 def _mixing_mean(c: Values, a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/(a + b)
 
 
 def _mixing_var(c: Values, a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a*b/((a + b)**2*(a + b + 1))
 
 

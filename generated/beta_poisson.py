@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 180f81e18212). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 53bb2d52806e). Change the model, not this file.
 """beta_poisson: Conceptions in T months, with Beta fecundability.
 
 Model:   mix(Poisson(T*p), p=Beta(a, b))
@@ -308,99 +308,108 @@ def mixing_var(*, T: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(T: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, T: Values, a: Values, b: Values) -> Values:
-    x_plus_1 = x + 1
-    return log_gamma_density(x_plus_1, T*p) + log_beta_density(a, b, p, above)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return log_gamma_density(x + 1, T*p) + log_beta_density(a, b, p, above)
 
 
 def _logpdf_careful(x: Values, T: Values, a: Values, b: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
     return log_integral(_logpdf_integral_body, 0, 1, x, T, a, b)
 
 
 def _logpdf(x: Values, T: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    b_over_a = b/a
-    abs_T = np.abs(T)
+    """The log density or mass."""
     gamma_density_term = log_gamma_density(x + 1, T)
-    hyp1f1_term = log_hyp1f1(a + x, a_plus_b + x, -T)
-    rising_ratio_term = log_rising_ratio(b_over_a, 1/a, x)
-    total = T + gamma_density_term + hyp1f1_term + rising_ratio_term
-    total2 = abs_T + np.abs(gamma_density_term) + np.abs(hyp1f1_term) + np.abs(rising_ratio_term)
-    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
+    hyp1f1_term = log_hyp1f1(a + x, x + (a + b), -T)
+    rising_ratio_term = log_rising_ratio(b/a, 1/a, x)
+    total = np.abs(T) + np.abs(gamma_density_term) + np.abs(hyp1f1_term) + np.abs(rising_ratio_term)
+    total2 = T + gamma_density_term + hyp1f1_term + rising_ratio_term
+    where_term = np.where(total > 1000*(np.abs(total2) + 1), np.nan, total2)
     return fallback(where_term, _logpdf_careful, x, T, a, b)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, T: Values, a: Values, b: Values) -> Values:
-    x_plus_1 = x + 1
-    return log_gamma_p(x_plus_1, T*p) + log_beta_density(a, b, p, above)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return log_gamma_p(x + 1, T*p) + log_beta_density(a, b, p, above)
 
 
 def _logsf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x)."""
     return log_integral(_logsf_integral_body, 0, 1, x, T, a, b)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, T: Values, a: Values, b: Values) -> Values:
-    x_plus_1 = x + 1
-    return log_gamma_q(x_plus_1, T*p) + log_beta_density(a, b, p, above)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return log_gamma_q(x + 1, T*p) + log_beta_density(a, b, p, above)
 
 
 def _logcdf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x)."""
     return log_integral(_logcdf_integral_body, 0, 1, x, T, a, b)
 
 
 def _mean(T: Values, a: Values, b: Values) -> Values:
+    """The mean."""
     return T*a/(a + b)
 
 
 def _var(T: Values, a: Values, b: Values) -> Values:
+    """The variance."""
     a_plus_b = a + b
     a_plus_b_plus_1 = a + b + 1
     return T*a*(T*b + a_plus_b*a_plus_b_plus_1)/(a_plus_b**2*a_plus_b_plus_1)
 
 
 def _moment_series_body(j: Values, k: Values, T: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     a_plus_b = a + b
-    total = T + np.log(T)*(1 - a - b) + special.gammaln(a + b)
-    return total + np.log(stirling2(k, j)) + log_gamma_density(j + a_plus_b, T) + log_rising(a, j)
+    total = T + np.log(T)*(1 - a - b) + special.gammaln(a_plus_b)
+    gamma_density_term = log_gamma_density(j + (a_plus_b), T)
+    return total + gamma_density_term + np.log(stirling2(k, j)) + log_rising(a, j)
 
 
 def _moment(k: Values, T: Values, a: Values, b: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, T, a, b))
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, T: Values, a: Values, b: Values) -> Values:
-    T_times_s_minus_1 = T*(s - 1)
-    return p*T_times_s_minus_1 + log_beta_density(a, b, p, above)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return p*(T*(s - 1)) + log_beta_density(a, b, p, above)
 
 
 def _pgf_careful(s: Values, T: Values, a: Values, b: Values) -> Values:
+    """For the PGF, a slower form that does not cancel."""
     return np.exp(log_integral(_pgf_integral_body, 0, 1, s, T, a, b))
 
 
 def _pgf(s: Values, T: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    exp_term = np.exp(log_hyp1f1(a, a_plus_b, T*(s - 1)))
-    return fallback(exp_term, _pgf_careful, s, T, a, b)
+    """The PGF."""
+    return fallback(np.exp(log_hyp1f1(a, a + b, T*(s - 1))), _pgf_careful, s, T, a, b)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, T: Values, a: Values, b: Values) -> Values:
-    T_times_expm1_s = T*np.expm1(s)
-    return p*T_times_expm1_s + log_beta_density(a, b, p, above)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return p*(T*np.expm1(s)) + log_beta_density(a, b, p, above)
 
 
 def _cgf_careful(s: Values, T: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, a slower form that does not cancel."""
     return log_integral(_cgf_integral_body, 0, 1, s, T, a, b)
 
 
 def _cgf(s: Values, T: Values, a: Values, b: Values) -> Values:
-    a_plus_b = a + b
-    return fallback(log_hyp1f1(a, a_plus_b, T*np.expm1(s)), _cgf_careful, s, T, a, b)
+    """The log of the MGF."""
+    return fallback(log_hyp1f1(a, a + b, T*np.expm1(s)), _cgf_careful, s, T, a, b)
 
 
 def _rvs(rng: Values, size: Values, T: Values, a: Values, b: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.beta(a, b, size=size)
     p = drawn
     drawn2 = draw_poisson(rng, size, T*p)
@@ -429,26 +438,32 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(T: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    """The log density or mass of the mixing law."""
     return log_beta_density(a, b, x, 1 - x)
 
 
 def _mixing_logsf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_beta_p(b, a, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values, T: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_beta_p(a, b, x, 1 - x)
 
 
 def _mixing_mean(T: Values, a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/(a + b)
 
 
 def _mixing_var(T: Values, a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a*b/((a + b)**2*(a + b + 1))
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4f078cc11b46). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 973e68ddab7e). Change the model, not this file.
 """bongaarts_interval: Months to a conception that ends in a live birth.
 
 Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
@@ -94,9 +94,9 @@ DOMAINS: dict[str, Domain] = {
 def pmf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X = x).
 
-    pmf(x) = f*theta*(rho1**(x - 1)*(g + rho1 - 1) + rho2**(x - 1)*(1 - g - rho2))/(rho1 - rho2), with rho1 =
-    (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4) - f - g + 2), with rho2 =
-    sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 - f/2 - g/2 + 1
+    pmf(x) = f*theta*(rho1**(x - 1)*(1 - g - rho1) + rho2**(x - 1)*(g + rho2 - 1))/(rho2 - rho1), with rho1 =
+    sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 - f/2 - g/2 + 1, with rho2 = (2*f*g*theta - 2*f - 2*g +
+    2)/(sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4) - f - g + 2)
     """
     return _LAW.pdf(x, f, theta, g)
 
@@ -109,10 +109,10 @@ def logpmf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Flo
 def cdf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X <= x).
 
-    cdf(x) = 1 - (rho1**(x - 1)*(f + g*(1 - f*theta) + rho1*(1 - f*theta) - 1) + rho2**(x - 1)*(g*(f*theta - 1) -
-    f + rho2*(f*theta - 1) + 1))/(rho1 - rho2), with rho1 = (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta
-    + 4*g + (2 - f - g)**2 - 4) - f - g + 2), with rho2 = sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 -
-    f/2 - g/2 + 1
+    cdf(x) = 1 - (rho1**(x - 1)*(g*(f*theta - 1) - f + rho1*(f*theta - 1) + 1) + rho2**(x - 1)*(f + g*(1 -
+    f*theta) + rho2*(1 - f*theta) - 1))/(rho2 - rho1), with rho1 = sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 -
+    4)/2 - f/2 - g/2 + 1, with rho2 = (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2
+    - 4) - f - g + 2)
     """
     return _LAW.cdf(x, f, theta, g)
 
@@ -125,10 +125,10 @@ def logcdf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Flo
 def sf(x: ArrayLike, *, f: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X > x).
 
-    sf(x) = (rho1**(x - 1)*(g*(f*theta - 1) - f + rho1*(f*theta - 1) + 1) + rho2**(x - 1)*(f + g*(1 - f*theta) +
-    rho2*(1 - f*theta) - 1))/(rho2 - rho1), with rho1 = (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta +
-    4*g + (2 - f - g)**2 - 4) - f - g + 2), with rho2 = sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 - f/2
-    - g/2 + 1
+    sf(x) = (rho1**(x - 1)*(f + g*(1 - f*theta) + rho1*(1 - f*theta) - 1) + rho2**(x - 1)*(g*(f*theta - 1) - f +
+    rho2*(f*theta - 1) + 1))/(rho1 - rho2), with rho1 = sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4)/2 - f/2
+    - g/2 + 1, with rho2 = (2*f*g*theta - 2*f - 2*g + 2)/(sqrt(4*f - 4*f*g*theta + 4*g + (2 - f - g)**2 - 4) - f -
+    g + 2)
     """
     return _LAW.sf(x, f, theta, g)
 
@@ -289,10 +289,12 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, f: ArrayLike, theta: 
 
 
 def _support(f: Values, theta: Values, g: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
     f_times_theta = f*theta
     one_minus_f = 1 - f
     one_minus_theta = 1 - theta
@@ -302,35 +304,51 @@ def _logpdf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
     factor3 = one_minus_theta*g
     one_minus_g_times_f = one_minus_g*f
     factor4 = f*g*theta
-    g_times_theta = g*theta
     x_minus_1 = x - 1
+    g_times_theta = g*theta
     return log_phase_type("pdf", x_minus_1, f_times_theta, (one_minus_f, factor2, 0, 0, 0), ((one_minus_f, factor2, 0, 0, 0), (0, 0, 1, 0, 0), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor3, 0, 0, one_minus_g)), (f_times_theta, 0, factor4, factor4, g_times_theta), discrete=True)
 
 
 def _logpdf(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    """The log density or mass."""
     sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
-    checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
-    factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
-    checked_sum_term2 = checked_sum(2, -2*f, -2*g, 2*f*g*theta)
-    factor2 = factor*checked_sum_term2
-    checked_sum_term3 = checked_sum(-1, g, factor2)
+    rho1 = checked_sum(1, sqrt_term/2, -f/2, -g/2)
+    factor = 1/divisor(checked_sum(2, -2*f, -2*g, 2*f*g*theta))
+    f_squared = f**2
+    g_squared = g**2
+    factor2 = -factor*g_squared*f*theta
+    factor3 = -factor*f_squared*g*theta
+    factor4 = sqrt_term*factor*f*g*theta
+    factor5 = -sqrt_term*factor*f
+    factor6 = -sqrt_term*factor*g
+    factor7 = 2*factor*f*g*theta
+    factor8 = factor*f_squared
+    factor9 = factor*g_squared
+    factor10 = sqrt_term*factor
+    factor11 = 2*factor*f*g
+    factor12 = -3*factor*f
+    factor13 = -3*factor*g
+    factor14 = 2*factor
+    rho1_2 = checked_sum(factor14, factor8, factor9, factor10, factor12, factor13, factor5, factor6, factor11, factor2, factor3, factor7, factor4)
+    checked_sum_term = checked_sum(1, -f, -g, f*g*theta)
+    rho2 = checked_sum_term/rho1_2
+    checked_sum_term2 = checked_sum(-1, g, rho2)
     g_minus_1 = g - 1
-    checked_sum_term4 = checked_sum(1, -f, -g, f*g*theta)
     theta_minus_1 = theta - 1
-    factor3 = 1/divisor(checked_sum(g_minus_1, checked_sum_term4/divisor(factor2)))
-    factor4 = np.where(np.isnan(checked_sum_term3), theta_minus_1*factor3*f*g, checked_sum_term3)/divisor(checked_sum(-checked_sum_term, factor2))
-    checked_sum_term5 = checked_sum(-1, g, checked_sum_term)
-    factor5 = 1/divisor(checked_sum(g_minus_1, checked_sum_term4/checked_sum_term))
-    where_term = np.where(np.isnan(checked_sum_term5), theta_minus_1*factor5*f*g, checked_sum_term5)
-    log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
-    factor6 = where_term/divisor(checked_sum(-factor*checked_sum_term2, checked_sum_term))
-    log_f_plus_log_theta = np.log(f) + np.log(theta)
+    factor15 = 1/divisor(checked_sum(g_minus_1, checked_sum_term/divisor(rho2)))
+    where_term = np.where(np.isnan(checked_sum_term2), theta_minus_1*factor15*f*g, checked_sum_term2)
     x_minus_1 = x - 1
-    signed_sum_term = log_signed_sum((factor4*np.power(factor2, x_minus_1), 0), (factor6, x_minus_1*log1p_term))
-    return fallback(log_f_plus_log_theta + signed_sum_term, _logpdf_careful, x, f, theta, g)
+    checked_sum_term3 = checked_sum(-1, g, rho1)
+    factor16 = theta_minus_1*f*g/divisor(checked_sum(g_minus_1, checked_sum_term/rho1))
+    where_term2 = np.where(np.isnan(checked_sum_term3), factor16, checked_sum_term3)
+    factor17 = where_term2/divisor(checked_sum(-rho2, rho1))
+    weight = (where_term/divisor(checked_sum(-rho1, rho2)))*np.power(rho2, x_minus_1)
+    signed_sum_term = log_signed_sum((weight, 0), (factor17, x_minus_1*np.log1p(checked_sum(rho1, -1))))
+    return fallback(signed_sum_term + (np.log(f) + np.log(theta)), _logpdf_careful, x, f, theta, g)
 
 
 def _logsf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     f_times_theta = f*theta
     one_minus_f = 1 - f
     one_minus_theta = 1 - theta
@@ -340,29 +358,45 @@ def _logsf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
     factor3 = one_minus_theta*g
     one_minus_g_times_f = one_minus_g*f
     factor4 = f*g*theta
-    g_times_theta = g*theta
     x_minus_1 = x - 1
+    g_times_theta = g*theta
     return log_phase_type("sf", x_minus_1, f_times_theta, (one_minus_f, factor2, 0, 0, 0), ((one_minus_f, factor2, 0, 0, 0), (0, 0, 1, 0, 0), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor3, 0, 0, one_minus_g)), (f_times_theta, 0, factor4, factor4, g_times_theta), discrete=True)
 
 
 def _logsf(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    """The log of P(X > x)."""
+    factor = 1/divisor(checked_sum(2, -2*f, -2*g, 2*f*g*theta))
+    f_squared = f**2
+    g_squared = g**2
     sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
-    factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
-    checked_sum_term = checked_sum(2, -2*f, -2*g, 2*f*g*theta)
-    factor2 = -factor*checked_sum_term
-    checked_sum_term2 = checked_sum(1, sqrt_term/2, -f/2, -g/2)
-    factor3 = factor*checked_sum_term
-    factor4 = f*g*theta
-    factor5 = checked_sum(1, -f, -g, factor2, factor4, factor*checked_sum_term*f*theta)/divisor(checked_sum(factor2, checked_sum_term2))
-    checked_sum_term3 = checked_sum(1, -f, -g, -checked_sum_term2, factor4, checked_sum_term2*f*theta)
-    log1p_term = np.log1p(checked_sum(checked_sum_term2, -1))
-    factor6 = checked_sum_term3/divisor(checked_sum(-checked_sum_term2, factor3))
+    factor2 = -factor*g_squared*f*theta
+    factor3 = -factor*f_squared*g*theta
+    factor4 = factor*sqrt_term*f*g*theta
+    factor5 = -factor*sqrt_term*f
+    factor6 = -factor*sqrt_term*g
+    factor7 = 2*factor*f*g*theta
+    factor8 = factor*f_squared
+    factor9 = factor*g_squared
+    factor10 = factor*sqrt_term
+    factor11 = 2*factor*f*g
+    factor12 = -3*factor*f
+    factor13 = -3*factor*g
+    factor14 = 2*factor
+    rho1 = checked_sum(factor14, factor8, factor9, factor10, factor12, factor13, factor5, factor6, factor11, factor2, factor3, factor7, factor4)
+    factor15 = f*g*theta
+    rho2 = checked_sum(1, -f, -g, factor15)/rho1
+    rho1_2 = checked_sum(1, sqrt_term/2, -f/2, -g/2)
+    checked_sum_term = checked_sum(1, -f, -g, -rho2, factor15, rho2*f*theta)
     x_minus_1 = x - 1
-    signed_sum_term = log_signed_sum((factor5*np.power(factor3, x_minus_1), 0), (factor6, x_minus_1*log1p_term))
+    factor16 = (checked_sum_term/divisor(checked_sum(-rho2, rho1_2)))*np.power(rho2, x_minus_1)
+    checked_sum_term2 = checked_sum(1, -f, -g, -rho1_2, factor15, rho1_2*f*theta)
+    factor17 = checked_sum_term2/divisor(checked_sum(-rho1_2, rho2))
+    signed_sum_term = log_signed_sum((factor16, 0), (factor17, x_minus_1*np.log1p(checked_sum(rho1_2, -1))))
     return fallback(signed_sum_term, _logsf_careful, x, f, theta, g)
 
 
 def _logcdf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     f_times_theta = f*theta
     one_minus_f = 1 - f
     one_minus_theta = 1 - theta
@@ -372,34 +406,51 @@ def _logcdf_careful(x: Values, f: Values, theta: Values, g: Values) -> Values:
     factor3 = one_minus_theta*g
     one_minus_g_times_f = one_minus_g*f
     factor4 = f*g*theta
-    g_times_theta = g*theta
     x_minus_1 = x - 1
+    g_times_theta = g*theta
     return log_phase_type("cdf", x_minus_1, f_times_theta, (one_minus_f, factor2, 0, 0, 0), ((one_minus_f, factor2, 0, 0, 0), (0, 0, 1, 0, 0), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor, 0, one_minus_f, one_minus_g_times_f), (0, factor3, 0, 0, one_minus_g)), (f_times_theta, 0, factor4, factor4, g_times_theta), discrete=True)
 
 
 def _logcdf(x: Values, f: Values, theta: Values, g: Values) -> Values:
+    """The log of P(X <= x)."""
     sqrt_term = np.sqrt(theta*(f - g)**2 + (1 - theta)*(f + g)**2)
-    checked_sum_term = checked_sum(1, sqrt_term/2, -f/2, -g/2)
-    factor = 1/divisor(checked_sum(2, sqrt_term, -f, -g))
-    checked_sum_term2 = checked_sum(2, -2*f, -2*g, 2*f*g*theta)
-    factor2 = factor*checked_sum_term2
-    factor3 = -factor*checked_sum_term2
-    factor4 = f*g*theta
-    factor5 = checked_sum(1, -f, -g, factor3, factor4, factor*checked_sum_term2*f*theta)/divisor(checked_sum(-checked_sum_term, factor2))
-    checked_sum_term3 = checked_sum(1, -f, -g, -checked_sum_term, factor4, checked_sum_term*f*theta)
-    log1p_term = np.log1p(checked_sum(checked_sum_term, -1))
-    factor6 = checked_sum_term3/divisor(checked_sum(factor3, checked_sum_term))
+    rho1 = checked_sum(1, sqrt_term/2, -f/2, -g/2)
+    factor = 1/divisor(checked_sum(2, -2*f, -2*g, 2*f*g*theta))
+    f_squared = f**2
+    g_squared = g**2
+    factor2 = -factor*g_squared*f*theta
+    factor3 = -factor*f_squared*g*theta
+    factor4 = sqrt_term*factor*f*g*theta
+    factor5 = -sqrt_term*factor*f
+    factor6 = -sqrt_term*factor*g
+    factor7 = 2*factor*f*g*theta
+    factor8 = factor*f_squared
+    factor9 = factor*g_squared
+    factor10 = sqrt_term*factor
+    factor11 = 2*factor*f*g
+    factor12 = -3*factor*f
+    factor13 = -3*factor*g
+    factor14 = 2*factor
+    rho1_2 = checked_sum(factor14, factor8, factor9, factor10, factor12, factor13, factor5, factor6, factor11, factor2, factor3, factor7, factor4)
+    factor15 = f*g*theta
+    rho2 = checked_sum(1, -f, -g, factor15)/rho1_2
+    checked_sum_term = checked_sum(1, -f, -g, -rho2, factor15, rho2*f*theta)
     x_minus_1 = x - 1
-    factor7 = factor5*np.power(factor2, x_minus_1)
-    signed_sum_term = log_signed_sum((1, 0), (factor7, 0), (factor6, x_minus_1*log1p_term))
+    factor16 = (checked_sum_term/divisor(checked_sum(-rho1, rho2)))*np.power(rho2, x_minus_1)
+    checked_sum_term2 = checked_sum(1, -f, -g, -rho1, factor15, rho1*f*theta)
+    factor17 = checked_sum_term2/divisor(checked_sum(-rho2, rho1))
+    exponent = x_minus_1*np.log1p(checked_sum(rho1, -1))
+    signed_sum_term = log_signed_sum((1, 0), (factor16, 0), (factor17, exponent))
     return fallback(signed_sum_term, _logcdf_careful, x, f, theta, g)
 
 
 def _mean(f: Values, theta: Values, g: Values) -> Values:
+    """The mean."""
     return (f*(1 - theta) + g)/(f*g*theta)
 
 
 def _var(f: Values, theta: Values, g: Values) -> Values:
+    """The variance."""
     g_squared = g**2
     one_minus_f = 1 - f
     factor = -one_minus_f*f*g*(g*(3*theta - 4) + (1 - g)*(2*theta - 2))
@@ -408,126 +459,119 @@ def _var(f: Values, theta: Values, g: Values) -> Values:
 
 
 def _series_body(j: Values, j2: Values, j3: Values, g: Values) -> Values:
-    j2_minus_j3 = j2 - j3
-    log_1_minus_g_over_g = np.log((1 - g)/g)
-    log_term = np.log(stirling2(j2_minus_j3, j))
-    return log_term + special.gammaln(j + 1) + times(j, log_1_minus_g_over_g)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - g)/g))
+    return times_term + np.log(stirling2(j2 - j3, j)) + special.gammaln(j + 1)
 
 
 def _series_body2(j: Values, j2: Values, f: Values) -> Values:
-    log_1_minus_f_over_f = np.log((1 - f)/f)
-    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_f_over_f)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - f)/f))
+    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
 
 
 def _series_body3(j: Values, j2: Values, f: Values, g: Values) -> Values:
+    """The log of a term of a sum."""
     series_term = log_series(_series_body, 0, j2 - j, j2, j, g)
-    series_term2 = log_series(_series_body2, 0, j, j, f)
-    return series_term + series_term2 + np.log(binomial(j2, j))
+    return series_term + np.log(binomial(j2, j)) + log_series(_series_body2, 0, j, j, f)
 
 
 def _series_body4(j: Values, i: Values, f: Values, g: Values) -> Values:
+    """The log of a term of a sum."""
     constant = 0.6931471805599453  # log(2)
-    series_term = log_series(_series_body3, 0, j, j, f, g)
-    return constant*(i - j) + series_term + np.log(binomial(i, j))
+    return constant*(i - j) + np.log(binomial(i, j)) + log_series(_series_body3, 0, j, j, f, g)
 
 
 def _term(i: Values, f: Values, g: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body4, 0, i, i, f, g)
 
 
 def _series_body5(j: Values, j2: Values, j3: Values, f: Values, theta: Values, g: Values) -> Values:
-    log_term = np.log((1 - theta)/theta)
-    j2_minus_j3 = j2 - j3
-    bell_term = log_bell(j2_minus_j3, j, _term, f, g)
-    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - theta)/theta))
+    return times_term + special.gammaln(j + 1) + log_bell(j2 - j3, j, _term, f, g)
 
 
 def _series_body6(j: Values, j2: Values, f: Values, theta: Values, g: Values) -> Values:
+    """The log of a term of a sum."""
     series_term = log_series(_series_body5, 0, j2 - j, j2, j, f, theta, g)
-    series_term2 = log_series(_series_body2, 0, j, j, f)
-    return series_term + series_term2 + np.log(binomial(j2, j))
+    return series_term + np.log(binomial(j2, j)) + log_series(_series_body2, 0, j, j, f)
 
 
 def _moment_series_body(j: Values, k: Values, f: Values, theta: Values, g: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body6, 0, j, j, f, theta, g)
 
 
 def _moment(k: Values, f: Values, theta: Values, g: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, f, theta, g))
 
 
 def _pgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    minus_1_minus_f = -(1 - f)
-    minus_1_minus_g = -(1 - g)
-    factor2 = -f*g*(1 - theta)
-    f_times_theta = f*theta
-    factor = 1/(minus_1_minus_f*s + 1)
-    factor3 = 1/(factor*factor2*s**2/(minus_1_minus_g*s + 1) + 1)
-    return factor*f_times_theta*factor3*s
+    """For the PGF, where abs_s**2*(f*g*theta) + (1 - abs_s)*(abs_s*(g + (f - 1)) + 1) > 0."""
+    factor = 1/(1 - s*(1 - f))
+    factor2 = 1/(1 - factor*s**2*(f*g*(1 - theta))/(1 - s*(1 - g)))
+    return factor*factor2*s*(f*theta)
 
 
 def _pgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    g_plus_f_minus_1 = g + (f - 1)
-    factor = f*g*theta
+    """For the PGF, where np.abs(s)*(1 - g) < 1."""
     abs_s = np.abs(s)
-    test = abs_s**2*factor + (1 - abs_s)*(abs_s*g_plus_f_minus_1 + 1) > 0
+    test = abs_s**2*(f*g*theta) + (1 - abs_s)*(abs_s*(g + (f - 1)) + 1) > 0
     return branch(test, _pgf_case, np.inf, s, f, theta, g)
 
 
 def _pgf_case3(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    one_minus_g = 1 - g
-    return branch(one_minus_g*np.abs(s) < 1, _pgf_case2, np.inf, s, f, theta, g)
+    """For the PGF, where np.abs(s)*(1 - f) < 1."""
+    return branch(np.abs(s)*(1 - g) < 1, _pgf_case2, np.inf, s, f, theta, g)
 
 
 def _pgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    one_minus_f = 1 - f
-    return branch(one_minus_f*np.abs(s) < 1, _pgf_case3, np.inf, s, f, theta, g)
+    """The PGF."""
+    return branch(np.abs(s)*(1 - f) < 1, _pgf_case3, np.inf, s, f, theta, g)
 
 
 def _cgf_case(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    minus_1_minus_f = -(1 - f)
-    minus_1_minus_g = -(1 - g)
-    factor = -f*g*(1 - theta)
-    log_f_plus_log_theta = np.log(f) + np.log(theta)
+    """For the log of the MGF, where np.exp(s)*(g + (f - 2)) + np.exp(2*s)*(f*g*theta - f - g + 1) + 1 > 0."""
     exp_s = np.exp(s)
-    total = exp_s*minus_1_minus_f + 1
-    abs_term = np.abs(1 + factor*np.exp(2*s)/(total*(exp_s*minus_1_minus_g + 1)))
-    return log_f_plus_log_theta + s - np.log(abs_term) - np.log(np.abs(total))
+    total = 1 - exp_s*(1 - f)
+    total2 = 1 - (f*g*(1 - theta))*np.exp(2*s)/(total*(1 - exp_s*(1 - g)))
+    log_f_plus_log_theta = np.log(f) + np.log(theta)
+    return log_f_plus_log_theta + s - np.log(np.abs(total)) - np.log(np.abs(total2))
 
 
 def _cgf_case2(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    g_plus_f_minus_2 = g + (f - 2)
-    total = f*g*theta - f - g + 1
-    test = g_plus_f_minus_2*np.exp(s) + total*np.exp(2*s) + 1 > 0
+    """For the log of the MGF, where np.exp(s)*(g - 1) + 1 > 0."""
+    test = np.exp(s)*(g + (f - 2)) + np.exp(2*s)*(f*g*theta - f - g + 1) + 1 > 0
     return branch(test, _cgf_case, np.inf, s, f, theta, g)
 
 
 def _cgf_case3(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    g_minus_1 = g - 1
-    return branch(g_minus_1*np.exp(s) + 1 > 0, _cgf_case2, np.inf, s, f, theta, g)
+    """For the log of the MGF, where np.exp(s)*(f - 1) + 1 > 0."""
+    return branch(np.exp(s)*(g - 1) + 1 > 0, _cgf_case2, np.inf, s, f, theta, g)
 
 
 def _cgf(s: Values, f: Values, theta: Values, g: Values) -> Values:
-    f_minus_1 = f - 1
-    return branch(f_minus_1*np.exp(s) + 1 > 0, _cgf_case3, np.inf, s, f, theta, g)
+    """The log of the MGF."""
+    return branch(np.exp(s)*(f - 1) + 1 > 0, _cgf_case3, np.inf, s, f, theta, g)
 
 
 def _rvs_draw(rng: Values, size: Values, f: Values, g: Values) -> Values:
-    factor = -1/np.log1p(-f)
-    factor2 = -1/np.log1p(-g)
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
-    return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 2
+    return np.floor(-drawn/np.log1p(-f)) + np.floor(-drawn2/np.log1p(-g)) + 2
 
 
 def _rvs(rng: Values, size: Values, f: Values, theta: Values, g: Values) -> Values:
-    factor = -1/np.log1p(-theta)
-    factor2 = -1/np.log1p(-f)
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
-    count = np.floor(drawn2*factor)
+    count = np.floor(-drawn2/np.log1p(-theta))
     drawn3 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, f, g)
-    return drawn3 + np.floor(drawn*factor2) + 1
+    return drawn3 + np.floor(-drawn/np.log1p(-f)) + 1
 
 
 _LAW = Distribution(

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest af724adab0cc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 88a5af5fd3b4). Change the model, not this file.
 """chandola: Age at birth as two Hadwiger curves, for a schedule with an early hump.
 
 Model:   mixture((w, Wald(mu1, lam1)), (1 - w, Wald(mu2, lam2)))
@@ -24,6 +24,7 @@ from fecund.runtime.kernels import (
     Values,
     binomial,
     branch,
+    cases,
     draw_mixture,
     fallback,
     falling,
@@ -280,191 +281,160 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, w: ArrayLike, mu1: Ar
 
 
 def _support(w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -lam1/(2*mu1**2)
-    log_lam1_over_2 = np.log(lam1)/2
-    factor2 = -lam2/(2*mu2**2)
-    log_lam2_over_2 = np.log(lam2)/2
-    one_minus_w = 1 - w
+    """The log density or mass."""
+    exponent = np.log(lam1)/2 - (lam1/(2*mu1**2))*(x - mu1)**2/x
+    exponent2 = np.log(lam2)/2 - (lam2/(2*mu2**2))*(x - mu2)**2/x
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = factor2*(x - mu2)**2/x + log_lam2_over_2
-    total2 = factor*(x - mu1)**2/x + log_lam1_over_2
-    return constant - 3*np.log(x)/2 + log_weighted_sum((w, total2), (one_minus_w, total))
+    return constant - 3*np.log(x)/2 + log_weighted_sum((w, exponent), (1 - w, exponent2))
 
 
-def _logsf_integral_body(u: Values, below: Values, above: Values, mu1: Values, lam1: Values) -> Values:
-    factor = -lam1/(2*mu1**2)
+def _logsf_integral_body(u: Values, below: Values, above: Values, mu2: Values, lam2: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant + np.log(lam1)/2
-    return total - 3*np.log(u)/2 + factor*(u - mu1)**2/u
+    factor = -(lam2/(2*mu2**2))*(u - mu2)**2/u
+    return factor + (constant + np.log(lam2)/2) - 3*np.log(u)/2
 
 
-def _logsf_careful(x: Values, mu1: Values, lam1: Values) -> Values:
-    return log_integral(_logsf_integral_body, x, np.inf, mu1, lam1)
+def _logsf_careful(x: Values, mu2: Values, lam2: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
+    return log_integral(_logsf_integral_body, x, np.inf, mu2, lam2)
 
 
-def _logsf_integral_body2(u: Values, below: Values, above: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -lam2/(2*mu2**2)
+def _logsf_integral_body2(u: Values, below: Values, above: Values, mu1: Values, lam1: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant + np.log(lam2)/2
-    return total - 3*np.log(u)/2 + factor*(u - mu2)**2/u
+    factor = -(lam1/(2*mu1**2))*(u - mu1)**2/u
+    return factor + (constant + np.log(lam1)/2) - 3*np.log(u)/2
 
 
-def _logsf_careful2(x: Values, mu2: Values, lam2: Values) -> Values:
-    return log_integral(_logsf_integral_body2, x, np.inf, mu2, lam2)
+def _logsf_careful2(x: Values, mu1: Values, lam1: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
+    return log_integral(_logsf_integral_body2, x, np.inf, mu1, lam1)
 
 
 def _logsf(x: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -lam1/(2*mu1**2)
+    """The log of P(X > x)."""
     constant = 0.7071067811865476  # sqrt(2)/2
-    constant_over_mu1 = constant/mu1
-    constant2 = -0.6931471805599453  # log(1/2)
-    factor2 = -lam2/(2*mu2**2)
-    constant_over_mu2 = constant/mu2
-    one_minus_w = 1 - w
     sqrt_lam1_over_x = np.sqrt(lam1/x)
-    erfcx_term = log_erfcx(sqrt_lam1_over_x*constant_over_mu1*(mu1 + x))
-    ndtr_term = special.log_ndtr(-sqrt_lam1_over_x*(x - mu1)/mu1)
-    total = factor*(mu1 - x)**2/x + constant2 + erfcx_term
-    fallback_term = fallback(log_signed_sum((-1, total), (1, ndtr_term)), _logsf_careful, x, mu1, lam1)
+    constant2 = -0.6931471805599453  # log(1/2)
+    erfcx_term = log_erfcx(sqrt_lam1_over_x*(constant/mu1)*(mu1 + x))
+    exponent = constant2 + erfcx_term - (lam1/(2*mu1**2))*(mu1 - x)**2/x
+    exponent2 = special.log_ndtr(-sqrt_lam1_over_x*(x - mu1)/mu1)
     sqrt_lam2_over_x = np.sqrt(lam2/x)
-    erfcx_term2 = log_erfcx(sqrt_lam2_over_x*constant_over_mu2*(mu2 + x))
-    ndtr_term2 = special.log_ndtr(-sqrt_lam2_over_x*(x - mu2)/mu2)
-    total2 = constant2 + factor2*(mu2 - x)**2/x + erfcx_term2
-    signed_sum_term = log_signed_sum((-1, total2), (1, ndtr_term2))
-    fallback_term2 = fallback(signed_sum_term, _logsf_careful2, x, mu2, lam2)
-    return log_weighted_sum((w, fallback_term), (one_minus_w, fallback_term2))
+    erfcx_term2 = log_erfcx(sqrt_lam2_over_x*(constant/mu2)*(mu2 + x))
+    exponent3 = constant2 + erfcx_term2 - (lam2/(2*mu2**2))*(mu2 - x)**2/x
+    exponent4 = special.log_ndtr(-sqrt_lam2_over_x*(x - mu2)/mu2)
+    fallback_term = fallback(log_signed_sum((-1, exponent3), (1, exponent4)), _logsf_careful, x, mu2, lam2)
+    exponent5 = fallback(log_signed_sum((-1, exponent), (1, exponent2)), _logsf_careful2, x, mu1, lam1)
+    return log_weighted_sum((w, exponent5), (1 - w, fallback_term))
 
 
 def _logcdf(x: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -lam1/(2*mu1**2)
+    """The log of P(X <= x)."""
     constant = 0.7071067811865476  # sqrt(2)/2
-    constant_over_mu1 = constant/mu1
-    constant2 = -0.6931471805599453  # log(1/2)
-    factor2 = -lam2/(2*mu2**2)
-    constant_over_mu2 = constant/mu2
-    one_minus_w = 1 - w
     sqrt_lam1_over_x = np.sqrt(lam1/x)
-    erfcx_term = log_erfcx(sqrt_lam1_over_x*constant_over_mu1*(mu1 + x))
-    ndtr_term = special.log_ndtr(sqrt_lam1_over_x*(x - mu1)/mu1)
-    total = factor*(mu1 - x)**2/x + constant2 + erfcx_term
+    constant2 = -0.6931471805599453  # log(1/2)
+    erfcx_term = log_erfcx(sqrt_lam1_over_x*(constant/mu1)*(mu1 + x))
+    exponent = constant2 + erfcx_term - (lam1/(2*mu1**2))*(mu1 - x)**2/x
+    exponent2 = special.log_ndtr(sqrt_lam1_over_x*(x - mu1)/mu1)
     sqrt_lam2_over_x = np.sqrt(lam2/x)
-    erfcx_term2 = log_erfcx(sqrt_lam2_over_x*constant_over_mu2*(mu2 + x))
-    total2 = constant2 + factor2*(mu2 - x)**2/x + erfcx_term2
-    ndtr_term2 = special.log_ndtr(sqrt_lam2_over_x*(x - mu2)/mu2)
-    weighted_sum_term = log_weighted_sum((1, total2), (1, ndtr_term2))
-    weighted_sum_term2 = log_weighted_sum((1, total), (1, ndtr_term))
-    return log_weighted_sum((w, weighted_sum_term2), (one_minus_w, weighted_sum_term))
+    erfcx_term2 = log_erfcx(sqrt_lam2_over_x*(constant/mu2)*(mu2 + x))
+    exponent3 = constant2 + erfcx_term2 - (lam2/(2*mu2**2))*(mu2 - x)**2/x
+    exponent4 = special.log_ndtr(sqrt_lam2_over_x*(x - mu2)/mu2)
+    exponent5 = log_weighted_sum((1, exponent3), (1, exponent4))
+    exponent6 = log_weighted_sum((1, exponent), (1, exponent2))
+    return log_weighted_sum((w, exponent6), (1 - w, exponent5))
 
 
 def _mean(w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    """The mean."""
     return mu1*w + mu2*(1 - w)
 
 
 def _var(w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    """The variance."""
     total = lam1*(1 - w)*(lam2*w*(mu1 - mu2)**2 + mu2**3) + lam2*mu1**3*w
     return total/(lam1*lam2)
 
 
 def _moment_series_body(j: Values, k: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -np.log(2*lam2/mu2)
+    """For a moment of whole order, the log of a term of a sum."""
     k_minus_1 = k - 1
-    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1, j))
+    log_term = np.log(binomial(j + k_minus_1, j))
+    return log_term - j*np.log(2*lam2/mu2) + np.log(falling(k_minus_1, j))
 
 
 def _moment_series_body2(j: Values, k: Values, mu1: Values, lam1: Values) -> Values:
-    factor = -np.log(2*lam1/mu1)
+    """For a moment of whole order, the log of a term of a sum."""
     k_minus_1 = k - 1
-    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1, j))
+    log_term = np.log(binomial(j + k_minus_1, j))
+    return log_term - j*np.log(2*lam1/mu1) + np.log(falling(k_minus_1, j))
 
 
 def _moment(k: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    log_mu1 = np.log(mu1)
-    log_mu2 = np.log(mu2)
-    one_minus_w = 1 - w
+    """A moment of whole order."""
     k_minus_1 = k - 1
-    exp_term = np.exp(log_mu2*k + log_series(_moment_series_body, 0, k_minus_1, k, mu2, lam2))
-    factor = w*np.exp(log_mu1*k + log_series(_moment_series_body2, 0, k_minus_1, k, mu1, lam1))
-    return one_minus_w*exp_term + factor
+    exp_term = np.exp(k*np.log(mu2) + log_series(_moment_series_body, 0, k_minus_1, k, mu2, lam2))
+    factor = w*np.exp(k*np.log(mu1) + log_series(_moment_series_body2, 0, k_minus_1, k, mu1, lam1))
+    return exp_term*(1 - w) + factor
 
 
 def _cgf_case(s: Values, w: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -2*mu2**2/lam2
-    factor2 = 2*mu2
-    log1p_minus_w = np.log1p(-w)
-    return factor2*s/(np.sqrt(factor*s + 1) + 1) + log1p_minus_w
+    """For the log of the MGF, unless w == 1."""
+    return s*(2*mu2)/(np.sqrt(1 - s*(2*mu2**2/lam2)) + 1) + np.log1p(-w)
 
 
 def _cgf_case2(s: Values, w: Values, mu2: Values, lam2: Values) -> Values:
-    test = w == 1
-    return branch(test, -np.inf, _cgf_case, s, w, mu2, lam2)
+    """For the log of the MGF, where w == 1."""
+    return branch(w == 1, -np.inf, _cgf_case, s, w, mu2, lam2)
 
 
-def _cgf_case3(s: Values, w: Values, mu2: Values, lam2: Values) -> Values:
-    factor = 2*mu2**2
-    return branch(factor*s > lam2, np.inf, _cgf_case, s, w, mu2, lam2)
+def _cgf_case3(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    """For the log of the MGF, where w == 0."""
+    test = s*(2*mu2**2) > lam2
+    return cases((w == 1, test), (_cgf_case2, np.inf, _cgf_case), s, w, mu2, lam2)
 
 
 def _cgf_case4(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    test = w == 1
-    return branch(test, _cgf_case2, _cgf_case3, s, w, mu2, lam2)
+    """For the log of the MGF, where w == 1."""
+    exponent = s*(2*mu1)/(np.sqrt(1 - s*(2*mu1**2/lam1)) + 1)
+    return log_weighted_sum((w, exponent), (1, branch(w == 1, -np.inf, _cgf_case, s, w, mu2, lam2)))
 
 
 def _cgf_case5(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -2*mu1**2/lam1
-    factor2 = 2*mu1
-    test = w == 1
-    branch_term = branch(test, -np.inf, _cgf_case, s, w, mu2, lam2)
-    return log_weighted_sum((w, factor2*s/(np.sqrt(factor*s + 1) + 1)), (1, branch_term))
-
-
-def _cgf_case6(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = -2*mu1**2/lam1
-    factor2 = 2*mu1
-    factor3 = -2*mu2**2/lam2
-    factor4 = 2*mu2
-    one_minus_w = 1 - w
-    factor5 = factor4*s/(np.sqrt(factor3*s + 1) + 1)
-    factor6 = factor2*s/(np.sqrt(factor*s + 1) + 1)
-    return log_weighted_sum((w, factor6), (one_minus_w, factor5))
-
-
-def _cgf_case7(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = 2*mu2**2
-    return branch(factor*s > lam2, np.inf, _cgf_case6, s, w, mu1, lam1, mu2, lam2)
-
-
-def _cgf_case8(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    test = w == 1
-    return branch(test, _cgf_case5, _cgf_case7, s, w, mu1, lam1, mu2, lam2)
-
-
-def _cgf_case9(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    factor = 2*mu1**2
-    return branch(factor*s > lam1, np.inf, _cgf_case8, s, w, mu1, lam1, mu2, lam2)
+    """For the log of the MGF, unless w == 0 or s*(2*mu1**2) > lam1 or w == 1 or s*(2*mu2**2) > lam2."""
+    exponent = s*(2*mu1)/(np.sqrt(1 - s*(2*mu1**2/lam1)) + 1)
+    exponent2 = s*(2*mu2)/(np.sqrt(1 - s*(2*mu2**2/lam2)) + 1)
+    return log_weighted_sum((w, exponent), (1 - w, exponent2))
 
 
 def _cgf(s: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    test = w == 0
-    return branch(test, _cgf_case4, _cgf_case9, s, w, mu1, lam1, mu2, lam2)
+    """The log of the MGF."""
+    test = s*(2*mu1**2) > lam1
+    test2 = s*(2*mu2**2) > lam2
+    return cases((w == 0, test, w == 1, test2), (_cgf_case3, np.inf, _cgf_case4, np.inf, _cgf_case5), s, w, mu1, lam1, mu2, lam2)
 
 
 def _rvs_draw(rng: Values, size: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.wald(mu1, lam1, size=size)
     return drawn
 
 
 def _rvs_draw2(rng: Values, size: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.wald(mu2, lam2, size=size)
     return drawn
 
 
 def _rvs(rng: Values, size: Values, w: Values, mu1: Values, lam1: Values, mu2: Values, lam2: Values) -> Values:
-    one_minus_w = 1 - w
-    drawn = draw_mixture(rng, size, (w, one_minus_w), (_rvs_draw, _rvs_draw2), mu1, lam1, mu2, lam2)
+    """Random draws that follow the model's structure."""
+    drawn = draw_mixture(rng, size, (w, 1 - w), (_rvs_draw, _rvs_draw2), mu1, lam1, mu2, lam2)
     return drawn
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a2ed41bdf589). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c62e44a4bd78). Change the model, not this file.
 """coale_mcneil: Age at first marriage or first birth.
 
 Model:   mu - log(Gamma(a/l, 1))/l
@@ -273,70 +273,74 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, mu: ArrayLike, a: Arr
 
 
 def _support(mu: Values, a: Values, l: Values) -> Values:
+    """The least and greatest finite values."""
     return (-np.inf, np.inf)
 
 
 def _logpdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
-    minus_a_minus_l = -(a - l)
-    total = np.log(l) - special.gammaln(a/l)
-    x_minus_mu = x - mu
-    factor = -x_minus_mu*l
-    return total + (x_minus_mu*minus_a_minus_l + factor - np.exp(factor))
+    """The log density or mass."""
+    total = a*(mu - x) - np.exp(-l*(x - mu))
+    return total + (np.log(l) - special.gammaln(a/l))
 
 
 def _logsf(x: Values, mu: Values, a: Values, l: Values) -> Values:
-    a_over_l = a/l
-    factor = -special.gammaln(a_over_l + 1)
+    """The log of P(X > x)."""
     mu_minus_x = mu - x
     exp_term = np.exp(mu_minus_x*l)
-    test = exp_term < 1.0e-200
-    return np.where(test, mu_minus_x*a + factor, log_gamma_p(a_over_l, exp_term))
+    a_over_l = a/l
+    total = mu_minus_x*a - special.gammaln(a_over_l + 1)
+    return np.where(exp_term < 1.0e-200, total, log_gamma_p(a_over_l, exp_term))
 
 
 def _logcdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
-    a_over_l = a/l
-    factor = -special.gammaln(a_over_l + 1)
+    """The log of P(X <= x)."""
     mu_minus_x = mu - x
     exp_term = np.exp(mu_minus_x*l)
-    log1mexp_term = log1mexp(mu_minus_x*a + factor)
-    return np.where(exp_term < 1.0e-200, log1mexp_term, log_gamma_q(a_over_l, exp_term))
+    a_over_l = a/l
+    log1mexp_term = log1mexp(mu_minus_x*a - special.gammaln(a_over_l + 1))
+    test = exp_term < 1.0e-200
+    return np.where(test, log1mexp_term, log_gamma_q(a_over_l, exp_term))
 
 
 def _mean(mu: Values, a: Values, l: Values) -> Values:
+    """The mean."""
     return mu - special.digamma(a/l)/l
 
 
 def _var(mu: Values, a: Values, l: Values) -> Values:
+    """The variance."""
     return np.exp(log_hurwitz(2, a/l))/l**2
 
 
 def _integral_body(u: Values, below: Values, above: Values, j: Values, a: Values, l: Values) -> Values:
-    a_over_l = a/l
-    return (np.power(np.log(u), j), log_gamma_density(a_over_l, u))
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    return (np.power(np.log(u), j), log_gamma_density(a/l, u))
 
 
 def _moment_series_body(j: Values, k: Values, mu: Values, a: Values, l: Values) -> Values:
-    integral_term = integral(_integral_body, 0, np.inf, j, a, l)
-    factor = integral_term*np.power(-1/l, j)*np.power(mu, k - j)
+    """For a moment of whole order, the log of a term of a sum."""
+    factor = np.power(-1/l, j)*np.power(mu, k - j)*integral(_integral_body, 0, np.inf, j, a, l)
     return (factor, np.log(binomial(k, j)))
 
 
 def _moment(k: Values, mu: Values, a: Values, l: Values) -> Values:
+    """A moment of whole order."""
     return series(_moment_series_body, 0, k, k, mu, a, l)
 
 
 def _cgf_case(s: Values, mu: Values, a: Values, l: Values) -> Values:
-    a_over_l = a/l
-    return mu*s + log_rising(a_over_l, -s/l)
+    """For the log of the MGF, where a > s."""
+    return mu*s + log_rising(a/l, -s/l)
 
 
 def _cgf(s: Values, mu: Values, a: Values, l: Values) -> Values:
+    """The log of the MGF."""
     return branch(a > s, _cgf_case, np.inf, s, mu, a, l)
 
 
 def _rvs(rng: Values, size: Values, mu: Values, a: Values, l: Values) -> Values:
-    a_over_l = a/l
-    drawn = rng.standard_gamma(a_over_l, size=size)
+    """Random draws that follow the model's structure."""
+    drawn = rng.standard_gamma(a/l, size=size)
     z = drawn
     return mu - np.log(z)/l
 
@@ -358,18 +362,22 @@ _LAW = Distribution(
 
 
 def _cumulant3(mu: Values, a: Values, l: Values) -> Values:
+    """The third cumulant."""
     return 2*np.exp(log_hurwitz(3, a/l))/l**3
 
 
 def _cumulant4(mu: Values, a: Values, l: Values) -> Values:
+    """The fourth cumulant."""
     return 6*np.exp(log_hurwitz(4, a/l))/l**4
 
 
 def _mode(mu: Values, a: Values, l: Values) -> Values:
+    """The mode."""
     return checked_sum(mu, -(np.log(a) - np.log(l))/l)
 
 
 def _entropy(mu: Values, a: Values, l: Values) -> Values:
+    """The entropy."""
     a_over_l = a/l
     factor = -a*special.digamma(a_over_l)/l
     return checked_sum(-np.log(l), a_over_l, factor, special.gammaln(a_over_l))

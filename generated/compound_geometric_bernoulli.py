@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 31c3b6ae77fc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 76eb9ac98d2b). Change the model, not this file.
 """compound_geometric_bernoulli: A geometric number of Bernoulli trials.
 
 Model:   compound(Geometric(p) - 1, Bernoulli(r))
@@ -278,147 +278,145 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike, r: Arra
 
 
 def _support(p: Values, r: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, p: Values, r: Values) -> Values:
+    """The log density or mass."""
     one_minus_p = 1 - p
-    factor = -np.log1p(p/(one_minus_p*r))
     total = np.log(p) + np.log1p(one_minus_p*(1 - r)/(p - p*r + r))
-    return total + times(x, factor)
+    return total + times(x, -np.log1p(p/(one_minus_p*r)))
 
 
 def _logsf(x: Values, p: Values, r: Values) -> Values:
-    factor = -np.log1p(p/(r*(1 - p)))
-    return factor*(x + 1)
+    """The log of P(X > x)."""
+    return -np.log1p(p/(r*(1 - p)))*(x + 1)
 
 
 def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
     total = p - p*r + r
     one_minus_p = 1 - p
     one_minus_r = 1 - r
     factor = one_minus_p*one_minus_r/total
     factor2 = p/(one_minus_p*r)
-    minus_log1p_factor2 = -np.log1p(factor2)
-    total2 = np.log(p) + np.log1p(factor)
+    value = (np.log(p) + np.log1p(factor)) + times(x, -np.log1p(factor2))
     factor_plus_1 = factor + 1
     factor3 = total**(-2)
-    total3 = -one_minus_p*one_minus_r**2*factor3 - one_minus_r/total
+    total2 = -one_minus_p*one_minus_r**2*factor3 - one_minus_r/total
     factor2_plus_1 = factor2 + 1
     factor4 = one_minus_p**(-2)
-    total4 = factor4*p/r + 1/(one_minus_p*r)
-    factor5 = -total4/factor2_plus_1
-    total5 = 1/p + total3/factor_plus_1
-    total6 = -one_minus_p**2*one_minus_r*factor3 - one_minus_p/total
-    factor6 = r**(-2)
-    factor7 = factor6*p/(one_minus_p*factor2_plus_1)
-    factor8 = total6/factor_plus_1
-    value = total2 + times(x, minus_log1p_factor2)
-    gradient = (total5 + times(x, factor5), factor8 + times(x, factor7))
+    total3 = factor4*p/r + 1/(one_minus_p*r)
+    total4 = -one_minus_p**2*one_minus_r*factor3 - one_minus_p/total
+    factor5 = r**(-2)
+    total5 = times(x, factor5*p/(one_minus_p*factor2_plus_1)) + total4/factor_plus_1
+    gradient = ((1/p + total2/factor_plus_1) + times(x, -total3/factor2_plus_1), total5)
     if order == 1:
         return value, gradient
-    factor9 = total**(-3)
-    factor10 = factor_plus_1**(-2)
-    factor11 = factor2_plus_1**(-2)
-    total7 = -factor4*p/r - 1/(one_minus_p*r)
-    factor12 = -(2*factor4/r + 2*p/(one_minus_p**3*r))/factor2_plus_1
-    total8 = factor12 - total4*factor11*total7
-    total9 = (2*one_minus_p*one_minus_r**3*factor9 + 2*one_minus_r**2*factor3)/factor_plus_1 - total3**2*factor10 - 1/p**2
-    factor13 = 2*one_minus_p**2*one_minus_r**2*factor9
-    factor14 = -(-factor4*factor6*p - factor6/one_minus_p)/factor2_plus_1
-    total10 = factor14 + factor6*factor11*total7*p/one_minus_p
-    total11 = (3*one_minus_p*one_minus_r*factor3 + factor13 + 1/total)/factor_plus_1 - total3*total6*factor10
-    total12 = factor4*factor11*p**2/r**4 - 2*p/(one_minus_p*factor2_plus_1*r**3)
-    total13 = (2*one_minus_p**3*one_minus_r*factor9 + 2*one_minus_p**2*factor3)/factor_plus_1 - total6**2*factor10
-    hessian = (total9 + times(x, total8), total11 + times(x, total10), total13 + times(x, total12))
+    factor6 = total**(-3)
+    factor7 = factor_plus_1**(-2)
+    factor8 = (2*one_minus_p*one_minus_r**3*factor6 + 2*one_minus_r**2*factor3)/factor_plus_1
+    factor9 = factor2_plus_1**(-2)
+    total6 = -factor4*p/r - 1/(one_minus_p*r)
+    factor10 = -(2*factor4/r + 2*p/(one_minus_p**3*r))/factor2_plus_1
+    times_term = times(x, factor10 - total3*factor9*total6)
+    total7 = 2*one_minus_p**2*one_minus_r**2*factor6 + 3*one_minus_p*one_minus_r*factor3 + 1/total
+    factor11 = -(-factor4*factor5*p - factor5/one_minus_p)/factor2_plus_1
+    times_term2 = times(x, factor11 + factor5*factor9*total6*p/one_minus_p)
+    factor12 = (2*one_minus_p**3*one_minus_r*factor6 + 2*one_minus_p**2*factor3)/factor_plus_1
+    times_term3 = times(x, factor4*factor9*p**2/r**4 - 2*p/(one_minus_p*factor2_plus_1*r**3))
+    total8 = times_term2 + (total7/factor_plus_1 - total2*total4*factor7)
+    total9 = times_term + (factor8 - total2**2*factor7 - 1/p**2)
+    hessian = (total9, total8, times_term3 + (factor12 - total4**2*factor7))
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
+    """For the log of P(X > x), its value and derivatives; of a Hessian, the upper triangle."""
     one_minus_p = 1 - p
     factor = p/(one_minus_p*r)
-    minus_log1p_factor = -np.log1p(factor)
+    x_plus_1 = x + 1
+    value = -x_plus_1*np.log1p(factor)
     factor_plus_1 = factor + 1
     factor2 = one_minus_p**(-2)
     total = factor2*p/r + 1/(one_minus_p*r)
-    factor3 = -total/factor_plus_1
-    factor4 = r**(-2)
-    factor5 = factor4*p/(one_minus_p*factor_plus_1)
-    x_plus_1 = x + 1
-    value = x_plus_1*minus_log1p_factor
-    gradient = (x_plus_1*factor3, x_plus_1*factor5)
+    factor3 = r**(-2)
+    factor4 = x_plus_1*(factor3*p/(one_minus_p*factor_plus_1))
+    gradient = (-x_plus_1*(total/factor_plus_1), factor4)
     if order == 1:
         return value, gradient
-    factor6 = factor_plus_1**(-2)
-    factor7 = total**2*factor6
-    factor8 = -(2*factor2/r + 2*p/(one_minus_p**3*r))/factor_plus_1
-    factor9 = -(-factor2*factor4*p - factor4/one_minus_p)/factor_plus_1
-    factor10 = -total*factor4*factor6*p/one_minus_p
-    factor11 = factor2*factor6*p**2/r**4
-    factor12 = -2*p/(one_minus_p*factor_plus_1*r**3)
-    total2 = x_plus_1*factor11 + x_plus_1*factor12
-    hessian = (x_plus_1*factor7 + x_plus_1*factor8, x_plus_1*factor9 + x_plus_1*factor10, total2)
+    factor5 = factor_plus_1**(-2)
+    factor6 = -x_plus_1*((2*factor2/r + 2*p/(one_minus_p**3*r))/factor_plus_1)
+    factor7 = -x_plus_1*((-factor2*factor3*p - factor3/one_minus_p)/factor_plus_1)
+    factor8 = -x_plus_1*(2*p/(one_minus_p*factor_plus_1*r**3))
+    total2 = factor7 - x_plus_1*(total*factor3*factor5*p/one_minus_p)
+    total3 = x_plus_1*(factor2*factor5*p**2/r**4) + factor8
+    hessian = (x_plus_1*(total**2*factor5) + factor6, total2, total3)
     return value, gradient, hessian
 
 
 def _hazard(x: Values, p: Values, r: Values) -> Values:
+    """The hazard."""
     return p/(p*(1 - r) + r)
 
 
 def _mean(p: Values, r: Values) -> Values:
+    """The mean."""
     return -r*(p - 1)/p
 
 
 def _var(p: Values, r: Values) -> Values:
+    """The variance."""
     return r*(1 - p)*(p*(1 - r) + r)/p**2
 
 
 def _series_body(j: Values, i: Values, r: Values) -> Values:
-    log_r = np.log(r)
-    return np.log(falling(1, j)) + np.log(stirling2(i, j)) + times(j, log_r)
+    """The log of a term of a sum."""
+    return np.log(falling(1, j)) + np.log(stirling2(i, j)) + times(j, np.log(r))
 
 
 def _term(i: Values, r: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body, 0, i, i, r)
 
 
 def _moment_series_body(j: Values, k: Values, p: Values, r: Values) -> Values:
-    log_1_minus_p_over_p = np.log((1 - p)/p)
-    bell_term = log_bell(k, j, _term, r)
-    return bell_term + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+    """For a moment of whole order, the log of a term of a sum."""
+    times_term = times(j, np.log((1 - p)/p))
+    return times_term + special.gammaln(j + 1) + log_bell(k, j, _term, r)
 
 
 def _moment(k: Values, p: Values, r: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, p, r))
 
 
 def _pgf_case(s: Values, p: Values, r: Values) -> Values:
-    one_minus_r = 1 - r
-    minus_1_minus_p = -(1 - p)
-    return p/(minus_1_minus_p*(one_minus_r*(1 - s) + s) + 1)
+    """For the PGF, where p*(1 - r) + r > (r*(1 - p))*np.abs(s)."""
+    return p/(1 - (1 - p)*(s + (1 - r)*(1 - s)))
 
 
 def _pgf(s: Values, p: Values, r: Values) -> Values:
-    r_times_1_minus_p = r*(1 - p)
-    total = p*(1 - r) + r
-    return branch(total > r_times_1_minus_p*np.abs(s), _pgf_case, np.inf, s, p, r)
+    """The PGF."""
+    test = p*(1 - r) + r > (r*(1 - p))*np.abs(s)
+    return branch(test, _pgf_case, np.inf, s, p, r)
 
 
 def _cgf_case(s: Values, p: Values, r: Values) -> Values:
-    factor = -r*(1 - p)
-    log_p = np.log(p)
-    return log_p - log_sum_or_warn((p - p*r + r, 0), (factor, s))
+    """For the log of the MGF, where p - (r*(1 - p))*np.expm1(s) > 0."""
+    return np.log(p) - log_sum_or_warn((p - p*r + r, 0), (-r*(1 - p), s))
 
 
 def _cgf(s: Values, p: Values, r: Values) -> Values:
-    factor = -r*(1 - p)
-    return branch(factor*np.expm1(s) + p > 0, _cgf_case, np.inf, s, p, r)
+    """The log of the MGF."""
+    return branch(p - (r*(1 - p))*np.expm1(s) > 0, _cgf_case, np.inf, s, p, r)
 
 
 def _rvs(rng: Values, size: Values, p: Values, r: Values) -> Values:
-    factor = -1/np.log1p(-p)
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
-    count = np.floor(drawn*factor)
+    count = np.floor(-drawn/np.log1p(-p))
     n = np.maximum(1, count)
     drawn2 = draw_binomial(rng, size, n, r)
     return np.where(count > 0, drawn2, 0)
@@ -443,20 +441,23 @@ _LAW = Distribution(
 
 
 def _cumulant3(p: Values, r: Values) -> Values:
+    """The third cumulant."""
     return r*(1 - p)*(p + r*(2 - 2*p))*(p*(1 - r) + r)/p**3
 
 
 def _cumulant4(p: Values, r: Values) -> Values:
+    """The fourth cumulant."""
     one_minus_p = 1 - p
-    total = 6*one_minus_p**2*r**2 + 6*one_minus_p*p*r + p**2
-    return one_minus_p*total*r*(p*(1 - r) + r)/p**4
+    return one_minus_p*r*(p*(1 - r) + r)*(6*one_minus_p**2*r**2 + 6*one_minus_p*p*r + p**2)/p**4
 
 
 def _mode(p: Values, r: Values) -> Values:
+    """The mode."""
     return 0
 
 
 def _mrl(x: Values, p: Values, r: Values) -> Values:
+    """The mean residual life."""
     return (p*(1 - r) + r)/p
 
 

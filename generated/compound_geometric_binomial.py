@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ce83816b894b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest dc5d5db2c316). Change the model, not this file.
 """compound_geometric_binomial: A geometric number of binomial counts.
 
 Model:   compound(Geometric(p) - 1, Binomial(n, r))
@@ -23,6 +23,7 @@ from fecund.runtime.kernels import (
     Summaries,
     Values,
     branch,
+    cases,
     draw_binomial,
     fallback,
     falling,
@@ -288,184 +289,169 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike, n: Arra
 
 
 def _support(p: Values, n: Values, r: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    one_minus_x = 1 - x
-    x_plus_1 = x + 1
-    one_minus_r = 1 - r
-    log_p = np.log(p)
+    """For the log density or mass, the log of a term of a sum."""
     n2_times_n = n2*n
-    beta_density_term = log_beta_density(x_plus_1, n2_times_n + one_minus_x, r, one_minus_r)
-    return log_p + beta_density_term - np.log1p(n2_times_n) + times(n2, log1p_minus_p)
+    beta_density_term = log_beta_density(x + 1, n2_times_n + (1 - x), r, 1 - r)
+    return beta_density_term + np.log(p) - np.log1p(n2_times_n) + times(n2, np.log1p(-p))
 
 
 def _logpdf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
+    """For the log density or mass, where x/n > 1."""
     return log_series(_logpdf_series_body, -np.floor(-x/n), np.inf, x, p, n, r)
 
 
 def _logpdf_series_body2(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    one_minus_x = 1 - x
-    x_plus_1 = x + 1
-    one_minus_r = 1 - r
-    log_p = np.log(p)
+    """For the log density or mass, the log of a term of a sum."""
     n2_times_n = n2*n
-    beta_density_term = log_beta_density(x_plus_1, n2_times_n + one_minus_x, r, one_minus_r)
-    return n2*log1p_minus_p + log_p + beta_density_term - np.log1p(n2_times_n)
+    beta_density_term = log_beta_density(x + 1, n2_times_n + (1 - x), r, 1 - r)
+    return n2*np.log1p(-p) + beta_density_term + np.log(p) - np.log1p(n2_times_n)
 
 
 def _logpdf_case2(x: Values, p: Values, n: Values, r: Values) -> Values:
+    """For the log density or mass, unless x/n > 1."""
     return log_series(_logpdf_series_body2, 1, np.inf, x, p, n, r)
 
 
 def _logpdf_case3(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = x/n > 1
-    return branch(test, _logpdf_case, _logpdf_case2, x, p, n, r)
-
-
-def _logpdf_case4(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return branch(x > 0, -np.inf, _logpdf_case2, x, p, n, r)
+    """For the log density or mass, where n > 0."""
+    return branch(x/n > 1, _logpdf_case, _logpdf_case2, x, p, n, r)
 
 
 def _logpdf(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = n > 0
-    branch_term = branch(test, _logpdf_case3, _logpdf_case4, x, p, n, r)
-    return log_weighted_sum((p, np.where(x > 0, -np.inf, 0)), (1, branch_term))
+    """The log density or mass."""
+    test = x > 0
+    cases_term = cases((n > 0, test), (_logpdf_case3, -np.inf, _logpdf_case2), x, p, n, r)
+    return log_weighted_sum((p, np.where(test, -np.inf, 0)), (1, cases_term))
 
 
 def _logsf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    x_plus_1 = x + 1
-    one_minus_r = 1 - r
-    log_p = np.log(p)
-    return n2*log1p_minus_p + log_p + log_beta_p(x_plus_1, n2*n - x, r, one_minus_r)
+    """For the log of P(X > x), the log of a term of a sum."""
+    return n2*np.log1p(-p) + np.log(p) + log_beta_p(x + 1, n2*n - x, r, 1 - r)
 
 
 def _logsf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
+    """For the log of P(X > x), where x/n < 1."""
     return log_series(_logsf_series_body, 1, np.inf, x, p, n, r)
 
 
 def _logsf_case2(x: Values, p: Values, n: Values, r: Values) -> Values:
+    """For the log of P(X > x), unless x/n < 1."""
     return log_series(_logsf_series_body, np.floor(x/n) + 1, np.inf, x, p, n, r)
 
 
 def _logsf_case3(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = x/n < 1
-    return branch(test, _logsf_case, _logsf_case2, x, p, n, r)
+    """For the log of P(X > x), where n > 0."""
+    return branch(x/n < 1, _logsf_case, _logsf_case2, x, p, n, r)
 
 
 def _logsf(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = n > 0
-    return branch(test, _logsf_case3, -np.inf, x, p, n, r)
+    """The log of P(X > x)."""
+    return branch(n > 0, _logsf_case3, -np.inf, x, p, n, r)
 
 
 def _logcdf_series_body(n2: Values, x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    x_plus_1 = x + 1
-    one_minus_r = 1 - r
-    log_p = np.log(p)
-    return n2*log1p_minus_p + log_p + log_beta_p(n2*n - x, x_plus_1, one_minus_r, r)
+    """For the log of P(X <= x), the log of a term of a sum."""
+    return n2*np.log1p(-p) + np.log(p) + log_beta_p(n2*n - x, x + 1, 1 - r, r)
 
 
 def _logcdf_case(x: Values, p: Values, n: Values, r: Values) -> Values:
+    """For the log of P(X <= x), where x/n < 1."""
     return log_series(_logcdf_series_body, 1, np.inf, x, p, n, r)
 
 
 def _logcdf_series_body2(n: Values, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log_p = np.log(p)
-    return log_p + times(n, log1p_minus_p)
+    """For the log of P(X <= x), the log of a term of a sum."""
+    return np.log(p) + times(n, np.log1p(-p))
 
 
 def _logcdf_careful(x: Values, p: Values, n: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_series(_logcdf_series_body2, 1, np.floor(x/n), p)
 
 
 def _logcdf_case2(x: Values, p: Values, n: Values, r: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
+    """For the log of P(X <= x), unless x/n < 1."""
     total = np.floor(x/n) + 1
-    signed_sum_term = log_signed_sum((1, 0), (-p, 0), (-1, total*log1p_minus_p))
-    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, p, n)
-    series_term = log_series(_logcdf_series_body, total, np.inf, x, p, n, r)
-    return log_weighted_sum((1, fallback_term), (1, series_term))
+    signed_sum_term = log_signed_sum((1, 0), (-p, 0), (-1, total*np.log1p(-p)))
+    exponent = fallback(signed_sum_term, _logcdf_careful, x, p, n)
+    return log_weighted_sum((1, exponent), (1, log_series(_logcdf_series_body, total, np.inf, x, p, n, r)))
 
 
 def _logcdf_case3(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = x/n < 1
-    return branch(test, _logcdf_case, _logcdf_case2, x, p, n, r)
-
-
-def _logcdf_case4(x: Values, p: Values, n: Values, r: Values) -> Values:
-    return np.log1p(-p)
+    """For the log of P(X <= x), where n > 0."""
+    return branch(x/n < 1, _logcdf_case, _logcdf_case2, x, p, n, r)
 
 
 def _logcdf(x: Values, p: Values, n: Values, r: Values) -> Values:
-    test = n > 0
-    branch_term = branch(test, _logcdf_case3, _logcdf_case4, x, p, n, r)
-    return log_weighted_sum((p, 0), (1, branch_term))
+    """The log of P(X <= x)."""
+    exponent = branch(n > 0, _logcdf_case3, np.log1p(-p), x, p, n, r)
+    return log_weighted_sum((p, 0), (1, exponent))
 
 
 def _mean(p: Values, n: Values, r: Values) -> Values:
+    """The mean."""
     return -n*r*(p - 1)/p
 
 
 def _var(p: Values, n: Values, r: Values) -> Values:
+    """The variance."""
     one_minus_p = 1 - p
     return one_minus_p*n*r*(one_minus_p*n*r + p*(n*r + (1 - r)))/p**2
 
 
 def _series_body(j: Values, i: Values, n: Values, r: Values) -> Values:
-    log_r = np.log(r)
-    return np.log(falling(n, j)) + np.log(stirling2(i, j)) + times(j, log_r)
+    """The log of a term of a sum."""
+    return np.log(falling(n, j)) + np.log(stirling2(i, j)) + times(j, np.log(r))
 
 
 def _term(i: Values, n: Values, r: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body, 0, i, i, n, r)
 
 
 def _moment_series_body(j: Values, k: Values, p: Values, n: Values, r: Values) -> Values:
-    log_1_minus_p_over_p = np.log((1 - p)/p)
-    bell_term = log_bell(k, j, _term, n, r)
-    return bell_term + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+    """For a moment of whole order, the log of a term of a sum."""
+    times_term = times(j, np.log((1 - p)/p))
+    return times_term + special.gammaln(j + 1) + log_bell(k, j, _term, n, r)
 
 
 def _moment(k: Values, p: Values, n: Values, r: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, p, n, r))
 
 
 def _pgf_case(s: Values, p: Values, n: Values, r: Values) -> Values:
-    one_minus_r = 1 - r
-    minus_1_minus_p = -(1 - p)
-    return p/(minus_1_minus_p*np.power(one_minus_r*(1 - s) + s, n) + 1)
+    """For the PGF, where np.exp(times_term)*(p - 1) + 1 > 0."""
+    return p/(1 - np.power(s + (1 - r)*(1 - s), n)*(1 - p))
 
 
 def _pgf(s: Values, p: Values, n: Values, r: Values) -> Values:
-    p_minus_1 = p - 1
+    """The PGF."""
     times_term = times(n, log_signed_sum((1, 0), (-r, 0), (r, np.log(np.abs(s))), checked=False))
-    test = p_minus_1*np.exp(times_term) + 1 > 0
-    return branch(test, _pgf_case, np.inf, s, p, n, r)
+    return branch(np.exp(times_term)*(p - 1) + 1 > 0, _pgf_case, np.inf, s, p, n, r)
 
 
 def _cgf_case(s: Values, p: Values, n: Values, r: Values) -> Values:
-    p_minus_1 = p - 1
-    log_p = np.log(p)
-    factor = -log_sum_or_warn((1, 0), (p_minus_1, n*log_weighted_sum((1 - r, 0), (r, s))))
-    return log_p + factor
+    """For the log of the MGF, where np.exp(n*log_weighted_sum((1 - r, 0), (r, s)))*(p - 1) + 1 > 0."""
+    factor = -log_sum_or_warn((1, 0), (p - 1, n*log_weighted_sum((1 - r, 0), (r, s))))
+    return factor + np.log(p)
 
 
 def _cgf(s: Values, p: Values, n: Values, r: Values) -> Values:
-    p_minus_1 = p - 1
-    test = p_minus_1*np.exp(n*log_weighted_sum((1 - r, 0), (r, s))) + 1 > 0
+    """The log of the MGF."""
+    test = np.exp(n*log_weighted_sum((1 - r, 0), (r, s)))*(p - 1) + 1 > 0
     return branch(test, _cgf_case, np.inf, s, p, n, r)
 
 
 def _rvs(rng: Values, size: Values, p: Values, n: Values, r: Values) -> Values:
-    factor = -1/np.log1p(-p)
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
-    count = np.floor(drawn*factor)
+    count = np.floor(-drawn/np.log1p(-p))
     n2 = np.maximum(1, count)
     drawn2 = draw_binomial(rng, size, n2*n, r)
     return np.where(count > 0, drawn2, 0)

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 24561a7727a2). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 3aad4d0057cf). Change the model, not this file.
 """compound_geometric_geometric: A geometric number of geometric waits.
 
 Model:   compound(Geometric(p) - 1, Geometric(r))
@@ -278,177 +278,169 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike, r: Arra
 
 
 def _support(p: Values, r: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, p: Values, r: Values) -> Values:
+    """The log density or mass."""
     log_p = np.log(p)
-    factor = -np.log1p(p*r/(p*(1 - r) + (1 - p)))
-    total = log_p + np.log(r) + np.log1p(-p)
-    return np.where(x == 0, log_p, total + times(x - 1, factor))
+    times_term = times(x - 1, -np.log1p(p*r/(p*(1 - r) + (1 - p))))
+    return np.where(x == 0, log_p, times_term + (log_p + np.log(r) + np.log1p(-p)))
 
 
 def _logsf(x: Values, p: Values, r: Values) -> Values:
-    factor = -np.log1p(p*r/(p*(1 - r) + (1 - p)))
-    log1p_minus_p = np.log1p(-p)
-    return log1p_minus_p + times(x, factor)
+    """The log of P(X > x)."""
+    return np.log1p(-p) + times(x, -np.log1p(p*r/(p*(1 - r) + (1 - p))))
 
 
 def _logpdf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
+    test = x == 0
     log_p = np.log(p)
+    x_minus_1 = x - 1
     one_minus_r = 1 - r
     one_minus_p = 1 - p
     total = one_minus_r*p + one_minus_p
     p_times_r_over_total = p*r/total
-    factor = -np.log1p(p_times_r_over_total)
-    total2 = log_p + np.log(r) + np.log1p(-p)
-    total3 = p_times_r_over_total + 1
-    factor2 = total**(-2)
+    times_term = times(x_minus_1, -np.log1p(p_times_r_over_total))
+    value = np.where(test, log_p, times_term + (log_p + np.log(r) + np.log1p(-p)))
+    total2 = p_times_r_over_total + 1
+    factor = total**(-2)
     one_minus_r_minus_1 = one_minus_r - 1
-    total4 = r/total - factor2*one_minus_r_minus_1*p*r
-    factor3 = -total4/total3
-    total5 = 1/p - 1/one_minus_p
+    total3 = r/total - factor*one_minus_r_minus_1*p*r
+    total4 = (1/p - 1/one_minus_p) + times(x_minus_1, -total3/total2)
     p_squared = p**2
-    total6 = factor2*p_squared*r + p/total
-    factor4 = -total6/total3
-    test = x == 0
-    x_minus_1 = x - 1
-    value = np.where(test, log_p, total2 + times(x_minus_1, factor))
-    where_term = np.where(test, 1/p, total5 + times(x_minus_1, factor3))
-    gradient = (where_term, np.where(test, 0, times(x_minus_1, factor4) + 1/r))
+    total5 = factor*p_squared*r + p/total
+    where_term = np.where(test, 0, times(x_minus_1, -total5/total2) + 1/r)
+    gradient = (np.where(test, 1/p, total4), where_term)
     if order == 1:
         return value, gradient
-    factor5 = -1/p**2
-    factor6 = total**(-3)
-    total7 = 2*one_minus_r_minus_1**2*factor6*p*r - 2*factor2*one_minus_r_minus_1*r
-    factor7 = total3**(-2)
-    total8 = factor2*one_minus_r_minus_1*p*r - r/total
-    total9 = -total4*factor7*total8 - total7/total3
-    total10 = factor5 - 1/one_minus_p**2
-    factor8 = -2*one_minus_r_minus_1*p_squared*factor6*r
-    total11 = 2*factor2*p*r - factor2*one_minus_r_minus_1*p + factor8 + 1/total
-    total12 = -total6*factor7*total8 - total11/total3
-    factor9 = -total6*factor7*(-factor2*p_squared*r - p/total)
-    total13 = factor9 - (2*factor2*p_squared + 2*factor6*p**3*r)/total3
-    factor10 = -1/r**2
-    where_term2 = np.where(test, factor5, total10 + times(x_minus_1, total9))
-    where_term3 = np.where(test, 0, factor10 + times(x_minus_1, total13))
-    hessian = (where_term2, np.where(test, 0, times(x_minus_1, total12)), where_term3)
+    factor2 = -1/p**2
+    factor3 = total**(-3)
+    factor4 = total2**(-2)
+    total6 = factor*one_minus_r_minus_1*p*r - r/total
+    factor5 = -(2*one_minus_r_minus_1**2*factor3*p*r - 2*factor*one_minus_r_minus_1*r)/total2
+    total7 = (factor2 - 1/one_minus_p**2) + times(x_minus_1, factor5 - total3*factor4*total6)
+    factor6 = -2*one_minus_r_minus_1*p_squared*factor3*r
+    factor7 = -(2*factor*p*r - factor*one_minus_r_minus_1*p + factor6 + 1/total)/total2
+    factor8 = -total5*factor4*(-factor*p_squared*r - p/total)
+    times_term2 = times(x_minus_1, factor8 - (2*factor*p_squared + 2*factor3*p**3*r)/total2)
+    where_term2 = np.where(test, 0, times(x_minus_1, factor7 - total5*factor4*total6))
+    hessian = (np.where(test, factor2, total7), where_term2, np.where(test, 0, times_term2 - 1/r**2))
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, p: Values, r: Values) -> Values:
+    """For the log of P(X > x), its value and derivatives; of a Hessian, the upper triangle."""
     one_minus_r = 1 - r
     one_minus_p = 1 - p
     total = one_minus_r*p + one_minus_p
     p_times_r_over_total = p*r/total
-    factor = -np.log1p(p_times_r_over_total)
-    log1p_minus_p = np.log1p(-p)
+    value = np.log1p(-p) + times(x, -np.log1p(p_times_r_over_total))
     total2 = p_times_r_over_total + 1
-    factor2 = total**(-2)
+    factor = total**(-2)
     one_minus_r_minus_1 = one_minus_r - 1
-    total3 = r/total - factor2*one_minus_r_minus_1*p*r
-    factor3 = -total3/total2
+    total3 = r/total - factor*one_minus_r_minus_1*p*r
     p_squared = p**2
-    total4 = factor2*p_squared*r + p/total
-    factor4 = -total4/total2
-    value = log1p_minus_p + times(x, factor)
-    gradient = (times(x, factor3) - 1/one_minus_p, times(x, factor4))
+    total4 = factor*p_squared*r + p/total
+    gradient = (times(x, -total3/total2) - 1/one_minus_p, times(x, -total4/total2))
     if order == 1:
         return value, gradient
-    factor5 = total**(-3)
-    total5 = 2*one_minus_r_minus_1**2*factor5*p*r - 2*factor2*one_minus_r_minus_1*r
-    factor6 = total2**(-2)
-    total6 = factor2*one_minus_r_minus_1*p*r - r/total
-    total7 = -total3*factor6*total6 - total5/total2
-    factor7 = -1/one_minus_p**2
-    factor8 = -2*one_minus_r_minus_1*p_squared*factor5*r
-    total8 = 2*factor2*p*r - factor2*one_minus_r_minus_1*p + factor8 + 1/total
-    total9 = -total4*factor6*total6 - total8/total2
-    factor9 = -total4*factor6*(-factor2*p_squared*r - p/total)
-    total10 = factor9 - (2*factor2*p_squared + 2*factor5*p**3*r)/total2
-    hessian = (factor7 + times(x, total7), times(x, total9), times(x, total10))
+    factor2 = total**(-3)
+    factor3 = total2**(-2)
+    total5 = factor*one_minus_r_minus_1*p*r - r/total
+    factor4 = -(2*one_minus_r_minus_1**2*factor2*p*r - 2*factor*one_minus_r_minus_1*r)/total2
+    factor5 = -2*one_minus_r_minus_1*p_squared*factor2*r
+    factor6 = -(2*factor*p*r - factor*one_minus_r_minus_1*p + factor5 + 1/total)/total2
+    factor7 = -total4*factor3*(-factor*p_squared*r - p/total)
+    times_term = times(x, factor7 - (2*factor*p_squared + 2*factor2*p**3*r)/total2)
+    total6 = times(x, factor4 - total3*factor3*total5) - 1/one_minus_p**2
+    hessian = (total6, times(x, factor6 - total4*factor3*total5), times_term)
     return value, gradient, hessian
 
 
 def _hazard(x: Values, p: Values, r: Values) -> Values:
-    p_times_r = p*r
-    return np.where(x == 0, p, p_times_r)
+    """The hazard."""
+    return np.where(x == 0, p, p*r)
 
 
 def _mean(p: Values, r: Values) -> Values:
+    """The mean."""
     return -(p - 1)/(p*r)
 
 
 def _var(p: Values, r: Values) -> Values:
+    """The variance."""
     return (1 - p)*(p*(1 - r) + 1)/(p**2*r**2)
 
 
 def _series_body(j: Values, j2: Values, r: Values) -> Values:
-    log_1_minus_r_over_r = np.log((1 - r)/r)
-    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_r_over_r)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - r)/r))
+    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
 
 
 def _series_body2(j: Values, i: Values, r: Values) -> Values:
+    """The log of a term of a sum."""
     return np.log(binomial(i, j)) + log_series(_series_body, 0, j, j, r)
 
 
 def _term(i: Values, r: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body2, 0, i, i, r)
 
 
 def _moment_series_body(j: Values, k: Values, p: Values, r: Values) -> Values:
-    log_1_minus_p_over_p = np.log((1 - p)/p)
-    bell_term = log_bell(k, j, _term, r)
-    return bell_term + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+    """For a moment of whole order, the log of a term of a sum."""
+    times_term = times(j, np.log((1 - p)/p))
+    return times_term + special.gammaln(j + 1) + log_bell(k, j, _term, r)
 
 
 def _moment(k: Values, p: Values, r: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, p, r))
 
 
 def _pgf_case(s: Values, p: Values, r: Values) -> Values:
-    minus_1_minus_r = -(1 - r)
-    factor = -r*(1 - p)
-    return p/(factor*s/(minus_1_minus_r*s + 1) + 1)
+    """For the PGF, where np.abs(s)*(p*(1 - r) + (1 - p)) < 1."""
+    return p/(1 - s*(r*(1 - p))/(1 - s*(1 - r)))
 
 
 def _pgf_case2(s: Values, p: Values, r: Values) -> Values:
-    total = p*(1 - r) + (1 - p)
-    return branch(total*np.abs(s) < 1, _pgf_case, np.inf, s, p, r)
+    """For the PGF, where np.abs(s)*(1 - r) < 1."""
+    return branch(np.abs(s)*(p*(1 - r) + (1 - p)) < 1, _pgf_case, np.inf, s, p, r)
 
 
 def _pgf(s: Values, p: Values, r: Values) -> Values:
-    one_minus_r = 1 - r
-    return branch(one_minus_r*np.abs(s) < 1, _pgf_case2, np.inf, s, p, r)
+    """The PGF."""
+    return branch(np.abs(s)*(1 - r) < 1, _pgf_case2, np.inf, s, p, r)
 
 
 def _cgf_case(s: Values, p: Values, r: Values) -> Values:
-    one_minus_r = 1 - r
-    r_times_1_minus_p = r*(1 - p)
-    log_p = np.log(p)
-    factor = -log_sum_or_warn((1, 0), (r_times_1_minus_p/(one_minus_r*np.exp(s) - 1), s))
-    return log_p + factor
+    """For the log of the MGF, where np.exp(s)*(p*(r - 1) - (1 - p)) + 1 > 0."""
+    factor = -log_sum_or_warn((1, 0), ((r*(1 - p))/(np.exp(s)*(1 - r) - 1), s))
+    return factor + np.log(p)
 
 
 def _cgf_case2(s: Values, p: Values, r: Values) -> Values:
-    total = p*(r - 1) - (1 - p)
-    return branch(total*np.exp(s) + 1 > 0, _cgf_case, np.inf, s, p, r)
+    """For the log of the MGF, where np.exp(s)*(r - 1) + 1 > 0."""
+    test = np.exp(s)*(p*(r - 1) - (1 - p)) + 1 > 0
+    return branch(test, _cgf_case, np.inf, s, p, r)
 
 
 def _cgf(s: Values, p: Values, r: Values) -> Values:
-    r_minus_1 = r - 1
-    return branch(r_minus_1*np.exp(s) + 1 > 0, _cgf_case2, np.inf, s, p, r)
+    """The log of the MGF."""
+    return branch(np.exp(s)*(r - 1) + 1 > 0, _cgf_case2, np.inf, s, p, r)
 
 
 def _rvs(rng: Values, size: Values, p: Values, r: Values) -> Values:
-    factor = -1/np.log1p(-p)
-    factor2 = (1 - r)/r
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
-    count = np.floor(drawn*factor)
+    count = np.floor(-drawn/np.log1p(-p))
     n = np.maximum(1, count)
     drawn2 = rng.standard_gamma(n, size=size)
-    drawn3 = draw_poisson(rng, size, drawn2*factor2)
+    drawn3 = draw_poisson(rng, size, drawn2*((1 - r)/r))
     return np.where(count > 0, n + drawn3, 0)
 
 
@@ -471,12 +463,14 @@ _LAW = Distribution(
 
 
 def _cumulant3(p: Values, r: Values) -> Values:
+    """The third cumulant."""
     one_minus_p = 1 - p
     total = 2*one_minus_p**2 + one_minus_p*p*(6 - 3*r) + p**2*(r**2 + (6 - 6*r))
     return one_minus_p*total/(p**3*r**3)
 
 
 def _cumulant4(p: Values, r: Values) -> Values:
+    """The fourth cumulant."""
     one_minus_p = 1 - p
     total = 6*one_minus_p**2 + one_minus_p*p*(12 - 6*r) + p**2*(r**2 + (12 - 12*r))
     return one_minus_p*total*(p*(1 - r) + 1)/(p**4*r**4)

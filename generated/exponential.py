@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 5d0c0b41ca47). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 66494990171d). Change the model, not this file.
 """exponential: The wait at a constant conception rate.
 
 Model:   Exponential(lam)
@@ -254,21 +254,23 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, lam: ArrayLike) -> tu
 
 
 def _support(lam: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    return log_lam - lam*x
+    """The log density or mass."""
+    return np.log(lam) - lam*x
 
 
 def _logsf(x: Values, lam: Values) -> Values:
+    """The log of P(X > x)."""
     return -lam*x
 
 
 def _logpdf_derivatives(x: Values, order: int, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    value = log_lam - lam*x
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
+    value = np.log(lam) - lam*x
     gradient = (1/lam - x,)
     if order == 1:
         return value, gradient
@@ -277,6 +279,7 @@ def _logpdf_derivatives(x: Values, order: int, lam: Values) -> Values:
 
 
 def _logsf_derivatives(x: Values, order: int, lam: Values) -> Values:
+    """For the log of P(X > x), its value and derivatives; of a Hessian, the upper triangle."""
     value = -lam*x
     gradient = (-x,)
     if order == 1:
@@ -286,36 +289,42 @@ def _logsf_derivatives(x: Values, order: int, lam: Values) -> Values:
 
 
 def _hazard(x: Values, lam: Values) -> Values:
+    """The hazard."""
     return lam
 
 
 def _ppf(q: Values, lam: Values) -> Values:
+    """The quantile."""
     return -np.log1p(-q)/lam
 
 
 def _isf(q: Values, lam: Values) -> Values:
+    """The quantile of the upper tail."""
     return -np.log(q)/lam
 
 
 def _mean(lam: Values) -> Values:
+    """The mean."""
     return 1/lam
 
 
 def _var(lam: Values) -> Values:
+    """The variance."""
     return lam**(-2)
 
 
 def _moment(k: Values, lam: Values) -> Values:
-    minus_log_lam = -np.log(lam)
-    return np.exp(minus_log_lam*k + special.gammaln(k + 1))
+    """A moment of whole order."""
+    return np.exp(special.gammaln(k + 1) - k*np.log(lam))
 
 
 def _cgf(s: Values, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    return np.where(lam > s, log_lam - np.log(lam - s), np.inf)
+    """The log of the MGF."""
+    return np.where(lam > s, np.log(lam) - np.log(lam - s), np.inf)
 
 
 def _rvs(rng: Values, size: Values, lam: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
     return drawn/lam
 
@@ -339,29 +348,34 @@ _LAW = Distribution(
 
 
 def _cumulant3(lam: Values) -> Values:
+    """The third cumulant."""
     return 2/lam**3
 
 
 def _cumulant4(lam: Values) -> Values:
+    """The fourth cumulant."""
     return 6/lam**4
 
 
 def _mode(lam: Values) -> Values:
+    """The mode."""
     return 0
 
 
 def _entropy(lam: Values) -> Values:
+    """The entropy."""
     return checked_sum(1, -np.log(lam))
 
 
 def _mrl(x: Values, lam: Values) -> Values:
+    """The mean residual life."""
     return 1/lam
 
 
 def _real_moment(k: Values, lam: Values) -> Values:
-    minus_log_lam = -np.log(lam)
+    """A moment of real order."""
     k_plus_1 = k + 1
-    return np.where(k_plus_1 > 0, np.exp(minus_log_lam*k + special.gammaln(k_plus_1)), np.inf)
+    return np.where(k_plus_1 > 0, np.exp(special.gammaln(k_plus_1) - k*np.log(lam)), np.inf)
 
 
 _SUMMARIES = Summaries(

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 8957a19de438). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f1c928bae0dc). Change the model, not this file.
 """exponential_gamma_sum: An exponential wait and then a Gamma one.
 
 Model:   Exponential(lam1) + Gamma(m, lam2)
@@ -277,125 +277,131 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, lam1: ArrayLike, m: A
 
 
 def _support(lam1: Values, m: Values, lam2: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    total = np.log(lam1) + np.log(lam2)
-    return total - above*lam1 + log_gamma_density(m, u*lam2)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return (np.log(lam1) + np.log(lam2)) - above*lam1 + log_gamma_density(m, u*lam2)
 
 
 def _logpdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
     return log_integral(_logpdf_integral_body, 0, x, lam1, m, lam2)
 
 
 def _logpdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The log density or mass."""
     minus_log_m = -np.log(m)
     minus_gammaln_m = -special.gammaln(m)
     log_lam1 = np.log(lam1)
-    lam1_minus_lam2 = lam1 - lam2
-    m_plus_1 = m + 1
-    total = np.abs(minus_log_m) + np.abs(minus_gammaln_m) + np.abs(log_lam1)
-    total2 = minus_log_m + minus_gammaln_m + log_lam1
     factor = m*np.log(lam2*x)
     minus_lam1_times_x = -lam1*x
-    hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
-    total3 = factor + minus_lam1_times_x + hyp1f1_term + total2
-    total4 = total + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
-    where_term = np.where(total4 > 1000*(np.abs(total3) + 1), np.nan, total3)
+    hyp1f1_term = log_hyp1f1(m, m + 1, x*(lam1 - lam2))
+    total = np.abs(minus_log_m) + np.abs(minus_gammaln_m) + np.abs(log_lam1)
+    total2 = factor + minus_lam1_times_x + hyp1f1_term + (minus_log_m + minus_gammaln_m + log_lam1)
+    total3 = total + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
+    where_term = np.where(total3 > 1000*(np.abs(total2) + 1), np.nan, total2)
     return fallback(where_term, _logpdf_careful, x, lam1, m, lam2)
 
 
-def _logsf_integral_body(u: Values, below: Values, above: Values, m: Values, lam2: Values) -> Values:
-    log_lam2 = np.log(lam2)
-    return log_lam2 + log_gamma_density(m, u*lam2)
+def _logsf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(lam2) - above*lam1 + log_gamma_density(m, u*lam2)
 
 
-def _logsf_integral_body2(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    log_lam2 = np.log(lam2)
-    return log_lam2 - above*lam1 + log_gamma_density(m, u*lam2)
+def _logsf_integral_body2(u: Values, below: Values, above: Values, m: Values, lam2: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(lam2) + log_gamma_density(m, u*lam2)
 
 
 def _logsf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    integral_term = log_integral(_logsf_integral_body, x, np.inf, m, lam2)
-    integral_term2 = log_integral(_logsf_integral_body2, 0, x, lam1, m, lam2)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
+    """For the log of P(X > x), a slower form that does not cancel."""
+    exponent = log_integral(_logsf_integral_body, 0, x, lam1, m, lam2)
+    return log_weighted_sum((1, log_integral(_logsf_integral_body2, x, np.inf, m, lam2)), (1, exponent))
 
 
 def _logsf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The log of P(X > x)."""
     minus_gammaln_m = -special.gammaln(m)
-    lam1_minus_lam2 = lam1 - lam2
-    m_plus_1 = m + 1
-    abs_minus_gammaln_m = np.abs(minus_gammaln_m)
     lam2_times_x = lam2*x
     factor = m*np.log(lam2_times_x)
     minus_lam1_times_x = -lam1*x
-    hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
+    hyp1f1_term = log_hyp1f1(m, m + 1, x*(lam1 - lam2))
+    abs_term = np.abs(minus_lam1_times_x)
     total = minus_gammaln_m + factor + minus_lam1_times_x + hyp1f1_term
-    total2 = abs_minus_gammaln_m + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
-    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
-    weighted_sum_term = log_weighted_sum((1/m, where_term), (1, log_gamma_q(m, lam2_times_x)))
+    total2 = abs_term + np.abs(minus_gammaln_m) + np.abs(factor) + np.abs(hyp1f1_term)
+    exponent = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
+    weighted_sum_term = log_weighted_sum((1/m, exponent), (1, log_gamma_q(m, lam2_times_x)))
     return fallback(weighted_sum_term, _logsf_careful, x, lam1, m, lam2)
 
 
 def _logcdf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    log_lam2 = np.log(lam2)
-    return log_lam2 + log1mexp(-above*lam1) + log_gamma_density(m, u*lam2)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return log1mexp(-above*lam1) + np.log(lam2) + log_gamma_density(m, u*lam2)
 
 
 def _logcdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_integral(_logcdf_integral_body, 0, x, lam1, m, lam2)
 
 
 def _logcdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The log of P(X <= x)."""
     minus_gammaln_m = -special.gammaln(m)
-    lam1_minus_lam2 = lam1 - lam2
-    m_plus_1 = m + 1
-    abs_minus_gammaln_m = np.abs(minus_gammaln_m)
     lam2_times_x = lam2*x
     factor = m*np.log(lam2_times_x)
     minus_lam1_times_x = -lam1*x
-    hyp1f1_term = log_hyp1f1(m, m_plus_1, lam1_minus_lam2*x)
+    hyp1f1_term = log_hyp1f1(m, m + 1, x*(lam1 - lam2))
+    abs_term = np.abs(minus_lam1_times_x)
     total = minus_gammaln_m + factor + minus_lam1_times_x + hyp1f1_term
-    total2 = abs_minus_gammaln_m + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
-    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
-    signed_sum_term = log_signed_sum((-1/m, where_term), (1, log_gamma_p(m, lam2_times_x)))
+    total2 = abs_term + np.abs(minus_gammaln_m) + np.abs(factor) + np.abs(hyp1f1_term)
+    exponent = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
+    signed_sum_term = log_signed_sum((-1/m, exponent), (1, log_gamma_p(m, lam2_times_x)))
     return fallback(signed_sum_term, _logcdf_careful, x, lam1, m, lam2)
 
 
 def _mean(lam1: Values, m: Values, lam2: Values) -> Values:
+    """The mean."""
     return m/lam2 + 1/lam1
 
 
 def _var(lam1: Values, m: Values, lam2: Values) -> Values:
+    """The variance."""
     return m/lam2**2 + lam1**(-2)
 
 
 def _moment_series_body(j: Values, k: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    factor = -np.log(lam1/lam2)
-    factor2 = -k*np.log(lam2)
+    """For a moment of whole order, the log of a term of a sum."""
+    factor = -j*np.log(lam1/lam2)
     rising_term = log_rising(m, k - j)
-    return j*factor + factor2 + rising_term + np.log(binomial(k, j)) + special.gammaln(j + 1)
+    gammaln_j_plus_1 = special.gammaln(j + 1)
+    return factor + rising_term + gammaln_j_plus_1 - k*np.log(lam2) + np.log(binomial(k, j))
 
 
 def _moment(k: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, lam1, m, lam2))
 
 
 def _cgf_case(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
-    log_lam1 = np.log(lam1)
-    return log_lam1 + m*np.log(lam2/(lam2 - s)) - np.log(lam1 - s)
+    """For the log of the MGF, where lam2 > s."""
+    return m*np.log(lam2/(lam2 - s)) + np.log(lam1) - np.log(lam1 - s)
 
 
 def _cgf_case2(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """For the log of the MGF, where lam1 > s."""
     return branch(lam2 > s, _cgf_case, np.inf, s, lam1, m, lam2)
 
 
 def _cgf(s: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """The log of the MGF."""
     return branch(lam1 > s, _cgf_case2, np.inf, s, lam1, m, lam2)
 
 
 def _rvs(rng: Values, size: Values, lam1: Values, m: Values, lam2: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_gamma(m, size=size)
     return drawn/lam1 + drawn2/lam2
@@ -417,10 +423,12 @@ _LAW = Distribution(
 
 
 def _cumulant3(lam1: Values, m: Values, lam2: Values) -> Values:
+    """The third cumulant."""
     return 2*m/lam2**3 + 2/lam1**3
 
 
 def _cumulant4(lam1: Values, m: Values, lam2: Values) -> Values:
+    """The fourth cumulant."""
     return 6*m/lam2**4 + 6/lam1**4
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest fd3702895d4b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2fcb7cf908a0). Change the model, not this file.
 """gamma_gompertz: A Gompertz hazard times a Gamma frailty with mean one and variance 1/k.
 
 Model:   mix(Gompertz(z*a, b), z=Gamma(k, k))
@@ -300,133 +300,151 @@ def mixing_var(*, a: ArrayLike, b: ArrayLike, k: ArrayLike) -> Floats:
 
 
 def _support(a: Values, b: Values, k: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    """The log density or mass."""
+    minus_b_times_x = -b*x
+    log1mexp_term = log1mexp(minus_b_times_x)
+    log_b = np.log(b)
+    log_k = np.log(k)
     log_a = np.log(a)
-    total = log_a - np.log(b) - np.log(k)
-    minus_k_plus_1 = -(k + 1)
-    b_times_x = b*x
-    return b_times_x + log_a + minus_k_plus_1*np.logaddexp(0, b_times_x + total + log1mexp(-b*x))
+    factor = -k*np.logaddexp(0, log1mexp_term + b*x + (log_a - log_b - log_k))
+    factor2 = -log_weighted_sum((a, log1mexp_term), (b*k, minus_b_times_x))
+    return factor + factor2 + (log_b + log_k + log_a)
 
 
 def _logsf(x: Values, a: Values, b: Values, k: Values) -> Values:
-    total = np.log(a) - np.log(b) - np.log(k)
-    return -k*np.logaddexp(0, total + b*x + log1mexp(-b*x))
+    """The log of P(X > x)."""
+    total = b*x + (np.log(a) - np.log(b) - np.log(k)) + log1mexp(-b*x)
+    return -k*np.logaddexp(0, total)
 
 
 def _hazard(x: Values, a: Values, b: Values, k: Values) -> Values:
-    b_times_k = b*k
-    a_times_b_times_k = a*b*k
+    """The hazard."""
     b_times_x = b*x
-    return a_times_b_times_k*np.exp(b_times_x)/(b_times_k + a*np.expm1(b_times_x))
+    return (a*b*k)*np.exp(b_times_x)/(a*np.expm1(b_times_x) + b*k)
 
 
 def _ppf(q: Values, a: Values, b: Values, k: Values) -> Values:
-    b_times_k = b*k
-    minus_log_a = -np.log(a)
-    b_times_k_over_a = b*k/a
+    """The quantile."""
     log1p_minus_q = np.log1p(-q)
     factor = -log1p_minus_q/k
-    weighted_sum_term = log_weighted_sum((a, 0), (b_times_k, factor + log1mexp(log1p_minus_q/k)))
-    total = minus_log_a + weighted_sum_term
-    where_term = np.where(np.abs(total) < 1/2, np.log1p(b_times_k_over_a*np.expm1(factor)), total)
+    weighted_sum_term = log_weighted_sum((a, 0), (b*k, factor + log1mexp(log1p_minus_q/k)))
+    total = weighted_sum_term - np.log(a)
+    where_term = np.where(np.abs(total) < 1/2, np.log1p((b*k/a)*np.expm1(factor)), total)
     return where_term/b
 
 
 def _isf(q: Values, a: Values, b: Values, k: Values) -> Values:
-    b_times_k = b*k
-    minus_log_a = -np.log(a)
-    b_times_k_over_a = b*k/a
+    """The quantile of the upper tail."""
     log_q = np.log(q)
     minus_log_q_over_k = -log_q/k
-    weighted_sum_term = log_weighted_sum((a, 0), (b_times_k, minus_log_q_over_k + log1mexp(log_q/k)))
-    total = minus_log_a + weighted_sum_term
-    log1p_term = np.log1p(b_times_k_over_a*np.expm1(minus_log_q_over_k))
+    weighted_sum_term = log_weighted_sum((a, 0), (b*k, minus_log_q_over_k + log1mexp(log_q/k)))
+    total = weighted_sum_term - np.log(a)
+    log1p_term = np.log1p((b*k/a)*np.expm1(minus_log_q_over_k))
     return np.where(np.abs(total) < 1/2, log1p_term, total)/b
 
 
 def _part(y: Values, a: Values, b: Values, k: Values) -> Values:
-    log_a = np.log(a)
-    total = log_a - np.log(b) - np.log(k)
-    minus_k_plus_1 = -(k + 1)
+    """A function of one part of the model."""
+    minus_y_times_b = -y*b
+    log1mexp_term = log1mexp(minus_y_times_b)
+    b_times_k = b*k
     y_times_b = y*b
-    return y_times_b + log_a + minus_k_plus_1*np.logaddexp(0, y_times_b + total + log1mexp(-y*b))
+    log_a = np.log(a)
+    logaddexp_term = np.logaddexp(0, log1mexp_term + y_times_b + (log_a - np.log(b) - np.log(k)))
+    factor = -log_weighted_sum((a, log1mexp_term), (b_times_k, minus_y_times_b))
+    weighted_sum_term = log_weighted_sum((a, log1mexp_term + y_times_b), (b_times_k, 0))
+    return log_a - logaddexp_term*(k + 1) + factor + weighted_sum_term
 
 
 def _mean_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, k: Values) -> Values:
+    """For the mean, an integrand, in logs; `below` and `above` are distances from the ends."""
     return np.log(u) + _part(u, a, b, k)
 
 
 def _mean(a: Values, b: Values, k: Values) -> Values:
+    """The mean."""
     return np.exp(log_integral(_mean_integral_body, 0, np.inf, a, b, k))
 
 
 def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, k: Values) -> Values:
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
     return 2*np.log(u) + _part(u, a, b, k)
 
 
 def _var_integral_body2(u: Values, below: Values, above: Values, a: Values, b: Values, k: Values) -> Values:
-    factor = -np.exp(log_integral(_mean_integral_body, 0, np.inf, a, b, k))
-    return 2*np.log(np.abs(u + factor)) + _part(u, a, b, k)
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = 2*np.log(np.abs(u - np.exp(log_integral(_mean_integral_body, 0, np.inf, a, b, k))))
+    return factor + _part(u, a, b, k)
 
 
 def _var_careful(a: Values, b: Values, k: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
     return np.exp(log_integral(_var_integral_body2, 0, np.inf, a, b, k))
 
 
 def _var(a: Values, b: Values, k: Values) -> Values:
+    """The variance."""
     factor = -np.exp(2*log_integral(_mean_integral_body, 0, np.inf, a, b, k))
     checked_sum_term = checked_sum(factor, np.exp(log_integral(_var_integral_body, 0, np.inf, a, b, k)))
     return fallback(checked_sum_term, _var_careful, a, b, k)
 
 
 def _moment_integral_body(u: Values, below: Values, above: Values, k2: Values, a: Values, b: Values, k: Values) -> Values:
+    """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
     return k2*np.log(u) + _part(u, a, b, k)
 
 
 def _moment(k2: Values, a: Values, b: Values, k: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_integral(_moment_integral_body, 0, np.inf, k2, a, b, k))
 
 
 def _cgf_integral_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values, k: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     return u*s + _part(u, a, b, k)
 
 
 def _cgf_case(s: Values, a: Values, b: Values, k: Values) -> Values:
+    """For the log of the MGF, where b*k > s."""
     return log_integral(_cgf_integral_body, 0, np.inf, s, a, b, k)
 
 
 def _cgf(s: Values, a: Values, b: Values, k: Values) -> Values:
-    b_times_k = b*k
-    return branch(b_times_k > s, _cgf_case, np.inf, s, a, b, k)
+    """The log of the MGF."""
+    return branch(b*k > s, _cgf_case, np.inf, s, a, b, k)
 
 
 def _part1_support(z: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (0, np.inf)
 
 
 def _part1_logpdf(x: Values, z: Values, a: Values, b: Values) -> Values:
-    factor = -z*a/b
-    log_z_plus_log_a = np.log(z) + np.log(a)
+    """The log density or mass of a part."""
     b_times_x = b*x
-    return log_z_plus_log_a + (b_times_x + factor*np.expm1(b_times_x))
+    return (np.log(z) + np.log(a)) + (b_times_x - (z*a/b)*np.expm1(b_times_x))
 
 
 def _part1_logsf(x: Values, z: Values, a: Values, b: Values) -> Values:
-    factor = -z*a/b
-    return factor*np.expm1(b*x)
+    """The log of P(X > x) of a part."""
+    return -(z*a/b)*np.expm1(b*x)
 
 
 def _part1_ppf(q: Values, z: Values, a: Values, b: Values) -> Values:
-    total = np.log(b) - np.log(z) - np.log(a)
-    return np.logaddexp(0, total + np.log(-np.log1p(-q)))/b
+    """The quantile of a part."""
+    total = (np.log(b) - np.log(z) - np.log(a)) + np.log(-np.log1p(-q))
+    return np.logaddexp(0, total)/b
 
 
 def _part1_isf(q: Values, z: Values, a: Values, b: Values) -> Values:
-    total = np.log(b) - np.log(z) - np.log(a)
-    return np.logaddexp(0, total + np.log(-np.log(q)))/b
+    """The quantile of the upper tail of a part."""
+    total = (np.log(b) - np.log(z) - np.log(a)) + np.log(-np.log(q))
+    return np.logaddexp(0, total)/b
 
 
 _PART1 = Distribution(
@@ -441,6 +459,7 @@ _PART1 = Distribution(
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values, k: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_gamma(k, size=size)
     z = drawn/k
     drawn2 = draw_by_inversion(rng, size, _PART1, z, a, b)
@@ -468,23 +487,27 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_logpdf(x: Values, a: Values, b: Values, k: Values) -> Values:
-    log_k = np.log(k)
-    return log_k + log_gamma_density(k, k*x)
+    """The log density or mass of the mixing law."""
+    return np.log(k) + log_gamma_density(k, k*x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_gamma_q(k, k*x)
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values, k: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_gamma_p(k, k*x)
 
 
 def _mixing_mean(a: Values, b: Values, k: Values) -> Values:
+    """The mean of the mixing law."""
     return 1
 
 
 def _mixing_var(a: Values, b: Values, k: Values) -> Values:
+    """The variance of the mixing law."""
     return 1/k
 
 

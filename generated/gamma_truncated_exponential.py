@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 607849d5ce8e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2633afd12dc3). Change the model, not this file.
 """gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
 
 Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
@@ -306,160 +306,162 @@ def mixing_var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(w: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, w)
 
 
 def _logpdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
     log_b_minus_log_w = np.log(b) - np.log(w)
     return log_b_minus_log_w - r*x - log_exprel(-r*w) + log_gamma_density(a, r*b)
 
 
 def _logpdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
     return log_integral(_logpdf_integral_body, 0, np.inf, x, w, a, b)
 
 
 def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log density or mass."""
     minus_log_w = -np.log(w)
     a_times_log_b_over_w = a*np.log(b/w)
     log_a = np.log(a)
-    a_plus_1 = a + 1
+    hurwitz_term = log_hurwitz(a + 1, (b + x)/w)
     total = np.abs(minus_log_w) + np.abs(a_times_log_b_over_w) + np.abs(log_a)
-    total2 = minus_log_w + a_times_log_b_over_w + log_a
-    hurwitz_term = log_hurwitz(a_plus_1, (b + x)/w)
-    total3 = hurwitz_term + total2
-    where_term = np.where(total + np.abs(hurwitz_term) > 1000*(np.abs(total3) + 1), np.nan, total3)
+    total2 = hurwitz_term + (minus_log_w + a_times_log_b_over_w + log_a)
+    where_term = np.where(total + np.abs(hurwitz_term) > 1000*(np.abs(total2) + 1), np.nan, total2)
     return fallback(where_term, _logpdf_careful, x, w, a, b)
 
 
 def _logsf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
-    minus_w_minus_x = -(w - x)
-    log_b = np.log(b)
-    log1mexp_term = log1mexp(r*minus_w_minus_x)
-    return log_b - r*x + log1mexp_term - log1mexp(-r*w) + log_gamma_density(a, r*b)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    log1mexp_term = log1mexp(-r*(w - x))
+    return log1mexp_term - r*x - log1mexp(-r*w) + np.log(b) + log_gamma_density(a, r*b)
 
 
 def _logsf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     return log_integral(_logsf_integral_body, 0, np.inf, x, w, a, b)
 
 
 def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x)."""
     a_times_log_b_over_w = a*np.log(b/w)
-    hurwitz_term = log_hurwitz(a, (b + w)/w)
-    abs_term = np.abs(a_times_log_b_over_w)
-    signed_sum_term = log_signed_sum((-1, hurwitz_term), (1, log_hurwitz(a, (b + x)/w)))
+    exponent = log_hurwitz(a, (b + w)/w)
+    signed_sum_term = log_signed_sum((-1, exponent), (1, log_hurwitz(a, (b + x)/w)))
     total = a_times_log_b_over_w + signed_sum_term
-    where_term = np.where(abs_term + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1), np.nan, total)
-    return fallback(where_term, _logsf_careful, x, w, a, b)
+    test = np.abs(a_times_log_b_over_w) + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1)
+    return fallback(np.where(test, np.nan, total), _logsf_careful, x, w, a, b)
 
 
 def _logcdf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
     total = np.log(b) - np.log(w) + np.log(x)
     return total - log_exprel(-r*w) + log_exprel(-r*x) + log_gamma_density(a, r*b)
 
 
 def _logcdf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_integral(_logcdf_integral_body, 0, np.inf, x, w, a, b)
 
 
 def _logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x)."""
     b_over_w = b/w
     a_times_log_b_over_w = a*np.log(b_over_w)
-    abs_term = np.abs(a_times_log_b_over_w)
     signed_sum_term = log_signed_sum((-1, log_hurwitz(a, (b + x)/w)), (1, log_hurwitz(a, b_over_w)))
     total = a_times_log_b_over_w + signed_sum_term
-    where_term = np.where(abs_term + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1), np.nan, total)
-    return fallback(where_term, _logcdf_careful, x, w, a, b)
+    test = np.abs(a_times_log_b_over_w) + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1)
+    return fallback(np.where(test, np.nan, total), _logcdf_careful, x, w, a, b)
 
 
 def _integral_body(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:
-    total = -log_exprel(-r*w) - np.log(w)
-    return total - u*r + np.log(u)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    return (-log_exprel(-r*w) - np.log(w)) - u*r + np.log(u)
 
 
 def _careful(r: Values, w: Values) -> Values:
+    """A slower form that does not cancel."""
     return log_integral(_integral_body, 0, w, r, w)
 
 
 def _mean_integral_body(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
-    minus_log_w = -np.log(w)
-    log_b = np.log(b)
+    """For the mean, an integrand, in logs; `below` and `above` are distances from the ends."""
     minus_r_times_w = -r*w
     factor = r**(-2)
     signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
-    total = minus_log_w + signed_sum_term - log_exprel(minus_r_times_w)
-    return log_b + fallback(total, _careful, r, w) + log_gamma_density(a, r*b)
+    total = signed_sum_term - log_exprel(minus_r_times_w) - np.log(w)
+    return np.log(b) + fallback(total, _careful, r, w) + log_gamma_density(a, r*b)
 
 
 def _mean(w: Values, a: Values, b: Values) -> Values:
+    """The mean."""
     return np.exp(log_integral(_mean_integral_body, 0, np.inf, w, a, b))
 
 
 def _var_integral_body(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
-    minus_log_w = -np.log(w)
-    log_b = np.log(b)
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
     minus_r_times_w = -r*w
     factor = r**(-2)
     signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
-    total = minus_log_w + signed_sum_term - log_exprel(minus_r_times_w)
-    factor2 = 2*fallback(total, _careful, r, w)
-    return log_b + factor2 + log_gamma_density(a, r*b)
+    total = signed_sum_term - log_exprel(minus_r_times_w) - np.log(w)
+    return np.log(b) + 2*fallback(total, _careful, r, w) + log_gamma_density(a, r*b)
 
 
 def _careful2(r: Values, w: Values) -> Values:
+    """A slower form that does not cancel."""
     return np.exp(log_integral(_integral_body, 0, w, r, w))
 
 
 def _integral_body2(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
     minus_r_times_w = -r*w
     factor = r**(-2)
     checked_sum_term = checked_sum(factor, -np.exp(minus_r_times_w)*(factor + w/r))
-    factor2 = -r*checked_sum_term/np.expm1(minus_r_times_w)
-    factor3 = -fallback(factor2, _careful2, r, w)
-    total = -log_exprel(minus_r_times_w) - np.log(w)
-    return total - u*r + 2*np.log(np.abs(u + factor3))
+    total = u - fallback(-r*checked_sum_term/np.expm1(minus_r_times_w), _careful2, r, w)
+    return (-log_exprel(minus_r_times_w) - np.log(w)) - u*r + 2*np.log(np.abs(total))
 
 
 def _careful3(r: Values, w: Values) -> Values:
+    """A slower form that does not cancel."""
     return log_integral(_integral_body2, 0, w, r, w)
 
 
 def _var_integral_body2(r: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
-    minus_w_squared = -w**2
-    minus_2_times_w = -2*w
-    log_b = np.log(b)
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
     minus_r_times_w = -r*w
-    total = r**2*minus_w_squared - 2
-    signed_sum_term = log_signed_sum((1, 0), (total, minus_r_times_w), (1, r*minus_2_times_w))
-    total2 = signed_sum_term - 2*log1mexp(minus_r_times_w) - 2*np.log(r)
-    fallback_term = fallback(total2, _careful3, r, w)
-    return log_b + fallback_term + log_gamma_density(a, r*b)
+    signed_sum_term = log_signed_sum((1, 0), (-r**2*w**2 - 2, minus_r_times_w), (1, -r*(2*w)))
+    total = signed_sum_term - 2*log1mexp(minus_r_times_w) - 2*np.log(r)
+    return np.log(b) + fallback(total, _careful3, r, w) + log_gamma_density(a, r*b)
 
 
 def _integral_body3(u: Values, below: Values, above: Values, u2: Values, w: Values) -> Values:
-    total = -log_exprel(-u2*w) - np.log(w)
-    return total - u*u2 + np.log(u)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    return (-log_exprel(-u2*w) - np.log(w)) - u*u2 + np.log(u)
 
 
 def _careful4(u: Values, w: Values) -> Values:
+    """A slower form that does not cancel."""
     return np.exp(log_integral(_integral_body3, 0, w, u, w))
 
 
 def _var_integral_body3(u: Values, below: Values, above: Values, w: Values, a: Values, b: Values) -> Values:
-    factor3 = -np.exp(log_integral(_mean_integral_body, 0, np.inf, w, a, b))
-    log_b = np.log(b)
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
     minus_u_times_w = -u*w
     factor = u**(-2)
     checked_sum_term = checked_sum(factor, -np.exp(minus_u_times_w)*(factor + w/u))
-    factor2 = -u*checked_sum_term/np.expm1(minus_u_times_w)
-    factor4 = 2*np.log(np.abs(factor3 + fallback(factor2, _careful4, u, w)))
-    return log_b + factor4 + log_gamma_density(a, u*b)
+    fallback_term = fallback(-u*checked_sum_term/np.expm1(minus_u_times_w), _careful4, u, w)
+    log_term = np.log(np.abs(fallback_term - np.exp(log_integral(_mean_integral_body, 0, np.inf, w, a, b))))
+    return 2*log_term + np.log(b) + log_gamma_density(a, u*b)
 
 
 def _var_careful(w: Values, a: Values, b: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
     return np.exp(log_integral(_var_integral_body3, 0, np.inf, w, a, b))
 
 
 def _var(w: Values, a: Values, b: Values) -> Values:
+    """The variance."""
     factor = -np.exp(2*log_integral(_mean_integral_body, 0, np.inf, w, a, b))
     checked_sum_term = checked_sum(factor, np.exp(log_integral(_var_integral_body, 0, np.inf, w, a, b)))
     exp_term = np.exp(log_integral(_var_integral_body2, 0, np.inf, w, a, b))
@@ -467,72 +469,75 @@ def _var(w: Values, a: Values, b: Values) -> Values:
 
 
 def _moment_integral_body(r: Values, below: Values, above: Values, k: Values, w: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
     k_plus_1 = k + 1
     total = np.log(b) + special.gammaln(k_plus_1)
     gamma_p_term = log_gamma_p(k_plus_1, r*w)
-    gamma_density_term = log_gamma_density(a, r*b)
-    return total + gamma_p_term + gamma_density_term - k*np.log(r) - log1mexp(-r*w)
+    return total + gamma_p_term - k*np.log(r) - log1mexp(-r*w) + log_gamma_density(a, r*b)
 
 
 def _moment(k: Values, w: Values, a: Values, b: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_integral(_moment_integral_body, 0, np.inf, k, w, a, b))
 
 
 def _integral_body4(u: Values, below: Values, above: Values, r: Values, s: Values, w: Values) -> Values:
-    minus_r_minus_s = -(r - s)
-    total = -log_exprel(-r*w) - np.log(w)
-    return u*minus_r_minus_s + total
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    return (-log_exprel(-r*w) - np.log(w)) - u*(r - s)
 
 
 def _careful5(r: Values, s: Values, w: Values) -> Values:
+    """A slower form that does not cancel."""
     return log_integral(_integral_body4, 0, w, r, s, w)
 
 
 def _cgf_integral_body(r: Values, below: Values, above: Values, s: Values, w: Values, a: Values, b: Values) -> Values:
-    total = np.log(w) + np.log(np.abs(s)) - np.log(np.abs(-np.expm1(-s*w)))
-    log_b = np.log(b)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     w_times_s_minus_r = w*(s - r)
+    total = np.log(w) + np.log(np.abs(s)) - np.log(np.abs(-np.expm1(-s*w)))
     total2 = log_exp_slope(0, w_times_s_minus_r, w_times_s_minus_r) - log_exprel(-r*w)
-    where_term = np.where(r - s == 0, total, total2)
-    fallback_term = fallback(where_term, _careful5, r, s, w)
-    return log_b + fallback_term + log_gamma_density(a, r*b)
+    fallback_term = fallback(np.where(r - s == 0, total, total2), _careful5, r, s, w)
+    return fallback_term + np.log(b) + log_gamma_density(a, r*b)
 
 
 def _cgf(s: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log of the MGF."""
     return log_integral(_cgf_integral_body, 0, np.inf, s, w, a, b)
 
 
 def _part1_support(r: Values, w: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (0, w)
 
 
 def _part1_logpdf(x: Values, r: Values, w: Values) -> Values:
-    total = -log_exprel(-r*w) - np.log(w)
-    return total - r*x
+    """The log density or mass of a part."""
+    return (-log_exprel(-r*w) - np.log(w)) - r*x
 
 
 def _part1_logsf(x: Values, r: Values, w: Values) -> Values:
-    total = -log_exprel(-r*w) - np.log(w)
+    """The log of P(X > x) of a part."""
     w_minus_x = w - x
+    total = -log_exprel(-r*w) - np.log(w)
     return total - r*x + log_exprel(-r*w_minus_x) + np.log(w_minus_x)
 
 
 def _part1_logcdf(x: Values, r: Values, w: Values) -> Values:
-    total = -log_exprel(-r*w) - np.log(w)
-    return total + log_exprel(-r*x) + np.log(x)
+    """The log of P(X <= x) of a part."""
+    return (-log_exprel(-r*w) - np.log(w)) + log_exprel(-r*x) + np.log(x)
 
 
 def _part1_ppf(q: Values, r: Values, w: Values) -> Values:
-    log1mexp_term = log1mexp(-r*w)
-    return -log1mexp(log1mexp_term + np.log(q))/r
+    """The quantile of a part."""
+    return -log1mexp(log1mexp(-r*w) + np.log(q))/r
 
 
 def _part1_isf(q: Values, r: Values, w: Values) -> Values:
+    """The quantile of the upper tail of a part."""
     minus_r_times_w = -r*w
-    factor = -np.expm1(minus_r_times_w)
     weighted_sum_term = log_weighted_sum((q, 0), (1 - q, minus_r_times_w))
-    test = np.abs(weighted_sum_term) < 1/2
-    return -np.where(test, np.log1p(factor*(q - 1)), weighted_sum_term)/r
+    log1p_term = np.log1p(-np.expm1(minus_r_times_w)*(q - 1))
+    return -np.where(np.abs(weighted_sum_term) < 1/2, log1p_term, weighted_sum_term)/r
 
 
 _PART1 = Distribution(
@@ -548,11 +553,13 @@ _PART1 = Distribution(
 
 
 def _rvs_draw(rng: Values, size: Values, r: Values, w: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     return drawn/r
 
 
 def _rvs(rng: Values, size: Values, w: Values, a: Values, b: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_gamma(a, size=size)
     r = drawn/b
     drawn2 = draw_between(rng, size, 0, w, _rvs_draw, _PART1, r, w)
@@ -578,27 +585,32 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(w: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, np.inf)
 
 
 def _mixing_logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    return log_b + log_gamma_density(a, b*x)
+    """The log density or mass of the mixing law."""
+    return np.log(b) + log_gamma_density(a, b*x)
 
 
 def _mixing_logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_gamma_q(a, b*x)
 
 
 def _mixing_logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_gamma_p(a, b*x)
 
 
 def _mixing_mean(w: Values, a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/b
 
 
 def _mixing_var(w: Values, a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a/b**2
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2bfbb602cb8c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 3c7030a6250e). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -310,206 +310,204 @@ def mixing_var(*, a: ArrayLike, b: ArrayLike, c: ArrayLike) -> Floats:
 
 
 def _support(a: Values, b: Values, c: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
-    minus_x_minus_1 = -(x - 1)
-    b_minus_1 = b - 1
-    factor2 = -c*(a - 1)
-    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
     minus_expm1_factor = -np.expm1(factor)
-    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total2 = total - log1p_above_over_p*(c*(a - 1)) + log1mexp(factor)*(b - 1)
     exp_factor = np.exp(factor)
     beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
-    return factor + minus_x_minus_1*np.log1p(p/above) + log_c + where_term2
+    return factor + where_term2 + np.log(c) - np.log1p(p/above)*(x - 1)
 
 
 def _logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    """The log density or mass."""
     return log_integral(_logpdf_integral_body, 0, 1, x, a, b, c)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
-    minus_c_minus_1 = -(c - 1)
-    b_minus_1 = b - 1
-    factor2 = -c*(a - 1)
-    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
     minus_expm1_factor = -np.expm1(factor)
-    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total2 = total - log1p_above_over_p*(c*(a - 1)) + log1mexp(factor)*(b - 1)
     exp_factor = np.exp(factor)
     beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
-    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term2 - x*np.log1p(p/above)
+    return where_term2 - log1p_above_over_p*(c - 1) - x*np.log1p(p/above) + np.log(c)
 
 
 def _logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    """The log of P(X > x)."""
     return log_integral(_logsf_integral_body, 0, 1, x, a, b, c)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values, c: Values) -> Values:
-    minus_c_minus_1 = -(c - 1)
-    b_minus_1 = b - 1
-    factor2 = -c*(a - 1)
-    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
     minus_expm1_factor = -np.expm1(factor)
-    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total2 = total - log1p_above_over_p*(c*(a - 1)) + log1mexp(factor)*(b - 1)
     exp_factor = np.exp(factor)
     beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
     log1mexp_term = log1mexp(-x*np.log1p(p/above))
-    return log1p_above_over_p*minus_c_minus_1 + log_c + where_term2 + log1mexp_term
+    return where_term2 - log1p_above_over_p*(c - 1) + log1mexp_term + np.log(c)
 
 
 def _logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
+    """The log of P(X <= x)."""
     return log_integral(_logcdf_integral_body, 0, 1, x, a, b, c)
 
 
 def _mean_case(a: Values, b: Values, c: Values) -> Values:
+    """For the mean, where a*c > 1."""
     factor = 1/(a*c - 1)
     return np.exp(-log_rising_ratio(factor*b*c, factor*c, 1/c))
 
 
 def _mean(a: Values, b: Values, c: Values) -> Values:
+    """The mean."""
     return branch(a*c > 1, _mean_case, np.inf, a, b, c)
 
 
 def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, c: Values) -> Values:
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = 1/(a*c - 1)
-    total = -np.expm1(-log_rising_ratio(factor*b*c, factor*c, 1/c)) - 1
-    minus_c_minus_1 = -(c - 1)
-    b_minus_1 = b - 1
-    factor3 = -c*(a - 1)
-    total2 = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
+    total = (-np.expm1(-log_rising_ratio(factor*b*c, factor*c, 1/c)) - 1) + 1/u
     log1p_above_over_u = np.log1p(above/u)
     factor2 = -log1p_above_over_u*c
     minus_expm1_factor2 = -np.expm1(factor2)
-    total3 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total2
+    total2 = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total3 = total2 - log1p_above_over_u*(c*(a - 1)) + log1mexp(factor2)*(b - 1)
     exp_factor2 = np.exp(factor2)
     beta_density_term = log_beta_density(a, b, exp_factor2, minus_expm1_factor2)
     where_term = np.where(exp_factor2 < 1.0e-200, total3, beta_density_term)
     where_term2 = np.where(minus_expm1_factor2 < 1.0e-200, total3, where_term)
-    factor4 = 2*np.log(np.abs(total + 1/u))
-    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term2 + factor4
+    return where_term2 - log1p_above_over_u*(c - 1) + np.log(c) + 2*np.log(np.abs(total))
 
 
 def _var_careful(a: Values, b: Values, c: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
     return np.exp(log_integral(_var_integral_body, 0, 1, a, b, c))
 
 
 def _var_case(a: Values, b: Values, c: Values) -> Values:
+    """For the variance, where a*c > 2."""
     a_times_c = a*c
     factor = 1/(a_times_c - 2)
     factor2 = factor*b*c
     factor_times_c = factor*c
     exp_term = np.exp(-log_rising_ratio(factor2, factor_times_c, 2/c))
     factor3 = 1/(a_times_c - 1)
-    factor4 = -np.exp(-2*log_rising_ratio(factor3*b*c, factor3*c, 1/c))
-    fallback_term = fallback(checked_sum(exp_term, factor4), _var_careful, a, b, c)
-    return fallback_term - exp_term*np.expm1(log_rising_ratio(factor2, factor_times_c, 1/c))
+    checked_sum_term = checked_sum(exp_term, -np.exp(-2*log_rising_ratio(factor3*b*c, factor3*c, 1/c)))
+    factor4 = -exp_term*np.expm1(log_rising_ratio(factor2, factor_times_c, 1/c))
+    return factor4 + fallback(checked_sum_term, _var_careful, a, b, c)
 
 
 def _var(a: Values, b: Values, c: Values) -> Values:
+    """The variance."""
     return branch(a*c > 2, _var_case, np.inf, a, b, c)
 
 
 def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values, b: Values, c: Values) -> Values:
-    minus_c_minus_1 = -(c - 1)
-    b_minus_1 = b - 1
-    factor2 = -c*(a - 1)
-    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    total3 = np.log(c) + special.gammaln(j + 1)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
     above_over_p = above/p
     log1p_above_over_p = np.log1p(above_over_p)
     factor = -log1p_above_over_p*c
     minus_expm1_factor = -np.expm1(factor)
-    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total2 = total - log1p_above_over_p*(c*(a - 1)) + log1mexp(factor)*(b - 1)
     exp_factor = np.exp(factor)
     beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
-    return j*np.log(above_over_p) + log1p_above_over_p*minus_c_minus_1 + total3 + where_term2
+    total3 = np.log(c) + special.gammaln(j + 1)
+    return j*np.log(above_over_p) - log1p_above_over_p*(c - 1) + where_term2 + total3
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values, c: Values) -> Values:
+    """The log of a term of a sum."""
     return np.log(stirling2(j2, j)) + log_integral(_integral_body, 0, 1, j, a, b, c)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values, c: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b, c)
 
 
 def _moment_case(k: Values, a: Values, b: Values, c: Values) -> Values:
+    """For a moment of whole order, where a*c > k."""
     return np.exp(log_series(_moment_series_body, 0, k, k, a, b, c))
 
 
 def _moment(k: Values, a: Values, b: Values, c: Values) -> Values:
-    a_times_c = a*c
-    return branch(a_times_c > k, _moment_case, np.inf, k, a, b, c)
+    """A moment of whole order."""
+    return branch(a*c > k, _moment_case, np.inf, k, a, b, c)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
-    b_minus_1 = b - 1
-    factor2 = -c*(a - 1)
-    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_p = np.log1p(above/p)
     factor = -log1p_above_over_p*c
     minus_expm1_factor = -np.expm1(factor)
-    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
-    exp_factor = np.exp(factor)
-    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
-    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
-    total3 = factor + log_c + np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
-    return (1/(1 - above*s), total3)
-
-
-def _pgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
-    return s*integral(_pgf_integral_body, 0, 1, s, a, b, c)
-
-
-def _pgf(s: Values, a: Values, b: Values, c: Values) -> Values:
-    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b, c)
-
-
-def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
-    b_minus_1 = b - 1
-    factor2 = -c*(a - 1)
     total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
-    log1p_above_over_p = np.log1p(above/p)
-    factor = -log1p_above_over_p*c
-    minus_expm1_factor = -np.expm1(factor)
-    total2 = log1p_above_over_p*factor2 + b_minus_1*log1mexp(factor) + total
+    total2 = total - log1p_above_over_p*(c*(a - 1)) + log1mexp(factor)*(b - 1)
     exp_factor = np.exp(factor)
     beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
-    return factor + log_c + where_term2 - log1mexp(s - np.log1p(p/above))
+    return (1/(1 - above*s), factor + where_term2 + np.log(c))
+
+
+def _pgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
+    return s*integral(_pgf_integral_body, 0, 1, s, a, b, c)
+
+
+def _pgf(s: Values, a: Values, b: Values, c: Values) -> Values:
+    """The PGF."""
+    return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b, c)
+
+
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values, c: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    log1p_above_over_p = np.log1p(above/p)
+    factor = -log1p_above_over_p*c
+    minus_expm1_factor = -np.expm1(factor)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total2 = total - log1p_above_over_p*(c*(a - 1)) + log1mexp(factor)*(b - 1)
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
+    where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
+    return factor + where_term2 - log1mexp(s - np.log1p(p/above)) + np.log(c)
 
 
 def _cgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return s + log_integral(_cgf_integral_body, 0, 1, s, a, b, c)
 
 
 def _cgf(s: Values, a: Values, b: Values, c: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, a, b, c)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values, c: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.beta(a, b, size=size)
     p = np.power(drawn, 1/c)
     drawn2 = rng.standard_exponential(size=size)
@@ -538,82 +536,77 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(a: Values, b: Values, c: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, a: Values, b: Values, c: Values) -> Values:
-    c_minus_1 = c - 1
-    b_minus_1 = b - 1
-    c_times_a_minus_1 = c*(a - 1)
-    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
+    """The log density or mass of the mixing law."""
     log_x = np.log(x)
     log_x_times_c = log_x*c
     factor = -np.expm1(log_x_times_c)
-    total2 = log_x*c_times_a_minus_1 + b_minus_1*log1mexp(log_x_times_c) + total
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total2 = log_x*(c*(a - 1)) + total + log1mexp(log_x_times_c)*(b - 1)
     exp_log_x_times_c = np.exp(log_x_times_c)
     beta_density_term = log_beta_density(a, b, exp_log_x_times_c, factor)
     where_term = np.where(exp_log_x_times_c < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(factor < 1.0e-200, total2, where_term)
-    return log_c + where_term2 + times(c_minus_1, log_x)
+    return where_term2 + np.log(c) + times(c - 1, log_x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
-    a_times_c = a*c
-    total = log_rising(b, a) - special.gammaln(a + 1)
-    total2 = log_rising(a, b) - special.gammaln(b + 1)
+    """The log of P(X > x) of the mixing law."""
     log_x = np.log(x)
     log_x_times_c = log_x*c
     exp_log_x_times_c = np.exp(log_x_times_c)
     factor = -np.expm1(log_x_times_c)
+    total = b*log1mexp(log_x_times_c) + (log_rising(a, b) - special.gammaln(b + 1))
     beta_p_term = log_beta_p(b, a, factor, exp_log_x_times_c)
-    total3 = total2 + b*log1mexp(log_x_times_c)
-    where_term = np.where(factor < 1.0e-200, total3, beta_p_term)
-    test = exp_log_x_times_c < 1.0e-200
-    return np.where(test, log1mexp(log_x*a_times_c + total), where_term)
+    log1mexp_term = log1mexp(log_x*(a*c) + (log_rising(b, a) - special.gammaln(a + 1)))
+    where_term = np.where(factor < 1.0e-200, total, beta_p_term)
+    return np.where(exp_log_x_times_c < 1.0e-200, log1mexp_term, where_term)
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
-    total = log_rising(a, b) - special.gammaln(b + 1)
-    a_times_c = a*c
-    total2 = log_rising(b, a) - special.gammaln(a + 1)
+    """The log of P(X <= x) of the mixing law."""
     log_x = np.log(x)
     log_x_times_c = log_x*c
     factor = -np.expm1(log_x_times_c)
+    total = b*log1mexp(log_x_times_c) + (log_rising(a, b) - special.gammaln(b + 1))
     exp_log_x_times_c = np.exp(log_x_times_c)
+    total2 = log_x*(a*c) + (log_rising(b, a) - special.gammaln(a + 1))
     test = exp_log_x_times_c < 1.0e-200
-    where_term = np.where(test, log_x*a_times_c + total2, log_beta_p(a, b, exp_log_x_times_c, factor))
-    log1mexp_term = log1mexp(total + b*log1mexp(log_x_times_c))
-    return np.where(factor < 1.0e-200, log1mexp_term, where_term)
+    where_term = np.where(test, total2, log_beta_p(a, b, exp_log_x_times_c, factor))
+    return np.where(factor < 1.0e-200, log1mexp(total), where_term)
 
 
 def _mixing_mean(a: Values, b: Values, c: Values) -> Values:
+    """The mean of the mixing law."""
     return np.exp(log_rising_ratio(1/(a*c), 1/a, b))
 
 
 def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values, c: Values) -> Values:
-    factor = -np.exp(log_rising_ratio(1/(a*c), 1/a, b))
-    minus_c_minus_1 = -(c - 1)
-    b_minus_1 = b - 1
-    factor3 = -c*(a - 1)
-    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
-    log_c = np.log(c)
+    """For the variance of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_u = np.log1p(above/u)
-    factor2 = -log1p_above_over_u*c
-    minus_expm1_factor2 = -np.expm1(factor2)
-    total2 = log1p_above_over_u*factor3 + b_minus_1*log1mexp(factor2) + total
-    exp_factor2 = np.exp(factor2)
-    beta_density_term = log_beta_density(a, b, exp_factor2, minus_expm1_factor2)
-    where_term = np.where(exp_factor2 < 1.0e-200, total2, beta_density_term)
-    where_term2 = np.where(minus_expm1_factor2 < 1.0e-200, total2, where_term)
-    return log1p_above_over_u*minus_c_minus_1 + log_c + where_term2 + 2*np.log(np.abs(u + factor))
+    factor = -log1p_above_over_u*c
+    minus_expm1_factor = -np.expm1(factor)
+    total = special.gammaln(a + b) - special.gammaln(a) - special.gammaln(b)
+    total2 = total - log1p_above_over_u*(c*(a - 1)) + log1mexp(factor)*(b - 1)
+    exp_factor = np.exp(factor)
+    beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
+    where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
+    factor2 = 2*np.log(np.abs(u - np.exp(log_rising_ratio(1/(a*c), 1/a, b))))
+    where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
+    return factor2 - log1p_above_over_u*(c - 1) + where_term2 + np.log(c)
 
 
 def _mixing_var_careful(a: Values, b: Values, c: Values) -> Values:
+    """For the variance of the mixing law, a slower form that does not cancel."""
     return np.exp(log_integral(_mixing_var_integral_body, 0, 1, a, b, c))
 
 
 def _mixing_var(a: Values, b: Values, c: Values) -> Values:
+    """The variance of the mixing law."""
     factor = -np.exp(2*log_rising_ratio(1/(a*c), 1/a, b))
     checked_sum_term = checked_sum(np.exp(log_rising_ratio(2/(a*c), 1/a, b)), factor)
     return fallback(checked_sum_term, _mixing_var_careful, a, b, c)

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 44dec1c174c1). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ca6c7da633d5). Change the model, not this file.
 """geometric: Months to conception at a constant fecundability.
 
 Model:   Geometric(p)
@@ -275,97 +275,98 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike) -> tupl
 
 
 def _support(p: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf(x: Values, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log_p = np.log(p)
-    return log_p + times(x - 1, log1p_minus_p)
+    """The log density or mass."""
+    return np.log(p) + times(x - 1, np.log1p(-p))
 
 
 def _logsf(x: Values, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    return log1p_minus_p*x
+    """The log of P(X > x)."""
+    return x*np.log1p(-p)
 
 
 def _logpdf_derivatives(x: Values, order: int, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log_p = np.log(p)
-    one_minus_p = 1 - p
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
     x_minus_1 = x - 1
-    value = log_p + times(x_minus_1, log1p_minus_p)
+    value = np.log(p) + times(x_minus_1, np.log1p(-p))
+    one_minus_p = 1 - p
     gradient = (times(x_minus_1, -1/one_minus_p) + 1/p,)
     if order == 1:
         return value, gradient
-    factor = -1/one_minus_p**2
-    factor2 = -1/p**2
-    hessian = (factor2 + times(x_minus_1, factor),)
+    hessian = (times(x_minus_1, -1/one_minus_p**2) - 1/p**2,)
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
+    """For the log of P(X > x), its value and derivatives; of a Hessian, the upper triangle."""
+    value = x*np.log1p(-p)
     one_minus_p = 1 - p
-    value = log1p_minus_p*x
     gradient = (-x/one_minus_p,)
     if order == 1:
         return value, gradient
-    factor = -1/one_minus_p**2
-    hessian = (factor*x,)
+    hessian = (-x/one_minus_p**2,)
     return value, gradient, hessian
 
 
 def _hazard(x: Values, p: Values) -> Values:
+    """The hazard."""
     return p
 
 
 def _mean(p: Values) -> Values:
+    """The mean."""
     return 1/p
 
 
 def _var(p: Values) -> Values:
+    """The variance."""
     return (1 - p)/p**2
 
 
 def _series_body(j: Values, j2: Values, p: Values) -> Values:
-    log_1_minus_p_over_p = np.log((1 - p)/p)
-    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - p)/p))
+    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
 
 
 def _moment_series_body(j: Values, k: Values, p: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, p)
 
 
 def _moment(k: Values, p: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, p))
 
 
 def _pgf_case(s: Values, p: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    return p*s/(minus_1_minus_p*s + 1)
+    """For the PGF, where np.abs(s)*(1 - p) < 1."""
+    return p*s/(1 - s*(1 - p))
 
 
 def _pgf(s: Values, p: Values) -> Values:
-    one_minus_p = 1 - p
-    return branch(one_minus_p*np.abs(s) < 1, _pgf_case, np.inf, s, p)
+    """The PGF."""
+    return branch(np.abs(s)*(1 - p) < 1, _pgf_case, np.inf, s, p)
 
 
 def _cgf_case(s: Values, p: Values) -> Values:
-    p_minus_1 = p - 1
-    log_p = np.log(p)
-    return log_p + s - log_sum_or_warn((1, 0), (p_minus_1, s))
+    """For the log of the MGF, where np.exp(s)*(p - 1) + 1 > 0."""
+    return s + np.log(p) - log_sum_or_warn((1, 0), (p - 1, s))
 
 
 def _cgf(s: Values, p: Values) -> Values:
-    p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case, np.inf, s, p)
+    """The log of the MGF."""
+    return branch(np.exp(s)*(p - 1) + 1 > 0, _cgf_case, np.inf, s, p)
 
 
 def _rvs(rng: Values, size: Values, p: Values) -> Values:
-    factor = -1/np.log1p(-p)
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
-    return np.floor(drawn*factor) + 1
+    return np.floor(-drawn/np.log1p(-p)) + 1
 
 
 _LAW = Distribution(
@@ -387,18 +388,22 @@ _LAW = Distribution(
 
 
 def _cumulant3(p: Values) -> Values:
+    """The third cumulant."""
     return (1 - p)*(2 - p)/p**3
 
 
 def _cumulant4(p: Values) -> Values:
+    """The fourth cumulant."""
     return (1 - p)*(p**2 + (6 - 6*p))/p**4
 
 
 def _mode(p: Values) -> Values:
+    """The mode."""
     return 1
 
 
 def _mrl(x: Values, p: Values) -> Values:
+    """The mean residual life."""
     return 1/p
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 30d693ab0f08). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 8d117a4d794c). Change the model, not this file.
 """george_gamma_interval: George's first birth interval, with a Gamma conception rate.
 
 Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
@@ -101,9 +101,9 @@ DOMAINS: dict[str, Domain] = {
 def pdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """The density.
 
-    pdf(x) = theta*Integral((b*lam)**a*((rho2 - lam1)*exp(-rho2*(x - 9)) + (lam1 - rho1)*exp(-rho1*(x -
-    9)))*exp(-b*lam)/(rho2 - rho1), (lam, 0, oo))/gamma(a), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam +
-    lam1)**2 - 4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    pdf(x) = theta*Integral((b*lam)**a*((rho1 - lam1)*exp(-rho1*(x - 9)) + (lam1 - rho2)*exp(-rho2*(x -
+    9)))*exp(-b*lam)/(rho1 - rho2), (lam, 0, oo))/gamma(a), with rho1 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 -
+    4*lam*lam1*theta)/2, with rho2 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta))
     [exact integral]
     """
     return _LAW.pdf(x, theta, lam1, a, b)
@@ -117,10 +117,10 @@ def logpdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: 
 def cdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
-    cdf(x) = b**a*Integral(lam**(a - 1)*(1 - ((rho1 - lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (lam*(1 -
-    theta) + lam1 - rho2)*exp(-rho2*(x - 9)))/(rho1 - rho2))*exp(-b*lam), (lam, 0, oo))/gamma(a), with rho1 =
-    2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 +
-    sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2   [exact integral]
+    cdf(x) = b**a*Integral(lam**(a - 1)*(1 - ((rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - 9)) + (lam*(1 -
+    theta) + lam1 - rho1)*exp(-rho1*(x - 9)))/(rho2 - rho1))*exp(-b*lam), (lam, 0, oo))/gamma(a), with rho1 =
+    lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2, with rho2 = 2*lam*lam1*theta/(lam + lam1 +
+    sqrt((lam + lam1)**2 - 4*lam*lam1*theta))   [exact integral]
     """
     return _LAW.cdf(x, theta, lam1, a, b)
 
@@ -133,10 +133,10 @@ def logcdf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: 
 def sf(x: ArrayLike, *, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
-    sf(x) = b**a*Integral(lam**(a - 1)*((rho1 - lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (lam*(1 - theta) +
-    lam1 - rho2)*exp(-rho2*(x - 9)))*exp(-b*lam)/(rho1 - rho2), (lam, 0, oo))/gamma(a), with rho1 =
-    2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 +
-    sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2   [exact integral]
+    sf(x) = b**a*Integral(lam**(a - 1)*((rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - 9)) + (lam*(1 - theta) +
+    lam1 - rho1)*exp(-rho1*(x - 9)))*exp(-b*lam)/(rho2 - rho1), (lam, 0, oo))/gamma(a), with rho1 = lam/2 + lam1/2
+    + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2, with rho2 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2
+    - 4*lam*lam1*theta))   [exact integral]
     """
     return _LAW.sf(x, theta, lam1, a, b)
 
@@ -313,10 +313,12 @@ def mixing_var(*, theta: ArrayLike, lam1: ArrayLike, a: ArrayLike, b: ArrayLike)
 
 
 def _support(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (9, np.inf)
 
 
 def _careful(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
+    """A slower form that does not cancel."""
     one_minus_theta = 1 - theta
     lam1_times_theta = lam1*theta
     lam_times_theta = lam*theta
@@ -325,39 +327,33 @@ def _careful(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _logpdf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
-    one_minus_theta = 1 - theta
-    lam1_over_2 = lam1/2
-    factor = 2*lam1*theta
-    factor2 = -lam1*theta
-    theta_minus_1 = theta - 1
-    factor3 = theta_minus_1*lam1
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)/2
+    rho1 = lam/2 + factor + lam1/2
+    lam1_times_theta = lam1*theta
+    rho2 = lam*lam1_times_theta/rho1
+    checked_sum_term = checked_sum(lam1, -rho1)
+    factor2 = lam1*(theta - 1)
+    factor3 = lam*factor2/divisor(checked_sum(lam1, -lam*lam1_times_theta/rho1))
+    where_term = np.where(np.isnan(checked_sum_term), factor3, checked_sum_term)
     x_minus_9 = x - 9
-    factor7 = -2*lam1*theta
-    factor10 = -2*x_minus_9*lam1*theta
-    log_theta = np.log(theta)
-    log_b = np.log(b)
-    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    total = lam/2 + sqrt_term/2 + lam1_over_2
-    total2 = lam + sqrt_term + lam1
-    checked_sum_term = checked_sum(lam1, -total)
-    factor4 = lam*factor3/divisor(checked_sum(lam1, lam*factor2/total))
-    factor5 = 1/divisor(checked_sum(-total, lam*factor/total2))
-    factor6 = factor5*np.where(np.isnan(checked_sum_term), factor4, checked_sum_term)
-    factor8 = lam*factor7/total2
-    checked_sum_term2 = checked_sum(lam1, factor8)
-    factor9 = lam*factor3/divisor(checked_sum(lam1, -total2/2))
-    where_term = np.where(np.isnan(checked_sum_term2), factor9, checked_sum_term2)
-    factor11 = where_term/divisor(checked_sum(factor8, total))
-    signed_sum_term = log_signed_sum((factor6, -total*x_minus_9), (factor11, lam*factor10/total2))
-    fallback_term = fallback(log_theta + signed_sum_term + np.log(lam), _careful, lam, x, theta, lam1)
-    return log_b + fallback_term + log_gamma_density(a, lam*b)
+    checked_sum_term2 = checked_sum(lam1, -rho2)
+    factor4 = lam*factor2/divisor(checked_sum(lam1, -lam*lam1_times_theta/rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor4, checked_sum_term2)
+    weight = where_term2/divisor(checked_sum(-rho2, rho1))
+    weight2 = where_term/divisor(checked_sum(-rho1, rho2))
+    signed_sum_term = log_signed_sum((weight2, -rho1*x_minus_9), (weight, -rho2*x_minus_9))
+    fallback_term = fallback(signed_sum_term + np.log(lam) + np.log(theta), _careful, lam, x, theta, lam1)
+    return fallback_term + np.log(b) + log_gamma_density(a, lam*b)
 
 
 def _logpdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The log density or mass."""
     return log_integral(_logpdf_integral_body, 0, np.inf, x, theta, lam1, a, b)
 
 
 def _careful2(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
+    """A slower form that does not cancel."""
     one_minus_theta = 1 - theta
     lam1_times_theta = lam1*theta
     lam_times_theta = lam*theta
@@ -366,42 +362,37 @@ def _careful2(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _logsf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     one_minus_theta = 1 - theta
-    factor = -2*lam1*theta
-    lam1_over_2 = lam1/2
-    factor2 = -lam1*theta
+    factor = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)/2
+    rho1 = lam/2 + factor + lam1/2
     lam1_times_theta = lam1*theta
-    theta_minus_1 = theta - 1
-    factor3 = theta_minus_1*theta
-    x_minus_9 = x - 9
-    factor6 = 2*lam1*theta
-    factor9 = -2*x_minus_9*lam1*theta
-    log_b = np.log(b)
-    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    total = lam + sqrt_term + lam1
-    total2 = lam/2 + sqrt_term/2 + lam1_over_2
+    rho2 = lam*lam1_times_theta/rho1
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total2)
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, rho1)
     lam_squared = lam**2
-    total3 = one_minus_theta*(-lam - lam1) + factor2
-    factor4 = 1/divisor(checked_sum(total3, lam*lam1_times_theta/total2))
-    where_term = np.where(np.isnan(checked_sum_term), lam_squared*factor3*factor4, checked_sum_term)
-    factor5 = where_term/divisor(checked_sum(lam*factor/total, total2))
-    factor7 = lam*factor6/total
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor7)
-    factor8 = lam_squared*factor3/divisor(checked_sum(total3, total/2))
-    where_term2 = np.where(np.isnan(checked_sum_term2), factor8, checked_sum_term2)
-    factor10 = where_term2/divisor(checked_sum(-total2, factor7))
-    signed_sum_term = log_signed_sum((factor5, -total2*x_minus_9), (factor10, lam*factor9/total))
+    total = one_minus_theta*(-lam - lam1) - lam1*theta
+    factor2 = theta*(theta - 1)
+    factor3 = lam_squared*factor2/divisor(checked_sum(total, rho2))
+    where_term = np.where(np.isnan(checked_sum_term), factor3, checked_sum_term)
+    x_minus_9 = x - 9
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, rho2)
+    factor4 = lam_squared*factor2/divisor(checked_sum(total, lam*lam1_times_theta/rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor4, checked_sum_term2)
+    weight = where_term2/divisor(checked_sum(-rho1, rho2))
+    weight2 = where_term/divisor(checked_sum(-rho2, rho1))
+    signed_sum_term = log_signed_sum((weight2, -rho1*x_minus_9), (weight, -rho2*x_minus_9))
     fallback_term = fallback(signed_sum_term, _careful2, lam, x, theta, lam1)
-    return log_b + fallback_term + log_gamma_density(a, lam*b)
+    return fallback_term + np.log(b) + log_gamma_density(a, lam*b)
 
 
 def _logsf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x)."""
     return log_integral(_logsf_integral_body, 0, np.inf, x, theta, lam1, a, b)
 
 
 def _careful3(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
+    """A slower form that does not cancel."""
     one_minus_theta = 1 - theta
     lam1_times_theta = lam1*theta
     lam_times_theta = lam*theta
@@ -410,53 +401,48 @@ def _careful3(lam: Values, x: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _logcdf_integral_body(lam: Values, below: Values, above: Values, x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
     one_minus_theta = 1 - theta
-    lam1_over_2 = lam1/2
-    factor = 2*lam1*theta
-    factor3 = -lam1*theta
+    factor = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)/2
+    rho1 = lam/2 + factor + lam1/2
     lam1_times_theta = lam1*theta
-    theta_minus_1 = theta - 1
-    factor4 = theta_minus_1*theta
-    x_minus_9 = x - 9
-    factor6 = -2*lam1*theta
-    factor8 = -2*x_minus_9*lam1*theta
-    log_b = np.log(b)
-    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    total = lam/2 + sqrt_term/2 + lam1_over_2
-    total2 = lam + sqrt_term + lam1
-    factor2 = lam*factor/total2
+    rho2 = lam*lam1_times_theta/rho1
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, rho1)
     lam_squared = lam**2
-    total3 = one_minus_theta*(-lam - lam1) + factor3
-    factor5 = lam_squared*factor4/divisor(checked_sum(total3, lam*lam1_times_theta/total))
-    where_term = np.where(np.isnan(checked_sum_term), factor5, checked_sum_term)
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor2)
-    factor7 = lam_squared*factor4/divisor(checked_sum(total3, total2/2))
-    where_term2 = np.where(np.isnan(checked_sum_term2), factor7, checked_sum_term2)
-    factor9 = where_term2/divisor(checked_sum(lam*factor6/total2, total))
-    factor10 = where_term/divisor(checked_sum(-total, factor2))
-    factor11 = lam*factor8/total2
-    signed_sum_term = log_signed_sum((1, 0), (factor10, -total*x_minus_9), (factor9, factor11))
+    total = one_minus_theta*(-lam - lam1) - lam1*theta
+    factor2 = theta*(theta - 1)
+    factor3 = lam_squared*factor2/divisor(checked_sum(total, rho2))
+    where_term = np.where(np.isnan(checked_sum_term), factor3, checked_sum_term)
+    x_minus_9 = x - 9
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, rho2)
+    factor4 = lam_squared*factor2/divisor(checked_sum(total, lam*lam1_times_theta/rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor4, checked_sum_term2)
+    weight = where_term2/divisor(checked_sum(-rho2, rho1))
+    weight2 = where_term/divisor(checked_sum(-rho1, rho2))
+    signed_sum_term = log_signed_sum((1, 0), (weight2, -rho1*x_minus_9), (weight, -rho2*x_minus_9))
     fallback_term = fallback(signed_sum_term, _careful3, lam, x, theta, lam1)
-    return log_b + fallback_term + log_gamma_density(a, lam*b)
+    return fallback_term + np.log(b) + log_gamma_density(a, lam*b)
 
 
 def _logcdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x)."""
     return log_integral(_logcdf_integral_body, 0, np.inf, x, theta, lam1, a, b)
 
 
 def _mean_case(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """For the mean, where a > 1."""
     a_minus_1 = a - 1
-    total = a_minus_1*(9*lam1*theta + (1 - theta)) + b*lam1
-    return total/(a_minus_1*lam1*theta)
+    return (a_minus_1*(9*lam1*theta + (1 - theta)) + b*lam1)/(a_minus_1*lam1*theta)
 
 
 def _mean(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The mean."""
     return branch(a > 1, _mean_case, np.inf, theta, lam1, a, b)
 
 
 def _var_case(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """For the variance, where a > 2."""
     a_minus_1 = a - 1
     a_minus_2 = a - 2
     one_minus_theta = 1 - theta
@@ -466,85 +452,89 @@ def _var_case(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
 
 
 def _var(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The variance."""
     return branch(a > 2, _var_case, np.inf, theta, lam1, a, b)
 
 
 def _series_body(j: Values, i: Values, lam: Values, lam1: Values) -> Values:
-    factor = -np.log(lam/lam1)
-    i_plus_1 = i + 1
-    factor2 = -i*np.log(lam1)
-    gammaln_term = special.gammaln(i_plus_1 - j)
-    return j*factor + factor2 + gammaln_term + np.log(binomial(i, j)) + special.gammaln(j + 1)
+    """The log of a term of a sum."""
+    gammaln_term = special.gammaln((i + 1) - j)
+    factor = -j*np.log(lam/lam1)
+    gammaln_j_plus_1 = special.gammaln(j + 1)
+    return gammaln_term - i*np.log(lam1) + factor + gammaln_j_plus_1 + np.log(binomial(i, j))
 
 
 def _term(i: Values, lam: Values, lam1: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body, 0, i, i, lam, lam1)
 
 
 def _series_body2(j: Values, j2: Values, j3: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    log_term = np.log((1 - theta)/theta)
-    j2_minus_j3 = j2 - j3
-    bell_term = log_bell(j2_minus_j3, j, _term, lam, lam1)
-    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - theta)/theta))
+    return times_term + special.gammaln(j + 1) + log_bell(j2 - j3, j, _term, lam, lam1)
 
 
 def _series_body3(j: Values, j2: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    minus_log_lam = -np.log(lam)
+    """The log of a term of a sum."""
     series_term = log_series(_series_body2, 0, j2 - j, j2, j, lam, theta, lam1)
-    return j*minus_log_lam + series_term + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+    return series_term - j*np.log(lam) + np.log(binomial(j2, j)) + special.gammaln(j + 1)
 
 
 def _integral_body(lam: Values, below: Values, above: Values, j: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    series_term = log_series(_series_body3, 0, j, j, lam, theta, lam1)
-    return log_b + series_term + log_gamma_density(a, lam*b)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(b) + log_gamma_density(a, lam*b) + log_series(_series_body3, 0, j, j, lam, theta, lam1)
 
 
 def _moment_series_body(j: Values, k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     constant = 2.1972245773362196  # log(9)
     integral_term = log_integral(_integral_body, 0, np.inf, j, theta, lam1, a, b)
     return constant*(k - j) + integral_term + np.log(binomial(k, j))
 
 
 def _moment_case(k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, where a > k."""
     return np.exp(log_series(_moment_series_body, 0, k, k, theta, lam1, a, b))
 
 
 def _moment(k: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """A moment of whole order."""
     return branch(a > k, _moment_case, np.inf, k, theta, lam1, a, b)
 
 
 def _cgf_integral_body(lam: Values, below: Values, above: Values, s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
-    lam1_times_theta = lam1*theta
-    total = s**2 - lam1*s
-    factor = lam1*(1 - theta)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = lam*(lam1*(1 - theta))/(lam*(lam1*theta) - lam*s + (s**2 - lam1*s))
     log_b_plus_log_theta = np.log(b) + np.log(theta)
-    log1p_term = np.log1p(lam*factor/(lam*lam1_times_theta - lam*s + total))
-    factor2 = -np.log1p(-s/lam)
-    return log_b_plus_log_theta + log1p_term + factor2 + log_gamma_density(a, lam*b)
+    gamma_density_term = log_gamma_density(a, lam*b)
+    return log_b_plus_log_theta + gamma_density_term + np.log1p(factor) - np.log1p(-s/lam)
 
 
 def _cgf_case(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return 9*s + log_integral(_cgf_integral_body, 0, np.inf, s, theta, lam1, a, b)
 
 
 def _cgf(s: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, theta, lam1, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
     return drawn2/lam1 + drawn/lam
 
 
 def _rvs(rng: Values, size: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
-    factor = -1/np.log1p(-theta)
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_gamma(a, size=size)
     lam = drawn/b
     drawn2 = rng.standard_exponential(size=size)
     drawn3 = rng.standard_exponential(size=size)
-    count = np.floor(drawn3*factor)
+    count = np.floor(-drawn3/np.log1p(-theta))
     drawn4 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, lam, lam1)
     return drawn4 + 9 + drawn2/lam
 
@@ -569,27 +559,32 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, np.inf)
 
 
 def _mixing_logpdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    return log_b + log_gamma_density(a, b*x)
+    """The log density or mass of the mixing law."""
+    return np.log(b) + log_gamma_density(a, b*x)
 
 
 def _mixing_logsf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_gamma_q(a, b*x)
 
 
 def _mixing_logcdf(x: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_gamma_p(a, b*x)
 
 
 def _mixing_mean(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/b
 
 
 def _mixing_var(theta: Values, lam1: Values, a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a/b**2
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a6cfc8bef4f1). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ea5868716c88). Change the model, not this file.
 """george_interval: The birth interval in continuous time.
 
 Model:   9 + Uniform(0, k) + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1))
@@ -98,11 +98,11 @@ DOMAINS: dict[str, Domain] = {
 def pdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """The density.
 
-    pdf(x) = Piecewise((lam*theta*(lam1*(rho2 - rho1) + rho1*(lam1 - rho2)*exp(-rho2*(x - 9)) + rho2*(rho1 -
-    lam1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho2 - rho1)), x < k + 9), (lam*theta*(rho1*(lam1 - rho2)*(exp(k*rho2)
-    - 1)*exp(-rho2*(x - 9)) + rho2*(rho1 - lam1)*(exp(k*rho1) - 1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho1 -
-    rho2)), True)), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with
-    rho2 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    pdf(x) = Piecewise((lam*theta*(lam1*(rho1 - rho2) + rho1*(rho2 - lam1)*exp(-rho2*(x - 9)) + rho2*(lam1 -
+    rho1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho1 - rho2)), x < k + 9), (lam*theta*(rho1*(rho2 - lam1)*(exp(k*rho2)
+    - 1)*exp(-rho2*(x - 9)) + rho2*(lam1 - rho1)*(exp(k*rho1) - 1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho2 -
+    rho1)), True)), with rho1 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2, with rho2 =
+    2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta))
     """
     return _LAW.pdf(x, k, lam, theta, lam1)
 
@@ -115,13 +115,13 @@ def logpdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1
 def cdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """P(X <= x).
 
-    cdf(x) = Piecewise(((lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9))/(k*rho2*(rho1 - rho2)) + (rho1 - lam*(1
-    - theta) - lam1)*exp(-rho1*(x - 9))/(k*rho1*(rho1 - rho2)) + (rho1*rho2*(x - 9) - lam*(1 - theta) -
-    lam1)/(k*rho1*rho2), x < k + 9), (1 + (rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - k - 9))/(k*rho2*(rho1 -
-    rho2)) + (lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9))/(k*rho2*(rho1 - rho2)) + (rho1 - lam*(1 - theta) -
-    lam1)*exp(-rho1*(x - 9))/(k*rho1*(rho1 - rho2)) + (lam*(1 - theta) + lam1 - rho1)*exp(-rho1*(x - k -
-    9))/(k*rho1*(rho1 - rho2)), True)), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 -
-    4*lam*lam1*theta)), with rho2 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    cdf(x) = Piecewise(((rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - 9))/(k*rho2*(rho2 - rho1)) + (lam*(1 -
+    theta) + lam1 - rho1)*exp(-rho1*(x - 9))/(k*rho1*(rho2 - rho1)) + (rho1*rho2*(x - 9) - lam*(1 - theta) -
+    lam1)/(k*rho1*rho2), x < k + 9), (1 + (rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - 9))/(k*rho2*(rho2 -
+    rho1)) + (lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - k - 9))/(k*rho2*(rho2 - rho1)) + (rho1 - lam*(1 -
+    theta) - lam1)*exp(-rho1*(x - k - 9))/(k*rho1*(rho2 - rho1)) + (lam*(1 - theta) + lam1 - rho1)*exp(-rho1*(x -
+    9))/(k*rho1*(rho2 - rho1)), True)), with rho1 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2,
+    with rho2 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta))
     """
     return _LAW.cdf(x, k, lam, theta, lam1)
 
@@ -134,12 +134,12 @@ def logcdf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1
 def sf(x: ArrayLike, *, k: ArrayLike, lam: ArrayLike, theta: ArrayLike, lam1: ArrayLike) -> Floats:
     """P(X > x).
 
-    sf(x) = Piecewise(((k - x + 9)/k + (rho1*(lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9)) + rho2*(rho1 -
-    lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)) + (rho2 - rho1)*(lam*(1 - theta) + lam1))/(k*rho1*rho2*(rho2 -
-    rho1)), x < k + 9), ((rho1*(exp(k*rho2) - 1)*(rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - 9)) +
-    rho2*(exp(k*rho1) - 1)*(lam*(1 - theta) + lam1 - rho1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho2 - rho1)),
-    True)), with rho1 = 2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)), with rho2 =
-    lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2
+    sf(x) = Piecewise(((k - x + 9)/k + (rho1*(rho2 - lam*(1 - theta) - lam1)*exp(-rho2*(x - 9)) + rho2*(lam*(1 -
+    theta) + lam1 - rho1)*exp(-rho1*(x - 9)) + (rho1 - rho2)*(lam*(1 - theta) + lam1))/(k*rho1*rho2*(rho1 -
+    rho2)), x < k + 9), ((rho1*(exp(k*rho2) - 1)*(lam*(1 - theta) + lam1 - rho2)*exp(-rho2*(x - 9)) +
+    rho2*(exp(k*rho1) - 1)*(rho1 - lam*(1 - theta) - lam1)*exp(-rho1*(x - 9)))/(k*rho1*rho2*(rho1 - rho2)),
+    True)), with rho1 = lam/2 + lam1/2 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta)/2, with rho2 =
+    2*lam*lam1*theta/(lam + lam1 + sqrt((lam + lam1)**2 - 4*lam*lam1*theta))
     """
     return _LAW.sf(x, k, lam, theta, lam1)
 
@@ -295,10 +295,12 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, k: ArrayLike, lam: Ar
 
 
 def _support(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The least and greatest finite values."""
     return (9, np.inf)
 
 
 def _careful(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """A slower form that does not cancel."""
     one_minus_theta = 1 - theta
     lam1_times_theta = lam1*theta
     lam_times_theta = lam*theta
@@ -306,93 +308,81 @@ def _careful(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _part(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    total = sqrt_term/2 + lam/2 + lam1/2
-    total2 = sqrt_term + lam + lam1
-    checked_sum_term = checked_sum(lam1, -total)
+    """A function of one part of the model."""
+    factor = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)/2
+    rho1 = factor + lam/2 + lam1/2
+    rho2 = lam*lam1*theta/rho1
+    checked_sum_term = checked_sum(lam1, -rho1)
     theta_minus_1 = theta - 1
-    factor = 1/divisor(checked_sum(lam1, -lam*lam1*theta/total))
-    where_term = np.where(np.isnan(checked_sum_term), theta_minus_1*factor*lam*lam1, checked_sum_term)
-    factor2 = where_term/divisor(checked_sum(-total, 2*lam*lam1*theta/total2))
-    factor3 = -2*lam*lam1*theta/total2
-    checked_sum_term2 = checked_sum(lam1, factor3)
-    factor4 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -total2/2))
-    where_term2 = np.where(np.isnan(checked_sum_term2), factor4, checked_sum_term2)
-    factor5 = where_term2/divisor(checked_sum(factor3, total))
-    total3 = np.log(lam) + np.log(theta)
-    total4 = total3 + log_signed_sum((factor2, -y*total), (factor5, y*factor3))
-    return fallback(total4, _careful, y, lam, theta, lam1)
+    factor2 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -lam*lam1*theta/rho1))
+    where_term = np.where(np.isnan(checked_sum_term), factor2, checked_sum_term)
+    checked_sum_term2 = checked_sum(lam1, -rho2)
+    factor3 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -lam*lam1*theta/rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor3, checked_sum_term2)
+    weight = where_term2/divisor(checked_sum(-rho2, rho1))
+    weight2 = where_term/divisor(checked_sum(-rho1, rho2))
+    signed_sum_term = log_signed_sum((weight2, -y*rho1), (weight, -y*rho2))
+    return fallback(signed_sum_term + (np.log(lam) + np.log(theta)), _careful, y, lam, theta, lam1)
 
 
 def _logpdf_integral_body(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    minus_log_k = -np.log(k)
-    return minus_log_k + interpolated(_part, above, lam, theta, lam1)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return interpolated(_part, above, lam, theta, lam1) - np.log(k)
 
 
 def _logpdf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log density or mass, where k + 9 > x."""
     return log_integral(_logpdf_integral_body, 0, x - 9, k, lam, theta, lam1)
 
 
 def _logpdf_integral_body2(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    x_minus_9_minus_k = (x - 9) - k
-    minus_log_k = -np.log(k)
-    interpolated_term = interpolated(_part, above + x_minus_9_minus_k, lam, theta, lam1)
-    return minus_log_k + interpolated_term
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return interpolated(_part, above + ((x - 9) - k), lam, theta, lam1) - np.log(k)
 
 
 def _logpdf_case2(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log density or mass, unless k + 9 > x."""
     return log_integral(_logpdf_integral_body2, 0, k, x, k, lam, theta, lam1)
 
 
 def _logpdf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    k_plus_9 = k + 9
-    test = k_plus_9 > x
-    return branch(test, _logpdf_case, _logpdf_case2, x, k, lam, theta, lam1)
+    """For the log density or mass, a slower form that does not cancel."""
+    return branch(k + 9 > x, _logpdf_case, _logpdf_case2, x, k, lam, theta, lam1)
 
 
 def _logpdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    k_plus_9 = k + 9
-    minus_log_k = -np.log(k)
-    sqrt_term = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)
-    total = sqrt_term + lam + lam1
-    factor = 2*lam*lam1*theta/total
-    minus_log_factor = -np.log(factor)
-    total2 = sqrt_term/2 + lam/2 + lam1/2
-    minus_log_total2 = -np.log(total2)
-    log_lam = np.log(lam)
-    log_theta = np.log(theta)
-    factor2 = 1/divisor(checked_sum(-total2, factor))
-    factor3 = -2*lam*lam1*theta/total
-    checked_sum_term = checked_sum(lam1, factor3)
+    """The log density or mass."""
+    factor = np.sqrt(theta*(lam - lam1)**2 + (1 - theta)*(lam + lam1)**2)/2
+    rho1 = factor + lam/2 + lam1/2
+    rho2 = lam*lam1*theta/rho1
+    total = np.log(lam) - np.log(rho1) - np.log(rho2) - np.log(k) + np.log(theta)
+    factor2 = 1/divisor(checked_sum(-rho1, rho2))
+    checked_sum_term = checked_sum(lam1, -rho2)
     theta_minus_1 = theta - 1
-    factor4 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -total/2))
-    where_term = np.where(np.isnan(checked_sum_term), factor4, checked_sum_term)
-    factor5 = total2*factor2*where_term
-    factor6 = 1/divisor(checked_sum(factor3, total2))
-    checked_sum_term2 = checked_sum(lam1, -total2)
-    factor7 = 1/divisor(checked_sum(lam1, -lam*lam1*theta/total2))
-    where_term2 = np.where(np.isnan(checked_sum_term2), theta_minus_1*factor7*lam*lam1, checked_sum_term2)
-    factor8 = 2*factor6*where_term2*lam*lam1*theta/total
-    total3 = minus_log_k + minus_log_factor + minus_log_total2 + log_lam + log_theta
-    factor9 = total2*where_term*factor6
-    factor10 = 2*factor2*where_term2*lam*lam1*theta/total
+    factor3 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -lam*lam1*theta/rho2))
+    where_term = np.where(np.isnan(checked_sum_term), factor3, checked_sum_term)
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((lam1, 0), (factor5, factor3*x_minus_9), (factor8, -total2*x_minus_9))
+    factor4 = 1/divisor(checked_sum(-rho2, rho1))
+    checked_sum_term2 = checked_sum(lam1, -rho1)
+    factor5 = theta_minus_1*lam*lam1/divisor(checked_sum(lam1, -lam*lam1*theta/rho1))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor5, checked_sum_term2)
+    weight = rho2*factor4*where_term2
+    weight2 = rho1*factor2*where_term
+    signed_sum_term = log_signed_sum((lam1, 0), (weight2, -rho2*x_minus_9), (weight, -rho1*x_minus_9))
     k_plus_9_minus_x = k + (9 - x)
-    factor11 = factor*k_plus_9_minus_x
-    factor12 = total2*k_plus_9_minus_x
-    factor13 = -total2*x_minus_9
-    factor14 = factor3*x_minus_9
-    signed_sum_term2 = log_signed_sum((factor5, factor14), (factor9, factor11), (factor8, factor13), (factor10, factor12))
-    where_term3 = np.where(k_plus_9 > x, total3 + signed_sum_term, total3 + signed_sum_term2)
+    weight3 = rho2*factor2*where_term2
+    weight4 = rho1*where_term*factor4
+    exponent = rho2*k_plus_9_minus_x
+    exponent2 = rho1*k_plus_9_minus_x
+    exponent3 = -rho2*x_minus_9
+    exponent4 = -rho1*x_minus_9
+    signed_sum_term2 = log_signed_sum((weight2, exponent3), (weight4, exponent), (weight, exponent4), (weight3, exponent2))
+    where_term3 = np.where(k + 9 > x, total + signed_sum_term, total + signed_sum_term2)
     return fallback(where_term3, _logpdf_careful, x, k, lam, theta, lam1)
 
 
-def _logsf_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
-    return -np.log(k)
-
-
 def _careful2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """A slower form that does not cancel."""
     one_minus_theta = 1 - theta
     lam1_times_theta = lam1*theta
     lam_times_theta = lam*theta
@@ -400,105 +390,99 @@ def _careful2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _part2(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """A function of one part of the model."""
     one_minus_theta = 1 - theta
-    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    total = sqrt_term + lam + lam1
-    total2 = sqrt_term/2 + lam/2 + lam1/2
+    factor = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)/2
+    rho1 = factor + lam/2 + lam1/2
+    rho2 = lam*lam1*theta/rho1
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total2)
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, rho1)
     lam_squared = lam**2
-    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    total = one_minus_theta*(-lam - lam1) - lam1*theta
     theta_minus_1 = theta - 1
-    factor = 1/divisor(checked_sum(total3, lam*lam1*theta/total2))
-    factor2 = lam_squared*theta_minus_1*factor*theta
-    factor3 = 1/divisor(checked_sum(-2*lam*lam1*theta/total, total2))
-    factor4 = factor3*np.where(np.isnan(checked_sum_term), factor2, checked_sum_term)
-    factor5 = 2*lam*lam1*theta/total
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor5)
-    factor6 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total/2))
-    where_term = np.where(np.isnan(checked_sum_term2), factor6, checked_sum_term2)
-    factor7 = -2*lam*lam1*theta/total
-    factor8 = where_term/divisor(checked_sum(-total2, factor5))
-    signed_sum_term = log_signed_sum((factor4, -y*total2), (factor8, y*factor7))
+    factor2 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, rho2))
+    where_term = np.where(np.isnan(checked_sum_term), factor2, checked_sum_term)
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, rho2)
+    factor3 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, lam*lam1*theta/rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor3, checked_sum_term2)
+    weight = where_term2/divisor(checked_sum(-rho1, rho2))
+    weight2 = where_term/divisor(checked_sum(-rho2, rho1))
+    signed_sum_term = log_signed_sum((weight2, -y*rho1), (weight, -y*rho2))
     return fallback(signed_sum_term, _careful2, y, lam, theta, lam1)
 
 
-def _logsf_integral_body2(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    minus_log_k = -np.log(k)
-    return minus_log_k + interpolated(_part2, above, lam, theta, lam1)
+def _logsf_integral_body(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return interpolated(_part2, above, lam, theta, lam1) - np.log(k)
+
+
+def _logsf_integral_body2(u: Values, below: Values, above: Values, k: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return -np.log(k)
 
 
 def _logsf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log of P(X > x), where k + 9 > x."""
     x_minus_9 = x - 9
-    integral_term = log_integral(_logsf_integral_body, x_minus_9, k, k)
-    integral_term2 = log_integral(_logsf_integral_body2, 0, x_minus_9, k, lam, theta, lam1)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
+    exponent = log_integral(_logsf_integral_body, 0, x_minus_9, k, lam, theta, lam1)
+    return log_weighted_sum((1, log_integral(_logsf_integral_body2, x_minus_9, k, k)), (1, exponent))
 
 
 def _logsf_integral_body3(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    x_minus_9_minus_k = (x - 9) - k
-    minus_log_k = -np.log(k)
-    interpolated_term = interpolated(_part2, above + x_minus_9_minus_k, lam, theta, lam1)
-    return minus_log_k + interpolated_term
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return interpolated(_part2, above + ((x - 9) - k), lam, theta, lam1) - np.log(k)
 
 
 def _logsf_case2(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log of P(X > x), unless k + 9 > x."""
     return log_integral(_logsf_integral_body3, 0, k, x, k, lam, theta, lam1)
 
 
 def _logsf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    k_plus_9 = k + 9
-    test = k_plus_9 > x
-    return branch(test, _logsf_case, _logsf_case2, x, k, lam, theta, lam1)
+    """For the log of P(X > x), a slower form that does not cancel."""
+    return branch(k + 9 > x, _logsf_case, _logsf_case2, x, k, lam, theta, lam1)
 
 
 def _logsf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    k_plus_9 = k + 9
+    """The log of P(X > x)."""
     one_minus_theta = 1 - theta
-    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    total = sqrt_term/2 + lam/2 + lam1/2
-    total2 = sqrt_term + lam + lam1
-    factor = -2*total*lam*lam1*theta/total2
-    factor2 = -lam*theta
-    factor3 = 18*total*lam*lam1*theta/total2
-    factor4 = 2*total*k*lam*lam1*theta/total2
-    factor5 = total2/(2*total*k*lam*lam1*theta)
-    factor6 = 2*lam*lam1*theta/total2
-    factor7 = 1/divisor(checked_sum(-total, factor6))
+    factor = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)/2
+    rho1 = factor + lam/2 + lam1/2
+    rho2 = lam*lam1*theta/rho1
+    checked_sum_term = checked_sum(lam, lam1, -lam*theta, 9*rho1*rho2, rho1*rho2*k, -x*(rho1*rho2))
+    factor2 = 1/divisor(checked_sum(-rho1, rho2))
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, rho1)
     lam_squared = lam**2
-    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    total = one_minus_theta*(-lam - lam1) - lam1*theta
     theta_minus_1 = theta - 1
-    factor8 = 1/divisor(checked_sum(total3, lam*lam1*theta/total))
-    factor9 = lam_squared*theta_minus_1*factor8*theta
-    where_term = np.where(np.isnan(checked_sum_term), factor9, checked_sum_term)
-    factor11 = factor7*where_term/(total*k)
-    factor12 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor6)
-    factor13 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total2/2))
-    where_term2 = np.where(np.isnan(checked_sum_term2), factor13, checked_sum_term2)
-    factor14 = -2*lam*lam1*theta/total2
-    factor16 = total2*factor12*where_term2/(2*k*lam*lam1*theta)
-    factor18 = total*factor12*where_term2
-    factor19 = total*factor7*where_term2
-    factor20 = 2*factor7*where_term*lam*lam1*theta/total2
-    factor21 = 2*where_term*factor12*lam*lam1*theta/total2
-    total4 = -np.log(total) - np.log(factor6) - np.log(k)
+    factor3 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, rho2))
+    where_term = np.where(np.isnan(checked_sum_term2), factor3, checked_sum_term2)
     x_minus_9 = x - 9
-    factor10 = -total*x_minus_9
-    factor15 = x_minus_9*factor14
-    factor17 = factor5*checked_sum(lam, lam1, factor2, factor3, factor4, factor*x)
+    factor4 = -rho1*x_minus_9
+    factor5 = 1/divisor(checked_sum(-rho2, rho1))
+    checked_sum_term3 = checked_sum(-lam, -lam1, lam_times_theta, rho2)
+    factor6 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, lam*lam1*theta/rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term3), factor6, checked_sum_term3)
+    factor7 = -rho2*x_minus_9
+    weight = checked_sum_term*(1/(rho1*rho2*k))
+    weight2 = factor5*where_term2/(rho2*k)
     k_plus_9_minus_x = k + (9 - x)
-    factor22 = factor6*k_plus_9_minus_x
-    factor23 = total*k_plus_9_minus_x
-    signed_sum_term = log_signed_sum((factor18, factor15), (factor19, factor22), (factor20, factor10), (factor21, factor23))
-    signed_sum_term2 = log_signed_sum((factor17, 0), (factor11, factor10), (factor16, factor15))
-    where_term3 = np.where(k_plus_9 > x, signed_sum_term2, total4 + signed_sum_term)
+    weight3 = rho1*factor5*where_term2
+    weight4 = rho1*factor2*where_term2
+    weight5 = rho2*factor2*where_term
+    weight6 = rho2*where_term*factor5
+    exponent = rho2*k_plus_9_minus_x
+    exponent2 = rho1*k_plus_9_minus_x
+    signed_sum_term = log_signed_sum((weight3, factor7), (weight4, exponent), (weight5, factor4), (weight6, exponent2))
+    signed_sum_term2 = log_signed_sum((weight, 0), (factor2*where_term/(rho1*k), factor4), (weight2, factor7))
+    total2 = signed_sum_term + (-np.log(rho1) - np.log(rho2) - np.log(k))
+    where_term3 = np.where(k + 9 > x, signed_sum_term2, total2)
     return fallback(where_term3, _logsf_careful, x, k, lam, theta, lam1)
 
 
 def _careful3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """A slower form that does not cancel."""
     one_minus_theta = 1 - theta
     lam1_times_theta = lam1*theta
     lam_times_theta = lam*theta
@@ -506,194 +490,192 @@ def _careful3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
 
 
 def _part3(y: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """A function of one part of the model."""
     one_minus_theta = 1 - theta
-    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    total = sqrt_term/2 + lam/2 + lam1/2
-    total2 = sqrt_term + lam + lam1
-    factor = 2*lam*lam1*theta/total2
+    factor = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)/2
+    rho1 = factor + lam/2 + lam1/2
+    rho2 = lam*lam1*theta/rho1
     lam_times_theta = lam*theta
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, total)
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, rho1)
     lam_squared = lam**2
-    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    total = one_minus_theta*(-lam - lam1) - lam1*theta
     theta_minus_1 = theta - 1
-    factor2 = 1/divisor(checked_sum(total3, lam*lam1*theta/total))
-    factor3 = lam_squared*theta_minus_1*factor2*theta
-    where_term = np.where(np.isnan(checked_sum_term), factor3, checked_sum_term)
-    factor4 = where_term/divisor(checked_sum(-total, factor))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, factor)
-    factor5 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total2/2))
-    factor6 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
-    factor7 = -2*lam*lam1*theta/total2
-    factor8 = factor6*np.where(np.isnan(checked_sum_term2), factor5, checked_sum_term2)
-    signed_sum_term = log_signed_sum((1, 0), (factor4, -y*total), (factor8, y*factor7))
+    factor2 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, rho2))
+    where_term = np.where(np.isnan(checked_sum_term), factor2, checked_sum_term)
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, rho2)
+    factor3 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, lam*lam1*theta/rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor3, checked_sum_term2)
+    weight = where_term2/divisor(checked_sum(-rho2, rho1))
+    weight2 = where_term/divisor(checked_sum(-rho1, rho2))
+    signed_sum_term = log_signed_sum((1, 0), (weight2, -y*rho1), (weight, -y*rho2))
     return fallback(signed_sum_term, _careful3, y, lam, theta, lam1)
 
 
 def _logcdf_integral_body(u: Values, below: Values, above: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    minus_log_k = -np.log(k)
-    return minus_log_k + interpolated(_part3, above, lam, theta, lam1)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return interpolated(_part3, above, lam, theta, lam1) - np.log(k)
 
 
 def _logcdf_case(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log of P(X <= x), where k + 9 > x."""
     return log_integral(_logcdf_integral_body, 0, x - 9, k, lam, theta, lam1)
 
 
 def _logcdf_integral_body2(u: Values, below: Values, above: Values, x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    x_minus_9_minus_k = (x - 9) - k
-    minus_log_k = -np.log(k)
-    interpolated_term = interpolated(_part3, above + x_minus_9_minus_k, lam, theta, lam1)
-    return minus_log_k + interpolated_term
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return interpolated(_part3, above + ((x - 9) - k), lam, theta, lam1) - np.log(k)
 
 
 def _logcdf_case2(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log of P(X <= x), unless k + 9 > x."""
     return log_integral(_logcdf_integral_body2, 0, k, x, k, lam, theta, lam1)
 
 
 def _logcdf_careful(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    k_plus_9 = k + 9
-    test = k_plus_9 > x
-    return branch(test, _logcdf_case, _logcdf_case2, x, k, lam, theta, lam1)
+    """For the log of P(X <= x), a slower form that does not cancel."""
+    return branch(k + 9 > x, _logcdf_case, _logcdf_case2, x, k, lam, theta, lam1)
 
 
 def _logcdf(x: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    k_plus_9 = k + 9
+    """The log of P(X <= x)."""
     one_minus_theta = 1 - theta
-    sqrt_term = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)
-    total = sqrt_term/2 + lam/2 + lam1/2
+    factor = np.sqrt(one_minus_theta*(lam + lam1)**2 + theta*(lam - lam1)**2)/2
+    rho1 = factor + lam/2 + lam1/2
+    rho2 = lam*lam1*theta/rho1
     lam_times_theta = lam*theta
-    total2 = sqrt_term + lam + lam1
-    factor = 2*total*lam*lam1*theta/total2
-    factor2 = -18*total*lam*lam1*theta/total2
-    factor3 = total2/(2*total*k*lam*lam1*theta)
-    factor4 = 2*lam*lam1*theta/total2
-    factor5 = 1/divisor(checked_sum(-total, factor4))
-    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, factor4)
+    checked_sum_term = checked_sum(-lam, -lam1, lam_times_theta, -9*rho1*rho2, x*(rho1*rho2))
+    factor2 = 1/divisor(checked_sum(-rho1, rho2))
+    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, rho2)
     lam_squared = lam**2
-    total3 = one_minus_theta*(-lam - lam1) - lam1*theta
+    total = one_minus_theta*(-lam - lam1) - lam1*theta
     theta_minus_1 = theta - 1
-    factor6 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total3, total2/2))
-    where_term = np.where(np.isnan(checked_sum_term), factor6, checked_sum_term)
-    factor7 = -2*lam*lam1*theta/total2
-    factor8 = total2*factor5*where_term/(2*k*lam*lam1*theta)
-    factor9 = 1/divisor(checked_sum(-2*lam*lam1*theta/total2, total))
-    checked_sum_term2 = checked_sum(-lam, -lam1, lam_times_theta, total)
-    factor10 = 1/divisor(checked_sum(total3, lam*lam1*theta/total))
-    factor11 = lam_squared*theta_minus_1*factor10*theta
-    where_term2 = np.where(np.isnan(checked_sum_term2), factor11, checked_sum_term2)
-    factor12 = factor9*where_term2/(total*k)
-    factor14 = total2*where_term*factor9/(2*k*lam*lam1*theta)
-    factor15 = factor5*where_term2/(total*k)
+    factor3 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, lam*lam1*theta/rho2))
+    where_term = np.where(np.isnan(checked_sum_term2), factor3, checked_sum_term2)
     x_minus_9 = x - 9
-    factor13 = factor3*checked_sum(-lam, -lam1, lam_times_theta, factor2, factor*x)
+    factor4 = 1/divisor(checked_sum(-rho2, rho1))
+    checked_sum_term3 = checked_sum(-lam, -lam1, lam_times_theta, rho1)
+    factor5 = lam_squared*theta_minus_1*theta/divisor(checked_sum(total, rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term3), factor5, checked_sum_term3)
+    weight = checked_sum_term*(1/(rho1*rho2*k))
+    weight2 = factor4*where_term2/(rho1*k)
+    weight3 = factor2*where_term/(rho2*k)
     k_plus_9_minus_x = k + (9 - x)
-    factor16 = factor4*k_plus_9_minus_x
-    factor17 = total*k_plus_9_minus_x
-    factor18 = -total*x_minus_9
-    factor19 = x_minus_9*factor7
-    signed_sum_term = log_signed_sum((1, 0), (factor14, factor16), (factor8, factor19), (factor12, factor18), (factor15, factor17))
-    signed_sum_term2 = log_signed_sum((factor13, 0), (factor8, x_minus_9*factor7), (factor12, -total*x_minus_9))
-    where_term3 = np.where(k_plus_9 > x, signed_sum_term2, signed_sum_term)
+    weight4 = factor2*where_term2/(rho1*k)
+    weight5 = where_term*factor4/(rho2*k)
+    exponent = rho2*k_plus_9_minus_x
+    exponent2 = rho1*k_plus_9_minus_x
+    exponent3 = -rho2*x_minus_9
+    exponent4 = -rho1*x_minus_9
+    signed_sum_term = log_signed_sum((1, 0), (weight5, exponent), (weight3, exponent3), (weight2, exponent4), (weight4, exponent2))
+    signed_sum_term2 = log_signed_sum((weight, 0), (weight3, -rho2*x_minus_9), (weight2, -rho1*x_minus_9))
+    where_term3 = np.where(k + 9 > x, signed_sum_term2, signed_sum_term)
     return fallback(where_term3, _logcdf_careful, x, k, lam, theta, lam1)
 
 
 def _mean(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The mean."""
     return k/2 + 9 - (1/lam1 + 1/lam)*(theta - 1)/theta + 1/lam
 
 
 def _var(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The variance."""
     one_minus_theta = 1 - theta
     lam_squared = lam**2
     lam1_squared = lam1**2
     factor = one_minus_theta*theta*(24*lam_squared + 24*lam1_squared + 24*lam*lam1)
     factor2 = lam1_squared*theta**2*(lam_squared*k**2 + 12)
-    total = 12*one_minus_theta**2*(lam + lam1)**2 + factor + factor2
-    return total/(12*lam**2*lam1**2*theta**2)
+    return (12*one_minus_theta**2*(lam + lam1)**2 + factor + factor2)/(12*lam**2*lam1**2*theta**2)
 
 
 def _series_body(j: Values, i: Values, lam: Values, lam1: Values) -> Values:
-    factor = -np.log(lam/lam1)
-    i_plus_1 = i + 1
-    factor2 = -i*np.log(lam1)
-    gammaln_term = special.gammaln(i_plus_1 - j)
-    return j*factor + factor2 + gammaln_term + np.log(binomial(i, j)) + special.gammaln(j + 1)
+    """The log of a term of a sum."""
+    gammaln_term = special.gammaln((i + 1) - j)
+    factor = -j*np.log(lam/lam1)
+    gammaln_j_plus_1 = special.gammaln(j + 1)
+    return gammaln_term - i*np.log(lam1) + factor + gammaln_j_plus_1 + np.log(binomial(i, j))
 
 
 def _term(i: Values, lam: Values, lam1: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body, 0, i, i, lam, lam1)
 
 
 def _series_body2(j: Values, j2: Values, j3: Values, j4: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    log_term = np.log((1 - theta)/theta)
-    j2_minus_j3_minus_j4 = j2 - j3 - j4
-    bell_term = log_bell(j2_minus_j3_minus_j4, j, _term, lam, lam1)
-    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+    """The log of a term of a sum."""
+    bell_term = log_bell(j2 - j3 - j4, j, _term, lam, lam1)
+    return bell_term + special.gammaln(j + 1) + times(j, np.log((1 - theta)/theta))
 
 
 def _series_body3(j: Values, j2: Values, j3: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    minus_log_lam = -np.log(lam)
+    """The log of a term of a sum."""
     j2_minus_j3 = j2 - j3
-    j2_minus_j3_2 = j2 - j3
-    series_term = log_series(_series_body2, 0, j2_minus_j3_2 - j, j2, j3, j, lam, theta, lam1)
-    return j*minus_log_lam + series_term + np.log(binomial(j2_minus_j3, j)) + special.gammaln(j + 1)
+    series_term = log_series(_series_body2, 0, (j2_minus_j3) - j, j2, j3, j, lam, theta, lam1)
+    log_term = np.log(binomial(j2_minus_j3, j))
+    return series_term - j*np.log(lam) + log_term + special.gammaln(j + 1)
 
 
 def _series_body4(j: Values, j2: Values, k: Values) -> Values:
-    log_k = np.log(k)
-    return (np.power(0, j), log_k*(j2 - j))
+    """The log of a term of a sum."""
+    return (np.power(0, j), np.log(k)*(j2 - j))
 
 
 def _series_body5(j: Values, j2: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The log of a term of a sum."""
     series_term = log_series(_series_body3, 0, j2 - j, j2, j, lam, theta, lam1)
     total = series_term + np.log(binomial(j2, j)) - np.log1p(j)
     return (series(_series_body4, 0, j, j, k), total)
 
 
 def _moment_series_body(j: Values, k2: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     constant = 2.1972245773362196  # log(9)
     total = constant*(k2 - j) + np.log(binomial(k2, j))
     return (series(_series_body5, 0, j, j, k, lam, theta, lam1), total)
 
 
 def _moment(k2: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """A moment of whole order."""
     return series(_moment_series_body, 0, k2, k2, k, lam, theta, lam1)
 
 
 def _cgf_case(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    factor = -lam*lam1*(1 - theta)
-    total = np.log(lam) + np.log(theta)
+    """For the log of the MGF, where lam*lam1*theta > s*((lam + lam1) - s)."""
     lam_minus_s = lam - s
     k_times_s = k*s
-    factor2 = -np.log(1 + factor/(lam_minus_s*(lam1 - s)))
+    factor = -np.log(1 - (lam*lam1*(1 - theta))/(lam_minus_s*(lam1 - s)))
     where_term = np.where(s == 0, 0, log_exp_slope(0, k_times_s, k_times_s))
-    return total + factor2 + where_term + 9*s - np.log(lam_minus_s)
+    return factor + where_term + 9*s + (np.log(lam) + np.log(theta)) - np.log(lam_minus_s)
 
 
 def _cgf_case2(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    lam_plus_lam1 = lam + lam1
-    factor = lam*lam1*theta
-    return branch(factor > s*(lam_plus_lam1 - s), _cgf_case, np.inf, s, k, lam, theta, lam1)
+    """For the log of the MGF, where lam1 > s."""
+    test = lam*lam1*theta > s*((lam + lam1) - s)
+    return branch(test, _cgf_case, np.inf, s, k, lam, theta, lam1)
 
 
 def _cgf_case3(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """For the log of the MGF, where lam > s."""
     return branch(lam1 > s, _cgf_case2, np.inf, s, k, lam, theta, lam1)
 
 
 def _cgf(s: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The log of the MGF."""
     return branch(lam > s, _cgf_case3, np.inf, s, k, lam, theta, lam1)
 
 
 def _rvs_draw(rng: Values, size: Values, lam: Values, lam1: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
     return drawn/lam + drawn2/lam1
 
 
 def _rvs(rng: Values, size: Values, k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
-    factor = -1/np.log1p(-theta)
+    """Random draws that follow the model's structure."""
     drawn = rng.random(size=size)
     drawn2 = rng.standard_exponential(size=size)
     drawn3 = rng.standard_exponential(size=size)
-    count = np.floor(drawn3*factor)
+    count = np.floor(-drawn3/np.log1p(-theta))
     drawn4 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, lam, lam1)
     return drawn*k + drawn2/lam + drawn4 + 9
 
@@ -714,6 +696,7 @@ _LAW = Distribution(
 
 
 def _breaks(k: Values, lam: Values, theta: Values, lam1: Values) -> Values:
+    """The points where the density jumps or kinks."""
     return (k + 9,)
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4d562c29b24a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2b5960405acd). Change the model, not this file.
 """kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
 
 Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
@@ -303,160 +303,164 @@ def mixing_var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values) -> Values:
-    b_minus_1 = b - 1
-    minus_x_minus_1 = -(x - 1)
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -a*np.log1p(above/p)
-    factor2 = minus_x_minus_1*np.log1p(p/above)
-    return factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b + factor2
+    factor2 = -np.log1p(p/above)*(x - 1)
+    return factor + factor2 + (np.log(a) + np.log(b)) + log1mexp(factor)*(b - 1)
 
 
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
+    """The log density or mass."""
     return log_integral(_logpdf_integral_body, 0, 1, x, a, b)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values) -> Values:
-    b_minus_1 = b - 1
-    minus_a_minus_1 = -(a - 1)
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_p = np.log1p(above/p)
-    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
-    factor2 = -x*np.log1p(p/above)
-    return log1p_above_over_p*minus_a_minus_1 + log_a_plus_log_b + factor + factor2
+    factor = log1mexp(-log1p_above_over_p*a)*(b - 1)
+    factor2 = -log1p_above_over_p*(a - 1)
+    return factor + factor2 - x*np.log1p(p/above) + (np.log(a) + np.log(b))
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x)."""
     return log_integral(_logsf_integral_body, 0, 1, x, a, b)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, a: Values, b: Values) -> Values:
-    b_minus_1 = b - 1
-    minus_a_minus_1 = -(a - 1)
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_p = np.log1p(above/p)
-    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
+    factor = log1mexp(-log1p_above_over_p*a)*(b - 1)
     log1mexp_term = log1mexp(-x*np.log1p(p/above))
-    return log1p_above_over_p*minus_a_minus_1 + log_a_plus_log_b + factor + log1mexp_term
+    return factor - log1p_above_over_p*(a - 1) + log1mexp_term + (np.log(a) + np.log(b))
 
 
 def _logcdf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x)."""
     return log_integral(_logcdf_integral_body, 0, 1, x, a, b)
 
 
 def _mean_case(a: Values, b: Values) -> Values:
+    """For the mean, where a > 1."""
     return b*np.exp(special.gammaln(b) - log_rising((a - 1)/a, b))
 
 
 def _mean(a: Values, b: Values) -> Values:
+    """The mean."""
     return branch(a > 1, _mean_case, np.inf, a, b)
 
 
 def _integral_body(p: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
-    b_minus_1 = b - 1
-    minus_a_minus_1 = -(a - 1)
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
     above_over_p = above/p
     log1p_above_over_p = np.log1p(above_over_p)
-    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
-    return log1p_above_over_p*minus_a_minus_1 + log_a_plus_log_b + factor + np.log(above_over_p)
+    factor = log1mexp(-log1p_above_over_p*a)*(b - 1)
+    return factor - log1p_above_over_p*(a - 1) + (np.log(a) + np.log(b)) + np.log(above_over_p)
 
 
 def _careful(a: Values, b: Values) -> Values:
+    """A slower form that does not cancel."""
     return np.exp(log_integral(_integral_body, 0, 1, a, b))
 
 
 def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
-    factor = b*np.exp(special.gammaln(b) - log_rising(1 - 1/a, b))
-    total = -fallback(checked_sum(-1, factor), _careful, a, b) - 1
-    b_minus_1 = b - 1
-    minus_a_minus_1 = -(a - 1)
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
+    checked_sum_term = checked_sum(-1, b*np.exp(special.gammaln(b) - log_rising(1 - 1/a, b)))
     log1p_above_over_u = np.log1p(above/u)
-    factor2 = b_minus_1*log1mexp(-log1p_above_over_u*a)
-    factor3 = 2*np.log(np.abs(total + 1/u))
-    return log1p_above_over_u*minus_a_minus_1 + log_a_plus_log_b + factor2 + factor3
+    factor = 2*np.log(np.abs((-fallback(checked_sum_term, _careful, a, b) - 1) + 1/u))
+    factor2 = log1mexp(-log1p_above_over_u*a)*(b - 1)
+    return factor - log1p_above_over_u*(a - 1) + factor2 + (np.log(a) + np.log(b))
 
 
 def _var_careful(a: Values, b: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
     return np.exp(log_integral(_var_integral_body, 0, 1, a, b))
 
 
 def _var_case(a: Values, b: Values) -> Values:
+    """For the variance, where a > 2."""
     a_minus_2 = a - 2
     gammaln_b = special.gammaln(b)
     exp_term = np.exp(gammaln_b - log_rising(a_minus_2/a, b))
-    expm1_term = np.expm1(log_rising_ratio(a*b/a_minus_2, a/a_minus_2, 1/a))
     factor = -b**2*np.exp(2*gammaln_b - 2*log_rising(1 - 1/a, b))
-    fallback_term = fallback(checked_sum(exp_term*b, factor), _var_careful, a, b)
-    return fallback_term - exp_term*expm1_term*b
+    factor2 = -exp_term*b*np.expm1(log_rising_ratio(a*b/a_minus_2, a/a_minus_2, 1/a))
+    return factor2 + fallback(checked_sum(exp_term*b, factor), _var_careful, a, b)
 
 
 def _var(a: Values, b: Values) -> Values:
+    """The variance."""
     return branch(a > 2, _var_case, np.inf, a, b)
 
 
 def _integral_body2(p: Values, below: Values, above: Values, j: Values, a: Values, b: Values) -> Values:
-    b_minus_1 = b - 1
-    minus_a_minus_1 = -(a - 1)
-    total = np.log(a) + np.log(b) + special.gammaln(j + 1)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
     above_over_p = above/p
     log1p_above_over_p = np.log1p(above_over_p)
-    factor = b_minus_1*log1mexp(-log1p_above_over_p*a)
-    return j*np.log(above_over_p) + log1p_above_over_p*minus_a_minus_1 + total + factor
+    total = np.log(a) + np.log(b) + special.gammaln(j + 1)
+    factor = log1mexp(-log1p_above_over_p*a)*(b - 1)
+    return j*np.log(above_over_p) - log1p_above_over_p*(a - 1) + total + factor
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    """The log of a term of a sum."""
     return np.log(stirling2(j2, j)) + log_integral(_integral_body2, 0, 1, j, a, b)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
 
 
 def _moment_case(k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, where a > k."""
     return np.exp(log_series(_moment_series_body, 0, k, k, a, b))
 
 
 def _moment(k: Values, a: Values, b: Values) -> Values:
+    """A moment of whole order."""
     return branch(a > k, _moment_case, np.inf, k, a, b)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    b_minus_1 = b - 1
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -a*np.log1p(above/p)
-    return (1/(1 - above*s), factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b)
+    return (1/(1 - above*s), factor + (np.log(a) + np.log(b)) + log1mexp(factor)*(b - 1))
 
 
 def _pgf_case(s: Values, a: Values, b: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
     return s*integral(_pgf_integral_body, 0, 1, s, a, b)
 
 
 def _pgf(s: Values, a: Values, b: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a, b)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    b_minus_1 = b - 1
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -a*np.log1p(above/p)
     factor2 = -log1mexp(s - np.log1p(p/above))
-    return factor + b_minus_1*log1mexp(factor) + log_a_plus_log_b + factor2
+    return factor + factor2 + (np.log(a) + np.log(b)) + log1mexp(factor)*(b - 1)
 
 
 def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
 
 
 def _cgf(s: Values, a: Values, b: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, a, b)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.beta(1, b, size=size)
     p = np.power(drawn, 1/a)
     drawn2 = rng.standard_exponential(size=size)
@@ -485,56 +489,59 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
-    a_minus_1 = a - 1
-    b_minus_1 = b - 1
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """The log density or mass of the mixing law."""
     log_x = np.log(x)
-    return log_a_plus_log_b + times(a_minus_1, log_x) + times(b_minus_1, log1mexp(log_x*a))
+    times_term = times(b - 1, log1mexp(log_x*a))
+    return times_term + (np.log(a) + np.log(b)) + times(a - 1, log_x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return b*log1mexp(a*np.log(x))
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
+    """The log of P(X <= x) of the mixing law."""
     a_times_log_x = a*np.log(x)
     test = b*np.exp(a_times_log_x) < 1.0e-200
-    return np.where(test, a_times_log_x + log_b, log1mexp(b*log1mexp(a_times_log_x)))
+    return np.where(test, a_times_log_x + np.log(b), log1mexp(b*log1mexp(a_times_log_x)))
 
 
 def _mixing_ppf(q: Values, a: Values, b: Values) -> Values:
+    """The quantile of the mixing law."""
     return np.exp(log1mexp(np.log1p(-q)/b)/a)
 
 
 def _mixing_isf(q: Values, a: Values, b: Values) -> Values:
+    """The quantile of the upper tail of the mixing law."""
     return np.exp(log1mexp(np.log(q)/b)/a)
 
 
 def _mixing_mean(a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return np.exp(log_rising_ratio(1/a, 1, b))
 
 
 def _mixing_var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
-    factor = -np.exp(log_rising_ratio(1/a, 1, b))
-    b_minus_1 = b - 1
-    minus_a_minus_1 = -(a - 1)
-    log_a_plus_log_b = np.log(a) + np.log(b)
+    """For the variance of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
     log1p_above_over_u = np.log1p(above/u)
-    factor2 = b_minus_1*log1mexp(-log1p_above_over_u*a)
-    factor3 = 2*np.log(np.abs(u + factor))
-    return log1p_above_over_u*minus_a_minus_1 + log_a_plus_log_b + factor2 + factor3
+    factor = 2*np.log(np.abs(u - np.exp(log_rising_ratio(1/a, 1, b))))
+    factor2 = log1mexp(-log1p_above_over_u*a)*(b - 1)
+    return factor - log1p_above_over_u*(a - 1) + factor2 + (np.log(a) + np.log(b))
 
 
 def _mixing_var_careful(a: Values, b: Values) -> Values:
+    """For the variance of the mixing law, a slower form that does not cancel."""
     return np.exp(log_integral(_mixing_var_integral_body, 0, 1, a, b))
 
 
 def _mixing_var(a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     factor = -np.exp(2*log_rising_ratio(1/a, 1, b))
     checked_sum_term = checked_sum(np.exp(log_rising_ratio(2/a, 1, b)), factor)
     return fallback(checked_sum_term, _mixing_var_careful, a, b)

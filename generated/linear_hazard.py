@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 0a3e6af0471e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 0f4fc70b293f). Change the model, not this file.
 """linear_hazard: The conception rate changes linearly with time.
 
 Model:   from_hazard(a + b*x) where b real
@@ -22,6 +22,7 @@ from fecund.runtime.kernels import (
     Summaries,
     Values,
     branch,
+    cases,
     checked_sum,
     draw_by_inversion,
     fallback,
@@ -280,123 +281,112 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, a: ArrayLike, b: Arra
 
 
 def _support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _never(a: Values, b: Values) -> Values:
+    """The mass at infinity."""
     return np.where(b < 0, np.exp(a**2/(2*b)), 0)
 
 
 def _logpdf_case(x: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
+    """For the log density or mass, where b < 0."""
     b_times_x = b*x
     b_times_x_plus_a = b_times_x + a
-    total = np.log(b_times_x_plus_a) - x*(b_times_x + factor)/2
+    total = np.log(b_times_x_plus_a) - x*(b_times_x + 2*a)/2
     return np.where(b_times_x_plus_a > 0, total, -np.inf)
 
 
 def _logpdf_case2(x: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
+    """For the log density or mass, unless b < 0."""
     b_times_x = b*x
-    return np.log(b_times_x + a) - x*(b_times_x + factor)/2
+    return np.log(b_times_x + a) - x*(b_times_x + 2*a)/2
 
 
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, _logpdf_case, _logpdf_case2, x, a, b)
+    """The log density or mass."""
+    return branch(b < 0, _logpdf_case, _logpdf_case2, x, a, b)
 
 
 def _logsf_case(x: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    factor = 2*a
-    factor2 = a**2/(2*b)
-    return np.where(a_over_b + x > 0, factor2, -x*(factor + b*x)/2)
-
-
-def _logsf_case2(x: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
-    return -x*(factor + b*x)/2
+    """For the log of P(X > x), where b < 0."""
+    return np.where(a/b + x > 0, a**2/(2*b), -x*(2*a + b*x)/2)
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, _logsf_case, _logsf_case2, x, a, b)
+    """The log of P(X > x)."""
+    return branch(b < 0, _logsf_case, -x*(2*a + b*x)/2, x, a, b)
 
 
 def _logcdf_case(x: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    factor = 2*a
-    log1mexp_term = log1mexp(a**2/(2*b))
-    return np.where(a_over_b + x > 0, log1mexp_term, log1mexp(-x*(factor + b*x)/2))
+    """For the log of P(X <= x), where b < 0."""
+    log1mexp_term = log1mexp(-x*(2*a + b*x)/2)
+    return np.where(a/b + x > 0, log1mexp(a**2/(2*b)), log1mexp_term)
 
 
 def _logcdf_case2(x: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
-    return log1mexp(-x*(factor + b*x)/2)
+    """For the log of P(X <= x), unless b < 0."""
+    return log1mexp(-x*(2*a + b*x)/2)
 
 
 def _logcdf(x: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, _logcdf_case, _logcdf_case2, x, a, b)
+    """The log of P(X <= x)."""
+    return branch(b < 0, _logcdf_case, _logcdf_case2, x, a, b)
 
 
 def _ppf_case(q: Values, a: Values, b: Values) -> Values:
+    """For the quantile, where b < 0."""
     a_squared = a**2
-    exp_term = np.exp(a_squared/(2*b))
-    minus_2_times_b = -2*b
     log1p_minus_q = np.log1p(-q)
-    factor = 1/(a + np.sqrt(checked_sum(a_squared, log1p_minus_q*minus_2_times_b)))
-    return np.where(q + exp_term > 1, np.inf, -2*log1p_minus_q*factor)
+    factor = -2*log1p_minus_q/(a + np.sqrt(checked_sum(a_squared, -log1p_minus_q*(2*b))))
+    return np.where(q + np.exp(a_squared/(2*b)) > 1, np.inf, factor)
 
 
 def _ppf_case2(q: Values, a: Values, b: Values) -> Values:
-    minus_2_times_b = -2*b
-    a_squared = a**2
+    """For the quantile, unless b < 0."""
     log1p_minus_q = np.log1p(-q)
-    return -2*log1p_minus_q/(a + np.sqrt(log1p_minus_q*minus_2_times_b + a_squared))
+    return -2*log1p_minus_q/(a + np.sqrt(a**2 - log1p_minus_q*(2*b)))
 
 
 def _ppf_case3(q: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, _ppf_case, _ppf_case2, q, a, b)
+    """For the quantile, where q + np.where(b < 0, np.exp(a**2/(2*b)), 0) < 1."""
+    return branch(b < 0, _ppf_case, _ppf_case2, q, a, b)
 
 
 def _ppf(q: Values, a: Values, b: Values) -> Values:
-    where_term = np.where(b < 0, np.exp(a**2/(2*b)), 0)
-    return branch(q + where_term < 1, _ppf_case3, np.inf, q, a, b)
+    """The quantile."""
+    test = q + np.where(b < 0, np.exp(a**2/(2*b)), 0) < 1
+    return branch(test, _ppf_case3, np.inf, q, a, b)
 
 
 def _isf_case(q: Values, a: Values, b: Values) -> Values:
+    """For the quantile of the upper tail, where b < 0."""
     a_squared = a**2
-    exp_term = np.exp(a_squared/(2*b))
-    minus_2_times_b = -2*b
     log_q = np.log(q)
-    factor = -2*log_q/(a + np.sqrt(checked_sum(a_squared, log_q*minus_2_times_b)))
-    return np.where(exp_term > q, np.inf, factor)
+    factor = -2*log_q/(a + np.sqrt(checked_sum(a_squared, -log_q*(2*b))))
+    return np.where(np.exp(a_squared/(2*b)) > q, np.inf, factor)
 
 
 def _isf_case2(q: Values, a: Values, b: Values) -> Values:
-    minus_2_times_b = -2*b
-    a_squared = a**2
+    """For the quantile of the upper tail, unless b < 0."""
     log_q = np.log(q)
-    return -2*log_q/(a + np.sqrt(checked_sum(a_squared, log_q*minus_2_times_b)))
+    return -2*log_q/(a + np.sqrt(checked_sum(a**2, -log_q*(2*b))))
 
 
 def _isf_case3(q: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, _isf_case, _isf_case2, q, a, b)
+    """For the quantile of the upper tail, where q > np.where(b < 0, np.exp(a**2/(2*b)), 0)."""
+    return branch(b < 0, _isf_case, _isf_case2, q, a, b)
 
 
 def _isf(q: Values, a: Values, b: Values) -> Values:
-    where_term = np.where(b < 0, np.exp(a**2/(2*b)), 0)
-    return branch(q > where_term, _isf_case3, np.inf, q, a, b)
+    """The quantile of the upper tail."""
+    test = q > np.where(b < 0, np.exp(a**2/(2*b)), 0)
+    return branch(test, _isf_case3, np.inf, q, a, b)
 
 
 def _mean_case(a: Values, b: Values) -> Values:
-    return 1/a
-
-
-def _mean_case2(a: Values, b: Values) -> Values:
+    """For the mean, unless b < 0 or b == 0."""
     one_over_sqrt_b = 1/np.sqrt(b)
     constant = 0.7071067811865476  # sqrt(2)/2
     constant2 = -0.6931471805599453  # log(1/2)
@@ -404,130 +394,116 @@ def _mean_case2(a: Values, b: Values) -> Values:
     return one_over_sqrt_b*constant3*np.exp(constant2 + log_erfcx(one_over_sqrt_b*constant*a))
 
 
-def _mean_case3(a: Values, b: Values) -> Values:
-    test = b == 0
-    return branch(test, _mean_case, _mean_case2, a, b)
-
-
 def _mean(a: Values, b: Values) -> Values:
-    return branch(b < 0, np.inf, _mean_case3, a, b)
+    """The mean."""
+    return cases((b < 0, b == 0), (np.inf, 1/a, _mean_case), a, b)
+
+
+def _part(y: Values, a: Values, b: Values) -> Values:
+    """A function of one part of the model."""
+    y_times_b = y*b
+    return np.log(y_times_b + a) - y*(y_times_b + 2*a)/2
+
+
+def _var_integral_in_pieces_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
+    """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = 2*np.log(np.abs(u - branch(b == 0, 1/a, _mean_case, a, b)))
+    return factor + _part(u, a, b)
+
+
+def _var_careful(a: Values, b: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
+    return np.exp(log_integral_in_pieces(_var_integral_in_pieces_body, (0, -a/b, np.inf), a, b))
 
 
 def _var_case(a: Values, b: Values) -> Values:
-    return a**(-2)
-
-
-def _var_case2(a: Values, b: Values) -> Values:
+    """For the variance, unless b == 0."""
     sqrt_b = np.sqrt(b)
     constant = 0.7071067811865476  # sqrt(2)/2
     erfcx_term = log_erfcx(constant*a/sqrt_b)
     constant2 = -0.6931471805599453  # log(1/2)
     constant3 = -6.283185307179586  # -2*pi
     constant4 = -5.013256549262001  # -2*sqrt(2)*sqrt(pi)
-    factor = constant3*np.exp(2*erfcx_term + 2*constant2)/b
-    return checked_sum(2/b, factor, constant4*a*np.exp(erfcx_term + constant2)/sqrt_b**3)
+    factor = constant4*a*np.exp(erfcx_term + constant2)/sqrt_b**3
+    return checked_sum(2/b, constant3*np.exp(2*erfcx_term + 2*constant2)/b, factor)
 
 
-def _part(y: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
-    y_times_b = y*b
-    return np.log(y_times_b + a) - y*(y_times_b + factor)/2
-
-
-def _var_integral_in_pieces_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
-    test = b == 0
-    branch_term = branch(test, _mean_case, _mean_case2, a, b)
-    apply_term = _part(u, a, b)
-    return apply_term + 2*np.log(np.abs(u - branch_term))
-
-
-def _var_careful(a: Values, b: Values) -> Values:
-    integral_in_pieces_term = log_integral_in_pieces(_var_integral_in_pieces_body, (0, -a/b, np.inf), a, b)
-    return np.exp(integral_in_pieces_term)
-
-
-def _var_case3(a: Values, b: Values) -> Values:
-    test = b == 0
-    branch_term = branch(test, _var_case, _var_case2, a, b)
-    return fallback(branch_term, _var_careful, a, b)
+def _var_case2(a: Values, b: Values) -> Values:
+    """For the variance, unless b < 0."""
+    return fallback(branch(b == 0, a**(-2), _var_case, a, b), _var_careful, a, b)
 
 
 def _var(a: Values, b: Values) -> Values:
-    return branch(b < 0, np.inf, _var_case3, a, b)
+    """The variance."""
+    return branch(b < 0, np.inf, _var_case2, a, b)
 
 
 def _part2(y: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
-    return -y*(y*b + factor)/2
+    """A function of one part of the model."""
+    return -y*(y*b + 2*a)/2
 
 
 def _moment_integral_in_pieces_body(u: Values, below: Values, above: Values, k: Values, a: Values, b: Values) -> Values:
-    k_minus_1 = k - 1
-    log_k = np.log(k)
-    return k_minus_1*np.log(u) + log_k + _part2(u, a, b)
+    """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(u)*(k - 1) + np.log(k) + _part2(u, a, b)
 
 
 def _moment_case(k: Values, a: Values, b: Values) -> Values:
-    integral_in_pieces_term = log_integral_in_pieces(_moment_integral_in_pieces_body, (0, -a/b, np.inf), k, a, b)
-    return np.exp(integral_in_pieces_term)
+    """For a moment of whole order, unless b < 0."""
+    return np.exp(log_integral_in_pieces(_moment_integral_in_pieces_body, (0, -a/b, np.inf), k, a, b))
 
 
 def _moment(k: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, np.inf, _moment_case, k, a, b)
+    """A moment of whole order."""
+    return branch(b < 0, np.inf, _moment_case, k, a, b)
 
 
 def _cgf_integral_in_pieces_body(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     return u*s + _part(u, a, b)
 
 
 def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, where b > 0."""
     return log_integral_in_pieces(_cgf_integral_in_pieces_body, (0, -a/b, np.inf), s, a, b)
 
 
 def _cgf_case2(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, where b == 0."""
     return branch(a > s, _cgf_case, np.inf, s, a, b)
 
 
 def _cgf_case3(s: Values, a: Values, b: Values) -> Values:
-    test = b == 0
-    return branch(test, _cgf_case2, np.inf, s, a, b)
-
-
-def _cgf_case4(s: Values, a: Values, b: Values) -> Values:
-    test = b > 0
-    return branch(test, _cgf_case, _cgf_case3, s, a, b)
-
-
-def _cgf_case5(s: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, np.inf, _cgf_case4, s, a, b)
+    """For the log of the MGF, where s > 0."""
+    return cases((b < 0, b > 0, b == 0), (np.inf, _cgf_case, _cgf_case2, np.inf), s, a, b)
 
 
 def _case(y: Values, a: Values, b: Values) -> Values:
-    factor = 2*a
+    """Where b < 0."""
     y_times_b = y*b
     y_times_b_plus_a = y_times_b + a
-    total = np.log(y_times_b_plus_a) - y*(y_times_b + factor)/2
+    total = np.log(y_times_b_plus_a) - y*(y_times_b + 2*a)/2
     return np.where(y_times_b_plus_a > 0, total, -np.inf)
 
 
 def _part3(y: Values, a: Values, b: Values) -> Values:
-    test = b < 0
-    return branch(test, _case, _part, y, a, b)
+    """A function of one part of the model."""
+    return branch(b < 0, _case, _part, y, a, b)
 
 
 def _cgf_integral_in_pieces_body2(u: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     return u*s + interpolated(_part3, u, a, b)
 
 
-def _cgf_case6(s: Values, a: Values, b: Values) -> Values:
+def _cgf_case4(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return log_integral_in_pieces(_cgf_integral_in_pieces_body2, (0, -a/b, np.inf), s, a, b)
 
 
 def _cgf(s: Values, a: Values, b: Values) -> Values:
-    test = s > 0
-    return branch(test, _cgf_case5, _cgf_case6, s, a, b)
+    """The log of the MGF."""
+    return branch(s > 0, _cgf_case3, _cgf_case4, s, a, b)
 
 
 _PART1 = Distribution(
@@ -545,6 +521,7 @@ _PART1 = Distribution(
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = draw_by_inversion(rng, size, _PART1, a, b)
     return drawn
 
@@ -569,19 +546,18 @@ _LAW = Distribution(
 
 
 def _breaks(a: Values, b: Values) -> Values:
+    """The points where the density jumps or kinks."""
     return (-a/b,)
 
 
 def _mode_case(a: Values, b: Values) -> Values:
+    """For the mode, where b > a**2."""
     return checked_sum(b, -a**2)/(a*b + np.sqrt(b**3))
 
 
-def _mode_case2(a: Values, b: Values) -> Values:
-    return branch(b > a**2, _mode_case, 0, a, b)
-
-
 def _mode(a: Values, b: Values) -> Values:
-    return branch(b < 0, np.nan, _mode_case2, a, b)
+    """The mode."""
+    return cases((b < 0, b > a**2), (np.nan, _mode_case, 0), a, b)
 
 
 _SUMMARIES = Summaries(

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 5229dce37b69). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 6c27cbead352). Change the model, not this file.
 """lomax: The conception rate varies between women as a Gamma law.
 
 Model:   mix(Exponential(r), r=Gamma(a, b))
@@ -295,100 +295,105 @@ def mixing_var(*, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
-    minus_a_plus_1 = -(a + 1)
-    log_a_minus_log_b = np.log(a) - np.log(b)
-    return minus_a_plus_1*np.log1p(x/b) + log_a_minus_log_b
+    """The log density or mass."""
+    return (np.log(a) - np.log(b)) - np.log1p(x/b)*(a + 1)
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x)."""
     return -a*np.log1p(x/b)
 
 
 def _logpdf_derivatives(x: Values, order: int, a: Values, b: Values) -> Values:
-    a_plus_1 = a + 1
-    log_a_minus_log_b = np.log(a) - np.log(b)
-    factor = b**(-2)
-    factor2 = a_plus_1*factor
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
     x_over_b = x/b
     log1p_x_over_b = np.log1p(x_over_b)
-    value = log_a_minus_log_b - log1p_x_over_b*a_plus_1
+    a_plus_1 = a + 1
+    value = (np.log(a) - np.log(b)) - log1p_x_over_b*a_plus_1
     x_over_b_plus_1 = x_over_b + 1
-    gradient = (1/a - log1p_x_over_b, factor2*x/x_over_b_plus_1 - 1/b)
+    factor = b**(-2)
+    gradient = (1/a - log1p_x_over_b, x*(a_plus_1*factor)/x_over_b_plus_1 - 1/b)
     if order == 1:
         return value, gradient
-    factor3 = a_plus_1/b**4
-    factor4 = -2*a_plus_1/b**3
-    factor5 = -1/a**2
-    total = factor + factor4*x/x_over_b_plus_1 + factor3*x**2/x_over_b_plus_1**2
-    hessian = (factor5, factor*x/x_over_b_plus_1, total)
+    factor2 = -x*(2*a_plus_1/b**3)/x_over_b_plus_1
+    total = factor + factor2 + x**2*(a_plus_1/b**4)/x_over_b_plus_1**2
+    hessian = (-1/a**2, factor*x/x_over_b_plus_1, total)
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, a: Values, b: Values) -> Values:
-    factor = b**(-2)
-    factor_times_a = factor*a
+    """For the log of P(X > x), its value and derivatives; of a Hessian, the upper triangle."""
     x_over_b = x/b
     log1p_x_over_b = np.log1p(x_over_b)
     value = -log1p_x_over_b*a
     x_over_b_plus_1 = x_over_b + 1
-    gradient = (-log1p_x_over_b, factor_times_a*x/x_over_b_plus_1)
+    factor = b**(-2)
+    gradient = (-log1p_x_over_b, x*(factor*a)/x_over_b_plus_1)
     if order == 1:
         return value, gradient
-    factor2 = a/b**4
-    factor3 = -2*a/b**3
-    total = factor3*x/x_over_b_plus_1 + factor2*x**2/x_over_b_plus_1**2
+    total = x**2*(a/b**4)/x_over_b_plus_1**2 - x*(2*a/b**3)/x_over_b_plus_1
     hessian = (0, factor*x/x_over_b_plus_1, total)
     return value, gradient, hessian
 
 
 def _hazard(x: Values, a: Values, b: Values) -> Values:
+    """The hazard."""
     return a/(b + x)
 
 
 def _ppf(q: Values, a: Values, b: Values) -> Values:
+    """The quantile."""
     return b*np.expm1(-np.log1p(-q)/a)
 
 
 def _isf(q: Values, a: Values, b: Values) -> Values:
+    """The quantile of the upper tail."""
     return b*np.expm1(-np.log(q)/a)
 
 
 def _mean(a: Values, b: Values) -> Values:
+    """The mean."""
     return np.where(a > 1, b/(a - 1), np.inf)
 
 
 def _var_case(a: Values, b: Values) -> Values:
+    """For the variance, where a > 2."""
     return a*b**2/((a - 2)*(a - 1)**2)
 
 
 def _var(a: Values, b: Values) -> Values:
+    """The variance."""
     return branch(a > 2, _var_case, np.inf, a, b)
 
 
 def _moment(k: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    exp_term = np.exp(log_b*k + special.gammaln(k + 1) - log_rising(a - k, k))
+    """A moment of whole order."""
+    exp_term = np.exp(k*np.log(b) + special.gammaln(k + 1) - log_rising(a - k, k))
     return np.where(a > k, exp_term, np.inf)
 
 
 def _cgf_integral_body(r: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    return log_b - np.log1p(-s/r) + log_gamma_density(a, r*b)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(b) - np.log1p(-s/r) + log_gamma_density(a, r*b)
 
 
 def _cgf_case(s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return log_integral(_cgf_integral_body, 0, np.inf, s, a, b)
 
 
 def _cgf(s: Values, a: Values, b: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, a, b)
 
 
 def _rvs(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_gamma(a, size=size)
     r = drawn/b
     drawn2 = rng.standard_exponential(size=size)
@@ -414,33 +419,36 @@ _LAW = Distribution(
 
 
 def _cumulant3(a: Values, b: Values) -> Values:
+    """The third cumulant."""
     return 2*a*b**3*(a + 1)/((a - 3)*(a - 2)*(a - 1)**3)
 
 
 def _cumulant4(a: Values, b: Values) -> Values:
-    total = a**3 + a**2 - 6*a - 2
-    return 6*total*a*b**4/((a - 4)*(a - 3)*(a - 2)**2*(a - 1)**4)
+    """The fourth cumulant."""
+    return 6*a*b**4*(a**3 + a**2 - 6*a - 2)/((a - 4)*(a - 3)*(a - 2)**2*(a - 1)**4)
 
 
 def _mode(a: Values, b: Values) -> Values:
+    """The mode."""
     return 0
 
 
 def _entropy(a: Values, b: Values) -> Values:
+    """The entropy."""
     return checked_sum(-np.log(a), (a + 1)/a, np.log(b))
 
 
 def _mrl(x: Values, a: Values, b: Values) -> Values:
-    one_over_a_minus_1 = 1/(a - 1)
-    return one_over_a_minus_1*(b + x)
+    """The mean residual life."""
+    return (b + x)/(a - 1)
 
 
 def _real_moment(k: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
+    """A moment of real order."""
     k_plus_1 = k + 1
     a_minus_k = a - k
-    factor = a*np.exp(log_b*k + special.gammaln(a_minus_k) - log_rising(k_plus_1, a_minus_k))
-    return np.where(k_plus_1 > 0, np.where(a > k, factor, np.inf), np.inf)
+    exp_term = np.exp(k*np.log(b) + special.gammaln(a_minus_k) - log_rising(k_plus_1, a_minus_k))
+    return np.where(k_plus_1 > 0, np.where(a > k, exp_term*a, np.inf), np.inf)
 
 
 _SUMMARIES = Summaries(
@@ -455,23 +463,27 @@ _SUMMARIES = Summaries(
 
 
 def _mixing_logpdf(x: Values, a: Values, b: Values) -> Values:
-    log_b = np.log(b)
-    return log_b + log_gamma_density(a, b*x)
+    """The log density or mass of the mixing law."""
+    return np.log(b) + log_gamma_density(a, b*x)
 
 
 def _mixing_logsf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_gamma_q(a, b*x)
 
 
 def _mixing_logcdf(x: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_gamma_p(a, b*x)
 
 
 def _mixing_mean(a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/b
 
 
 def _mixing_var(a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a/b**2
 
 

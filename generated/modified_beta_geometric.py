@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest d673655baa7b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a9fc6af32d32). Change the model, not this file.
 """modified_beta_geometric: The beta-geometric, with conceptions before marriage.
 
 Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
@@ -24,6 +24,7 @@ from fecund.runtime.kernels import (
     Values,
     binomial,
     branch,
+    cases,
     draw_mixture,
     integral,
     log1mexp,
@@ -306,141 +307,106 @@ def mixing_var(*, w: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
 
 
 def _support(w: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    log_w = np.log(w)
-    total = np.log(a + b*(1 - w)) - np.log(a + b)
+    """The log density or mass."""
     x_minus_1 = x - 1
-    rising_ratio_term = log_rising_ratio(a_over_b, 1/b, x_minus_1)
-    total2 = log_w + rising_ratio_term - np.log1p((x_minus_1 + b)/a)
-    return np.where(x == 1, total, total2)
+    rising_ratio_term = log_rising_ratio(a/b, 1/b, x_minus_1)
+    total = rising_ratio_term + np.log(w) - np.log1p((x_minus_1 + b)/a)
+    return np.where(x == 1, np.log(a + b*(1 - w)) - np.log(a + b), total)
 
 
 def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
-    a_over_b = a/b
-    log_w = np.log(w)
-    return log_w + log_rising_ratio(a_over_b, 1/b, x)
+    """The log of P(X > x)."""
+    return np.log(w) + log_rising_ratio(a/b, 1/b, x)
 
 
 def _hazard(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The hazard."""
     a_plus_b = a + b
-    factor = (a + b*(1 - w))/(a + b)
-    return np.where(x == 1, factor, a/(a_plus_b + (x - 1)))
-
-
-def _mean_case(w: Values, a: Values, b: Values) -> Values:
-    a_minus_1 = a - 1
-    return (a_minus_1 + b*w)/a_minus_1
-
-
-def _mean_case2(w: Values, a: Values, b: Values) -> Values:
-    return np.where(w == 0, 1, np.inf)
+    return np.where(x == 1, (a + b*(1 - w))/a_plus_b, a/((a_plus_b) + (x - 1)))
 
 
 def _mean(w: Values, a: Values, b: Values) -> Values:
-    test = a > 1
-    return branch(test, _mean_case, _mean_case2, w, a, b)
+    """The mean."""
+    a_minus_1 = a - 1
+    return branch(a > 1, (a_minus_1 + b*w)/a_minus_1, np.where(w == 0, 1, np.inf))
 
 
 def _var_case(w: Values, a: Values, b: Values) -> Values:
+    """For the variance, where a > 2."""
     a_minus_1 = a - 1
     a_minus_2 = a - 2
     return b*w*(a_minus_1*(a + 2*b) - a_minus_2*b*w)/(a_minus_1**2*a_minus_2)
 
 
-def _var_case2(w: Values, a: Values, b: Values) -> Values:
-    return np.where(w == 0, 0, np.inf)
-
-
 def _var(w: Values, a: Values, b: Values) -> Values:
-    test = a > 2
-    return branch(test, _var_case, _var_case2, w, a, b)
-
-
-def _moment_case(k: Values, w: Values, a: Values, b: Values) -> Values:
-    return 1 - w
+    """The variance."""
+    return branch(a > 2, _var_case, np.where(w == 0, 0, np.inf), w, a, b)
 
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
+    """The log of a term of a sum."""
     factor = -log_rising(a - j, j)
     return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a, b)
 
 
-def _moment_case2(k: Values, w: Values, a: Values, b: Values) -> Values:
-    one_minus_w = 1 - w
-    return one_minus_w + w*np.exp(log_series(_moment_series_body, 0, k, k, a, b))
-
-
-def _moment_case3(k: Values, w: Values, a: Values, b: Values) -> Values:
-    return branch(a > k, _moment_case2, np.inf, k, w, a, b)
+def _moment_case(k: Values, w: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, where a > k."""
+    return w*np.exp(log_series(_moment_series_body, 0, k, k, a, b)) + (1 - w)
 
 
 def _moment(k: Values, w: Values, a: Values, b: Values) -> Values:
-    test = w == 0
-    return branch(test, _moment_case, _moment_case3, k, w, a, b)
-
-
-def _pgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
-    one_minus_w = 1 - w
-    return one_minus_w*s
+    """A moment of whole order."""
+    return cases((w == 0, a > k), (1 - w, _moment_case, np.inf), k, w, a, b)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
-    total = log_beta_density(a, b, p, above) - np.log1p(above/p)
-    return (1/(1 - above*s), total)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return (1/(1 - above*s), log_beta_density(a, b, p, above) - np.log1p(above/p))
 
 
-def _pgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
-    one_minus_w = 1 - w
-    return one_minus_w*s + s*w*integral(_pgf_integral_body, 0, 1, s, a, b)
-
-
-def _pgf_case3(s: Values, w: Values, a: Values, b: Values) -> Values:
-    return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, w, a, b)
+def _pgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
+    """For the PGF, unless w == 0 or np.abs(s) > 1."""
+    return s*w*integral(_pgf_integral_body, 0, 1, s, a, b) + s*(1 - w)
 
 
 def _pgf(s: Values, w: Values, a: Values, b: Values) -> Values:
-    test = w == 0
-    return branch(test, _pgf_case, _pgf_case3, s, w, a, b)
-
-
-def _cgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
-    log1p_minus_w = np.log1p(-w)
-    return log1p_minus_w + s
+    """The PGF."""
+    return cases((w == 0, np.abs(s) > 1), (s*(1 - w), np.inf, _pgf_case), s, w, a, b)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -log1mexp(s - np.log1p(p/above))
     return factor - np.log1p(above/p) + log_beta_density(a, b, p, above)
 
 
-def _cgf_case2(s: Values, w: Values, a: Values, b: Values) -> Values:
-    one_minus_w = 1 - w
-    total = s + log_integral(_cgf_integral_body, 0, 1, s, a, b)
-    return log_weighted_sum((one_minus_w, s), (w, total))
-
-
-def _cgf_case3(s: Values, w: Values, a: Values, b: Values) -> Values:
-    return branch(s > 0, np.inf, _cgf_case2, s, w, a, b)
+def _cgf_case(s: Values, w: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless w == 0 or s > 0."""
+    return log_weighted_sum((1 - w, s), (w, s + log_integral(_cgf_integral_body, 0, 1, s, a, b)))
 
 
 def _cgf(s: Values, w: Values, a: Values, b: Values) -> Values:
-    test = w == 0
-    return branch(test, _cgf_case, _cgf_case3, s, w, a, b)
+    """The log of the MGF."""
+    return cases((w == 0, s > 0), (s + np.log1p(-w), np.inf, _cgf_case), s, w, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     return 1
 
 
 def _rvs_draw2(rng: Values, size: Values, a: Values, b: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.beta(a, b, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -448,8 +414,8 @@ def _rvs_draw2(rng: Values, size: Values, a: Values, b: Values) -> Values:
 
 
 def _rvs(rng: Values, size: Values, w: Values, a: Values, b: Values) -> Values:
-    one_minus_w = 1 - w
-    drawn = draw_mixture(rng, size, (one_minus_w, w), (_rvs_draw, _rvs_draw2), a, b)
+    """Random draws that follow the model's structure."""
+    drawn = draw_mixture(rng, size, (1 - w, w), (_rvs_draw, _rvs_draw2), a, b)
     return drawn
 
 
@@ -474,26 +440,32 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(w: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log density or mass of the mixing law."""
     return log_beta_density(a, b, x, 1 - x)
 
 
 def _mixing_logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_beta_p(b, a, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_beta_p(a, b, x, 1 - x)
 
 
 def _mixing_mean(w: Values, a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/(a + b)
 
 
 def _mixing_var(w: Values, a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a*b/((a + b)**2*(a + b + 1))
 
 

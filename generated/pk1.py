@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e0653ab2e824). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 10a6a885ce22). Change the model, not this file.
 """pk1: Two half-normal laws of equal weight; the density jumps at m.
 
 Model:   mixture((1/2, truncate(Normal(m, s1), -oo, m)), (1/2, truncate(Normal(m, s2), m, oo)))
@@ -275,109 +275,106 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, m: ArrayLike, s1: Arr
 
 
 def _support(m: Values, s1: Values, s2: Values) -> Values:
+    """The least and greatest finite values."""
     return (-np.inf, np.inf)
 
 
 def _logpdf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """The log density or mass."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant - np.log(s2)
-    factor2 = -1/(2*s1**2)
-    total2 = constant - np.log(s1)
-    total3 = factor2*(m - x)**2 + total2
-    return np.where(x > m, factor*(x - m)**2 + total, total3)
+    total = (constant - np.log(s2)) - (1/(2*s2**2))*(x - m)**2
+    total2 = (constant - np.log(s1)) - (1/(2*s1**2))*(m - x)**2
+    return np.where(x > m, total, total2)
 
 
 def _logsf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
-    where_term = np.where(m > x, (m - x)/s1, -(x - m)/s2)
-    return special.log_ndtr(where_term)
+    """The log of P(X > x)."""
+    return special.log_ndtr(np.where(m > x, (m - x)/s1, -(x - m)/s2))
 
 
 def _logcdf(x: Values, m: Values, s1: Values, s2: Values) -> Values:
-    where_term = np.where(x > m, (x - m)/s2, -(m - x)/s1)
-    return special.log_ndtr(where_term)
+    """The log of P(X <= x)."""
+    return special.log_ndtr(np.where(x > m, (x - m)/s2, -(m - x)/s1))
 
 
 def _logpdf_derivatives(x: Values, order: int, m: Values, s1: Values, s2: Values) -> Values:
-    factor = s2**(-2)
-    minus_factor_over_2 = -factor/2
-    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant - np.log(s2)
-    factor2 = s1**(-2)
-    minus_factor2_over_2 = -factor2/2
-    total2 = constant - np.log(s1)
-    factor3 = s1**(-3)
-    factor4 = s2**(-3)
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
     test = x > m
     x_minus_m = x - m
     x_minus_m_squared = x_minus_m**2
+    factor = s2**(-2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
     m_minus_x = m - x
     m_minus_x_squared = m_minus_x**2
-    total3 = m_minus_x_squared*minus_factor2_over_2 + total2
-    value = np.where(test, x_minus_m_squared*minus_factor_over_2 + total, total3)
+    factor2 = s1**(-2)
+    total = (constant - np.log(s1)) - m_minus_x_squared*(factor2/2)
+    value = np.where(test, (constant - np.log(s2)) - x_minus_m_squared*(factor/2), total)
+    factor3 = s1**(-3)
+    factor4 = s2**(-3)
     where_term = np.where(test, 0, m_minus_x_squared*factor3 - 1/s1)
     where_term2 = np.where(test, x_minus_m_squared*factor4 - 1/s2, 0)
-    gradient = (np.where(test, factor*x_minus_m, -factor2*m_minus_x), where_term, where_term2)
+    gradient = (np.where(test, x_minus_m*factor, -m_minus_x*factor2), where_term, where_term2)
     if order == 1:
         return value, gradient
-    factor5 = 2*factor3
-    factor6 = -2*factor4
-    factor7 = -3/s1**4
-    factor8 = -3/s2**4
-    where_term3 = np.where(test, 0, factor2 + m_minus_x_squared*factor7)
-    where_term4 = np.where(test, factor + x_minus_m_squared*factor8, 0)
-    where_term5 = np.where(test, -factor, -factor2)
-    where_term6 = np.where(test, 0, m_minus_x*factor5)
-    hessian = (where_term5, where_term6, np.where(test, x_minus_m*factor6, 0), where_term3, 0, where_term4)
+    where_term3 = np.where(test, 0, factor2 - m_minus_x_squared*(3/s1**4))
+    where_term4 = np.where(test, factor - x_minus_m_squared*(3/s2**4), 0)
+    where_term5 = np.where(test, -x_minus_m*(2*factor4), 0)
+    where_term6 = np.where(test, 0, m_minus_x*(2*factor3))
+    where_term7 = np.where(test, -factor, -factor2)
+    hessian = (where_term7, where_term6, where_term5, where_term3, 0, where_term4)
     return value, gradient, hessian
 
 
 def _ppf(q: Values, m: Values, s1: Values, s2: Values) -> Values:
+    """The quantile."""
     ndtri_q = special.ndtri(q)
     return np.where(q > 1/2, checked_sum(m, ndtri_q*s2), checked_sum(m, ndtri_q*s1))
 
 
 def _isf(q: Values, m: Values, s1: Values, s2: Values) -> Values:
+    """The quantile of the upper tail."""
     ndtri_q = special.ndtri(q)
     return np.where(q < 1/2, checked_sum(m, -ndtri_q*s2), checked_sum(m, -ndtri_q*s1))
 
 
 def _mean_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """For the mean, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s2)
-    return (u, below**2*factor + total)
+    return (u, (constant - np.log(s2)) - below**2*(1/(2*s2**2)))
 
 
 def _mean_careful(m: Values, s2: Values) -> Values:
+    """For the mean, a slower form that does not cancel."""
     return integral(_mean_integral_body, m, np.inf, s2)
 
 
 def _mean_integral_body2(u: Values, below: Values, above: Values, s1: Values) -> Values:
-    factor = -1/(2*s1**2)
+    """For the mean, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s1)
-    return (u, above**2*factor + total)
+    return (u, (constant - np.log(s1)) - above**2*(1/(2*s1**2)))
 
 
 def _mean_careful2(m: Values, s1: Values) -> Values:
+    """For the mean, a slower form that does not cancel."""
     return integral(_mean_integral_body2, -np.inf, m, s1)
 
 
 def _mean_careful3(m: Values, s1: Values, s2: Values) -> Values:
+    """For the mean, a slower form that does not cancel."""
     constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
     constant2 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
     factor = fallback(checked_sum(m, constant2*s2), _mean_careful, m, s2)/2
-    factor2 = fallback(checked_sum(m, constant*s1), _mean_careful2, m, s1)/2
-    return factor + factor2
+    return factor + fallback(checked_sum(m, constant*s1), _mean_careful2, m, s1)/2
 
 
 def _mean(m: Values, s1: Values, s2: Values) -> Values:
+    """The mean."""
     constant = 0.3989422804014327  # sqrt(2)/(2*sqrt(pi))
     return fallback(checked_sum(m, constant*(s2 - s1)), _mean_careful3, m, s1, s2)
 
 
 def _var_careful(s1: Values, s2: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
     constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
     constant2 = 0.3633802276324187  # (pi - 2)/pi
     factor = np.exp(2*np.log(-constant*(s1 + s2)))/4
@@ -385,92 +382,94 @@ def _var_careful(s1: Values, s2: Values) -> Values:
 
 
 def _var(m: Values, s1: Values, s2: Values) -> Values:
+    """The variance."""
     constant = -0.15915494309189535  # -1/(2*pi)
     checked_sum_term = checked_sum(s1**2/2, s2**2/2, constant*(s1 - s2)**2)
     return fallback(checked_sum_term, _var_careful, s1, s2)
 
 
 def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
-    factor = -1/(2*s1**2)
+    """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s1)
-    return (np.power(u, k), above**2*factor + total)
+    return (np.power(u, k), (constant - np.log(s1)) - above**2*(1/(2*s1**2)))
 
 
 def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s2)
-    return (np.power(u, k), below**2*factor + total)
+    return (np.power(u, k), (constant - np.log(s2)) - below**2*(1/(2*s2**2)))
 
 
 def _moment(k: Values, m: Values, s1: Values, s2: Values) -> Values:
+    """A moment of whole order."""
     factor = integral(_moment_integral_body, -np.inf, m, k, s1)/2
     return factor + integral(_moment_integral_body2, m, np.inf, k, s2)/2
 
 
 def _cgf(s: Values, m: Values, s1: Values, s2: Values) -> Values:
-    constant = -0.7071067811865476  # -sqrt(2)/2
-    constant_times_s2 = constant*s2
-    constant2 = -0.6931471805599453  # log(1/2)
-    factor = 2*m
-    s2_squared = s2**2
-    constant3 = 0.7071067811865476  # sqrt(2)/2
-    constant3_times_s1 = constant3*s1
-    s1_squared = s1**2
+    """The log of the MGF."""
     s_times_s2 = s*s2
     m_times_s = m*s
-    total = s*(factor + s2_squared*s)/2 + special.log_ndtr(s_times_s2)
-    where_term = np.where(s_times_s2 < 0, m_times_s + constant2 + log_erfcx(constant_times_s2*s), total)
+    constant = -0.7071067811865476  # -sqrt(2)/2
+    constant2 = -0.6931471805599453  # log(1/2)
+    factor = 2*m
+    total = s*(factor + s*s2**2)/2 + special.log_ndtr(s_times_s2)
+    where_term = np.where(s_times_s2 < 0, m_times_s + constant2 + log_erfcx(s*(constant*s2)), total)
     minus_s_times_s1 = -s*s1
-    total2 = s*(factor + s1_squared*s)/2 + special.log_ndtr(minus_s_times_s1)
-    total3 = m_times_s + constant2 + log_erfcx(constant3_times_s1*s)
+    constant3 = 0.7071067811865476  # sqrt(2)/2
+    total2 = s*(factor + s*s1**2)/2 + special.log_ndtr(minus_s_times_s1)
+    total3 = m_times_s + constant2 + log_erfcx(s*(constant3*s1))
     return log_weighted_sum((1, where_term), (1, np.where(minus_s_times_s1 < 0, total3, total2)))
 
 
 def _part1_support(m: Values, s1: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (-np.inf, m)
 
 
 def _part1_logpdf(x: Values, m: Values, s1: Values) -> Values:
-    factor = -1/(2*s1**2)
+    """The log density or mass of a part."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s1)
-    return factor*(m - x)**2 + total
+    return (constant - np.log(s1)) - (1/(2*s1**2))*(m - x)**2
 
 
 def _part1_logsf_integral_body(u: Values, below: Values, above: Values, s1: Values) -> Values:
-    factor = -1/(2*s1**2)
+    """For the log of P(X > x) of a part, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant - np.log(s1)
-    return above**2*factor + total
+    return (constant - np.log(s1)) - above**2*(1/(2*s1**2))
 
 
 def _part1_logsf_careful(x: Values, m: Values, s1: Values) -> Values:
+    """For the log of P(X > x) of a part, a slower form that does not cancel."""
     return log_integral(_part1_logsf_integral_body, x, m, s1)
 
 
 def _part1_logsf_careful2(x: Values, m: Values, s1: Values) -> Values:
+    """For the log of P(X > x) of a part, a slower form that does not cancel."""
     signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((x - m)/s1)))
     return fallback(signed_sum_term, _part1_logsf_careful, x, m, s1)
 
 
 def _part1_logsf(x: Values, m: Values, s1: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
+    """The log of P(X > x) of a part."""
     signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((m - x)/s1)))
+    constant = 0.6931471805599453  # log(2)
     return constant + fallback(signed_sum_term, _part1_logsf_careful2, x, m, s1)
 
 
 def _part1_logcdf(x: Values, m: Values, s1: Values) -> Values:
+    """The log of P(X <= x) of a part."""
     constant = 0.6931471805599453  # log(2)
     return constant + special.log_ndtr(-(m - x)/s1)
 
 
 def _part1_ppf(q: Values, m: Values, s1: Values) -> Values:
+    """The quantile of a part."""
     return checked_sum(m, s1*special.ndtri(q/2))
 
 
 def _part1_isf(q: Values, m: Values, s1: Values) -> Values:
+    """The quantile of the upper tail of a part."""
     return checked_sum(m, s1*special.ndtri(1/2 - q/2))
 
 
@@ -487,48 +486,53 @@ _PART1 = Distribution(
 
 
 def _part2_support(m: Values, s2: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (m, np.inf)
 
 
 def _part2_logpdf(x: Values, m: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """The log density or mass of a part."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s2)
-    return factor*(x - m)**2 + total
+    return (constant - np.log(s2)) - (1/(2*s2**2))*(x - m)**2
 
 
 def _part2_logsf(x: Values, m: Values, s2: Values) -> Values:
+    """The log of P(X > x) of a part."""
     constant = 0.6931471805599453  # log(2)
     return constant + special.log_ndtr(-(x - m)/s2)
 
 
 def _part2_logcdf_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """For the log of P(X <= x) of a part, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant - np.log(s2)
-    return below**2*factor + total
+    return (constant - np.log(s2)) - below**2*(1/(2*s2**2))
 
 
 def _part2_logcdf_careful(x: Values, m: Values, s2: Values) -> Values:
+    """For the log of P(X <= x) of a part, a slower form that does not cancel."""
     return log_integral(_part2_logcdf_integral_body, m, x, s2)
 
 
 def _part2_logcdf_careful2(x: Values, m: Values, s2: Values) -> Values:
+    """For the log of P(X <= x) of a part, a slower form that does not cancel."""
     signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((m - x)/s2)))
     return fallback(signed_sum_term, _part2_logcdf_careful, x, m, s2)
 
 
 def _part2_logcdf(x: Values, m: Values, s2: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
+    """The log of P(X <= x) of a part."""
     signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((x - m)/s2)))
+    constant = 0.6931471805599453  # log(2)
     return constant + fallback(signed_sum_term, _part2_logcdf_careful2, x, m, s2)
 
 
 def _part2_ppf(q: Values, m: Values, s2: Values) -> Values:
+    """The quantile of a part."""
     return checked_sum(m, -s2*special.ndtri(1/2 - q/2))
 
 
 def _part2_isf(q: Values, m: Values, s2: Values) -> Values:
+    """The quantile of the upper tail of a part."""
     return checked_sum(m, -s2*special.ndtri(q/2))
 
 
@@ -545,26 +549,31 @@ _PART2 = Distribution(
 
 
 def _rvs_draw(rng: Values, size: Values, m: Values, s1: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_normal(size=size)
     return drawn*s1 + m
 
 
 def _rvs_draw2(rng: Values, size: Values, m: Values, s1: Values, s2: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = draw_between(rng, size, -np.inf, m, _rvs_draw, _PART1, m, s1)
     return drawn
 
 
 def _rvs_draw3(rng: Values, size: Values, m: Values, s2: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_normal(size=size)
     return drawn*s2 + m
 
 
 def _rvs_draw4(rng: Values, size: Values, m: Values, s1: Values, s2: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = draw_between(rng, size, m, np.inf, _rvs_draw3, _PART2, m, s2)
     return drawn
 
 
 def _rvs(rng: Values, size: Values, m: Values, s1: Values, s2: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = draw_mixture(rng, size, (1/2, 1/2), (_rvs_draw2, _rvs_draw4), m, s1, s2)
     return drawn
 
@@ -589,6 +598,7 @@ _LAW = Distribution(
 
 
 def _breaks(m: Values, s1: Values, s2: Values) -> Values:
+    """The points where the density jumps or kinks."""
     return (m,)
 
 

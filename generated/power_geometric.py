@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 39b95602a4ec). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b57489f8a159). Change the model, not this file.
 """power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
 
 Model:   mix(Geometric(p), p=Beta(a, 1))
@@ -300,78 +300,88 @@ def mixing_var(*, a: ArrayLike) -> Floats:
 
 
 def _support(a: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf(x: Values, a: Values) -> Values:
+    """The log density or mass."""
     return log_rising_ratio(a, 1, x - 1) - np.log1p(x/a)
 
 
 def _logsf(x: Values, a: Values) -> Values:
+    """The log of P(X > x)."""
     return log_rising_ratio(a, 1, x)
 
 
 def _hazard(x: Values, a: Values) -> Values:
+    """The hazard."""
     return a/(a + x)
 
 
 def _mean(a: Values) -> Values:
+    """The mean."""
     return np.where(a > 1, a/(a - 1), np.inf)
 
 
-def _var_case(a: Values) -> Values:
-    return a**2/((a - 2)*(a - 1)**2)
-
-
 def _var(a: Values) -> Values:
-    return branch(a > 2, _var_case, np.inf, a)
+    """The variance."""
+    return branch(a > 2, a**2/((a - 2)*(a - 1)**2), np.inf)
 
 
 def _series_body(j: Values, j2: Values, a: Values) -> Values:
+    """The log of a term of a sum."""
     factor = -log_rising(a - j, j)
     return factor + np.log(stirling2(j2, j)) + 2*special.gammaln(j + 1)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a)
 
 
 def _moment_case(k: Values, a: Values) -> Values:
+    """For a moment of whole order, where a > k."""
     return np.exp(log_series(_moment_series_body, 0, k, k, a))
 
 
 def _moment(k: Values, a: Values) -> Values:
+    """A moment of whole order."""
     return branch(a > k, _moment_case, np.inf, k, a)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
-    log_a = np.log(a)
-    return (1/(1 - above*s), log_a - a*np.log1p(above/p))
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return (1/(1 - above*s), np.log(a) - a*np.log1p(above/p))
 
 
 def _pgf_case(s: Values, a: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
     return s*integral(_pgf_integral_body, 0, 1, s, a)
 
 
 def _pgf(s: Values, a: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, a)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
-    log_a = np.log(a)
-    factor = -log1mexp(s - np.log1p(p/above))
-    return log_a + factor - a*np.log1p(above/p)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(a) - a*np.log1p(above/p) - log1mexp(s - np.log1p(p/above))
 
 
 def _cgf_case(s: Values, a: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return s + log_integral(_cgf_integral_body, 0, 1, s, a)
 
 
 def _cgf(s: Values, a: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, a)
 
 
 def _rvs(rng: Values, size: Values, a: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.beta(a, 1, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -396,22 +406,25 @@ _LAW = Distribution(
 
 
 def _cumulant3(a: Values) -> Values:
+    """The third cumulant."""
     return a**2*(a + 1)**2/((a - 3)*(a - 2)*(a - 1)**3)
 
 
 def _cumulant4(a: Values) -> Values:
+    """The fourth cumulant."""
     factor = a**3
     total = 7*factor + a**4 - 9*a**2 - 13*a - 22
     return factor*total/((a - 4)*(a - 3)*(a - 2)**2*(a - 1)**4)
 
 
 def _mode(a: Values) -> Values:
+    """The mode."""
     return 1
 
 
 def _mrl(x: Values, a: Values) -> Values:
-    one_over_a_minus_1 = 1/(a - 1)
-    return one_over_a_minus_1*(a + x)
+    """The mean residual life."""
+    return (a + x)/(a - 1)
 
 
 _SUMMARIES = Summaries(
@@ -424,32 +437,37 @@ _SUMMARIES = Summaries(
 
 
 def _mixing_support(a: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, a: Values) -> Values:
-    a_minus_1 = a - 1
-    log_a = np.log(a)
-    return log_a + times(a_minus_1, np.log(x))
+    """The log density or mass of the mixing law."""
+    return np.log(a) + times(a - 1, np.log(x))
 
 
 def _mixing_logcdf(x: Values, a: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return a*np.log(x)
 
 
 def _mixing_ppf(q: Values, a: Values) -> Values:
+    """The quantile of the mixing law."""
     return np.exp(np.log(q)/a)
 
 
 def _mixing_isf(q: Values, a: Values) -> Values:
+    """The quantile of the upper tail of the mixing law."""
     return np.exp(np.log1p(-q)/a)
 
 
 def _mixing_mean(a: Values) -> Values:
+    """The mean of the mixing law."""
     return a/(a + 1)
 
 
 def _mixing_var(a: Values) -> Values:
+    """The variance of the mixing law."""
     return a/((a + 1)**2*(a + 2))
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ccb3387d8010). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b879e89f9db6). Change the model, not this file.
 """sheps_menken_births: Births in a period T, when conceptions come at the rate lam and each is followed by a time h of no risk.
 
 Model:   renewals(h + Exponential(lam), T, first=Exponential(lam))
@@ -23,6 +23,7 @@ from fecund.runtime.kernels import (
     Summaries,
     Values,
     branch,
+    cases,
     checked_sum,
     draw_renewals,
     fallback,
@@ -297,25 +298,29 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, h: ArrayLike, lam: Ar
 
 
 def _support(h: Values, lam: Values, T: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf_case(h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, where T > h."""
     T_minus_h = T - h
     log1p_term = np.log1p(T_minus_h*lam)
     return log1p_term - T_minus_h*lam + log1mexp(-log1p_term - h*lam)
 
 
 def _logpdf_case2(h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, unless T > h."""
     return log1mexp(-T*lam)
 
 
 def _logpdf_case3(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = T > h
-    return branch(test, _logpdf_case, _logpdf_case2, h, lam, T)
+    """For the log density or mass, where x == 1."""
+    return branch(T > h, _logpdf_case, _logpdf_case2, h, lam, T)
 
 
 def _logpdf_case4(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, unless x == 1."""
     x_minus_1 = x - 1
     factor = lam*(T - x_minus_1*h)
     log_gamma_q_x_factor = log_gamma_q(x, factor)
@@ -327,173 +332,143 @@ def _logpdf_case4(x: Values, h: Values, lam: Values, T: Values) -> Values:
 
 
 def _logpdf_integral_body(u: Values, below: Values, above: Values, x: Values, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    return log_lam + log_gamma_density(x, u*lam)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(lam) + log_gamma_density(x, u*lam)
 
 
-def _logpdf_integral_body2(u: Values, below: Values, above: Values, x: Values, lam: Values) -> Values:
-    x_minus_1 = x - 1
-    total = np.log(lam) - special.gammaln(x)
-    return x_minus_1*np.log(u*lam) + total + (-u*lam - above*lam)
+def _logpdf_integral_body2(u: Values, below: Values, above: Values, x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    total = np.log(lam) - lam*(T - h*x) - special.gammaln(x)
+    return total + np.log(u*lam)*(x - 1)
 
 
 def _logpdf_case5(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    T_minus_h = T - h
+    """For the log density or mass, where T > h*(x - 1) + h."""
     factor = -h*(x - 1)
-    total = factor + T_minus_h
-    integral_term = log_integral(_logpdf_integral_body, total, T + factor, x, lam)
-    integral_term2 = log_integral(_logpdf_integral_body2, 0, total, x, lam)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _logpdf_integral_body3(u: Values, below: Values, above: Values, x: Values, h: Values, lam: Values, T: Values) -> Values:
-    x_minus_1 = x - 1
-    total = T - x_minus_1*h - h
-    total2 = np.log(lam) - special.gammaln(x)
-    return x_minus_1*np.log(u*lam) + total2 + (-u*lam - lam*(total - u))
+    total = factor + (T - h)
+    exponent = log_integral(_logpdf_integral_body, total, T + factor, x, lam)
+    exponent2 = log_integral(_logpdf_integral_body2, 0, total, x, h, lam, T)
+    return log_weighted_sum((1, exponent), (1, exponent2))
 
 
 def _logpdf_case6(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    return log_integral(_logpdf_integral_body3, 0, T - h*(x - 1), x, h, lam, T)
+    """For the log density or mass, unless T > h*(x - 1) + h."""
+    return log_integral(_logpdf_integral_body, 0, T - h*(x - 1), x, lam)
 
 
 def _logpdf_case7(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h > 0
+    """For the log density or mass, where T > h*(x - 1)."""
+    test = T > h*(x - 1) + h
     return branch(test, _logpdf_case5, _logpdf_case6, x, h, lam, T)
 
 
 def _logpdf_case8(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    return log_integral(_logpdf_integral_body, 0, T - h*(x - 1), x, lam)
+    """For the log density or mass, where x > 1."""
+    return branch(T > h*(x - 1), _logpdf_case7, -np.inf, x, h, lam, T)
 
 
-def _logpdf_case9(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = T > h*(x - 1) + h
-    return branch(test, _logpdf_case7, _logpdf_case8, x, h, lam, T)
-
-
-def _logpdf_case10(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    return branch(T > h*(x - 1), _logpdf_case9, -np.inf, x, h, lam, T)
+def _logpdf_integral_body3(u: Values, below: Values, above: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(lam) - lam*(T - h)
 
 
 def _logpdf_integral_body4(u: Values, below: Values, above: Values, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    return log_lam - u*lam
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(lam) - u*lam
 
 
-def _logpdf_integral_body5(u: Values, below: Values, above: Values, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    return log_lam + (-u*lam - above*lam)
-
-
-def _logpdf_case11(h: Values, lam: Values, T: Values) -> Values:
+def _logpdf_case9(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, where T > h."""
     T_minus_h = T - h
-    integral_term = log_integral(_logpdf_integral_body4, T_minus_h, T, lam)
-    integral_term2 = log_integral(_logpdf_integral_body5, 0, T_minus_h, lam)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
+    exponent = log_integral(_logpdf_integral_body3, 0, T_minus_h, h, lam, T)
+    return log_weighted_sum((1, log_integral(_logpdf_integral_body4, T_minus_h, T, lam)), (1, exponent))
 
 
-def _logpdf_integral_body6(u: Values, below: Values, above: Values, h: Values, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    return log_lam + (-u*lam - lam*(above - h))
-
-
-def _logpdf_case12(h: Values, lam: Values, T: Values) -> Values:
-    return log_integral(_logpdf_integral_body6, 0, T, h, lam)
-
-
-def _logpdf_case13(h: Values, lam: Values, T: Values) -> Values:
-    test = h > 0
-    return branch(test, _logpdf_case11, _logpdf_case12, h, lam, T)
-
-
-def _logpdf_case14(h: Values, lam: Values, T: Values) -> Values:
+def _logpdf_case10(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, unless x > 1 or T > h."""
     return log_integral(_logpdf_integral_body4, 0, T, lam)
 
 
-def _logpdf_case15(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = T > h
-    return branch(test, _logpdf_case13, _logpdf_case14, h, lam, T)
-
-
 def _logpdf_careful(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = x > 1
-    return branch(test, _logpdf_case10, _logpdf_case15, x, h, lam, T)
+    """For the log density or mass, a slower form that does not cancel."""
+    return cases((x > 1, T > h), (_logpdf_case8, _logpdf_case9, _logpdf_case10), x, h, lam, T)
 
 
 def _logpdf_careful2(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = x == 1
-    branch_term = branch(test, _logpdf_case3, _logpdf_case4, x, h, lam, T)
+    """For the log density or mass, a slower form that does not cancel."""
+    branch_term = branch(x == 1, _logpdf_case3, _logpdf_case4, x, h, lam, T)
     return fallback(branch_term, _logpdf_careful, x, h, lam, T)
 
 
-def _logpdf_case16(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    log1mexp_term = log1mexp(-T*lam)
-    signed_sum_term = log_signed_sum((-1, log_gamma_p(2, lam*(T - h))), (1, log1mexp_term))
+def _logpdf_case11(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, where x > 0."""
     test = x == 1
+    log1mexp_term = log1mexp(-T*lam)
     x_minus_1 = x - 1
     gamma_p_term = log_gamma_p(x, lam*(T - x_minus_1*h))
-    signed_sum_term2 = log_signed_sum((-1, log_gamma_p(x + 1, lam*(T - h*x))), (1, gamma_p_term))
+    signed_sum_term = log_signed_sum((-1, log_gamma_p(x + 1, lam*(T - h*x))), (1, gamma_p_term))
+    signed_sum_term2 = log_signed_sum((-1, log_gamma_p(2, lam*(T - h))), (1, log1mexp_term))
     where_term = np.where(test, log1mexp_term, np.where(T > x_minus_1*h, gamma_p_term, -np.inf))
-    where_term2 = np.where(T > h*x, np.where(test, signed_sum_term, signed_sum_term2), where_term)
+    where_term2 = np.where(T > h*x, np.where(test, signed_sum_term2, signed_sum_term), where_term)
     return fallback(where_term2, _logpdf_careful2, x, h, lam, T)
 
 
-def _logpdf_case17(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    return -T*lam
-
-
 def _logpdf(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = x > 0
-    return branch(test, _logpdf_case16, _logpdf_case17, x, h, lam, T)
+    """The log density or mass."""
+    return branch(x > 0, _logpdf_case11, -T*lam, x, h, lam, T)
 
 
 def _logsf(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    log1mexp_term = log1mexp(-T*lam)
+    """The log of P(X > x)."""
     where_term = np.where(T > h*x, log_gamma_p(x + 1, lam*(T - h*x)), -np.inf)
-    return np.where(x == 0, log1mexp_term, where_term)
+    return np.where(x == 0, log1mexp(-T*lam), where_term)
 
 
 def _logcdf(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    minus_T_times_lam = -T*lam
+    """The log of P(X <= x)."""
     where_term = np.where(T > h*x, log_gamma_q(x + 1, lam*(T - h*x)), 0)
-    return np.where(x == 0, minus_T_times_lam, where_term)
+    return np.where(x == 0, -T*lam, where_term)
 
 
 def _mean_series_body(k: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the mean, the log of a term of a sum."""
     return log_gamma_p(k + 1, lam*(T - k*h))
 
 
 def _mean_case(h: Values, lam: Values, T: Values) -> Values:
-    total = -np.floor(-T/h) - 1
-    return np.exp(log_series(_mean_series_body, 1, total, h, lam, T))
+    """For the mean, where T/h > 1."""
+    return np.exp(log_series(_mean_series_body, 1, -np.floor(-T/h) - 1, h, lam, T))
 
 
 def _mean_case2(h: Values, lam: Values, T: Values) -> Values:
+    """For the mean, where h > 0."""
     return branch(T/h > 1, _mean_case, 0, h, lam, T)
 
 
 def _mean_case3(h: Values, lam: Values, T: Values) -> Values:
+    """For the mean, unless h > 0."""
     return np.exp(log_series(_mean_series_body, 1, np.inf, h, lam, T))
 
 
 def _mean(h: Values, lam: Values, T: Values) -> Values:
-    test = h > 0
-    branch_term = branch(test, _mean_case2, _mean_case3, h, lam, T)
+    """The mean."""
+    branch_term = branch(h > 0, _mean_case2, _mean_case3, h, lam, T)
     return branch_term - np.expm1(-T*lam)
 
 
 def _var_series_body(k: Values, lam: Values, T: Values) -> Values:
-    T_times_lam = T*lam
-    return log_gamma_p(k + 1, T_times_lam)
+    """For the variance, the log of a term of a sum."""
+    return log_gamma_p(k + 1, T*lam)
 
 
 def _var_series_body2(k: Values, lam: Values, T: Values) -> Values:
-    T_times_lam = T*lam
+    """For the variance, the log of a term of a sum."""
     constant = 0.6931471805599453  # log(2)
-    return constant + np.log(k) + log_gamma_p(k + 1, T_times_lam)
+    return constant + np.log(k) + log_gamma_p(k + 1, T*lam)
 
 
 def _var_case(h: Values, lam: Values, T: Values) -> Values:
+    """For the variance, where h == 0."""
     minus_T_times_lam = -T*lam
     series_term = log_series(_var_series_body, 1, np.inf, lam, T)
     factor = -np.exp(2*log_weighted_sum((1, log1mexp(minus_T_times_lam)), (1, series_term)))
@@ -502,11 +477,13 @@ def _var_case(h: Values, lam: Values, T: Values) -> Values:
 
 
 def _var_series_body3(k: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the variance, the log of a term of a sum."""
     constant = 0.6931471805599453  # log(2)
     return constant + np.log(k) + log_gamma_p(k + 1, lam*(T - k*h))
 
 
 def _var_case2(h: Values, lam: Values, T: Values) -> Values:
+    """For the variance, where T/h > 1."""
     minus_T_times_lam = -T*lam
     total = -np.floor(-T/h) - 1
     series_term = log_series(_mean_series_body, 1, total, h, lam, T)
@@ -516,21 +493,18 @@ def _var_case2(h: Values, lam: Values, T: Values) -> Values:
 
 
 def _var_case3(h: Values, lam: Values, T: Values) -> Values:
+    """For the variance, unless h == 0 or T/h > 1."""
     minus_T_times_lam = -T*lam
     return np.expm1(minus_T_times_lam)*np.expm1(log1mexp(minus_T_times_lam))
 
 
-def _var_case4(h: Values, lam: Values, T: Values) -> Values:
-    test = T/h > 1
-    return branch(test, _var_case2, _var_case3, h, lam, T)
-
-
 def _case(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = T > h
-    return branch(test, _logpdf_case, _logpdf_case2, h, lam, T)
+    """Where y == 1."""
+    return branch(T > h, _logpdf_case, _logpdf_case2, h, lam, T)
 
 
 def _case2(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Unless y == 1."""
     y_minus_1 = y - 1
     factor = lam*(T - y_minus_1*h)
     log_gamma_q_y_factor = log_gamma_q(y, factor)
@@ -542,200 +516,192 @@ def _case2(y: Values, h: Values, lam: Values, T: Values) -> Values:
 
 
 def _integral_body(u: Values, below: Values, above: Values, y: Values, lam: Values) -> Values:
-    log_lam = np.log(lam)
-    return log_lam + log_gamma_density(y, u*lam)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(lam) + log_gamma_density(y, u*lam)
 
 
-def _integral_body2(u: Values, below: Values, above: Values, y: Values, lam: Values) -> Values:
-    y_minus_1 = y - 1
-    total = np.log(lam) - special.gammaln(y)
-    return y_minus_1*np.log(u*lam) + total + (-u*lam - above*lam)
+def _integral_body2(u: Values, below: Values, above: Values, y: Values, h: Values, lam: Values, T: Values) -> Values:
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    total = np.log(lam) - lam*(T - y*h) - special.gammaln(y)
+    return total + np.log(u*lam)*(y - 1)
 
 
 def _case3(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    T_minus_h = T - h
+    """Where T > h*(y - 1) + h."""
     factor = -h*(y - 1)
-    total = factor + T_minus_h
-    integral_term = log_integral(_integral_body, total, T + factor, y, lam)
-    integral_term2 = log_integral(_integral_body2, 0, total, y, lam)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _integral_body3(u: Values, below: Values, above: Values, y: Values, h: Values, lam: Values, T: Values) -> Values:
-    y_minus_1 = y - 1
-    total = T - y_minus_1*h - h
-    total2 = np.log(lam) - special.gammaln(y)
-    return y_minus_1*np.log(u*lam) + total2 + (-u*lam - lam*(total - u))
+    total = factor + (T - h)
+    exponent = log_integral(_integral_body, total, T + factor, y, lam)
+    return log_weighted_sum((1, exponent), (1, log_integral(_integral_body2, 0, total, y, h, lam, T)))
 
 
 def _case4(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    return log_integral(_integral_body3, 0, T - h*(y - 1), y, h, lam, T)
-
-
-def _case5(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h > 0
-    return branch(test, _case3, _case4, y, h, lam, T)
-
-
-def _case6(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Unless T > h*(y - 1) + h."""
     return log_integral(_integral_body, 0, T - h*(y - 1), y, lam)
 
 
+def _case5(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where T > h*(y - 1)."""
+    return branch(T > h*(y - 1) + h, _case3, _case4, y, h, lam, T)
+
+
+def _case6(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where y > 1."""
+    return branch(T > h*(y - 1), _case5, -np.inf, y, h, lam, T)
+
+
 def _case7(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = T > h*(y - 1) + h
-    return branch(test, _case5, _case6, y, h, lam, T)
+    """Where T > h."""
+    T_minus_h = T - h
+    exponent = log_integral(_logpdf_integral_body3, 0, T_minus_h, h, lam, T)
+    return log_weighted_sum((1, log_integral(_logpdf_integral_body4, T_minus_h, T, lam)), (1, exponent))
 
 
 def _case8(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    return branch(T > h*(y - 1), _case7, -np.inf, y, h, lam, T)
-
-
-def _case9(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = T > h
-    return branch(test, _logpdf_case13, _logpdf_case14, h, lam, T)
+    """Unless y > 1 or T > h."""
+    return log_integral(_logpdf_integral_body4, 0, T, lam)
 
 
 def _careful(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = y > 1
-    return branch(test, _case8, _case9, y, h, lam, T)
+    """A slower form that does not cancel."""
+    return cases((y > 1, T > h), (_case6, _case7, _case8), y, h, lam, T)
 
 
 def _careful2(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = y == 1
-    branch_term = branch(test, _case, _case2, y, h, lam, T)
+    """A slower form that does not cancel."""
+    branch_term = branch(y == 1, _case, _case2, y, h, lam, T)
     return fallback(branch_term, _careful, y, h, lam, T)
 
 
-def _case10(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    log1mexp_term = log1mexp(-T*lam)
-    signed_sum_term = log_signed_sum((-1, log_gamma_p(2, lam*(T - h))), (1, log1mexp_term))
+def _case9(y: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where y > 0."""
     test = y == 1
+    log1mexp_term = log1mexp(-T*lam)
     y_minus_1 = y - 1
     gamma_p_term = log_gamma_p(y, lam*(T - y_minus_1*h))
-    signed_sum_term2 = log_signed_sum((-1, log_gamma_p(y + 1, lam*(T - y*h))), (1, gamma_p_term))
+    signed_sum_term = log_signed_sum((-1, log_gamma_p(y + 1, lam*(T - y*h))), (1, gamma_p_term))
+    signed_sum_term2 = log_signed_sum((-1, log_gamma_p(2, lam*(T - h))), (1, log1mexp_term))
     where_term = np.where(test, log1mexp_term, np.where(T > y_minus_1*h, gamma_p_term, -np.inf))
-    where_term2 = np.where(T > y*h, np.where(test, signed_sum_term, signed_sum_term2), where_term)
+    where_term2 = np.where(T > y*h, np.where(test, signed_sum_term2, signed_sum_term), where_term)
     return fallback(where_term2, _careful2, y, h, lam, T)
 
 
-def _case11(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    return -T*lam
-
-
 def _part(y: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = y > 0
-    return branch(test, _case10, _case11, y, h, lam, T)
+    """A function of one part of the model."""
+    return branch(y > 0, _case9, -T*lam, y, h, lam, T)
 
 
 def _var_series_body4(k: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h > 0
-    branch_term = branch(test, _mean_case2, _mean_case3, h, lam, T)
-    total = np.expm1(-T*lam) - branch_term
+    """For the variance, the log of a term of a sum."""
+    total = np.expm1(-T*lam) - branch(h > 0, _mean_case2, _mean_case3, h, lam, T)
     return 2*np.log(np.abs(k + total)) + interpolated(_part, k, h, lam, T)
 
 
 def _var_careful(h: Values, lam: Values, T: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
     return np.exp(log_series(_var_series_body4, 0, np.inf, h, lam, T))
 
 
 def _var(h: Values, lam: Values, T: Values) -> Values:
-    test = h == 0
-    branch_term = branch(test, _var_case, _var_case4, h, lam, T)
-    return fallback(branch_term, _var_careful, h, lam, T)
+    """The variance."""
+    cases_term = cases((h == 0, T/h > 1), (_var_case, _var_case2, _var_case3), h, lam, T)
+    return fallback(cases_term, _var_careful, h, lam, T)
 
 
 def _series_body(k: Values, j: Values, h: Values, lam: Values, T: Values) -> Values:
-    j_minus_1 = j - 1
-    log_j = np.log(j)
-    return log_j + np.log(falling(k, j_minus_1)) + log_gamma_p(k + 1, lam*(T - k*h))
+    """The log of a term of a sum."""
+    return np.log(j) + np.log(falling(k, j - 1)) + log_gamma_p(k + 1, lam*(T - k*h))
+
+
+def _case10(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where T/h > 1."""
+    return log_series(_series_body, 1, -np.floor(-T/h) - 1, j, h, lam, T)
+
+
+def _case11(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where h > 0."""
+    return branch(T/h > 1, _case10, -np.inf, j, h, lam, T)
 
 
 def _case12(j: Values, h: Values, lam: Values, T: Values) -> Values:
-    total = -np.floor(-T/h) - 1
-    return log_series(_series_body, 1, total, j, h, lam, T)
-
-
-def _case13(j: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = T/h > 1
-    return branch(test, _case12, -np.inf, j, h, lam, T)
-
-
-def _case14(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Unless h > 0."""
     return log_series(_series_body, 1, np.inf, j, h, lam, T)
 
 
 def _series_body2(k: Values, j: Values, lam: Values, T: Values) -> Values:
-    j_minus_1 = j - 1
-    total = log1mexp(-T*lam) + np.log(j)
-    return total + np.log(falling(k, j_minus_1))
+    """The log of a term of a sum."""
+    return (log1mexp(-T*lam) + np.log(j)) + np.log(falling(k, j - 1))
+
+
+def _case13(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where j < 2."""
+    exponent = branch(h > 0, _case11, _case12, j, h, lam, T)
+    return log_weighted_sum((1, exponent), (1, log_series(_series_body2, j - 1, 0, j, lam, T)))
+
+
+def _case14(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where T/h + 1 > j."""
+    return log_series(_series_body, j - 1, -np.floor(-T/h) - 1, j, h, lam, T)
 
 
 def _case15(j: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h > 0
-    branch_term = branch(test, _case13, _case14, j, h, lam, T)
-    series_term = log_series(_series_body2, j - 1, 0, j, lam, T)
-    return log_weighted_sum((1, branch_term), (1, series_term))
+    """Where h > 0."""
+    return branch(T/h + 1 > j, _case14, -np.inf, j, h, lam, T)
 
 
 def _case16(j: Values, h: Values, lam: Values, T: Values) -> Values:
-    total = -np.floor(-T/h) - 1
-    return log_series(_series_body, j - 1, total, j, h, lam, T)
-
-
-def _case17(j: Values, h: Values, lam: Values, T: Values) -> Values:
-    T_over_h_plus_1 = T/h + 1
-    return branch(T_over_h_plus_1 > j, _case16, -np.inf, j, h, lam, T)
-
-
-def _case18(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Unless j < 2 or h > 0."""
     return log_series(_series_body, j - 1, np.inf, j, h, lam, T)
 
 
-def _case19(j: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = h > 0
-    return branch(test, _case17, _case18, j, h, lam, T)
-
-
-def _case20(j: Values, h: Values, lam: Values, T: Values) -> Values:
-    test = j < 2
-    return branch(test, _case15, _case19, j, h, lam, T)
+def _case17(j: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Where j > 0."""
+    return cases((j < 2, h > 0), (_case13, _case15, _case16), j, h, lam, T)
 
 
 def _moment_series_body(j: Values, k: Values, h: Values, lam: Values, T: Values) -> Values:
-    return np.log(stirling2(k, j)) + branch(j > 0, _case20, 0, j, h, lam, T)
+    """For a moment of whole order, the log of a term of a sum."""
+    return np.log(stirling2(k, j)) + branch(j > 0, _case17, 0, j, h, lam, T)
 
 
 def _moment(k: Values, h: Values, lam: Values, T: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, h, lam, T))
 
 
 def _pgf_series_body(k: Values, s: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the PGF, the log of a term of a sum."""
     return (np.power(s, k), interpolated(_part, k, h, lam, T))
 
 
 def _pgf(s: Values, h: Values, lam: Values, T: Values) -> Values:
+    """The PGF."""
     return series(_pgf_series_body, 0, np.inf, s, h, lam, T)
 
 
 def _cgf_series_body(k: Values, s: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log of the MGF, the log of a term of a sum."""
     return k*s + interpolated(_part, k, h, lam, T)
 
 
 def _cgf(s: Values, h: Values, lam: Values, T: Values) -> Values:
+    """The log of the MGF."""
     return log_series(_cgf_series_body, 0, np.inf, s, h, lam, T)
 
 
 def _rvs_draw(rng: Values, size: Values, h: Values, lam: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     return drawn/lam
 
 
 def _rvs_draw2(rng: Values, size: Values, h: Values, lam: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     return drawn/lam + h
 
 
 def _rvs(rng: Values, size: Values, h: Values, lam: Values, T: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = draw_renewals(rng, size, T, (_rvs_draw, _rvs_draw2), h, lam)
     return drawn
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 03235d951553). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 99f623ef797e). Change the model, not this file.
 """split_normal: Two half-normal laws joined continuously at m.
 
 Model:   mixture((s1/(s1 + s2), truncate(Normal(m, s1), -oo, m)), (s2/(s1 + s2), truncate(Normal(m, s2), m, oo)))
@@ -280,181 +280,173 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, s1: ArrayLike, s2: Ar
 
 
 def _support(s1: Values, s2: Values, m: Values) -> Values:
+    """The least and greatest finite values."""
     return (-np.inf, np.inf)
 
 
 def _logpdf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
-    minus_log_s1_plus_s2 = -np.log(s1 + s2)
-    factor = -1/(2*s2**2)
+    """The log density or mass."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = minus_log_s1_plus_s2 + constant
-    factor2 = -1/(2*s1**2)
-    total2 = total + factor2*(m - x)**2
-    return np.where(x > m, factor*(x - m)**2 + total, total2)
+    total = constant - np.log(s1 + s2)
+    total2 = total - (1/(2*s2**2))*(x - m)**2
+    return np.where(x > m, total2, total - (1/(2*s1**2))*(m - x)**2)
 
 
 def _logsf_integral_body(u: Values, below: Values, above: Values, s1: Values) -> Values:
-    factor = -1/(2*s1**2)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant - np.log(s1)
-    return above**2*factor + total
+    return (constant - np.log(s1)) - above**2*(1/(2*s1**2))
 
 
 def _logsf_careful(x: Values, s1: Values, m: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     return log_integral(_logsf_integral_body, x, m, s1)
 
 
 def _logsf_careful2(x: Values, s1: Values, m: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((x - m)/s1)))
     return fallback(signed_sum_term, _logsf_careful, x, s1, m)
 
 
 def _logsf_case(x: Values, s1: Values, m: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
+    """For the log of P(X > x), where m > x."""
     signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((m - x)/s1)))
+    constant = 0.6931471805599453  # log(2)
     return constant + fallback(signed_sum_term, _logsf_careful2, x, s1, m)
 
 
 def _logsf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """The log of P(X > x)."""
     one_over_s1_plus_s2 = 1/(s1 + s2)
-    factor = one_over_s1_plus_s2*s1
-    constant = 0.6931471805599453  # log(2)
-    factor2 = one_over_s1_plus_s2*s2
     test = m > x
+    constant = 0.6931471805599453  # log(2)
     where_term = np.where(test, 0, constant + special.log_ndtr((m - x)/s2))
-    branch_term = branch(test, _logsf_case, -np.inf, x, s1, m)
-    return log_weighted_sum((factor, branch_term), (factor2, where_term))
+    exponent = branch(test, _logsf_case, -np.inf, x, s1, m)
+    return log_weighted_sum((one_over_s1_plus_s2*s1, exponent), (one_over_s1_plus_s2*s2, where_term))
 
 
 def _logcdf_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant - np.log(s2)
-    return below**2*factor + total
+    return (constant - np.log(s2)) - below**2*(1/(2*s2**2))
 
 
 def _logcdf_careful(x: Values, s2: Values, m: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_integral(_logcdf_integral_body, m, x, s2)
 
 
 def _logcdf_careful2(x: Values, s2: Values, m: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     signed_sum_term = log_signed_sum((1/2, 0), (-1, special.log_ndtr((m - x)/s2)))
     return fallback(signed_sum_term, _logcdf_careful, x, s2, m)
 
 
 def _logcdf_case(x: Values, s2: Values, m: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
+    """For the log of P(X <= x), where x > m."""
     signed_sum_term = log_signed_sum((-1/2, 0), (1, special.log_ndtr((x - m)/s2)))
+    constant = 0.6931471805599453  # log(2)
     return constant + fallback(signed_sum_term, _logcdf_careful2, x, s2, m)
 
 
 def _logcdf(x: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """The log of P(X <= x)."""
     one_over_s1_plus_s2 = 1/(s1 + s2)
-    constant = 0.6931471805599453  # log(2)
-    factor = one_over_s1_plus_s2*s1
-    factor2 = one_over_s1_plus_s2*s2
     test = x > m
+    constant = 0.6931471805599453  # log(2)
     where_term = np.where(test, 0, constant + special.log_ndtr((x - m)/s1))
-    branch_term = branch(test, _logcdf_case, -np.inf, x, s2, m)
-    return log_weighted_sum((factor, where_term), (factor2, branch_term))
+    exponent = branch(test, _logcdf_case, -np.inf, x, s2, m)
+    return log_weighted_sum((one_over_s1_plus_s2*s1, where_term), (one_over_s1_plus_s2*s2, exponent))
 
 
 def _logpdf_derivatives(x: Values, order: int, s1: Values, s2: Values, m: Values) -> Values:
-    s1_plus_s2 = s1 + s2
-    minus_log_s1_plus_s2 = -np.log(s1_plus_s2)
-    factor = s2**(-2)
-    minus_factor_over_2 = -factor/2
-    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = minus_log_s1_plus_s2 + constant
-    factor2 = s1**(-2)
-    minus_factor2_over_2 = -factor2/2
-    factor3 = s1**(-3)
-    factor4 = s2**(-3)
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
     test = x > m
     x_minus_m = x - m
     x_minus_m_squared = x_minus_m**2
+    factor = s2**(-2)
+    s1_plus_s2 = s1 + s2
+    constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
+    total = constant - np.log(s1_plus_s2)
     m_minus_x = m - x
     m_minus_x_squared = m_minus_x**2
-    total2 = total + m_minus_x_squared*minus_factor2_over_2
-    value = np.where(test, x_minus_m_squared*minus_factor_over_2 + total, total2)
+    factor2 = s1**(-2)
+    total2 = total - m_minus_x_squared*(factor2/2)
+    value = np.where(test, total - x_minus_m_squared*(factor/2), total2)
+    factor3 = s1**(-3)
+    factor4 = s2**(-3)
     where_term = np.where(test, -1/s1_plus_s2, m_minus_x_squared*factor3 - 1/s1_plus_s2)
     where_term2 = np.where(test, x_minus_m_squared*factor4 - 1/s1_plus_s2, -1/s1_plus_s2)
-    gradient = (where_term, where_term2, np.where(test, factor*x_minus_m, -factor2*m_minus_x))
+    gradient = (where_term, where_term2, np.where(test, x_minus_m*factor, -m_minus_x*factor2))
     if order == 1:
         return value, gradient
     factor5 = s1_plus_s2**(-2)
-    factor6 = -3/s1**4
-    factor7 = 2*factor3
-    factor8 = -3/s2**4
-    factor9 = -2*factor4
-    where_term3 = np.where(test, factor5, m_minus_x_squared*factor6 + factor5)
-    where_term4 = np.where(test, x_minus_m_squared*factor8 + factor5, factor5)
-    where_term5 = np.where(test, -factor, -factor2)
-    where_term6 = np.where(test, 0, m_minus_x*factor7)
-    where_term7 = np.where(test, x_minus_m*factor9, 0)
-    hessian = (where_term3, factor5, where_term6, where_term4, where_term7, where_term5)
+    where_term3 = np.where(test, factor5, factor5 - m_minus_x_squared*(3/s1**4))
+    where_term4 = np.where(test, factor5 - x_minus_m_squared*(3/s2**4), factor5)
+    where_term5 = np.where(test, -x_minus_m*(2*factor4), 0)
+    where_term6 = np.where(test, 0, m_minus_x*(2*factor3))
+    where_term7 = np.where(test, -factor, -factor2)
+    hessian = (where_term3, factor5, where_term6, where_term4, where_term5, where_term7)
     return value, gradient, hessian
 
 
 def _ppf(q: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """The quantile."""
     s1_plus_s2 = s1 + s2
-    s1_over_s1_plus_s2 = s1/s1_plus_s2
-    s2_minus_s1 = s2 - s1
-    one_over_2_times_s2 = 1/(2*s2)
-    factor = s1_plus_s2/(2*s1)
-    checked_sum_term = checked_sum(m, s2*special.ndtri(one_over_2_times_s2*(q*s1_plus_s2 + s2_minus_s1)))
-    checked_sum_term2 = checked_sum(m, s1*special.ndtri(q*factor))
-    return np.where(q > s1_over_s1_plus_s2, checked_sum_term, checked_sum_term2)
+    checked_sum_term = checked_sum(m, s2*special.ndtri((1/(2*s2))*(q*s1_plus_s2 + (s2 - s1))))
+    checked_sum_term2 = checked_sum(m, s1*special.ndtri(q*(s1_plus_s2/(2*s1))))
+    return np.where(q > s1/s1_plus_s2, checked_sum_term, checked_sum_term2)
 
 
 def _isf(q: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """The quantile of the upper tail."""
     s1_plus_s2 = s1 + s2
-    s1_over_s1_plus_s2 = s1/s1_plus_s2
-    factor = s1_plus_s2/(2*s2)
-    s1_minus_s2 = s1 - s2
-    one_over_2_times_s1 = 1/(2*s1)
-    checked_sum_term = checked_sum(m, -s1*special.ndtri(one_over_2_times_s1*(q*s1_plus_s2 + s1_minus_s2)))
-    checked_sum_term2 = checked_sum(m, -s2*special.ndtri(q*factor))
-    return np.where(q + s1_over_s1_plus_s2 < 1, checked_sum_term2, checked_sum_term)
+    checked_sum_term = checked_sum(m, -s1*special.ndtri((1/(2*s1))*(q*s1_plus_s2 + (s1 - s2))))
+    checked_sum_term2 = checked_sum(m, -s2*special.ndtri(q*(s1_plus_s2/(2*s2))))
+    return np.where(q + s1/s1_plus_s2 < 1, checked_sum_term2, checked_sum_term)
 
 
-def _mean_integral_body(u: Values, below: Values, above: Values, s1: Values) -> Values:
-    factor = -1/(2*s1**2)
+def _mean_integral_body(u: Values, below: Values, above: Values, s2: Values) -> Values:
+    """For the mean, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s1)
-    return (u, above**2*factor + total)
+    return (u, (constant - np.log(s2)) - below**2*(1/(2*s2**2)))
 
 
-def _mean_careful(s1: Values, m: Values) -> Values:
-    return integral(_mean_integral_body, -np.inf, m, s1)
+def _mean_careful(s2: Values, m: Values) -> Values:
+    """For the mean, a slower form that does not cancel."""
+    return integral(_mean_integral_body, m, np.inf, s2)
 
 
-def _mean_integral_body2(u: Values, below: Values, above: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+def _mean_integral_body2(u: Values, below: Values, above: Values, s1: Values) -> Values:
+    """For the mean, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s2)
-    return (u, below**2*factor + total)
+    return (u, (constant - np.log(s1)) - above**2*(1/(2*s1**2)))
 
 
-def _mean_careful2(s2: Values, m: Values) -> Values:
-    return integral(_mean_integral_body2, m, np.inf, s2)
+def _mean_careful2(s1: Values, m: Values) -> Values:
+    """For the mean, a slower form that does not cancel."""
+    return integral(_mean_integral_body2, -np.inf, m, s1)
 
 
 def _mean_careful3(s1: Values, s2: Values, m: Values) -> Values:
+    """For the mean, a slower form that does not cancel."""
     one_over_s1_plus_s2 = 1/(s1 + s2)
     constant = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
-    fallback_term = fallback(checked_sum(m, constant*s1), _mean_careful, s1, m)
     constant2 = 0.7978845608028654  # sqrt(2)/sqrt(pi)
-    fallback_term2 = fallback(checked_sum(m, constant2*s2), _mean_careful2, s2, m)
-    return one_over_s1_plus_s2*fallback_term*s1 + one_over_s1_plus_s2*fallback_term2*s2
+    factor = one_over_s1_plus_s2*s2*fallback(checked_sum(m, constant2*s2), _mean_careful, s2, m)
+    factor2 = one_over_s1_plus_s2*s1*fallback(checked_sum(m, constant*s1), _mean_careful2, s1, m)
+    return factor + factor2
 
 
 def _mean(s1: Values, s2: Values, m: Values) -> Values:
+    """The mean."""
     constant = 0.7978845608028654  # sqrt(2)/sqrt(pi)
     return fallback(checked_sum(m, constant*(s2 - s1)), _mean_careful3, s1, s2, m)
 
 
 def _var_careful(s1: Values, s2: Values) -> Values:
+    """For the variance, a slower form that does not cancel."""
     s1_plus_s2 = s1 + s2
     constant = 0.3633802276324187  # (pi - 2)/pi
     constant2 = -0.7978845608028654  # -sqrt(2)/sqrt(pi)
@@ -463,76 +455,73 @@ def _var_careful(s1: Values, s2: Values) -> Values:
 
 
 def _var(s1: Values, s2: Values, m: Values) -> Values:
+    """The variance."""
     constant = -0.6366197723675814  # -2/pi
     checked_sum_term = checked_sum(s1**2, s2**2, -s1*s2, constant*(s1 - s2)**2)
     return fallback(checked_sum_term, _var_careful, s1, s2)
 
 
 def _moment_integral_body(u: Values, below: Values, above: Values, k: Values, s1: Values) -> Values:
-    factor = -1/(2*s1**2)
+    """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s1)
-    return (np.power(u, k), above**2*factor + total)
+    return (np.power(u, k), (constant - np.log(s1)) - above**2*(1/(2*s1**2)))
 
 
 def _moment_integral_body2(u: Values, below: Values, above: Values, k: Values, s2: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s2)
-    return (np.power(u, k), below**2*factor + total)
+    return (np.power(u, k), (constant - np.log(s2)) - below**2*(1/(2*s2**2)))
 
 
 def _moment(k: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """A moment of whole order."""
     one_over_s1_plus_s2 = 1/(s1 + s2)
-    factor = one_over_s1_plus_s2*s1
-    factor2 = one_over_s1_plus_s2*s2
-    factor3 = factor*integral(_moment_integral_body, -np.inf, m, k, s1)
-    return factor2*integral(_moment_integral_body2, m, np.inf, k, s2) + factor3
+    factor = (one_over_s1_plus_s2*s1)*integral(_moment_integral_body, -np.inf, m, k, s1)
+    return factor + (one_over_s1_plus_s2*s2)*integral(_moment_integral_body2, m, np.inf, k, s2)
 
 
 def _cgf(s: Values, s1: Values, s2: Values, m: Values) -> Values:
-    constant = 0.7071067811865476  # sqrt(2)/2
-    constant_times_s1 = constant*s1
-    constant2 = -0.6931471805599453  # log(1/2)
-    factor = 2*m
-    s1_squared = s1**2
-    constant3 = -0.7071067811865476  # -sqrt(2)/2
-    constant3_times_s2 = constant3*s2
-    s2_squared = s2**2
-    constant4 = 0.6931471805599453  # log(2)
-    total4 = constant4 - np.log(s1 + s2)
+    """The log of the MGF."""
+    constant = 0.6931471805599453  # log(2)
     minus_s_times_s1 = -s*s1
     m_times_s = m*s
-    total = s*(factor + s1_squared*s)/2 + special.log_ndtr(minus_s_times_s1)
-    total2 = m_times_s + constant2 + log_erfcx(constant_times_s1*s)
+    constant2 = 0.7071067811865476  # sqrt(2)/2
+    constant3 = -0.6931471805599453  # log(1/2)
+    factor = 2*m
+    total = s*(factor + s*s1**2)/2 + special.log_ndtr(minus_s_times_s1)
+    total2 = m_times_s + constant3 + log_erfcx(s*(constant2*s1))
     s_times_s2 = s*s2
-    total3 = s*(factor + s2_squared*s)/2 + special.log_ndtr(s_times_s2)
-    where_term = np.where(s_times_s2 < 0, m_times_s + constant2 + log_erfcx(constant3_times_s2*s), total3)
+    constant4 = -0.7071067811865476  # -sqrt(2)/2
+    total3 = s*(factor + s*s2**2)/2 + special.log_ndtr(s_times_s2)
+    where_term = np.where(s_times_s2 < 0, m_times_s + constant3 + log_erfcx(s*(constant4*s2)), total3)
     weighted_sum_term = log_weighted_sum((s1, np.where(minus_s_times_s1 < 0, total2, total)), (s2, where_term))
-    return total4 + weighted_sum_term
+    return weighted_sum_term + (constant - np.log(s1 + s2))
 
 
 def _part1_support(s1: Values, m: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (-np.inf, m)
 
 
 def _part1_logpdf(x: Values, s1: Values, m: Values) -> Values:
-    factor = -1/(2*s1**2)
+    """The log density or mass of a part."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s1)
-    return factor*(m - x)**2 + total
+    return (constant - np.log(s1)) - (1/(2*s1**2))*(m - x)**2
 
 
 def _part1_logcdf(x: Values, s1: Values, m: Values) -> Values:
+    """The log of P(X <= x) of a part."""
     constant = 0.6931471805599453  # log(2)
     return constant + special.log_ndtr(-(m - x)/s1)
 
 
 def _part1_ppf(q: Values, s1: Values, m: Values) -> Values:
+    """The quantile of a part."""
     return checked_sum(m, s1*special.ndtri(q/2))
 
 
 def _part1_isf(q: Values, s1: Values, m: Values) -> Values:
+    """The quantile of the upper tail of a part."""
     return checked_sum(m, s1*special.ndtri(1/2 - q/2))
 
 
@@ -549,26 +538,29 @@ _PART1 = Distribution(
 
 
 def _part2_support(s2: Values, m: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (m, np.inf)
 
 
 def _part2_logpdf(x: Values, s2: Values, m: Values) -> Values:
-    factor = -1/(2*s2**2)
+    """The log density or mass of a part."""
     constant = -0.22579135264472744  # log(sqrt(2)/sqrt(pi))
-    total = constant - np.log(s2)
-    return factor*(x - m)**2 + total
+    return (constant - np.log(s2)) - (1/(2*s2**2))*(x - m)**2
 
 
 def _part2_logsf(x: Values, s2: Values, m: Values) -> Values:
+    """The log of P(X > x) of a part."""
     constant = 0.6931471805599453  # log(2)
     return constant + special.log_ndtr(-(x - m)/s2)
 
 
 def _part2_ppf(q: Values, s2: Values, m: Values) -> Values:
+    """The quantile of a part."""
     return checked_sum(m, -s2*special.ndtri(1/2 - q/2))
 
 
 def _part2_isf(q: Values, s2: Values, m: Values) -> Values:
+    """The quantile of the upper tail of a part."""
     return checked_sum(m, -s2*special.ndtri(q/2))
 
 
@@ -585,26 +577,31 @@ _PART2 = Distribution(
 
 
 def _rvs_draw(rng: Values, size: Values, s1: Values, m: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_normal(size=size)
     return drawn*s1 + m
 
 
 def _rvs_draw2(rng: Values, size: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = draw_between(rng, size, -np.inf, m, _rvs_draw, _PART1, s1, m)
     return drawn
 
 
 def _rvs_draw3(rng: Values, size: Values, s2: Values, m: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_normal(size=size)
     return drawn*s2 + m
 
 
 def _rvs_draw4(rng: Values, size: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = draw_between(rng, size, m, np.inf, _rvs_draw3, _PART2, s2, m)
     return drawn
 
 
 def _rvs(rng: Values, size: Values, s1: Values, s2: Values, m: Values) -> Values:
+    """Random draws that follow the model's structure."""
     one_over_s1_plus_s2 = 1/(s1 + s2)
     factor = one_over_s1_plus_s2*s1
     factor2 = one_over_s1_plus_s2*s2
@@ -631,6 +628,7 @@ _LAW = Distribution(
 
 
 def _breaks(s1: Values, s2: Values, m: Values) -> Values:
+    """The points where the density jumps or kinks."""
     return (m,)
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e797e8f9891d). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c0aa899cc76a). Change the model, not this file.
 """srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
 
 Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
@@ -106,10 +106,10 @@ DOMAINS: dict[str, Domain] = {
 def pmf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X = x).
 
-    pmf(x) = theta*Integral(p**a*(1 - p)**(b - 1)*(rho1**(x - 9)*(g + rho1 - 1) + rho2**(x - 9)*(1 - g -
-    rho2))/(rho1 - rho2), (p, 0, 1))/beta(a, b), with rho1 = 2*(1 - g)*(1 - p)/(p*(g - g*theta - 1) - g +
-    sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2), with rho2 = p*(g - g*theta - 1)/2 - g/2 +
-    sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1   [exact integral]
+    pmf(x) = theta*Integral(p**a*(1 - p)**(b - 1)*(rho1**(x - 9)*(1 - g - rho1) + rho2**(x - 9)*(g + rho2 -
+    1))/(rho2 - rho1), (p, 0, 1))/beta(a, b), with rho1 = p*(g - g*theta - 1)/2 - g/2 + sqrt((p*(g - g*theta - 1)
+    - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1, with rho2 = 2*(1 - g)*(1 - p)/(p*(g - g*theta - 1) - g + sqrt((p*(g -
+    g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2)   [exact integral]
     """
     return _LAW.pdf(x, theta, g, a, b)
 
@@ -122,10 +122,10 @@ def logpmf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: Arr
 def cdf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X <= x).
 
-    cdf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(1 - (rho1**(x - 9)*(g*(1 - p) + p + rho1*(1 - p*theta) - 1) +
-    rho2**(x - 9)*(g*(p - 1) - p + rho2*(p*theta - 1) + 1))/(rho1 - rho2)), (p, 0, 1))/beta(a, b), with rho1 =
-    2*(1 - g)*(1 - p)/(p*(g - g*theta - 1) - g + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2),
-    with rho2 = p*(g - g*theta - 1)/2 - g/2 + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1
+    cdf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(1 - (rho1**(x - 9)*(g*(p - 1) - p + rho1*(p*theta - 1) + 1) +
+    rho2**(x - 9)*(g*(1 - p) + p + rho2*(1 - p*theta) - 1))/(rho2 - rho1)), (p, 0, 1))/beta(a, b), with rho1 =
+    p*(g - g*theta - 1)/2 - g/2 + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1, with rho2 =
+    2*(1 - g)*(1 - p)/(p*(g - g*theta - 1) - g + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2)
     [exact integral]
     """
     return _LAW.cdf(x, theta, g, a, b)
@@ -139,10 +139,10 @@ def logcdf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: Arr
 def sf(x: ArrayLike, *, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) -> Floats:
     """P(X > x).
 
-    sf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(rho1**(x - 9)*(g*(p - 1) - p + rho1*(p*theta - 1) + 1) +
-    rho2**(x - 9)*(g*(1 - p) + p + rho2*(1 - p*theta) - 1))/(rho2 - rho1), (p, 0, 1))/beta(a, b), with rho1 = 2*(1
-    - g)*(1 - p)/(p*(g - g*theta - 1) - g + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2), with
-    rho2 = p*(g - g*theta - 1)/2 - g/2 + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1   [exact
+    sf(x) = Integral(p**(a - 1)*(1 - p)**(b - 1)*(rho1**(x - 9)*(g*(1 - p) + p + rho1*(1 - p*theta) - 1) +
+    rho2**(x - 9)*(g*(p - 1) - p + rho2*(p*theta - 1) + 1))/(rho1 - rho2), (p, 0, 1))/beta(a, b), with rho1 = p*(g
+    - g*theta - 1)/2 - g/2 + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1, with rho2 = 2*(1 -
+    g)*(1 - p)/(p*(g - g*theta - 1) - g + sqrt((p*(g - g*theta - 1) - g + 2)**2 - 4*(1 - g)*(1 - p)) + 2)   [exact
     integral]
     """
     return _LAW.sf(x, theta, g, a, b)
@@ -329,326 +329,297 @@ def mixing_var(*, theta: ArrayLike, g: ArrayLike, a: ArrayLike, b: ArrayLike) ->
 
 
 def _support(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values."""
     return (9, np.inf)
 
 
 def _careful(p: Values, above: Values, x: Values, theta: Values, g: Values) -> Values:
+    """A slower form that does not cancel."""
+    p_times_theta = p*theta
     one_minus_theta = 1 - theta
     factor = one_minus_theta*g
     one_minus_g = 1 - g
-    g_times_theta = g*theta
-    p_times_theta = p*theta
     factor2 = p*one_minus_theta
     p_times_one_minus_g = p*one_minus_g
-    p_times_factor = p*factor
-    factor3 = p*g_times_theta
+    p_times_factor = p*(factor)
+    g_times_theta = g*theta
+    factor3 = p*(g_times_theta)
     x_minus_9 = x - 9
     return log_phase_type("pdf", x_minus_9, p_times_theta, (above, factor2, 0, 0), ((above, factor2, 0, 0), (0, p_times_factor, above, p_times_one_minus_g), (0, p_times_factor, above, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    theta_squared = theta**2
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
     one_minus_theta = 1 - theta
-    factor = one_minus_theta**2
-    total = 2 - 2*g
-    g_squared = g**2
-    factor2 = 2*g_squared
-    factor3 = one_minus_theta*theta
+    factor = 2*g**2
+    factor2 = (one_minus_theta*theta)*(p**2*(2 - 2*g) + p*above*factor + above**2*factor)
+    sqrt_term = np.sqrt(one_minus_theta**2*(p*g - p - g)**2 + factor2 + theta**2*(p - g)**2)
     g_minus_1 = g - 1
-    total3 = g_minus_1 - g*theta
-    total3_over_2 = total3/2
-    minus_g_over_2 = -g/2
+    rho1 = checked_sum(1, sqrt_term/2, -g/2, p*((g_minus_1 - g*theta)/2))
     one_minus_g = 1 - g
-    factor5 = 2*one_minus_g
-    theta_minus_1 = theta - 1
-    factor7 = -g_minus_1*theta_minus_1*g
+    rho2 = above*one_minus_g/rho1
+    checked_sum_term = checked_sum(-1, g, rho2)
+    factor3 = g_minus_1*g*(theta - 1)
+    factor4 = -p*factor3/divisor(checked_sum(g_minus_1, above*one_minus_g/rho2))
+    where_term = np.where(np.isnan(checked_sum_term), factor4, checked_sum_term)
     x_minus_9 = x - 9
-    factor10 = -2*one_minus_g
-    log_theta = np.log(theta)
-    factor4 = factor3*(p**2*total + p*above*factor2 + above**2*factor2)
-    total2 = theta_squared*(p - g)**2 + factor*(p*g - p - g)**2 + factor4
-    sqrt_total2 = np.sqrt(total2)
-    checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
-    checked_sum_term2 = checked_sum(2, sqrt_total2, -g, p*total3)
-    factor6 = above*factor5/checked_sum_term2
-    checked_sum_term3 = checked_sum(-1, g, factor6)
-    factor8 = p*factor7/divisor(checked_sum(g_minus_1, checked_sum_term2/2))
-    where_term = np.where(np.isnan(checked_sum_term3), factor8, checked_sum_term3)
-    factor9 = where_term/divisor(checked_sum(-checked_sum_term, factor6))
-    checked_sum_term4 = checked_sum(-1, g, checked_sum_term)
-    factor11 = 1/divisor(checked_sum(g_minus_1, above*one_minus_g/checked_sum_term))
-    factor12 = 1/divisor(checked_sum(above*factor10/checked_sum_term2, checked_sum_term))
-    factor13 = factor12*np.where(np.isnan(checked_sum_term4), p*factor7*factor11, checked_sum_term4)
-    factor14 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
-    factor15 = x_minus_9*np.log1p(checked_sum(factor6, -1))
-    signed_sum_term = log_signed_sum((factor9, factor15), (factor13, factor14))
-    total4 = log_theta + signed_sum_term - np.log1p(above/p)
-    return fallback(total4, _careful, p, above, x, theta, g) + log_beta_density(a, b, p, above)
+    factor5 = where_term/divisor(checked_sum(-rho1, rho2))
+    checked_sum_term2 = checked_sum(-1, g, rho1)
+    factor6 = -p*factor3/divisor(checked_sum(g_minus_1, rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor6, checked_sum_term2)
+    factor7 = where_term2/divisor(checked_sum(-rho2, rho1))
+    exponent = x_minus_9*np.log1p(checked_sum(rho2, -1))
+    signed_sum_term = log_signed_sum((factor5, exponent), (factor7, x_minus_9*np.log1p(checked_sum(rho1, -1))))
+    total = signed_sum_term + np.log(theta) - np.log1p(above/p)
+    return fallback(total, _careful, p, above, x, theta, g) + log_beta_density(a, b, p, above)
 
 
 def _logpdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log density or mass."""
     return log_integral(_logpdf_integral_body, 0, 1, x, theta, g, a, b)
 
 
 def _careful2(p: Values, above: Values, x: Values, theta: Values, g: Values) -> Values:
+    """A slower form that does not cancel."""
+    p_times_theta = p*theta
     one_minus_theta = 1 - theta
     factor = one_minus_theta*g
     one_minus_g = 1 - g
-    g_times_theta = g*theta
-    p_times_theta = p*theta
     factor2 = p*one_minus_theta
     p_times_one_minus_g = p*one_minus_g
-    p_times_factor = p*factor
-    factor3 = p*g_times_theta
+    p_times_factor = p*(factor)
+    g_times_theta = g*theta
+    factor3 = p*(g_times_theta)
     x_minus_9 = x - 9
     return log_phase_type("sf", x_minus_9, p_times_theta, (above, factor2, 0, 0), ((above, factor2, 0, 0), (0, p_times_factor, above, p_times_one_minus_g), (0, p_times_factor, above, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    theta_squared = theta**2
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     one_minus_theta = 1 - theta
-    factor = one_minus_theta**2
-    total = 2 - 2*g
-    g_squared = g**2
-    factor2 = 2*g_squared
-    factor3 = one_minus_theta*theta
-    g_minus_1 = g - 1
-    total3 = g_minus_1 - g*theta
-    one_minus_g = 1 - g
-    factor5 = -2*one_minus_g
-    total3_over_2 = total3/2
-    minus_g_over_2 = -g/2
-    factor7 = 2*one_minus_g*theta
-    theta_minus_1 = theta - 1
-    g_minus_1_squared = g_minus_1**2
-    factor9 = theta_minus_1*g_minus_1_squared*theta
-    factor11 = 2*one_minus_g
-    x_minus_9 = x - 9
     p_times_g = p*g
     p_squared = p**2
-    factor4 = factor3*(p*above*factor2 + above**2*factor2 + p_squared*total)
-    total2 = theta_squared*(p - g)**2 + factor*(p_times_g - p - g)**2 + factor4
-    sqrt_total2 = np.sqrt(total2)
-    checked_sum_term = checked_sum(2, sqrt_total2, -g, p*total3)
-    factor6 = above*factor5/checked_sum_term
-    checked_sum_term2 = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
-    checked_sum_term3 = checked_sum(1, -p, -g, factor6, p_times_g, p*above*factor7/checked_sum_term)
-    factor8 = -above*g_minus_1
-    total4 = theta_minus_1 - above*theta
-    factor10 = 1/divisor(checked_sum(factor8, checked_sum_term*total4/2))
-    where_term = np.where(np.isnan(checked_sum_term3), above*p_squared*factor9*factor10, checked_sum_term3)
-    factor12 = above*factor11/checked_sum_term
-    factor13 = where_term/divisor(checked_sum(factor6, checked_sum_term2))
-    factor14 = p*checked_sum_term2*theta
-    checked_sum_term4 = checked_sum(1, -p, -g, -checked_sum_term2, p_times_g, factor14)
-    factor15 = 1/divisor(checked_sum(factor8, above*one_minus_g*total4/checked_sum_term2))
-    where_term2 = np.where(np.isnan(checked_sum_term4), above*p_squared*factor9*factor15, checked_sum_term4)
-    factor16 = where_term2/divisor(checked_sum(-checked_sum_term2, factor12))
-    factor17 = x_minus_9*np.log1p(checked_sum(checked_sum_term2, -1))
-    factor18 = x_minus_9*np.log1p(checked_sum(factor12, -1))
-    signed_sum_term = log_signed_sum((factor13, factor18), (factor16, factor17))
-    fallback_term = fallback(signed_sum_term, _careful2, p, above, x, theta, g)
-    return fallback_term + log_beta_density(a, b, p, above)
+    factor = 2*g**2
+    factor2 = (one_minus_theta*theta)*(p*above*factor + above**2*factor + p_squared*(2 - 2*g))
+    total = one_minus_theta**2*(p_times_g - p - g)**2 + factor2 + theta**2*(p - g)**2
+    g_minus_1 = g - 1
+    rho1 = checked_sum(1, np.sqrt(total)/2, -g/2, p*((g_minus_1 - g*theta)/2))
+    one_minus_g = 1 - g
+    rho2 = above*one_minus_g/rho1
+    checked_sum_term = checked_sum(1, -p, -g, -rho2, p_times_g, p*rho2*theta)
+    factor3 = -above*g_minus_1
+    theta_minus_1 = theta - 1
+    total2 = theta_minus_1 - above*theta
+    factor4 = g_minus_1**2*theta_minus_1*theta
+    factor5 = 1/divisor(checked_sum(factor3, above*one_minus_g*total2/rho2))
+    where_term = np.where(np.isnan(checked_sum_term), above*p_squared*factor4*factor5, checked_sum_term)
+    x_minus_9 = x - 9
+    factor6 = where_term/divisor(checked_sum(-rho2, rho1))
+    checked_sum_term2 = checked_sum(1, -p, -g, -rho1, p_times_g, p*rho1*theta)
+    factor7 = 1/divisor(checked_sum(factor3, above*one_minus_g*total2/rho1))
+    where_term2 = np.where(np.isnan(checked_sum_term2), above*p_squared*factor4*factor7, checked_sum_term2)
+    factor8 = where_term2/divisor(checked_sum(-rho1, rho2))
+    exponent = x_minus_9*np.log1p(checked_sum(rho2, -1))
+    signed_sum_term = log_signed_sum((factor6, exponent), (factor8, x_minus_9*np.log1p(checked_sum(rho1, -1))))
+    return fallback(signed_sum_term, _careful2, p, above, x, theta, g) + log_beta_density(a, b, p, above)
 
 
 def _logsf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x)."""
     return log_integral(_logsf_integral_body, 0, 1, x, theta, g, a, b)
 
 
 def _careful3(p: Values, above: Values, x: Values, theta: Values, g: Values) -> Values:
+    """A slower form that does not cancel."""
+    p_times_theta = p*theta
     one_minus_theta = 1 - theta
     factor = one_minus_theta*g
     one_minus_g = 1 - g
-    g_times_theta = g*theta
-    p_times_theta = p*theta
     factor2 = p*one_minus_theta
     p_times_one_minus_g = p*one_minus_g
-    p_times_factor = p*factor
-    factor3 = p*g_times_theta
+    p_times_factor = p*(factor)
+    g_times_theta = g*theta
+    factor3 = p*(g_times_theta)
     x_minus_9 = x - 9
     return log_phase_type("cdf", x_minus_9, p_times_theta, (above, factor2, 0, 0), ((above, factor2, 0, 0), (0, p_times_factor, above, p_times_one_minus_g), (0, p_times_factor, above, p_times_one_minus_g), (0, factor, 0, one_minus_g)), (p_times_theta, factor3, factor3, g_times_theta), discrete=True)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    theta_squared = theta**2
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
     one_minus_theta = 1 - theta
-    factor = one_minus_theta**2
-    total = 2 - 2*g
-    g_squared = g**2
-    factor2 = 2*g_squared
-    factor3 = one_minus_theta*theta
-    g_minus_1 = g - 1
-    total3 = g_minus_1 - g*theta
-    total3_over_2 = total3/2
-    minus_g_over_2 = -g/2
-    one_minus_g = 1 - g
-    factor5 = 2*one_minus_g
-    factor7 = -2*one_minus_g
-    factor9 = 2*one_minus_g*theta
-    theta_minus_1 = theta - 1
-    g_minus_1_squared = g_minus_1**2
-    factor11 = theta_minus_1*g_minus_1_squared*theta
-    x_minus_9 = x - 9
     p_times_g = p*g
     p_squared = p**2
-    factor4 = factor3*(p*above*factor2 + above**2*factor2 + p_squared*total)
-    total2 = theta_squared*(p - g)**2 + factor*(p_times_g - p - g)**2 + factor4
-    sqrt_total2 = np.sqrt(total2)
-    checked_sum_term = checked_sum(1, sqrt_total2/2, minus_g_over_2, p*total3_over_2)
-    checked_sum_term2 = checked_sum(2, sqrt_total2, -g, p*total3)
-    factor6 = above*factor5/checked_sum_term2
-    factor8 = above*factor7/checked_sum_term2
-    checked_sum_term3 = checked_sum(1, -p, -g, factor8, p_times_g, p*above*factor9/checked_sum_term2)
-    factor10 = -above*g_minus_1
-    total4 = theta_minus_1 - above*theta
-    factor12 = 1/divisor(checked_sum(factor10, checked_sum_term2*total4/2))
-    where_term = np.where(np.isnan(checked_sum_term3), above*p_squared*factor11*factor12, checked_sum_term3)
-    factor13 = where_term/divisor(checked_sum(-checked_sum_term, factor6))
-    checked_sum_term4 = checked_sum(1, -p, -g, -checked_sum_term, p_times_g, p*checked_sum_term*theta)
-    factor14 = 1/divisor(checked_sum(factor10, above*one_minus_g*total4/checked_sum_term))
-    where_term2 = np.where(np.isnan(checked_sum_term4), above*p_squared*factor11*factor14, checked_sum_term4)
-    factor15 = where_term2/divisor(checked_sum(factor8, checked_sum_term))
-    factor16 = x_minus_9*np.log1p(checked_sum(checked_sum_term, -1))
-    factor17 = x_minus_9*np.log1p(checked_sum(factor6, -1))
-    signed_sum_term = log_signed_sum((1, 0), (factor13, factor17), (factor15, factor16))
-    fallback_term = fallback(signed_sum_term, _careful3, p, above, x, theta, g)
-    return fallback_term + log_beta_density(a, b, p, above)
+    factor = 2*g**2
+    factor2 = (one_minus_theta*theta)*(p*above*factor + above**2*factor + p_squared*(2 - 2*g))
+    total = one_minus_theta**2*(p_times_g - p - g)**2 + factor2 + theta**2*(p - g)**2
+    g_minus_1 = g - 1
+    rho1 = checked_sum(1, np.sqrt(total)/2, -g/2, p*((g_minus_1 - g*theta)/2))
+    one_minus_g = 1 - g
+    rho2 = above*one_minus_g/rho1
+    checked_sum_term = checked_sum(1, -p, -g, -rho2, p_times_g, p*rho2*theta)
+    factor3 = -above*g_minus_1
+    theta_minus_1 = theta - 1
+    total2 = theta_minus_1 - above*theta
+    factor4 = g_minus_1**2*theta_minus_1*theta
+    factor5 = 1/divisor(checked_sum(factor3, above*one_minus_g*total2/rho2))
+    where_term = np.where(np.isnan(checked_sum_term), above*p_squared*factor4*factor5, checked_sum_term)
+    x_minus_9 = x - 9
+    factor6 = where_term/divisor(checked_sum(-rho1, rho2))
+    checked_sum_term2 = checked_sum(1, -p, -g, -rho1, p_times_g, p*rho1*theta)
+    factor7 = 1/divisor(checked_sum(factor3, above*one_minus_g*total2/rho1))
+    where_term2 = np.where(np.isnan(checked_sum_term2), above*p_squared*factor4*factor7, checked_sum_term2)
+    factor8 = where_term2/divisor(checked_sum(-rho2, rho1))
+    exponent = x_minus_9*np.log1p(checked_sum(rho2, -1))
+    exponent2 = x_minus_9*np.log1p(checked_sum(rho1, -1))
+    signed_sum_term = log_signed_sum((1, 0), (factor6, exponent), (factor8, exponent2))
+    return fallback(signed_sum_term, _careful3, p, above, x, theta, g) + log_beta_density(a, b, p, above)
 
 
 def _logcdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x)."""
     return log_integral(_logcdf_integral_body, 0, 1, x, theta, g, a, b)
 
 
 def _mean_case(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """For the mean, where a > 1."""
     a_minus_1 = a - 1
-    total = a_minus_1*(9*g*theta + (1 - theta)) + b*g
-    return total/(a_minus_1*g*theta)
+    return (a_minus_1*(9*g*theta + (1 - theta)) + b*g)/(a_minus_1*g*theta)
 
 
 def _mean(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The mean."""
     return branch(a > 1, _mean_case, np.inf, theta, g, a, b)
 
 
 def _var_case(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """For the variance, where a > 2."""
     factor = theta**(-2)
     a_minus_1 = a - 1
     a_minus_2 = a - 2
     a_minus_1_plus_b = a_minus_1 + b
-    total = (1 - theta)*((2 - a) - b) - b*theta
     one_minus_g = 1 - g
     theta_minus_1 = theta - 1
-    factor2 = -a_minus_2*one_minus_g*theta_minus_1*g*(a*theta + 2*a + 2*b - theta - 2)
-    factor3 = -a_minus_1*a_minus_2*one_minus_g**2*theta_minus_1*(theta + 1)
-    total2 = factor2 - a_minus_1_plus_b*total*g**2 + factor3
+    factor2 = -a_minus_1_plus_b*g**2*((1 - theta)*((2 - a) - b) - b*theta)
+    factor3 = -a_minus_2*one_minus_g*theta_minus_1*g*(a*theta + 2*a + 2*b - theta - 2)
+    total = factor2 - a_minus_1*a_minus_2*one_minus_g**2*theta_minus_1*(theta + 1) + factor3
     factor4 = factor*a_minus_1_plus_b*b/(a_minus_1**2*a_minus_2)
-    return factor*total2/(a_minus_1*a_minus_2*g**2) + factor4
+    return factor*total/(a_minus_1*a_minus_2*g**2) + factor4
 
 
 def _var(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The variance."""
     return branch(a > 2, _var_case, np.inf, theta, g, a, b)
 
 
 def _series_body(j: Values, j2: Values, p: Values, above: Values, g: Values) -> Values:
-    factor = -np.log(p/above)
-    j2_plus_1 = j2 + 1
-    log_1_minus_g_over_g = np.log((1 - g)/g)
-    times_term = times(j2 - j, log_1_minus_g_over_g)
-    gammaln_term = special.gammaln(j2_plus_1 - j)
-    return j*factor + times_term + gammaln_term + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+    """The log of a term of a sum."""
+    times_term = times(j2 - j, np.log((1 - g)/g))
+    gammaln_term = special.gammaln((j2 + 1) - j)
+    factor = -j*np.log(p/above)
+    return times_term + gammaln_term + factor + np.log(binomial(j2, j)) + special.gammaln(j + 1)
 
 
 def _series_body2(j: Values, i: Values, p: Values, above: Values, g: Values) -> Values:
+    """The log of a term of a sum."""
     series_term = log_series(_series_body, 0, j, j, p, above, g)
     return series_term + np.log(binomial(i, j)) + np.log(falling(1, i - j))
 
 
 def _term(i: Values, p: Values, above: Values, g: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body2, 0, i, i, p, above, g)
 
 
 def _series_body3(j: Values, j2: Values, j3: Values, p: Values, above: Values, theta: Values, g: Values) -> Values:
-    log_term = np.log((1 - theta)/theta)
-    j2_minus_j3 = j2 - j3
-    bell_term = log_bell(j2_minus_j3, j, _term, p, above, g)
-    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+    """The log of a term of a sum."""
+    bell_term = log_bell(j2 - j3, j, _term, p, above, g)
+    return bell_term + special.gammaln(j + 1) + times(j, np.log((1 - theta)/theta))
 
 
 def _series_body4(j: Values, j2: Values, p: Values, above: Values, theta: Values, g: Values) -> Values:
-    factor = -np.log(p/above)
+    """The log of a term of a sum."""
     series_term = log_series(_series_body3, 0, j2 - j, j2, j, p, above, theta, g)
-    return j*factor + series_term + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+    factor = -j*np.log(p/above)
+    return series_term + factor + np.log(binomial(j2, j)) + special.gammaln(j + 1)
 
 
 def _integral_body(p: Values, below: Values, above: Values, j: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
     return log_series(_series_body4, 0, j, j, p, above, theta, g) + log_beta_density(a, b, p, above)
 
 
 def _series_body5(j: Values, j2: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log of a term of a sum."""
     return np.log(stirling2(j2, j)) + log_integral(_integral_body, 0, 1, j, theta, g, a, b)
 
 
 def _moment_series_body(j: Values, k: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     constant = 2.1972245773362196  # log(9)
     series_term = log_series(_series_body5, 0, j, j, theta, g, a, b)
     return constant*(k - j) + series_term + np.log(binomial(k, j))
 
 
 def _moment_case(k: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """For a moment of whole order, where a > k."""
     return np.exp(log_series(_moment_series_body, 0, k, k, theta, g, a, b))
 
 
 def _moment(k: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """A moment of whole order."""
     return branch(a > k, _moment_case, np.inf, k, theta, g, a, b)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    factor2 = -g*s*(1 - theta)/(1 - s*(1 - g))
-    log_theta = np.log(theta)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = 1/(1 - above*s)
-    total = log_theta - np.log1p(above/p) + log_beta_density(a, b, p, above)
-    return (factor/(p*factor*factor2 + 1), total)
+    factor2 = factor/(1 - p*factor*(g*s*(1 - theta)/(1 - s*(1 - g))))
+    return (factor2, np.log(theta) - np.log1p(above/p) + log_beta_density(a, b, p, above))
 
 
 def _pgf_case(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
     return s**9*integral(_pgf_integral_body, 0, 1, s, theta, g, a, b)
 
 
 def _pgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, theta, g, a, b)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    factor2 = -g*(1 - theta)
-    total = s - log1mexp(s + np.log1p(-g))
-    log_theta = np.log(theta)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -log1mexp(s - np.log1p(p/above))
-    factor3 = -log_sum_or_warn((1, 0), (p*factor2, factor + total))
-    return factor + log_theta + factor3 - np.log1p(above/p) + log_beta_density(a, b, p, above)
+    exponent = factor + (s - log1mexp(s + np.log1p(-g)))
+    factor2 = -log_sum_or_warn((1, 0), (-p*(g*(1 - theta)), exponent))
+    beta_density_term = log_beta_density(a, b, p, above)
+    return factor + factor2 + beta_density_term + np.log(theta) - np.log1p(above/p)
 
 
 def _cgf_case(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return 9*s + log_integral(_cgf_integral_body, 0, 1, s, theta, g, a, b)
 
 
 def _cgf(s: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, theta, g, a, b)
 
 
 def _rvs_draw(rng: Values, size: Values, p: Values, g: Values) -> Values:
-    factor = -1/np.log1p(-p)
-    factor2 = -1/np.log1p(-g)
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
-    return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
+    return np.floor(-drawn/np.log1p(-p)) + np.floor(-drawn2/np.log1p(-g)) + 1
 
 
 def _rvs(rng: Values, size: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
-    factor = -1/np.log1p(-theta)
+    """Random draws that follow the model's structure."""
     drawn = rng.beta(a, b, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
     drawn3 = rng.standard_exponential(size=size)
-    count = np.floor(drawn3*factor)
+    count = np.floor(-drawn3/np.log1p(-theta))
     drawn4 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, p, g)
     return drawn4 + np.floor(-drawn2/np.log1p(-p)) + 9
 
@@ -675,26 +646,32 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log density or mass of the mixing law."""
     return log_beta_density(a, b, x, 1 - x)
 
 
 def _mixing_logsf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log of P(X > x) of the mixing law."""
     return log_beta_p(b, a, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The log of P(X <= x) of the mixing law."""
     return log_beta_p(a, b, x, 1 - x)
 
 
 def _mixing_mean(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The mean of the mixing law."""
     return a/(a + b)
 
 
 def _mixing_var(theta: Values, g: Values, a: Values, b: Values) -> Values:
+    """The variance of the mixing law."""
     return a*b/((a + b)**2*(a + b + 1))
 
 

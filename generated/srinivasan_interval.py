@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest db1c1938929a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 08c0807f5c9c). Change the model, not this file.
 """srinivasan_interval: Months to a live birth, with lost pregnancies.
 
 Model:   9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g))
@@ -94,9 +94,9 @@ DOMAINS: dict[str, Domain] = {
 def pmf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X = x).
 
-    pmf(x) = p*theta*(rho1**(x - 9)*(g + rho1 - 1) + rho2**(x - 9)*(1 - g - rho2))/(rho1 - rho2), with rho1 = 2*(1
-    - g)*(1 - p)/(g*(p - p*theta - 1) - p + sqrt((g*(p - p*theta - 1) - p + 2)**2 - 4*(1 - g)*(1 - p)) + 2), with
-    rho2 = g*(p - p*theta - 1)/2 - p/2 + sqrt((g*(p - p*theta - 1) - p + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1
+    pmf(x) = p*theta*(rho1**(x - 9)*(1 - g - rho1) + rho2**(x - 9)*(g + rho2 - 1))/(rho2 - rho1), with rho1 = g*(p
+    - p*theta - 1)/2 - p/2 + sqrt((g*(p - p*theta - 1) - p + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1, with rho2 = 2*(1 -
+    g)*(1 - p)/(g*(p - p*theta - 1) - p + sqrt((g*(p - p*theta - 1) - p + 2)**2 - 4*(1 - g)*(1 - p)) + 2)
     """
     return _LAW.pdf(x, p, theta, g)
 
@@ -109,10 +109,10 @@ def logpmf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Flo
 def cdf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X <= x).
 
-    cdf(x) = 1 - (rho1**(x - 9)*(g*(1 - p) + p + rho1*(1 - p*theta) - 1) + rho2**(x - 9)*(g*(p - 1) - p +
-    rho2*(p*theta - 1) + 1))/(rho1 - rho2), with rho1 = 2*(1 - g)*(1 - p)/(g*(p - p*theta - 1) - p + sqrt((g*(p -
-    p*theta - 1) - p + 2)**2 - 4*(1 - g)*(1 - p)) + 2), with rho2 = g*(p - p*theta - 1)/2 - p/2 + sqrt((g*(p -
-    p*theta - 1) - p + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1
+    cdf(x) = 1 - (rho1**(x - 9)*(g*(p - 1) - p + rho1*(p*theta - 1) + 1) + rho2**(x - 9)*(g*(1 - p) + p + rho2*(1
+    - p*theta) - 1))/(rho2 - rho1), with rho1 = g*(p - p*theta - 1)/2 - p/2 + sqrt((g*(p - p*theta - 1) - p +
+    2)**2 - 4*(1 - g)*(1 - p))/2 + 1, with rho2 = 2*(1 - g)*(1 - p)/(g*(p - p*theta - 1) - p + sqrt((g*(p -
+    p*theta - 1) - p + 2)**2 - 4*(1 - g)*(1 - p)) + 2)
     """
     return _LAW.cdf(x, p, theta, g)
 
@@ -125,10 +125,10 @@ def logcdf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Flo
 def sf(x: ArrayLike, *, p: ArrayLike, theta: ArrayLike, g: ArrayLike) -> Floats:
     """P(X > x).
 
-    sf(x) = (rho1**(x - 9)*(g*(p - 1) - p + rho1*(p*theta - 1) + 1) + rho2**(x - 9)*(g*(1 - p) + p + rho2*(1 -
-    p*theta) - 1))/(rho2 - rho1), with rho1 = 2*(1 - g)*(1 - p)/(g*(p - p*theta - 1) - p + sqrt((g*(p - p*theta -
-    1) - p + 2)**2 - 4*(1 - g)*(1 - p)) + 2), with rho2 = g*(p - p*theta - 1)/2 - p/2 + sqrt((g*(p - p*theta - 1)
-    - p + 2)**2 - 4*(1 - g)*(1 - p))/2 + 1
+    sf(x) = (rho1**(x - 9)*(g*(1 - p) + p + rho1*(1 - p*theta) - 1) + rho2**(x - 9)*(g*(p - 1) - p + rho2*(p*theta
+    - 1) + 1))/(rho1 - rho2), with rho1 = g*(p - p*theta - 1)/2 - p/2 + sqrt((g*(p - p*theta - 1) - p + 2)**2 -
+    4*(1 - g)*(1 - p))/2 + 1, with rho2 = 2*(1 - g)*(1 - p)/(g*(p - p*theta - 1) - p + sqrt((g*(p - p*theta - 1) -
+    p + 2)**2 - 4*(1 - g)*(1 - p)) + 2)
     """
     return _LAW.sf(x, p, theta, g)
 
@@ -289,10 +289,12 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, p: ArrayLike, theta: 
 
 
 def _support(p: Values, theta: Values, g: Values) -> Values:
+    """The least and greatest finite values."""
     return (9, np.inf)
 
 
 def _logpdf_careful(x: Values, p: Values, theta: Values, g: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
     p_times_theta = p*theta
     one_minus_p = 1 - p
     one_minus_theta = 1 - theta
@@ -302,43 +304,41 @@ def _logpdf_careful(x: Values, p: Values, theta: Values, g: Values) -> Values:
     factor3 = one_minus_theta*g
     one_minus_g_times_p = one_minus_g*p
     factor4 = g*p*theta
-    g_times_theta = g*theta
     x_minus_9 = x - 9
+    g_times_theta = g*theta
     return log_phase_type("pdf", x_minus_9, p_times_theta, (one_minus_p, factor2, 0, 0), ((one_minus_p, factor2, 0, 0), (0, factor, one_minus_p, one_minus_g_times_p), (0, factor, one_minus_p, one_minus_g_times_p), (0, factor3, 0, one_minus_g)), (p_times_theta, factor4, factor4, g_times_theta), discrete=True)
 
 
 def _logpdf(x: Values, p: Values, theta: Values, g: Values) -> Values:
+    """The log density or mass."""
     one_minus_theta = 1 - theta
     p_squared = p**2
     one_minus_g = 1 - g
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g*p - g - p)**2
-    sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
-    total2 = (p - 1) - p*theta
-    checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    divisor_term = divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    factor2 = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)/2
+    rho1 = checked_sum(1, factor2, -p/2, g*((p - 1) - p*theta)/2)
     one_minus_p = 1 - p
-    factor2 = 2*one_minus_g*one_minus_p/divisor_term
-    checked_sum_term2 = checked_sum(-1, g, factor2)
+    rho2 = one_minus_g*one_minus_p/rho1
+    checked_sum_term = checked_sum(-1, g, rho2)
     g_minus_1 = g - 1
     theta_minus_1 = theta - 1
-    factor3 = -g_minus_1*theta_minus_1*g*p/divisor(checked_sum(g_minus_1, divisor_term/2))
-    where_term = np.where(np.isnan(checked_sum_term2), factor3, checked_sum_term2)
-    log1p_term = np.log1p(checked_sum(factor2, -1))
-    factor4 = where_term/divisor(checked_sum(-checked_sum_term, factor2))
-    checked_sum_term3 = checked_sum(-1, g, checked_sum_term)
-    factor5 = 1/divisor(checked_sum(g_minus_1, one_minus_g*one_minus_p/checked_sum_term))
-    factor6 = -g_minus_1*theta_minus_1*factor5*g*p
-    factor7 = 1/divisor(checked_sum(-2*one_minus_g*one_minus_p/divisor_term, checked_sum_term))
-    log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor8 = factor7*np.where(np.isnan(checked_sum_term3), factor6, checked_sum_term3)
-    log_p_plus_log_theta = np.log(p) + np.log(theta)
+    factor3 = 1/divisor(checked_sum(g_minus_1, one_minus_g*one_minus_p/rho2))
+    factor4 = -g_minus_1*theta_minus_1*factor3*g*p
+    where_term = np.where(np.isnan(checked_sum_term), factor4, checked_sum_term)
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((factor4, x_minus_9*log1p_term), (factor8, x_minus_9*log1p_term2))
-    return fallback(log_p_plus_log_theta + signed_sum_term, _logpdf_careful, x, p, theta, g)
+    factor5 = where_term/divisor(checked_sum(-rho1, rho2))
+    checked_sum_term2 = checked_sum(-1, g, rho1)
+    factor6 = -g_minus_1*theta_minus_1*g*p/divisor(checked_sum(g_minus_1, rho2))
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor6, checked_sum_term2)
+    factor7 = where_term2/divisor(checked_sum(-rho2, rho1))
+    exponent = x_minus_9*np.log1p(checked_sum(rho2, -1))
+    signed_sum_term = log_signed_sum((factor5, exponent), (factor7, x_minus_9*np.log1p(checked_sum(rho1, -1))))
+    return fallback(signed_sum_term + (np.log(p) + np.log(theta)), _logpdf_careful, x, p, theta, g)
 
 
 def _logsf_careful(x: Values, p: Values, theta: Values, g: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     p_times_theta = p*theta
     one_minus_p = 1 - p
     one_minus_theta = 1 - theta
@@ -348,50 +348,47 @@ def _logsf_careful(x: Values, p: Values, theta: Values, g: Values) -> Values:
     factor3 = one_minus_theta*g
     one_minus_g_times_p = one_minus_g*p
     factor4 = g*p*theta
-    g_times_theta = g*theta
     x_minus_9 = x - 9
+    g_times_theta = g*theta
     return log_phase_type("sf", x_minus_9, p_times_theta, (one_minus_p, factor2, 0, 0), ((one_minus_p, factor2, 0, 0), (0, factor, one_minus_p, one_minus_g_times_p), (0, factor, one_minus_p, one_minus_g_times_p), (0, factor3, 0, one_minus_g)), (p_times_theta, factor4, factor4, g_times_theta), discrete=True)
 
 
 def _logsf(x: Values, p: Values, theta: Values, g: Values) -> Values:
+    """The log of P(X > x)."""
     one_minus_theta = 1 - theta
     g_times_p = g*p
     p_squared = p**2
     one_minus_g = 1 - g
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g_times_p - g - p)**2
-    sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
     p_minus_1 = p - 1
-    total2 = p_minus_1 - p*theta
-    divisor_term = divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    factor2 = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)/2
+    rho1 = checked_sum(1, factor2, -p/2, g*(p_minus_1 - p*theta)/2)
     one_minus_p = 1 - p
-    factor2 = -2*one_minus_g*one_minus_p/divisor_term
-    checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    factor3 = 2*one_minus_g*one_minus_p*p*theta/divisor_term
-    checked_sum_term2 = checked_sum(1, -g, -p, factor2, g_times_p, factor3)
+    rho2 = one_minus_g*one_minus_p/rho1
+    checked_sum_term = checked_sum(1, -g, -p, -rho2, g_times_p, rho2*p*theta)
     g_minus_1 = g - 1
-    factor4 = p_minus_1*g_minus_1
+    factor3 = p_minus_1*g_minus_1
     theta_minus_1 = theta - 1
-    total3 = theta_minus_1*p - one_minus_p
+    total2 = theta_minus_1*p - one_minus_p
     g_minus_1_squared = g_minus_1**2
-    factor5 = 1/divisor(checked_sum(factor4, divisor_term*total3/2))
-    factor6 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor5*theta
-    where_term = np.where(np.isnan(checked_sum_term2), factor6, checked_sum_term2)
-    factor7 = 2*one_minus_g*one_minus_p/divisor_term
-    log1p_term = np.log1p(checked_sum(factor7, -1))
-    factor8 = where_term/divisor(checked_sum(factor2, checked_sum_term))
-    checked_sum_term3 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
-    factor9 = 1/divisor(checked_sum(factor4, one_minus_g*one_minus_p*total3/checked_sum_term))
-    factor10 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor9*theta
-    where_term2 = np.where(np.isnan(checked_sum_term3), factor10, checked_sum_term3)
-    log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor11 = where_term2/divisor(checked_sum(-checked_sum_term, factor7))
+    factor4 = 1/divisor(checked_sum(factor3, one_minus_g*one_minus_p*total2/rho2))
+    factor5 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor4*theta
+    where_term = np.where(np.isnan(checked_sum_term), factor5, checked_sum_term)
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((factor8, x_minus_9*log1p_term), (factor11, x_minus_9*log1p_term2))
+    factor6 = where_term/divisor(checked_sum(-rho2, rho1))
+    checked_sum_term2 = checked_sum(1, -g, -p, -rho1, g_times_p, rho1*p*theta)
+    factor7 = 1/divisor(checked_sum(factor3, one_minus_g*one_minus_p*total2/rho1))
+    factor8 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor7*theta
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor8, checked_sum_term2)
+    factor9 = where_term2/divisor(checked_sum(-rho1, rho2))
+    exponent = x_minus_9*np.log1p(checked_sum(rho2, -1))
+    signed_sum_term = log_signed_sum((factor6, exponent), (factor9, x_minus_9*np.log1p(checked_sum(rho1, -1))))
     return fallback(signed_sum_term, _logsf_careful, x, p, theta, g)
 
 
 def _logcdf_careful(x: Values, p: Values, theta: Values, g: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     p_times_theta = p*theta
     one_minus_p = 1 - p
     one_minus_theta = 1 - theta
@@ -401,185 +398,177 @@ def _logcdf_careful(x: Values, p: Values, theta: Values, g: Values) -> Values:
     factor3 = one_minus_theta*g
     one_minus_g_times_p = one_minus_g*p
     factor4 = g*p*theta
-    g_times_theta = g*theta
     x_minus_9 = x - 9
+    g_times_theta = g*theta
     return log_phase_type("cdf", x_minus_9, p_times_theta, (one_minus_p, factor2, 0, 0), ((one_minus_p, factor2, 0, 0), (0, factor, one_minus_p, one_minus_g_times_p), (0, factor, one_minus_p, one_minus_g_times_p), (0, factor3, 0, one_minus_g)), (p_times_theta, factor4, factor4, g_times_theta), discrete=True)
 
 
 def _logcdf(x: Values, p: Values, theta: Values, g: Values) -> Values:
+    """The log of P(X <= x)."""
     one_minus_theta = 1 - theta
     g_times_p = g*p
     p_squared = p**2
     one_minus_g = 1 - g
     total = 2*p_squared*one_minus_g**2 + 2*p_squared*one_minus_g*g + g**2*(2 - 2*p)
     factor = one_minus_theta**2*(g_times_p - g - p)**2
-    sqrt_term = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)
     p_minus_1 = p - 1
-    total2 = p_minus_1 - p*theta
-    checked_sum_term = checked_sum(1, sqrt_term/2, -p/2, total2*g/2)
-    divisor_term = divisor(checked_sum(2, sqrt_term, -p, total2*g))
+    factor2 = np.sqrt(one_minus_theta*total*theta + factor + theta**2*(g - p)**2)/2
+    rho1 = checked_sum(1, factor2, -p/2, g*(p_minus_1 - p*theta)/2)
     one_minus_p = 1 - p
-    factor2 = 2*one_minus_g*one_minus_p/divisor_term
-    factor3 = -2*one_minus_g*one_minus_p/divisor_term
-    factor4 = 2*one_minus_g*one_minus_p*p*theta/divisor_term
-    checked_sum_term2 = checked_sum(1, -g, -p, factor3, g_times_p, factor4)
+    rho2 = one_minus_g*one_minus_p/rho1
+    checked_sum_term = checked_sum(1, -g, -p, -rho2, g_times_p, rho2*p*theta)
     g_minus_1 = g - 1
-    factor5 = p_minus_1*g_minus_1
+    factor3 = p_minus_1*g_minus_1
     theta_minus_1 = theta - 1
-    total3 = theta_minus_1*p - one_minus_p
+    total2 = theta_minus_1*p - one_minus_p
     g_minus_1_squared = g_minus_1**2
-    factor6 = 1/divisor(checked_sum(factor5, divisor_term*total3/2))
-    factor7 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor6*theta
-    where_term = np.where(np.isnan(checked_sum_term2), factor7, checked_sum_term2)
-    log1p_term = np.log1p(checked_sum(factor2, -1))
-    factor8 = where_term/divisor(checked_sum(-checked_sum_term, factor2))
-    checked_sum_term3 = checked_sum(1, -g, -p, -checked_sum_term, g_times_p, checked_sum_term*p*theta)
-    factor9 = 1/divisor(checked_sum(factor5, one_minus_g*one_minus_p*total3/checked_sum_term))
-    factor10 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor9*theta
-    where_term2 = np.where(np.isnan(checked_sum_term3), factor10, checked_sum_term3)
-    log1p_term2 = np.log1p(checked_sum(checked_sum_term, -1))
-    factor11 = where_term2/divisor(checked_sum(factor3, checked_sum_term))
+    factor4 = 1/divisor(checked_sum(factor3, one_minus_g*one_minus_p*total2/rho2))
+    factor5 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor4*theta
+    where_term = np.where(np.isnan(checked_sum_term), factor5, checked_sum_term)
     x_minus_9 = x - 9
-    signed_sum_term = log_signed_sum((1, 0), (factor8, x_minus_9*log1p_term), (factor11, x_minus_9*log1p_term2))
+    factor6 = where_term/divisor(checked_sum(-rho1, rho2))
+    checked_sum_term2 = checked_sum(1, -g, -p, -rho1, g_times_p, rho1*p*theta)
+    factor7 = 1/divisor(checked_sum(factor3, one_minus_g*one_minus_p*total2/rho1))
+    factor8 = -p_squared*p_minus_1*theta_minus_1*g_minus_1_squared*factor7*theta
+    where_term2 = np.where(np.isnan(checked_sum_term2), factor8, checked_sum_term2)
+    factor9 = where_term2/divisor(checked_sum(-rho2, rho1))
+    exponent = x_minus_9*np.log1p(checked_sum(rho2, -1))
+    exponent2 = x_minus_9*np.log1p(checked_sum(rho1, -1))
+    signed_sum_term = log_signed_sum((1, 0), (factor6, exponent), (factor9, exponent2))
     return fallback(signed_sum_term, _logcdf_careful, x, p, theta, g)
 
 
 def _mean(p: Values, theta: Values, g: Values) -> Values:
+    """The mean."""
     return 8 - (theta - 1)*(1/p - 1 + 1/g)/theta + 1/p
 
 
 def _var(p: Values, theta: Values, g: Values) -> Values:
+    """The variance."""
     one_minus_g = 1 - g
     theta_minus_1 = theta - 1
     factor = -one_minus_g**2*theta_minus_1*p**2*(theta + 1)
     factor2 = -one_minus_g*theta_minus_1*g*p*(p*theta + 2)
-    total = factor + factor2 + g**2*(p*(1 - theta) + (1 - p))
-    return total/(g**2*p**2*theta**2)
+    return (factor + factor2 + g**2*(p*(1 - theta) + (1 - p)))/(g**2*p**2*theta**2)
 
 
 def _series_body(j: Values, j2: Values, j3: Values, g: Values) -> Values:
-    j2_minus_j3 = j2 - j3
-    log_1_minus_g_over_g = np.log((1 - g)/g)
-    log_term = np.log(stirling2(j2_minus_j3, j))
-    return log_term + special.gammaln(j + 1) + times(j, log_1_minus_g_over_g)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - g)/g))
+    return times_term + np.log(stirling2(j2 - j3, j)) + special.gammaln(j + 1)
 
 
 def _series_body2(j: Values, j2: Values, p: Values) -> Values:
-    log_1_minus_p_over_p = np.log((1 - p)/p)
-    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - p)/p))
+    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
 
 
 def _series_body3(j: Values, j2: Values, p: Values, g: Values) -> Values:
+    """The log of a term of a sum."""
     series_term = log_series(_series_body, 0, j2 - j, j2, j, g)
-    series_term2 = log_series(_series_body2, 0, j, j, p)
-    return series_term + series_term2 + np.log(binomial(j2, j))
+    return series_term + np.log(binomial(j2, j)) + log_series(_series_body2, 0, j, j, p)
 
 
 def _series_body4(j: Values, i: Values, p: Values, g: Values) -> Values:
+    """The log of a term of a sum."""
     return np.log(binomial(i, j)) + log_series(_series_body3, 0, j, j, p, g)
 
 
 def _term(i: Values, p: Values, g: Values) -> Values:
+    """A term of a Bell polynomial."""
     return log_series(_series_body4, 0, i, i, p, g)
 
 
 def _series_body5(j: Values, j2: Values, j3: Values, p: Values, theta: Values, g: Values) -> Values:
-    log_term = np.log((1 - theta)/theta)
-    j2_minus_j3 = j2 - j3
-    bell_term = log_bell(j2_minus_j3, j, _term, p, g)
-    return bell_term + special.gammaln(j + 1) + times(j, log_term)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - theta)/theta))
+    return times_term + special.gammaln(j + 1) + log_bell(j2 - j3, j, _term, p, g)
 
 
 def _series_body6(j: Values, j2: Values, p: Values, theta: Values, g: Values) -> Values:
+    """The log of a term of a sum."""
     series_term = log_series(_series_body5, 0, j2 - j, j2, j, p, theta, g)
-    series_term2 = log_series(_series_body2, 0, j, j, p)
-    return series_term + series_term2 + np.log(binomial(j2, j))
+    return series_term + np.log(binomial(j2, j)) + log_series(_series_body2, 0, j, j, p)
 
 
 def _moment_series_body(j: Values, k: Values, p: Values, theta: Values, g: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     constant = 2.1972245773362196  # log(9)
     series_term = log_series(_series_body6, 0, j, j, p, theta, g)
     return constant*(k - j) + series_term + np.log(binomial(k, j))
 
 
 def _moment(k: Values, p: Values, theta: Values, g: Values) -> Values:
+    """A moment of whole order."""
     return np.exp(log_series(_moment_series_body, 0, k, k, p, theta, g))
 
 
 def _pgf_case(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    minus_1_minus_g = -(1 - g)
-    factor2 = -g*p*(1 - theta)
-    p_times_theta = p*theta
-    factor = 1/(minus_1_minus_p*s + 1)
-    factor3 = 1/(factor*factor2*s/(minus_1_minus_g*s + 1) + 1)
-    return factor*p_times_theta*factor3*s**9
+    """For the PGF, where abs_s*(g*p*theta) + (1 - abs_s)*(1 - abs_s*((1 - g)*(1 - p))) > 0."""
+    factor = 1/(1 - s*(1 - p))
+    factor2 = 1/(1 - factor*s*(g*p*(1 - theta))/(1 - s*(1 - g)))
+    return factor*factor2*s**9*(p*theta)
 
 
 def _pgf_case2(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    factor = -(1 - g)*(1 - p)
-    factor2 = g*p*theta
+    """For the PGF, where np.abs(s)*(1 - p) < 1."""
     abs_s = np.abs(s)
-    test = abs_s*factor2 + (1 - abs_s)*(abs_s*factor + 1) > 0
+    test = abs_s*(g*p*theta) + (1 - abs_s)*(1 - abs_s*((1 - g)*(1 - p))) > 0
     return branch(test, _pgf_case, np.inf, s, p, theta, g)
 
 
 def _pgf_case3(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    one_minus_p = 1 - p
-    return branch(one_minus_p*np.abs(s) < 1, _pgf_case2, np.inf, s, p, theta, g)
+    """For the PGF, where np.abs(s)*(1 - g) < 1."""
+    return branch(np.abs(s)*(1 - p) < 1, _pgf_case2, np.inf, s, p, theta, g)
 
 
 def _pgf(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    one_minus_g = 1 - g
-    return branch(one_minus_g*np.abs(s) < 1, _pgf_case3, np.inf, s, p, theta, g)
+    """The PGF."""
+    return branch(np.abs(s)*(1 - g) < 1, _pgf_case3, np.inf, s, p, theta, g)
 
 
 def _cgf_case(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    minus_1_minus_g = -(1 - g)
-    factor = -g*p*(1 - theta)
-    log_p_plus_log_theta = np.log(p) + np.log(theta)
+    """For the log of the MGF, where factor + (one_minus_g*one_minus_p)*np.exp(2*s) + 1 > 0."""
     exp_s = np.exp(s)
-    total = exp_s*minus_1_minus_p + 1
-    factor2 = -np.log(np.abs(exp_s*factor/(total*(exp_s*minus_1_minus_g + 1)) + 1))
-    return log_p_plus_log_theta + factor2 + 9*s - np.log(np.abs(total))
+    total = 1 - exp_s*(1 - p)
+    abs_term = np.abs(1 - exp_s*(g*p*(1 - theta))/(total*(1 - exp_s*(1 - g))))
+    return 9*s + (np.log(p) + np.log(theta)) - np.log(abs_term) - np.log(np.abs(total))
 
 
 def _cgf_case2(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    one_minus_p = 1 - p
+    """For the log of the MGF, where np.exp(s)*(p - 1) + 1 > 0."""
     one_minus_g = 1 - g
-    total = one_minus_g*(p - 2) + g*(p*(theta - 1) - one_minus_p)
-    factor = one_minus_p*one_minus_g
-    test = total*np.exp(s) + factor*np.exp(2*s) + 1 > 0
+    one_minus_p = 1 - p
+    factor = np.exp(s)*(one_minus_g*(p - 2) + g*(p*(theta - 1) - one_minus_p))
+    test = factor + (one_minus_g*one_minus_p)*np.exp(2*s) + 1 > 0
     return branch(test, _cgf_case, np.inf, s, p, theta, g)
 
 
 def _cgf_case3(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case2, np.inf, s, p, theta, g)
+    """For the log of the MGF, where np.exp(s)*(g - 1) + 1 > 0."""
+    return branch(np.exp(s)*(p - 1) + 1 > 0, _cgf_case2, np.inf, s, p, theta, g)
 
 
 def _cgf(s: Values, p: Values, theta: Values, g: Values) -> Values:
-    g_minus_1 = g - 1
-    return branch(g_minus_1*np.exp(s) + 1 > 0, _cgf_case3, np.inf, s, p, theta, g)
+    """The log of the MGF."""
+    return branch(np.exp(s)*(g - 1) + 1 > 0, _cgf_case3, np.inf, s, p, theta, g)
 
 
 def _rvs_draw(rng: Values, size: Values, p: Values, g: Values) -> Values:
-    factor = -1/np.log1p(-p)
-    factor2 = -1/np.log1p(-g)
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
-    return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
+    return np.floor(-drawn/np.log1p(-p)) + np.floor(-drawn2/np.log1p(-g)) + 1
 
 
 def _rvs(rng: Values, size: Values, p: Values, theta: Values, g: Values) -> Values:
-    factor = -1/np.log1p(-theta)
-    factor2 = -1/np.log1p(-p)
+    """Random draws that follow the model's structure."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
-    count = np.floor(drawn2*factor)
+    count = np.floor(-drawn2/np.log1p(-theta))
     drawn3 = sum_of_draws(rng, np.broadcast_to(count, size), _rvs_draw, p, g)
-    return drawn3 + np.floor(drawn*factor2) + 9
+    return drawn3 + np.floor(-drawn/np.log1p(-p)) + 9
 
 
 _LAW = Distribution(

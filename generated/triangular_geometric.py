@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest fdc09b852c9c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f6b7bc349213). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -24,6 +24,7 @@ from fecund.runtime.kernels import (
     Values,
     binomial,
     branch,
+    cases,
     checked_sum,
     divisor,
     fallback,
@@ -308,257 +309,159 @@ def mixing_var(*, c: ArrayLike) -> Floats:
 
 
 def _support(c: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
-    minus_x_minus_1 = -(x - 1)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    above_plus_1_minus_c = above + (1 - c)
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    total = above + one_minus_c
-    factor = minus_x_minus_1*np.log1p(p/total)
-    return constant_minus_log_c + factor - 2*np.log1p(total/p)
+    factor = -np.log1p(p/above_plus_1_minus_c)*(x - 1)
+    return factor + (constant - np.log(c)) - 2*np.log1p(above_plus_1_minus_c/p)
 
 
 def _logpdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    minus_x_minus_1 = -(x - 1)
-    minus_log1p_minus_c = -np.log1p(-c)
-    factor = minus_x_minus_1*np.log1p(p/above)
-    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(above/p)
-
-
-def _logpdf_case(x: Values, c: Values) -> Values:
-    integral_term = log_integral(_logpdf_integral_body, 0, c, x, c)
-    integral_term2 = log_integral(_logpdf_integral_body2, c, 1, x, c)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _logpdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    minus_x_minus_1 = -(x - 1)
-    constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    factor = minus_x_minus_1*np.log1p(p/above)
-    return constant_minus_log_c + factor - 2*np.log1p(above/p)
-
-
-def _logpdf_case2(x: Values, c: Values) -> Values:
-    return log_integral(_logpdf_integral_body3, 0, 1, x, c)
-
-
-def _logpdf_case3(x: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _logpdf_case, _logpdf_case2, x, c)
-
-
-def _logpdf_case4(x: Values, c: Values) -> Values:
-    return log_integral(_logpdf_integral_body2, 0, 1, x, c)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = -np.log1p(p/above)*(x - 1)
+    return factor + np.log(2*above) - np.log1p(-c) - np.log1p(above/p)
 
 
 def _logpdf_careful(x: Values, c: Values) -> Values:
-    test = c > 0
-    return branch(test, _logpdf_case3, _logpdf_case4, x, c)
+    """For the log density or mass, a slower form that does not cancel."""
+    exponent = log_integral(_logpdf_integral_body, 0, c, x, c)
+    return log_weighted_sum((1, exponent), (1, log_integral(_logpdf_integral_body2, c, 1, x, c)))
 
 
 def _logpdf(x: Values, c: Values) -> Values:
-    factor = 4/c
-    minus_2_over_c = -2/c
-    log1p_minus_c = np.log1p(-c)
-    test = 1 - c == 0
-    test2 = c == 0
+    """The log density or mass."""
     one_over_x_plus_1 = 1/(x + 1)
     one_over_x_plus_2 = 1/(x + 2)
-    factor2 = one_over_x_plus_1*one_over_x_plus_2*minus_2_over_c*(c*x + 2)/x
-    factor3 = one_over_x_plus_1*one_over_x_plus_2*factor/x
-    where_term = np.where(test, np.nan, log_signed_sum((factor3, 0), (factor2, log1p_minus_c*x)))
-    return fallback(np.where(test2, np.nan, where_term), _logpdf_careful, x, c)
+    weight = -one_over_x_plus_1*one_over_x_plus_2*(2/c)*(c*x + 2)/x
+    weight2 = one_over_x_plus_1*one_over_x_plus_2*(4/c)/x
+    signed_sum_term = log_signed_sum((weight2, 0), (weight, x*np.log1p(-c)))
+    where_term = np.where(c == 0, np.nan, np.where(1 - c == 0, np.nan, signed_sum_term))
+    return fallback(where_term, _logpdf_careful, x, c)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    minus_log1p_minus_c = -np.log1p(-c)
-    return minus_log1p_minus_c - x*np.log1p(p/above) + np.log(2*above)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(2*above) - x*np.log1p(p/above) - np.log1p(-c)
 
 
 def _logsf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    above_plus_1_minus_c = above + (1 - c)
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    total = above + one_minus_c
-    return constant_minus_log_c - x*np.log1p(p/total) - np.log1p(total/p)
-
-
-def _logsf_case(x: Values, c: Values) -> Values:
-    integral_term = log_integral(_logsf_integral_body, c, 1, x, c)
-    integral_term2 = log_integral(_logsf_integral_body2, 0, c, x, c)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _logsf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - x*np.log1p(p/above) - np.log1p(above/p)
-
-
-def _logsf_case2(x: Values, c: Values) -> Values:
-    return log_integral(_logsf_integral_body3, 0, 1, x, c)
-
-
-def _logsf_case3(x: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _logsf_case, _logsf_case2, x, c)
-
-
-def _logsf_case4(x: Values, c: Values) -> Values:
-    return log_integral(_logsf_integral_body, 0, 1, x, c)
+    factor = -x*np.log1p(p/above_plus_1_minus_c)
+    return factor + (constant - np.log(c)) - np.log1p(above_plus_1_minus_c/p)
 
 
 def _logsf_careful(x: Values, c: Values) -> Values:
-    test = c > 0
-    return branch(test, _logsf_case3, _logsf_case4, x, c)
+    """For the log of P(X > x), a slower form that does not cancel."""
+    exponent = log_integral(_logsf_integral_body, c, 1, x, c)
+    return log_weighted_sum((1, exponent), (1, log_integral(_logsf_integral_body2, 0, c, x, c)))
 
 
 def _logsf(x: Values, c: Values) -> Values:
-    factor = 2/c
-    factor2 = 2/(c*(c - 1))
-    log1p_minus_c = np.log1p(-c)
-    test = 1 - c == 0
-    test2 = c == 0
+    """The log of P(X > x)."""
     one_over_x_plus_1 = 1/(x + 1)
     x_plus_2 = x + 2
-    factor3 = one_over_x_plus_1*factor2/x_plus_2
-    factor4 = one_over_x_plus_1*factor/x_plus_2
-    where_term = np.where(test, np.nan, log_signed_sum((factor4, 0), (factor3, x_plus_2*log1p_minus_c)))
-    return fallback(np.where(test2, np.nan, where_term), _logsf_careful, x, c)
+    weight = one_over_x_plus_1*(2/(c*(c - 1)))/x_plus_2
+    weight2 = one_over_x_plus_1*(2/c)/x_plus_2
+    signed_sum_term = log_signed_sum((weight2, 0), (weight, x_plus_2*np.log1p(-c)))
+    where_term = np.where(c == 0, np.nan, np.where(1 - c == 0, np.nan, signed_sum_term))
+    return fallback(where_term, _logsf_careful, x, c)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    minus_log1p_minus_c = -np.log1p(-c)
-    return minus_log1p_minus_c + log1mexp(-x*np.log1p(p/above)) + np.log(2*above)
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return log1mexp(-x*np.log1p(p/above)) + np.log(2*above) - np.log1p(-c)
 
 
 def _logcdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    above_plus_1_minus_c = above + (1 - c)
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    total = above + one_minus_c
-    log1mexp_term = log1mexp(-x*np.log1p(p/total))
-    return constant_minus_log_c + log1mexp_term - np.log1p(total/p)
-
-
-def _logcdf_case(x: Values, c: Values) -> Values:
-    integral_term = log_integral(_logcdf_integral_body, c, 1, x, c)
-    integral_term2 = log_integral(_logcdf_integral_body2, 0, c, x, c)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _logcdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    log1mexp_term = log1mexp(-x*np.log1p(p/above))
-    return constant_minus_log_c + log1mexp_term - np.log1p(above/p)
-
-
-def _logcdf_case2(x: Values, c: Values) -> Values:
-    return log_integral(_logcdf_integral_body3, 0, 1, x, c)
-
-
-def _logcdf_case3(x: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _logcdf_case, _logcdf_case2, x, c)
-
-
-def _logcdf_case4(x: Values, c: Values) -> Values:
-    return log_integral(_logcdf_integral_body, 0, 1, x, c)
+    log1mexp_term = log1mexp(-x*np.log1p(p/above_plus_1_minus_c))
+    return log1mexp_term + (constant - np.log(c)) - np.log1p(above_plus_1_minus_c/p)
 
 
 def _logcdf_careful(x: Values, c: Values) -> Values:
-    test = c > 0
-    return branch(test, _logcdf_case3, _logcdf_case4, x, c)
+    """For the log of P(X <= x), a slower form that does not cancel."""
+    exponent = log_integral(_logcdf_integral_body, c, 1, x, c)
+    return log_weighted_sum((1, exponent), (1, log_integral(_logcdf_integral_body2, 0, c, x, c)))
 
 
 def _logcdf(x: Values, c: Values) -> Values:
-    factor = 3*c
-    factor2 = 2*c
-    factor4 = 2/c
-    log1p_minus_c = np.log1p(-c)
-    test = 1 - c == 0
-    test2 = c == 0
+    """The log of P(X <= x)."""
     x_plus_1 = x + 1
     one_over_x_plus_2 = 1/(x + 2)
-    factor3 = one_over_x_plus_2*checked_sum(-2, factor2, c*x**2, factor*x)/(x_plus_1*c)
-    factor5 = one_over_x_plus_2*factor4/x_plus_1
-    where_term = np.where(test, np.nan, log_signed_sum((factor3, 0), (factor5, x_plus_1*log1p_minus_c)))
-    return fallback(np.where(test2, np.nan, where_term), _logcdf_careful, x, c)
+    weight = one_over_x_plus_2*checked_sum(-2, 2*c, c*x**2, x*(3*c))/(x_plus_1*c)
+    weight2 = one_over_x_plus_2*(2/c)/x_plus_1
+    signed_sum_term = log_signed_sum((weight, 0), (weight2, x_plus_1*np.log1p(-c)))
+    where_term = np.where(c == 0, np.nan, np.where(1 - c == 0, np.nan, signed_sum_term))
+    return fallback(where_term, _logcdf_careful, x, c)
 
 
 def _mean_case(c: Values) -> Values:
+    """For the mean, unless c == 0."""
     return np.where(c == 1, 2, -2*np.log(c)/(1 - c))
 
 
 def _mean(c: Values) -> Values:
+    """The mean."""
     return branch(c == 0, np.inf, _mean_case, c)
 
 
 def _var(c: Values) -> Values:
+    """The variance."""
     return np.inf
 
 
 def _integral_body(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
     total = special.gammaln(j + 1) - np.log1p(-c)
     return total - j*np.log(p/above) + np.log(2*above)
 
 
 def _integral_body2(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
-    one_minus_j = 1 - j
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = p/(above + (1 - c))
     constant = 0.6931471805599453  # log(2)
     total = constant - np.log(c) + special.gammaln(j + 1)
-    factor = p/(above + one_minus_c)
-    return one_minus_j*np.log(factor) + total - np.log1p(factor)
-
-
-def _case(j: Values, c: Values) -> Values:
-    integral_term = log_integral(_integral_body, c, 1, j, c)
-    integral_term2 = log_integral(_integral_body2, 0, c, j, c)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _integral_body3(p: Values, below: Values, above: Values, j: Values, c: Values) -> Values:
-    one_minus_j = 1 - j
-    constant = 0.6931471805599453  # log(2)
-    total = constant - np.log(c) + special.gammaln(j + 1)
-    p_over_above = p/above
-    return one_minus_j*np.log(p_over_above) + total - np.log1p(p_over_above)
-
-
-def _case2(j: Values, c: Values) -> Values:
-    return log_integral(_integral_body3, 0, 1, j, c)
+    return total + np.log(factor)*(1 - j) - np.log1p(factor)
 
 
 def _series_body(j: Values, j2: Values, c: Values) -> Values:
-    test = c < 1
-    branch_term = branch(test, _case, _case2, j, c)
-    return branch_term + np.log(stirling2(j2, j))
+    """The log of a term of a sum."""
+    exponent = log_integral(_integral_body, c, 1, j, c)
+    weighted_sum_term = log_weighted_sum((1, exponent), (1, log_integral(_integral_body2, 0, c, j, c)))
+    return weighted_sum_term + np.log(stirling2(j2, j))
 
 
 def _moment_series_body(j: Values, k: Values, c: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, c)
 
 
 def _moment_case(k: Values, c: Values) -> Values:
+    """For a moment of whole order, where k < 2."""
     return np.exp(log_series(_moment_series_body, 0, k, k, c))
 
 
 def _moment_case2(k: Values, c: Values) -> Values:
+    """For a moment of whole order, where c > 0."""
     return branch(k < 2, _moment_case, np.inf, k, c)
 
 
 def _moment(k: Values, c: Values) -> Values:
-    test = c > 0
-    return branch(test, _moment_case2, np.inf, k, c)
+    """A moment of whole order."""
+    return branch(c > 0, _moment_case2, np.inf, k, c)
 
 
 def _pgf_case(s: Values) -> Values:
+    """For the PGF, unless s == 1 or s == 0."""
     divisor_s = divisor(s)
     factor = -np.log(divisor(1 - s))
     s_minus_1 = s - 1
@@ -566,15 +469,13 @@ def _pgf_case(s: Values) -> Values:
     return checked_sum((2 - s)/divisor_s**2, 2*s_minus_1*where_term/divisor_s**3)
 
 
-def _pgf_case2(s: Values) -> Values:
-    return branch(s == 0, 1/3, _pgf_case, s)
+def _pgf_case2(s: Values, c: Values) -> Values:
+    """For the PGF, where c == 0."""
+    return cases((s == 1, s == 0), (1, 1/3, _pgf_case), s)
 
 
-def _pgf_case3(s: Values, c: Values) -> Values:
-    return branch(s == 1, 1, _pgf_case2, s)
-
-
-def _pgf_case4(s: Values) -> Values:
+def _pgf_case3(s: Values) -> Values:
+    """For the PGF, unless s == 1 or s == 0."""
     divisor_s = divisor(s)
     s_minus_1 = s - 1
     factor = -np.log(divisor(1 - s))
@@ -582,227 +483,151 @@ def _pgf_case4(s: Values) -> Values:
     return checked_sum((3*s - 2)/divisor_s**2, 2*s_minus_1**2*where_term/divisor_s**3)
 
 
-def _pgf_case5(s: Values) -> Values:
-    return branch(s == 0, 2/3, _pgf_case4, s)
+def _pgf_case4(s: Values, c: Values) -> Values:
+    """For the PGF, where c == 1."""
+    return cases((s == 1, s == 0), (1, 2/3, _pgf_case3), s)
 
 
-def _pgf_case6(s: Values, c: Values) -> Values:
-    return branch(s == 1, 1, _pgf_case5, s)
-
-
-def _pgf_case7(s: Values, c: Values) -> Values:
+def _pgf_case5(s: Values, c: Values) -> Values:
+    """For the PGF, where s == 0."""
     return 2*c**2/3 + (1 - c)*(2*c + 1)/3
 
 
-def _pgf_case8(s: Values, c: Values) -> Values:
-    c_plus_2 = c + 2
-    one_minus_c = 1 - c
-    factor3 = 2/c
-    factor4 = -2/one_minus_c
+def _pgf_case6(s: Values, c: Values) -> Values:
+    """For the PGF, unless c == 0 or c == 1 or s == 0 or s == 1."""
     divisor_s = divisor(s)
     factor = divisor_s**(-2)
     one_minus_s = 1 - s
+    one_minus_c = 1 - c
     factor2 = divisor_s**(-3)
     s_minus_1 = s - 1
     total = one_minus_s + c*s
     log_term = np.log(total/divisor(one_minus_s))
-    log1p_term = np.log1p(-c*s/divisor(s_minus_1))
-    factor5 = factor2*s_minus_1**2*factor3*np.where(np.abs(log_term) < 1/2, log1p_term, log_term)
-    factor6 = factor2*s_minus_1*factor4*np.log(divisor(total))
-    factor7 = factor*(2*one_minus_s + one_minus_c*s)
-    return checked_sum(factor*checked_sum(-2, c_plus_2*s), factor7, factor5, factor6)
-
-
-def _pgf_case9(s: Values, c: Values) -> Values:
-    return branch(s == 1, 1, _pgf_case8, s, c)
-
-
-def _pgf_case10(s: Values, c: Values) -> Values:
-    test = s == 0
-    return branch(test, _pgf_case7, _pgf_case9, s, c)
-
-
-def _pgf_case11(s: Values, c: Values) -> Values:
-    test = c == 1
-    return branch(test, _pgf_case6, _pgf_case10, s, c)
+    where_term = np.where(np.abs(log_term) < 1/2, np.log1p(-c*s/divisor(s_minus_1)), log_term)
+    factor3 = -factor2*s_minus_1*(2/one_minus_c)*np.log(divisor(total))
+    factor4 = factor2*s_minus_1**2*where_term*(2/c)
+    factor5 = factor*(2*one_minus_s + one_minus_c*s)
+    return checked_sum(factor*checked_sum(-2, s*(c + 2)), factor5, factor4, factor3)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
-    minus_log1p_minus_c = -np.log1p(-c)
-    total = minus_log1p_minus_c + np.log(2*above) - np.log1p(above/p)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    total = np.log(2*above) - np.log1p(-c) - np.log1p(above/p)
     return (1/(1 - above*s), total)
 
 
 def _pgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    above_plus_1_minus_c = above + (1 - c)
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    total = above + one_minus_c
-    return (1/(1 - total*s), constant_minus_log_c - 2*np.log1p(total/p))
-
-
-def _pgf_case12(s: Values, c: Values) -> Values:
-    integral_term = integral(_pgf_integral_body, c, 1, s, c)
-    return integral_term + integral(_pgf_integral_body2, 0, c, s, c)
-
-
-def _pgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    return (1/(1 - above*s), constant_minus_log_c - 2*np.log1p(above/p))
-
-
-def _pgf_case13(s: Values, c: Values) -> Values:
-    return integral(_pgf_integral_body3, 0, 1, s, c)
-
-
-def _pgf_case14(s: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _pgf_case12, _pgf_case13, s, c)
-
-
-def _pgf_case15(s: Values, c: Values) -> Values:
-    return integral(_pgf_integral_body, 0, 1, s, c)
+    total = (constant - np.log(c)) - 2*np.log1p(above_plus_1_minus_c/p)
+    return (1/(1 - above_plus_1_minus_c*s), total)
 
 
 def _pgf_careful(s: Values, c: Values) -> Values:
-    test = c > 0
-    return branch(test, _pgf_case14, _pgf_case15, s, c)
+    """For the PGF, a slower form that does not cancel."""
+    return integral(_pgf_integral_body, c, 1, s, c) + integral(_pgf_integral_body2, 0, c, s, c)
 
 
-def _pgf_case16(s: Values, c: Values) -> Values:
-    test = c == 0
-    branch_term = branch(test, _pgf_case3, _pgf_case11, s, c)
-    return s*fallback(branch_term, _pgf_careful, s, c)
+def _pgf_case7(s: Values, c: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
+    cases_term = cases((c == 0, c == 1, s == 0, s == 1), (_pgf_case2, _pgf_case4, _pgf_case5, 1, _pgf_case6), s, c)
+    return s*fallback(cases_term, _pgf_careful, s, c)
 
 
 def _pgf(s: Values, c: Values) -> Values:
-    return branch(np.abs(s) > 1, np.inf, _pgf_case16, s, c)
+    """The PGF."""
+    return branch(np.abs(s) > 1, np.inf, _pgf_case7, s, c)
 
 
 def _cgf_case(s: Values) -> Values:
+    """For the log of the MGF, unless np.exp(s) == 1."""
     constant = -0.6931471805599453  # log(1/2)
     constant2 = 0.6931471805599453  # log(2)
-    total = constant2 - 2*s + log1mexp(constant + s)
-    return log_signed_sum((1, total), (2*np.expm1(s), np.log(-log1mexp(s)) - 3*s))
+    exponent = constant2 - 2*s + log1mexp(constant + s)
+    return log_signed_sum((1, exponent), (2*np.expm1(s), np.log(-log1mexp(s)) - 3*s))
 
 
 def _cgf_case2(s: Values, c: Values) -> Values:
+    """For the log of the MGF, where c == 0."""
     return branch(np.exp(s) == 1, 0, _cgf_case, s)
 
 
 def _cgf_case3(s: Values) -> Values:
+    """For the log of the MGF, unless np.exp(s) == 1."""
     log1mexp_s = log1mexp(s)
-    total = 2*log1mexp_s - 3*s + np.log(-log1mexp_s)
-    return log_signed_sum((checked_sum(-2, 3*np.exp(s)), -2*s), (2, total))
+    exponent = 2*log1mexp_s - 3*s + np.log(-log1mexp_s)
+    return log_signed_sum((checked_sum(-2, 3*np.exp(s)), -2*s), (2, exponent))
 
 
 def _cgf_case4(s: Values, c: Values) -> Values:
+    """For the log of the MGF, where c == 1."""
     return branch(np.exp(s) == 1, 0, _cgf_case3, s)
 
 
 def _cgf_case5(s: Values, c: Values) -> Values:
+    """For the log of the MGF, where np.exp(s) == 1."""
     one_minus_c = 1 - c
-    minus_c_minus_1 = -c - 1
-    factor = 2/one_minus_c
-    c_minus_1 = c - 1
     log_exp_slope_0_s_s = log_exp_slope(0, s, s)
-    total = np.log(-log_weighted_sum((c, 0), (c_minus_1*s, log_exp_slope_0_s_s))) - 3*s
-    total2 = log_weighted_sum((one_minus_c, 0), (minus_c_minus_1*s, log_exp_slope_0_s_s)) - 2*s
-    return log_signed_sum((c, 0), (1, total2), (factor*np.expm1(s), total))
+    total = np.log(-log_weighted_sum((c, 0), (s*(c - 1), log_exp_slope_0_s_s))) - 3*s
+    exponent = log_weighted_sum((one_minus_c, 0), (s*(-c - 1), log_exp_slope_0_s_s)) - 2*s
+    return log_signed_sum((c, 0), (1, exponent), ((2/one_minus_c)*np.expm1(s), total))
 
 
 def _cgf_case6(s: Values, c: Values) -> Values:
-    c_plus_2 = c + 2
-    one_minus_c = 1 - c
-    minus_c_minus_1 = -c - 1
-    c_minus_1 = c - 1
-    factor = 2/c
-    factor2 = 2/one_minus_c
+    """For the log of the MGF, unless c == 0 or c == 1 or np.exp(s) == 1."""
     exp_s = np.exp(s)
     minus_2_times_s = -2*s
+    one_minus_c = 1 - c
     log_exp_slope_0_s_s = log_exp_slope(0, s, s)
-    total = minus_2_times_s + log_weighted_sum((one_minus_c, 0), (minus_c_minus_1*s, log_exp_slope_0_s_s))
+    total = minus_2_times_s + log_weighted_sum((one_minus_c, 0), (s*(-c - 1), log_exp_slope_0_s_s))
     minus_3_times_s = -3*s
     log1mexp_s = log1mexp(s)
-    weighted_sum_term = log_weighted_sum((c, 0), (c_minus_1*s, log_exp_slope_0_s_s))
+    weighted_sum_term = log_weighted_sum((c, 0), (s*(c - 1), log_exp_slope_0_s_s))
     total2 = weighted_sum_term - log1mexp_s
     expm1_s = np.expm1(s)
     where_term = np.where(np.abs(total2) < 1/2, np.log1p(-exp_s*c/divisor(expm1_s)), total2)
-    total3 = minus_3_times_s + 2*log1mexp_s + np.log(where_term)
-    total4 = minus_3_times_s + np.log(-weighted_sum_term)
-    checked_sum_term = checked_sum(-2, exp_s*c_plus_2)
-    factor3 = expm1_s*factor2
-    return log_signed_sum((checked_sum_term, minus_2_times_s), (1, total), (factor, total3), (factor3, total4))
-
-
-def _cgf_case7(s: Values, c: Values) -> Values:
-    test = np.exp(s) == 1
-    return branch(test, _cgf_case5, _cgf_case6, s, c)
-
-
-def _cgf_case8(s: Values, c: Values) -> Values:
-    test = c == 1
-    return branch(test, _cgf_case4, _cgf_case7, s, c)
+    exponent = minus_3_times_s + 2*log1mexp_s + np.log(where_term)
+    exponent2 = minus_3_times_s + np.log(-weighted_sum_term)
+    weight = checked_sum(-2, exp_s*(c + 2))
+    weight2 = expm1_s*(2/one_minus_c)
+    weight3 = 2/c
+    return log_signed_sum((weight, minus_2_times_s), (1, total), (weight3, exponent), (weight2, exponent2))
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    above_plus_1_minus_c = above + (1 - c)
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    total = above + one_minus_c
-    factor = -log1mexp(s - np.log1p(p/total))
-    return constant_minus_log_c + factor - 2*np.log1p(total/p)
+    factor = -log1mexp(s - np.log1p(p/above_plus_1_minus_c))
+    return factor + (constant - np.log(c)) - 2*np.log1p(above_plus_1_minus_c/p)
 
 
 def _cgf_integral_body2(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
-    minus_log1p_minus_c = -np.log1p(-c)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -log1mexp(s - np.log1p(p/above))
-    return minus_log1p_minus_c + factor + np.log(2*above) - np.log1p(above/p)
-
-
-def _cgf_case9(s: Values, c: Values) -> Values:
-    integral_term = log_integral(_cgf_integral_body, 0, c, s, c)
-    integral_term2 = log_integral(_cgf_integral_body2, c, 1, s, c)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _cgf_integral_body3(p: Values, below: Values, above: Values, s: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    factor = -log1mexp(s - np.log1p(p/above))
-    return constant_minus_log_c + factor - 2*np.log1p(above/p)
-
-
-def _cgf_case10(s: Values, c: Values) -> Values:
-    return log_integral(_cgf_integral_body3, 0, 1, s, c)
-
-
-def _cgf_case11(s: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _cgf_case9, _cgf_case10, s, c)
-
-
-def _cgf_case12(s: Values, c: Values) -> Values:
-    return log_integral(_cgf_integral_body2, 0, 1, s, c)
+    return factor + np.log(2*above) - np.log1p(-c) - np.log1p(above/p)
 
 
 def _cgf_careful(s: Values, c: Values) -> Values:
-    test = c > 0
-    return branch(test, _cgf_case11, _cgf_case12, s, c)
+    """For the log of the MGF, a slower form that does not cancel."""
+    exponent = log_integral(_cgf_integral_body, 0, c, s, c)
+    return log_weighted_sum((1, exponent), (1, log_integral(_cgf_integral_body2, c, 1, s, c)))
 
 
-def _cgf_case13(s: Values, c: Values) -> Values:
-    test = c == 0
-    branch_term = branch(test, _cgf_case2, _cgf_case8, s, c)
-    return s + fallback(branch_term, _cgf_careful, s, c)
+def _cgf_case7(s: Values, c: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
+    cases_term = cases((c == 0, c == 1, np.exp(s) == 1), (_cgf_case2, _cgf_case4, _cgf_case5, _cgf_case6), s, c)
+    return s + fallback(cases_term, _cgf_careful, s, c)
 
 
 def _cgf(s: Values, c: Values) -> Values:
-    return branch(s > 0, np.inf, _cgf_case13, s, c)
+    """The log of the MGF."""
+    return branch(s > 0, np.inf, _cgf_case7, s, c)
 
 
 def _rvs(rng: Values, size: Values, c: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.triangular(0, c, 1, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -830,127 +655,115 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_support(c: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, c: Values) -> Values:
+    """The log density or mass of the mixing law."""
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    total = constant - np.log1p(-c)
-    return np.where(c > x, constant_minus_log_c + np.log(x), total + np.log1p(-x))
+    total = (constant - np.log1p(-c)) + np.log1p(-x)
+    return np.where(c > x, (constant - np.log(c)) + np.log(x), total)
 
 
 def _mixing_logsf_integral_body(u: Values, below: Values, above: Values, c: Values) -> Values:
-    minus_log1p_minus_c = -np.log1p(-c)
-    return minus_log1p_minus_c + np.log(2*above)
+    """For the log of P(X > x) of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(2*above) - np.log1p(-c)
 
 
 def _mixing_logsf_integral_body2(u: Values, below: Values, above: Values, c: Values) -> Values:
-    one_minus_c = 1 - c
+    """For the log of P(X > x) of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log1p((above + one_minus_c)/u)
+    return (constant - np.log(c)) - np.log1p((above + (1 - c))/u)
 
 
 def _mixing_logsf_case(x: Values, c: Values) -> Values:
-    integral_term = log_integral(_mixing_logsf_integral_body, c, 1, c)
-    integral_term2 = log_integral(_mixing_logsf_integral_body2, x, c, c)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
-
-
-def _mixing_logsf_integral_body3(u: Values, below: Values, above: Values, c: Values) -> Values:
-    constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log1p(above/u)
+    """For the log of P(X > x) of the mixing law, where c > x."""
+    exponent = log_integral(_mixing_logsf_integral_body, c, 1, c)
+    return log_weighted_sum((1, exponent), (1, log_integral(_mixing_logsf_integral_body2, x, c, c)))
 
 
 def _mixing_logsf_case2(x: Values, c: Values) -> Values:
-    return log_integral(_mixing_logsf_integral_body3, x, 1, c)
-
-
-def _mixing_logsf_case3(x: Values, c: Values) -> Values:
-    test = c < 1
-    return branch(test, _mixing_logsf_case, _mixing_logsf_case2, x, c)
-
-
-def _mixing_logsf_case4(x: Values, c: Values) -> Values:
+    """For the log of P(X > x) of the mixing law, unless c > x."""
     return log_integral(_mixing_logsf_integral_body, x, 1, c)
 
 
 def _mixing_logsf_careful(x: Values, c: Values) -> Values:
-    test = c > x
-    return branch(test, _mixing_logsf_case3, _mixing_logsf_case4, x, c)
+    """For the log of P(X > x) of the mixing law, a slower form that does not cancel."""
+    return branch(c > x, _mixing_logsf_case, _mixing_logsf_case2, x, c)
 
 
 def _mixing_logsf(x: Values, c: Values) -> Values:
-    minus_log1p_minus_c = -np.log1p(-c)
-    log_term = np.log(checked_sum(1, -x**2/c))
-    where_term = np.where(c > x, log_term, minus_log1p_minus_c + 2*np.log1p(-x))
+    """The log of P(X > x) of the mixing law."""
+    total = 2*np.log1p(-x) - np.log1p(-c)
+    where_term = np.where(c > x, np.log(checked_sum(1, -x**2/c)), total)
     return fallback(where_term, _mixing_logsf_careful, x, c)
 
 
 def _mixing_logcdf_integral_body(u: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    total = 2 - 2*x
-    minus_log1p_minus_c = -np.log1p(-c)
-    return minus_log1p_minus_c + np.log(2*above + total)
+    """For the log of P(X <= x) of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(2*above + (2 - 2*x)) - np.log1p(-c)
 
 
 def _mixing_logcdf_case(x: Values, c: Values) -> Values:
-    integral_term2 = log_integral(_mixing_logsf_integral_body2, 0, c, c)
-    integral_term = log_integral(_mixing_logcdf_integral_body, c, x, x, c)
-    return log_weighted_sum((1, integral_term), (1, integral_term2))
+    """For the log of P(X <= x) of the mixing law, where x > c."""
+    exponent = log_integral(_mixing_logcdf_integral_body, c, x, x, c)
+    return log_weighted_sum((1, exponent), (1, log_integral(_mixing_logsf_integral_body2, 0, c, c)))
 
 
 def _mixing_logcdf_integral_body2(u: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
-    one_minus_x = 1 - x
+    """For the log of P(X <= x) of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = 0.6931471805599453  # log(2)
-    constant_minus_log_c = constant - np.log(c)
-    return constant_minus_log_c - np.log1p((above + one_minus_x)/u)
+    return (constant - np.log(c)) - np.log1p((above + (1 - x))/u)
 
 
 def _mixing_logcdf_case2(x: Values, c: Values) -> Values:
+    """For the log of P(X <= x) of the mixing law, unless x > c."""
     return log_integral(_mixing_logcdf_integral_body2, 0, x, x, c)
 
 
 def _mixing_logcdf_case3(x: Values, c: Values) -> Values:
-    test = x > c
-    return branch(test, _mixing_logcdf_case, _mixing_logcdf_case2, x, c)
+    """For the log of P(X <= x) of the mixing law, where c > 0."""
+    return branch(x > c, _mixing_logcdf_case, _mixing_logcdf_case2, x, c)
 
 
 def _mixing_logcdf_case4(x: Values, c: Values) -> Values:
+    """For the log of P(X <= x) of the mixing law, unless c > 0."""
     return log_integral(_mixing_logcdf_integral_body, 0, x, x, c)
 
 
 def _mixing_logcdf_careful(x: Values, c: Values) -> Values:
-    test = c > 0
-    return branch(test, _mixing_logcdf_case3, _mixing_logcdf_case4, x, c)
+    """For the log of P(X <= x) of the mixing law, a slower form that does not cancel."""
+    return branch(c > 0, _mixing_logcdf_case3, _mixing_logcdf_case4, x, c)
 
 
 def _mixing_logcdf(x: Values, c: Values) -> Values:
-    minus_log_c = -np.log(c)
-    factor = -1/(1 - c)
-    log_term = np.log(checked_sum(1, factor*(1 - x)**2))
-    where_term = np.where(c > x, minus_log_c + 2*np.log(x), log_term)
+    """The log of P(X <= x) of the mixing law."""
+    log_term = np.log(checked_sum(1, -(1 - x)**2/(1 - c)))
+    where_term = np.where(c > x, 2*np.log(x) - np.log(c), log_term)
     return fallback(where_term, _mixing_logcdf_careful, x, c)
 
 
 def _mixing_ppf(q: Values, c: Values) -> Values:
+    """The quantile of the mixing law."""
     one_minus_c = 1 - c
     factor = (q*one_minus_c + c)/(np.sqrt(one_minus_c*(1 - q)) + 1)
     return np.where(q > c, factor, np.sqrt(q*c))
 
 
 def _mixing_isf(q: Values, c: Values) -> Values:
-    log1p_minus_c_over_2 = np.log1p(-c)/2
-    factor = -np.expm1(log1p_minus_c_over_2 + np.log(q)/2)
+    """The quantile of the upper tail of the mixing law."""
+    factor = -np.expm1(np.log(q)/2 + np.log1p(-c)/2)
     return np.where(q + c < 1, factor, np.sqrt(c*(1 - q)))
 
 
 def _mixing_mean(c: Values) -> Values:
+    """The mean of the mixing law."""
     return c/3 + 1/3
 
 
 def _mixing_var(c: Values) -> Values:
+    """The variance of the mixing law."""
     return c**2/18 + (1/18 - c/18)
 
 

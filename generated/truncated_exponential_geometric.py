@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c3fdebaa3e44). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest df1858d1baa1). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -300,133 +300,144 @@ def mixing_var(*, k: ArrayLike) -> Floats:
 
 
 def _support(k: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    minus_x_minus_1 = -(x - 1)
-    factor = -log_exprel(-k)
-    factor2 = minus_x_minus_1*np.log1p(p/above)
-    return factor - p*k + factor2 - np.log1p(above/p)
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = -np.log1p(p/above)*(x - 1)
+    return factor - p*k - log_exprel(-k) - np.log1p(above/p)
 
 
 def _logpdf_careful(x: Values, k: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
     return log_integral(_logpdf_integral_body, 0, 1, x, k)
 
 
 def _logpdf(x: Values, k: Values) -> Values:
+    """The log density or mass."""
     factor = -log_exprel(-k)
-    abs_factor = np.abs(factor)
     minus_log_x = -np.log(x)
     minus_log1p_x = -np.log1p(x)
     hyp1f1_term = log_hyp1f1(2, x + 2, -k)
     total = factor + minus_log_x + minus_log1p_x + hyp1f1_term
-    total2 = abs_factor + np.abs(minus_log_x) + np.abs(minus_log1p_x) + np.abs(hyp1f1_term)
+    total2 = np.abs(factor) + np.abs(minus_log_x) + np.abs(minus_log1p_x) + np.abs(hyp1f1_term)
     where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     return fallback(where_term, _logpdf_careful, x, k)
 
 
 def _logsf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - p*k - x*np.log1p(p/above)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return -p*k - x*np.log1p(p/above) - log_exprel(-k)
 
 
 def _logsf_careful(x: Values, k: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     return log_integral(_logsf_integral_body, 0, 1, x, k)
 
 
 def _logsf(x: Values, k: Values) -> Values:
+    """The log of P(X > x)."""
     factor = -log_exprel(-k)
-    abs_factor = np.abs(factor)
     minus_log1p_x = -np.log1p(x)
     hyp1f1_term = log_hyp1f1(1, x + 2, -k)
     total = factor + minus_log1p_x + hyp1f1_term
-    test = abs_factor + np.abs(minus_log1p_x) + np.abs(hyp1f1_term) > 1000*(np.abs(total) + 1)
-    return fallback(np.where(test, np.nan, total), _logsf_careful, x, k)
+    total2 = np.abs(factor) + np.abs(minus_log1p_x) + np.abs(hyp1f1_term)
+    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
+    return fallback(where_term, _logsf_careful, x, k)
 
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - p*k + log1mexp(-x*np.log1p(p/above))
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    return log1mexp(-x*np.log1p(p/above)) - p*k - log_exprel(-k)
 
 
 def _logcdf_careful(x: Values, k: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     return log_integral(_logcdf_integral_body, 0, 1, x, k)
 
 
 def _logcdf(x: Values, k: Values) -> Values:
+    """The log of P(X <= x)."""
     factor = -log_exprel(-k)
-    abs_factor = np.abs(factor)
-    hyp1f1_term = log_hyp1f1(1, x + 2, -k)
-    signed_sum_term = log_signed_sum((1/k, 0), (-1/k, -k), (-1/(x + 1), hyp1f1_term))
+    exponent = log_hyp1f1(1, x + 2, -k)
+    signed_sum_term = log_signed_sum((1/k, 0), (-1/k, -k), (-1/(x + 1), exponent))
     total = factor + signed_sum_term
-    test = abs_factor + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1)
+    test = np.abs(factor) + np.abs(signed_sum_term) > 1000*(np.abs(total) + 1)
     return fallback(np.where(test, np.nan, total), _logcdf_careful, x, k)
 
 
 def _mean(k: Values) -> Values:
+    """The mean."""
     return np.inf
 
 
 def _moment(k2: Values, k: Values) -> Values:
+    """A moment of whole order."""
     return np.inf
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return (1/(1 - above*s), factor - p*k - np.log1p(above/p))
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return (1/(1 - above*s), -p*k - log_exprel(-k) - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, k: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
     return s*integral(_pgf_integral_body, 0, 1, s, k)
 
 
 def _pgf(s: Values, k: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, k)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    factor2 = -log1mexp(s - np.log1p(p/above))
-    return factor - p*k + factor2 - np.log1p(above/p)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = -log1mexp(s - np.log1p(p/above))
+    return factor - p*k - log_exprel(-k) - np.log1p(above/p)
 
 
 def _cgf_case(s: Values, k: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return s + log_integral(_cgf_integral_body, 0, 1, s, k)
 
 
 def _cgf(s: Values, k: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, k)
 
 
 def _part1_support(k: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (0, 1)
 
 
 def _part1_logpdf(x: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - k*x
+    """The log density or mass of a part."""
+    return -k*x - log_exprel(-k)
 
 
 def _part1_logsf(x: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - k*x + log_exprel(k*(x - 1)) + np.log1p(-x)
+    """The log of P(X > x) of a part."""
+    return log_exprel(k*(x - 1)) - k*x - log_exprel(-k) + np.log1p(-x)
 
 
 def _part1_logcdf(x: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor + log_exprel(-k*x) + np.log(x)
+    """The log of P(X <= x) of a part."""
+    return log_exprel(-k*x) - log_exprel(-k) + np.log(x)
 
 
 def _part1_ppf(q: Values, k: Values) -> Values:
-    log1mexp_minus_k = log1mexp(-k)
-    return -log1mexp(log1mexp_minus_k + np.log(q))/k
+    """The quantile of a part."""
+    return -log1mexp(log1mexp(-k) + np.log(q))/k
 
 
 def _part1_isf(q: Values, k: Values) -> Values:
-    minus_expm1_minus_k = -np.expm1(-k)
+    """The quantile of the upper tail of a part."""
     weighted_sum_term = log_weighted_sum((q, 0), (1 - q, -k))
-    log1p_term = np.log1p(minus_expm1_minus_k*(q - 1))
+    log1p_term = np.log1p(-np.expm1(-k)*(q - 1))
     return -np.where(np.abs(weighted_sum_term) < 1/2, log1p_term, weighted_sum_term)/k
 
 
@@ -443,11 +454,13 @@ _PART1 = Distribution(
 
 
 def _rvs_draw(rng: Values, size: Values, k: Values) -> Values:
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     return drawn/k
 
 
 def _rvs(rng: Values, size: Values, k: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = draw_between(rng, size, 0, 1, _rvs_draw, _PART1, k)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -475,37 +488,40 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_mean_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
-    factor = -log_exprel(-k)
-    return factor - u*k - np.log1p(above/u)
+    """For the mean of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return -u*k - log_exprel(-k) - np.log1p(above/u)
 
 
 def _mixing_mean_careful(k: Values) -> Values:
+    """For the mean of the mixing law, a slower form that does not cancel."""
     return np.exp(log_integral(_mixing_mean_integral_body, 0, 1, k))
 
 
 def _mixing_mean(k: Values) -> Values:
+    """The mean of the mixing law."""
     exp_minus_k = np.exp(-k)
     factor = -checked_sum(1, -exp_minus_k, -exp_minus_k*k)/(k*np.expm1(-k))
     return fallback(factor, _mixing_mean_careful, k)
 
 
 def _mixing_var_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
+    """For the variance of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
     exp_minus_k = np.exp(-k)
     factor = -checked_sum(1, -exp_minus_k, -exp_minus_k*k)/(k*np.expm1(-k))
-    factor2 = -fallback(factor, _mixing_mean_careful, k)
-    factor3 = -log_exprel(-k)
-    return factor3 - u*k + 2*np.log(np.abs(u + factor2))
+    factor2 = 2*np.log(np.abs(u - fallback(factor, _mixing_mean_careful, k)))
+    return factor2 - u*k - log_exprel(-k)
 
 
 def _mixing_var_careful(k: Values) -> Values:
+    """For the variance of the mixing law, a slower form that does not cancel."""
     return np.exp(log_integral(_mixing_var_integral_body, 0, 1, k))
 
 
 def _mixing_var(k: Values) -> Values:
+    """The variance of the mixing law."""
     exp_minus_k = np.exp(-k)
     checked_sum_term = checked_sum(1, -2*exp_minus_k, -exp_minus_k*k**2, np.exp(-2*k))
-    factor = checked_sum_term/(k**2*np.expm1(-k)**2)
-    return fallback(factor, _mixing_var_careful, k)
+    return fallback(checked_sum_term/(k**2*np.expm1(-k)**2), _mixing_var_careful, k)
 
 
 _MIXING = Distribution(

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 61a52d1d9fee). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 3f1f9ddcf3bc). Change the model, not this file.
 """two_stage_geometric: Adolescent sterility, in months.
 
 Model:   mixture((w, Geometric(p)), (1 - w, Geometric(phi) + Geometric(p) - 1))
@@ -24,6 +24,7 @@ from fecund.runtime.kernels import (
     Values,
     binomial,
     branch,
+    cases,
     divisor,
     draw_mixture,
     fallback,
@@ -285,10 +286,12 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, w: ArrayLike, p: Arra
 
 
 def _support(w: Values, p: Values, phi: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf_careful(x: Values, p: Values, phi: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
     p_times_phi = p*phi
     one_minus_p = 1 - p
     factor = one_minus_p*phi
@@ -298,19 +301,17 @@ def _logpdf_careful(x: Values, p: Values, phi: Values) -> Values:
 
 
 def _logpdf(x: Values, w: Values, p: Values, phi: Values) -> Values:
-    log1p_minus_phi = np.log1p(-phi)
-    factor = 1/divisor(p - phi)
+    """The log density or mass."""
     log1p_minus_p = np.log1p(-p)
-    factor2 = 1/divisor(phi - p)
-    log_p_plus_log_phi = np.log(p) + np.log(phi)
-    one_minus_w = 1 - w
-    p_times_w = p*w
-    signed_sum_term = log_signed_sum((factor, log1p_minus_phi*x), (factor2, log1p_minus_p*x))
-    fallback_term = fallback(log_p_plus_log_phi + signed_sum_term, _logpdf_careful, x, p, phi)
-    return log_weighted_sum((one_minus_w, fallback_term), (p_times_w, times(x - 1, log1p_minus_p)))
+    weight = 1/divisor(p - phi)
+    weight2 = 1/divisor(phi - p)
+    signed_sum_term = log_signed_sum((weight, x*np.log1p(-phi)), (weight2, log1p_minus_p*x))
+    fallback_term = fallback(signed_sum_term + (np.log(p) + np.log(phi)), _logpdf_careful, x, p, phi)
+    return log_weighted_sum((1 - w, fallback_term), (p*w, times(x - 1, log1p_minus_p)))
 
 
 def _logsf_careful(x: Values, p: Values, phi: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     p_times_phi = p*phi
     one_minus_p = 1 - p
     factor = one_minus_p*phi
@@ -320,18 +321,18 @@ def _logsf_careful(x: Values, p: Values, phi: Values) -> Values:
 
 
 def _logsf(x: Values, w: Values, p: Values, phi: Values) -> Values:
+    """The log of P(X > x)."""
     log1p_minus_p = np.log1p(-p)
-    log1p_minus_phi = np.log1p(-phi)
-    factor = p/divisor(p - phi)
-    factor2 = phi/divisor(phi - p)
-    one_minus_w = 1 - w
     x_plus_1 = x + 1
-    signed_sum_term = log_signed_sum((factor, x_plus_1*log1p_minus_phi), (factor2, log1p_minus_p*x_plus_1))
-    fallback_term = fallback(signed_sum_term, _logsf_careful, x, p, phi)
-    return log_weighted_sum((w, log1p_minus_p*x), (one_minus_w, fallback_term))
+    weight = phi/divisor(phi - p)
+    weight2 = p/divisor(p - phi)
+    signed_sum_term = log_signed_sum((weight2, x_plus_1*np.log1p(-phi)), (weight, log1p_minus_p*x_plus_1))
+    exponent = fallback(signed_sum_term, _logsf_careful, x, p, phi)
+    return log_weighted_sum((w, log1p_minus_p*x), (1 - w, exponent))
 
 
 def _logcdf_careful(x: Values, p: Values, phi: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
     p_times_phi = p*phi
     one_minus_p = 1 - p
     factor = one_minus_p*phi
@@ -341,23 +342,24 @@ def _logcdf_careful(x: Values, p: Values, phi: Values) -> Values:
 
 
 def _logcdf(x: Values, w: Values, p: Values, phi: Values) -> Values:
+    """The log of P(X <= x)."""
     log1p_minus_p = np.log1p(-p)
-    log1p_minus_phi = np.log1p(-phi)
-    factor = p/divisor(phi - p)
-    factor2 = phi/divisor(p - phi)
-    one_minus_w = 1 - w
     x_plus_1 = x + 1
-    factor3 = x_plus_1*log1p_minus_phi
-    signed_sum_term = log_signed_sum((1, 0), (factor, factor3), (factor2, log1p_minus_p*x_plus_1))
-    fallback_term = fallback(signed_sum_term, _logcdf_careful, x, p, phi)
-    return log_weighted_sum((w, log1mexp(log1p_minus_p*x)), (one_minus_w, fallback_term))
+    weight = phi/divisor(p - phi)
+    weight2 = p/divisor(phi - p)
+    exponent = x_plus_1*np.log1p(-phi)
+    signed_sum_term = log_signed_sum((1, 0), (weight2, exponent), (weight, log1p_minus_p*x_plus_1))
+    exponent2 = fallback(signed_sum_term, _logcdf_careful, x, p, phi)
+    return log_weighted_sum((w, log1mexp(log1p_minus_p*x)), (1 - w, exponent2))
 
 
 def _mean(w: Values, p: Values, phi: Values) -> Values:
+    """The mean."""
     return (p*(1 - phi)*(1 - w) + phi)/(p*phi)
 
 
 def _var(w: Values, p: Values, phi: Values) -> Values:
+    """The variance."""
     phi_squared = phi**2
     one_minus_p = 1 - p
     factor = -p**2*(phi - 1)*(w - 1)*(phi*w - w - 1)
@@ -365,243 +367,201 @@ def _var(w: Values, p: Values, phi: Values) -> Values:
 
 
 def _series_body(j: Values, j2: Values, j3: Values, p: Values) -> Values:
-    j2_minus_j3 = j2 - j3
-    log_1_minus_p_over_p = np.log((1 - p)/p)
-    log_term = np.log(stirling2(j2_minus_j3, j))
-    return log_term + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - p)/p))
+    return times_term + np.log(stirling2(j2 - j3, j)) + special.gammaln(j + 1)
 
 
 def _series_body2(j: Values, j2: Values, phi: Values) -> Values:
-    log_term = np.log((1 - phi)/phi)
-    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_term)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - phi)/phi))
+    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
 
 
 def _series_body3(j: Values, j2: Values, p: Values, phi: Values) -> Values:
+    """The log of a term of a sum."""
     series_term = log_series(_series_body, 0, j2 - j, j2, j, p)
-    series_term2 = log_series(_series_body2, 0, j, j, phi)
-    return series_term + series_term2 + np.log(binomial(j2, j))
+    return series_term + np.log(binomial(j2, j)) + log_series(_series_body2, 0, j, j, phi)
 
 
 def _moment_series_body(j: Values, k: Values, p: Values, phi: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body3, 0, j, j, p, phi)
 
 
 def _series_body4(j: Values, j2: Values, p: Values) -> Values:
-    log_1_minus_p_over_p = np.log((1 - p)/p)
-    return np.log(stirling2(j2, j)) + special.gammaln(j + 1) + times(j, log_1_minus_p_over_p)
+    """The log of a term of a sum."""
+    times_term = times(j, np.log((1 - p)/p))
+    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
 
 
 def _moment_series_body2(j: Values, k: Values, p: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body4, 0, j, j, p)
 
 
 def _moment(k: Values, w: Values, p: Values, phi: Values) -> Values:
-    one_minus_w = 1 - w
-    factor = one_minus_w*np.exp(log_series(_moment_series_body, 0, k, k, p, phi))
+    """A moment of whole order."""
+    factor = np.exp(log_series(_moment_series_body, 0, k, k, p, phi))*(1 - w)
     return factor + w*np.exp(log_series(_moment_series_body2, 0, k, k, p))
 
 
 def _pgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    minus_1_minus_phi = -(1 - phi)
-    factor = p*phi*(1 - w)
-    return factor*s/((minus_1_minus_p*s + 1)*(minus_1_minus_phi*s + 1))
+    """For the PGF, unless w == 1."""
+    return s*(p*phi*(1 - w))/((1 - s*(1 - p))*(1 - s*(1 - phi)))
 
 
 def _pgf_case2(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 1
-    return branch(test, 0, _pgf_case, s, w, p, phi)
+    """For the PGF, where w == 1."""
+    return branch(w == 1, 0, _pgf_case, s, w, p, phi)
 
 
 def _pgf_case3(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    one_minus_phi = 1 - phi
-    return branch(one_minus_phi*np.abs(s) < 1, _pgf_case, np.inf, s, w, p, phi)
+    """For the PGF, where np.abs(s)*(1 - p) < 1."""
+    return branch(np.abs(s)*(1 - phi) < 1, _pgf_case, np.inf, s, w, p, phi)
 
 
 def _pgf_case4(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    one_minus_p = 1 - p
-    return branch(one_minus_p*np.abs(s) < 1, _pgf_case3, np.inf, s, w, p, phi)
+    """For the PGF, where w == 0."""
+    test = np.abs(s)*(1 - p) < 1
+    return cases((w == 1, test), (_pgf_case2, _pgf_case3, np.inf), s, w, p, phi)
 
 
 def _pgf_case5(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 1
-    return branch(test, _pgf_case2, _pgf_case4, s, w, p, phi)
+    """For the PGF, where w == 1."""
+    total = s*(p*w)/(1 - s*(1 - p)) + branch(w == 1, 0, _pgf_case, s, w, p, phi)
+    return total
 
 
 def _pgf_case6(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    p_times_w = p*w
-    test = w == 1
-    branch_term = branch(test, 0, _pgf_case, s, w, p, phi)
-    return p_times_w*s/(minus_1_minus_p*s + 1) + branch_term
+    """For the PGF, where np.abs(s)*(1 - phi) < 1."""
+    factor = 1/(1 - s*(1 - p))
+    return factor*s*(p*w) + factor*s*(p*phi*(1 - w))/(1 - s*(1 - phi))
 
 
 def _pgf_case7(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    p_times_w = p*w
-    minus_1_minus_phi = -(1 - phi)
-    factor2 = p*phi*(1 - w)
-    factor = 1/(minus_1_minus_p*s + 1)
-    return factor*p_times_w*s + factor*factor2*s/(minus_1_minus_phi*s + 1)
+    """For the PGF, where np.abs(s)*(1 - p) < 1."""
+    test = np.abs(s)*(1 - phi) < 1
+    return cases((w == 1, test), (_pgf_case5, _pgf_case6, np.inf), s, w, p, phi)
 
 
 def _pgf_case8(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    one_minus_phi = 1 - phi
-    return branch(one_minus_phi*np.abs(s) < 1, _pgf_case7, np.inf, s, w, p, phi)
+    """For the PGF, where np.abs(s) > 1."""
+    test = np.abs(s)*(1 - p) < 1
+    return cases((w == 0, test), (_pgf_case4, _pgf_case7, np.inf), s, w, p, phi)
 
 
-def _pgf_case9(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 1
-    return branch(test, _pgf_case6, _pgf_case8, s, w, p, phi)
+def _pgf_case9(s: Values, w: Values, p: Values) -> Values:
+    """For the PGF, unless w == 0."""
+    return s*(p*w)/(1 - s*(1 - p))
 
 
 def _pgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    one_minus_p = 1 - p
-    return branch(one_minus_p*np.abs(s) < 1, _pgf_case9, np.inf, s, w, p, phi)
-
-
-def _pgf_case11(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 0
-    return branch(test, _pgf_case5, _pgf_case10, s, w, p, phi)
-
-
-def _pgf_case12(s: Values, w: Values, p: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    p_times_w = p*w
-    return p_times_w*s/(minus_1_minus_p*s + 1)
-
-
-def _pgf_case13(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 0
-    test2 = w == 1
-    branch_term = branch(test2, 0, _pgf_case, s, w, p, phi)
-    return branch_term + branch(test, 0, _pgf_case12, s, w, p)
+    """For the PGF, unless np.abs(s) > 1."""
+    branch_term = branch(w == 1, 0, _pgf_case, s, w, p, phi)
+    return branch_term + branch(w == 0, 0, _pgf_case9, s, w, p)
 
 
 def _pgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = np.abs(s) > 1
-    return branch(test, _pgf_case11, _pgf_case13, s, w, p, phi)
+    """The PGF."""
+    return branch(np.abs(s) > 1, _pgf_case8, _pgf_case10, s, w, p, phi)
 
 
 def _cgf_case(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    minus_1_minus_phi = -(1 - phi)
-    total = np.log(p) + np.log(phi) + np.log1p(-w)
+    """For the log of the MGF, unless w == 1."""
     exp_s = np.exp(s)
-    factor = -np.log(np.abs(exp_s*minus_1_minus_phi + 1))
-    return total + factor + s - np.log(np.abs(exp_s*minus_1_minus_p + 1))
+    factor = -np.log(np.abs(1 - exp_s*(1 - phi)))
+    factor2 = -np.log(np.abs(1 - exp_s*(1 - p)))
+    return factor + factor2 + s + (np.log(p) + np.log(phi) + np.log1p(-w))
 
 
 def _cgf_case2(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 1
-    return branch(test, -np.inf, _cgf_case, s, w, p, phi)
+    """For the log of the MGF, where w == 1."""
+    return branch(w == 1, -np.inf, _cgf_case, s, w, p, phi)
 
 
 def _cgf_case3(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    phi_minus_1 = phi - 1
-    return branch(phi_minus_1*np.exp(s) + 1 > 0, _cgf_case, np.inf, s, w, p, phi)
+    """For the log of the MGF, where np.exp(s)*(p - 1) + 1 > 0."""
+    return branch(np.exp(s)*(phi - 1) + 1 > 0, _cgf_case, np.inf, s, w, p, phi)
 
 
 def _cgf_case4(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case3, np.inf, s, w, p, phi)
+    """For the log of the MGF, where w == 0."""
+    test = np.exp(s)*(p - 1) + 1 > 0
+    return cases((w == 1, test), (_cgf_case2, _cgf_case3, np.inf), s, w, p, phi)
 
 
 def _cgf_case5(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 1
-    return branch(test, _cgf_case2, _cgf_case4, s, w, p, phi)
+    """For the log of the MGF, unless w == 1."""
+    exp_s = np.exp(s)
+    factor = 1/(1 - exp_s*(1 - phi))
+    return exp_s*factor*(p*phi*(1 - w))/(1 - exp_s*(1 - p))
 
 
 def _cgf_case6(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    minus_1_minus_phi = -(1 - phi)
-    factor = p*phi*(1 - w)
-    exp_s = np.exp(s)
-    return exp_s*factor/((exp_s*minus_1_minus_p + 1)*(exp_s*minus_1_minus_phi + 1))
+    """For the log of the MGF, where w == 1."""
+    weight = branch(w == 1, 0, _cgf_case5, s, w, p, phi)
+    return log_sum_or_warn(((p*w)/(1 - np.exp(s)*(1 - p)), s), (weight, 0))
 
 
 def _cgf_case7(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    minus_1_minus_p = -(1 - p)
-    p_times_w = p*w
-    test = w == 1
-    branch_term = branch(test, 0, _cgf_case6, s, w, p, phi)
-    return log_sum_or_warn((p_times_w/(minus_1_minus_p*np.exp(s) + 1), s), (branch_term, 0))
+    """For the log of the MGF, where np.exp(s)*(phi - 1) + 1 > 0."""
+    exp_s = np.exp(s)
+    factor = 1/(exp_s*(p - 1) + 1)
+    weight = factor*(p*phi*(1 - w))/(exp_s*(phi - 1) + 1)
+    return log_sum_or_warn((factor*(p*w), s), (weight, s))
 
 
 def _cgf_case8(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    p_minus_1 = p - 1
-    p_times_w = p*w
-    phi_minus_1 = phi - 1
-    factor2 = p*phi*(1 - w)
-    exp_s = np.exp(s)
-    factor = 1/(exp_s*p_minus_1 + 1)
-    factor3 = factor*factor2/(exp_s*phi_minus_1 + 1)
-    return log_sum_or_warn((factor*p_times_w, s), (factor3, s))
+    """For the log of the MGF, where np.exp(s)*(p - 1) + 1 > 0."""
+    test = np.exp(s)*(phi - 1) + 1 > 0
+    return cases((w == 1, test), (_cgf_case6, _cgf_case7, np.inf), s, w, p, phi)
 
 
 def _cgf_case9(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    phi_minus_1 = phi - 1
-    return branch(phi_minus_1*np.exp(s) + 1 > 0, _cgf_case8, np.inf, s, w, p, phi)
+    """For the log of the MGF, where s > 0."""
+    test = np.exp(s)*(p - 1) + 1 > 0
+    return cases((w == 0, test), (_cgf_case4, _cgf_case8, np.inf), s, w, p, phi)
 
 
 def _cgf_case10(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 1
-    return branch(test, _cgf_case7, _cgf_case9, s, w, p, phi)
+    """For the log of the MGF, unless w == 1."""
+    total = np.log(p) + np.log(phi) + np.log1p(-w)
+    return total + s - log1mexp(s + np.log1p(-p)) - log1mexp(s + np.log1p(-phi))
 
 
-def _cgf_case11(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    p_minus_1 = p - 1
-    return branch(p_minus_1*np.exp(s) + 1 > 0, _cgf_case10, np.inf, s, w, p, phi)
+def _cgf_case11(s: Values, w: Values, p: Values) -> Values:
+    """For the log of the MGF, unless w == 0."""
+    return s + (np.log(p) + np.log(w)) - log1mexp(s + np.log1p(-p))
 
 
 def _cgf_case12(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 0
-    return branch(test, _cgf_case5, _cgf_case11, s, w, p, phi)
-
-
-def _cgf_case13(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log1p_minus_phi = np.log1p(-phi)
-    total = np.log(p) + np.log(phi) + np.log1p(-w)
-    return total + s - log1mexp(log1p_minus_p + s) - log1mexp(log1p_minus_phi + s)
-
-
-def _cgf_case14(s: Values, w: Values, p: Values) -> Values:
-    log1p_minus_p = np.log1p(-p)
-    log_p_plus_log_w = np.log(p) + np.log(w)
-    return log_p_plus_log_w + s - log1mexp(log1p_minus_p + s)
-
-
-def _cgf_case15(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = w == 0
-    test2 = w == 1
-    branch_term = branch(test2, -np.inf, _cgf_case13, s, w, p, phi)
-    branch_term2 = branch(test, -np.inf, _cgf_case14, s, w, p)
-    return log_weighted_sum((1, branch_term2), (1, branch_term))
+    """For the log of the MGF, unless s > 0."""
+    exponent = branch(w == 1, -np.inf, _cgf_case10, s, w, p, phi)
+    return log_weighted_sum((1, branch(w == 0, -np.inf, _cgf_case11, s, w, p)), (1, exponent))
 
 
 def _cgf(s: Values, w: Values, p: Values, phi: Values) -> Values:
-    test = s > 0
-    return branch(test, _cgf_case12, _cgf_case15, s, w, p, phi)
+    """The log of the MGF."""
+    return branch(s > 0, _cgf_case9, _cgf_case12, s, w, p, phi)
 
 
 def _rvs_draw(rng: Values, size: Values, p: Values, phi: Values) -> Values:
-    factor = -1/np.log1p(-p)
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
-    return np.floor(drawn*factor) + 1
+    return np.floor(-drawn/np.log1p(-p)) + 1
 
 
 def _rvs_draw2(rng: Values, size: Values, p: Values, phi: Values) -> Values:
-    factor = -1/np.log1p(-phi)
-    factor2 = -1/np.log1p(-p)
+    """For random draws that follow the model's structure, draws of one part of the model."""
     drawn = rng.standard_exponential(size=size)
     drawn2 = rng.standard_exponential(size=size)
-    return np.floor(drawn*factor) + np.floor(drawn2*factor2) + 1
+    return np.floor(-drawn/np.log1p(-phi)) + np.floor(-drawn2/np.log1p(-p)) + 1
 
 
 def _rvs(rng: Values, size: Values, w: Values, p: Values, phi: Values) -> Values:
-    one_minus_w = 1 - w
-    drawn = draw_mixture(rng, size, (w, one_minus_w), (_rvs_draw, _rvs_draw2), p, phi)
+    """Random draws that follow the model's structure."""
+    drawn = draw_mixture(rng, size, (w, 1 - w), (_rvs_draw, _rvs_draw2), p, phi)
     return drawn
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 676d04eb7aa7). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 54fd64f6069f). Change the model, not this file.
 """van_dorp_kotz_geometric: Fecundability has a linear density.
 
 Model:   mix(Geometric(p), p=from_density(a - 2*(a - 1)*x, 0, 1)) where 0 <= a and a <= 2
@@ -24,6 +24,7 @@ from fecund.runtime.kernels import (
     Values,
     binomial,
     branch,
+    cases,
     checked_sum,
     divisor,
     draw_by_inversion,
@@ -303,35 +304,39 @@ def mixing_var(*, a: ArrayLike) -> Floats:
 
 
 def _support(a: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf(x: Values, a: Values) -> Values:
-    total = 4 - 2*a
-    return np.log(total + a*x) - np.log(x) - np.log1p(x) - np.log1p(x + 1)
+    """The log density or mass."""
+    return np.log(a*x + (4 - 2*a)) - np.log(x) - np.log1p(x) - np.log1p(x + 1)
 
 
 def _logsf(x: Values, a: Values) -> Values:
+    """The log of P(X > x)."""
     return np.log1p(a*x + 1) - np.log1p(x) - np.log1p(x + 1)
 
 
 def _logcdf(x: Values, a: Values) -> Values:
+    """The log of P(X <= x)."""
     return np.log1p((x + 2) - a) - np.log1p(1/x) - np.log1p(x + 1)
 
 
 def _logpdf_derivatives(x: Values, order: int, a: Values) -> Values:
-    total = 4 - 2*a
-    total_plus_a_times_x = total + a*x
-    value = np.log(total_plus_a_times_x) - np.log(x) - np.log1p(x) - np.log1p(x + 1)
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
+    total = a*x + (4 - 2*a)
+    value = np.log(total) - np.log(x) - np.log1p(x) - np.log1p(x + 1)
     x_minus_2 = x - 2
-    gradient = (x_minus_2/total_plus_a_times_x,)
+    gradient = (x_minus_2/total,)
     if order == 1:
         return value, gradient
-    hessian = (-x_minus_2**2/total_plus_a_times_x**2,)
+    hessian = (-x_minus_2**2/total**2,)
     return value, gradient, hessian
 
 
 def _logsf_derivatives(x: Values, order: int, a: Values) -> Values:
+    """For the log of P(X > x), its value and derivatives; of a Hessian, the upper triangle."""
     a_times_x_plus_1 = a*x + 1
     value = np.log1p(a_times_x_plus_1) - np.log1p(x) - np.log1p(x + 1)
     total = a_times_x_plus_1 + 1
@@ -343,6 +348,7 @@ def _logsf_derivatives(x: Values, order: int, a: Values) -> Values:
 
 
 def _logcdf_derivatives(x: Values, order: int, a: Values) -> Values:
+    """For the log of P(X <= x), its value and derivatives; of a Hessian, the upper triangle."""
     x_plus_2_minus_a = (x + 2) - a
     value = np.log1p(x_plus_2_minus_a) - np.log1p(1/x) - np.log1p(x + 1)
     total = x_plus_2_minus_a + 1
@@ -354,158 +360,160 @@ def _logcdf_derivatives(x: Values, order: int, a: Values) -> Values:
 
 
 def _mean_integral_body(p: Values, below: Values, above: Values, a: Values) -> Values:
-    total = 2 - a
-    return np.log(above/p) + np.log(p*total + above*a)
+    """For the mean, an integrand, in logs; `below` and `above` are distances from the ends."""
+    return np.log(above/p) + np.log(p*(2 - a) + above*a)
 
 
 def _mean_case(a: Values) -> Values:
+    """For the mean, where a == 0."""
     return np.exp(log_integral(_mean_integral_body, 0, 1, a)) + 1
 
 
 def _mean(a: Values) -> Values:
+    """The mean."""
     return branch(a == 0, _mean_case, np.inf, a)
 
 
 def _var(a: Values) -> Values:
+    """The variance."""
     return np.inf
 
 
 def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values) -> Values:
-    total = 2 - a
-    gammaln_j_plus_1 = special.gammaln(j + 1)
-    return gammaln_j_plus_1 - j*np.log(p/above) + np.log(p*total + above*a)
+    """An integrand, in logs; `below` and `above` are distances from the ends."""
+    log_term = np.log(p*(2 - a) + above*a)
+    return log_term - j*np.log(p/above) + special.gammaln(j + 1)
 
 
 def _careful(j: Values, a: Values) -> Values:
+    """A slower form that does not cancel."""
     return log_integral(_integral_body, 0, 1, j, a)
 
 
 def _series_body(j: Values, j2: Values, a: Values) -> Values:
-    one_minus_a = 1 - a
-    gammaln_1_minus_j = special.gammaln(1 - j)
-    signed_sum_term = log_signed_sum((a, gammaln_1_minus_j), (one_minus_a, special.gammaln(2 - j)))
-    total = signed_sum_term + 2*special.gammaln(j + 1)
-    return np.log(stirling2(j2, j)) + fallback(total, _careful, j, a)
+    """The log of a term of a sum."""
+    exponent = special.gammaln(1 - j)
+    signed_sum_term = log_signed_sum((a, exponent), (1 - a, special.gammaln(2 - j)))
+    fallback_term = fallback(signed_sum_term + 2*special.gammaln(j + 1), _careful, j, a)
+    return fallback_term + np.log(stirling2(j2, j))
 
 
 def _moment_series_body(j: Values, k: Values, a: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, a)
 
 
 def _moment_case(k: Values, a: Values) -> Values:
+    """For a moment of whole order, where k < 2."""
     return np.exp(log_series(_moment_series_body, 0, k, k, a))
 
 
 def _moment_case2(k: Values, a: Values) -> Values:
+    """For a moment of whole order, where a == 0."""
     return branch(k < 2, _moment_case, np.inf, k, a)
 
 
 def _moment(k: Values, a: Values) -> Values:
-    test = a == 0
-    return branch(test, _moment_case2, np.inf, k, a)
+    """A moment of whole order."""
+    return branch(a == 0, _moment_case2, np.inf, k, a)
 
 
 def _pgf_case(s: Values, a: Values) -> Values:
-    return 2/3 - a/6
-
-
-def _pgf_case2(s: Values, a: Values) -> Values:
-    factor3 = 2*(1 - a)
+    """For the PGF, unless s == 1 or s == 0."""
     divisor_s = divisor(s)
     factor = divisor_s**(-2)
     one_minus_s = 1 - s
     factor2 = -np.log(divisor(one_minus_s))
     s_minus_1 = s - 1
     where_term = np.where(np.abs(factor2) < 1/2, np.log1p(-s/divisor(s_minus_1)), factor2)
+    factor3 = one_minus_s**2*where_term*(2*(1 - a))/divisor_s**3
     factor4 = factor*checked_sum(-2, 3*s, a*(2 - 2*s))
-    factor5 = one_minus_s**2*where_term*factor3/divisor_s**3
-    return checked_sum(factor4, factor*s_minus_1*where_term*a, factor5)
-
-
-def _pgf_case3(s: Values, a: Values) -> Values:
-    test = s == 0
-    return branch(test, _pgf_case, _pgf_case2, s, a)
+    return checked_sum(factor4, factor*s_minus_1*where_term*a, factor3)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
-    total = 2 - a
-    total2 = np.log(p*total + above*a) - np.log1p(above/p)
-    return (1/(1 - above*s), total2)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    total = np.log(p*(2 - a) + above*a) - np.log1p(above/p)
+    return (1/(1 - above*s), total)
 
 
 def _pgf_careful(s: Values, a: Values) -> Values:
+    """For the PGF, a slower form that does not cancel."""
     return integral(_pgf_integral_body, 0, 1, s, a)
 
 
-def _pgf_case4(s: Values, a: Values) -> Values:
-    branch_term = branch(s == 1, 1, _pgf_case3, s, a)
-    return s*fallback(branch_term, _pgf_careful, s, a)
+def _pgf_case2(s: Values, a: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
+    cases_term = cases((s == 1, s == 0), (1, 2/3 - a/6, _pgf_case), s, a)
+    return s*fallback(cases_term, _pgf_careful, s, a)
 
 
 def _pgf(s: Values, a: Values) -> Values:
-    return branch(np.abs(s) > 1, np.inf, _pgf_case4, s, a)
+    """The PGF."""
+    return branch(np.abs(s) > 1, np.inf, _pgf_case2, s, a)
+
+
+def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    factor = -log1mexp(s - np.log1p(p/above))
+    return factor + np.log(p*(2 - a) + above*a) - np.log1p(above/p)
+
+
+def _cgf_careful(s: Values, a: Values) -> Values:
+    """For the log of the MGF, a slower form that does not cancel."""
+    return log_integral(_cgf_integral_body, 0, 1, s, a)
 
 
 def _cgf_case(s: Values, a: Values) -> Values:
-    minus_2_times_a = -2*a
-    total = 2 - 2*a
+    """For the log of the MGF, unless np.exp(s) == 1."""
     expm1_s = np.expm1(s)
     minus_2_times_s = -2*s
     log1mexp_s = log1mexp(s)
     log_minus_log1mexp_s = np.log(-log1mexp_s)
-    checked_sum_term = checked_sum(-2, 3*np.exp(s), expm1_s*minus_2_times_a)
-    total2 = 2*log1mexp_s + log_minus_log1mexp_s - 3*s
-    total3 = minus_2_times_s + log_minus_log1mexp_s
-    return log_signed_sum((checked_sum_term, minus_2_times_s), (expm1_s*a, total3), (total, total2))
-
-
-def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Values) -> Values:
-    total = 2 - a
-    factor = -log1mexp(s - np.log1p(p/above))
-    return factor + np.log(p*total + above*a) - np.log1p(above/p)
-
-
-def _cgf_careful(s: Values, a: Values) -> Values:
-    return log_integral(_cgf_integral_body, 0, 1, s, a)
+    weight = checked_sum(-2, 3*np.exp(s), -expm1_s*(2*a))
+    exponent = 2*log1mexp_s + log_minus_log1mexp_s - 3*s
+    exponent2 = minus_2_times_s + log_minus_log1mexp_s
+    return log_signed_sum((weight, minus_2_times_s), (expm1_s*a, exponent2), (2 - 2*a, exponent))
 
 
 def _cgf_case2(s: Values, a: Values) -> Values:
-    branch_term = branch(np.exp(s) == 1, 0, _cgf_case, s, a)
-    return s + fallback(branch_term, _cgf_careful, s, a)
+    """For the log of the MGF, unless s > 0."""
+    return s + fallback(branch(np.exp(s) == 1, 0, _cgf_case, s, a), _cgf_careful, s, a)
 
 
 def _cgf(s: Values, a: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case2, s, a)
 
 
 def _part1_support(a: Values) -> Values:
+    """The least and greatest finite values of a part."""
     return (0, 1)
 
 
 def _part1_logpdf(x: Values, a: Values) -> Values:
-    total = 2 - a
-    return np.log(total*x + a*(1 - x))
+    """The log density or mass of a part."""
+    return np.log(a*(1 - x) + x*(2 - a))
 
 
 def _part1_logsf(x: Values, a: Values) -> Values:
-    total = 2 - a
-    return np.log(total*x + (1 - x)) + np.log1p(-x)
+    """The log of P(X > x) of a part."""
+    return np.log(x*(2 - a) + (1 - x)) + np.log1p(-x)
 
 
 def _part1_logcdf(x: Values, a: Values) -> Values:
+    """The log of P(X <= x) of a part."""
     return np.log(x) + np.log(a*(1 - x) + x)
 
 
 def _part1_ppf(q: Values, a: Values) -> Values:
-    a_minus_2_squared = (a - 2)**2
-    a_squared = a**2
-    return 2*q/(a + np.sqrt(q*a_minus_2_squared + a_squared*(1 - q)))
+    """The quantile of a part."""
+    return 2*q/(a + np.sqrt(q*(a - 2)**2 + a**2*(1 - q)))
 
 
 def _part1_isf(q: Values, a: Values) -> Values:
-    a_squared = a**2
-    a_minus_2_squared = (a - 2)**2
-    return (2 - 2*q)/(a + np.sqrt(q*a_squared + a_minus_2_squared*(1 - q)))
+    """The quantile of the upper tail of a part."""
+    return (2 - 2*q)/(a + np.sqrt(q*a**2 + (1 - q)*(a - 2)**2))
 
 
 _PART1 = Distribution(
@@ -521,6 +529,7 @@ _PART1 = Distribution(
 
 
 def _rvs(rng: Values, size: Values, a: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = draw_by_inversion(rng, size, _PART1, a)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
@@ -549,10 +558,12 @@ _SUMMARIES = Summaries(_LAW)
 
 
 def _mixing_mean(a: Values) -> Values:
+    """The mean of the mixing law."""
     return 2/3 - a/6
 
 
 def _mixing_var(a: Values) -> Values:
+    """The variance of the mixing law."""
     return a/18 - a**2/36 + 1/18
 
 

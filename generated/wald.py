@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b87823716ea9). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 31124881bef8). Change the model, not this file.
 """wald: Age at birth as an inverse Gaussian law.
 
 Model:   Wald(mu, lam)
@@ -273,108 +273,105 @@ def derivatives(name: str, x: ArrayLike, order: int, /, *, mu: ArrayLike, lam: A
 
 
 def _support(mu: Values, lam: Values) -> Values:
+    """The least and greatest finite values."""
     return (0, np.inf)
 
 
 def _logpdf(x: Values, mu: Values, lam: Values) -> Values:
-    factor = -lam/(2*mu**2)
+    """The log density or mass."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant + np.log(lam)/2
-    return factor*(x - mu)**2/x + total - 3*np.log(x)/2
+    factor = -(lam/(2*mu**2))*(x - mu)**2/x
+    return factor + (constant + np.log(lam)/2) - 3*np.log(x)/2
 
 
 def _logsf_integral_body(u: Values, below: Values, above: Values, mu: Values, lam: Values) -> Values:
-    factor = -lam/(2*mu**2)
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant + np.log(lam)/2
-    return total - 3*np.log(u)/2 + factor*(u - mu)**2/u
+    factor = -(lam/(2*mu**2))*(u - mu)**2/u
+    return factor + (constant + np.log(lam)/2) - 3*np.log(u)/2
 
 
 def _logsf_careful(x: Values, mu: Values, lam: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
     return log_integral(_logsf_integral_body, x, np.inf, mu, lam)
 
 
 def _logsf(x: Values, mu: Values, lam: Values) -> Values:
-    factor = -lam/(2*mu**2)
+    """The log of P(X > x)."""
     constant = 0.7071067811865476  # sqrt(2)/2
-    constant_over_mu = constant/mu
-    constant2 = -0.6931471805599453  # log(1/2)
     sqrt_lam_over_x = np.sqrt(lam/x)
-    erfcx_term = log_erfcx(sqrt_lam_over_x*constant_over_mu*(mu + x))
-    ndtr_term = special.log_ndtr(-sqrt_lam_over_x*(x - mu)/mu)
-    total = factor*(mu - x)**2/x + constant2 + erfcx_term
-    return fallback(log_signed_sum((-1, total), (1, ndtr_term)), _logsf_careful, x, mu, lam)
+    constant2 = -0.6931471805599453  # log(1/2)
+    erfcx_term = log_erfcx(sqrt_lam_over_x*(constant/mu)*(mu + x))
+    exponent = constant2 + erfcx_term - (lam/(2*mu**2))*(mu - x)**2/x
+    exponent2 = special.log_ndtr(-sqrt_lam_over_x*(x - mu)/mu)
+    return fallback(log_signed_sum((-1, exponent), (1, exponent2)), _logsf_careful, x, mu, lam)
 
 
 def _logcdf(x: Values, mu: Values, lam: Values) -> Values:
-    factor = -lam/(2*mu**2)
+    """The log of P(X <= x)."""
     constant = 0.7071067811865476  # sqrt(2)/2
-    constant_over_mu = constant/mu
-    constant2 = -0.6931471805599453  # log(1/2)
     sqrt_lam_over_x = np.sqrt(lam/x)
-    erfcx_term = log_erfcx(sqrt_lam_over_x*constant_over_mu*(mu + x))
-    total = factor*(mu - x)**2/x + constant2 + erfcx_term
-    ndtr_term = special.log_ndtr(sqrt_lam_over_x*(x - mu)/mu)
-    return log_weighted_sum((1, total), (1, ndtr_term))
+    constant2 = -0.6931471805599453  # log(1/2)
+    erfcx_term = log_erfcx(sqrt_lam_over_x*(constant/mu)*(mu + x))
+    exponent = constant2 + erfcx_term - (lam/(2*mu**2))*(mu - x)**2/x
+    exponent2 = special.log_ndtr(sqrt_lam_over_x*(x - mu)/mu)
+    return log_weighted_sum((1, exponent), (1, exponent2))
 
 
 def _logpdf_derivatives(x: Values, order: int, mu: Values, lam: Values) -> Values:
-    factor = mu**(-2)
-    factor2 = -factor*lam/2
-    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
-    total = constant + np.log(lam)/2
-    factor3 = mu**(-3)
-    factor3_times_lam = factor3*lam
-    factor_times_lam = factor*lam
-    minus_factor_over_2 = -factor/2
-    one_over_2_times_lam = 1/(2*lam)
+    """For the log density or mass, its value and derivatives; of a Hessian, the upper triangle."""
     x_minus_mu = x - mu
     x_minus_mu_squared = x_minus_mu**2
-    value = x_minus_mu_squared*factor2/x + total - 3*np.log(x)/2
-    total2 = x_minus_mu*factor_times_lam/x + x_minus_mu_squared*factor3_times_lam/x
-    gradient = (total2, x_minus_mu_squared*minus_factor_over_2/x + one_over_2_times_lam)
+    factor = mu**(-2)
+    constant = -0.9189385332046728  # log(sqrt(2)/(2*sqrt(pi)))
+    factor2 = -x_minus_mu_squared*(factor*lam/2)/x
+    value = factor2 + (constant + np.log(lam)/2) - 3*np.log(x)/2
+    factor3 = mu**(-3)
+    factor_times_lam = factor*lam
+    total = x_minus_mu*factor_times_lam/x + x_minus_mu_squared*(factor3*lam)/x
+    gradient = (total, 1/(2*lam) - x_minus_mu_squared*(factor/2)/x)
     if order == 1:
         return value, gradient
-    factor4 = -factor*lam
-    factor5 = -4*factor3*lam
-    factor6 = -3*lam/mu**4
-    factor7 = -1/(2*lam**2)
-    total3 = x_minus_mu*factor5/x + x_minus_mu_squared*factor6/x + factor4/x
-    hessian = (total3, factor*x_minus_mu/x + x_minus_mu_squared*factor3/x, factor7)
+    factor4 = -x_minus_mu_squared*(3*lam/mu**4)/x
+    total2 = factor4 - x_minus_mu*(4*factor3*lam)/x - factor_times_lam/x
+    hessian = (total2, x_minus_mu*factor/x + x_minus_mu_squared*factor3/x, -1/(2*lam**2))
     return value, gradient, hessian
 
 
 def _mean(mu: Values, lam: Values) -> Values:
+    """The mean."""
     return mu
 
 
 def _var(mu: Values, lam: Values) -> Values:
+    """The variance."""
     return mu**3/lam
 
 
 def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:
-    factor = -np.log(2*lam/mu)
+    """For a moment of whole order, the log of a term of a sum."""
     k_minus_1 = k - 1
-    return j*factor + np.log(binomial(j + k_minus_1, j)) + np.log(falling(k_minus_1, j))
+    log_term = np.log(binomial(j + k_minus_1, j))
+    return log_term - j*np.log(2*lam/mu) + np.log(falling(k_minus_1, j))
 
 
 def _moment(k: Values, mu: Values, lam: Values) -> Values:
-    log_mu = np.log(mu)
-    return np.exp(log_mu*k + log_series(_moment_series_body, 0, k - 1, k, mu, lam))
+    """A moment of whole order."""
+    return np.exp(k*np.log(mu) + log_series(_moment_series_body, 0, k - 1, k, mu, lam))
 
 
 def _cgf_case(s: Values, mu: Values, lam: Values) -> Values:
-    factor = -2*mu**2/lam
-    factor2 = 2*mu
-    return factor2*s/(np.sqrt(factor*s + 1) + 1)
+    """For the log of the MGF, unless s*(2*mu**2) > lam."""
+    return s*(2*mu)/(np.sqrt(1 - s*(2*mu**2/lam)) + 1)
 
 
 def _cgf(s: Values, mu: Values, lam: Values) -> Values:
-    factor = 2*mu**2
-    return branch(factor*s > lam, np.inf, _cgf_case, s, mu, lam)
+    """The log of the MGF."""
+    return branch(s*(2*mu**2) > lam, np.inf, _cgf_case, s, mu, lam)
 
 
 def _rvs(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
+    """Random draws that follow the model's structure."""
     drawn = rng.wald(mu, lam, size=size)
     return drawn
 
@@ -396,27 +393,28 @@ _LAW = Distribution(
 
 
 def _cumulant3(mu: Values, lam: Values) -> Values:
+    """The third cumulant."""
     return 3*mu**5/lam**2
 
 
 def _cumulant4(mu: Values, lam: Values) -> Values:
+    """The fourth cumulant."""
     return 15*mu**7/lam**3
 
 
 def _mode(mu: Values, lam: Values) -> Values:
+    """The mode."""
     mu_squared = mu**2
-    factor = 1/(3*mu_squared + np.sqrt(mu_squared*(9*mu_squared + 4*lam**2)))
-    return 2*mu_squared*factor*lam
+    return 2*mu_squared*lam/(3*mu_squared + np.sqrt(mu_squared*(9*mu_squared + 4*lam**2)))
 
 
 def _real_moment(k: Values, mu: Values, lam: Values) -> Values:
-    lam_over_mu = lam/mu
-    log_mu = np.log(mu)
+    """A moment of real order."""
     constant = 0.7978845608028654  # sqrt(2)/sqrt(pi)
-    factor = constant*np.sqrt(lam)
+    lam_over_mu = lam/mu
     k_minus_1_over_2 = k - 1/2
-    exp_term = np.exp(log_besselk(k_minus_1_over_2, lam_over_mu))
-    return factor*exp_term*np.exp(lam_over_mu + k_minus_1_over_2*log_mu)
+    exp_term = np.exp(lam_over_mu + k_minus_1_over_2*np.log(mu))
+    return exp_term*(constant*np.sqrt(lam))*np.exp(log_besselk(k_minus_1_over_2, lam_over_mu))
 
 
 _SUMMARIES = Summaries(

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 913783680a95). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c8fdb2a0b739). Change the model, not this file.
 """weinberg_gladen: The beta-geometric by its mean fecundability and spread.
 
 Model:   mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))
@@ -302,98 +302,102 @@ def mixing_var(*, mu: ArrayLike, lam: ArrayLike) -> Floats:
 
 
 def _support(mu: Values, lam: Values) -> Values:
+    """The least and greatest finite values."""
     return (1, np.inf)
 
 
 def _logpdf(x: Values, mu: Values, lam: Values) -> Values:
-    one_over_1_minus_mu = 1/(1 - mu)
-    factor = one_over_1_minus_mu*mu
-    factor2 = one_over_1_minus_mu*lam
-    log_mu = np.log(mu)
+    """The log density or mass."""
     x_minus_1 = x - 1
-    return log_mu - np.log1p(x_minus_1*lam) + log_rising_ratio(factor, factor2, x_minus_1)
+    one_over_1_minus_mu = 1/(1 - mu)
+    rising_ratio_term = log_rising_ratio(one_over_1_minus_mu*mu, one_over_1_minus_mu*lam, x_minus_1)
+    return rising_ratio_term + np.log(mu) - np.log1p(x_minus_1*lam)
 
 
 def _logsf(x: Values, mu: Values, lam: Values) -> Values:
+    """The log of P(X > x)."""
     one_over_1_minus_mu = 1/(1 - mu)
-    factor = one_over_1_minus_mu*mu
-    factor2 = one_over_1_minus_mu*lam
-    return log_rising_ratio(factor, factor2, x)
+    return log_rising_ratio(one_over_1_minus_mu*mu, one_over_1_minus_mu*lam, x)
 
 
 def _hazard(x: Values, mu: Values, lam: Values) -> Values:
+    """The hazard."""
     return mu/(lam*(x - 1) + 1)
 
 
-def _mean_case(mu: Values, lam: Values) -> Values:
-    return (1 - lam)/(mu - lam)
-
-
 def _mean(mu: Values, lam: Values) -> Values:
-    return branch(mu > lam, _mean_case, np.inf, mu, lam)
+    """The mean."""
+    return branch(mu > lam, (1 - lam)/(mu - lam), np.inf)
 
 
 def _var_case(mu: Values, lam: Values) -> Values:
+    """For the variance, where mu/2 > lam."""
     return mu*(1 - lam)*(1 - mu)/((mu - 2*lam)*(mu - lam)**2)
 
 
 def _var(mu: Values, lam: Values) -> Values:
+    """The variance."""
     return branch(mu/2 > lam, _var_case, np.inf, mu, lam)
 
 
 def _series_body(j: Values, j2: Values, mu: Values, lam: Values) -> Values:
-    mu_over_lam = mu/lam
-    factor = (1 - mu)/lam
-    factor2 = -log_rising(mu_over_lam - j, j)
-    return factor2 + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(factor, j)
+    """The log of a term of a sum."""
+    factor = -log_rising(mu/lam - j, j)
+    rising_term = log_rising((1 - mu)/lam, j)
+    return factor + rising_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
 
 
 def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:
+    """For a moment of whole order, the log of a term of a sum."""
     return np.log(binomial(k, j)) + log_series(_series_body, 0, j, j, mu, lam)
 
 
 def _moment_case(k: Values, mu: Values, lam: Values) -> Values:
+    """For a moment of whole order, where mu > k*lam."""
     return np.exp(log_series(_moment_series_body, 0, k, k, mu, lam))
 
 
 def _moment(k: Values, mu: Values, lam: Values) -> Values:
+    """A moment of whole order."""
     return branch(mu > k*lam, _moment_case, np.inf, k, mu, lam)
 
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
-    mu_over_lam = mu/lam
-    factor = (1 - mu)/lam
-    total = log_beta_density(mu_over_lam, factor, p, above) - np.log1p(above/p)
-    return (1/(1 - above*s), total)
+    """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    beta_density_term = log_beta_density(mu/lam, (1 - mu)/lam, p, above)
+    return (1/(1 - above*s), beta_density_term - np.log1p(above/p))
 
 
 def _pgf_case(s: Values, mu: Values, lam: Values) -> Values:
+    """For the PGF, unless np.abs(s) > 1."""
     return s*integral(_pgf_integral_body, 0, 1, s, mu, lam)
 
 
 def _pgf(s: Values, mu: Values, lam: Values) -> Values:
+    """The PGF."""
     return branch(np.abs(s) > 1, np.inf, _pgf_case, s, mu, lam)
 
 
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, mu: Values, lam: Values) -> Values:
-    mu_over_lam = mu/lam
-    factor = (1 - mu)/lam
-    factor2 = -log1mexp(s - np.log1p(p/above))
-    return factor2 - np.log1p(above/p) + log_beta_density(mu_over_lam, factor, p, above)
+    """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
+    beta_density_term = log_beta_density(mu/lam, (1 - mu)/lam, p, above)
+    factor = -log1mexp(s - np.log1p(p/above))
+    return beta_density_term + factor - np.log1p(above/p)
 
 
 def _cgf_case(s: Values, mu: Values, lam: Values) -> Values:
+    """For the log of the MGF, unless s > 0."""
     return s + log_integral(_cgf_integral_body, 0, 1, s, mu, lam)
 
 
 def _cgf(s: Values, mu: Values, lam: Values) -> Values:
+    """The log of the MGF."""
     return branch(s > 0, np.inf, _cgf_case, s, mu, lam)
 
 
 def _rvs(rng: Values, size: Values, mu: Values, lam: Values) -> Values:
-    mu_over_lam = mu/lam
-    factor = (1 - mu)/lam
-    drawn = rng.beta(mu_over_lam, factor, size=size)
+    """Random draws that follow the model's structure."""
+    drawn = rng.beta(mu/lam, (1 - mu)/lam, size=size)
     p = drawn
     drawn2 = rng.standard_exponential(size=size)
     return np.floor(-drawn2/np.log1p(-p)) + 1
@@ -417,20 +421,21 @@ _LAW = Distribution(
 
 
 def _cumulant3(mu: Values, lam: Values) -> Values:
+    """The third cumulant."""
     total = (2 - lam) - mu
     factor = (mu - lam)**(-3)
     factor2 = 1/(mu - 3*lam)
-    factor3 = 1/(mu - 2*lam)
-    return total*factor*factor2*factor3*mu*(1 - lam)*(1 - mu)*(lam + mu)
+    return total*factor*factor2*mu*(1 - lam)*(1 - mu)*(lam + mu)/(mu - 2*lam)
 
 
 def _mode(mu: Values, lam: Values) -> Values:
+    """The mode."""
     return 1
 
 
 def _mrl(x: Values, mu: Values, lam: Values) -> Values:
-    factor = 1/(mu - lam)
-    return factor*(lam*(x - 1) + 1)
+    """The mean residual life."""
+    return (lam*(x - 1) + 1)/(mu - lam)
 
 
 _SUMMARIES = Summaries(
@@ -442,32 +447,32 @@ _SUMMARIES = Summaries(
 
 
 def _mixing_support(mu: Values, lam: Values) -> Values:
+    """The least and greatest finite values of the mixing law."""
     return (0, 1)
 
 
 def _mixing_logpdf(x: Values, mu: Values, lam: Values) -> Values:
-    mu_over_lam = mu/lam
-    factor = (1 - mu)/lam
-    return log_beta_density(mu_over_lam, factor, x, 1 - x)
+    """The log density or mass of the mixing law."""
+    return log_beta_density(mu/lam, (1 - mu)/lam, x, 1 - x)
 
 
 def _mixing_logsf(x: Values, mu: Values, lam: Values) -> Values:
-    factor = (1 - mu)/lam
-    mu_over_lam = mu/lam
-    return log_beta_p(factor, mu_over_lam, 1 - x, x)
+    """The log of P(X > x) of the mixing law."""
+    return log_beta_p((1 - mu)/lam, mu/lam, 1 - x, x)
 
 
 def _mixing_logcdf(x: Values, mu: Values, lam: Values) -> Values:
-    mu_over_lam = mu/lam
-    factor = (1 - mu)/lam
-    return log_beta_p(mu_over_lam, factor, x, 1 - x)
+    """The log of P(X <= x) of the mixing law."""
+    return log_beta_p(mu/lam, (1 - mu)/lam, x, 1 - x)
 
 
 def _mixing_mean(mu: Values, lam: Values) -> Values:
+    """The mean of the mixing law."""
     return mu
 
 
 def _mixing_var(mu: Values, lam: Values) -> Values:
+    """The variance of the mixing law."""
     return lam*mu*(1 - mu)/(lam + 1)
 
 

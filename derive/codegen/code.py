@@ -41,6 +41,14 @@ class Grouped(Node):
         return None if inner.is_Add else inner
 
 
+class Bracketed(Node):
+    """Terms or factors that are the same for every x, and so are worked out together first."""
+
+
+class Root(Node):
+    """`Root(code, name)`, a root of a quadratic under the name that a derivation gives it."""
+
+
 class Literal(Node):
     """A constant such as log(2), which is printed as its float64 value."""
 

@@ -1,9 +1,11 @@
 """Assembles a generated module."""
 
+import ast
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
+from functools import partial
 from itertools import chain, compress
 from types import ModuleType
 
@@ -12,9 +14,10 @@ import sympy as sp
 from fecund.derive.codegen.code import local, test
 from fecund.derive.codegen.files import signed
 from fecund.derive.codegen.python.distributions import LawWriter, part_of
-from fecund.derive.codegen.python.interface import public_functions
+from fecund.derive.codegen.python.interface import Public, delegating, publics_of
+from fecund.derive.codegen.python.plain import plain_functions
 from fecund.derive.codegen.python.printing import ModuleWriter, keyword_for
-from fecund.derive.codegen.python.standalone import kernel_source
+from fecund.derive.codegen.python.standalone import standalone, used_by
 from fecund.derive.codegen.python.summaries import write_summaries
 from fecund.derive.codegen.rewrites.base import NoKernel
 from fecund.derive.codegen.rewrites.rewriter import Rewriter
@@ -39,36 +42,51 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import stem_of
 from fecund.derive.symbolic.printing import plain_text
 from fecund.derive.symbolic.timelimit import exclusive
-from fecund.runtime.errors import InputError
+from fecund.runtime.errors import InputError, suggestion
+from fecund.runtime.kernels import __all__ as KERNELS
 from fecund.runtime.modules.memory import module_from_source
 
 # Few, since a sampler may have to invert a costly cdf.
 _DRAWS = 1000
+# Each formula, and the calls of a driver that use it. Summaries may use any.
+_NEEDED_BY = {
+    **dict.fromkeys(("logpdf", "logpmf"), r"p[dm]f|hazard|ppf|isf|derivatives"),
+    **dict.fromkeys(("logsf", "logcdf", "relative_accuracy"), r"cdf|sf|hazard|ppf|derivatives"),
+    **dict.fromkeys(("ppf", "isf"), r"ppf|isf"),
+    **{"derivatives": r"grad|hess|derivatives", "cgf": r"[mc]gf", "moment": "moment"},
+    **{name: name for name in ("hazard", "mean", "var", "pgf", "rvs")},
+}
 
 
-def module_source(model: Tree, *, standalone: bool = False, check: bool = True) -> str:
-    return source_of(Derivation(model, search=False, check=check), standalone=standalone)
+def module_source(model: Tree, *, standalone: bool = False, check: bool = True, only: Sequence[str] = ()) -> str:
+    return source_of(Derivation(model, search=False, check=check), standalone=standalone, only=only)
 
 
 @exclusive
-def source_of(derivation: Derivation, *, standalone: bool = False) -> str:
+def source_of(derivation: Derivation, *, standalone: bool = False, only: Sequence[str] = ()) -> str:
     model, check = derivation.model, derivation._check
     if not derivation._law.is_specified:
         raise InputError(f"{model} has an unspecified part, so it has formulas but no numbers.")
+    again = partial(source_of, standalone=standalone, only=only)
+
+    def written(names: Sequence[str]) -> Callable[[bool], str]:
+        return derivation._work("generating the module", lambda: _source(derivation, names))
+
     try:
         with check.earning() if check else nullcontext():
-            source = derivation._work("generating the module", lambda: _source(derivation))
+            source = written(only)
+            whole = written(()) if only and check else source  # The check needs the other functions too.
     except NoKernel as missing:
         if not derivation._is_exact:
-            return source_of(derivation._exact, standalone=standalone)
+            return again(derivation._exact)
         raise InputError(f"Generated code cannot evaluate {missing}, which {model} needs.") from None
     if check:
-        module = module_from_source(source(False))
+        module = module_from_source(whole(False))
         contradiction = check.contradiction(lambda point, sample, _: _compared(module, derivation.whole, point, sample))
         if contradiction and derivation._is_exact:
             raise refusal("generated code", model, contradiction)
         if contradiction or derivation._replaced:
-            return source_of(derivation._exact, standalone=standalone)
+            return again(derivation._exact)
     return source(standalone)
 
 
@@ -81,64 +99,110 @@ def _compared(module: ModuleType, whole: bool, point: Point, sample: Sample) -> 
         yield from agreement.sampler(called(module, "rvs", point, size=_DRAWS, rng=1), law, sample)
 
 
-def _source(derivation: Derivation) -> Callable[[bool], str]:
+def _chosen(publics: Iterable[Public], only: Sequence[str]) -> list[Public]:
+    known = {public.name: public for public in publics}
+    for name in (name for name in only if name not in known):
+        raise InputError(f"This model's module has no function '{name}'.{suggestion(name, known)}")
+    return [public for name, public in known.items() if name in only or not only]
+
+
+def _write_law(
+    module: ModuleWriter, derivation: Derivation, draw: Latent | None, publics: Sequence[Public]
+) -> LawWriter:
+    """Write the formulas that `publics` need, and the drivers that hold them."""
+    law, parameters = derivation._law, module.parameters
+    calls = " ".join(public.delegate for public in publics)
+    needed = {name for name, pattern in _NEEDED_BY.items() if re.search(f"_SUMMARIES|{pattern}", calls)}
+    writer = LawWriter(module, law, "", parameters)
+    if needed & {"logpdf", "logsf"}:
+        writer.probabilities()
+    if "derivatives" in needed:
+        writer.derivatives(with_hessian=bool(re.search("_SUMMARIES|hess|derivatives", calls)))
+    for names, write in (({"hazard"}, writer.hazard), ({"ppf"}, writer.quantiles)):
+        if names & needed:
+            write()
+    if needed & {"mean", "var"}:
+        writer.moments(of_any_order="moment" in needed)
+    if needed & {"pgf", "cgf"}:
+        writer.transforms()
+    if "rvs" in needed:
+        writer.arguments["rvs"] = module.function("_rvs", sampler(law, partial(part_of, module)), parameters)
+    relations = _relations(module, derivation.domain)
+    writer.arguments = {k: v for k, v in writer.arguments.items() if k in needed or k not in _NEEDED_BY} | relations
+    writer.finish("_LAW", "DOMAINS")
+    if "_SUMMARIES" in calls:
+        write_summaries(module, law, parameters)
+    if draw and "_MIXING" in calls:
+        prior = LawWriter(module, draw.prior, "_mixing", parameters).probabilities().quantiles()
+        prior.moments(of_any_order=False).arguments |= relations
+        prior.finish("_MIXING", "DOMAINS")
+    return writer
+
+
+def _reachable(blocks: Sequence[str], roots: Sequence[str]) -> list[str]:
+    """The definitions that `roots` call, directly or not."""
+    names = {re.match(r"(?:def )?(\w+)", block)[1]: block for block in blocks}  # type: ignore[index]
+    found: set[str] = set()
+    pending = list(roots)
+    while pending:
+        new = set(re.findall(r"\b_\w+", pending.pop())) & names.keys() - found
+        found |= new
+        pending += [names[name] for name in new]
+    return [block for name, block in names.items() if name in found]
+
+
+def _constants(derivation: Derivation, keywords: list[str], mixing: str | None, entry: Entry | None) -> dict[str, str]:
+    """Each constant's assignment, from after its name."""
+    pairs = zip(keywords, derivation.domain.ranges.values(), strict=True)
+    ranges = "".join(f'    "{name}": {_domain_text(allowed)},\n' for name, allowed in pairs)
+    constants = {
+        "NAME": f" = {_quoted(entry.name if entry else 'model')}",
+        "MODEL": f" = {_quoted(str(derivation.model))}",
+        "KIND": f" = {_quoted(derivation.kind)}",
+        "MIXING": f" = {_quoted(mixing) if mixing else None}",
+        "PARAMETERS": f": tuple[str, ...] = {_tuple_text(keywords)}",
+        "DOMAINS": ": dict[str, Domain] = " + (f"{{\n{ranges}}}" if ranges else "{}"),
+    }
+    if derivation.kind == "mixed":
+        placing = compress(keywords, map(_placing(derivation._law).__contains__, derivation.domain.parameters))
+        constants["ATOM_PARAMETERS"] = f": tuple[str, ...] = {_tuple_text(list(placing))}"
+    return constants
+
+
+def _source(derivation: Derivation, only: Sequence[str]) -> Callable[[bool], str]:
     """The module's text, given whether it is to stand alone."""
-    law, domain = derivation._law, derivation.domain
-    parameters = list(domain.parameters)
+    parameters = list(derivation.domain.parameters)
     keywords: list[str] = []
     for parameter in parameters:
         others = [other.name for other in parameters if other != parameter]
         keywords.append(keyword_for(parameter.name, ["size", "rng", *others, *keywords]))
-
-    module = ModuleWriter(parameters)
-    writer = LawWriter(module, law, "", parameters).probabilities().derivatives().hazard().quantiles()
-    writer.moments(of_any_order=True).transforms()
-    writer.arguments["rvs"] = module.function("_rvs", sampler(law, lambda part: part_of(module, part)), parameters)
-    relations = _relations(module, domain)
-    writer.arguments |= relations
-    writer.finish("_LAW", "DOMAINS")
-    write_summaries(module, law, parameters)
     draw = _mixing(derivation._latents, parameters)
-    if draw:
-        prior = (
-            LawWriter(module, draw.prior, "_mixing", parameters).probabilities().quantiles().moments(of_any_order=False)
-        )
-        prior.arguments |= relations
-        prior.finish("_MIXING", "DOMAINS")
     mixing = stem_of(draw.variable) if draw else None
-
-    publics = public_functions(derivation, keywords, mixing)
+    publics, module = _chosen(publics_of(derivation, keywords, mixing), only), ModuleWriter(parameters)
+    writer = _write_law(module, derivation, draw, publics)
+    functions = [delegating(public, keywords) for public in publics]
+    blocks = _reachable(module.blocks, functions)
     entry = next((e for e in CATALOGUE.values() if parse(e.full_text) == derivation.model), None)
-    ranges = "".join(
-        f'    "{name}": {_domain_text(r)},\n' for name, r in zip(keywords, domain.ranges.values(), strict=True)
-    )
-    constants = {
-        "NAME": _quoted(entry.name if entry else "model"),
-        "MODEL": _quoted(str(derivation.model)),
-        "KIND": _quoted(derivation.kind),
-        "MIXING": _quoted(mixing) if mixing else "None",
-        "PARAMETERS": _tuple_text(keywords),
-        "DOMAINS": f"{{\n{ranges}}}" if ranges else "{}",
-    }
-    if derivation.kind == "mixed":
-        constants["ATOM_PARAMETERS"] = _tuple_text(
-            list(compress(keywords, map(_placing(law).__contains__, parameters)))
-        )
-    annotations = {
-        **dict.fromkeys(("PARAMETERS", "ATOM_PARAMETERS"), ": tuple[str, ...]"),
-        "DOMAINS": ": dict[str, Domain]",
-    }
-    exports = "".join(f'    "{name}",\n' for name in [*sorted(constants), *sorted(publics)])
-    head = f"__all__ = [\n{exports}]\n\n" + "".join(
-        f"{n}{annotations.get(n, '')} = {v}\n" for n, v in constants.items()
-    )
-    body = "\n\n".join([head, *publics.values(), *module.blocks])
-    used = [
-        *("Distribution", "Domain", "Draws", "Floats", "Seed", "Size", "Summaries", "Values"),
-        *sorted(module.kernels_used),
-    ]
-    docstring = _docstring(derivation, entry)
-    return lambda alone: signed(f"{docstring}\n\n{kernel_source(used) if alone else imports(used, body)}\n{body}")
+    constants, docstring = _constants(derivation, keywords, mixing, entry), _docstring(derivation, entry)
+    plain = plain_functions(writer, publics, keywords, derivation.domain) if only else None
+
+    def head(*names: str) -> str:
+        exported = [f'"{name}"' for name in [*sorted(names), *sorted(public.name for public in publics)]]
+        listed = ", ".join(exported) if len(exported) < 8 else "".join(f"\n    {name}," for name in exported) + "\n"
+        return f"__all__ = [{listed}]\n\n" + "".join(f"{name}{constants[name]}\n" for name in names)
+
+    def text(is_alone: bool) -> str:
+        if is_alone and plain:
+            formulas = "\n\n".join([head("PARAMETERS"), *plain, *_reachable(module.blocks, plain)])
+            return standalone(formulas, "", is_plain=True)
+        if is_alone:
+            laws = [block for block in blocks if not block.startswith("def ")]
+            parts = [head(*constants), *functions, *(block for block in blocks if block not in laws)]
+            return standalone("\n\n".join(parts), "\n\n".join(laws))
+        body = "\n\n".join([head(*constants), *functions, *blocks])
+        return f"{imports(body)}\n{body}"
+
+    return lambda is_alone: signed(f"{docstring}\n\n{text(is_alone)}")
 
 
 def _quoted(text: str) -> str:
@@ -165,7 +229,9 @@ def _docstring(derivation: Derivation, entry: Entry | None) -> str:
     return f'"""{title}\n\n{rows}\n\n{usage}\n"""'
 
 
-def imports(kernels: list[str], body: str) -> str:
+def imports(body: str) -> str:
+    tree = ast.parse(body)
+    kernels = sorted(set(KERNELS) & {name for node in tree.body for name in used_by(node)})
     libraries = ["import numpy as np"] * _mentions(body, "np") + ["from numpy.typing import ArrayLike"]
     libraries += ["from scipy import special"] * _mentions(body, "special")
     one_line = f"from fecund.runtime.kernels import {', '.join(kernels)}"

@@ -19,6 +19,7 @@ from fecund.derive.symbolic.nodes import (
     Case,
     Complemented,
     Either,
+    If,
     IfWhole,
     Int,
     Nonnegative,
@@ -77,6 +78,29 @@ def _removed(expr: sp.Basic, singularity: Singularity, facts: Facts, *, has_fall
 def _has_value(expr: sp.Expr, singularity: Singularity) -> bool:
     careful = expr.replace(Either, lambda shown, careful: careful)
     return not put(careful, *singularity).has(sp.nan, sp.zoo)
+
+
+def covering_arm(case: Case, facts: Facts) -> sp.Expr | None:
+    """The first arm, if the other is just that sum of integrals at an end of a domain, where some ranges are empty."""
+    gap, then, otherwise = case.args
+    if not (isinstance(case, If) and len(gap.free_symbols) == 1 and facts.is_nonnegative(gap)):
+        return None
+    if not (line := linear(gap, symbol := next(iter(gap.free_symbols)))):
+        return None
+    at_end, variable = {symbol: -line[1] / line[0]}, fresh("u")
+
+    def integrals(total: sp.Expr) -> list[tuple[sp.Expr, ...]] | None:
+        if isinstance(total, If) and (test := total.args[0].xreplace(at_end)).is_number:
+            return integrals(total.args[1 if test > 0 else 2])
+        if not all(isinstance(term, Int) for term in sp.Add.make_args(total)):
+            return None
+        parts = [
+            (put(t.args[0], t.args[1], variable), *sp.Tuple(*t.args[2:]).xreplace(at_end))
+            for t in sp.Add.make_args(total)
+        ]
+        return sorted((part for part in parts if part[1] != part[2]), key=str)
+
+    return then if (found := integrals(then)) and found == integrals(otherwise) else None
 
 
 def by_definition(function: sp.Expr, facts: Facts) -> sp.Expr:

@@ -70,9 +70,8 @@ def _source(sharing: Sharing, derivation: Derivation) -> str:
         for which, formula in formulas.items():
             code = Rewriter(facts, is_smooth=True).best(Nonnegative(formula), log=True).code
             constants[which] = written(which, code, *[ORDER] * (which != "cgf"), S)
-    body = "\n\n".join([*module.blocks, averages[0], "".join(f"{n} = {value}\n" for n, value in constants.items())])
-    used = ["Distribution", "Domain", "Values", *sorted(module.kernels_used | averages[1])]
-    return f"{imports(used, body)}\n\n{body}\n__all__ = []\n"
+    body = "\n\n".join([*module.blocks, averages, "".join(f"{n} = {value}\n" for n, value in constants.items())])
+    return f"{imports(body)}\n\n{body}\n__all__ = []\n"
 
 
 def _write_law(module: ModuleWriter, law: Law, name: str, parameters: list[sp.Symbol]) -> None:
@@ -83,7 +82,7 @@ def _write_law(module: ModuleWriter, law: Law, name: str, parameters: list[sp.Sy
     writer.finish(name, unchecked_domains(parameters))
 
 
-def _averages(sharing: Sharing, parameters: list[sp.Symbol]) -> tuple[str, set[str]]:
+def _averages(sharing: Sharing, parameters: list[sp.Symbol]) -> str:
     """The logs of the average of exp(log_history(draw, woman)) over all draws, and over those up to a cut."""
     module, woman, cut = ModuleWriter(parameters), fresh("woman"), fresh("cut")
     facts, names = sharing.facts.introducing(woman).introducing(cut), []
@@ -97,4 +96,4 @@ def _averages(sharing: Sharing, parameters: list[sp.Symbol]) -> tuple[str, set[s
         code = Rewriter(facts, is_smooth=True).best(Nonnegative(total), log=True).code
         names.append(module.function(f"_{name}", local(code, own, name), parameters))
     body = indent("\n".join([*module.blocks, f"return {', '.join(names)}\n"]), "    ")
-    return f"def averages(log_history: Values) -> Values:\n{body}", module.kernels_used
+    return f"def averages(log_history: Values) -> Values:\n{body}"

@@ -66,7 +66,7 @@ class Formula:
         working, facts = self._step.result, self._step.subject.inside
         taken = {symbol.name for symbol in self.expr.atoms(sp.Symbol)}
         unused = (sp.Symbol(f"rho{n}") for n in count(1) if f"rho{n}" not in taken)
-        names = dict(zip(sorted(working.atoms(Held), key=sp.default_sort_key), unused, strict=False))
+        names = dict(zip(sorted(working.atoms(Held), key=Held.rank), unused, strict=False))
         return in_sympy(working.xreplace(names), facts), {name: in_sympy(root, facts) for root, name in names.items()}
 
     @exclusive

@@ -251,6 +251,10 @@ class Undecided(Node):
 class Held(Node):
     """`Held(value, sign or 0, sum, product)`: a root of z^2 - sum z + product, which algebra treats as one symbol."""
 
+    def rank(self) -> Any:
+        """The larger root of a pair is named first."""
+        return not self.args[0].is_Add, sp.default_sort_key(self)
+
 
 class Large(Node):
     """A positive number that is kept out of SymPy's exact factorials and powers, which would take for ever."""

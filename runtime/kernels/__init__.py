@@ -8,7 +8,7 @@ from fecund.runtime.kernels.accuracy import AccuracyWarning, across_jump, beside
 from fecund.runtime.kernels.convolution.compound import log_compound
 from fecund.runtime.kernels.convolution.pgf_inversion import log_from_pgf
 from fecund.runtime.kernels.convolution.phase_type import log_phase_type
-from fecund.runtime.kernels.differentiation.control import branch, divisor, fallback
+from fecund.runtime.kernels.differentiation.control import branch, cases, divisor, fallback
 from fecund.runtime.kernels.differentiation.jets import Jet
 from fecund.runtime.kernels.drivers.distribution import Distribution
 from fecund.runtime.kernels.drivers.lattices import snapped
@@ -68,6 +68,7 @@ __all__ = [
     "beside_singularity",
     "binomial",
     "branch",
+    "cases",
     "checked_sum",
     "divisor",
     "draw_at_level",

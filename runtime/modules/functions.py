@@ -36,6 +36,8 @@ def functions(model: ModelLike, where: Iterable[str] = ()) -> ModuleType:
     module: Any = model.functions() if hasattr(model, "functions") else model
     if not hasattr(module, "PARAMETERS"):
         raise InputError(f"A model is a generated module, a catalogue name or a model's text, not {model!r:.60}.")
+    if not all(hasattr(module, name) for name in ("derivatives", "support", "ppf", "sf", "mean")):
+        raise InputError("This module has only some of its model's functions. Generate it without --only.")
     return module.module if isinstance(module, Functions) else cast(ModuleType, module)
 
 

@@ -42,6 +42,7 @@ class LawWriter:
         self.module, self.law, self.prefix, self.parameters = module, law, prefix, parameters
         self.arguments = {"kind": f'"{kind_of(law)}"', **({"whole": "True"} if law.is_whole else {})}
         self.logs: dict[str, sp.Expr] = {}
+        self.written_derivatives: dict[str, str] = {}
         ends = sp.Tuple(*(Rewriter(law.facts).value(without_singularities(end, law.facts)) for end in law.ends))
         self.write("support", ends)
         if law.has_atoms and not law.is_whole:
@@ -85,9 +86,11 @@ class LawWriter:
             self.arguments["costly"] = "True"
         return self
 
-    def derivatives(self) -> "LawWriter":
-        written = {
-            name: self.module.derivatives(f"{self.prefix}_{name}_derivatives", X, code, *found)
+    def derivatives(self, *, with_hessian: bool = True) -> "LawWriter":
+        self.written_derivatives = written = {
+            name: self.module.derivatives(
+                f"{self.prefix}_{name}_derivatives", X, code, found[0], found[1] if with_hessian else sp.Tuple()
+            )
             for name, code in self.logs.items()
             if (found := written_derivatives(code, self.parameters))
         }

@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import sympy as sp
@@ -35,7 +35,7 @@ class Public(NamedTuple):
     declared: str
     delegate: str
     summary: str
-    formula: str = ""
+    formula: Callable[[], str] = str
     result: str = "Floats"
 
 
@@ -51,26 +51,22 @@ def documented(summary: str, formula: str = "", indent: str = "    ") -> str:
     return textwrap.indent(f'"""{text}\n"""' if "\n" in text else f'"""{text}"""', indent)
 
 
-def public_functions(derivation: Derivation, keywords: Sequence[str], mixing: str | None) -> dict[str, str]:
-    """The source of each public function, by name."""
-    sources = {}
-    for public in _publics(derivation, keywords, mixing):
-        named = ["*"] * bool(keywords and "*" not in public.declared) + [
-            f"{keyword}: ArrayLike" for keyword in keywords
-        ]
-        signature = ", ".join(filter(None, [public.declared, *named]))
-        arguments = ", ".join(filter(None, [public.delegate.partition("(")[2], *keywords]))
-        sources[public.name] = (
-            f"def {public.name}({signature}) -> {public.result}:\n"
-            f"{documented(public.summary, public.formula)}\n"
-            f"    return {public.delegate.partition('(')[0]}({arguments})\n"
-        )
-    return sources
+def signature_of(public: Public, keywords: Sequence[str]) -> str:
+    """Its first line and its docstring."""
+    named = ["*"] * bool(keywords and "*" not in public.declared) + [f"{keyword}: ArrayLike" for keyword in keywords]
+    arguments = ", ".join(filter(None, [public.declared, *named]))
+    return f"def {public.name}({arguments}) -> {public.result}:\n{documented(public.summary, public.formula())}\n"
 
 
-def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None) -> Iterator[Public]:
-    def formula(name: str, label: str = "") -> str:
-        return f"{label or name + '(x)'} = {derivation[name]}" if name in derivation else ""
+def delegating(public: Public, keywords: Sequence[str]) -> str:
+    """Its source, as a call of a driver."""
+    method, _, leading = public.delegate.partition("(")
+    return f"{signature_of(public, keywords)}    return {method}({', '.join(filter(None, [leading, *keywords]))})\n"
+
+
+def publics_of(derivation: Derivation, keywords: Sequence[str], mixing: str | None) -> Iterator[Public]:
+    def formula(name: str, label: str = "") -> Callable[[], str]:
+        return lambda: f"{label or name + '(x)'} = {derivation[name]}" if name in derivation else ""
 
     term, noun = ("pmf", "P(X = x)") if derivation.kind == "discrete" else ("pdf", "the density")
     q = "q" if "q" not in keywords else keyword_for("level", keywords)
@@ -96,7 +92,7 @@ def _publics(derivation: Derivation, keywords: Sequence[str], mixing: str | None
     if derivation.whole:
         summary = f"E[{s}^X], or inf where that diverges."
         yield Public("pgf", f"{s}: ArrayLike", f"_LAW.pgf({s}", summary, formula("pgf", f"pgf({s})"))
-    mgf = "" if derivation.whole else formula("mgf", f"mgf({s})")
+    mgf = str if derivation.whole else formula("mgf", f"mgf({s})")
     yield Public("mgf", f"{s}: ArrayLike", f"_LAW.mgf({s}", f"E[exp({s} X)], or inf where that diverges.", mgf)
     yield Public("cgf", f"{s}: ArrayLike", f"_LAW.cgf({s}", "The logarithm of the MGF.")
     yield Public("mean", "", "_LAW.mean(", f"The mean, or {infinite}.", formula("mean", "mean"))

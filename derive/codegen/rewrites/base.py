@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 
-from fecund.derive.codegen.code import Local, Log, call, has_call, is_call, local, test
+from fecund.derive.codegen.code import Call, Local, Log, call, has_call, is_call, local, test
 from fecund.derive.symbolic import nodes
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import Either, X, size_of
@@ -102,4 +102,14 @@ def choice(condition: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
         if is_call(then, "special.log_ndtr") and is_call(otherwise, then.name):
             return call(then.name, choice(condition, then.arguments[0], otherwise.arguments[0]))
         return call("np.where", condition, then, otherwise)
-    return call("branch", condition, *(arm if arm.is_Number else local(arm, (), "case") for arm in arms))
+    first, last = (arm if _is_eager(arm) else local(arm, (), "case") for arm in arms)
+    if is_call(otherwise, "branch", "cases") and not otherwise.arguments[0].has(Local):
+        tests, *rest = otherwise.arguments
+        tests, rest = (tests, rest[0]) if otherwise.name == "cases" else ([tests], rest)
+        return call("cases", sp.Tuple(condition, *tests), sp.Tuple(first, *rest))
+    return call("branch", condition, first, last)
+
+
+def _is_eager(arm: sp.Expr) -> bool:
+    """Whether it is short arithmetic, which needs no function of its own."""
+    return bool(size_of(arm) <= _MAX_EAGER_SIZE and not any("." not in part.name for part in arm.atoms(Call)))

@@ -5,7 +5,7 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from fecund.derive.codegen.code import Call, Grouped, call
+from fecund.derive.codegen.code import Call, Grouped, Root, call
 from fecund.derive.symbolic.nodes import depends, size_of
 
 # Beyond these a written Hessian is too long to read.
@@ -29,7 +29,7 @@ def written_derivatives(code: sp.Expr, parameters: list[sp.Symbol]) -> tuple[sp.
             return sp.Add(*(slope(factor, symbol) * (expr / factor) for factor in expr.args))
         if expr.is_Pow:
             return expr.exp * expr.base ** (expr.exp - 1) * slope(expr.base, symbol)
-        if isinstance(expr, Grouped):
+        if isinstance(expr, Grouped | Root):
             return slope(expr.args[0], symbol)
         first, *rest = expr.arguments
         if expr.name == "np.where":

@@ -11,10 +11,10 @@ from fecund.derive.codegen.rewrites.base import BaseRewriter
 from fecund.derive.codegen.rewrites.gammas import take_gamma_kernels
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.products import Powers, include, powers_of, product_of
-from fecund.derive.symbolic.algebra.rational import expanded, factored
+from fecund.derive.symbolic.algebra.rational import expanded, factored, linear
 from fecund.derive.symbolic.algebra.simplify import is_rational, like_terms
 from fecund.derive.symbolic.functions import GammaQ, Hyper, Phi, Probability
-from fecund.derive.symbolic.nodes import Complemented, Held, Nonnegative, X, depends, is_costly, size_of
+from fecund.derive.symbolic.nodes import Complemented, Held, Nonnegative, X, depends, fresh, is_costly, size_of
 
 ZERO, ONE = sp.S.Zero, sp.S.One
 _LOG_CANCELLATION = 1000  # Logarithms that cancel by this factor leave thirteen digits.
@@ -55,7 +55,7 @@ def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
     for base, times in list(powers.items()):
         if isinstance(base, Nonnegative) and base.args[0].is_Add and facts.sign(base.args[0]) == 1:
             include(powers, {base: -ONE, base.args[0]: ONE}, times)  # The rewrites below look for the sum itself.
-    powers = _with_gammas_inside(_with_exponentials_outside(powers, facts), facts)
+    powers = _with_gammas_inside(_with_growth_cancelled(_with_exponentials_outside(powers, facts), facts), facts)
     unsigned = {b: e for b, e in powers.items() if facts.sign(b) != 1 and facts.is_whole(e)}
     if len(unsigned) == 1 and set(unsigned.values()) <= {ONE, -ONE}:
         unsigned = {}  # The product is not negative, so neither is its one factor in doubt.
@@ -71,7 +71,7 @@ def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
             code = rewriter.near_underflow(argument, sp.Add(*logs), code)
         terms.append((match.side * code, sign))
     terms += _take_gaussian_tails(rewriter, powers) + _take_relative_exponentials(rewriter, powers)
-    exponent = powers.pop(sp.E, ZERO)
+    exponent = _with_polynomial_collected(powers.pop(sp.E, ZERO))
     safe = rewriter.safely(exponent, log=False)
     # The logarithm of a special function may be huge, and cancel against those of the other factors.
     may_cancel = product.has(sp.zeta, Hyper, sp.besselk) or (
@@ -106,6 +106,36 @@ def _with_exponentials_outside(powers: Powers, facts: Facts) -> Powers:
                 if sp.E in powers:
                     powers[sp.E] = factored(powers[sp.E])
     return powers
+
+
+def _with_growth_cancelled(powers: Powers, facts: Facts) -> Powers:
+    """Let e^A meet one power of a divisor that grows with it, as in the hazard of a frailty model."""
+    if facts.sign(exponent := powers.get(sp.E, ZERO)) != 1:
+        return powers
+    growth = fresh("w")
+    for base, times in list(powers.items()):
+        line = linear(base.xreplace({sp.exp(exponent): growth}), growth) if base.is_Add else None
+        if (
+            line
+            and times.is_Add
+            and times.as_coeff_Add()[0] == -1
+            and all(map(facts.is_positive, (line[0], sum(line))))
+        ):
+            damped = line[0] * Nonnegative(1 - sp.exp(-exponent)) + expanded(sum(line)) * sp.exp(-exponent)
+            include(powers, {base: ONE, sp.E: -exponent, damped: -ONE})
+            break
+    return powers
+
+
+def _with_polynomial_collected(exponent: sp.Expr) -> sp.Expr:
+    """Terms that cancel exactly must do so before they are rounded."""
+    plain, others = sp.sift(sp.Add.make_args(exponent), is_rational, binary=True)
+    collected = factored(sp.Add(*plain)) if len(plain) > 1 else ZERO
+    return (
+        collected + sp.Add(*others)
+        if len(plain) > 1 and 2 * size_of(collected) <= size_of(sp.Add(*plain)) + 2
+        else exponent
+    )
 
 
 def _with_gammas_inside(powers: Powers, facts: Facts) -> Powers:

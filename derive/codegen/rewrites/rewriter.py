@@ -17,6 +17,7 @@ from fecund.derive.codegen.code import (
     Literal,
     Local,
     Log,
+    Root,
     call,
     exponential,
     has_call,
@@ -27,6 +28,7 @@ from fecund.derive.codegen.code import (
 from fecund.derive.codegen.preparing import (
     break_points,
     by_definition,
+    covering_arm,
     tails_near_underflow,
     with_lattices_snapped,
     without_singularities,
@@ -100,7 +102,7 @@ class Rewriter(BaseRewriter):
         if isinstance(expr, _STRUCTURES):
             return self._structure(expr, log=False).code
         if isinstance(expr, nodes.Held):
-            return Grouped(self.value(expr.args[0]))
+            return self._root(expr)
         if isinstance(expr, functions.Draw):
             return functions.Draw(expr.args[0], *map(self.value, expr.args[1:]))
         if expr.is_Add:
@@ -127,6 +129,12 @@ class Rewriter(BaseRewriter):
         if isinstance(expr, _TOTALS) and self.facts.sign(expr) != 1:
             return self._total(expr, log=False)
         return exponential(self._log_by_kernel(expr).code)
+
+    def _root(self, root: nodes.Held) -> sp.Expr:
+        value, _, _, product = root.args
+        if value.is_Add or not (larger := sp.expand_mul(product / value, deep=False)).is_Add:
+            return Root(self.value(value), Str("rho1"))
+        return Root(self.value(product) / Root(self.value(larger), Str("rho1")), Str("rho2"))
 
     def log(self, expr: sp.Expr) -> Log:
         """The logarithm of a formula that is not negative."""
@@ -225,6 +233,8 @@ class Rewriter(BaseRewriter):
         gap = case.args[0]
         if (outcome := self.facts.settle(case)) is not None:
             return self.value_or_log(case.args[1 if outcome else 2], log)
+        if (general := covering_arm(case, self.facts)) is not None:
+            return self.knowing(self.facts.branches(case)[0]).value_or_log(general, log)
         if isinstance(case, IfZero) and self.has_fallback and self.is_smooth:
             # A formula for one value of a parameter says nothing of the slope there, so leave that to the fallback.
             if isinstance(case, nodes.Removable):

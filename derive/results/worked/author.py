@@ -132,7 +132,7 @@ class Author:
         return self._results[key]
 
     def shown(self, expr: sp.Basic, facts: Facts) -> sp.Basic:
-        for root in sorted(expr.atoms(Held), key=lambda root: (not root.args[0].is_Add, sp.default_sort_key(root))):
+        for root in sorted(expr.atoms(Held), key=Held.rank):
             if root not in self._roots:
                 self._roots[root] = sp.Symbol(next(f"rho{n}" for n in count(1) if f"rho{n}" not in self.taken))
                 self.taken.add(self._roots[root].name)

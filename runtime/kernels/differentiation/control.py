@@ -72,6 +72,23 @@ def branch(condition: Values, if_true: Values, if_false: Values, *args: Values) 
     return assembled(shape, masks, parts)
 
 
+def cases(conditions: Sequence[Values], sides: Sequence[Values], *args: Values) -> Values:
+    """`branch` with more sides: that of the first condition that holds, and otherwise the last."""
+    if len(conditions) == 1:
+        return branch(conditions[0], sides[0], sides[1], *args)
+    carried = [*conditions[1:], *(np.nan if callable(side) else side for side in sides[1:])]
+
+    def first(*own: Values) -> Values:
+        return sides[0](*own[len(carried) :])
+
+    def others(*own: Values) -> Values:
+        later, values = own[: len(conditions) - 1], own[len(conditions) - 1 : len(carried)]
+        rest = [side if callable(side) else value for side, value in zip(sides[1:], values, strict=True)]
+        return cases(later, rest, *own[len(carried) :])
+
+    return branch(conditions[0], first if callable(sides[0]) else sides[0], others, *carried, *args)
+
+
 def replaced(value: Values, condition: Values, number: Values) -> Values:
     """`np.where(condition, number, value)`, at little cost when the condition never holds."""
     result: Values = np.where(condition, number, value) if np.count_nonzero(condition) else value

@@ -1,7 +1,7 @@
 """Logs of the regularised incomplete gamma and beta functions.
 
-SciPy gives the value where it is reliable, and a series or continued fraction the derivatives by a Gamma shape. Elsewhere
-the smaller tail is the density at the point times a smooth integral, and the larger tail is its complement.
+SciPy gives the value where it is reliable, and a series or continued fraction the derivatives by a Gamma shape.
+Elsewhere the smaller tail is the density at the point times a smooth integral, and the larger tail is its complement.
 """
 
 import functools
