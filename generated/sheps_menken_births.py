@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b879e89f9db6). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2d0e6ae138de). Change the model, not this file.
 """sheps_menken_births: Births in a period T, when conceptions come at the rate lam and each is followed by a time h of no risk.
 
 Model:   renewals(h + Exponential(lam), T, first=Exponential(lam))
@@ -343,7 +343,7 @@ def _logpdf_integral_body2(u: Values, below: Values, above: Values, x: Values, h
 
 
 def _logpdf_case5(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    """For the log density or mass, where T > h*(x - 1) + h."""
+    """For the log density or mass, where h > 0."""
     factor = -h*(x - 1)
     total = factor + (T - h)
     exponent = log_integral(_logpdf_integral_body, total, T + factor, x, lam)
@@ -352,19 +352,29 @@ def _logpdf_case5(x: Values, h: Values, lam: Values, T: Values) -> Values:
 
 
 def _logpdf_case6(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, unless h > 0."""
+    return log_integral(_logpdf_integral_body2, 0, T - h*(x - 1), x, h, lam, T)
+
+
+def _logpdf_case7(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, where T > h*(x - 1) + h."""
+    return branch(h > 0, _logpdf_case5, _logpdf_case6, x, h, lam, T)
+
+
+def _logpdf_case8(x: Values, h: Values, lam: Values, T: Values) -> Values:
     """For the log density or mass, unless T > h*(x - 1) + h."""
     return log_integral(_logpdf_integral_body, 0, T - h*(x - 1), x, lam)
 
 
-def _logpdf_case7(x: Values, h: Values, lam: Values, T: Values) -> Values:
+def _logpdf_case9(x: Values, h: Values, lam: Values, T: Values) -> Values:
     """For the log density or mass, where T > h*(x - 1)."""
     test = T > h*(x - 1) + h
-    return branch(test, _logpdf_case5, _logpdf_case6, x, h, lam, T)
+    return branch(test, _logpdf_case7, _logpdf_case8, x, h, lam, T)
 
 
-def _logpdf_case8(x: Values, h: Values, lam: Values, T: Values) -> Values:
+def _logpdf_case10(x: Values, h: Values, lam: Values, T: Values) -> Values:
     """For the log density or mass, where x > 1."""
-    return branch(T > h*(x - 1), _logpdf_case7, -np.inf, x, h, lam, T)
+    return branch(T > h*(x - 1), _logpdf_case9, -np.inf, x, h, lam, T)
 
 
 def _logpdf_integral_body3(u: Values, below: Values, above: Values, h: Values, lam: Values, T: Values) -> Values:
@@ -377,21 +387,31 @@ def _logpdf_integral_body4(u: Values, below: Values, above: Values, lam: Values)
     return np.log(lam) - u*lam
 
 
-def _logpdf_case9(x: Values, h: Values, lam: Values, T: Values) -> Values:
-    """For the log density or mass, where T > h."""
+def _logpdf_case11(h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, where h > 0."""
     T_minus_h = T - h
     exponent = log_integral(_logpdf_integral_body3, 0, T_minus_h, h, lam, T)
     return log_weighted_sum((1, log_integral(_logpdf_integral_body4, T_minus_h, T, lam)), (1, exponent))
 
 
-def _logpdf_case10(x: Values, h: Values, lam: Values, T: Values) -> Values:
+def _logpdf_case12(h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, unless h > 0."""
+    return log_integral(_logpdf_integral_body3, 0, T, h, lam, T)
+
+
+def _logpdf_case13(x: Values, h: Values, lam: Values, T: Values) -> Values:
+    """For the log density or mass, where T > h."""
+    return branch(h > 0, _logpdf_case11, _logpdf_case12, h, lam, T)
+
+
+def _logpdf_case14(x: Values, h: Values, lam: Values, T: Values) -> Values:
     """For the log density or mass, unless x > 1 or T > h."""
     return log_integral(_logpdf_integral_body4, 0, T, lam)
 
 
 def _logpdf_careful(x: Values, h: Values, lam: Values, T: Values) -> Values:
     """For the log density or mass, a slower form that does not cancel."""
-    return cases((x > 1, T > h), (_logpdf_case8, _logpdf_case9, _logpdf_case10), x, h, lam, T)
+    return cases((x > 1, T > h), (_logpdf_case10, _logpdf_case13, _logpdf_case14), x, h, lam, T)
 
 
 def _logpdf_careful2(x: Values, h: Values, lam: Values, T: Values) -> Values:
@@ -400,7 +420,7 @@ def _logpdf_careful2(x: Values, h: Values, lam: Values, T: Values) -> Values:
     return fallback(branch_term, _logpdf_careful, x, h, lam, T)
 
 
-def _logpdf_case11(x: Values, h: Values, lam: Values, T: Values) -> Values:
+def _logpdf_case15(x: Values, h: Values, lam: Values, T: Values) -> Values:
     """For the log density or mass, where x > 0."""
     test = x == 1
     log1mexp_term = log1mexp(-T*lam)
@@ -415,7 +435,7 @@ def _logpdf_case11(x: Values, h: Values, lam: Values, T: Values) -> Values:
 
 def _logpdf(x: Values, h: Values, lam: Values, T: Values) -> Values:
     """The log density or mass."""
-    return branch(x > 0, _logpdf_case11, -T*lam, x, h, lam, T)
+    return branch(x > 0, _logpdf_case15, -T*lam, x, h, lam, T)
 
 
 def _logsf(x: Values, h: Values, lam: Values, T: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f6b7bc349213). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4b6a16c50660). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -327,10 +327,37 @@ def _logpdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c
     return factor + np.log(2*above) - np.log1p(-c) - np.log1p(above/p)
 
 
-def _logpdf_careful(x: Values, c: Values) -> Values:
-    """For the log density or mass, a slower form that does not cancel."""
+def _logpdf_case(x: Values, c: Values) -> Values:
+    """For the log density or mass, where c < 1."""
     exponent = log_integral(_logpdf_integral_body, 0, c, x, c)
     return log_weighted_sum((1, exponent), (1, log_integral(_logpdf_integral_body2, c, 1, x, c)))
+
+
+def _logpdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
+    constant = 0.6931471805599453  # log(2)
+    factor = -np.log1p(p/above)*(x - 1)
+    return factor + (constant - np.log(c)) - 2*np.log1p(above/p)
+
+
+def _logpdf_case2(x: Values, c: Values) -> Values:
+    """For the log density or mass, unless c < 1."""
+    return log_integral(_logpdf_integral_body3, 0, 1, x, c)
+
+
+def _logpdf_case3(x: Values, c: Values) -> Values:
+    """For the log density or mass, where c > 0."""
+    return branch(c < 1, _logpdf_case, _logpdf_case2, x, c)
+
+
+def _logpdf_case4(x: Values, c: Values) -> Values:
+    """For the log density or mass, unless c > 0."""
+    return log_integral(_logpdf_integral_body2, 0, 1, x, c)
+
+
+def _logpdf_careful(x: Values, c: Values) -> Values:
+    """For the log density or mass, a slower form that does not cancel."""
+    return branch(c > 0, _logpdf_case3, _logpdf_case4, x, c)
 
 
 def _logpdf(x: Values, c: Values) -> Values:
@@ -357,10 +384,36 @@ def _logsf_integral_body2(p: Values, below: Values, above: Values, x: Values, c:
     return factor + (constant - np.log(c)) - np.log1p(above_plus_1_minus_c/p)
 
 
-def _logsf_careful(x: Values, c: Values) -> Values:
-    """For the log of P(X > x), a slower form that does not cancel."""
+def _logsf_case(x: Values, c: Values) -> Values:
+    """For the log of P(X > x), where c < 1."""
     exponent = log_integral(_logsf_integral_body, c, 1, x, c)
     return log_weighted_sum((1, exponent), (1, log_integral(_logsf_integral_body2, 0, c, x, c)))
+
+
+def _logsf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    constant = 0.6931471805599453  # log(2)
+    return (constant - np.log(c)) - x*np.log1p(p/above) - np.log1p(above/p)
+
+
+def _logsf_case2(x: Values, c: Values) -> Values:
+    """For the log of P(X > x), unless c < 1."""
+    return log_integral(_logsf_integral_body3, 0, 1, x, c)
+
+
+def _logsf_case3(x: Values, c: Values) -> Values:
+    """For the log of P(X > x), where c > 0."""
+    return branch(c < 1, _logsf_case, _logsf_case2, x, c)
+
+
+def _logsf_case4(x: Values, c: Values) -> Values:
+    """For the log of P(X > x), unless c > 0."""
+    return log_integral(_logsf_integral_body, 0, 1, x, c)
+
+
+def _logsf_careful(x: Values, c: Values) -> Values:
+    """For the log of P(X > x), a slower form that does not cancel."""
+    return branch(c > 0, _logsf_case3, _logsf_case4, x, c)
 
 
 def _logsf(x: Values, c: Values) -> Values:
@@ -387,10 +440,37 @@ def _logcdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c
     return log1mexp_term + (constant - np.log(c)) - np.log1p(above_plus_1_minus_c/p)
 
 
-def _logcdf_careful(x: Values, c: Values) -> Values:
-    """For the log of P(X <= x), a slower form that does not cancel."""
+def _logcdf_case(x: Values, c: Values) -> Values:
+    """For the log of P(X <= x), where c < 1."""
     exponent = log_integral(_logcdf_integral_body, c, 1, x, c)
     return log_weighted_sum((1, exponent), (1, log_integral(_logcdf_integral_body2, 0, c, x, c)))
+
+
+def _logcdf_integral_body3(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
+    """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
+    constant = 0.6931471805599453  # log(2)
+    log1mexp_term = log1mexp(-x*np.log1p(p/above))
+    return log1mexp_term + (constant - np.log(c)) - np.log1p(above/p)
+
+
+def _logcdf_case2(x: Values, c: Values) -> Values:
+    """For the log of P(X <= x), unless c < 1."""
+    return log_integral(_logcdf_integral_body3, 0, 1, x, c)
+
+
+def _logcdf_case3(x: Values, c: Values) -> Values:
+    """For the log of P(X <= x), where c > 0."""
+    return branch(c < 1, _logcdf_case, _logcdf_case2, x, c)
+
+
+def _logcdf_case4(x: Values, c: Values) -> Values:
+    """For the log of P(X <= x), unless c > 0."""
+    return log_integral(_logcdf_integral_body, 0, 1, x, c)
+
+
+def _logcdf_careful(x: Values, c: Values) -> Values:
+    """For the log of P(X <= x), a slower form that does not cancel."""
+    return branch(c > 0, _logcdf_case3, _logcdf_case4, x, c)
 
 
 def _logcdf(x: Values, c: Values) -> Values:
@@ -678,19 +758,35 @@ def _mixing_logsf_integral_body2(u: Values, below: Values, above: Values, c: Val
 
 
 def _mixing_logsf_case(x: Values, c: Values) -> Values:
-    """For the log of P(X > x) of the mixing law, where c > x."""
+    """For the log of P(X > x) of the mixing law, where c < 1."""
     exponent = log_integral(_mixing_logsf_integral_body, c, 1, c)
     return log_weighted_sum((1, exponent), (1, log_integral(_mixing_logsf_integral_body2, x, c, c)))
 
 
+def _mixing_logsf_integral_body3(u: Values, below: Values, above: Values, c: Values) -> Values:
+    """For the log of P(X > x) of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
+    constant = 0.6931471805599453  # log(2)
+    return (constant - np.log(c)) - np.log1p(above/u)
+
+
 def _mixing_logsf_case2(x: Values, c: Values) -> Values:
+    """For the log of P(X > x) of the mixing law, unless c < 1."""
+    return log_integral(_mixing_logsf_integral_body3, x, 1, c)
+
+
+def _mixing_logsf_case3(x: Values, c: Values) -> Values:
+    """For the log of P(X > x) of the mixing law, where c > x."""
+    return branch(c < 1, _mixing_logsf_case, _mixing_logsf_case2, x, c)
+
+
+def _mixing_logsf_case4(x: Values, c: Values) -> Values:
     """For the log of P(X > x) of the mixing law, unless c > x."""
     return log_integral(_mixing_logsf_integral_body, x, 1, c)
 
 
 def _mixing_logsf_careful(x: Values, c: Values) -> Values:
     """For the log of P(X > x) of the mixing law, a slower form that does not cancel."""
-    return branch(c > x, _mixing_logsf_case, _mixing_logsf_case2, x, c)
+    return branch(c > x, _mixing_logsf_case3, _mixing_logsf_case4, x, c)
 
 
 def _mixing_logsf(x: Values, c: Values) -> Values:

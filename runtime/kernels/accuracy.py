@@ -16,6 +16,8 @@ from fecund.runtime.kernels.values import Function, Values
 _HELD_BACK: ContextVar[list[str] | bool | None] = ContextVar("held_back", default=None)
 # While a search probes points that may not matter, the warnings that they raise.
 DEFERRED_WARNINGS: ContextVar[list[str] | None] = ContextVar("deferred_warnings", default=None)
+# A search needs ten digits, not fourteen, and gets them with fewer nodes and fewer fallbacks.
+SEARCHING: ContextVar[bool] = ContextVar("searching", default=False)
 # Nearer than this, a second-order 0/0 of ordinary scale loses over eight digits; its derivatives do so further out.
 _SINGULAR_GAPS = (1e-4, 1e-2)
 

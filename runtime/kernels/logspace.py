@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.accuracy import SEARCHING, flagged
 from fecund.runtime.kernels.arrays.shapes import is_scalar
 from fecund.runtime.kernels.differentiation.control import branch, has_nan, patched, replaced
 from fecund.runtime.kernels.differentiation.jets import Jet, has_jets, log_erfcx_slopes, value_of
@@ -20,6 +20,7 @@ _LOG1P_RATIO_SERIES = tuple((-1) ** k / (k + 1) for k in range(13))
 _ATANH_SERIES = tuple(2 / (2 * k + 3) for k in range(9))
 # Cancellation by this factor, 4e7, leaves an error near 1e-8.
 _LOG_MOST_CANCELLATION = 17.5
+_SEARCH_CANCELLATION = 1e4  # Leaves twelve digits of a value, and four or more of a second derivative.
 _TINY_WEIGHT = 1e-305  # Just above the subnormal numbers, which have lost digits.
 _EXP_SERIES = tuple(1 / math.factorial(k + 2) for k in range(12))
 _LARGEST_LOG = 700  # Just short of the overflow of exp, at 709.8.
@@ -195,6 +196,7 @@ def checked_sum(*terms: Values) -> Values:
     """The sum, or NaN where cancellation has cost too many digits. Derivatives lose more, so Jets allow less."""
     total = sum(terms[1:], terms[0])
     allowed = 16 if isinstance(total, Jet) else 256  # Four bits, or eight.
+    allowed = _SEARCH_CANCELLATION if SEARCHING.get() else allowed
     return replaced(total, _total_size(terms) > allowed * abs(value_of(total)), np.nan)
 
 

@@ -76,6 +76,11 @@ class Functions:
     def discrete(self) -> bool:
         return bool(self.KIND == "discrete")
 
+    @property
+    def is_costly(self) -> bool:
+        """Whether every probability needs a quadrature, a series or an inversion."""
+        return bool(getattr(getattr(self.module, "_LAW", None), "_costly", False))
+
     def sharing(self) -> Any:
         """Return the module for rows that share the outermost draw."""
         return _sharing(self.module)

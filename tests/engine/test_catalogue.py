@@ -24,10 +24,13 @@ from fecund.derive.validation.three_ways import compare
 
 ROOT = Path(__file__).parents[2]
 STEP_SECONDS, MODEL_SECONDS = 0.8, 15
+QUICK = ("beta_geometric", "george_interval", "kumaraswamy_geometric", "lomax", "triangular_geometric", "wald")
 each_model = pytest.mark.parametrize("name", CATALOGUE)
 
 
-@each_model
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in CATALOGUE]
+)
 def test_definition_formulas_code_and_simulation_agree(name):
     """At points that Hypothesis draws, and at the first special one: zero, an end of the domain, or all ones."""
     derivation, module = Derivation(parse(name), search=False, check=False), import_module(f"fecund.generated.{name}")

@@ -44,6 +44,7 @@ def test_random_models_to_depth_three():
         "compound(Geometric(1/2) - 1, Geometric(p) - 1) + Poisson(2)",
     ],
 )
+@pytest.mark.slow
 def test_each_operation_in_company(text):
     model = parse(text)
     result = model.check(at=[{symbol.name: 0.7 for symbol in model.parameters}], timeout=0.5)

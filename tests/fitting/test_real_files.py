@@ -44,6 +44,7 @@ def test_right_values(model, name, options, loglik):
     assert name != "mix_small_spike" or "spike" in " ".join(result.notes)
 
 
+@pytest.mark.slow
 def test_an_unbounded_likelihood_is_no_fit():
     path = INPUTS / "thr_unbounded.csv"
     table = (fits := compare([f"g + {WEIBULL}", WEIBULL], path)).table()

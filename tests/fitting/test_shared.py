@@ -148,7 +148,18 @@ def likelihood_at(text, rows, values, slope):
     return SharedLikelihood.of(model, model.sharing(), observations, space.stack({"lam": matrix}), space), point
 
 
-@pytest.mark.parametrize("name", [*CASES, "sterile"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "gamma",
+        "moving ends",
+        *(
+            pytest.param(name, marks=pytest.mark.slow)
+            for name in [*CASES, "sterile"]
+            if name not in ("gamma", "moving ends")
+        ),
+    ],
+)
 def test_the_joint_likelihood_and_its_derivatives(name):
     text, values, given, average, method = CASES[name.replace("sterile", "gamma")]
     if name == "sterile":
@@ -254,6 +265,7 @@ def test_weights_are_whole_women():
     assert 1 < weighted.se["a"] / plain.se["a"] < 2
 
 
+@pytest.mark.slow
 def test_no_heterogeneity():
     rows, result = simulated()
     (test,) = result.tests().itertuples()
@@ -352,6 +364,7 @@ def test_birth_histories(tmp_path, capsys):
     assert pd.read_csv(tmp_path / "p.csv")["mean"][0] == approx(3 / (3 + 50 / 12))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not PUBLIC.exists(), reason="needs kidney.csv and fert.rda, from the R packages survival and eha")
 @pytest.mark.parametrize(
     ("law", "expected"),

@@ -233,7 +233,8 @@ class Rewriter(BaseRewriter):
         gap = case.args[0]
         if (outcome := self.facts.settle(case)) is not None:
             return self.value_or_log(case.args[1 if outcome else 2], log)
-        if (general := covering_arm(case, self.facts)) is not None:
+        # Where a limit meets a zero of its integrand, a slope is more accurate from an arm of its own.
+        if not self.is_smooth and (general := covering_arm(case, self.facts)) is not None:
             return self.knowing(self.facts.branches(case)[0]).value_or_log(general, log)
         if isinstance(case, IfZero) and self.has_fallback and self.is_smooth:
             # A formula for one value of a parameter says nothing of the slope there, so leave that to the fallback.

@@ -7,7 +7,7 @@ import numpy as np
 
 from fecund.runtime.arrays import TINY, Floats, Indices, Mask
 from fecund.runtime.fitting.objective.space import Link
-from fecund.runtime.kernels.drivers.derivatives import without_rounding_check
+from fecund.runtime.kernels.accuracy import SEARCHING, setting
 from fecund.runtime.modules.functions import Functions
 
 _CANDIDATES = 256  # For each parameter. They are evaluated once for all schedules, so they can be many.
@@ -77,7 +77,7 @@ class Curves:
         ages = np.broadcast_to(ages, (len(points), ages.shape[1]))
         values = {parameter: value[:, None] for parameter, value in self.parameters(points).items()}
         # A wild trial point gives inf or NaN, and is rejected.
-        with np.errstate(over="ignore", invalid="ignore"), without_rounding_check():
+        with np.errstate(over="ignore", invalid="ignore"), setting(SEARCHING, True):
             try:
                 log_value, log_gradient = self.module.derivatives(name, ages, 1, **values)
             except ValueError:

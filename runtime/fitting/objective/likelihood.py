@@ -13,8 +13,7 @@ import numpy as np
 from fecund.runtime.arrays import Floats, Indices, Mask
 from fecund.runtime.fitting.inputs.rows import WeightedRows, thin
 from fecund.runtime.fitting.objective.space import Parameterisation
-from fecund.runtime.kernels.accuracy import AccuracyWarning
-from fecund.runtime.kernels.drivers.derivatives import without_rounding_check
+from fecund.runtime.kernels.accuracy import SEARCHING, AccuracyWarning, setting
 from fecund.runtime.modules.functions import Functions, in_domain
 
 Derivatives: TypeAlias = list[Any]
@@ -34,7 +33,7 @@ def exploring() -> Iterator[None]:
     """Visit absurd parameter values on purpose. Each result is tested, and any that is not finite is impossible."""
     with (
         np.errstate(all="ignore"),
-        without_rounding_check(),
+        setting(SEARCHING, True),
         warnings.catch_warnings(action="ignore", category=AccuracyWarning),
     ):
         yield
@@ -218,6 +217,8 @@ class Likelihood:
         for name, column in zip(self.space.links, table.T, strict=True):
             valid &= in_domain(self.model.DOMAINS[name], column)
         batches = [np.flatnonzero(valid)] if valid.any() else []
+        if self.model.is_costly:  # At one point, all rows share the work on a quadrature's nodes.
+            batches = list(np.flatnonzero(valid)[:, None])
         while batches:
             batch = batches.pop()
             columns = table[batch].T[:, :, None] if len(batch) > 1 else table[batch[0]].tolist()

@@ -1,5 +1,6 @@
 """What kind a maximum is: regular, on a boundary, on a ridge, singular or nonsmooth. All is found numerically."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -73,7 +74,9 @@ def profile_step(likelihood: Likelihood, optimum: Optimum, index: int, distance:
     straight = free @ free.T @ directions[index]
     straight *= distance / (straight @ directions[index])
     curvature, axes = principal_axes(optimum.information, null_space(constraints))
-    tangent = straight - axes @ (axes.T @ optimum.information @ straight / (np.abs(curvature) + FLAT))
+    aside = axes @ (axes.T @ optimum.information @ straight / (np.abs(curvature) + FLAT))
+    # Along a weak direction the tangent can lead to absurd values, where a model is slow and inexact.
+    tangent = straight - aside / max(1.0, np.abs(aside).max() / max(FAR, 4 * np.abs(straight).max()))
     starts = optimum.point + np.array([tangent, straight])
     start = starts[likelihood(starts)[0].argmax()]
     return maximise(likelihood, start, optimum.origin, held=constraints, iterations=40)[0]
@@ -250,18 +253,37 @@ def _resume(likelihood: Likelihood, start: Optimum, nonsmooth: list[int]) -> Dia
     return Diagnosis(optimum, nonsmooth=nonsmooth, held=list(nonsmooth))
 
 
-def _nelder_mead(maxima: Maxima, optimum: Optimum) -> Diagnosis:
-    """Run Nelder-Mead where Newton's method has stalled, then Newton's again in the estimates that are smooth."""
+def _simplex(maxima: Maxima, optimum: Optimum, moves: Floats, widths: Iterable[float] = _SIMPLEX_WIDTHS) -> Optimum:
+    """Return the point that Nelder-Mead reaches along the rows of `moves`, with its value."""
     from scipy.optimize import minimize
 
-    likelihood, point, value = maxima.likelihood, optimum.point, optimum.value
-    for width in _SIMPLEX_WIDTHS:
-        simplex = point + width * np.vstack([np.zeros(len(point)), np.eye(len(point))])
-        options = {"initial_simplex": simplex, **_SIMPLEX_TOLERANCES, "maxfev": 250 * len(point)}
+    def cost(steps: Floats) -> float:
+        return float(-maxima.likelihood((optimum.point + steps @ moves)[None])[0][0])
+
+    steps, value = np.zeros(len(moves)), optimum.value
+    for width in widths:
+        simplex = steps + width * np.vstack([np.zeros(len(steps)), np.eye(len(steps))])
+        options = {"initial_simplex": simplex, **_SIMPLEX_TOLERANCES, "maxfev": 250 * len(steps)}
         if maxima.budget.allows():
-            found = minimize(lambda z: -likelihood(z[None])[0][0], point, method="Nelder-Mead", options=options)
-            point, value = (found.x, -found.fun) if -found.fun > value else (point, value)
-    optimum = max(optimum, *maximise(likelihood, point, optimum.origin), key=lambda found: found.value)
+            found = minimize(cost, steps, method="Nelder-Mead", options=options)
+            steps, value = (found.x, -found.fun) if -found.fun > value else (steps, value)
+    return optimum._replace(point=optimum.point + steps @ moves, value=value)
+
+
+def _nelder_mead(maxima: Maxima, optimum: Optimum) -> Diagnosis:
+    """Run Nelder-Mead where Newton's method has stalled, then Newton's again in the estimates that are smooth."""
+    likelihood, moves = maxima.likelihood, np.linalg.inv(maxima.likelihood.space.directions).T
+    stalled = optimum
+    # Where only one estimate has kinks, the two methods can take turns, which is much quicker.
+    for turn in range(_MOST_RESTARTS if len(kinked := _nonsmooth(likelihood, optimum)) == 1 < len(moves) else 0):
+        found = _resume(likelihood, optimum, kinked)
+        optimum = _simplex(maxima, found.optimum, moves[kinked], [_SIMPLEX_WIDTHS[-bool(turn)]])
+        if optimum.value < found.optimum.value + TIE:
+            if found.optimum.converged and _nonsmooth(likelihood, optimum) == kinked:
+                return _resume(likelihood, optimum, kinked)
+            break
+    start = _simplex(maxima, optimum, np.eye(len(moves)))
+    optimum = max(stalled, *maximise(likelihood, start.point, start.origin), key=lambda found: found.value)
     nonsmooth = [] if optimum.converged else _nonsmooth(likelihood, optimum)
     return _resume(likelihood, optimum, nonsmooth) if nonsmooth else Diagnosis(optimum)
 

@@ -22,8 +22,11 @@ from fecund.runtime.modules.functions import Functions
 _SUBSAMPLE_ROWS = 8  # For each parameter: enough quantiles to show the law's shape, at almost no cost.
 _LARGE_SUBSAMPLE = 1500  # Rows whose maximum is usually one Newton step from that of all the data.
 _CANDIDATES, _STARTS = 64, 6  # For each parameter. A candidate costs one value, and a start tens of Hessians.
+_COSTLY_CANDIDATES, _CONFIRMATIONS = 16, 3  # For a model that integrates; runs end when so many reach the best.
+_WORTH_A_RUN = 2.0  # In log-likelihood: about the least that a test can tell.
 _FINALISTS = 4  # The optima tried on more rows, since a subsample may rank close ones wrongly.
 _SUBSAMPLE_ERRORS = 1e-2, 2e-4  # Allowed in the log-likelihood of each wait, on the small and the large subsample.
+_BATCH_COST, _CONFIRMED = 8, 0.25  # Many runs side by side cost about so many alone; rough runs agree to this.
 _BATCH, _ENOUGH = 16, 8  # Candidates timed together; the finite ones needed before the budget may end the screening.
 _SAME_OPTIMUM, _MOST_TIES = 1e-3, 8  # Well above the error of a converged run; a ridge would give ties without end.
 _SPLIT_RADIUS = 0.5  # From a split, the first step stays with the components as they were parted.
@@ -57,8 +60,9 @@ class Maxima(NamedTuple):
 def _screen(subsample: Likelihood, start: Mapping[str, float], budget: Budget) -> tuple[Floats, Floats]:
     """Return rows of parameter values and their log-likelihoods, casting wider until some are finite."""
     links, weights = subsample.space.links, [component.weight for component in components_of(subsample.model)]
-    for effort, spread in ((1, 1.0), (8, 2.0)):
-        table = candidates(list(links.values()), subsample.rows, effort * _CANDIDATES * len(links), spread)
+    each = _COSTLY_CANDIDATES if subsample.model.is_costly else _CANDIDATES
+    for effort, spread in ((1, 1.0), (8 * _CANDIDATES // each, 2.0)):
+        table = candidates(list(links.values()), subsample.rows, effort * each * len(links), spread)
         if len(shares := [i for i, name in enumerate(links) if name in weights]) > 1:
             # Each weight takes its share of what the earlier ones leave, so that their sum stays below one.
             table[:, shares[1:]] *= np.cumprod(1 - table[:, shares[:-1]], axis=1)
@@ -158,15 +162,24 @@ def _multistart(
     run = partial(maximise, subsample, tolerance=tolerance)
     starts, began = varied_best(points, values, count), budget.spent
     optima = run(starts[0], starts[0])
-    cost, starts = budget.spent - began, starts[1:]
+    cost, starts, is_costly = budget.spent - began, starts[1:], subsample.model.is_costly
+    if is_costly:  # The highest and the most isolated take turns, so that a few runs are unlike.
+        starts = starts[np.argsort(np.arange(len(starts)) * _STARTS // 2 % max(count, 1), kind="stable")]
     for point in given:
         optima += run(point, point)
 
     def run_more(starts: Floats, origins: Floats, radius: float) -> None:
-        if len(starts) and budget.covers(2 * cost * len(starts)):
+        if len(starts) and not is_costly and budget.covers(_BATCH_COST * cost):
             optima.extend(run(starts, origins, radius=radius, budget=budget))
             return
         for start, origin in zip(starts, origins, strict=True):
+            values = np.array([optimum.value for optimum in optima if not diverges(optimum)])
+            if (
+                radius == newton.RADIUS
+                and is_costly
+                and np.sum(values > values.max(initial=-np.inf) - _CONFIRMED) >= _CONFIRMATIONS
+            ):
+                return
             if (len(optima) < 3 and not any(optimum.converged for optimum in optima)) or budget.allows(cost):
                 optima.extend(run(start, origin, radius=radius))
 
@@ -245,7 +258,12 @@ def _refine(likelihood: Likelihood, optima: list[Optimum], budget: Budget) -> li
         bounded = [optimum for optimum in optima if not diverges(optimum)] or optima[:1]
         least = bounded[0].value - newton.HOPELESS - error * likelihood.rows.weight.sum()
         finalists = [optimum for optimum in bounded[:_FINALISTS] if optimum.value > least]
-        found = [run(stage, top.point, top.origin)[0] for i, top in enumerate(finalists) if not i or budget.allows()]
+        found = run(stage, finalists[0].point, finalists[0].origin)[:1]
+        for top in finalists[1:]:
+            # Near a boundary an integrand is a narrow peak, and slow; so there a run must set out about as high.
+            is_dear = stage.model.is_costly and (np.linalg.eigvalsh(top.information)[0] < newton.WELL_DEFINED)
+            if budget.allows() and not (is_dear and stage(top.point[None])[0][0] < found[0].value - _WORTH_A_RUN):
+                found.append(run(stage, top.point, top.origin)[0])
         found = distinct(found) or distinct([maximise(stage, top.origin, top.origin)[0] for top in finalists])
         optima = [marked(stage, optimum) for optimum in found]
         if not optima:
@@ -280,6 +298,7 @@ def search(
     points = subsample.space.positions(table)
     values[~np.isfinite(points).all(axis=1)] = -np.inf
     tolerance = newton.TOLERANCE if subsample.rows is rows else newton.LOOSE_TOLERANCE
+    tolerance = newton.ROUGH_TOLERANCE if model.is_costly else tolerance
     given = varied_best(points[::2], values[::2], int(bool(start)))
     # A start is also the measure of what is ordinary, so absurd ones are used only for want of others.
     values[values < min(values.max() - 2 * rows.weight.sum(), np.sort(values)[-_ENOUGH])] = -np.inf
@@ -289,7 +308,7 @@ def search(
     optima = _multistart(subsample, points, values, given, tolerance, budget)
     if not optima and not split:
         raise NoFeasibleStart(subsample, varied_best(points, values, _STARTS))
-    optima = _refine(likelihood, optima, budget) if optima and likelihood is not subsample else optima
+    optima = _refine(likelihood, optima, budget) if optima and tolerance > newton.TOLERANCE else optima
     if split and len(given):  # The subsample may have led a start astray.
         split.append(marked(likelihood, maximise(likelihood, given, given, radius=_SPLIT_RADIUS)[0]))
     return Maxima(likelihood, subsample, distinct([*split, *optima]) if split else optima, budget)
@@ -312,6 +331,8 @@ def search_from(plain: Maxima, likelihood: Likelihood) -> Maxima:
 
     # Covariates can bring a maximum in from a boundary, where it is too flat to leave, so origins are tried too.
     chosen = sorted(plain.optima, key=diverges)[:_FINALISTS]
+    if likelihood.model.is_costly:
+        chosen = [chosen[0], *filter(is_strict, chosen[1:])]
     starts = [lifted(optimum.point) for optimum in chosen] + [lifted(optimum.origin) for optimum in chosen]
     origins = np.array(starts[len(chosen) :] * 2)
     if not space.links:

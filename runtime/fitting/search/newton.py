@@ -18,13 +18,14 @@ LOOSE_TOLERANCE = 1e-4  # Enough where rounding error stops a run: about 0.01 st
 ROUGH_TOLERANCE = 1e-2  # Enough to rank one maximum against another.
 BOUNDED_GAIN = 0.05  # Towards a finite limit the gain of a step dies away; towards a pole it stays near 1/2 or more.
 FAR, _FARTHEST = 10.0, 100.0  # From the start: a factor of 22,000 is no ordinary value, and 1e43 is divergence.
+_NARROW_PEAKS = 13.0  # Further out a quadrature is slow, so a run that has all but converged ends there.
 RADIUS, _MAX_RADIUS = 1.5, 6.0  # The first spans the gap between screened starts; the largest stays short of FAR.
 _MIN_RADIUS = 1e-5  # Smooth functions are quadratic over so short a step, so a failure there is a kink or rounding.
 _GROW_ABOVE, _SHRINK_BELOW = 0.7, 0.1  # Actual over predicted gain: near the usual 3/4 and 1/4, but slower to shrink.
 _ESCAPE = 0.5  # The least step where the likelihood is convex, to leave a saddle point, whose gradient is 0.
 _LOCAL = 1e-3  # Over a step this short, or with a gain this small, the cubic term is negligible.
 _NEGLIGIBLE = 0.01  # Of the tolerance: a share that even many steps do not add up to it.
-_WELL_DEFINED = 1.0  # The information that gives a standard error of 1.
+WELL_DEFINED = 1.0  # The information that gives a standard error of 1.
 _ROUNDING = 1e-15  # Relative error of a log-likelihood: a few units in the last place.
 _SAME_POINT = 0.01  # Runs that aim within 1% of each other are in one basin.
 _PRUNE_AFTER, _GAINS_AHEAD = 4, 30  # A run has a few steps to find its basin, then credit for many more like its next.
@@ -119,7 +120,7 @@ def _propose(runs: _Runs, basis: Floats | None, tolerance: float) -> _Steps:
     lengths[(predicted < tolerance * _NEGLIGIBLE) & (lengths > _LOCAL)] = 0.0  # Do not wander along a flat ridge.
     moves, longest = (axes @ np.copysign(lengths, slope)[:, :, None])[:, :, 0], lengths.max(axis=1, initial=0.0)
     # So near a well-defined maximum, the quadratic model is exact enough to take the last step unseen.
-    is_short = (curvature > _WELL_DEFINED) & (newton < min(tolerance / _NEGLIGIBLE, _SAME_POINT))
+    is_short = (curvature > WELL_DEFINED) & (newton < min(tolerance / _NEGLIGIBLE, _SAME_POINT))
     is_exact = (gains < _LOCAL) & is_short.all(axis=1) & (longest < runs.radii)
     is_stationary = gains < tolerance + _ROUNDING * np.abs(runs.values)
     travel = np.abs(runs.points - runs.origins).max(axis=1, initial=0.0)
@@ -187,6 +188,8 @@ def maximise(
     for iteration in range(iterations + 1):
         steps = _propose(runs, basis, tolerance)
         going = ~_has_ended(runs, steps, tolerance) & (runs.values > -np.inf) & (iteration < iterations)
+        if likelihood.model.is_costly:
+            going &= (steps.travel < _NARROW_PEAKS) | (steps.gains > LOOSE_TOLERANCE)
         optima += [_optimum(runs, steps, i) for i in range(len(going)) if not going[i]]
         if (len(going) > 1 or optima) and going.any():
             best = max(
@@ -207,7 +210,7 @@ def maximise(
 def polish(likelihood: Likelihood, start: Floats, origin: Floats) -> list[Optimum]:
     """Maximise a costly likelihood from very near its maximum: one Newton step, confirmed by the value alone."""
     (value,), (gradient,), (information,) = _evaluate(likelihood, start[None])
-    if np.linalg.eigvalsh(information)[0] > _WELL_DEFINED:
+    if np.linalg.eigvalsh(information)[0] > WELL_DEFINED:
         step = np.linalg.solve(information, gradient)
         reached, predicted = likelihood((start + step)[None])[0][0], gradient @ step / 2
         # The error of the quadratic model, as a share of the step's gain, bounds what is left to gain.

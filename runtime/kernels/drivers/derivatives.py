@@ -5,12 +5,10 @@ import dataclasses
 import functools
 import math
 from collections.abc import Sequence
-from contextlib import AbstractContextManager
-from contextvars import ContextVar
 
 import numpy as np
 
-from fecund.runtime.kernels.accuracy import setting, warn_inaccurate
+from fecund.runtime.kernels.accuracy import SEARCHING, setting, warn_inaccurate
 from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, restricted
 from fecund.runtime.kernels.differentiation.control import has_nan, patched
 from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries, value_of
@@ -19,7 +17,6 @@ from fecund.runtime.kernels.integration.quadrature import NODE_SHIFT
 from fecund.runtime.kernels.values import Array, Domain, Function, Values
 
 _INWARD_STEP = 2.0**-22  # Its cube, the error of the extrapolation, is under rounding.
-_CHECKS_ROUNDING: ContextVar[bool] = ContextVar("checks_rounding", default=True)
 # Derivatives lose digits in proportion to a large shape, and to a small one's inverse square. They keep seven for
 # shapes up to this, and down to ten over it.
 _ORDINARY_RANGE = 1e4
@@ -101,11 +98,6 @@ def _limit_from_inside(
     mend = steady & ~agrees & np.isfinite(packed[..., :1])
     mend[..., 0] = False
     return np.where(mend, limit, packed)
-
-
-def without_rounding_check() -> AbstractContextManager[None]:
-    """For a search, which visits absurd values on purpose."""
-    return setting(_CHECKS_ROUNDING, False)
 
 
 def _around(centre: float, reach: float) -> list[float]:
@@ -203,8 +195,8 @@ def packed_derivatives(
     """The value, gradient and flattened Hessian of `function(x, *parameters)`, which is `costly` if it integrates."""
     at = functools.partial(_packed, function, domains, order)
     packed = at(x, *parameters)
-    extreme = _is_extreme(domains, parameters) if _CHECKS_ROUNDING.get() else 0
-    if costly and order == 2 and _CHECKS_ROUNDING.get():  # At zero, an end of the range may meet a pole of a formula.
+    extreme = _is_extreme(domains, parameters) if not SEARCHING.get() else 0
+    if costly and order == 2 and not SEARCHING.get():  # At zero, an end of the range may meet a pole of a formula.
         extreme = functools.reduce(np.bitwise_or, (p == 0 for p in parameters), extreme)
     if extreme if type(extreme) is int else np.count_nonzero(extreme):
         rows = ... if type(extreme) is int else expanded(extreme > 0, packed.shape[:-1])

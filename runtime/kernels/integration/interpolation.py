@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fecund.runtime.kernels.accuracy import SEARCHING
 from fecund.runtime.kernels.arrays.blocks import CACHE_BLOCK, slices
 from fecund.runtime.kernels.arrays.shapes import expanded, is_scalar
 from fecund.runtime.kernels.differentiation.control import assembled
@@ -17,6 +18,7 @@ _PIECE_POINTS = 96
 _INTERPOLATE_FROM = 1500  # Fewer points would fill too few pieces to repay their samples.
 _FIT_TOLERANCE = 3e-14  # About a hundred roundings, which a quadrature has already.
 _DERIVATIVE_FLOOR = 1e-14  # A smaller error in a derivative passes.
+_SEARCH_SLACK = 1000  # Times those errors, in a search.
 _WIDEST_REACH = 8  # A piece spans at most seven decades: across more, a smooth look proves little.
 
 
@@ -57,6 +59,11 @@ class _Piece:
         sizes = abs(rows)
         allowed = 1e-10 * sizes.min(axis=1) + 1e-12 * sizes.max(axis=1) + _DERIVATIVE_FLOOR
         allowed[0] = tolerance
+        if SEARCHING.get():
+            allowed[0], allowed[1:] = (
+                _SEARCH_SLACK * tolerance,
+                _SEARCH_SLACK * (allowed[1:] + 1e-10 * sizes[1:].max(axis=1)),
+            )
         if np.any(errors > allowed):
             return None
         return jet_from_entries(dict(zip(entries, self._at(coefficients, self.points) + level, strict=True)), [sampled])
@@ -126,6 +133,8 @@ def interpolated(f: Function, y: Values, *args: Values) -> Values:
     if isinstance(y, Jet) or np.size(y) < 32 or not all(map(is_scalar, args)):
         return f(y, *args)
     points, inverse = np.unique(y, return_inverse=True)
-    if points.size < _INTERPOLATE_FROM or not np.any(np.floor(points) < points):
+    if points.size < (2 * _PIECE_POINTS if SEARCHING.get() else _INTERPOLATE_FROM) or not np.any(
+        np.floor(points) < points
+    ):
         return expanded(f(points, *args), points.shape)[inverse.reshape(y.shape)]
     return _piecewise(f, points, args)[inverse.reshape(y.shape)]

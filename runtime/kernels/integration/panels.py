@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.accuracy import SEARCHING, flagged
 from fecund.runtime.kernels.arrays.blocks import slices
 from fecund.runtime.kernels.differentiation.control import assembled
 from fecund.runtime.kernels.differentiation.jets import with_value
@@ -14,6 +14,7 @@ from fecund.runtime.kernels.values import EPSILON, Array, Function, Values
 PANEL_NODES = 32
 _PANELS_AT_ONCE = 1024
 _PANEL_TOLERANCE = 1e-13  # A share of the whole total, so that hundreds of panels still keep ten digits.
+_SEARCH_PANEL_TOLERANCE = 1e-10
 
 _PANEL = np.dtype(
     [("row", np.intp), ("settled", bool)]
@@ -110,7 +111,8 @@ def refined_panels(
         scale = np.exp(panels["top"] - top[row])
         mass = np.bincount(row, scale * panels["mass"], count)
         log_mass = (top + np.log(mass))[row]
-        rough = (scale * panels["error"] > _PANEL_TOLERANCE * mass[row]) | (panels["peak_bound"] > log_mass - 30)
+        tolerance = _SEARCH_PANEL_TOLERANCE if SEARCHING.get() else _PANEL_TOLERANCE
+        rough = (scale * panels["error"] > tolerance * mass[row]) | (panels["peak_bound"] > log_mass - 30)
         split = rough & ~panels["settled"] & (np.bincount(row, minlength=count) < rule.most_panels)[row]
         if not split.any():
             return panels, top, scale, mass

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 
 import numpy as np
 
-from fecund.runtime.kernels.accuracy import flagged
+from fecund.runtime.kernels.accuracy import SEARCHING, flagged
 from fecund.runtime.kernels.differentiation.control import assembled, entrywise_sorted, fallback
 from fecund.runtime.kernels.differentiation.jets import value_of, with_value
 from fecund.runtime.kernels.integration.interpolation import chebyshev_rule
@@ -41,6 +41,7 @@ _GRID = 4 * np.sinh(np.arange(-_GRID_REACH, _GRID_REACH + 1) / 8)
 # Panel edges are short binary fractions, so that quartering leaves no gaps.
 _GRID_EDGES = np.trunc(_GRID * 1024) / 1024
 _FIRST_EDGES = np.array([-1024.0, -256, -64, -32, -16, -8, -4, 0, 4, 8, 16, 32, 64, 256, 1024])
+_SEARCH_TOLERANCE = 1e-7  # On the change in one halving, which leaves an error near its square.
 _MOST_NEW_NODES = 400  # Beyond this many in one halving, panels are cheaper.
 # A width that is less than this share of its place has under eight digits.
 _NARROW = 2e-8
@@ -123,7 +124,9 @@ def _trapezoid(
         values = _relative_sizes(logs, top)
         mass = mass / 2 + step * (values @ weights)
         coarser, total = total, (total / 2 + step * ((values * signs) @ weights) if terms.signed else mass)
-        tolerance = np.minimum(TRAPEZOID_TOLERANCE + 4 * EPSILON * abs(top), 1e-3)
+        tolerance = np.minimum(
+            (_SEARCH_TOLERANCE if SEARCHING.get() else TRAPEZOID_TOLERANCE) + 4 * EPSILON * abs(top), 1e-3
+        )
         done = (abs(total - coarser) <= tolerance * mass) & (mass < np.inf)
         if done.any():
             result = terms.total(top[done], total[done])
