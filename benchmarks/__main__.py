@@ -10,7 +10,9 @@ NAMES = (
     "speed",
     "derivation",
     "accuracy",
+    "rows",
     "fitting",
+    "intervals",
     "files",
     "mixtures",
     "schedules",
@@ -19,7 +21,12 @@ NAMES = (
     "summaries",
     "trust",
 )
-PEERS = {"speed": ("surpyval",), "fitting": ("surpyval", "lifelines"), "files": ("lifelines",)}
+PEERS = {
+    "speed": ("surpyval",),
+    "fitting": ("surpyval", "lifelines"),
+    "files": ("lifelines",),
+    "rows": ("numba", "jax"),
+}
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest e70f44076849). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest fb39ff0a4ec6). Change the model, not this file.
 """beta_geometric: Fecundability varies between women as a Beta law.
 
 Model:   mix(Geometric(p), p=Beta(a, b))
@@ -30,7 +30,7 @@ from fecund.runtime.kernels import (
     log_beta_p,
     log_integral,
     log_rising,
-    log_rising_ratio,
+    log_rising_quotient,
     log_series,
     stirling2,
 )
@@ -309,12 +309,12 @@ def _support(a: Values, b: Values) -> Values:
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
     """The log density or mass."""
     x_minus_1 = x - 1
-    return log_rising_ratio(a/b, 1/b, x_minus_1) - np.log1p((x_minus_1 + b)/a)
+    return log_rising_quotient(a, b, x_minus_1) - np.log1p((x_minus_1 + b)/a)
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
     """The log of P(X > x)."""
-    return log_rising_ratio(a/b, 1/b, x)
+    return log_rising_quotient(a, b, x)
 
 
 def _hazard(x: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 07e38771cf3f). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest bdfb64887bd6). Change the model, not this file.
 """beta_geometric_current_duration: Cycles tried so far, among the couples who are trying on the day of a survey.
 
 Model:   equilibrium(mix(Geometric(p), p=Beta(a, b)))
@@ -35,7 +35,7 @@ from fecund.runtime.kernels import (
     log_beta_p,
     log_integral,
     log_rising,
-    log_rising_ratio,
+    log_rising_quotient,
     log_series,
     log_signed_sum,
     log_weighted_sum,
@@ -317,19 +317,19 @@ def _support(a: Values, b: Values) -> Values:
 
 def _logpdf(x: Values, a: Values, b: Values) -> Values:
     """The log density or mass."""
-    return log_rising_ratio(a/b, 1/b, x) - np.log1p(b/(a - 1))
+    return log_rising_quotient(a, b, x) - np.log1p(b/(a - 1))
 
 
 def _logsf(x: Values, a: Values, b: Values) -> Values:
     """The log of P(X > x)."""
-    rising_ratio_term = log_rising_ratio(a/b, 1/b, x + 1)
-    return rising_ratio_term - np.log(b + (a - 1)) + np.log1p((a + b) + (x - 1))
+    rising_quotient_term = log_rising_quotient(a, b, x + 1)
+    return rising_quotient_term - np.log(b + (a - 1)) + np.log1p((a + b) + (x - 1))
 
 
 def _part(y: Values, a: Values, b: Values) -> Values:
     """A function of one part of the model."""
     factor = -log_weighted_sum((1, 0), (1, np.log(b) - np.log(a - 1)))
-    return factor + np.where(y < 1, 0, log_rising_ratio(a/b, 1/b, y))
+    return factor + np.where(y < 1, 0, log_rising_quotient(a, b, y))
 
 
 def _logcdf_series_body(k: Values, a: Values, b: Values) -> Values:
@@ -347,7 +347,7 @@ def _logcdf(x: Values, a: Values, b: Values) -> Values:
     a_minus_1 = a - 1
     b_over_a_minus_1 = b/a_minus_1
     factor = 1/(a_minus_1 + b)
-    exponent = log_rising_ratio(a/b, 1/b, x)
+    exponent = log_rising_quotient(a, b, x)
     weight = 1/(b_over_a_minus_1 + 1)
     signed_sum_term = log_signed_sum((weight, 0), (factor*b, 0), (-factor*(b + x), exponent))
     where_term = np.where(x == 0, -np.log1p(b_over_a_minus_1), signed_sum_term)

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 623a1e5f0157). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest d4f072cc504d). Change the model, not this file.
 """beta_geometric_sterility: A share c of couples is sterile, and fecundability varies among the rest as a Beta law.
 
 Model:   mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))
@@ -34,7 +34,7 @@ from fecund.runtime.kernels import (
     log_beta_p,
     log_integral,
     log_rising,
-    log_rising_ratio,
+    log_rising_quotient,
     log_series,
     log_weighted_sum,
     stirling2,
@@ -320,18 +320,18 @@ def _never(c: Values, a: Values, b: Values) -> Values:
 def _logpdf(x: Values, c: Values, a: Values, b: Values) -> Values:
     """The log density or mass."""
     x_minus_1 = x - 1
-    rising_ratio_term = log_rising_ratio(a/b, 1/b, x_minus_1)
-    return rising_ratio_term + np.log1p(-c) - np.log1p((x_minus_1 + b)/a)
+    factor = -np.log1p((x_minus_1 + b)/a)
+    return factor + np.log1p(-c) + log_rising_quotient(a, b, x_minus_1)
 
 
 def _logsf(x: Values, c: Values, a: Values, b: Values) -> Values:
     """The log of P(X > x)."""
-    return log_weighted_sum((c, 0), (1 - c, log_rising_ratio(a/b, 1/b, x)))
+    return log_weighted_sum((c, 0), (1 - c, log_rising_quotient(a, b, x)))
 
 
 def _logcdf(x: Values, c: Values, a: Values, b: Values) -> Values:
     """The log of P(X <= x)."""
-    return log1mexp(log_rising_ratio(a/b, 1/b, x)) + np.log1p(-c)
+    return log1mexp(log_rising_quotient(a, b, x)) + np.log1p(-c)
 
 
 def _mean_case(c: Values, a: Values, b: Values) -> Values:

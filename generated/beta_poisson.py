@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 53bb2d52806e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 474c2001c46b). Change the model, not this file.
 """beta_poisson: Conceptions in T months, with Beta fecundability.
 
 Model:   mix(Poisson(T*p), p=Beta(a, b))
@@ -32,7 +32,7 @@ from fecund.runtime.kernels import (
     log_hyp1f1,
     log_integral,
     log_rising,
-    log_rising_ratio,
+    log_rising_quotient,
     log_series,
     stirling2,
 )
@@ -326,10 +326,11 @@ def _logpdf(x: Values, T: Values, a: Values, b: Values) -> Values:
     """The log density or mass."""
     gamma_density_term = log_gamma_density(x + 1, T)
     hyp1f1_term = log_hyp1f1(a + x, x + (a + b), -T)
-    rising_ratio_term = log_rising_ratio(b/a, 1/a, x)
-    total = np.abs(T) + np.abs(gamma_density_term) + np.abs(hyp1f1_term) + np.abs(rising_ratio_term)
-    total2 = T + gamma_density_term + hyp1f1_term + rising_ratio_term
-    where_term = np.where(total > 1000*(np.abs(total2) + 1), np.nan, total2)
+    rising_quotient_term = log_rising_quotient(b, a, x)
+    abs_term = np.abs(rising_quotient_term)
+    total = T + gamma_density_term + hyp1f1_term + rising_quotient_term
+    total2 = abs_term + np.abs(T) + np.abs(gamma_density_term) + np.abs(hyp1f1_term)
+    where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     return fallback(where_term, _logpdf_careful, x, T, a, b)
 
 

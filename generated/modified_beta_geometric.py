@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a9fc6af32d32). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a805116e6955). Change the model, not this file.
 """modified_beta_geometric: The beta-geometric, with conceptions before marriage.
 
 Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
@@ -32,7 +32,7 @@ from fecund.runtime.kernels import (
     log_beta_p,
     log_integral,
     log_rising,
-    log_rising_ratio,
+    log_rising_quotient,
     log_series,
     log_weighted_sum,
     stirling2,
@@ -314,14 +314,13 @@ def _support(w: Values, a: Values, b: Values) -> Values:
 def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
     """The log density or mass."""
     x_minus_1 = x - 1
-    rising_ratio_term = log_rising_ratio(a/b, 1/b, x_minus_1)
-    total = rising_ratio_term + np.log(w) - np.log1p((x_minus_1 + b)/a)
+    total = np.log(w) - np.log1p((x_minus_1 + b)/a) + log_rising_quotient(a, b, x_minus_1)
     return np.where(x == 1, np.log(a + b*(1 - w)) - np.log(a + b), total)
 
 
 def _logsf(x: Values, w: Values, a: Values, b: Values) -> Values:
     """The log of P(X > x)."""
-    return np.log(w) + log_rising_ratio(a/b, 1/b, x)
+    return np.log(w) + log_rising_quotient(a, b, x)
 
 
 def _hazard(x: Values, w: Values, a: Values, b: Values) -> Values:

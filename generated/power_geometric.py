@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest b57489f8a159). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 05367016a9cd). Change the model, not this file.
 """power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
 
 Model:   mix(Geometric(p), p=Beta(a, 1))
@@ -28,7 +28,7 @@ from fecund.runtime.kernels import (
     log1mexp,
     log_integral,
     log_rising,
-    log_rising_ratio,
+    log_rising_quotient,
     log_series,
     stirling2,
     times,
@@ -306,12 +306,12 @@ def _support(a: Values) -> Values:
 
 def _logpdf(x: Values, a: Values) -> Values:
     """The log density or mass."""
-    return log_rising_ratio(a, 1, x - 1) - np.log1p(x/a)
+    return log_rising_quotient(a, 1, x - 1) - np.log1p(x/a)
 
 
 def _logsf(x: Values, a: Values) -> Values:
     """The log of P(X > x)."""
-    return log_rising_ratio(a, 1, x)
+    return log_rising_quotient(a, 1, x)
 
 
 def _hazard(x: Values, a: Values) -> Values:

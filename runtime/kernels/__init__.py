@@ -47,6 +47,7 @@ from fecund.runtime.kernels.logspace import (
     times,
 )
 from fecund.runtime.kernels.special.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
+from fecund.runtime.kernels.special.gamma_ratios import log_rising_quotient
 from fecund.runtime.kernels.special.gammas import log_beta_density, log_gamma_density, log_rising, log_rising_ratio
 from fecund.runtime.kernels.special.hypergeometric import log_besselk, log_hurwitz, log_hyp1f1
 from fecund.runtime.kernels.special.incomplete import log_beta_p, log_gamma_p, log_gamma_q
@@ -104,6 +105,7 @@ __all__ = [
     "log_integral_in_pieces",
     "log_phase_type",
     "log_rising",
+    "log_rising_quotient",
     "log_rising_ratio",
     "log_series",
     "log_signed_sum",

@@ -195,7 +195,7 @@ def _total_size(terms: Sequence[Values]) -> Values:
 def checked_sum(*terms: Values) -> Values:
     """The sum, or NaN where cancellation has cost too many digits. Derivatives lose more, so Jets allow less."""
     total = sum(terms[1:], terms[0])
-    allowed = 16 if isinstance(total, Jet) else 256  # Four bits, or eight.
+    allowed: float = 16 if isinstance(total, Jet) else 256  # Four bits, or eight.
     allowed = _SEARCH_CANCELLATION if SEARCHING.get() else allowed
     return replaced(total, _total_size(terms) > allowed * abs(value_of(total)), np.nan)
 

@@ -128,5 +128,7 @@ def _rising_ratios(above: list[sp.Expr], below: list[sp.Expr], side: int, facts:
             if is_near and (depends(n, X) or not depends(a, X)) and facts.sign(n) == facts.sign(a) == 1:
                 powers = _gammas(list(tops), [b, last - slack])
                 match = Match("log_rising_ratio", (factored(a / b), factored(1 / b), n), powers, side)
+                if not any(part.as_numer_denom()[1].free_symbols for part in (a, b)):  # Neither can be infinite.
+                    match = match._replace(kernel="log_rising_quotient", arguments=(a, b, n))
                 ranked.append((-1 if slack.is_Integer else order.index(slack), match))
     yield from (match for _, match in sorted(ranked, key=lambda pair: pair[0]))

@@ -64,7 +64,7 @@ def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
     if unsigned:
         terms.append((_log_of_terms(rewriter, product_of(unsigned)).code, None))
     for match in matches:
-        sign = -match.side if match.kernel == "log_rising_ratio" else None
+        sign = -match.side if match.kernel.startswith("log_rising_") else None
         code = call(match.kernel, *map(rewriter.plain, match.arguments))
         for argument in filter(may_underflow, match.arguments if match.kernel.endswith("_density") else ()):
             logs = (rewriter.plain(e) * (1 if b == sp.E else rewriter.log(b).code) for b, e in match.powers.items())

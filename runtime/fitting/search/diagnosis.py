@@ -272,8 +272,8 @@ def _simplex(maxima: Maxima, optimum: Optimum, moves: Floats, widths: Iterable[f
 
 def _nelder_mead(maxima: Maxima, optimum: Optimum) -> Diagnosis:
     """Run Nelder-Mead where Newton's method has stalled, then Newton's again in the estimates that are smooth."""
-    likelihood, moves = maxima.likelihood, np.linalg.inv(maxima.likelihood.space.directions).T
-    stalled = optimum
+    likelihood, stalled = maxima.likelihood, optimum
+    moves = np.asarray(np.linalg.inv(likelihood.space.directions).T, float)
     # Where only one estimate has kinks, the two methods can take turns, which is much quicker.
     for turn in range(_MOST_RESTARTS if len(kinked := _nonsmooth(likelihood, optimum)) == 1 < len(moves) else 0):
         found = _resume(likelihood, optimum, kinked)
