@@ -16,9 +16,8 @@ from benchmarks.timing import print_table
 from fecund import generated
 
 TESTS = Path(__file__).parents[1] / "tests"
-# A formula that is an integral is slow to evaluate at high precision, so it gets fewer points and no hunt for slopes.
-CLOSED, SLOPES, INTEGRAL = (100, 12), (20, 6), (8, 3)
-SECONDS_A_POINT = 3
+# A formula that is an integral is slow to evaluate at high precision, so it gets fewer points and more time for each.
+CLOSED, INTEGRAL = ((100, 12, 3), (20, 6, 3)), ((16, 12, 8), (6, 6, 40))  # Points, decades and seconds.
 
 PEERS = {
     "geometric": lambda p: stats.geom(p),
@@ -48,8 +47,9 @@ def row(name: str, references: list[dict[str, str]]) -> tuple[str, ...]:
         quantity, at = reference["quantity"], [float(reference["x"])] if reference["x"] else []
         found = getattr(module, quantity)(*at, **json.loads(reference["parameters"]))
         listed.append(hunting.relative_error(found, reference["value"], floor=quantity in ("logpdf", "logpmf")))
-    values = hunting.hunt(subject, hunting.value_errors, *CLOSED if subject.is_closed else INTEGRAL, SECONDS_A_POINT)
-    slopes = hunting.hunt(subject, hunting.derivative_errors, *SLOPES, SECONDS_A_POINT) if subject.is_closed else None
+    for_values, for_slopes = CLOSED if subject.is_closed else INTEGRAL
+    values = hunting.hunt(subject, hunting.value_errors, *for_values)
+    slopes = hunting.hunt(subject, hunting.derivative_errors, *for_slopes)
     peer = []
     for x, keywords, errors in values.checked if name in PEERS else ():
         for quantity, (_, expected) in errors.items():
@@ -58,10 +58,10 @@ def row(name: str, references: list[dict[str, str]]) -> tuple[str, ...]:
                 with warnings.catch_warnings(action="ignore"):  # The peer's own; its errors are what is measured.
                     found = getattr(PEERS[name](**keywords), quantity)(x)
                 peer.append(hunting.relative_error(found, expected, floor=quantity in ("logpdf", "logpmf")))
-    warned = len(values.warned) + len(slopes.warned if slopes else ())
-    errors = [listed, values.errors(), slopes.errors() if slopes else [], peer]
+    warned = len(values.warned) + len(slopes.warned)
+    errors = [listed, values.errors(), slopes.errors(), peer]
     texts = [summary(found) for found in errors]
-    return name, texts[0], texts[1], str(len(values.checked)), texts[2], str(warned), texts[3]
+    return name, texts[0], texts[1], f"{len(values.checked)}, {len(slopes.checked)}", texts[2], str(warned), texts[3]
 
 
 def summary(errors: list[float]) -> str:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c62e44a4bd78). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 2a76a472d626). Change the model, not this file.
 """coale_mcneil: Age at first marriage or first birth.
 
 Model:   mu - log(Gamma(a/l, 1))/l
@@ -279,8 +279,13 @@ def _support(mu: Values, a: Values, l: Values) -> Values:
 
 def _logpdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
     """The log density or mass."""
-    total = a*(mu - x) - np.exp(-l*(x - mu))
-    return total + (np.log(l) - special.gammaln(a/l))
+    log_l = np.log(l)
+    a_over_l = a/l
+    exp_term = np.exp(l*(mu - x))
+    total = (log_l - np.log(a) - special.gammaln(a_over_l)) + (a*mu - exp_term - a*x)
+    gamma_density_term = log_gamma_density(a_over_l + 1, exp_term)
+    where_term = np.where(exp_term < 1.0e-200, total, gamma_density_term)
+    return where_term + (log_l + np.log(a_over_l))
 
 
 def _logsf(x: Values, mu: Values, a: Values, l: Values) -> Values:
@@ -300,6 +305,21 @@ def _logcdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
     log1mexp_term = log1mexp(mu_minus_x*a - special.gammaln(a_over_l + 1))
     test = exp_term < 1.0e-200
     return np.where(test, log1mexp_term, log_gamma_q(a_over_l, exp_term))
+
+
+def _hazard(x: Values, mu: Values, a: Values, l: Values) -> Values:
+    """The hazard."""
+    mu_minus_x = mu - x
+    exp_term = np.exp(mu_minus_x*l)
+    test = exp_term < 1.0e-200
+    a_over_l = a/l
+    a_over_l_plus_1 = a_over_l + 1
+    total = mu_minus_x*a - special.gammaln(a_over_l_plus_1)
+    total2 = np.log(l) - np.log(a) - special.gammaln(a_over_l)
+    gamma_density_term = log_gamma_density(a_over_l_plus_1, exp_term)
+    where_term = np.where(test, total2 + (a*mu - exp_term - a*x), gamma_density_term)
+    total3 = where_term + np.log(a_over_l) - np.where(test, total, log_gamma_p(a_over_l, exp_term))
+    return l*np.exp(total3)
 
 
 def _mean(mu: Values, a: Values, l: Values) -> Values:
@@ -353,6 +373,7 @@ _LAW = Distribution(
     logsf=_logsf,
     logcdf=_logcdf,
     relative_accuracy=["logcdf", "logsf"],
+    hazard=_hazard,
     mean=_mean,
     var=_var,
     moment=_moment,

@@ -19,7 +19,8 @@ from fecund.derive.symbolic.precise.evaluation import NotEvaluable, estimate, ev
 from fecund.derive.symbolic.timelimit import OutOfTime, within
 from fecund.runtime.kernels import AccuracyWarning
 
-STEP = sp.Rational(1, 10**22)
+# The step of a difference and the digits of its values: for closed forms, and for integrals, which are slower.
+DIFFERENCES = {True: (sp.Rational(1, 10**22), 100), False: (sp.Rational(1, 10**9), 36)}
 
 
 class Subject:
@@ -84,19 +85,20 @@ def derivative_errors(subject, point, x):
         for s, v in exact(point).items()
     }
     free = [(index, symbol) for index, symbol in enumerate(point) if not ranges[symbol].integer]
+    step, digits = DIFFERENCES[subject.is_closed]
     for name in (subject.term, "sf") if free else ():
         with mp.workdps(120):
             known = {}
 
             def at(*moves, name=name, known=known):
                 moved = {
-                    s: v + STEP * units[s] * sum(side for by, side in moves if by == s) for s, v in exact(point).items()
+                    s: v + step * units[s] * sum(side for by, side in moves if by == s) for s, v in exact(point).items()
                 }
                 key = tuple(moved.values())
-                known[key] = known[key] if key in known else log_value(subject, name, moved, x, 100)
+                known[key] = known[key] if key in known else log_value(subject, name, moved, x, digits)
                 return known[key]
 
-            h = mp.mpf(1) / STEP.q
+            h = mp.mpf(1) / step.q
             slopes = [(at((s, 1)) - at((s, -1))) / (2 * h) for _, s in free]
             pairs = list(combinations_with_replacement(free, 2))
             bends = [

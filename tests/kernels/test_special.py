@@ -4,7 +4,7 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from kernels.exact import assert_exact, jet_derivatives
+from kernels.exact import assert_exact, exact_derivatives, jet_derivatives
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special
 
@@ -102,6 +102,37 @@ def test_log_rising_ratio(a, b):
             (a, b),
             slope_atol=1e-14 * abs(k.log_rising_ratio(a / b, 1 / b, n)),
         )
+
+
+@pytest.mark.parametrize(("a", "least"), [(1e-9, 0.5), (0.4, 2), (3, 3), (20, 40), (60, 1e7), (900, 2)])
+def test_a_rising_quotient_for_rows_with_their_own_parameters(a, least):
+    rng = np.random.default_rng(1)
+    b, n = least * np.exp(rng.exponential(size=3000)), np.floor(rng.lognormal(2, 3, 3000))
+    found = k.log_rising_quotient(k.Jet.variable(a, 0, 2), k.Jet.variable(b, 1, 2), n)
+    assert_allclose(k.log_rising_quotient(np.float64(a), b, n), found.value, rtol=1e-14)
+    for row in (b.argmin(), b.argmax(), n.argmax(), *np.flatnonzero(n)[:3]):
+        value, gradient, hessian = exact_derivatives(lambda a, b, n=n[row]: exact_rising_ratio(a, b, n), (a, b[row]))
+        jet = found[row]
+        assert_allclose(jet.value, value, rtol=1e-13)
+        assert_allclose([jet.first[0], jet.first[1]], gradient, rtol=1e-10)
+        assert_allclose([jet.second[0, 0], jet.second[0, 1], jet.second[1, 1]], hessian[np.triu_indices(2)], rtol=1e-7)
+
+
+@pytest.mark.parametrize("a", [1e-4, 0.7, 6, 250])
+@pytest.mark.parametrize("spreads", [-0.9, 0.5, 1.1, 30])
+def test_gamma_tails_on_each_side_of_the_change_from_series_to_fraction(a, spreads):
+    y = a + spreads * (3 + a**0.5) if spreads > 0 else -spreads * a
+    for kernel, ends in ((k.log_gamma_p, lambda y: (0, y)), (k.log_gamma_q, lambda y: (y, mp.inf))):
+        assert_exact(
+            kernel, lambda a, y, e=ends: mp.log(mp.gammainc(a, *e(y), regularized=True)), (a, y), digits=250, rtol=1e-12
+        )
+
+
+def test_cases_takes_the_first_that_holds_and_shows_each_side_only_its_entries():
+    x, seen = np.array([-2.0, -0.5, 0.5, 3.0]), []
+    found = k.cases((x < -1, x < 0, x < 1), (7.0, lambda x: seen.append(x) or -x, x * 4, np.sqrt), x)
+    assert_allclose(found, [7, 0.5, 2, 3**0.5])
+    assert_array_equal(seen, [[-0.5]])
 
 
 @pytest.mark.parametrize("n", [2, 12.5, 2000, 1e6])

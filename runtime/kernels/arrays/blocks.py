@@ -44,7 +44,7 @@ def any_missing(args: Sequence[Values]) -> Values:
 def in_blocks(rule: Function, args: Sequence[Values], size: int, trailing: tuple[int, ...] = ()) -> Array:
     """`rule(*args)`, with the broadcast shape and any trailing axes. The rule never sees a NaN but in its first."""
     shape = common_shape(*args)
-    result = np.empty((math.prod(shape), *trailing))
+    result = np.empty((math.prod(shape), *trailing), order="F")  # As derivatives are packed.
     for place, block in float_blocks(args, shape, size):
         missing = any_missing(block[1:])
         if not np.count_nonzero(missing):

@@ -10,11 +10,11 @@ import numpy as np
 
 from fecund.runtime.kernels.accuracy import SEARCHING, setting, warn_inaccurate
 from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, restricted
-from fecund.runtime.kernels.differentiation.control import has_nan, patched
+from fecund.runtime.kernels.differentiation.control import has_nan, patched, replaced
 from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries, value_of
-from fecund.runtime.kernels.drivers.functions import LawFunctions
+from fecund.runtime.kernels.drivers.functions import LawFunctions, extremes
 from fecund.runtime.kernels.integration.quadrature import NODE_SHIFT
-from fecund.runtime.kernels.values import Array, Domain, Function, Values
+from fecund.runtime.kernels.values import Domain, Function, Values
 
 _INWARD_STEP = 2.0**-22  # Its cube, the error of the extrapolation, is under rounding.
 # Derivatives lose digits in proportion to a large shape, and to a small one's inverse square. They keep seven for
@@ -29,6 +29,7 @@ _PLAIN_ROUNDING = 1e-11
 # Multiples of a step; at even spacing, rounding errors would often lie on a line too.
 # All lie on one side, since x may be at a kink.
 _PERTURBATIONS = (13, 251, 47, 173, 101, 211, 71, 139, 29, 227, 113)
+_CHECKED_TOGETHER = 4096  # Suspect rows are gathered, since a check costs as much for one as for thousands.
 _NODE_STEP = 1e-13  # Enough to change the last bits of a node as far out as 500.
 
 
@@ -106,7 +107,7 @@ def _around(centre: float, reach: float) -> list[float]:
 
 
 @functools.cache
-def _ill_conditioned_bands(domain: Domain | None, ordinary: float) -> tuple[list[float], Array]:
+def _ill_conditioned_bands(domain: Domain | None, ordinary: float) -> list[float]:
     """Rising edges, in pairs, of a parameter's suspect values; with no domain, those of a ratio of two parameters."""
     if domain is None:
         edges = _around(1.0, _NEAR_SINGULARITY)
@@ -115,24 +116,24 @@ def _ill_conditioned_bands(domain: Domain | None, ordinary: float) -> tuple[list
         for centre in (-1.0, 0.0, 1.0):
             edges += _around(centre, _NEAR_SINGULARITY if domain.lower < centre < domain.upper else 10 / ordinary)
         edges = sorted([*edges, ordinary, math.inf])
-    return edges, np.array(edges)
+    return edges
 
 
 def _is_ill_conditioned(domain: Domain | None, ordinary: float, p: Values) -> Values:
-    edges, array = _ill_conditioned_bands(domain, ordinary)
-    # Python's search is much quicker than NumPy's for one number.
-    return (array.searchsorted(p, "right") if p.ndim else bisect.bisect(edges, float(p))) & 1
+    edges = _ill_conditioned_bands(domain, ordinary)
+    first, last = (bisect.bisect(edges, float(end)) for end in extremes(p))
+    return functools.reduce(np.bitwise_xor, (p >= edge for edge in edges[first:last]), bool(first & 1))
 
 
 def _is_extreme(domains: Sequence[Domain], parameters: Sequence[Values], ordinary: float = _ORDINARY_RANGE) -> Values:
-    """1 where a parameter is huge or tiny, or near a likely removable singularity: 0, 1, -1, or another parameter."""
-    extreme: Values = 0
+    """Where a parameter is huge or tiny, or near a likely removable singularity: 0, 1, -1, or another parameter."""
+    extreme: Values = False
     earlier: list[Values] = []
     for domain, p in zip(domains, parameters, strict=True):
         if not domain.integer:
             extreme = extreme | _is_ill_conditioned(domain, ordinary, p)
             for other in earlier:
-                extreme = extreme | _is_ill_conditioned(None, ordinary, p / other)
+                extreme = extreme | _is_ill_conditioned(None, ordinary, replaced(p / other, other == 0, np.inf))
             earlier.append(p)
     return extreme
 
@@ -189,20 +190,46 @@ def _is_noisy(at: Function, domains: Sequence[Domain], packed: Values, x: Values
     return worst > _ALLOWED_NOISE
 
 
-def packed_derivatives(
-    function: Function, domains: Sequence[Domain], order: int, x: Values, *parameters: Values, costly: bool = False
-) -> Values:
+@dataclasses.dataclass
+class Derivatives:
     """The value, gradient and flattened Hessian of `function(x, *parameters)`, which is `costly` if it integrates."""
-    at = functools.partial(_packed, function, domains, order)
-    packed = at(x, *parameters)
-    extreme = _is_extreme(domains, parameters) if not SEARCHING.get() else 0
-    if costly and order == 2 and not SEARCHING.get():  # At zero, an end of the range may meet a pole of a formula.
-        extreme = functools.reduce(np.bitwise_or, (p == 0 for p in parameters), extreme)
-    if extreme if type(extreme) is int else np.count_nonzero(extreme):
-        rows = ... if type(extreme) is int else expanded(extreme > 0, packed.shape[:-1])
-        own = [x, *parameters] if rows is ... else restricted([x, *parameters], rows)
-        if _is_noisy(at, domains, packed[rows], *own):
+
+    function: Function
+    domains: Sequence[Domain]
+    order: int
+    costly: bool
+    _suspects: list[list[Values]] = dataclasses.field(default_factory=list)
+
+    def _at(self, x: Values, *parameters: Values) -> Values:
+        return _packed(self.function, self.domains, self.order, x, *parameters)
+
+    def __call__(self, x: Values, *parameters: Values) -> Values:
+        packed = self._at(x, *parameters)
+        extreme = not SEARCHING.get() and _is_extreme(self.domains, parameters)
+        if self.costly and self.order == 2 and not SEARCHING.get():  # At zero, an end of the range may meet a pole.
+            extreme = functools.reduce(np.bitwise_or, (p == 0 for p in parameters), extreme)
+        if np.ndim(extreme) and np.count_nonzero(extreme):
+            rows = np.flatnonzero(expanded(extreme, packed.shape[:-1]))
+            self._suspects.append([packed[rows], *(expanded(own, packed.shape[:-1])[rows] for own in (x, *parameters))])
+            if sum(len(batch[0]) for batch in self._suspects) >= _CHECKED_TOGETHER:
+                self.check_suspects()
+        elif not np.ndim(extreme) and extreme:
+            self._check(packed, x, *parameters)
+        return _mended(self._at, self.domains, packed, x, parameters)
+
+    def _check(self, packed: Values, *args: Values) -> None:
+        if _is_noisy(self._at, self.domains, packed, *args):
             warn_inaccurate("some derivatives have lost digits to rounding at these parameter values")
+
+    def check_suspects(self) -> None:
+        if self._suspects:
+            with np.errstate(all="ignore"):
+                self._check(*map(np.concatenate, zip(*self._suspects, strict=True)))
+            self._suspects.clear()
+
+
+def _mended(at: Function, domains: Sequence[Domain], packed: Values, x: Values, parameters: Sequence[Values]) -> Values:
+    """With limits at the closed ends of domains, and a warning of what is still NaN."""
     inward: list[Values] = [0.0] * len(domains)
     on_edge: Values = False
     for i, (domain, p) in enumerate(zip(domains, parameters, strict=True)):

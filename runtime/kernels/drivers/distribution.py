@@ -10,7 +10,7 @@ from fecund.runtime.kernels.arrays.blocks import CACHE_BLOCK, LARGE_BLOCK, TABLE
 from fecund.runtime.kernels.arrays.inputs import as_numbers, checked_parameters, plain_parameters
 from fecund.runtime.kernels.arrays.shapes import common_shape
 from fecund.runtime.kernels.differentiation.control import branch
-from fecund.runtime.kernels.drivers.derivatives import packed_derivatives, packed_width, with_written_derivatives
+from fecund.runtime.kernels.drivers.derivatives import Derivatives, packed_width, with_written_derivatives
 from fecund.runtime.kernels.drivers.functions import LawFunctions, reporting_nan
 from fecund.runtime.kernels.drivers.lattices import LatticeFunctions
 from fecund.runtime.kernels.drivers.long_inputs import TAPE_FROM, at_many_points, by_parameter_set, few_parameter_sets
@@ -238,8 +238,9 @@ class Distribution:
         if order == 0:
             return (self._evaluate(function, x, parameters),)
         count = len(self.domains)
-        rule = functools.partial(packed_derivatives, function, list(self.domains.values()), order, costly=self._costly)
+        rule = Derivatives(function, list(self.domains.values()), order, self._costly)
         packed = np.asarray(self._evaluate(rule, x, parameters, trailing=(packed_width(count, order),)))
+        rule.check_suspects()
         value, gradient = packed[..., 0][()], packed[..., 1 : 1 + count]
         if order == 1:
             return value, gradient

@@ -17,8 +17,10 @@ from fecund.runtime.kernels.special.gammas import log_rising_ratio
 from fecund.runtime.kernels.values import Array, Values
 
 _FITTED_FROM = 2048  # Fewer entries do not repay the fit.
-_LEAST_FITTED, _MOST_FITTED = 2.0, 64.0  # Of the least z: below, a pole is too near; above, the degree falls no more.
-_FIT_DEGREES, _FIT_NODES = (4, 6, 8, 10, 12, 14), 48
+_LEAST_FITTED = 2.0  # Of the least z; below, a pole is too near.
+_MOST_FITTED = 64.0  # Above, the degree falls no more.
+_FIT_DEGREES = (4, 6, 8, 10, 12, 14)
+_FIT_NODES = 48
 _RATIO_TOLERANCE = 1e-14  # As a share of the leading term.
 _ARTANH_EXCESS = tuple(1 / (2 * k + 3) for k in range(16))
 
