@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest fb39ff0a4ec6). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 8ebf0a992adb). Change the model, not this file.
 """beta_geometric: Fecundability varies between women as a Beta law.
 
 Model:   mix(Geometric(p), p=Beta(a, b))
@@ -342,7 +342,7 @@ def _var(a: Values, b: Values) -> Values:
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
     """The log of a term of a sum."""
     factor = -log_rising(a - j, j)
-    return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
+    return factor + special.gammaln(j + 1) + np.log(stirling2(j2, j)) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 474c2001c46b). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 7ca1e0532e5e). Change the model, not this file.
 """beta_poisson: Conceptions in T months, with Beta fecundability.
 
 Model:   mix(Poisson(T*p), p=Beta(a, b))
@@ -369,7 +369,7 @@ def _var(T: Values, a: Values, b: Values) -> Values:
 def _moment_series_body(j: Values, k: Values, T: Values, a: Values, b: Values) -> Values:
     """For a moment of whole order, the log of a term of a sum."""
     a_plus_b = a + b
-    total = T + np.log(T)*(1 - a - b) + special.gammaln(a_plus_b)
+    total = T + special.gammaln(a_plus_b) + np.log(T)*(1 - a - b)
     gamma_density_term = log_gamma_density(j + (a_plus_b), T)
     return total + gamma_density_term + np.log(stirling2(k, j)) + log_rising(a, j)
 

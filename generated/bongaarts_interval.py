@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 973e68ddab7e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 542d816dbe1b). Change the model, not this file.
 """bongaarts_interval: Months to a conception that ends in a live birth.
 
 Model:   Geometric(f) + compound(Geometric(theta) - 1, Geometric(f) + Geometric(g))
@@ -461,13 +461,13 @@ def _var(f: Values, theta: Values, g: Values) -> Values:
 def _series_body(j: Values, j2: Values, j3: Values, g: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - g)/g))
-    return times_term + np.log(stirling2(j2 - j3, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2 - j3, j))
 
 
 def _series_body2(j: Values, j2: Values, f: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - f)/f))
-    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _series_body3(j: Values, j2: Values, f: Values, g: Values) -> Values:

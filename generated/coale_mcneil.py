@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2a76a472d626). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 88d2cf8e2ec9). Change the model, not this file.
 """coale_mcneil: Age at first marriage or first birth.
 
 Model:   mu - log(Gamma(a/l, 1))/l
@@ -281,8 +281,9 @@ def _logpdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
     """The log density or mass."""
     log_l = np.log(l)
     a_over_l = a/l
-    exp_term = np.exp(l*(mu - x))
-    total = (log_l - np.log(a) - special.gammaln(a_over_l)) + (a*mu - exp_term - a*x)
+    mu_minus_x = mu - x
+    exp_term = np.exp(mu_minus_x*l)
+    total = (log_l - special.gammaln(a_over_l) - np.log(a)) + (mu_minus_x*a - exp_term)
     gamma_density_term = log_gamma_density(a_over_l + 1, exp_term)
     where_term = np.where(exp_term < 1.0e-200, total, gamma_density_term)
     return where_term + (log_l + np.log(a_over_l))
@@ -314,12 +315,13 @@ def _hazard(x: Values, mu: Values, a: Values, l: Values) -> Values:
     test = exp_term < 1.0e-200
     a_over_l = a/l
     a_over_l_plus_1 = a_over_l + 1
-    total = mu_minus_x*a - special.gammaln(a_over_l_plus_1)
-    total2 = np.log(l) - np.log(a) - special.gammaln(a_over_l)
-    gamma_density_term = log_gamma_density(a_over_l_plus_1, exp_term)
-    where_term = np.where(test, total2 + (a*mu - exp_term - a*x), gamma_density_term)
-    total3 = where_term + np.log(a_over_l) - np.where(test, total, log_gamma_p(a_over_l, exp_term))
-    return l*np.exp(total3)
+    mu_minus_x_times_a = mu_minus_x*a
+    total = mu_minus_x_times_a - special.gammaln(a_over_l_plus_1)
+    total2 = np.log(l) - special.gammaln(a_over_l) - np.log(a)
+    total3 = total2 + (mu_minus_x_times_a - exp_term)
+    where_term = np.where(test, total3, log_gamma_density(a_over_l_plus_1, exp_term))
+    total4 = where_term + np.log(a_over_l) - np.where(test, total, log_gamma_p(a_over_l, exp_term))
+    return l*np.exp(total4)
 
 
 def _mean(mu: Values, a: Values, l: Values) -> Values:

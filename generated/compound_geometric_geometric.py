@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 3aad4d0057cf). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4ffd65f4d372). Change the model, not this file.
 """compound_geometric_geometric: A geometric number of geometric waits.
 
 Model:   compound(Geometric(p) - 1, Geometric(r))
@@ -378,7 +378,7 @@ def _var(p: Values, r: Values) -> Values:
 def _series_body(j: Values, j2: Values, r: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - r)/r))
-    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _series_body2(j: Values, i: Values, r: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f1c928bae0dc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 0c55fb0bad0e). Change the model, not this file.
 """exponential_gamma_sum: An exponential wait and then a Gamma one.
 
 Model:   Exponential(lam1) + Gamma(m, lam2)
@@ -293,14 +293,14 @@ def _logpdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
 
 def _logpdf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     """The log density or mass."""
-    minus_log_m = -np.log(m)
     minus_gammaln_m = -special.gammaln(m)
+    minus_log_m = -np.log(m)
     log_lam1 = np.log(lam1)
     factor = m*np.log(lam2*x)
     minus_lam1_times_x = -lam1*x
     hyp1f1_term = log_hyp1f1(m, m + 1, x*(lam1 - lam2))
-    total = np.abs(minus_log_m) + np.abs(minus_gammaln_m) + np.abs(log_lam1)
-    total2 = factor + minus_lam1_times_x + hyp1f1_term + (minus_log_m + minus_gammaln_m + log_lam1)
+    total = np.abs(minus_gammaln_m) + np.abs(minus_log_m) + np.abs(log_lam1)
+    total2 = factor + minus_lam1_times_x + hyp1f1_term + (minus_gammaln_m + minus_log_m + log_lam1)
     total3 = total + np.abs(factor) + np.abs(minus_lam1_times_x) + np.abs(hyp1f1_term)
     where_term = np.where(total3 > 1000*(np.abs(total2) + 1), np.nan, total2)
     return fallback(where_term, _logpdf_careful, x, lam1, m, lam2)
@@ -339,7 +339,7 @@ def _logsf(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:
 
 def _logcdf_integral_body(u: Values, below: Values, above: Values, lam1: Values, m: Values, lam2: Values) -> Values:
     """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
-    return log1mexp(-above*lam1) + np.log(lam2) + log_gamma_density(m, u*lam2)
+    return np.log(lam2) + log1mexp(-above*lam1) + log_gamma_density(m, u*lam2)
 
 
 def _logcdf_careful(x: Values, lam1: Values, m: Values, lam2: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2633afd12dc3). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4a55dfdd6558). Change the model, not this file.
 """gamma_truncated_exponential: A Gamma conception rate, each woman's wait cut off at w.
 
 Model:   mix(truncate(Exponential(r), 0, w), r=Gamma(a, b))
@@ -336,7 +336,7 @@ def _logpdf(x: Values, w: Values, a: Values, b: Values) -> Values:
 def _logsf_integral_body(r: Values, below: Values, above: Values, x: Values, w: Values, a: Values, b: Values) -> Values:
     """For the log of P(X > x), an integrand, in logs; `below` and `above` are distances from the ends."""
     log1mexp_term = log1mexp(-r*(w - x))
-    return log1mexp_term - r*x - log1mexp(-r*w) + np.log(b) + log_gamma_density(a, r*b)
+    return log1mexp_term - r*x + np.log(b) - log1mexp(-r*w) + log_gamma_density(a, r*b)
 
 
 def _logsf_careful(x: Values, w: Values, a: Values, b: Values) -> Values:
@@ -377,7 +377,7 @@ def _logcdf(x: Values, w: Values, a: Values, b: Values) -> Values:
 
 def _integral_body(u: Values, below: Values, above: Values, r: Values, w: Values) -> Values:
     """An integrand, in logs; `below` and `above` are distances from the ends."""
-    return (-log_exprel(-r*w) - np.log(w)) - u*r + np.log(u)
+    return (-np.log(w) - log_exprel(-r*w)) - u*r + np.log(u)
 
 
 def _careful(r: Values, w: Values) -> Values:
@@ -390,7 +390,7 @@ def _mean_integral_body(r: Values, below: Values, above: Values, w: Values, a: V
     minus_r_times_w = -r*w
     factor = r**(-2)
     signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
-    total = signed_sum_term - log_exprel(minus_r_times_w) - np.log(w)
+    total = signed_sum_term - np.log(w) - log_exprel(minus_r_times_w)
     return np.log(b) + fallback(total, _careful, r, w) + log_gamma_density(a, r*b)
 
 
@@ -404,7 +404,7 @@ def _var_integral_body(r: Values, below: Values, above: Values, w: Values, a: Va
     minus_r_times_w = -r*w
     factor = r**(-2)
     signed_sum_term = log_signed_sum((factor, 0), (factor*(minus_r_times_w - 1), minus_r_times_w))
-    total = signed_sum_term - log_exprel(minus_r_times_w) - np.log(w)
+    total = signed_sum_term - np.log(w) - log_exprel(minus_r_times_w)
     return np.log(b) + 2*fallback(total, _careful, r, w) + log_gamma_density(a, r*b)
 
 
@@ -419,7 +419,7 @@ def _integral_body2(u: Values, below: Values, above: Values, r: Values, w: Value
     factor = r**(-2)
     checked_sum_term = checked_sum(factor, -np.exp(minus_r_times_w)*(factor + w/r))
     total = u - fallback(-r*checked_sum_term/np.expm1(minus_r_times_w), _careful2, r, w)
-    return (-log_exprel(minus_r_times_w) - np.log(w)) - u*r + 2*np.log(np.abs(total))
+    return (-np.log(w) - log_exprel(minus_r_times_w)) - u*r + 2*np.log(np.abs(total))
 
 
 def _careful3(r: Values, w: Values) -> Values:
@@ -431,13 +431,13 @@ def _var_integral_body2(r: Values, below: Values, above: Values, w: Values, a: V
     """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
     minus_r_times_w = -r*w
     signed_sum_term = log_signed_sum((1, 0), (-r**2*w**2 - 2, minus_r_times_w), (1, -r*(2*w)))
-    total = signed_sum_term - 2*log1mexp(minus_r_times_w) - 2*np.log(r)
+    total = signed_sum_term - 2*np.log(r) - 2*log1mexp(minus_r_times_w)
     return np.log(b) + fallback(total, _careful3, r, w) + log_gamma_density(a, r*b)
 
 
 def _integral_body3(u: Values, below: Values, above: Values, u2: Values, w: Values) -> Values:
     """An integrand, in logs; `below` and `above` are distances from the ends."""
-    return (-log_exprel(-u2*w) - np.log(w)) - u*u2 + np.log(u)
+    return (-np.log(w) - log_exprel(-u2*w)) - u*u2 + np.log(u)
 
 
 def _careful4(u: Values, w: Values) -> Values:
@@ -471,7 +471,7 @@ def _var(w: Values, a: Values, b: Values) -> Values:
 def _moment_integral_body(r: Values, below: Values, above: Values, k: Values, w: Values, a: Values, b: Values) -> Values:
     """For a moment of whole order, an integrand, in logs; `below` and `above` are distances from the ends."""
     k_plus_1 = k + 1
-    total = np.log(b) + special.gammaln(k_plus_1)
+    total = special.gammaln(k_plus_1) + np.log(b)
     gamma_p_term = log_gamma_p(k_plus_1, r*w)
     return total + gamma_p_term - k*np.log(r) - log1mexp(-r*w) + log_gamma_density(a, r*b)
 
@@ -483,7 +483,7 @@ def _moment(k: Values, w: Values, a: Values, b: Values) -> Values:
 
 def _integral_body4(u: Values, below: Values, above: Values, r: Values, s: Values, w: Values) -> Values:
     """An integrand, in logs; `below` and `above` are distances from the ends."""
-    return (-log_exprel(-r*w) - np.log(w)) - u*(r - s)
+    return (-np.log(w) - log_exprel(-r*w)) - u*(r - s)
 
 
 def _careful5(r: Values, s: Values, w: Values) -> Values:
@@ -512,24 +512,24 @@ def _part1_support(r: Values, w: Values) -> Values:
 
 def _part1_logpdf(x: Values, r: Values, w: Values) -> Values:
     """The log density or mass of a part."""
-    return (-log_exprel(-r*w) - np.log(w)) - r*x
+    return (-np.log(w) - log_exprel(-r*w)) - r*x
 
 
 def _part1_logsf(x: Values, r: Values, w: Values) -> Values:
     """The log of P(X > x) of a part."""
     w_minus_x = w - x
-    total = -log_exprel(-r*w) - np.log(w)
-    return total - r*x + log_exprel(-r*w_minus_x) + np.log(w_minus_x)
+    total = -np.log(w) - log_exprel(-r*w)
+    return total - r*x + np.log(w_minus_x) + log_exprel(-r*w_minus_x)
 
 
 def _part1_logcdf(x: Values, r: Values, w: Values) -> Values:
     """The log of P(X <= x) of a part."""
-    return (-log_exprel(-r*w) - np.log(w)) + log_exprel(-r*x) + np.log(x)
+    return (-np.log(w) - log_exprel(-r*w)) + np.log(x) + log_exprel(-r*x)
 
 
 def _part1_ppf(q: Values, r: Values, w: Values) -> Values:
     """The quantile of a part."""
-    return -log1mexp(log1mexp(-r*w) + np.log(q))/r
+    return -log1mexp(np.log(q) + log1mexp(-r*w))/r
 
 
 def _part1_isf(q: Values, r: Values, w: Values) -> Values:

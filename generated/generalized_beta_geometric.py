@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 3c7030a6250e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f4dce6802c3e). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -434,7 +434,7 @@ def _integral_body(p: Values, below: Values, above: Values, j: Values, a: Values
     beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
-    total3 = np.log(c) + special.gammaln(j + 1)
+    total3 = special.gammaln(j + 1) + np.log(c)
     return j*np.log(above_over_p) - log1p_above_over_p*(c - 1) + where_term2 + total3
 
 
@@ -493,7 +493,7 @@ def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, a: Va
     beta_density_term = log_beta_density(a, b, exp_factor, minus_expm1_factor)
     where_term = np.where(exp_factor < 1.0e-200, total2, beta_density_term)
     where_term2 = np.where(minus_expm1_factor < 1.0e-200, total2, where_term)
-    return factor + where_term2 - log1mexp(s - np.log1p(p/above)) + np.log(c)
+    return factor + where_term2 + np.log(c) - log1mexp(s - np.log1p(p/above))
 
 
 def _cgf_case(s: Values, a: Values, b: Values, c: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest ca6c7da633d5). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 48045fc31e6e). Change the model, not this file.
 """geometric: Months to conception at a constant fecundability.
 
 Model:   Geometric(p)
@@ -330,7 +330,7 @@ def _var(p: Values) -> Values:
 def _series_body(j: Values, j2: Values, p: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - p)/p))
-    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _moment_series_body(j: Values, k: Values, p: Values) -> Values:

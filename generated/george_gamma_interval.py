@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 8d117a4d794c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 60a5bafc36a3). Change the model, not this file.
 """george_gamma_interval: George's first birth interval, with a Gamma conception rate.
 
 Model:   mix(9 + Exponential(lam) + compound(Geometric(theta) - 1, Exponential(lam) + Exponential(lam1)), lam=Gamma(a, b))
@@ -478,7 +478,7 @@ def _series_body2(j: Values, j2: Values, j3: Values, lam: Values, theta: Values,
 def _series_body3(j: Values, j2: Values, lam: Values, theta: Values, lam1: Values) -> Values:
     """The log of a term of a sum."""
     series_term = log_series(_series_body2, 0, j2 - j, j2, j, lam, theta, lam1)
-    return series_term - j*np.log(lam) + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+    return series_term - j*np.log(lam) + special.gammaln(j + 1) + np.log(binomial(j2, j))
 
 
 def _integral_body(lam: Values, below: Values, above: Values, j: Values, theta: Values, lam1: Values, a: Values, b: Values) -> Values:

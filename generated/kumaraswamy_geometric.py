@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2b5960405acd). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest a3062b9100af). Change the model, not this file.
 """kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
 
 Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
@@ -401,7 +401,7 @@ def _integral_body2(p: Values, below: Values, above: Values, j: Values, a: Value
     """An integrand, in logs; `below` and `above` are distances from the ends."""
     above_over_p = above/p
     log1p_above_over_p = np.log1p(above_over_p)
-    total = np.log(a) + np.log(b) + special.gammaln(j + 1)
+    total = special.gammaln(j + 1) + np.log(a) + np.log(b)
     factor = log1mexp(-log1p_above_over_p*a)*(b - 1)
     return j*np.log(above_over_p) - log1p_above_over_p*(a - 1) + total + factor
 

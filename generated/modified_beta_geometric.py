@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a805116e6955). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 02ae05f56058). Change the model, not this file.
 """modified_beta_geometric: The beta-geometric, with conceptions before marriage.
 
 Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
@@ -350,7 +350,7 @@ def _var(w: Values, a: Values, b: Values) -> Values:
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
     """The log of a term of a sum."""
     factor = -log_rising(a - j, j)
-    return factor + np.log(stirling2(j2, j)) + special.gammaln(j + 1) + log_rising(b, j)
+    return factor + special.gammaln(j + 1) + np.log(stirling2(j2, j)) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 05367016a9cd). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 957a8c26d64d). Change the model, not this file.
 """power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
 
 Model:   mix(Geometric(p), p=Beta(a, 1))
@@ -332,7 +332,7 @@ def _var(a: Values) -> Values:
 def _series_body(j: Values, j2: Values, a: Values) -> Values:
     """The log of a term of a sum."""
     factor = -log_rising(a - j, j)
-    return factor + np.log(stirling2(j2, j)) + 2*special.gammaln(j + 1)
+    return factor + 2*special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _moment_series_body(j: Values, k: Values, a: Values) -> Values:

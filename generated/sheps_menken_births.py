@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 2d0e6ae138de). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 8b2cec59cc1b). Change the model, not this file.
 """sheps_menken_births: Births in a period T, when conceptions come at the rate lam and each is followed by a time h of no risk.
 
 Model:   renewals(h + Exponential(lam), T, first=Exponential(lam))
@@ -649,7 +649,7 @@ def _case12(j: Values, h: Values, lam: Values, T: Values) -> Values:
 
 def _series_body2(k: Values, j: Values, lam: Values, T: Values) -> Values:
     """The log of a term of a sum."""
-    return (log1mexp(-T*lam) + np.log(j)) + np.log(falling(k, j - 1))
+    return (np.log(j) + log1mexp(-T*lam)) + np.log(falling(k, j - 1))
 
 
 def _case13(j: Values, h: Values, lam: Values, T: Values) -> Values:

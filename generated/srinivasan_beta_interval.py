@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c0aa899cc76a). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 9adf11946c27). Change the model, not this file.
 """srinivasan_beta_interval: Srinivasan's interval, with Beta fecundability.
 
 Model:   mix(9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g)), p=Beta(a, b))
@@ -516,7 +516,7 @@ def _series_body(j: Values, j2: Values, p: Values, above: Values, g: Values) -> 
     times_term = times(j2 - j, np.log((1 - g)/g))
     gammaln_term = special.gammaln((j2 + 1) - j)
     factor = -j*np.log(p/above)
-    return times_term + gammaln_term + factor + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+    return times_term + gammaln_term + factor + special.gammaln(j + 1) + np.log(binomial(j2, j))
 
 
 def _series_body2(j: Values, i: Values, p: Values, above: Values, g: Values) -> Values:
@@ -540,7 +540,7 @@ def _series_body4(j: Values, j2: Values, p: Values, above: Values, theta: Values
     """The log of a term of a sum."""
     series_term = log_series(_series_body3, 0, j2 - j, j2, j, p, above, theta, g)
     factor = -j*np.log(p/above)
-    return series_term + factor + np.log(binomial(j2, j)) + special.gammaln(j + 1)
+    return series_term + factor + special.gammaln(j + 1) + np.log(binomial(j2, j))
 
 
 def _integral_body(p: Values, below: Values, above: Values, j: Values, theta: Values, g: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 08c0807f5c9c). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest b154ff45c2b8). Change the model, not this file.
 """srinivasan_interval: Months to a live birth, with lost pregnancies.
 
 Model:   9 + (Geometric(p) - 1) + compound(Geometric(theta) - 1, (Geometric(p) - 1) + Geometric(g))
@@ -455,13 +455,13 @@ def _var(p: Values, theta: Values, g: Values) -> Values:
 def _series_body(j: Values, j2: Values, j3: Values, g: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - g)/g))
-    return times_term + np.log(stirling2(j2 - j3, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2 - j3, j))
 
 
 def _series_body2(j: Values, j2: Values, p: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - p)/p))
-    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _series_body3(j: Values, j2: Values, p: Values, g: Values) -> Values:

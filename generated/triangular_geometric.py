@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 4b6a16c50660). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 4de18e23bba5). Change the model, not this file.
 """triangular_geometric: Fecundability follows a triangular law.
 
 Model:   mix(Geometric(p), p=Triangular(0, c, 1))
@@ -429,7 +429,7 @@ def _logsf(x: Values, c: Values) -> Values:
 
 def _logcdf_integral_body(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
     """For the log of P(X <= x), an integrand, in logs; `below` and `above` are distances from the ends."""
-    return log1mexp(-x*np.log1p(p/above)) + np.log(2*above) - np.log1p(-c)
+    return np.log(2*above) + log1mexp(-x*np.log1p(p/above)) - np.log1p(-c)
 
 
 def _logcdf_integral_body2(p: Values, below: Values, above: Values, x: Values, c: Values) -> Values:
@@ -509,7 +509,7 @@ def _integral_body2(p: Values, below: Values, above: Values, j: Values, c: Value
     """An integrand, in logs; `below` and `above` are distances from the ends."""
     factor = p/(above + (1 - c))
     constant = 0.6931471805599453  # log(2)
-    total = constant - np.log(c) + special.gammaln(j + 1)
+    total = constant + special.gammaln(j + 1) - np.log(c)
     return total + np.log(factor)*(1 - j) - np.log1p(factor)
 
 

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest df1858d1baa1). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f0b9b3f0498e). Change the model, not this file.
 """truncated_exponential_geometric: Fecundability follows an exponential law cut off at one.
 
 Model:   mix(Geometric(p), p=truncate(Exponential(k), 0, 1))
@@ -307,7 +307,7 @@ def _support(k: Values) -> Values:
 def _logpdf_integral_body(p: Values, below: Values, above: Values, x: Values, k: Values) -> Values:
     """For the log density or mass, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -np.log1p(p/above)*(x - 1)
-    return factor - p*k - log_exprel(-k) - np.log1p(above/p)
+    return factor - p*k - np.log1p(above/p) - log_exprel(-k)
 
 
 def _logpdf_careful(x: Values, k: Values) -> Values:
@@ -317,12 +317,12 @@ def _logpdf_careful(x: Values, k: Values) -> Values:
 
 def _logpdf(x: Values, k: Values) -> Values:
     """The log density or mass."""
-    factor = -log_exprel(-k)
     minus_log_x = -np.log(x)
     minus_log1p_x = -np.log1p(x)
+    factor = -log_exprel(-k)
     hyp1f1_term = log_hyp1f1(2, x + 2, -k)
-    total = factor + minus_log_x + minus_log1p_x + hyp1f1_term
-    total2 = np.abs(factor) + np.abs(minus_log_x) + np.abs(minus_log1p_x) + np.abs(hyp1f1_term)
+    total = minus_log_x + minus_log1p_x + factor + hyp1f1_term
+    total2 = np.abs(minus_log_x) + np.abs(minus_log1p_x) + np.abs(factor) + np.abs(hyp1f1_term)
     where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     return fallback(where_term, _logpdf_careful, x, k)
 
@@ -339,11 +339,11 @@ def _logsf_careful(x: Values, k: Values) -> Values:
 
 def _logsf(x: Values, k: Values) -> Values:
     """The log of P(X > x)."""
-    factor = -log_exprel(-k)
     minus_log1p_x = -np.log1p(x)
+    factor = -log_exprel(-k)
     hyp1f1_term = log_hyp1f1(1, x + 2, -k)
-    total = factor + minus_log1p_x + hyp1f1_term
-    total2 = np.abs(factor) + np.abs(minus_log1p_x) + np.abs(hyp1f1_term)
+    total = minus_log1p_x + factor + hyp1f1_term
+    total2 = np.abs(minus_log1p_x) + np.abs(factor) + np.abs(hyp1f1_term)
     where_term = np.where(total2 > 1000*(np.abs(total) + 1), np.nan, total)
     return fallback(where_term, _logsf_careful, x, k)
 
@@ -380,7 +380,7 @@ def _moment(k2: Values, k: Values) -> Values:
 
 def _pgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
     """For the PGF, an integrand, in logs; `below` and `above` are distances from the ends."""
-    return (1/(1 - above*s), -p*k - log_exprel(-k) - np.log1p(above/p))
+    return (1/(1 - above*s), -p*k - np.log1p(above/p) - log_exprel(-k))
 
 
 def _pgf_case(s: Values, k: Values) -> Values:
@@ -396,7 +396,7 @@ def _pgf(s: Values, k: Values) -> Values:
 def _cgf_integral_body(p: Values, below: Values, above: Values, s: Values, k: Values) -> Values:
     """For the log of the MGF, an integrand, in logs; `below` and `above` are distances from the ends."""
     factor = -log1mexp(s - np.log1p(p/above))
-    return factor - p*k - log_exprel(-k) - np.log1p(above/p)
+    return factor - p*k - np.log1p(above/p) - log_exprel(-k)
 
 
 def _cgf_case(s: Values, k: Values) -> Values:
@@ -421,17 +421,17 @@ def _part1_logpdf(x: Values, k: Values) -> Values:
 
 def _part1_logsf(x: Values, k: Values) -> Values:
     """The log of P(X > x) of a part."""
-    return log_exprel(k*(x - 1)) - k*x - log_exprel(-k) + np.log1p(-x)
+    return np.log1p(-x) - k*x - log_exprel(-k) + log_exprel(k*(x - 1))
 
 
 def _part1_logcdf(x: Values, k: Values) -> Values:
     """The log of P(X <= x) of a part."""
-    return log_exprel(-k*x) - log_exprel(-k) + np.log(x)
+    return np.log(x) - log_exprel(-k) + log_exprel(-k*x)
 
 
 def _part1_ppf(q: Values, k: Values) -> Values:
     """The quantile of a part."""
-    return -log1mexp(log1mexp(-k) + np.log(q))/k
+    return -log1mexp(np.log(q) + log1mexp(-k))/k
 
 
 def _part1_isf(q: Values, k: Values) -> Values:
@@ -489,7 +489,7 @@ _SUMMARIES = Summaries(_LAW)
 
 def _mixing_mean_integral_body(u: Values, below: Values, above: Values, k: Values) -> Values:
     """For the mean of the mixing law, an integrand, in logs; `below` and `above` are distances from the ends."""
-    return -u*k - log_exprel(-k) - np.log1p(above/u)
+    return -u*k - np.log1p(above/u) - log_exprel(-k)
 
 
 def _mixing_mean_careful(k: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 3f1f9ddcf3bc). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 1b78e2d9fc59). Change the model, not this file.
 """two_stage_geometric: Adolescent sterility, in months.
 
 Model:   mixture((w, Geometric(p)), (1 - w, Geometric(phi) + Geometric(p) - 1))
@@ -369,13 +369,13 @@ def _var(w: Values, p: Values, phi: Values) -> Values:
 def _series_body(j: Values, j2: Values, j3: Values, p: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - p)/p))
-    return times_term + np.log(stirling2(j2 - j3, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2 - j3, j))
 
 
 def _series_body2(j: Values, j2: Values, phi: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - phi)/phi))
-    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _series_body3(j: Values, j2: Values, p: Values, phi: Values) -> Values:
@@ -392,7 +392,7 @@ def _moment_series_body(j: Values, k: Values, p: Values, phi: Values) -> Values:
 def _series_body4(j: Values, j2: Values, p: Values) -> Values:
     """The log of a term of a sum."""
     times_term = times(j, np.log((1 - p)/p))
-    return times_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
+    return times_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _moment_series_body2(j: Values, k: Values, p: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest c8fdb2a0b739). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 583de3dff635). Change the model, not this file.
 """weinberg_gladen: The beta-geometric by its mean fecundability and spread.
 
 Model:   mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))
@@ -344,7 +344,7 @@ def _series_body(j: Values, j2: Values, mu: Values, lam: Values) -> Values:
     """The log of a term of a sum."""
     factor = -log_rising(mu/lam - j, j)
     rising_term = log_rising((1 - mu)/lam, j)
-    return factor + rising_term + np.log(stirling2(j2, j)) + special.gammaln(j + 1)
+    return factor + rising_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
 
 
 def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:

@@ -8,6 +8,14 @@ from sympy.core.symbol import Str
 from fecund.derive.symbolic.functions import PhiInverse, Probability
 from fecund.derive.symbolic.nodes import Node, symbols_of
 
+# The functions that any numerical library has. Any other name in a call is one of fecund's kernels.
+ELEMENTARY = {
+    *("exp", "expm1", "log", "log1p", "logaddexp", "sqrt", "power", "abs", "sign", "floor", "ceil", "rint"),
+    *("minimum", "maximum", "where", "isnan", "float64", "broadcast_to"),
+    *(f"{arc}{name}{h}" for arc in ("", "arc") for name in ("sin", "cos", "tan") for h in ("", "h")),
+}
+SPECIAL = {"gamma", "gammaln", "digamma", "erf", "erfc", "ndtr", "log_ndtr", "ndtri"}
+
 
 class Call(Node):
     """`Call(name, *arguments)`. If it is handed local functions, the symbols that they use follow as arguments."""
@@ -105,4 +113,4 @@ def has_call(expr: sp.Basic, *names: str) -> bool:
 def exponential(log: sp.Expr) -> sp.Expr:
     if log in (0, -sp.oo):
         return sp.exp(log)
-    return log.arguments[0] if is_call(log, "np.log") else call("np.exp", log)
+    return log.arguments[0] if is_call(log, "log") else call("exp", log)

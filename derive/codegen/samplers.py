@@ -38,7 +38,7 @@ class _Sampler:
         return self.named(call(name, RNG, SIZE, *arguments))
 
     def summed(self, count: sp.Expr, law: Law) -> sp.Symbol:
-        return self.named(call("sum_of_draws", RNG, call("np.broadcast_to", count, SIZE), self.function(law)))
+        return self.named(call("sum_of_draws", RNG, call("broadcast_to", count, SIZE), self.function(law)))
 
     def function(self, law: Law) -> sp.Basic:
         return sampler(law, self.part)
@@ -49,4 +49,4 @@ class _Sampler:
     def _primitive(self, method: sp.Basic, *arguments: sp.Expr) -> sp.Symbol:
         if method.name in ("binomial", "poisson"):  # NumPy's own refuse a count or mean beyond 64 bits.
             return self.kernel(f"draw_{method.name}", *arguments)
-        return self.named(call(f"rng.{method.name}", *arguments, size=SIZE))
+        return self.named(call(f"random_{method.name}", *arguments, size=SIZE))

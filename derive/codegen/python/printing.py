@@ -11,7 +11,19 @@ import sympy as sp
 from sympy.core.symbol import Str
 from sympy.printing.str import StrPrinter
 
-from fecund.derive.codegen.code import Bracketed, Call, Grouped, Keyword, Literal, Local, Part, Root, Test
+from fecund.derive.codegen.code import (
+    ELEMENTARY,
+    SPECIAL,
+    Bracketed,
+    Call,
+    Grouped,
+    Keyword,
+    Literal,
+    Local,
+    Part,
+    Root,
+    Test,
+)
 from fecund.derive.codegen.python.purposes import purpose_of
 from fecund.derive.symbolic.nodes import LEVEL, ORDER, stem_of, symbols_of
 from fecund.derive.symbolic.printing import leading_positive, text_of
@@ -45,6 +57,11 @@ class ModuleWriter:
         self.parameters = list(parameters)
         self.blocks: list[str] = []
         self._names: dict[str, str] = {}
+
+    def spelling(self, name: str) -> str:
+        if name.startswith("random_"):
+            return name.replace("random_", "rng.")
+        return f"np.{name}" if name in ELEMENTARY else f"special.{name}" if name in SPECIAL else name
 
     def in_order(self, symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
         """The outcome and bound variables first, then the model's parameters."""
@@ -175,6 +192,8 @@ class _Function(StrPrinter):
         """About how many characters it takes to print."""
         if isinstance(expr, Local | Part):
             return len(self.root) + 8 + 4 * len(expr.free_symbols)
+        if isinstance(expr, Call):
+            return len(self.module.spelling(expr.name)) + 2 + sum(self._length(part) + 2 for part in expr.arguments)
         if expr.is_Atom:
             return len(self.names.get(expr, str(expr)))
         return sum(self._length(part) + (1 if expr.is_Mul or expr.is_Pow else 2) for part in expr.args)
@@ -207,7 +226,7 @@ class _Function(StrPrinter):
             if len(spelt) <= 20 and spelt.isidentifier() and "times_times" not in spelt:
                 return spelt
         if isinstance(inner, Call):
-            return inner.name.split(".")[-1].removeprefix("log_") + "_term"
+            return inner.name.removeprefix("log_") + "_term"
         return "total" if inner.is_Add else "test" if isinstance(inner, Test) else "factor"
 
     def doprint(self, expr: Any) -> str:
@@ -289,7 +308,7 @@ class _Function(StrPrinter):
 
         positional = [text(argument) for argument in call.arguments if not isinstance(argument, Keyword)]
         keywords = [text(argument) for argument in call.arguments if isinstance(argument, Keyword)]
-        name = positional.pop(0) if call.name == "apply" else call.name
+        name = positional.pop(0) if call.name == "apply" else self.module.spelling(call.name)
         return f"{name}({', '.join([*positional, *(self.names[symbol] for symbol in shared), *keywords])})"
 
 

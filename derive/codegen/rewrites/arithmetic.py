@@ -27,7 +27,7 @@ def value_of_sum(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr:
     if not rewriter.take_risk():
         return Grouped(sp.Add(*terms))
     direct, other_way = call("checked_sum", *terms), _by_conjugate(rewriter, total)
-    return direct if other_way is None else call("np.where", call("np.isnan", direct), other_way, direct)
+    return direct if other_way is None else call("where", call("isnan", direct), other_way, direct)
 
 
 def arctangent_tail(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:
@@ -37,8 +37,8 @@ def arctangent_tail(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:
     if not isinstance(angle, sp.atan) or (side := -weight * sp.pi / (2 * constant)) not in (1, -1):
         return None
     z = rewriter.plain(side * angle.args[0])
-    near = Grouped(rewriter.value(sp.pi / 2) - call("np.arctan", z))
-    return rewriter.value(-side * weight) * call("np.where", test(z, ">", sp.S.One), call("np.arctan", 1 / z), near)
+    near = Grouped(rewriter.value(sp.pi / 2) - call("arctan", z))
+    return rewriter.value(-side * weight) * call("where", test(z, ">", sp.S.One), call("arctan", 1 / z), near)
 
 
 def _by_conjugate(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | None:
@@ -87,7 +87,7 @@ def _without_cancellation(rewriter: BaseRewriter, total: sp.Add) -> sp.Expr | No
             # The ratio to a term that can be zero would be infinite there.
             is_safer = is_rational(minus) or (facts.is_positive(-minus) and not facts.is_positive(plus))
             base, log = (minus, -ratio) if is_safer else (plus, ratio)
-            return -rewriter.value(base) * call("np.expm1", log)
+            return -rewriter.value(base) * call("expm1", log)
         if is_rational(squares := factored(plus**2 - minus**2)) and (top := rewriter.safely(squares, log=False)):
             return top.code / Grouped(rewriter.value(plus) + rewriter.value(-minus))
     return None
@@ -160,14 +160,14 @@ def value_of_logarithm(rewriter: BaseRewriter, argument: sp.Expr) -> sp.Expr:
     is_shorter = not is_costly(argument) and not any(term.is_Number for term in sp.Add.make_args(excess))
     if log.is_accurate or rewriter.is_plain or not is_shorter or size_of(excess) > size_of(argument) + 3:
         return log.code
-    near_zero = call("np.log1p", rewriter.value(excess))
-    return call("np.where", test(call("np.abs", log.code), "<", sp.S.Half), near_zero, log.code)
+    near_zero = call("log1p", rewriter.value(excess))
+    return call("where", test(call("abs", log.code), "<", sp.S.Half), near_zero, log.code)
 
 
 def value_of_product(rewriter: BaseRewriter, product: sp.Expr) -> sp.Expr:
     facts = rewriter.facts
     if isinstance(product, sp.exp):
-        return call("np.exp", rewriter.plain(product.exp))
+        return call("exp", rewriter.plain(product.exp))
     factors = sp.Mul.make_args(product)
     # Large and small positive factors meet as logarithms, where they cannot overflow.
     wide = [f for f in factors if _is_wide(f) and not f.has(Draw) and facts.sign(f) == 1]
@@ -192,8 +192,8 @@ def value_of_product(rewriter: BaseRewriter, product: sp.Expr) -> sp.Expr:
     if exponent.is_Integer:
         return code**exponent
     if exponent.is_Rational and exponent.q == 2:
-        return call("np.sqrt", code) ** exponent.p
-    return call("np.power", code, rewriter.plain(exponent))
+        return call("sqrt", code) ** exponent.p
+    return call("power", code, rewriter.plain(exponent))
 
 
 def _is_wide(factor: sp.Expr) -> bool:

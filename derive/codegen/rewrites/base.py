@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import sympy as sp
 
-from fecund.derive.codegen.code import Call, Local, Log, call, has_call, is_call, local, test
+from fecund.derive.codegen.code import ELEMENTARY, SPECIAL, Call, Local, Log, call, has_call, is_call, local, test
 from fecund.derive.symbolic import nodes
 from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.nodes import Either, X, size_of
@@ -93,15 +93,15 @@ class BaseRewriter(ABC):
 
 
 def choice(condition: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
-    """`np.where` if both branches are cheap, and otherwise a choice that works out only the entries it needs."""
+    """`where` if both branches are cheap, and otherwise a choice that works out only the entries it needs."""
     if then == otherwise:
         return then
     arms = sp.Tuple(then, otherwise)
     is_cheap = size_of(arms) <= _MAX_EAGER_SIZE or any(s == X or nodes.is_private(s) for s in condition.free_symbols)
     if is_cheap and not arms.has(Local) and not has_call(arms, "log_phase_type", "undecided"):
-        if is_call(then, "special.log_ndtr") and is_call(otherwise, then.name):
+        if is_call(then, "log_ndtr") and is_call(otherwise, then.name):
             return call(then.name, choice(condition, then.arguments[0], otherwise.arguments[0]))
-        return call("np.where", condition, then, otherwise)
+        return call("where", condition, then, otherwise)
     first, last = (arm if _is_eager(arm) else local(arm, (), "case") for arm in arms)
     if is_call(otherwise, "branch", "cases") and not otherwise.arguments[0].has(Local):
         tests, *rest = otherwise.arguments
@@ -112,4 +112,4 @@ def choice(condition: sp.Expr, then: sp.Expr, otherwise: sp.Expr) -> sp.Expr:
 
 def _is_eager(arm: sp.Expr) -> bool:
     """Whether it is short arithmetic, which needs no function of its own."""
-    return bool(size_of(arm) <= _MAX_EAGER_SIZE and not any("." not in part.name for part in arm.atoms(Call)))
+    return bool(size_of(arm) <= _MAX_EAGER_SIZE and {part.name for part in arm.atoms(Call)} <= ELEMENTARY | SPECIAL)

@@ -10,7 +10,7 @@ from fecund.derive.symbolic.nodes import depends, size_of
 
 # Beyond these a written Hessian is too long to read.
 _MAX_SIZE, _MAX_PARAMETERS = 90, 4
-_ELEMENTARY = {"np.log", "np.log1p", "np.exp", "np.sqrt", "np.where", "times"}
+_ELEMENTARY = {"log", "log1p", "exp", "sqrt", "where", "times"}
 
 
 def written_derivatives(code: sp.Expr, parameters: list[sp.Symbol]) -> tuple[sp.Tuple, sp.Tuple] | None:
@@ -32,13 +32,13 @@ def written_derivatives(code: sp.Expr, parameters: list[sp.Symbol]) -> tuple[sp.
         if isinstance(expr, Grouped | Root):
             return slope(expr.args[0], symbol)
         first, *rest = expr.arguments
-        if expr.name == "np.where":
+        if expr.name == "where":
             arms = [slope(arm, symbol) for arm in rest]
             return arms[0] if arms[0] == arms[1] else call(expr.name, first, *arms)
         if expr.name == "times":
             inner = slope(rest[0], symbol)
             return slope(first, symbol) * rest[0] + (call(expr.name, first, inner) if inner != 0 else 0)
-        outer = {"np.log": 1 / first, "np.log1p": 1 / Grouped(1 + first), "np.exp": expr, "np.sqrt": expr / (2 * first)}
+        outer = {"log": 1 / first, "log1p": 1 / Grouped(1 + first), "exp": expr, "sqrt": expr / (2 * first)}
         return outer[expr.name] * slope(first, symbol)
 
     gradient = {parameter: slope(code, parameter) for parameter in parameters}

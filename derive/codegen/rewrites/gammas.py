@@ -96,7 +96,7 @@ def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iter
         # The variable may itself be an exponential, whose power is then a term of the exponent.
         for y in (-term for term in sp.Add.make_args(exponent) if isinstance(-term, sp.exp)):
             if size_of(expanded(exponent - shape * y.exp)) < size_of(exponent):
-                kernel = {**_gammas([], [shape]), sp.E: expanded(shape * y.exp) - y, shape: -ONE}
+                kernel = {**_gammas([], [shape]), sp.E: factored(shape * y.exp) - y, shape: -ONE}
                 yield Match("log_gamma_density", (shape + 1, y), kernel)
         for shares in _shares(powers, (shape,)):
             if size_of(expanded(exponent + (y := product_of(shares[0])))) >= size_of(exponent) + exponent.is_Atom:

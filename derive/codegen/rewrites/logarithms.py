@@ -25,20 +25,20 @@ _Term = tuple[sp.Expr, int | None]
 def log_of_rational(rewriter: BaseRewriter, base: sp.Expr) -> Log:
     """The logarithm of a rational function, by `log1p` if it keeps to one side of 1."""
     if base.is_Symbol and base not in rewriter.ranges:
-        return Log(call("np.log", base), True)
+        return Log(call("log", base), True)
     side = rewriter.facts.sign(base - 1)
     if side and not base.has(Held):
         if (1 - base).is_Symbol and 1 - base not in rewriter.ranges:
-            return Log(call("np.log1p", base - 1), True)
+            return Log(call("log1p", base - 1), True)
         excess = product_of(powers_of(base**side - 1, rewriter.facts))
         top, bottom = excess.as_numer_denom()
         above, below = (rewriter.safely(part, log=False) for part in (top, bottom))
         if above and below:
             # The sign of a zero would decide that of the infinite ratio.
             may_vanish = rewriter.facts.sign(bottom) == -1 and not rewriter.facts.is_nonzero(bottom)
-            ratio = -above.code / call("np.abs", below.code) if may_vanish else above.code / below.code
-            return Log(side * call("np.log1p", ratio), True)
-    return Log(call("np.log", rewriter.value(base)))
+            ratio = -above.code / call("abs", below.code) if may_vanish else above.code / below.code
+            return Log(side * call("log1p", ratio), True)
+    return Log(call("log", rewriter.value(base)))
 
 
 def _log_near_one(rewriter: BaseRewriter, base: sp.Expr) -> Log | None:
@@ -46,7 +46,7 @@ def _log_near_one(rewriter: BaseRewriter, base: sp.Expr) -> Log | None:
     side = rewriter.facts.sign(base - 1) if not is_costly(base) else None
     excess = factored(base**side - 1) if side else None
     log = rewriter.safely(excess, log=True) if excess is not None and size_of(excess) < size_of(base) + 3 else None
-    return log and Log(side * call("np.logaddexp", 0, log.code), True)
+    return log and Log(side * call("logaddexp", 0, log.code), True)
 
 
 def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
@@ -85,10 +85,10 @@ def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
     for base, exponent in _grouped({b: e for b, e in powers.items() if b not in constant}, facts):
         terms.append(_log_of_power(rewriter, base, exponent))
     signs, total = [sign for _, sign in terms], sp.Add(*(code for code, _ in terms))
-    sizes = [call("np.abs", code) for code, _ in terms if code.free_symbols]
+    sizes = [call("abs", code) for code, _ in terms if code.free_symbols]
     if may_cancel and len(sizes) > 1 and rewriter.take_risk():
-        limit = _LOG_CANCELLATION * Grouped(1 + call("np.abs", total))
-        total = call("np.where", test(Grouped(sp.Add(*sizes)), ">", limit), sp.nan, total)
+        limit = _LOG_CANCELLATION * Grouped(1 + call("abs", total))
+        total = call("where", test(Grouped(sp.Add(*sizes)), ">", limit), sp.nan, total)
     return Log(total, set(signs) in ({1}, {-1}) or signs in ([0], []))
 
 
@@ -156,14 +156,14 @@ def _with_gammas_inside(powers: Powers, facts: Facts) -> Powers:
 def _log_of_power(rewriter: BaseRewriter, base: sp.Expr, exponent: sp.Expr) -> _Term:
     facts = rewriter.facts
     if is_rational(base) and may_divide_by_zero(rewriter, base, exponent):
-        log = Log(call("np.log", call("divisor", rewriter.value(base))))
+        log = Log(call("log", call("divisor", rewriter.value(base))))
     elif isinstance(base, Held) and not exponent.is_number and rewriter.take_risk():
         # A high power magnifies the rounding of a root near one.
-        log = Log(call("np.log1p", call("checked_sum", rewriter.value(base), -1)))
+        log = Log(call("log1p", call("checked_sum", rewriter.value(base), -1)))
     elif is_rational(base) and not is_constant(base):
         log = log_of_rational(rewriter, base)
     elif base.is_Mul and -base in base.args:
-        log = Log(call("np.log", -rewriter.value(-base)))
+        log = Log(call("log", -rewriter.value(-base)))
     elif base.is_Mul:
         parts = [factor.as_base_exp() for factor in base.args]
         log = _log_near_one(rewriter, base) or Log(sp.Add(*(times * rewriter.log(part).code for part, times in parts)))
@@ -188,7 +188,7 @@ def _take_gaussian_tails(rewriter: BaseRewriter, powers: Powers) -> list[_Term]:
             code = scaled.code + times * tail
             if rewriter.facts.sign(z) is None:
                 body = rewriter.plain(powers[sp.E]) + times * rewriter.log(base).code
-                code = call("np.where", test(rewriter.plain(z), "<"), code, body)
+                code = call("where", test(rewriter.plain(z), "<"), code, body)
             del powers[base], powers[sp.E]
             terms.append((code, None))
     return terms
@@ -251,7 +251,7 @@ def log_of_sum(rewriter: BaseRewriter, total: sp.Add) -> Log:
     if is_rational(total):
         return log_of_rational(rewriter, total)
     if (tail := arctangent_tail(rewriter, total)) is not None:
-        return Log(call("np.log", tail))
+        return Log(call("log", tail))
     signs = [facts.sign(term) for term in total.args]
     if set(signs) == {1}:
         if len(signs) == 2 and 1 in total.args and (found := _log_near_one(rewriter, total)):
@@ -287,7 +287,7 @@ def _log_of_terms(rewriter: BaseRewriter, expr: sp.Expr) -> Log:
     """The logarithm of a formula whose terms or factors have mixed signs."""
     facts = rewriter.facts
     if is_rational(expr):
-        return Log(call("np.log", rewriter.value(expr)))
+        return Log(call("log", rewriter.value(expr)))
     if not any(factor.is_Add and not is_rational(factor) for factor in sp.Mul.make_args(expr)):
         return Log(sp.Add(*(_log_of_size(rewriter, *factor.as_base_exp()) for factor in sp.Mul.make_args(expr))))
     if expr.is_Add and expr.atoms(sp.Function) - expr.atoms(sp.exp, Held):
@@ -308,10 +308,10 @@ def _log_of_terms(rewriter: BaseRewriter, expr: sp.Expr) -> Log:
 
 def _log_of_size(rewriter: BaseRewriter, base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if isinstance(base, sp.gamma):
-        return exponent * call("special.gammaln", rewriter.plain(base.args[0]))
+        return exponent * call("gammaln", rewriter.plain(base.args[0]))
     if not is_rational(base):
         rewriter.take_risk()  # Outside log space it may underflow.
-    log = call("np.log", call("np.abs", rewriter.value(base)))
+    log = call("log", call("abs", rewriter.value(base)))
     return exponent * log if exponent.is_Number else call("times", rewriter.plain(exponent), log)
 
 

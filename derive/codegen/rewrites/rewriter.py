@@ -48,14 +48,14 @@ _TOTALS = (nodes.Int, nodes.Sigma, nodes.Bell)
 _STRUCTURES = (Either, Case, nodes.At, nodes.Nonnegative, nodes.Complemented)
 
 _DIRECT = {
-    **{f: f"np.{f.__name__}" for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.floor, sp.sign)},
-    **{f: f"special.{f.__name__}" for f in (sp.gamma, sp.erf, sp.erfc)},
-    **{f: f"np.arc{f.__name__[1:]}" for f in (sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh)},
-    sp.ceiling: "np.ceil",
-    sp.Abs: "np.abs",
-    sp.loggamma: "special.gammaln",
-    functions.Phi: "special.ndtr",
-    functions.PhiInverse: "special.ndtri",
+    **{f: f"{f.__name__}" for f in (sp.sin, sp.cos, sp.tan, sp.sinh, sp.cosh, sp.tanh, sp.floor, sp.sign)},
+    **{f: f"{f.__name__}" for f in (sp.gamma, sp.erf, sp.erfc)},
+    **{f: f"arc{f.__name__[1:]}" for f in (sp.asin, sp.acos, sp.atan, sp.asinh, sp.acosh, sp.atanh)},
+    sp.ceiling: "ceil",
+    sp.Abs: "abs",
+    sp.loggamma: "gammaln",
+    functions.Phi: "ndtr",
+    functions.PhiInverse: "ndtri",
     functions.Choose: "binomial",
     functions.Falling: "falling",
     functions.Stirling1: "stirling1",
@@ -112,14 +112,14 @@ class Rewriter(BaseRewriter):
         if isinstance(expr, sp.log):
             return arithmetic.value_of_logarithm(self, expr.args[0])
         if isinstance(expr, sp.Max | sp.Min):
-            name, rest = "np.maximum" if isinstance(expr, sp.Max) else "np.minimum", expr.func(*expr.args[1:])
+            name, rest = "maximum" if isinstance(expr, sp.Max) else "minimum", expr.func(*expr.args[1:])
             return call(name, self.plain(expr.args[0]), self.plain(rest))
         if isinstance(expr, sp.polygamma) and (order := expr.args[0]).is_Integer and order >= 0:
             z = expr.args[1]
             return (
                 self.value(-((-1) ** order) * sp.factorial(order) * sp.zeta(order + 1, z, evaluate=False))
                 if order
-                else call("special.digamma", self.plain(z))
+                else call("digamma", self.plain(z))
             )
         if isinstance(expr, functions.Hyper) and self.facts.sign(expr) != 1 and not self.has_fallback:
             return self.value(by_definition(expr, self.facts))
@@ -162,7 +162,7 @@ class Rewriter(BaseRewriter):
             return self._log_by_kernel(expr)
         if is_total:
             self.take_risk()  # Outside log space it may underflow.
-        return Log(call("np.log", self.value(expr)))
+        return Log(call("log", self.value(expr)))
 
     def _log_by_kernel(self, expr: sp.Expr) -> Log:
         if isinstance(expr, _TOTALS):
@@ -170,7 +170,7 @@ class Rewriter(BaseRewriter):
         if isinstance(expr, nodes.Numerical):
             return Log(self._numerical(expr))
         if isinstance(expr, functions.Probability):
-            names = {"Phi": "special.log_ndtr", "GammaP": "log_gamma_p", "GammaQ": "log_gamma_q", "BetaP": "log_beta_p"}
+            names = {"Phi": "log_ndtr", "GammaP": "log_gamma_p", "GammaQ": "log_gamma_q", "BetaP": "log_beta_p"}
             complement = [1 - expr.args[2]] if isinstance(expr, functions.BetaP) else []
             code = call(names[type(expr).__name__], *map(self.plain, [*expr.args, *complement]))
             for argument, term, is_complement in tails_near_underflow(expr):
@@ -178,7 +178,7 @@ class Rewriter(BaseRewriter):
                 code = self.near_underflow(argument, far, code)
             return Log(code, True)
         if isinstance(expr, sp.gamma):
-            return Log(call("special.gammaln", self.plain(expr.args[0])))
+            return Log(call("gammaln", self.plain(expr.args[0])))
         if isinstance(expr, sp.zeta):
             if not self.facts.is_positive(expr.args[0] - 1):
                 self.take_risk()
@@ -214,7 +214,7 @@ class Rewriter(BaseRewriter):
         code, is_logged = _part(body, log, known, ranges, self.is_smooth)
         is_shared = code.has(Local) or has_call(code, "log_phase_type")
         # Python's own zero raises an error as a divisor.
-        place = call("np.float64", point) if point.is_Rational else self.plain(point)
+        place = call("float64", point) if point.is_Rational else self.plain(point)
         found = call("interpolated" if is_shared else "apply", local(code, (variable,), "part"), place)
         return Log(exponential(found) if is_logged and not log else found)
 
@@ -244,7 +244,7 @@ class Rewriter(BaseRewriter):
                 return self.value_or_log(case.args[2], log)
             if any(symbol != X and not nodes.is_private(symbol) for symbol in gap.free_symbols) and self.take_risk():
                 general = self.knowing(self.facts.branches(case)[1]).value_or_log(case.args[2], log)
-                return general._replace(code=call("np.where", test(self.plain(gap), "=="), sp.nan, general.code))
+                return general._replace(code=call("where", test(self.plain(gap), "=="), sp.nan, general.code))
         arms = zip(case.args[1:], self.facts.branches(case), strict=True)
         then, otherwise = (self.knowing(facts).value_or_log(arm, log) for arm, facts in arms)
         if (
@@ -263,7 +263,7 @@ class Rewriter(BaseRewriter):
                 sides, sign = (-sides[0], -sides[1]) if sides[1] == 0 else sides[::-1], sign.replace(">", "<")
             condition = test(self.plain(sides[0]), sign, self.plain(sides[1]))
         else:
-            condition = test(call("np.floor", self.plain(gap)), "==", self.plain(gap))
+            condition = test(call("floor", self.plain(gap)), "==", self.plain(gap))
         return Log(choice(condition, then.code, otherwise.code), then.is_accurate and otherwise.is_accurate)
 
     def _total(self, total: nodes.Binder, *, log: bool) -> sp.Expr:
@@ -341,7 +341,7 @@ def _analytic(rewriter: Rewriter, expr: sp.Expr, variable: sp.Symbol) -> sp.Expr
     arguments = [_analytic(rewriter, argument, variable) for argument in expr.args]
     if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
         return expr.func(*arguments)
-    name = {sp.Pow: "np.power", sp.exp: "np.exp", sp.log: "np.log", **_DIRECT}.get(type(expr))
+    name = {sp.Pow: "power", sp.exp: "exp", sp.log: "log", **_DIRECT}.get(type(expr))
     if name is None:
         raise NoKernel(type(expr).__name__)
     return call(name, *arguments)
