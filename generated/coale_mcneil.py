@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 88d2cf8e2ec9). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 9553cf9b6e9b). Change the model, not this file.
 """coale_mcneil: Age at first marriage or first birth.
 
 Model:   mu - log(Gamma(a/l, 1))/l
@@ -282,10 +282,11 @@ def _logpdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
     log_l = np.log(l)
     a_over_l = a/l
     mu_minus_x = mu - x
-    exp_term = np.exp(mu_minus_x*l)
+    mu_minus_x_times_l = mu_minus_x*l
+    exp_term = np.exp(mu_minus_x_times_l)
     total = (log_l - special.gammaln(a_over_l) - np.log(a)) + (mu_minus_x*a - exp_term)
-    gamma_density_term = log_gamma_density(a_over_l + 1, exp_term)
-    where_term = np.where(exp_term < 1.0e-200, total, gamma_density_term)
+    test = np.exp(-np.abs(mu_minus_x_times_l)) < 1.0e-200
+    where_term = np.where(test, total, log_gamma_density(a_over_l + 1, exp_term))
     return where_term + (log_l + np.log(a_over_l))
 
 
@@ -311,17 +312,18 @@ def _logcdf(x: Values, mu: Values, a: Values, l: Values) -> Values:
 def _hazard(x: Values, mu: Values, a: Values, l: Values) -> Values:
     """The hazard."""
     mu_minus_x = mu - x
-    exp_term = np.exp(mu_minus_x*l)
-    test = exp_term < 1.0e-200
+    mu_minus_x_times_l = mu_minus_x*l
+    exp_term = np.exp(mu_minus_x_times_l)
     a_over_l = a/l
     a_over_l_plus_1 = a_over_l + 1
     mu_minus_x_times_a = mu_minus_x*a
     total = mu_minus_x_times_a - special.gammaln(a_over_l_plus_1)
     total2 = np.log(l) - special.gammaln(a_over_l) - np.log(a)
+    test = np.exp(-np.abs(mu_minus_x_times_l)) < 1.0e-200
     total3 = total2 + (mu_minus_x_times_a - exp_term)
+    factor = -np.where(exp_term < 1.0e-200, total, log_gamma_p(a_over_l, exp_term))
     where_term = np.where(test, total3, log_gamma_density(a_over_l_plus_1, exp_term))
-    total4 = where_term + np.log(a_over_l) - np.where(test, total, log_gamma_p(a_over_l, exp_term))
-    return l*np.exp(total4)
+    return l*np.exp(factor + where_term + np.log(a_over_l))
 
 
 def _mean(mu: Values, a: Values, l: Values) -> Values:

@@ -55,8 +55,12 @@ class ModuleWriter:
 
     def __init__(self, parameters: Sequence[sp.Symbol]) -> None:
         self.parameters = list(parameters)
+        self.reserved = _RESERVED
         self.blocks: list[str] = []
         self._names: dict[str, str] = {}
+
+    def printer(self, variables: list[sp.Symbol], varying: set[sp.Symbol], name: str) -> "FunctionPrinter":
+        return FunctionPrinter(self, variables, varying, name)
 
     def spelling(self, name: str) -> str:
         if name.startswith("random_"):
@@ -69,14 +73,14 @@ class ModuleWriter:
 
     def function(self, name: str, routine: Local, shared: Sequence[sp.Symbol], purpose: str = "") -> str:
         """Write `routine` as a function of its own variables and then `shared`, and return its name."""
-        scope = _Function(
-            self, [*routine.args[1], *shared], set(routine.args[1]) or set(shared) - set(self.parameters), name
+        scope = self.printer(
+            [*routine.args[1], *shared], set(routine.args[1]) or set(shared) - set(self.parameters), name
         )
         lines = scope.body(routine.args[0], routine.args[3])
         return self.define(name, scope.signature, lines, purpose)
 
     def derivatives(self, name: str, x: sp.Symbol, value: sp.Expr, gradient: sp.Tuple, hessian: sp.Tuple) -> str:
-        scope = _Function(self, [x, *self.parameters], {x}, name)
+        scope = self.printer([x, *self.parameters], {x}, name)
         value, gradient, hessian = map(scope.bracketed, (value, gradient, hessian))
         scope.count(sp.Tuple(value, gradient, hessian))
         first = scope.named(value, "value"), scope.named(gradient, "gradient")
@@ -100,7 +104,7 @@ class ModuleWriter:
         return self._names[text]
 
 
-class _Function(StrPrinter):
+class FunctionPrinter(StrPrinter):
     """One function: the names in it, its assignments, and the printing of its expressions."""
 
     def __init__(self, module: ModuleWriter, variables: list[sp.Symbol], varying: set[sp.Symbol], name: str) -> None:
@@ -119,7 +123,7 @@ class _Function(StrPrinter):
     def declare(self, symbol: sp.Symbol, wanted: str = "") -> str:
         wanted = wanted or {ORDER: "k", LEVEL: "q"}.get(symbol, stem_of(symbol))
         is_own = symbol.name in ("_rng", "_size")
-        self.names[symbol] = wanted if is_own else unused_name(keyword_for(wanted, _RESERVED), self.names.values())
+        self.names[symbol] = wanted if is_own else unused_name(keyword_for(wanted, self.module.reserved), self.names.values())
         return self.names[symbol]
 
     def body(self, result: sp.Basic, assignments: sp.Tuple) -> list[str]:

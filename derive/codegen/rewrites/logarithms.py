@@ -68,7 +68,9 @@ def log_of_product(rewriter: BaseRewriter, product: sp.Expr) -> Log:
         code = call(match.kernel, *map(rewriter.plain, match.arguments))
         for argument in filter(may_underflow, match.arguments if match.kernel.endswith("_density") else ()):
             logs = (rewriter.plain(e) * (1 if b == sp.E else rewriter.log(b).code) for b, e in match.powers.items())
-            code = rewriter.near_underflow(argument, sp.Add(*logs), code)
+            # An exponential's derivatives may overflow too.
+            size = sp.exp(-sp.Abs(argument.exp, evaluate=False)) if isinstance(argument, sp.exp) else argument
+            code = rewriter.near_underflow(size, sp.Add(*logs), code)
         terms.append((match.side * code, sign))
     terms += _take_gaussian_tails(rewriter, powers) + _take_relative_exponentials(rewriter, powers)
     exponent = _with_polynomial_collected(powers.pop(sp.E, ZERO))
