@@ -38,11 +38,24 @@ class Model(Tree):
         """
         return Derivation(self, check=check)
 
-    def source(self, *, standalone: bool = False, check: bool = True, only: str | Iterable[str] = ()) -> str:
-        """The text of a Python module of the model's functions, or of `only` those named.
+    def source(
+        self,
+        *,
+        standalone: bool = False,
+        check: bool = True,
+        only: str | Iterable[str] = (),
+        target: str = "numpy",
+        name: str | None = None,
+    ) -> str:
+        """The text of a file of the model's functions, or of `only` those named.
 
-        They get the quick check unless `check` is off.
+        `target` is "numpy", "r", "stan", "stan-program" or "jax". In R and Stan, `name` is part of each function's
+        name. They get the quick check unless `check` is off.
         """
+        if target.lower() != "numpy":
+            from fecund.derive.codegen.targets.writing import target_source  # Most runs need none of it.
+
+            return target_source(self, target.lower(), name, check=check, only=one_or_many(only))
         return module_source(self, standalone=standalone, check=check, only=one_or_many(only))
 
     def functions(self, *, check: bool = True) -> ModuleType:

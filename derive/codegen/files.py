@@ -7,16 +7,16 @@ from pathlib import Path
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.files import read_bytes
 
-_HEADER = "# Written by `fecund generate` (format 1, digest {digest}). Change the model, not this file.\n"
-_DIGEST = re.compile(rb"# Written by `fecund generate` \(format \d+, digest (\w+)\)[^\n]*\n")
+_HEADER = "{comment} Written by `fecund generate` (format 1, digest {digest}). Change the model, not this file.\n"
+_DIGEST = re.compile(rb"(?:#|//) Written by `fecund generate` \(format \d+, digest (\w+)\)[^\n]*\n")
 
 
 def _digest(body: bytes) -> str:
     return hashlib.sha256(body.replace(b"\r\n", b"\n")).hexdigest()[:12]
 
 
-def signed(source: str) -> str:
-    return _HEADER.format(digest=_digest(source.encode())) + source
+def signed(source: str, comment: str = "#") -> str:
+    return _HEADER.format(comment=comment, digest=_digest(source.encode())) + source
 
 
 def check_replaceable(path: Path) -> None:

@@ -12,6 +12,7 @@ from fecund.derive.laws.law import Lattice, Law
 from fecund.derive.laws.probabilities import ONE, ZERO, Probability
 from fecund.derive.laws.quantiles import quantile_of, with_level
 from fecund.derive.laws.transforms import TransformKind
+from fecund.derive.operations.scope import Latent
 from fecund.derive.results.quantities import divergent_moment, hazard, kind_of
 from fecund.derive.symbolic.algebra.conditions import as_cases
 from fecund.derive.symbolic.nodes import (
@@ -139,3 +140,11 @@ def is_costly(code: sp.Expr) -> bool:
         return True
     arguments = code.arguments[:1] if is_call(code, "fallback") else code.args
     return any(map(is_costly, arguments))
+
+
+def mixing_of(draws: list[Latent], parameters: list[sp.Symbol]) -> Latent | None:
+    """The outermost drawn parameter, if it has a density or masses to show."""
+    usable = (
+        d for d in draws if d.prior.symbols <= set(parameters) and not (d.prior.has_atoms and d.prior.has_density)
+    )
+    return next(usable, None)

@@ -13,6 +13,7 @@ import sympy as sp
 
 from fecund.derive.codegen.code import local, test
 from fecund.derive.codegen.files import signed
+from fecund.derive.codegen.formulas import mixing_of
 from fecund.derive.codegen.python.distributions import LawWriter, part_of
 from fecund.derive.codegen.python.interface import Public, delegating, publics_of
 from fecund.derive.codegen.python.plain import plain_functions
@@ -62,12 +63,17 @@ def module_source(model: Tree, *, standalone: bool = False, check: bool = True, 
     return source_of(Derivation(model, search=False, check=check), standalone=standalone, only=only)
 
 
-@exclusive
 def source_of(derivation: Derivation, *, standalone: bool = False, only: Sequence[str] = ()) -> str:
+    return checked_source(derivation, standalone=standalone, only=only)[1]
+
+
+@exclusive
+def checked_source(derivation: Derivation, *, standalone: bool, only: Sequence[str]) -> tuple[Derivation, str]:
+    """The source, and the derivation behind it: a plainer one if the closed forms failed."""
     model, check = derivation.model, derivation._check
     if not derivation._law.is_specified:
         raise InputError(f"{model} has an unspecified part, so it has formulas but no numbers.")
-    again = partial(source_of, standalone=standalone, only=only)
+    again = partial(checked_source, standalone=standalone, only=only)
 
     def written(names: Sequence[str]) -> Callable[[bool], str]:
         return derivation._work("generating the module", lambda: _source(derivation, names))
@@ -87,7 +93,7 @@ def source_of(derivation: Derivation, *, standalone: bool = False, only: Sequenc
             raise refusal("generated code", model, contradiction)
         if contradiction or derivation._replaced:
             return again(derivation._exact)
-    return source(standalone)
+    return derivation, source(standalone)
 
 
 def _compared(module: ModuleType, whole: bool, point: Point, sample: Sample) -> Iterator[Agreement]:
@@ -176,13 +182,13 @@ def _source(derivation: Derivation, only: Sequence[str]) -> Callable[[bool], str
     for parameter in parameters:
         others = [other.name for other in parameters if other != parameter]
         keywords.append(keyword_for(parameter.name, ["size", "rng", *others, *keywords]))
-    draw = _mixing(derivation._latents, parameters)
+    draw = mixing_of(derivation._latents, parameters)
     mixing = stem_of(draw.variable) if draw else None
     publics, module = _chosen(publics_of(derivation, keywords, mixing), only), ModuleWriter(parameters)
     writer = _write_law(module, derivation, draw, publics)
     functions = [delegating(public, keywords) for public in publics]
     blocks = _reachable(module.blocks, functions)
-    entry = next((e for e in CATALOGUE.values() if parse(e.full_text) == derivation.model), None)
+    entry = entry_of(derivation.model)
     constants, docstring = _constants(derivation, keywords, mixing, entry), _docstring(derivation, entry)
     plain = plain_functions(writer, publics, keywords, derivation.domain) if only else None
 
@@ -205,6 +211,10 @@ def _source(derivation: Derivation, only: Sequence[str]) -> Callable[[bool], str
     return lambda is_alone: signed(f"{docstring}\n\n{text(is_alone)}")
 
 
+def entry_of(model: Tree) -> Entry | None:
+    return next((entry for entry in CATALOGUE.values() if parse(entry.full_text) == model), None)
+
+
 def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False)
 
@@ -220,11 +230,17 @@ def _placing(law: Law) -> set[sp.Symbol]:
     return set(sp.Tuple(*chain(*lattices)).free_symbols) if is_even else law.atom_symbols()
 
 
-def _docstring(derivation: Derivation, entry: Entry | None) -> str:
+def described(derivation: Derivation, entry: Entry | None) -> tuple[str, list[str]]:
+    """A file's title, and a line for each fact of its model."""
     title = f"{entry.name}: {entry.description}." if entry else "A distribution derived by fecund."
     facts = {"Model": derivation.model, "Domain": derivation.domain, "Support": support_text(derivation)}
     facts |= {"Source": entry.source} if entry else {}
-    rows = "\n".join(f"{label + ':':9}{text}" for label, text in facts.items())
+    return title, [f"{label + ':':9}{text}" for label, text in facts.items()]
+
+
+def _docstring(derivation: Derivation, entry: Entry | None) -> str:
+    title, facts = described(derivation, entry)
+    rows = "\n".join(facts)
     usage = "Every function takes its parameters by keyword and broadcasts over all its arguments."
     return f'"""{title}\n\n{rows}\n\n{usage}\n"""'
 
@@ -257,11 +273,3 @@ def _relations(module: ModuleWriter, domain: ParameterSpace) -> dict[str, str]:
             f"({_quoted(plain_text(relation))}, {module.function('_holds', local(holds, (), ''), module.parameters)})"
         )
     return {"relations": f"[{', '.join(pairs)}]"} if pairs else {}
-
-
-def _mixing(draws: list[Latent], parameters: list[sp.Symbol]) -> Latent | None:
-    """The outermost drawn parameter, if it has a density or masses to show."""
-    usable = (
-        d for d in draws if d.prior.symbols <= set(parameters) and not (d.prior.has_atoms and d.prior.has_density)
-    )
-    return next(usable, None)

@@ -15,14 +15,14 @@ from fecund.derive.symbolic.nodes import fresh
 RNG, SIZE = sp.Symbol("_rng"), sp.Symbol("_size")
 
 
-def sampler(law: Law, part: Callable[[Law], Part]) -> Local:
+def sampler(law: Law, part: Callable[[Law], Part | Local]) -> Local:
     """A function of a generator and a size. `part` gives the distribution of a law that must be inverted."""
     writer = _Sampler(part)
     return local(law.draw(writer), (RNG, SIZE), "draw", writer.assignments)
 
 
 class _Sampler:
-    def __init__(self, part: Callable[[Law], Part]) -> None:
+    def __init__(self, part: Callable[[Law], Part | Local]) -> None:
         self.part = part
         self.assignments: list[tuple[sp.Symbol, sp.Expr]] = []
 

@@ -110,7 +110,7 @@ class FunctionPrinter(StrPrinter):
     def __init__(self, module: ModuleWriter, variables: list[sp.Symbol], varying: set[sp.Symbol], name: str) -> None:
         super().__init__()
         self.module, self.varying = module, set(varying)
-        self.root = re.sub(r"(_(careful|case|part|term|draw|\w+_body)\d*)+$", "", name)
+        self.root = re.sub(r"(_(careful|closed|case|part|term|draw|\w+_body)\d*)+$", "", name)
         self.names: dict[sp.Symbol, str] = {}
         for variable in sorted(variables, key=lambda symbol: symbol not in module.parameters):
             self.declare(variable)
@@ -123,7 +123,9 @@ class FunctionPrinter(StrPrinter):
     def declare(self, symbol: sp.Symbol, wanted: str = "") -> str:
         wanted = wanted or {ORDER: "k", LEVEL: "q"}.get(symbol, stem_of(symbol))
         is_own = symbol.name in ("_rng", "_size")
-        self.names[symbol] = wanted if is_own else unused_name(keyword_for(wanted, self.module.reserved), self.names.values())
+        self.names[symbol] = (
+            wanted if is_own else unused_name(keyword_for(wanted, self.module.reserved), self.names.values())
+        )
         return self.names[symbol]
 
     def body(self, result: sp.Basic, assignments: sp.Tuple) -> list[str]:
@@ -174,7 +176,7 @@ class FunctionPrinter(StrPrinter):
             self.done[expr] = self.done[inner] = self.assign(short, expr.args[1].name)
         if expr not in self.done:
             short = expr if isinstance(expr, Literal) else self._with_parts_shortened(expr)
-            is_shared = self.uses[expr] > 1 and _is_worth_naming(short)
+            is_shared = self.uses[expr] > 1 and self.is_worth_naming(short)
             self.done[expr] = self.assign(short) if is_shared or isinstance(expr, Literal) else short
         return self.done[expr]
 
@@ -183,7 +185,7 @@ class FunctionPrinter(StrPrinter):
         while self._length(expr.func(*parts)) > _LINE:
             items = [item for part in parts for item in (part if isinstance(part, sp.Tuple) else [part])]
             items = [item for item in items if not isinstance(item, Test) or self._length(item) > _LINE // 4]
-            longest = max(filter(_is_worth_naming, items), key=self._length, default=None)
+            longest = max(filter(self.is_worth_naming, items), key=self._length, default=None)
             if longest is None:
                 break
             is_sum = isinstance(expr, Call) and expr.name in _SUMS_OF_PAIRS
@@ -191,6 +193,14 @@ class FunctionPrinter(StrPrinter):
             named = self.assign(longest, ("weight", "exponent")[pairs[0].index(longest)] if pairs else "")
             parts = [_with_item(part, longest, named) for part in parts]
         return expr.func(*parts)
+
+    def is_worth_naming(self, expr: sp.Basic) -> bool:
+        if isinstance(expr, sp.Tuple | Keyword | Local | Part | Str):
+            return False
+        if expr.is_Mul and len(expr.args) == 2 and expr.args[0] == -1:
+            return self.is_worth_naming(expr.args[1])
+        # Dividing is more accurate than multiplying by a reciprocal.
+        return not (expr.is_Atom or (expr.is_Pow and expr.exp == -1 and expr.base.is_Atom))
 
     def _length(self, expr: sp.Basic) -> int:
         """About how many characters it takes to print."""
@@ -325,15 +335,6 @@ def _with_item(part: sp.Basic, old: sp.Basic, new: sp.Symbol) -> sp.Basic:
     if isinstance(part, sp.Tuple):
         return sp.Tuple(*(_with_item(item, old, new) for item in part))
     return new if part == old else part
-
-
-def _is_worth_naming(expr: sp.Basic) -> bool:
-    if isinstance(expr, sp.Tuple | Keyword | Local | Part | Str):
-        return False
-    if expr.is_Mul and len(expr.args) == 2 and expr.args[0] == -1:
-        return _is_worth_naming(expr.args[1])
-    # Dividing is more accurate than multiplying by a reciprocal.
-    return not (expr.is_Atom or (expr.is_Pow and expr.exp == -1 and expr.base.is_Atom))
 
 
 def _float_text(number: sp.Expr) -> str:

@@ -5,6 +5,10 @@ import re
 _LONGEST = 108
 _QUANTITIES = {
     "support": "the least and greatest finite values",
+    "lowest": "the least value",
+    "highest": "the greatest finite value",
+    "origin": "the origin of a lattice of atoms",
+    "nearest": "the point of a lattice of atoms that is nearest to x",
     "lattices": "each lattice of atoms: its origin, and its point that is nearest to x",
     "steps": "each lattice of atoms: its origin and its step",
     "breaks": "the points where the density jumps or kinks",
@@ -33,6 +37,7 @@ _QUANTITIES = {
 }
 _PIECES = {
     "careful": "a slower form that does not cancel",
+    "closed": "a closed form, which is NaN where it cancels",
     "case": "one case",
     "part": "a function of one part of the model",
     "term": "a term of a Bell polynomial",

@@ -1,36 +1,25 @@
 """Writes the closed forms of a law's summaries, and the `Summaries` that finds the others numerically."""
 
-from collections.abc import Iterator
-
 import sympy as sp
 
 from fecund.derive.codegen.code import local
 from fecund.derive.codegen.preparing import break_points
 from fecund.derive.codegen.python.printing import ModuleWriter
 from fecund.derive.codegen.rewrites.rewriter import Rewriter
-from fecund.derive.laws.expectations import expectation, mean_excess
-from fecund.derive.laws.information import entropy
+from fecund.derive.codegen.summaries import summary_routines
 from fecund.derive.laws.law import Law
-from fecund.derive.laws.modes import BOTH_ENDS, FLAT, UNSOLVED, mode_of
-from fecund.derive.laws.probabilities import ONE
-from fecund.derive.symbolic.algebra.conditions import UNDECIDED, as_cases, assuming, generic
-from fecund.derive.symbolic.algebra.facts import Facts
-from fecund.derive.symbolic.display import tidied
-from fecund.derive.symbolic.nodes import ORDER, Case, X, is_closed, is_costly, is_private, preferred, size_of
-
-# A longer density seldom has closed summaries, and a longer summary is no more accurate than a quadrature.
-_MAX_DENSITY_SIZE, _MAX_SIZE = 45, 90
+from fecund.derive.symbolic.nodes import X, is_costly, is_private, preferred
 
 
 def write_summaries(module: ModuleWriter, law: Law, parameters: list[sp.Symbol]) -> None:
-    codes: dict[str, tuple[sp.Basic, tuple[sp.Symbol, ...]]] = {}
+    codes: dict[str, sp.Basic] = {}
     if law.has_atoms and not law.is_whole:
         plain = Rewriter(law.facts).best
         steps = (
             sp.Tuple(plain(origin).code, sp.nan if step is None else plain(step).code)
             for origin, step in law.lattices()
         )
-        codes["steps"] = sp.Tuple(*dict.fromkeys(steps)), ()
+        codes["steps"] = sp.Tuple(*dict.fromkeys(steps))
     if law.has_density and not is_costly(density := preferred(law.best("density"))):
         points = break_points(density, X, law.lo, law.hi, law.facts)[0]
         if points := [
@@ -38,50 +27,11 @@ def write_summaries(module: ModuleWriter, law: Law, parameters: list[sp.Symbol])
             for point in points
             if not any(map(is_private, point.free_symbols)) and point not in (0, law.lo, law.hi)
         ]:
-            codes["breaks"] = sp.Tuple(*map(Rewriter(law.facts).plain, points)), ()
-    for name, formula, facts in _closed_forms(law):
-        is_short = not is_costly(formula) and size_of(formula) <= _MAX_SIZE and formula is not sp.nan
-        if is_short and (code := Rewriter(facts).checked(formula)) is not None:
-            codes[name] = code, {"mrl": (X,), "moment": (ORDER,)}.get(name, ())
+            codes["breaks"] = sp.Tuple(*map(Rewriter(law.facts).plain, points))
+    routines = {name: local(code, (), name) for name, code in codes.items()} | dict(summary_routines(law))
     names = {"moment": "real_moment"}
-    functions = {
-        n: module.function(f"_{names.get(n, n)}", local(code, own, n), parameters) for n, (code, own) in codes.items()
-    }
+    functions = {n: module.function(f"_{names.get(n, n)}", routine, parameters) for n, routine in routines.items()}
     lines = "".join(f"    {name}={function},\n" for name, function in functions.items())
     module.blocks.append(
         f"_SUMMARIES = Summaries(\n    _LAW,\n{lines})\n" if lines else "_SUMMARIES = Summaries(_LAW)\n"
     )
-
-
-def _closed_forms(law: Law) -> Iterator[tuple[str, sp.Expr, Facts]]:
-    """Each is NaN where it does not apply, and is used only where its quantity is known to be finite, or says so."""
-    term = preferred(law.best("density" if law.has_density else "mass"))
-    if is_costly(term) or size_of(term := tidied(term, law.inside)) > _MAX_DENSITY_SIZE:
-        return
-    if law.finite(ONE) != sp.false and not is_closed(law.moment(ONE)):
-        return
-    for order in (3, 4):
-        if (condition := law.finite(sp.S(order))) != sp.false and is_closed(law.variance()):
-            facts = assuming(law.facts, generic(condition))
-            yield f"cumulant{order}", tidied(law.cumulant(order), facts), facts
-    place = mode_of(law).place.xreplace(dict.fromkeys((BOTH_ENDS, FLAT, UNSOLVED), sp.nan))
-    yield "mode", place, law.facts
-    if (law.has_atoms and not law.is_whole) or term.has(Case):
-        return
-    if law.has_density and (found := entropy(law)).condition == sp.true and is_closed(found.expr):
-        yield "entropy", tidied(found.expr, law.facts), law.facts
-    if (
-        (condition := law.finite(ONE)) != sp.false
-        and not condition.has(UNDECIDED)
-        and is_closed(law.best("sf"))
-        and not (law.is_whole and law.is_bounded)
-    ):
-        facts = assuming(law.inside if law.hi == sp.oo else law.inside.given(law.hi - X), generic(condition))
-        if is_closed(excess := mean_excess(law)):
-            ratio = tidied(tidied(excess, facts) / tidied(law.best("sf"), facts), facts)
-            yield "mrl", as_cases(condition, ratio, sp.nan) if law.lo == -sp.oo else ratio, facts
-    if law.has_density and law.facts.is_nonnegative(law.lo):
-        expr, condition = expectation(law, X**ORDER, facts := law.facts.introducing(ORDER))
-        if not condition.has(UNDECIDED):
-            value = tidied(expr, assuming(facts, generic(condition))) if is_closed(expr) else sp.nan
-            yield "moment", as_cases(condition, value, sp.oo), facts
