@@ -2,18 +2,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+APT = $(if $(filter 0,$(shell id -u)),,sudo) apt-get --quiet --yes --no-install-recommends
+R_PACKAGES := r-base-core r-cran-fitdistrplus
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test test-slow lint generate benchmarks
+.PHONY: demo test test-slow test-targets lint generate benchmarks
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow and not tools"
 
 test-slow: $(VENV)/.test
 	$(BIN)/python -m pytest -q -n auto --dist worksteal -m slow
+
+# This needs a C++ compiler too. Without Debian's packages, install R and fitdistrplus first.
+test-targets: $(VENV)/.test $(VENV)/.targets
+	Rscript -e 'library(fitdistrplus)' >/dev/null 2>&1 || { $(APT) update && $(APT) install $(R_PACKAGES); }
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m tools
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -32,6 +39,6 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.benchmarks: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lint $(VENV)/.targets $(VENV)/.benchmarks: $(VENV)/.%: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

@@ -19,12 +19,14 @@ NAMES = (
     "shared",
     "soundness",
     "summaries",
+    "targets",
     "trust",
 )
 PEERS = {
     "speed": ("surpyval",),
     "fitting": ("surpyval", "lifelines"),
     "files": ("lifelines",),
+    "targets": ("httpstan", "jax"),
     "rows": ("numba", "jax"),
 }
 

@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import warnings
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.resources import files
 from pathlib import Path
 from unittest import mock
@@ -16,7 +16,7 @@ from unittest import mock
 import numpy as np
 
 from fecund.derive import parse
-from fecund.derive.codegen.portable.checking import Expected, Reference
+from fecund.derive.codegen.portable.checking import Reference
 from fecund.runtime.kernels import AccuracyWarning
 from fecund.runtime.modules.memory import module_from_source
 
@@ -29,10 +29,11 @@ class Case:
         self.module = self.model.functions()
         self.is_whole = self.model.derive()._law.is_whole
         self.term = "logpmf" if self.module.KIND == "discrete" else "logpdf"
+        self.source = cache(self._source)
 
-    def source(self, target, **options):
+    def _source(self, target, *only):
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # The findings say the same.
-            return self.model.source(target=target, name=self.name, **options)
+            return self.model.source(target=target, name=self.name, only=only)
 
     def reference(self, *, with_gradients):
         return Reference(self.module, self.model.derive().domain, with_gradients=with_gradients, seed=1)
@@ -40,12 +41,9 @@ class Case:
     def findings(self, evaluate, *, with_gradients, largest=np.inf):
         """`evaluate` takes a function's name and rows of x and the parameters, and gives values and gradients."""
         reference, found = self.reference(with_gradients=with_gradients), {}
+        reference.largest = min(reference.largest, largest)
         for name in (self.term, "logcdf", "logsf"):
-            expected = reference.expected(name)
-            expected = reference._expected[name] = Expected(
-                *(c[abs(expected.arguments[:, 0]) <= largest] for c in expected)
-            )
-            rows = expected.arguments
+            rows = reference.expected(name).arguments
             value, gradient = evaluate(name, rows)
             errors = reference.errors(name, value, gradient)
             if name == "logpdf" and self.module.KIND == "mixed":  # There R and Stan give the mass of an atom.
@@ -85,7 +83,7 @@ def in_r(case):
 def in_jax(case):
     import jax
 
-    module = module_from_source(case.source("jax", only=[case.term, "logcdf", "logsf"]))
+    module = module_from_source(case.source("jax", case.term, "logcdf", "logsf"))
 
     def evaluate(name, rows):
         def one(x, values):

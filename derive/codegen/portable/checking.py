@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fecund.derive.codegen.portable.running import TooLong
 from fecund.derive.language.domains import ParameterSpace, Range
 from fecund.derive.reference.points import is_allowed
 from fecund.runtime.kernels import AccuracyWarning
@@ -78,26 +79,28 @@ class Reference:
 
     def __init__(self, module: ModuleType, domain: ParameterSpace, *, with_gradients: bool, seed: int = 0) -> None:
         self.module, self.domain, self.with_gradients, self.seed = module, domain, with_gradients, seed
+        self.largest = LARGEST_WHOLE if module.KIND == "discrete" else LARGEST
         self._expected: dict[str, Expected] = {}
 
     @cached_property
     def _sets(self) -> list[tuple[int, dict[str, float], Array]]:
-        found = []
-        for decades, values in parameter_sets(self.domain, self.seed):
-            at = dict(zip(self.module.PARAMETERS, values, strict=True))
-            tails = [_unless_warned(f, LEVELS, **at) for f in (self.module.ppf, self.module.isf)]
-            x = np.unique(np.concatenate([[], *(tail for tail in tails if tail is not None)]))
-            lo, hi = self.module.support(**at)
-            if self.module.KIND == "discrete":
-                x = x[abs(x) < LARGEST_WHOLE]
-            else:
-                x = x[
-                    (abs(x) < LARGEST)
-                    & ((abs(x) > 1 / LARGEST) | (x == 0))
-                    & ((lo < x) & (x < hi) | (self.module.KIND == "mixed") & (x == lo))
-                ]
-            found.append((decades, at, x))
-        return found
+        sets = parameter_sets(self.domain, self.seed)
+        named = ((decades, dict(zip(self.module.PARAMETERS, values, strict=True))) for decades, values in sets)
+        return [(decades, at, self._outcomes(at)) for decades, at in named]
+
+    def _outcomes(self, at: dict[str, float]) -> Array:
+        """Quantiles of both tails. Those beyond the largest outcome are slow to find, so others take their place."""
+        module, largest, levels = self.module, self.largest, np.array(LEVELS)
+        beyond = _unless_warned(module.sf, largest, **at) or 0.0
+        found = [
+            _unless_warned(module.ppf, levels[levels < 1 - beyond], **at),
+            _unless_warned(module.isf, levels[levels > beyond], **at),
+            [1e3, 1e9] if beyond > LEVELS[0] else [],
+        ]
+        x = np.unique(np.concatenate([part for part in found if part is not None]))
+        lo, hi = module.support(**at)
+        is_inside = ((lo < x) & (x < hi)) | ((module.KIND != "continuous") & ((x == lo) | (x == hi)))
+        return np.asarray(x[is_inside & (abs(x) < largest) & ((abs(x) > 1 / LARGEST) | (x == 0))])
 
     def _rows(self, name: str, at: dict[str, float], x: Array) -> Iterator[tuple[list[float], float, list[float]]]:
         if name.startswith("log"):
@@ -174,13 +177,23 @@ class Reference:
         return Finding(decades, count, failure or f"the NumPy module's {name} warns too often to be compared with")
 
     def check(self, name: str, function: Callable[..., Any]) -> Finding:
+        """Compare one range after another, as far as the first that fails."""
         expected, count = self.expected(name), len(self.module.PARAMETERS)
-        if not expected.value.size:
-            return self.finding(name, expected.value)
-        columns = list(expected.arguments.T)
-        for i, allowed in enumerate(self.domain.ranges.values()) if expected.gradient.size else ():
-            columns[i - count] = columns[i - count] if allowed.integer else Jet.variable(columns[i - count], i, 1)
-        with np.errstate(all="ignore"):
-            found = jet_entries(function(*columns))
-        value, *slopes = (found.get(key, 0.0) + np.zeros(expected.value.shape) for key in [(), *range(count)])
-        return self.finding(name, self.errors(name, value, np.transpose(slopes)))
+        value, gradient = np.full(expected.value.shape, np.nan), np.full(expected.gradient.shape, np.nan)
+        for decades in np.unique(expected.decades):
+            rows = expected.decades == decades
+            columns = list(expected.arguments[rows].T)
+            for i, allowed in enumerate(self.domain.ranges.values(), -count) if gradient.size else ():
+                columns[i] = columns[i] if allowed.integer else Jet.variable(columns[i], i + count, 1)
+            try:
+                with np.errstate(all="ignore"):
+                    found = jet_entries(function(*columns))
+            except TooLong:
+                failed = self.finding(name, self.errors(name, value, gradient))
+                return failed._replace(failure=f"{name} takes too many steps to be checked")
+            value[rows] = found[()]
+            for i in range(gradient.shape[-1]):
+                gradient[rows, i] = found.get(i, 0.0)
+            if (self.errors(name, value, gradient)[rows] > 1).any():
+                break
+        return self.finding(name, self.errors(name, value, gradient))

@@ -1,6 +1,7 @@
 """A law's portable functions on the whole line, made from formulas that hold only on its support."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from fecund.derive.codegen.code import Local, call, local, test
 from fecund.derive.codegen.formulas import Formulas
 from fecund.derive.codegen.portable.lowering import PortableWriter
 from fecund.derive.codegen.portable.program import Unportable
-from fecund.derive.codegen.portable.running import runnable
+from fecund.derive.codegen.portable.running import TooLong, runnable
 from fecund.derive.codegen.portable.templates import function_source
 from fecund.derive.codegen.rewrites.base import NoKernel
 from fecund.derive.codegen.rewrites.rewriter import Rewriter
@@ -122,10 +123,11 @@ class Entries:
         names = [formula, self.end(False), self.end(True)]
         density, *ends = runnable(self.writer.program, names)
         values = np.random.default_rng(0).choice([0.25, 0.5, 1, 2, 3], (len(self.names), 40))
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), suppress(TooLong):
             lo, hi = (end(*values) + np.zeros(40) for end in ends)
             is_sound = ~np.isnan(density(np.clip(0, lo + 1e-3, hi - 1e-3), *values))
             return any((is_sound & np.isfinite(x) & np.isnan(density(x, *values))).any() for x in (lo, hi))
+        return False
 
     def log_likelihood(self) -> str:
         """The log mass at an atom, and elsewhere the log density."""

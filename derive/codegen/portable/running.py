@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Callable, Sequence
 from copy import deepcopy
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,12 @@ from fecund.derive.codegen.portable.helpers import primitives
 from fecund.derive.codegen.portable.program import Functions, Program, arguments_of
 from fecund.runtime.kernels.arrays.shapes import common_shape, expanded, restricted
 from fecund.runtime.kernels.differentiation.control import assembled
+
+_MOST_STEPS = 1_000_000  # Choices, and turns of loops. Unlike a time limit, this gives the same file on every machine.
+
+
+class TooLong(Exception):
+    """A run in NumPy was given up."""
 
 
 def called(name: str, *arguments: ast.expr) -> ast.Call:
@@ -96,15 +103,15 @@ class _InNumPy(OnArrays):
 
 
 def _where(test: Any, then: Any, otherwise: Any) -> Any:
-    if not (count := np.count_nonzero(test)) or count == np.size(test):
-        chosen = then if count else otherwise
+    if not (held := np.count_nonzero(test)) or held == np.size(test):
+        chosen = then if held else otherwise
         return np.float64(chosen) if type(chosen) in (int, float) else chosen
     return np.where(test, then, otherwise)
 
 
 def _only(test: Any, function: Callable[..., Any], *args: Any) -> Any:
-    if not (count := np.count_nonzero(test)) or count == np.size(test):
-        return function(*args) if count else np.float64(np.nan)
+    if not (held := np.count_nonzero(test)) or held == np.size(test):
+        return function(*args) if held else np.float64(np.nan)
     shape = common_shape(test, *(a for a in args if not callable(a)))
     rows = expanded(test, shape)
     found = function(*(a if callable(a) else restricted([a], rows)[0] for a in args))
@@ -113,8 +120,19 @@ def _only(test: Any, function: Callable[..., Any], *args: Any) -> Any:
 
 def runnable(program: Program, names: Sequence[str]) -> list[Callable[..., Any]]:
     """The functions, for flat arrays and dual numbers. Their steps are those that R, Stan and JAX take."""
+    steps = count()
+
+    def counted(function: Callable[..., Any]) -> Callable[..., Any]:
+        def step(*arguments: Any) -> Any:
+            if next(steps) > _MOST_STEPS:
+                raise TooLong
+            return function(*arguments)
+
+        return step
+
     functions = guarded(program.needed_by(names))
     tree = ast.Module(list(map(_InNumPy(functions).visit, functions.values())), [])
-    scope = {**vars(np), **vars(primitives), "where": _where, "only": _only}
+    scope = {**vars(np), **vars(primitives), "only": _only}
+    scope |= {"where": counted(_where), "count_nonzero": counted(np.count_nonzero)}
     exec(compile(ast.unparse(ast.fix_missing_locations(tree)), "<portable>", "exec"), scope)
     return [scope[name] for name in names]

@@ -75,15 +75,19 @@ class _File:
     def accuracy(self, needs: Iterable[str]) -> Iterable[str]:
         """Sentences on what was checked."""
         found = {name: self.findings[name] for name in self.checks_of(needs) if name in self.findings}
-        if not found:
+        if not (found and self.reference):
             yield "Its accuracy has not been checked."
             return
         slopes = f", and gradients of log probabilities to {GRADIENTS:g}" * self.target.has_gradients
         yield (
-            f"Checked against fecund's NumPy module, by taking the same steps in NumPy: values agree to {VALUES:g}"
-            f"{slopes}, out to tail probabilities of {LEVELS[0]:g}. A parameter's size is its distance from the end"
-            " of its domain, or its odds between two ends."
-        ).replace("e-0", "e-")
+            (
+                f"Checked against fecund's NumPy module, by taking the same steps in NumPy: values agree to {VALUES:g}"
+                f"{slopes}, out to tail probabilities of {LEVELS[0]:g} or outcomes of {self.reference.largest:g}."
+                " A parameter's size is its distance from the end of its domain, or its odds between two ends."
+            )
+            .replace("e-0", "e-")
+            .replace("e+", "e")
+        )
         for decades in sorted({finding.decades for finding in found.values()}, reverse=True):
             group = {name: finding for name, finding in found.items() if finding.decades == decades}
             count = sum(finding.points for finding in group.values())

@@ -109,10 +109,15 @@ def logrel(y: Real, order: Real) -> Real:
     return near if abs(y) < 0.2 else far
 
 
+def if_finite(f: Function, *args: Real) -> Real:
+    """f itself. Stan has a version of its own."""
+    return f(*args)
+
+
 def log_complemented(value: Real, complement: Function, *args: Real) -> Real:
     """A log probability that keeps its relative accuracy near zero, by way of its complement."""
-    other = 0 if value <= -0.1 else complement(*args)
-    return log1mexp(other) if value > -0.1 or (isnan(value) and other < -0.001) else value
+    other = 0 if value <= -0.1 else if_finite(complement, *args)
+    return log1mexp(other) if value > -0.001 or (other < -0.001 and not value <= -0.1) else value
 
 
 def beside_singularity(gap: Real, value: Real) -> Real:

@@ -142,9 +142,30 @@ def gamma_fraction(a: Real, y: Real) -> Real:
     return nan if bound > ROUNDING * total else -inf if y == inf else log_gamma_density(a, y) + log(y / total)
 
 
+def uniform_gamma_tail(a: Real, excess: Real, side: Real) -> Real:
+    """The log of the lower (side -1) or upper tail at y = a (1 + excess), by Temme's expansion (DLMF 8.12)."""
+    u = excess / (2 + excess)
+    v = u * u
+    odd = 1 / 3 + v * (1 / 5 + v * (1 / 7 + v * (1 / 9 + v * (1 / 11 + v * (1 / 13 + v * (1 / 15 + v / 17))))))
+    h = excess * sqrt(2 * (1 - 2 * u * odd / (2 + excess)) / (2 + excess))
+    c0 = 3.919263178522e-5 + h * (-2.18544851068e-6 + h * (-1.8540622107e-6 + h * (8.29671134e-7 - h * 1.766595e-7)))
+    c0 = -1 / 3 + h * (1 / 12 + h * (-2 / 135 + h * (1 / 864 + h * (1 / 2835 + h * (-139 / 777600 + h * c0)))))
+    c1 = 1 / 4860 + h * (-4.01877572e-7 + h * (-1.809855033e-5 + h * (7.6491609e-6 - h * 1.61209e-6)))
+    c1 = -1 / 540 + h * (-1 / 288 + h * (1 / 378 + h * (-77 / 77760 + h * c1)))
+    c2 = 25 / 6048 + h * (-139 / 51840 + h * (1 / 1296 + h * (2.009388e-6 + h * (-1.073665e-4 + h * 5.2923e-5))))
+    c3 = 101 / 155520 + h * (2.294721e-4 + h * (-4.69189e-4 + h * 2.677e-4))
+    z = side * h * sqrt(a / 2)
+    return log(exp(log_erfcx(z)) / 2 + side * (c0 + (c1 + (c2 + c3 / a) / a) / a) / sqrt(2 * pi * a)) - z * z
+
+
 def small_gamma_tail(a: Real, y: Real) -> Real:
     """The log of the lower tail if y < a + 1, and else of the upper."""
-    return 0 if a == 0 and y < 1 else gamma_series(a, y) if y < a + 1 else gamma_fraction(a, y)
+    is_slow = a > 100 and abs(y - a) < 0.3 * a
+    return (
+        uniform_gamma_tail(a, (y - a) / a, -1 if y < a + 1 else 1)
+        if is_slow
+        else (0 if a == 0 and y < 1 else gamma_series(a, y) if y < a + 1 else gamma_fraction(a, y))
+    )
 
 
 def log_gamma_p(a: Real, y: Real) -> Real:

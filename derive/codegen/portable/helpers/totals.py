@@ -1,6 +1,9 @@
-"""Integrals and sums of positive terms, in logs. One that does not converge is NaN."""
+"""Integrals and sums of positive terms, in logs. One that does not converge is NaN.
 
-from fecund.derive.codegen.portable.helpers.elementary import logaddexp
+JAX compiles an integrand anew for each place that calls it, so a loop of two or three turns often replaces such calls.
+"""
+
+from fecund.derive.codegen.portable.helpers.elementary import if_finite, logaddexp, sign
 from fecund.derive.codegen.portable.helpers.primitives import (
     Function,
     Real,
@@ -15,19 +18,13 @@ from fecund.derive.codegen.portable.helpers.primitives import (
     nan,
     probe,
     sinh,
-    sqrt,
 )
 from fecund.derive.codegen.portable.helpers.special import log_ndtr
 
 NEGLIGIBLE = 36  # In logs: rounding.
-TOLERANCE = 1e-9  # On the change in one halving, which for a smooth integrand leaves far less.
-MOST_NODES = 8192
+TOLERANCE = 1e-8  # On the error of the 8-point rule. That of the 15-point rule is far less.
+MOST_PANELS = 200
 MOST_TERMS = 100000
-
-
-def if_finite(f: Function, *args: Real) -> Real:
-    """f itself. Stan has a version of its own."""
-    return f(*args)
 
 
 def place_of(t: Real, lo: Real, hi: Real) -> Real:
@@ -56,85 +53,106 @@ def peak_of(g: Function, *args: Real) -> Real:
     while k <= 23:
         t = 4 * sinh(k / 4)
         value = g(t, *args)
-        place = t if value > best else place
-        best = value if value > best else best
+        place = t if value > best and value < inf else place
+        best = value if value > best and value < inf else best
         k = k + 1
     step = 1.2 + abs(place) / 3
     change = best + inf
     while (change > 1 or step > 1) and step > 1e-9 and best > -inf:
         step = step / 2
-        left = g(place - step, *args)
-        right = g(place + step, *args)
-        change = abs(left - best) + abs(right - best)
-        place = place - step if left > best and not right > left else place + step if right > best else place
-        best = left if left > best else best
-        best = right if right > best else best
+        middle = place
+        change = 0
+        before = best
+        way = -1
+        while way <= 1:
+            value = g(middle + way * step, *args)
+            change = change + abs(value - before)
+            place = middle + way * step if value > best else place
+            best = value if value > best else best
+            way = way + 2
     return place
 
 
-def width_of(peak: Real, top: Real, g: Function, *args: Real) -> Real:
-    """Twice the peak's standard deviation, but no more than 2."""
-    return 2 / sqrt(1 + abs(g(peak - 0.001, *args) - 2 * top + g(peak + 0.001, *args)) * 1e6)
+# fmt: off
+def kronrod_node(k: Real) -> Real:
+    """Kronrod's extension of the 8-point Lobatto rule. Its ends are nodes, so no steep edge hides between panels."""
+    return (0 if k == 0 else 0.20929921790247888 if k == 1 else 0.410303480913799 if k == 2
+            else 0.5917001814331423 if k == 3 else 0.7463366718396015 if k == 4 else 0.8717401485096066 if k == 5
+            else 0.9600476286866285 if k == 6 else 1)
 
 
-def straight_slope(edge: Real, g: Function, *args: Real) -> Real:
-    """How g falls beyond the edge, near which numbers underflow. NaN unless it is a straight line there."""
-    last = g(edge, *args)
-    inner = g(0.9 * edge, *args)
-    slope = (last - g(0.8 * edge, *args)) / abs(0.2 * edge)
-    return slope if abs((last - inner) / abs(0.1 * edge) - slope) < -1e-9 * slope else nan
+def kronrod_weight(k: Real) -> Real:
+    return (0.10520777410217172 if k == 0 else 0.10344629560366811 if k == 1 else 0.0965249195769732 if k == 2
+            else 0.08425386300980049 if k == 3 else 0.07031872270473748 if k == 4 else 0.054383160493283275 if k == 5
+            else 0.03292425807460006 if k == 6 else 0.005544893485851525)
 
 
-def outer_slope(edge: Real, top: Real, g: Function, *args: Real) -> Real:
-    """Any steep slope will do where nothing lies beyond the edge."""
-    return straight_slope(edge, g, *args) if probe(g, edge, *args) > top - NEGLIGIBLE else -1
+def lobatto_weight(k: Real) -> Real:
+    return (0.20622939732935194 if k == 1 else 0.17056134624175218 if k == 3 else 0.10535211357175302 if k == 5
+            else 1 / 56 if k == 7 else 0)
+# fmt: on
 
 
-def node(s: Real, peak: Real, width: Real, edge: Real, left: Real, right: Real, g: Function, *args: Real) -> Real:
-    """The log integrand in s, where t = peak + width sinh(s). It goes on in straight lines beyond the edges."""
-    t = peak + width * sinh(s)
-    beyond = (t - edge) * right if t > edge else (-t - edge) * left if t < -edge else 0
-    return g(minimum(maximum(t, -edge), edge), *args) + beyond + log(cosh(s))
-
-
-def reach_of(way: Real, least: Real, width: Real, h: Function, *args: Real) -> Real:
-    """A value of s, on one side, beyond which h is negligible."""
-    reach = 0.5
-    s = 0.5
-    while (s <= reach or width * sinh(s) < 200) and s < 60:
-        reach = s + 0.5 if h(way * s, *args) > least else reach
-        s = s + 0.5
-    return way * reach
-
-
-def trapezoid(first: Real, last: Real, top: Real, h: Function, *args: Real) -> Real:
-    """The integral of exp(h - top), with the step halved until that no longer matters."""
+def to_edge(way: Real, peak: Real, length: Real, top: Real, g: Function, *args: Real) -> Real:
+    """The integral of exp(g - top) on one side of the peak, in panels that are as wide as its shape allows."""
     total = 0.0
-    change = inf
-    count = 1
-    while (count < 32 or change > (TOLERANCE + 1e-15 * abs(top)) * total) and count < MOST_NODES:
-        added = 0
-        k = 0.5
-        while k < count:
-            value = if_finite(h, first + (last - first) * k / count, *args)
-            added = added + exp(value - top) if value > -inf else added
+    done = 0.0
+    width = 1.0
+    latest = 1.0
+    panels = 0
+    while done < length and panels < MOST_PANELS:
+        width = minimum(width, length - done)
+        fine = 0.0
+        coarse = 0.0
+        holes = 0
+        k = -7
+        while k <= 7:
+            t = peak + way * (done + width * (1 + sign(k) * kronrod_node(abs(k))) / 2)
+            value = if_finite(g, t, *args) if width > 0 else -inf
+            height = exp(value - top) if abs(value) < inf else 0
+            fine = fine + width * kronrod_weight(abs(k)) * height
+            coarse = coarse + width * lobatto_weight(abs(k)) * height
+            holes = holes if value < inf else holes + 1
             k = k + 1
-        change = abs(added / count - total) / 2
-        total = (total + added / count) / 2
-        count = 2 * count
-    return total * (last - first) if change <= (TOLERANCE + 1e-15 * abs(top)) * total else nan
+        allowed = (TOLERANCE + 1e-15 * abs(top)) * (total + fine)
+        # A NaN may be passed over only where the integrand has died away.
+        is_kept = abs(fine - coarse) <= allowed and (holes == 0 or latest < 1e-5 * allowed)
+        total = total + fine if is_kept else total
+        done = minimum(done + width, length) if is_kept else done
+        latest = fine if is_kept else latest
+        margin = abs(fine - coarse) / allowed if allowed > 0 else 0
+        width = width * (
+            (4 if margin < 1e-8 else 2 if margin < 0.01 else 1) if is_kept else 0.5 if margin < 1e4 else 0.2
+        )
+        panels = panels + 1
+    return total if done >= length else nan
+
+
+def beyond_edge(edge: Real, top: Real, g: Function, *args: Real) -> Real:
+    """The rest, where numbers underflow. NaN unless it is negligible, or g has become a straight line."""
+    last = 0
+    inner = 0
+    innermost = 0
+    k = 0
+    while k < 1 or (k < 3 and last > top - NEGLIGIBLE):
+        innermost = if_finite(g, edge * (1 - k / 10), *args)
+        last = innermost if k == 0 else last
+        inner = innermost if k == 1 else inner
+        k = k + 1
+    fall = innermost - last if last > top - NEGLIGIBLE else 1
+    rest = exp(last - top) * abs(0.2 * edge) / fall if last > top - NEGLIGIBLE else 0
+    return rest if rest == 0 or abs(2 * (inner - last) - fall) * minimum(abs(rest), 1) < 1e-9 * fall else nan
 
 
 def around_peak(peak: Real, top: Real, g: Function, *args: Real) -> Real:
-    """The log of the integral of exp(g) over the whole line, by the double exponential rule."""
-    width = probe(width_of, peak, top, g, *args)
+    """The log of the integral of exp(g) over the whole line."""
     edge = minimum(abs(peak) + 250, 690)
-    left = outer_slope(-edge, top, g, *args)
-    right = outer_slope(edge, top, g, *args)
-    first = probe(reach_of, -1, top - NEGLIGIBLE, width, node, peak, width, edge, left, right, g, *args)
-    last = probe(reach_of, 1, top - NEGLIGIBLE, width, node, peak, width, edge, left, right, g, *args)
-    total = trapezoid(first, last, top, node, peak, width, edge, left, right, g, *args)
-    return nan if isnan(left + right) else top + log(width * total)
+    total = 0
+    way = -1
+    while way <= 1:
+        total = total + to_edge(way, peak, edge - way * peak, top, g, *args) + beyond_edge(way * edge, top, g, *args)
+        way = way + 2
+    return top + log(total)
 
 
 def log_integral(f: Function, lo: Real, hi: Real, *args: Real) -> Real:

@@ -1,0 +1,53 @@
+"""The catalogue in R, Stan and JAX themselves: the range of parameters over which each agrees with NumPy."""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
+from multiprocessing import get_context
+from pathlib import Path
+
+from benchmarks.timing import print_table
+from fecund import generated
+from fecund.runtime import InputError
+
+BATCH = 4  # Models in one Stan program.
+
+
+def main() -> None:
+    names = generated.__all__
+    batches = [names[first : first + BATCH] for first in range(0, len(names), BATCH)]
+    with ProcessPoolExecutor(mp_context=get_context("spawn"), max_tasks_per_child=1) as pool:
+        print_table(("Model", "R", "Stan", "JAX"), (row for found in pool.map(rows, batches) for row in found))
+
+
+def rows(names: list[str]) -> list[tuple[str, ...]]:
+    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))  # The tests' own way of running each tool.
+    tools = import_module("targets.tools")
+    cases = [tools.Case(name, f"m{i}") for i, name in enumerate(names)]
+
+    def unless_refused(work, *arguments):
+        try:
+            return work(*arguments)
+        except InputError as refusal:
+            print(refusal, file=sys.stderr)
+            return None
+
+    written = [case for case in cases if unless_refused(case.source, "stan")]
+    stan = dict(zip(written, tools.in_stan(written), strict=True))
+    return [
+        (name, *map(cell, (unless_refused(tools.in_r, case), stan.get(case), unless_refused(tools.in_jax, case))))
+        for name, case in zip(names, cases, strict=True)
+    ]
+
+
+def cell(findings: dict | None) -> str:
+    if findings is None:
+        return "refused"
+    worst = min(findings.values())
+    if worst.decades < 3:
+        print(worst.failure, file=sys.stderr)
+    return f"1e±{worst.decades}" if worst.decades else "**wrong**"
+
+
+if __name__ == "__main__":
+    main()
