@@ -16,7 +16,7 @@ BATCH = 4  # Models in one Stan program.
 def main() -> None:
     names = generated.__all__
     batches = [names[first : first + BATCH] for first in range(0, len(names), BATCH)]
-    with ProcessPoolExecutor(mp_context=get_context("spawn"), max_tasks_per_child=1) as pool:
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         print_table(("Model", "R", "Stan", "JAX"), (row for found in pool.map(rows, batches) for row in found))
 
 

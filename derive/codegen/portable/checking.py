@@ -192,7 +192,7 @@ class Reference:
                 failed = self.finding(name, self.errors(name, value, gradient))
                 return failed._replace(failure=f"{name} takes too many steps to be checked")
             value[rows] = found[()]
-            for i in range(gradient.shape[-1]):
+            for i in range(len(gradient.T)):
                 gradient[rows, i] = found.get(i, 0.0)
             if (self.errors(name, value, gradient)[rows] > 1).any():
                 break

@@ -119,7 +119,7 @@ def to_edge(way: Real, peak: Real, length: Real, top: Real, g: Function, *args: 
         is_kept = abs(fine - coarse) <= allowed and (holes == 0 or latest < 1e-5 * allowed)
         total = total + fine if is_kept else total
         done = minimum(done + width, length) if is_kept else done
-        latest = fine if is_kept else latest
+        latest = fine / width if is_kept and width > 0 else latest
         margin = abs(fine - coarse) / allowed if allowed > 0 else 0
         width = width * (
             (4 if margin < 1e-8 else 2 if margin < 0.01 else 1) if is_kept else 0.5 if margin < 1e4 else 0.2
