@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 8ebf0a992adb). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest c1bff248d3ee). Change the model, not this file.
 """beta_geometric: Fecundability varies between women as a Beta law.
 
 Model:   mix(Geometric(p), p=Beta(a, b))
@@ -11,7 +11,6 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
@@ -26,6 +25,7 @@ from fecund.runtime.kernels import (
     branch,
     integral,
     log1mexp,
+    log_beta,
     log_beta_density,
     log_beta_p,
     log_integral,
@@ -341,8 +341,8 @@ def _var(a: Values, b: Values) -> Values:
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
     """The log of a term of a sum."""
-    factor = -log_rising(a - j, j)
-    return factor + special.gammaln(j + 1) + np.log(stirling2(j2, j)) + log_rising(b, j)
+    beta_term = log_beta(j + 1, a - j)
+    return beta_term + np.log(a) + np.log(stirling2(j2, j)) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:

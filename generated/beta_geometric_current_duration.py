@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest bdfb64887bd6). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 25409bfada83). Change the model, not this file.
 """beta_geometric_current_duration: Cycles tried so far, among the couples who are trying on the day of a survey.
 
 Model:   equilibrium(mix(Geometric(p), p=Beta(a, b)))
@@ -11,7 +11,6 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
@@ -31,6 +30,7 @@ from fecund.runtime.kernels import (
     falling,
     integral,
     log1mexp,
+    log_beta,
     log_beta_density,
     log_beta_p,
     log_integral,
@@ -380,8 +380,7 @@ def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
     j2_plus_1 = j2 + 1
     log_term = np.log(falling(1, (j2_plus_1) - j))
     log_term2 = np.log(binomial(j2_plus_1, j))
-    factor = -log_rising(a - j, j)
-    return log_term + log_term2 + factor + special.gammaln(j + 1) + log_rising(b, j)
+    return log_term + log_term2 + np.log(a) + log_beta(j + 1, a - j) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:

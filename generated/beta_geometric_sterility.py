@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 52a902f05ece). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest f4b31f81d8b7). Change the model, not this file.
 """beta_geometric_sterility: A share c of couples is sterile, and fecundability varies among the rest as a Beta law.
 
 Model:   mixture((c, Never()), (1 - c, mix(Geometric(p), p=Beta(a, b))))
@@ -30,6 +30,7 @@ from fecund.runtime.kernels import (
     integral,
     integral_in_pieces,
     log1mexp,
+    log_beta,
     log_beta_density,
     log_beta_p,
     log_integral,
@@ -363,8 +364,8 @@ def _var(c: Values, a: Values, b: Values) -> Values:
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
     """The log of a term of a sum."""
-    factor = -log_rising(a - j, j)
-    return factor + special.gammaln(j + 1) + np.log(stirling2(j2, j)) + log_rising(b, j)
+    beta_term = log_beta(j + 1, a - j)
+    return beta_term + np.log(a) + np.log(stirling2(j2, j)) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest f4dce6802c3e). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 7ccb9a031e63). Change the model, not this file.
 """generalized_beta_geometric: Fecundability is a power of a Beta variable.
 
 Model:   mix(Geometric(p), p=GeneralizedBeta(a, b, c))
@@ -28,10 +28,10 @@ from fecund.runtime.kernels import (
     fallback,
     integral,
     log1mexp,
+    log_beta,
     log_beta_density,
     log_beta_p,
     log_integral,
-    log_rising,
     log_rising_ratio,
     log_series,
     stirling2,
@@ -559,10 +559,11 @@ def _mixing_logsf(x: Values, a: Values, b: Values, c: Values) -> Values:
     log_x = np.log(x)
     log_x_times_c = log_x*c
     exp_log_x_times_c = np.exp(log_x_times_c)
+    minus_log_a_plus_b = -np.log(a + b)
     factor = -np.expm1(log_x_times_c)
-    total = b*log1mexp(log_x_times_c) + (log_rising(a, b) - special.gammaln(b + 1))
+    total = b*log1mexp(log_x_times_c) + (minus_log_a_plus_b - log_beta(a, b + 1))
     beta_p_term = log_beta_p(b, a, factor, exp_log_x_times_c)
-    log1mexp_term = log1mexp(log_x*(a*c) + (log_rising(b, a) - special.gammaln(a + 1)))
+    log1mexp_term = log1mexp(log_x*(a*c) + (minus_log_a_plus_b - log_beta(b, a + 1)))
     where_term = np.where(factor < 1.0e-200, total, beta_p_term)
     return np.where(exp_log_x_times_c < 1.0e-200, log1mexp_term, where_term)
 
@@ -572,12 +573,13 @@ def _mixing_logcdf(x: Values, a: Values, b: Values, c: Values) -> Values:
     log_x = np.log(x)
     log_x_times_c = log_x*c
     factor = -np.expm1(log_x_times_c)
-    total = b*log1mexp(log_x_times_c) + (log_rising(a, b) - special.gammaln(b + 1))
+    minus_log_a_plus_b = -np.log(a + b)
     exp_log_x_times_c = np.exp(log_x_times_c)
-    total2 = log_x*(a*c) + (log_rising(b, a) - special.gammaln(a + 1))
+    total = log_x*(a*c) + (minus_log_a_plus_b - log_beta(b, a + 1))
     test = exp_log_x_times_c < 1.0e-200
-    where_term = np.where(test, total2, log_beta_p(a, b, exp_log_x_times_c, factor))
-    return np.where(factor < 1.0e-200, log1mexp(total), where_term)
+    log1mexp_term = log1mexp(b*log1mexp(log_x_times_c) + (minus_log_a_plus_b - log_beta(a, b + 1)))
+    where_term = np.where(test, total, log_beta_p(a, b, exp_log_x_times_c, factor))
+    return np.where(factor < 1.0e-200, log1mexp_term, where_term)
 
 
 def _mixing_mean(a: Values, b: Values, c: Values) -> Values:

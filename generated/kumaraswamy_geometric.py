@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest a3062b9100af). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest ac873592e04d). Change the model, not this file.
 """kumaraswamy_geometric: Fecundability follows a Kumaraswamy law.
 
 Model:   mix(Geometric(p), p=Kumaraswamy(a, b))
@@ -28,8 +28,8 @@ from fecund.runtime.kernels import (
     fallback,
     integral,
     log1mexp,
+    log_beta,
     log_integral,
-    log_rising,
     log_rising_ratio,
     log_series,
     stirling2,
@@ -347,7 +347,7 @@ def _logcdf(x: Values, a: Values, b: Values) -> Values:
 
 def _mean_case(a: Values, b: Values) -> Values:
     """For the mean, where a > 1."""
-    return b*np.exp(special.gammaln(b) - log_rising((a - 1)/a, b))
+    return b*np.exp(log_beta(b, (a - 1)/a))
 
 
 def _mean(a: Values, b: Values) -> Values:
@@ -370,9 +370,9 @@ def _careful(a: Values, b: Values) -> Values:
 
 def _var_integral_body(u: Values, below: Values, above: Values, a: Values, b: Values) -> Values:
     """For the variance, an integrand, in logs; `below` and `above` are distances from the ends."""
-    checked_sum_term = checked_sum(-1, b*np.exp(special.gammaln(b) - log_rising(1 - 1/a, b)))
+    fallback_term = fallback(checked_sum(-1, b*np.exp(log_beta(b, 1 - 1/a))), _careful, a, b)
     log1p_above_over_u = np.log1p(above/u)
-    factor = 2*np.log(np.abs((-fallback(checked_sum_term, _careful, a, b) - 1) + 1/u))
+    factor = 2*np.log(np.abs((-fallback_term - 1) + 1/u))
     factor2 = log1mexp(-log1p_above_over_u*a)*(b - 1)
     return factor - log1p_above_over_u*(a - 1) + factor2 + (np.log(a) + np.log(b))
 
@@ -385,11 +385,10 @@ def _var_careful(a: Values, b: Values) -> Values:
 def _var_case(a: Values, b: Values) -> Values:
     """For the variance, where a > 2."""
     a_minus_2 = a - 2
-    gammaln_b = special.gammaln(b)
-    exp_term = np.exp(gammaln_b - log_rising(a_minus_2/a, b))
-    factor = -b**2*np.exp(2*gammaln_b - 2*log_rising(1 - 1/a, b))
-    factor2 = -exp_term*b*np.expm1(log_rising_ratio(a*b/a_minus_2, a/a_minus_2, 1/a))
-    return factor2 + fallback(checked_sum(exp_term*b, factor), _var_careful, a, b)
+    exp_term = np.exp(log_beta(b, a_minus_2/a))
+    checked_sum_term = checked_sum(exp_term*b, -b**2*np.exp(2*log_beta(b, 1 - 1/a)))
+    factor = -exp_term*b*np.expm1(log_rising_ratio(a*b/a_minus_2, a/a_minus_2, 1/a))
+    return factor + fallback(checked_sum_term, _var_careful, a, b)
 
 
 def _var(a: Values, b: Values) -> Values:

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 6c27cbead352). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest dbe3236a7117). Change the model, not this file.
 """lomax: The conception rate varies between women as a Gamma law.
 
 Model:   mix(Exponential(r), r=Gamma(a, b))
@@ -11,7 +11,6 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
@@ -24,11 +23,11 @@ from fecund.runtime.kernels import (
     Values,
     branch,
     checked_sum,
+    log_beta,
     log_gamma_density,
     log_gamma_p,
     log_gamma_q,
     log_integral,
-    log_rising,
 )
 
 __all__ = [
@@ -373,7 +372,7 @@ def _var(a: Values, b: Values) -> Values:
 
 def _moment(k: Values, a: Values, b: Values) -> Values:
     """A moment of whole order."""
-    exp_term = np.exp(k*np.log(b) + special.gammaln(k + 1) - log_rising(a - k, k))
+    exp_term = np.exp(k*np.log(b) + np.log(a) + log_beta(k + 1, a - k))
     return np.where(a > k, exp_term, np.inf)
 
 
@@ -446,9 +445,8 @@ def _mrl(x: Values, a: Values, b: Values) -> Values:
 def _real_moment(k: Values, a: Values, b: Values) -> Values:
     """A moment of real order."""
     k_plus_1 = k + 1
-    a_minus_k = a - k
-    exp_term = np.exp(k*np.log(b) + special.gammaln(a_minus_k) - log_rising(k_plus_1, a_minus_k))
-    return np.where(k_plus_1 > 0, np.where(a > k, exp_term*a, np.inf), np.inf)
+    where_term = np.where(a > k, a*np.exp(k*np.log(b) + log_beta(k_plus_1, a - k)), np.inf)
+    return np.where(k_plus_1 > 0, where_term, np.inf)
 
 
 _SUMMARIES = Summaries(

@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 02ae05f56058). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest af6ff5c6e36e). Change the model, not this file.
 """modified_beta_geometric: The beta-geometric, with conceptions before marriage.
 
 Model:   mixture((1 - w, Constant(1)), (w, mix(Geometric(p), p=Beta(a, b))))
@@ -11,7 +11,6 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
@@ -28,6 +27,7 @@ from fecund.runtime.kernels import (
     draw_mixture,
     integral,
     log1mexp,
+    log_beta,
     log_beta_density,
     log_beta_p,
     log_integral,
@@ -349,8 +349,8 @@ def _var(w: Values, a: Values, b: Values) -> Values:
 
 def _series_body(j: Values, j2: Values, a: Values, b: Values) -> Values:
     """The log of a term of a sum."""
-    factor = -log_rising(a - j, j)
-    return factor + special.gammaln(j + 1) + np.log(stirling2(j2, j)) + log_rising(b, j)
+    beta_term = log_beta(j + 1, a - j)
+    return beta_term + np.log(a) + np.log(stirling2(j2, j)) + log_rising(b, j)
 
 
 def _moment_series_body(j: Values, k: Values, a: Values, b: Values) -> Values:

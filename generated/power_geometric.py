@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 957a8c26d64d). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 8747dbffe09e). Change the model, not this file.
 """power_geometric: Fecundability follows a power law: the Yule-Simon distribution.
 
 Model:   mix(Geometric(p), p=Beta(a, 1))
@@ -26,8 +26,8 @@ from fecund.runtime.kernels import (
     branch,
     integral,
     log1mexp,
+    log_beta,
     log_integral,
-    log_rising,
     log_rising_quotient,
     log_series,
     stirling2,
@@ -331,8 +331,9 @@ def _var(a: Values) -> Values:
 
 def _series_body(j: Values, j2: Values, a: Values) -> Values:
     """The log of a term of a sum."""
-    factor = -log_rising(a - j, j)
-    return factor + 2*special.gammaln(j + 1) + np.log(stirling2(j2, j))
+    j_plus_1 = j + 1
+    beta_term = log_beta(j_plus_1, a - j)
+    return beta_term + special.gammaln(j_plus_1) + np.log(a) + np.log(stirling2(j2, j))
 
 
 def _moment_series_body(j: Values, k: Values, a: Values) -> Values:

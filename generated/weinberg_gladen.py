@@ -1,4 +1,4 @@
-# Written by `fecund generate` (format 1, digest 583de3dff635). Change the model, not this file.
+# Written by `fecund generate` (format 1, digest 3352254f7152). Change the model, not this file.
 """weinberg_gladen: The beta-geometric by its mean fecundability and spread.
 
 Model:   mix(Geometric(p), p=Beta(mu/lam, (1 - mu)/lam))
@@ -11,7 +11,6 @@ Every function takes its parameters by keyword and broadcasts over all its argum
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from fecund.runtime.kernels import (
     Distribution,
@@ -26,6 +25,7 @@ from fecund.runtime.kernels import (
     branch,
     integral,
     log1mexp,
+    log_beta,
     log_beta_density,
     log_beta_p,
     log_integral,
@@ -342,9 +342,9 @@ def _var(mu: Values, lam: Values) -> Values:
 
 def _series_body(j: Values, j2: Values, mu: Values, lam: Values) -> Values:
     """The log of a term of a sum."""
-    factor = -log_rising(mu/lam - j, j)
+    beta_term = log_beta(j + 1, mu/lam - j)
     rising_term = log_rising((1 - mu)/lam, j)
-    return factor + rising_term + special.gammaln(j + 1) + np.log(stirling2(j2, j))
+    return beta_term + rising_term + (np.log(mu) - np.log(lam)) + np.log(stirling2(j2, j))
 
 
 def _moment_series_body(j: Values, k: Values, mu: Values, lam: Values) -> Values:

@@ -48,7 +48,13 @@ from fecund.runtime.kernels.logspace import (
 )
 from fecund.runtime.kernels.special.combinatorics import bell, binomial, falling, log_bell, stirling1, stirling2
 from fecund.runtime.kernels.special.gamma_ratios import log_rising_quotient
-from fecund.runtime.kernels.special.gammas import log_beta_density, log_gamma_density, log_rising, log_rising_ratio
+from fecund.runtime.kernels.special.gammas import (
+    log_beta,
+    log_beta_density,
+    log_gamma_density,
+    log_rising,
+    log_rising_ratio,
+)
 from fecund.runtime.kernels.special.hypergeometric import log_besselk, log_hurwitz, log_hyp1f1
 from fecund.runtime.kernels.special.incomplete import log_beta_p, log_gamma_p, log_gamma_q
 from fecund.runtime.kernels.values import Domain, Draws, Floats, Seed, Size, Values
@@ -88,6 +94,7 @@ __all__ = [
     "log1mexp",
     "log_bell",
     "log_besselk",
+    "log_beta",
     "log_beta_density",
     "log_beta_p",
     "log_complemented",

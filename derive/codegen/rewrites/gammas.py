@@ -40,6 +40,8 @@ def _matches(powers: Powers, facts: Facts) -> Iterator[Match]:
     yield from _gamma_densities(powers, below, facts)
     yield from _rising_ratios(above, below, 1, facts)
     yield from _rising_ratios(below, above, -1, facts)
+    yield from _beta_functions(above, below, 1, facts)
+    yield from _beta_functions(below, above, -1, facts)
     pairs = [(_difference(top, bottom), top, bottom) for top in above for bottom in below]
     # The error of a rising factorial grows with its step, so prefer a step that stays put as x grows.
     pairs.sort(key=lambda pair: (_is_unbounded(pair[0], facts), size_of(pair[0]), not _is_total(pair[0])))
@@ -104,6 +106,13 @@ def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iter
             kernel = {**_gammas([], [shape]), sp.E: -y}
             include(kernel, shares[0], shape - 1)
             yield Match("log_gamma_density", (shape, y), kernel)
+
+
+def _beta_functions(above: list[sp.Expr], below: list[sp.Expr], side: int, facts: Facts) -> Iterator[Match]:
+    """B(a, b), where it is not known which of the two will be the larger."""
+    for a, b in combinations([z for z in above if not (_is_unbounded(z, facts) or z.atoms(Total))], 2):
+        if any(_difference(total, a + b).is_Integer for total in below):
+            yield Match("log_beta", (a, b), _gammas([a, b], [a + b]), side)
 
 
 def _is_total(expr: sp.Expr) -> bool:

@@ -84,6 +84,12 @@ def log_rising(z: Values, d: Values) -> Values:
     return result + d.chain(0.0, digamma, trigamma) + (z - start) * (d - step) * trigamma
 
 
+def log_beta(a: Values, b: Values) -> Values:
+    """log B(a, b). The larger argument's gamma function cancels against that of the sum."""
+    small, large = np.where(a < b, a, b), np.where(a < b, b, a)
+    return special.gammaln(small) - log_rising(large, small)
+
+
 def _large_rising_ratio(odds: Values, scale: Values, n: Values) -> Values:
     reach = n * scale
     q = odds * (n / (1 + odds + reach))

@@ -54,6 +54,11 @@ def log_rising(z: Real, d: Real) -> Real:
     return large_rising(z, d) if z >= 10 and z + d >= 10 else gammaln(z + d) - gammaln(z)
 
 
+def log_beta(a: Real, b: Real) -> Real:
+    """log B(a, b)."""
+    return gammaln(a) - log_rising(b, a) if a < b else gammaln(b) - log_rising(a, b)
+
+
 def small_rising_ratio(a: Real, b: Real, n: Real) -> Real:
     """log((b)_n/(a + b)_n), as a difference of two short steps."""
     return log_rising(b, a) - log_rising(b + n, a) if a < n else log_rising(b, n) - log_rising(b + a, n)
