@@ -17,7 +17,7 @@ pytestmark = pytest.mark.tools
 # Each with parameters for its quantiles and draws.
 KINDS = {
     "beta_geometric": (1.5, 4),
-    "truncate(Gamma(p, q), 1, 30)": (2.5, 0.3),
+    "truncate(Weibull(p, q), 1, 30)": (2.5, 9),
     "mixture((w, Weibull(log, c)), (1 - w, LogNormal(real, σ)))": (0.3, 2, 1.5, 1, 0.4),
     "Min(LogLogistic(n, t), 12)": (2, 8),
     "NegativeBinomial(n, p)": (2.5, 0.2),
@@ -114,8 +114,8 @@ def test_jax_has_the_functions_of_the_numpy_module():
 def test_jax_takes_no_nan_from_a_branch_not_taken():
     import jax
 
-    text = "truncate(Gamma(p, q), 1, 30)"
-    module, ours = module_from_source(case(text).source("jax", "logpdf", "logsf", "ppf")), case(text).module
+    law = Case("1 + 29*Kumaraswamy(p, q)")
+    module, ours = module_from_source(law.source("jax", "logpdf", "logsf", "ppf")), law.module
     x = np.array([-np.inf, -1, 0, 1, 5, 30, 31, np.inf])
 
     def chosen(p):
@@ -134,7 +134,7 @@ def sample():
     random = np.random.default_rng(3)
     wait, limit = case(NEW).module.rvs(**TRUTH, size=600, rng=random), random.uniform(10, 60, 600)
     time, event = np.minimum(wait, limit), wait <= limit
-    result = fit(case(NEW).module, Observations.from_times(time, event))
+    result = fit(case(NEW).module, Observations.from_times(time, event=event))
     return time, event, *(np.array([found[name] for name in TRUTH]) for found in (result.parameters, result.se))
 
 

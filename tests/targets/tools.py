@@ -133,7 +133,7 @@ class StanModel:
         import httpstan.services_stub
 
         method, fit = "stan::services::sample::hmc_nuts_diag_e_adapt", f"{self.name}/fits/draws"
-        asyncio.run(httpstan.services_stub.call(method, self.name, fit, data=data, random_seed=1, **options))
+        asyncio.run(httpstan.services_stub.call(method, self.name, fit, data=data, init={}, random_seed=1, **options))
         messages = map(json.loads, gzip.decompress(httpstan.cache.load_fit(fit)).splitlines())
         rows = [m["values"] for m in messages if m["topic"] == "sample" and isinstance(m["values"], dict)]
         return {name: np.array([row[name] for row in rows]) for name in rows[0]}

@@ -17,6 +17,7 @@ from fecund.runtime.kernels.differentiation.jets import Jet, jet_entries
 from fecund.runtime.kernels.values import Array
 
 VALUES, GRADIENTS = 1e-9, 1e-7
+ROUNDING = 1e-14  # Of x. Far in the tail of a truncated law, it moves a probability by more than is allowed.
 DECADES = 3
 LEVELS = (1e-30, 1e-12, 1e-4, 0.05, 0.4)
 # Beyond these an outcome is not a whole number exactly, or is too near overflow to be squared.
@@ -138,12 +139,27 @@ class Reference:
         return self._expected[name]
 
     def errors(self, name: str, value: Array, gradient: Array) -> Array:
-        """Each row's error, as a multiple of what is allowed.
+        """Each row's error, as a multiple of what is allowed, less what the rounding of a continuous x explains."""
+        expected = self.expected(name)
+        errors = self._errors(name, expected, value, gradient)
+        is_sensitive = name.startswith("log") and self.module.KIND != "discrete"
+        for row in np.flatnonzero((errors > 1) & (errors < np.inf) & is_sensitive):
+            x, *values = expected.arguments[row]
+            at, own = dict(zip(self.module.PARAMETERS, values, strict=True)), Expected(*(p[[row]] for p in expected))
+            moved = [
+                self._errors(name, own, np.array([near]), np.array([slopes]))[0]
+                for _, near, slopes in self._rows(name, at, x * (1 + np.array([-ROUNDING, ROUNDING])))
+            ]
+            errors[row] -= min((error for error in moved if error < np.inf), default=0)
+        return errors
+
+    def _errors(self, name: str, expected: Expected, value: Array, gradient: Array) -> Array:
+        """The error, as a multiple of what is allowed.
 
         It is relative, but absolute for a log density under 1 in size. A slope is per relative change in its
-        parameter, and is measured against itself or a thousandth of the largest.
+        parameter, and is measured against itself or a thousandth of the largest. A log density that is flat has
+        slopes of rounding error alone, in the NumPy module too, so those count as 1e-4.
         """
-        expected = self.expected(name)
         with np.errstate(all="ignore"):
             size = np.maximum(abs(expected.value), 1.0 if name in ("logpdf", "logpmf", "cgf") else 1e-290)
             is_same = (value == expected.value) | (np.isnan(value) & np.isnan(expected.value))
@@ -154,7 +170,8 @@ class Reference:
                 units = np.where((room := np.minimum(at - lo, hi - at)) < np.inf, room, np.maximum(abs(at), 1e-3))
                 units = units * [not r.integer for r in self.domain.ranges.values()]
                 slopes = abs(expected.gradient) * units
-                floor = np.maximum(1e-3 * slopes.max(axis=1), 1e-6 * np.minimum(size, 1))[:, None]
+                least = 1e-4 if name in ("logpdf", "logpmf") else 1e-6 * np.minimum(size, 1)
+                floor = np.maximum(1e-3 * slopes.max(axis=1), least)[:, None]
                 worst = np.where(units > 0, abs(gradient - expected.gradient) * units / np.maximum(slopes, floor), 0)
                 errors = np.maximum(errors, np.where(np.isfinite(expected.value), worst.max(axis=1), 0) / GRADIENTS)
         return np.asarray(np.nan_to_num(errors, nan=np.inf, posinf=np.inf))

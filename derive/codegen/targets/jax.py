@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from fecund.derive.codegen.formulas import mixing_of
+from fecund.derive.codegen.portable.overflow import with_overflow_guarded
 from fecund.derive.codegen.portable.program import PRIMITIVES, assigned_in, statements_of, substituted
 from fecund.derive.codegen.portable.running import OnArrays, guarded
 from fecund.derive.codegen.portable.summaries import Summaries
@@ -29,12 +30,12 @@ def _block(statements: list[ast.stmt], indent: str, defined: set[str]) -> Iterat
         if isinstance(statement, ast.While):
             state = ", ".join(names := [name for name in assigned_in(statement) if name in defined])
             each, inner = state + "," * (len(names) == 1), f"{indent}    "
-            yield from ("\n", wrapped(f"def going({state}):", indent, ","))
+            yield from ("\n", wrapped(f"def _going({state}):", indent, ","))
             yield wrapped(f"return {ast.unparse(statement.test)}", inner, ",")
-            yield from ("\n", wrapped(f"def turn({state}):", indent, ","))
+            yield from ("\n", wrapped(f"def _turn({state}):", indent, ","))
             yield from _block(statement.body, inner, set(defined))
             yield from (wrapped(f"return ({each})", inner, ","), "\n")
-            yield wrapped(f"({each}) = loop(going, turn, {state})", indent, ",")
+            yield wrapped(f"({each}) = loop(_going, _turn, {state})", indent, ",")
         else:
             defined |= set(assigned_in(statement))
             yield wrapped(ast.unparse(statement), indent, ",")
@@ -132,7 +133,7 @@ class Jax(Target):
 
     def file(self, publics: list[str], needs: list[str]) -> str:
         roots = [*needs, self.entries.is_valid(self.derivation.domain)]
-        functions = guarded(self.program.needed_by(roots))
+        functions = guarded(with_overflow_guarded(self.program, is_reverse=False).needed_by(roots))
         arrays = OnArrays(functions)
         blocks = [self._function(arrays.visit(substituted(function, _ROOT))) for function in functions.values()]
         blocks += support_for("".join([*publics, *blocks]), support("jax.txt"))

@@ -5,6 +5,7 @@ import re
 import textwrap
 from collections.abc import Collection, Iterator
 
+from fecund.derive.codegen.portable.overflow import with_overflow_guarded
 from fecund.derive.codegen.portable.program import arguments_of, assigned_in, statements_of
 from fecund.derive.codegen.portable.specialising import specialised
 from fecund.derive.codegen.targets.target import Infix, Public, Target, support, support_for, wrapped
@@ -140,7 +141,8 @@ class Stan(Target):
 
     def file(self, publics: list[str], needs: list[str]) -> str:
         roots = [*needs, self.entries.is_valid(self.derivation.domain)]
-        functions, drawing = specialised(self.program.needed_by(roots, _REPLACED, _SPELLINGS), roots)
+        program = with_overflow_guarded(self.program, is_reverse=True)
+        functions, drawing = specialised(program.needed_by(roots, _REPLACED, _SPELLINGS), roots)
         names = _SPELLINGS | {name: self._named(name) + "_rng" * (name in drawing) for name in functions}
         names |= {name: self._named(name) for name in support("functions.stan")}
         code = "\n".join([*publics, *(self._function(function, names) for function in functions.values())])

@@ -6,7 +6,7 @@ from functools import cache
 
 from fecund.derive.codegen.files import signed
 from fecund.derive.codegen.module import checked_source, described, entry_of
-from fecund.derive.codegen.portable.checking import DECADES, GRADIENTS, LEVELS, VALUES, Finding, Reference
+from fecund.derive.codegen.portable.checking import DECADES, GRADIENTS, LEVELS, ROUNDING, VALUES, Finding, Reference
 from fecund.derive.codegen.portable.entries import OWN_NAMES, Entries
 from fecund.derive.codegen.portable.lowering import PortableWriter
 from fecund.derive.codegen.portable.program import Unportable
@@ -83,6 +83,7 @@ class _File:
             (
                 f"Checked against fecund's NumPy module, by taking the same steps in NumPy: values agree to {VALUES:g}"
                 f"{slopes}, out to tail probabilities of {LEVELS[0]:g} or outcomes of {self.reference.largest:g}."
+                f" Where a change of {ROUNDING:g} of x moves them by more, they agree to that."
                 " A parameter's size is its distance from the end of its domain, or its odds between two ends."
             )
             .replace("e-0", "e-")

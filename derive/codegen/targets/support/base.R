@@ -39,7 +39,7 @@ recycled <- function(f, n, given) {
     }
   )
   value[is.na(value)] <- NaN
-  value[is_missing] <- rep_len(Reduce(`+`, given), n)[is_missing]
+  value[rep_len(Reduce(`|`, lapply(given, function(v) is.na(v) & !is.nan(v))), n)] <- NA
   if (anyNA(value[!is_missing])) {
     warning("NaNs produced: outside the domain, or where no accurate value was found", call. = FALSE)
   }
