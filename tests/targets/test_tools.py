@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 from targets.tools import Case, compiled, in_jax, in_r, in_stan, run_r, stanc
 
+from fecund import generated
+from fecund.derive import parse
 from fecund.runtime import Observations, fit
 from fecund.runtime.modules.memory import module_from_source
 
@@ -91,6 +93,11 @@ def test_r_conventions():
 def test_stan_takes_any_names_and_each_kind_of_program():
     for text in ("Normal(real, target)", "Binomial(N, p)", "Beta(lower, T)", "Exponential(1)", "Laplace(time, e__)"):
         assert stanc(Case(text).model.source(target="stan-program", name="normal", check=False))[1] == ""
+
+
+def test_the_stan_compiler_takes_catalogue_models():
+    for name in generated.__all__[::6]:
+        assert stanc(parse(name).source(target="stan", check=False))[1] == "", name
 
 
 def test_jax_has_the_functions_of_the_numpy_module():

@@ -53,7 +53,8 @@ class _Printer(FunctionPrinter):
         return Arm(named(expr.args[0]))
 
     def is_worth_naming(self, expr: sp.Basic) -> bool:
-        return not isinstance(expr, Arm) and super().is_worth_naming(expr)
+        is_stream = isinstance(expr, Call) and expr.name == "stream"  # R and Stan have no such value.
+        return not (isinstance(expr, Arm) or is_stream) and super().is_worth_naming(expr)
 
     def _print_Arm(self, arm: Arm) -> str:
         return self.doprint(arm.args[0])
