@@ -6,7 +6,7 @@ APT = $(if $(filter 0,$(shell id -u)),,sudo) apt-get --quiet --yes --no-install-
 R_PACKAGES := r-base-core r-cran-fitdistrplus
 export OPENBLAS_NUM_THREADS ?= 1
 
-.PHONY: demo test test-slow test-targets lint generate benchmarks
+.PHONY: demo test test-slow test-targets lint docs pictures generate benchmarks
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo.py
@@ -28,6 +28,13 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 	PYTHONPATH=.typing $(BIN)/lint-imports --no-cache
 
+docs: $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
+
+pictures: $(VENV)/.docs
+	$(BIN)/python docs/pictures/draw.py
+
 generate: $(VENV)/.base
 	$(BIN)/python -m fecund.derive.codegen.regenerate
 
@@ -39,6 +46,6 @@ $(VENV)/.base: pyproject.toml
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.targets $(VENV)/.benchmarks: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.test $(VENV)/.lint $(VENV)/.docs $(VENV)/.targets $(VENV)/.benchmarks: $(VENV)/.%: $(VENV)/.base
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

@@ -1,6 +1,7 @@
 """`fecund derive`: a model's formulas."""
 
 import argparse
+import sys
 
 from fecund.cli.options import Commands, add_command, add_model, add_no_check
 from fecund.cli.tables import print_notes
@@ -59,6 +60,7 @@ def _run(arguments: argparse.Namespace) -> int:
     if arguments.output:
         worked = [name for name, formula in rows.items() if formula._worked and (names or name not in ("q1", "q3"))]
         derivation.worked(worked).write(arguments.output)
+        print(f"Wrote {arguments.output}", file=sys.stderr)
         return 0
     write = report.as_json if arguments.json else report.as_latex if arguments.latex else report.as_text
     print(write(derivation, rows, steps=arguments.steps))

@@ -38,7 +38,9 @@ def register(commands: Commands) -> None:
         "pick the best of several; best tries the first five; observed sums the rates",
     )
     fitting.add_argument(
-        "--age", choices=["midpoint", "completed"], help="births at completed age x are at x + 1/2 (default), or at x"
+        "--age",
+        choices=["midpoint", "start", "completed"],
+        help="births to women aged x are at x + 1/2 (midpoint, the default) or at x (start, also called completed)",
     )
     fitting.add_argument("--tempo", action="store_const", const=True, help="apply the Bongaarts-Feeney adjustment")
     fitting.add_argument("--per", type=float, metavar="N", help="the rates are for N women, such as 1000")

@@ -71,12 +71,28 @@ def define_distribution(
     cdf: Any = None,
     sf: Any = None,
 ) -> Callable[..., Model]:
-    """Add a distribution to the language, in text and in Python, and return the function that writes it.
+    """Add a distribution to the language, in text and in Python. All that is not given is derived.
 
-    `parameters` maps each name to "real", "positive", "nonnegative", "probability", "positive probability",
-    "open probability" or "count". Give `pdf` or `pmf`, a formula in x. `cdf` and `sf` are optional, and are checked
-    against it. Everything else is derived. The name may be a built-in distribution's, which it then replaces in text.
-    In Python, a name such as `lambda` gains a trailing underscore.
+    Args:
+        name: It may be a built-in distribution's, which it then replaces in text.
+        parameters: Maps each name to "real", "positive", "nonnegative", "probability", "positive probability", "open
+            probability" or "count". In Python, a name such as `lambda` gains a trailing underscore.
+        support: Its two ends.
+        pdf: The density, a formula in x. Give this or `pmf`.
+        pmf: The masses on the whole numbers.
+        cdf: A closed form, which is checked against the density.
+        sf: Likewise.
+
+    Returns:
+        The function that writes the distribution.
+
+    Raises:
+        InputError: The name is taken, the total is not one, or the formulas disagree.
+
+    Example:
+        >>> Power = define_distribution("Power", {"a": "positive"}, support=(0, 1), pdf="a*x^(a - 1)")
+        >>> parse("mix(Geometric(p), p=Power(a))").derive()["mean"]
+        a/(a - 1)   [if a > 1]
     """
     if name in {*CATALOGUE, *RESERVED, "sum", "scale", "product", "function"} - {*DISTRIBUTIONS} or not (
         name.isidentifier() and name[0] != "_"
@@ -119,10 +135,24 @@ def define_distribution(
 def define_rule(
     name: str, rule: Callable[[sp.Expr, sp.Symbol, sp.Expr, sp.Expr], Any], *, discrete: bool = False
 ) -> None:
-    """Add an entry to the table of integrals, or with `discrete` of sums, which every operation draws on.
+    """Add an entry to the table of integrals or of sums, which every operation draws on.
 
-    `rule(integrand, variable, lo, hi)` gets SymPy expressions, and returns the closed form or None. It is tried before
-    the built-in entries. Each result is checked numerically, and a wrong one is an error.
+    Args:
+        name: What worked derivations call it.
+        rule: Takes the integrand, its variable and the two ends as SymPy expressions, and returns the closed form or
+            None. It is tried before the built-in entries.
+        discrete: Whether it is for sums.
+
+    Returns:
+        Nothing. The rule stays for the rest of the process.
+
+    Raises:
+        InputError: Later, in a derivation, if a result of the rule fails its numerical check.
+
+    Example:
+        >>> define_rule("constant", lambda f, u, lo, hi: None if f.has(u) else f * (hi - lo))
+        >>> from_density("1/c", 0, "c").derive()["cdf"]
+        x/c
     """
 
     def entry(body: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, facts: Facts) -> sp.Expr | None:

@@ -6,7 +6,15 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """Input that fecund cannot use. The message names the cause and the place."""
+    """Input that fecund cannot use. The message names the cause and the place.
+
+    It is a `ValueError`. The command prints its message and exits with status 2.
+
+    Example:
+        >>> Observations.from_times([2, 5], count=[1, -1])
+        Traceback (most recent call last):
+        fecund.runtime.errors.InputError: count[1]: a count cannot be negative.
+    """
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -2,6 +2,7 @@ import gc
 import os
 from contextlib import ExitStack
 from importlib import import_module
+from pathlib import Path
 from pkgutil import walk_packages
 from unittest import mock
 
@@ -42,6 +43,19 @@ def _same_examples_in_any_order():
     # SymPy makes many small objects, and collecting at the default rate takes a tenth of the time.
     gc.freeze()
     gc.set_threshold(50_000, 20, 100)
+
+
+@pytest.fixture
+def public_file():
+    """Finds a file of other people's data, or skips the test."""
+    folder = Path(os.environ.get("FECUND_TEST_DATA") or Path(__file__).parents[2] / "shared" / "public")
+
+    def find(name):
+        if not (folder / name).exists():
+            pytest.skip(f"needs {name} in the folder that FECUND_TEST_DATA names; see docs/development.md")
+        return folder / name
+
+    return find
 
 
 @pytest.fixture

@@ -13,7 +13,8 @@ This page is the output of `fecund verify errata -o docs/errata.md`. To check on
 
 The claims were transcribed from OCR copies of the papers, so a fault may be the copy's: look at the original before
 you cite one. A note says where the transcription is uncertain, and illegible results are left out. Every verdict
-below is the checker's. The expected verdicts, which make the files regression tests, are model-labelled.
+below is the checker's. The expected verdicts, which make the files regression tests, are model-labelled: a language
+model set them, not a person. Everywhere else in this manual a model is a distribution.
 
 The main findings, with the claims that show them:
 

@@ -31,10 +31,31 @@ class Counterexample(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The verdict on one claim: "holds", "holds_if", "wrong", "diverges" or "undecided".
+    """The verdict on one claim. It prints as a report, and is true only for "holds".
 
-    `condition` says where the printed formula holds, or for a wrong one where `correct` does. `restated` is `correct`
-    in the claim's own definitions. `points` agreed to `digits` digits. `error` is set if the claim could not be read.
+    The fields from `id` to `expect`, but for `read_as` and `domain`, repeat the claim as it was written.
+
+    Attributes:
+        verdict: "holds", "holds_if", "wrong", "diverges" or "undecided"; in a paper also "not_checked".
+        proved: Whether a symbolic proof was found.
+        certified: Whether ball arithmetic proves the counterexample.
+        condition: Where the printed formula holds, or for a wrong one where `correct` does.
+        correct: The right formula.
+        restated: `correct` in the claim's own definitions.
+        counterexample: A `point`, and the `printed_value` and `true_value` there.
+        slips: Simple mistakes that would explain the difference.
+        points: How many points agreed, to `digits` digits.
+        reason: Why there is no verdict.
+        error: Why the claim could not be read.
+        read_as: How the printed side was read; `quantity_read_as` is the other.
+        domain: The domain that was assumed.
+        line: In a paper, where the sign stands in `file`; `label` is its equation's.
+        meanings: What letters such as F were taken for.
+
+    Example:
+        >>> verdict = verify("Geometric(p)", "var", "1/p^2")
+        >>> verdict.passed, verdict.correct, verdict.to_dict()["verdict"]
+        (False, (1 - p)/p**2, 'wrong')
     """
 
     verdict: str
@@ -110,7 +131,19 @@ class Verdict:
 
 @dataclass(frozen=True, repr=False)
 class Report(Sequence[Verdict]):
-    """The verdicts on a file's claims, in its order. Index it by position or by a claim's id."""
+    """The verdicts on a file's claims, in its order. Index it by position or by a claim's id.
+
+    Attributes:
+        verdicts: Each `Verdict`.
+        title: From the file, as is `description`.
+        meanings: What the symbols of a paper were taken to mean.
+
+    Example:
+        >>> from fecund.derive.checking import Report
+        >>> report = Report((verify("Geometric(p)", "mean", "1/p"),), title="Checks")
+        >>> report.passed, report.to_markdown().splitlines()[0]
+        (True, '# Checks')
+    """
 
     verdicts: tuple[Verdict, ...]
     title: str = ""
@@ -129,9 +162,11 @@ class Report(Sequence[Verdict]):
 
     @property
     def passed(self) -> bool:
+        """Whether every claim passed."""
         return all(verdict.passed for verdict in self)
 
     def to_markdown(self) -> str:
+        """The report as Markdown, with LaTeX for the formulas."""
         return as_markdown([self])
 
     _repr_markdown_ = to_markdown

@@ -35,10 +35,30 @@ def verify(
     timeout: float = _TIMEOUT,
     variables: Mapping[str, str | Model] | None = None,
 ) -> Verdict:
-    """Judge whether `quantity`, in `model`, equals `printed`. With no model, compare two expressions.
+    r"""Judge whether a quantity of a model equals what a paper prints.
 
-    The keywords are those of a claim file. After `timeout` seconds the claim is undecided.
-    Text that cannot be read raises `InputError`.
+    Args:
+        model: A model or its text. With none, two expressions are compared.
+        quantity: Such as `"var"` or `"diff(logpdf(t), a)"`.
+        printed: LaTeX, plain text or a number.
+        let: Definitions, such as `{"q": "1 - p"}`.
+        where: Conditions, such as `"p < 1/2"`.
+        at: Values of symbols.
+        rounded: True if the decimals in `at` are rounded, or the names of those that are.
+        expect: The verdict that counts as passing.
+        timeout: Seconds of processor time, after which the claim is undecided.
+        variables: The laws of other random variables, by name.
+
+    Returns:
+        A `Verdict`, which is true only if the claim holds on the whole domain.
+
+    Raises:
+        InputError: The model or a formula cannot be read.
+
+    Example:
+        >>> verdict = verify("lomax", "mean", r"\frac{b}{a - 1}")
+        >>> verdict.verdict, verdict.condition
+        ('holds_if', a > 1)
     """
     _check_timeout(timeout)
     where = where if isinstance(where, str) else list(where)
@@ -59,10 +79,28 @@ def verify_file(
     where: str | Iterable[str] = (),
     variables: Mapping[str, str | Model] | None = None,
 ) -> Report:
-    """Judge each claim of a TOML file, or each `=` of a paper, within `timeout` seconds apiece.
+    """Judge each claim of a TOML file, or each `=` of a paper.
 
-    A paper is LaTeX, Markdown or Sweave. `model`, `let`, `where` and `variables` say what its symbols mean.
-    A claim that cannot be read is undecided, with its `error` set; only a bad file raises `InputError`.
+    Args:
+        path: A claim file; a paper in LaTeX, Markdown or Sweave; or the name of a shipped file, such as `"thesis"`.
+        timeout: Seconds of processor time for each claim.
+        progress: Whether to show a progress bar.
+        model: For a paper, the model that its symbols refer to.
+        let: For a paper, definitions to add.
+        where: For a paper, conditions to add.
+        variables: For a paper, the laws of other random variables.
+
+    Returns:
+        A `Report`. A claim that cannot be read is undecided, with its `error` set.
+
+    Raises:
+        InputError: The file itself cannot be read.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("note.md").write_text("We find $E(X) = 1/p^2$.")
+        >>> [verdict.verdict for verdict in verify_file("note.md", model="Geometric(p)")]
+        ['wrong']
     """
     _check_timeout(timeout)
     where = where if isinstance(where, str) else list(where)

@@ -18,7 +18,7 @@ PAGE_HEAD = """\
 
 Each name is a model wherever model text is, and a module of `fecund.generated`. This page is produced from the
 derivations by `make generate`. "Thesis" is a thesis on fertility models from mixed, convolved and compound
-distributions; our copy names no author or title. Formulas hold on the support. A moment or transform is infinite
+distributions, whose author and title are unknown. Formulas hold on the support. A moment or transform is infinite
 outside its condition. Estimators are by the method of moments, from a sample's mean m and variance v.
 """
 
@@ -28,10 +28,10 @@ def module_and_section(name: str) -> tuple[str, str]:
     entry, derivation = CATALOGUE[name], Derivation(parse(name), search=False, check=False)
     source = source_of(derivation)
     rows = report.rows_of(derivation)
-    formulas = report.as_text(
-        derivation, {key: row for key, row in rows.items() if key not in ("cdf", "hazard", "q1", "q3")}
-    )
-    return source, f"\n## {name}\n\n{entry.description}. Source: {entry.source}.\n\n```text\n{formulas}\n```\n"
+    shown = {key: row for key, row in rows.items() if key not in ("cdf", "hazard", "q1", "q3")}
+    formulas = report.as_latex(derivation, shown).replace("{align*}", "{aligned}")
+    text = f"```text\n{derivation.model}\n```"
+    return source, f"\n## {name}\n\n{entry.description}. Source: {entry.source}.\n\n{text}\n\n$$\n{formulas}\n$$\n"
 
 
 def package_source() -> str:

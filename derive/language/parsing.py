@@ -19,7 +19,21 @@ from fecund.runtime.syntax import SyntaxNode, error_at, read_model
 
 @exclusive
 def parse(text: str) -> Tree:
-    """Read a model's text, or a catalogue name. It may end in `where` and conditions. Nothing in it is evaluated."""
+    """Read a model's text. Nothing in it is evaluated as code.
+
+    Args:
+        text: A model in the language, or a catalogue name. It may end in `where` and conditions.
+
+    Returns:
+        A `Model`.
+
+    Raises:
+        InputError: The text cannot be read. The message points to the place.
+
+    Example:
+        >>> parse("mix(Exponential(r), r=Gamma(a, b))").parameters
+        (a, b)
+    """
     return parse_in(text, {**VOCABULARY, **OWN_WORDS})
 
 

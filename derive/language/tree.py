@@ -160,7 +160,21 @@ class Tree:
 
     @exclusive
     def where(self, *conditions: str | sp.Basic) -> Self:
-        """This model with parameters' domains narrowed or widened, as in `where("a > 2", "b real")`."""
+        """Narrow parameters' domains, or widen that of one which fills no slot.
+
+        Args:
+            *conditions: Such as `"a > 2"`, `"b real"` or `"n integer"`.
+
+        Returns:
+            A new model.
+
+        Raises:
+            InputError: A condition cannot be read, or names no parameter of the model.
+
+        Example:
+            >>> parse("lomax").where("a > 2").derive()["mean"]
+            b/(a - 1)
+        """
         relations: list[Relational] = []
         for condition in conditions:
             for part in read_condition(condition) if isinstance(condition, str) else sp.And.make_args(condition):

@@ -30,6 +30,21 @@ def word(function: Callable[Arguments, Written]) -> Callable[Arguments, Written]
 
 
 def symbols(names: str) -> Any:
-    """One symbol, or a tuple of them, from names separated by spaces or commas."""
+    """Make the symbols that stand for parameters.
+
+    Args:
+        names: Separated by spaces or commas.
+
+    Returns:
+        One SymPy symbol, or a tuple of them.
+
+    Raises:
+        InputError: A name cannot be a parameter's.
+
+    Example:
+        >>> m, v = symbols("m v")
+        >>> Gamma(m**2 / v, m / v).derive()["var"]
+        v
+    """
     found = tuple(as_formula(sp.Symbol(name)) for name in names.replace(",", " ").split())
     return found[0] if len(found) == 1 else found

@@ -1,4 +1,4 @@
-"""What an operation supplies. `docs/architecture.md` walks through adding one."""
+"""What an operation supplies. `docs/extending.md` walks through adding one."""
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property

@@ -71,7 +71,16 @@ def in_time(task: str, work: Callable[[], Result]) -> Result:
 
 
 class Derivation(Mapping[str, Formula]):
-    """Maps each quantity that the model has ("pdf", "mean", …) to its `Formula`."""
+    """Maps each quantity that the model has ("pdf", "mean", …) to its `Formula`.
+
+    `Model.derive` makes one. It prints as a table, and is typeset in a notebook. A quantity that cannot be derived
+    raises `InputError` when it is asked for.
+
+    Example:
+        >>> lomax = parse("lomax").derive()
+        >>> lomax.kind, lomax.support, lomax["median"]
+        ('continuous', (0, oo), b*(2**(1/a) - 1))
+    """
 
     @exclusive
     def __init__(
@@ -176,6 +185,12 @@ class Derivation(Mapping[str, Formula]):
         return True
 
     def get(self, name: str, default: Any = None) -> Any:
+        """The quantity, as `[name]` gives it, if the model has it.
+
+        Args:
+            name: Such as "mean", "mrl(x)", "moment(-1)" or "E(log(x))".
+            default: What to return otherwise.
+        """
         return self[name] if name in self else default  # noqa: SIM401 (this is `get`)
 
     def __getitem__(self, name: str) -> Formula:
@@ -194,30 +209,77 @@ class Derivation(Mapping[str, Formula]):
         return Quantity(kind)
 
     def moment(self, order: Any) -> Formula:
-        """E[X^order], for a real number or a symbol."""
+        """The `Formula` for E[X^order].
+
+        Args:
+            order: A real number or a symbol.
+
+        Example:
+            >>> Gamma("a", 1).derive().moment(-1)
+            1/(a - 1)   [if a > 1]
+        """
         return self._formula(moment_named("moment", order))
 
     def factorial_moment(self, order: Any) -> Formula:
-        """E[X (X - 1) … (X - order + 1)], for a whole number or a symbol."""
+        """The `Formula` for E[X (X - 1) … (X - order + 1)].
+
+        Args:
+            order: A whole number or a symbol.
+
+        Example:
+            >>> Poisson("m").derive().factorial_moment(3)
+            m**3
+        """
         return self._formula(moment_named("factorial_moment", order))
 
     def central_moment(self, order: Any) -> Formula:
-        """E[(X - mean)^order], for a whole number or a symbol."""
+        """The `Formula` for E[(X - mean)^order].
+
+        Args:
+            order: A whole number or a symbol.
+
+        Example:
+            >>> Exponential("r").derive().central_moment(3)
+            2/r**3
+        """
         return self._formula(moment_named("central_moment", order))
 
     def cumulant(self, order: Any) -> Formula:
-        """The cumulant of a whole order, or of one that is a symbol."""
+        """The `Formula` for a cumulant.
+
+        Args:
+            order: A whole number or a symbol.
+
+        Example:
+            >>> Poisson("m").derive().cumulant(4)
+            m
+        """
         return self._formula(moment_named("cumulant", order))
 
     def expect(self, formula: Any) -> Formula:
-        """The mean of a formula in x. Any symbol in it that is not a parameter is positive."""
+        """The `Formula` for the mean of a function of the outcome.
+
+        Args:
+            formula: In x. Any symbol in it that is not a parameter is positive.
+
+        Example:
+            >>> Exponential("r").derive().expect("exp(-t*x)")
+            r/(r + t)
+        """
         return self._formula(Quantity("E", as_formula(formula)))
 
     @exclusive
     def worked(self, names: Iterable[str] = ()) -> Document:
-        """The derivation as an author would write it, of the named quantities or else the usual ones.
+        """The derivation as an author would write it.
 
-        It prints as text, is typeset in a notebook, and has `write(path)` for a .tex, .md or .html file.
+        Args:
+            names: The quantities; by default the usual ones.
+
+        Returns:
+            A `Document`.
+
+        Example:
+            >>> parse("lomax").derive().worked(["sf", "mean"]).write("lomax.tex")
         """
         return self._worked(
             [names] if isinstance(names, str) else list(names) or [n for n in self if n not in QUARTILES], titled=True
@@ -233,7 +295,18 @@ class Derivation(Mapping[str, Formula]):
 
     @exclusive
     def shared(self) -> dict[str, Formula]:
-        """For waits that share the outermost draw: the joint likelihood, the next wait's law, the correlation."""
+        """Derive for waits that share the outermost draw.
+
+        Returns:
+            The joint likelihood, the next wait's law and the correlation of two waits, by name.
+
+        Raises:
+            InputError: The model has no `mix`.
+
+        Example:
+            >>> parse("beta_geometric").derive().shared()["correlation"]
+            1/a   [if a > 2]
+        """
         return self._work("the joint likelihood", lambda: joint_formulas(self._sharing, set(self.domain.ranges)))
 
     @cached_property
@@ -249,7 +322,19 @@ class Derivation(Mapping[str, Formula]):
 
     @exclusive
     def at(self, name: str, argument: Any) -> sp.Expr:
-        """The pmf, pdf, cdf or sf at `argument`, which may lie outside the support."""
+        """A probability at any point, even one outside the support.
+
+        Args:
+            name: "pmf", "pdf", "cdf" or "sf".
+            argument: A number or a formula.
+
+        Returns:
+            A SymPy expression.
+
+        Example:
+            >>> Geometric("p").derive().at("sf", 2.5)
+            (1 - p)**2
+        """
         which, y = probability_named(self._law, name), fresh("y")
         if (sound := self._sound_for(Quantity(name))) is not self:
             return sound.at(name, argument)
@@ -266,7 +351,16 @@ class Derivation(Mapping[str, Formula]):
 
     @exclusive
     def derivative(self, name: str, *parameters: Any) -> Formula:
-        """The derivative of "logpdf", "logpmf", "logcdf" or "logsf" in one or more parameters."""
+        """The `Formula` for a derivative in the parameters.
+
+        Args:
+            name: "logpdf", "logpmf", "logcdf" or "logsf".
+            *parameters: One for each differentiation.
+
+        Example:
+            >>> Exponential("r").derive().derivative("logpdf", "r", "r")
+            -1/r**2
+        """
         symbols = [as_formula(parameter) for parameter in parameters]
         for symbol in symbols:
             if symbol not in self.domain.ranges:
@@ -288,7 +382,12 @@ class Derivation(Mapping[str, Formula]):
 
     @exclusive
     def estimators(self) -> dict[sp.Symbol, sp.Expr] | None:
-        """Method-of-moments estimators in the mean m and variance v, or None if the equations do not solve."""
+        """Method-of-moments estimators in the mean m and variance v, or None if the equations do not solve.
+
+        Example:
+            >>> Gamma("a", "b").derive().estimators()
+            {a: m**2/v, b: m/v}
+        """
         law, parameters = self._law, self.domain.parameters
         if not 1 <= len(parameters) <= 2 or not law.is_specified:
             return None

@@ -21,10 +21,17 @@ from fecund.derive.symbolic.typesetting import latex_words, paper_latex, paper_l
 class Formula:
     """A SymPy expression and the condition under which it holds.
 
-    A moment or transform is infinite, or undefined, outside its condition.
-    `condition` is None if that could not be decided.
-    `method` is "rule", "sympy" (found by SymPy and checked numerically), or one of "integral", "sum" and "equation",
-    which are exact but not closed. `note` holds anything else that a reader should know, as that a mode lies at an end.
+    Attributes:
+        expr: The expression.
+        condition: Outside it a moment or transform is infinite, or undefined. None if that could not be decided.
+        method: "rule", "sympy" (found by SymPy and checked numerically), or one of "integral", "sum" and "equation",
+            which are exact but not closed.
+        note: Anything else that a reader should know, as that a mode lies at an end.
+
+    Example:
+        >>> mean = parse("lomax").derive()["mean"]
+        >>> mean.expr, mean.condition, mean.method
+        (b/(a - 1), a > 1, 'rule')
     """
 
     expr: sp.Basic
@@ -43,7 +50,11 @@ class Formula:
         return _Steps(self._worked()) if self._worked else []
 
     def remark(self, write: Callable[[Any], str] = text_of) -> str:
-        """The condition and the method in words, or nothing if there is nothing to say."""
+        """The condition and the method in words, or nothing if there is nothing to say.
+
+        Args:
+            write: Makes text of the condition.
+        """
         remarks = []
         if self.condition is None:
             remarks.append("where it is finite, which could not be decided")
@@ -71,6 +82,7 @@ class Formula:
 
     @exclusive
     def latex(self) -> str:
+        """The formula and its condition in LaTeX."""
         expr, roots = self._abbreviated()
         latex = paper_latex(expr) + "".join(
             rf",\quad {paper_latex(n)} = {paper_latex(root)}" for n, root in roots.items()

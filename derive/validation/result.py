@@ -42,7 +42,19 @@ class Unreached(NamedTuple):
 
 @dataclass(repr=False)
 class CheckResult:
-    """The outcome of `Model.check`. It is true if the check passed."""
+    """The outcome of `Model.check`. It is true if the check passed.
+
+    Attributes:
+        model: Its text.
+        points: The sets of parameters.
+        compared: Each comparison, with its `pair`, `point`, `quantity` and `error`, and whether it `holds`.
+        unreached: Each that was not made, with its `cause`.
+
+    Example:
+        >>> result = Geometric("p").check(at=[{"p": 0.3}])
+        >>> result.failures, result.count("code and formulas") > 10, result.worst("code and formulas").holds
+        ([], True, True)
+    """
 
     model: str
     points: list[dict[str, float]] = field(default_factory=list)
@@ -51,6 +63,7 @@ class CheckResult:
 
     @property
     def failures(self) -> list[Compared]:
+        """The comparisons that disagreed."""
         return [entry for entry in self.compared if not entry.holds]
 
     @property
@@ -63,11 +76,19 @@ class CheckResult:
         return self.passed
 
     def count(self, pair: str) -> int:
-        """How many comparisons were made of a pair such as "code and formulas"."""
+        """How many comparisons were made.
+
+        Args:
+            pair: Such as "code and formulas".
+        """
         return sum(entry.pair == pair for entry in self.compared)
 
     def worst(self, pair: str) -> Compared | None:
-        """The comparison of that pair with the largest error."""
+        """The comparison with the largest error, or None if none was made.
+
+        Args:
+            pair: Such as "code and formulas".
+        """
         return max((entry for entry in self.compared if entry.pair == pair), key=lambda e: e.error, default=None)
 
     def __str__(self) -> str:

@@ -273,9 +273,22 @@ def scipy_family(model: ModelLike) -> stats.rv_continuous | stats.rv_discrete:
 
 
 def to_scipy(model: ModelLike, /, **parameters: float) -> "stats.distributions.rv_frozen":
-    """Return the model at these parameters as a frozen `scipy.stats` distribution.
+    """Freeze a model as a `scipy.stats` distribution.
 
-    Its `dist` is the whole family, whose shapes `p0`, `p1`, ... are the model's PARAMETERS in order.
+    Args:
+        model: A catalogue name, a model or its text, or a generated module.
+        **parameters: Its parameters.
+
+    Returns:
+        The frozen distribution. Its `dist` is the whole family, whose shapes `p0`, `p1`, ... are the model's PARAMETERS
+        in order.
+
+    Raises:
+        InputError: A parameter is missing or outside its domain, or the law has both atoms and a density.
+
+    Example:
+        >>> print(to_scipy("lomax", a=2, b=1).sf(1))
+        0.25
     """
     functions = with_one_kind(model)
     values = functions.checked(parameters, complete=True)

@@ -79,7 +79,22 @@ class _Protocol:
 
 
 def scipy_protocol(model: ModelLike) -> object:
-    """Return a continuous model as the object that `scipy.stats.make_distribution` takes, from SciPy 1.16 on."""
+    """Wrap a continuous model for `scipy.stats.make_distribution`.
+
+    Args:
+        model: A catalogue name, a model or its text, or a generated module.
+
+    Returns:
+        The object which that function takes. It pickles.
+
+    Raises:
+        InputError: The model has atoms.
+
+    Example:
+        >>> from scipy import stats
+        >>> print(stats.make_distribution(scipy_protocol("lomax"))(a=2, b=1).ccdf(1))
+        0.25
+    """
     functions = with_one_kind(model)
     if functions.discrete:
         raise InputError(f"{functions.label} is discrete, and SciPy's protocol is for continuous laws. Use to_scipy.")

@@ -39,12 +39,34 @@ def dataset_path(name: str) -> Path:
 
 
 def dataset(name: str) -> pd.DataFrame:
-    """Return a shipped table. Its `attrs` hold a `description` and the `credit` to cite."""
+    """Load a shipped table.
+
+    Args:
+        name: One that `datasets` lists.
+
+    Returns:
+        A data frame, whose `attrs` hold a `description` and the `credit` to cite.
+
+    Raises:
+        InputError: There is no such table.
+
+    Example:
+        >>> list(dataset("srinivasan_1966").columns)
+        ['lower', 'upper', 'count']
+    """
     frame = pd.read_csv(dataset_path(name))
     frame.attrs["description"], frame.attrs["credit"] = DATASETS[name]
     return frame
 
 
 def datasets() -> pd.DataFrame:
-    """List the shipped tables."""
+    """List the shipped tables.
+
+    Returns:
+        A data frame, with a row for each.
+
+    Example:
+        >>> len(datasets())
+        9
+    """
     return pd.DataFrame([(name, *about) for name, about in DATASETS.items()], columns=["name", "description", "credit"])

@@ -67,7 +67,7 @@ def filtered(table: Table, conditions: Iterable[str]) -> tuple[Table, LeftOut]:
         values = evaluate(condition, table)
         if not np.isin(values[~np.isnan(values)], (0, 1)).all():
             raise InputError(f"A filter is a condition, such as \"age < 30\", not '{condition}'.")
-        reasons |= {f"not {condition}": values == 0, f"a value in {condition} is missing": np.isnan(values)}
+        reasons |= {f"not ({condition})": values == 0, f"a value in {condition} is missing": np.isnan(values)}
     kept, left_out = without(table, reasons)
     return table if kept.all() else table.take(kept), left_out
 

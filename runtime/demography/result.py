@@ -35,7 +35,11 @@ class TabularResult(Stored, Displayed):
         return {name: value for name, value in values.items() if isinstance(value, pd.DataFrame) and len(value)}
 
     def to_csv(self, table: str | None = None) -> str:
-        """Return one table as CSV; the first by default."""
+        """Return one table as CSV.
+
+        Args:
+            table: Its name; the first by default.
+        """
         return csv_text(table_named([self], table))
 
     def to_json(self) -> str:

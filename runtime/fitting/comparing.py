@@ -38,10 +38,26 @@ def compare(
     known: Known = (),
     **options: Any,
 ) -> Comparison:
-    """Fit each model to `data`, or to each group of a table's rows that the columns `by` define.
+    """Fit each of several models to a table, or to each group of its rows.
 
-    `fixed`, `formula`, `known` and `start` apply to the models that have the parameter; `options` are those of
-    `Observations.from_table`. A fit that fails is listed in `failures`, and is an error only if all do.
+    Args:
+        models: Catalogue names, texts or generated modules.
+        data: `Observations`, a file, a shipped data set or a data frame.
+        by: The columns that define the groups.
+        fixed, formula, known, start: As in `fit`, for the models that have the parameter.
+        method: As in `fit`.
+        progress: Whether to show a progress bar.
+        **options: Those of `Observations.from_table`.
+
+    Returns:
+        A `Comparison`. A fit that fails is listed in its `failures`.
+
+    Raises:
+        InputError: The table cannot be read, or every fit fails.
+
+    Example:
+        >>> len(compare("exponential", "first_birth_india", by=["state", "age_at_marriage"], truncation=7))
+        22
     """
     functions = [Functions(model) for model in one_or_many(models)]
     if not functions:

@@ -131,13 +131,29 @@ def fit(
     drop_incomplete: bool = False,
     shared: "str | ArrayLike | None" = None,
 ) -> Fit:
-    """Fit a generated module, a catalogue name or a model's text.
+    """Fit a model to waits or counts. It needs no starting values.
 
-    `fixed` holds parameters at given values. `formula` puts covariates on parameters, as in "lam ~ age + region".
-    `method` is "likelihood" or "moments". `start` adds to the starting values that are tried anyway.
-    `known` parameters come row by row from the covariates, as in "years" or {"n": "trials"}. `drop_incomplete` leaves
-    out the rows that lack a covariate. Rows with the same value of `shared`, an array or a column of the covariates,
-    share the draw of the model's outermost `mix`.
+    Args:
+        model: A catalogue name, a model or its text, or a generated module.
+        observations: The data.
+        fixed: Parameters to hold at given values.
+        formula: Covariates for a parameter, as in "lam ~ age + region"; one for each such parameter.
+        method: "likelihood" or "moments".
+        start: A starting point to add to those that are tried anyway.
+        known: Parameters that come row by row from the covariates, as in "years" or {"n": "trials"}.
+        drop_incomplete: Whether to leave out the rows that lack a covariate.
+        shared: An array, or a column of the covariates. Rows with the same value share the draw of the outermost `mix`.
+
+    Returns:
+        A `Fit`. Look at its `converged`, `boundary` and `notes`.
+
+    Raises:
+        InputError: The model cannot give these data, or an option does not suit it.
+
+    Example:
+        >>> result = fit("exponential", Observations.from_times([2, 5, 13], event=[1, 1, 0]))
+        >>> round(result.parameters["lam"], 4)
+        0.1
     """
     if not isinstance(observations, Observations):
         raise InputError("fit takes Observations: build them with Observations.from_times or Observations.from_table.")

@@ -22,9 +22,21 @@ ModelLike: TypeAlias = "ModuleType | str | _Derivable | Functions"
 
 
 def functions(model: ModelLike, where: Iterable[str] = ()) -> ModuleType:
-    """Return the NumPy functions of a catalogue name or a model's text, with its domain changed by `where`.
+    """Get a model's NumPy functions. A text that is in the cache needs no derivation, and SymPy is not loaded.
 
-    A text that is in the cache needs no derivation, and SymPy is not loaded.
+    Args:
+        model: A catalogue name, or a model or its text.
+        where: Conditions that change its domain.
+
+    Returns:
+        A module like those of `fecund.generated`.
+
+    Raises:
+        InputError: The text cannot be read, or its functions cannot be written.
+
+    Example:
+        >>> print(functions("lomax").mean(a=3, b=2))
+        1.0
     """
     if isinstance(model, str):
         text, conditions = model, one_or_many(where)

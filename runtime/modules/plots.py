@@ -114,10 +114,23 @@ def plot(
     unit: str | None = None,
     upto: float | None = None,
 ) -> Figure:
-    """Draw a model at one or several sets of parameter values.
+    """Draw a model without data.
 
-    `kind` is "density", "cdf", "survival", "hazard" or "mixing"; by default, those that apply. `unit` is that of
-    time, and `upto` the last time drawn.
+    Args:
+        model: A catalogue name, a model or its text, or a generated module.
+        at: One or several sets of parameters.
+        kind: "density", "cdf", "survival", "hazard" or "mixing"; by default, those that apply.
+        unit: That of time, for the axes.
+        upto: The last time drawn.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: A parameter is missing or outside its domain.
+
+    Example:
+        >>> plot("lomax", {"a": 3, "b": 2}, kind="hazard").savefig("hazard.png")
     """
     functions = Functions(model)
     sets = [at] if isinstance(at, Mapping) else at or [{}]

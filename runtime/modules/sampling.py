@@ -20,9 +20,23 @@ def sample_histories(
 ) -> "pd.DataFrame":
     """Draw the parameter of the outermost `mix` once for each woman, and then her waits one after another.
 
-    A history ends after `waits` waits, at a wait that never ends, or when the waits add up to `until`, where the last
-    is censored. These two, and the parameters in `at`, are numbers or have an entry for each woman. The columns are
-    `woman`, `order`, `time`, `event` and `draw`, which is NaN for a sterile woman.
+    Args:
+        model: A catalogue name, a model or its text, or a generated module.
+        at: Its parameters. These, `waits` and `until` are numbers, or have an entry for each woman.
+        women: How many.
+        waits: A history ends after so many waits, or at one that never ends.
+        until: Or it ends when the waits add up to this, and the last is censored.
+        rng: A NumPy generator or a seed.
+
+    Returns:
+        A data frame of `woman`, `order`, `time`, `event` and `draw`, which is NaN for a sterile woman.
+
+    Raises:
+        InputError: The model has no `mix`, or nothing ends a history.
+
+    Example:
+        >>> len(sample_histories("beta_geometric", {"a": 3, "b": 8}, 100, waits=2, rng=1))
+        200
     """
     import pandas as pd
 

@@ -10,8 +10,6 @@ from scipy import optimize, stats
 from fecund.runtime import InputError
 from fecund.runtime.demography import fit_schedules, schedules_from_levels
 
-SHARED = Path(__file__).parents[3] / "shared"
-needs_hfd = pytest.mark.skipif(not (SHARED / "public").exists(), reason="needs the Human Fertility Database's files")
 AGES = np.arange(12, 56)
 TRUTH = {"1": (0.85, 26, 700), "2": (0.6, 29, 1000), "3+": (0.3, 32, 1300)}
 
@@ -247,18 +245,16 @@ def test_bad_input(change, options, message):
         fit_schedules(change(long(wide())), **options)
 
 
-@needs_hfd
-def test_reference_fits():
-    reference = pd.read_csv(SHARED / "reference/hfd_schedule_fits.csv")
-    result = fit_schedules(SHARED / "public/cpfrRRbo.txt", ["wald", "pk1"], year=range(2007, 2010), age="completed")
+def test_reference_fits(public_file):
+    reference = pd.read_csv(Path(__file__).with_name("hfd_schedule_fits.csv"))
+    result = fit_schedules(public_file("cpfrRRbo.txt"), ["wald", "pk1"], year=range(2007, 2010), age="completed")
     both = reference.merge(result.candidates, on=["code", "year", "order", "model"], suffixes=("_reference", ""))
     assert len(both) == 48 and (both.sse <= 1.001 * both.sse_reference).all()
     assert not result.summary.negative_probability.any()
 
 
-@needs_hfd
-def test_published_figures():
-    fit = fit_schedules(SHARED / "public/cpfrRRbo.txt", country="NLD", year=2009, age="completed").fits.iloc[0]
+def test_published_figures(public_file):
+    fit = fit_schedules(public_file("cpfrRRbo.txt"), country="NLD", year=2009, age="start").fits.iloc[0]
     assert (round(fit.c, 3), round(fit.mu, 2), round(fit.lam)) == (0.830, 29.27, 1070)
-    korea = fit_schedules(SHARED / "public/KORasfrRRbo.txt", "observed", year=2009, tempo=True)
+    korea = fit_schedules(public_file("KORasfrRRbo.txt"), "observed", year=2009, tempo=True)
     assert round(korea.fits.c[0], 3) == 0.781

@@ -1,5 +1,4 @@
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,6 @@ import pytest
 from fecund.runtime import InputError
 from fecund.runtime.demography import OpenInterval, first_conception_waits, open_intervals, project
 
-DHS = Path(__file__).parents[3] / "shared/public/dhs_model_women.csv"
 NAN = np.nan
 
 
@@ -104,12 +102,11 @@ def test_bad_files_are_refused(women):
         first_conception_waits(women.iloc[2:4])
 
 
-@pytest.mark.skipif(not DHS.exists(), reason="needs the DHS model data")
-def test_dhs_model_data():
-    account = first_conception_waits(DHS).account
+def test_dhs_model_data(public_file):
+    account = first_conception_waits(public_file("dhs_model_women.csv")).account
     assert list(account.women[:4]) == [2488, 994, 1182, 346]
     assert list(account.remaining[[0, 3]]) == [5860, 3338]
-    assert account.women.sum() == open_intervals(DHS).account.women.sum() == 8348
+    assert account.women.sum() == open_intervals(public_file("dhs_model_women.csv")).account.women.sum() == 8348
 
 
 def test_a_round_edge_halves_a_centred_month(women):

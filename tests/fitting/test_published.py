@@ -11,7 +11,6 @@ from pytest import approx
 from fecund.runtime import Observations, compare, dataset, fit
 
 ROOT = Path(__file__).parents[2]
-PUBLIC = ROOT.parent / "shared" / "public"
 MODELS = {"I": "exponential", "II": "lomax", "III": "linear_hazard", "IV": "adolescent_sterility"}
 REFERENCE = pd.read_csv(Path(__file__).with_name("first_birth_india_fits.csv")).fillna({"boundary": ""})
 
@@ -83,9 +82,10 @@ def test_srinivasan():
     assert open_ended.loglik == approx(-504.421, abs=1e-3)
 
 
-@pytest.mark.skipif(not PUBLIC.exists(), reason="needs Baird and Wilcox's data")
-def test_cycles_to_pregnancy():
-    fits = compare("beta_geometric", PUBLIC / "cycles_to_pregnancy.csv", by="mother", time="cycles", censor_after=12)
+def test_cycles_to_pregnancy(public_file):
+    fits = compare(
+        "beta_geometric", public_file("cycles_to_pregnancy.csv"), by="mother", time="cycles", censor_after=12
+    )
     found = [value for result in fits for value in (*result.parameters.values(), result.loglik)]
     assert found == approx([3.019, 7.942, -218.772, 2.988, 4.334, -890.392], abs=1e-3)
 

@@ -3,7 +3,6 @@
 import json
 import pickle
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,7 +16,6 @@ from fecund.derive import parse
 from fecund.runtime import InputError, Observations, compare, fit, sample_histories
 from fecund.runtime.demography import birth_intervals
 
-PUBLIC = Path(__file__).parents[3] / "shared/public"
 FRAILTY = "mix(from_hazard(z*lam*k*x^(k - 1)), z={})"
 GAMMA = FRAILTY.format("Gamma(1/v, 1/v)")
 WEIBULL = {"lam": 0.4, "k": 1.5}
@@ -365,7 +363,6 @@ def test_birth_histories(tmp_path, capsys):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(not PUBLIC.exists(), reason="needs kidney.csv and fert.rda, from the R packages survival and eha")
 @pytest.mark.parametrize(
     ("law", "expected"),
     [
@@ -374,9 +371,9 @@ def test_birth_histories(tmp_path, capsys):
         ("LogNormal(0, sqrt(v))", [-333.7451, -333.0302, -15628.559]),
     ],
 )
-def test_published_data(law, expected):
-    kidney = Observations.from_table(PUBLIC / "kidney.csv", shared="id")
-    mothers = Observations.from_table(PUBLIC / "fert.rda", time="next.ivl", filter="parity > 0", shared="id")
+def test_published_data(law, expected, public_file):
+    kidney = Observations.from_table(public_file("kidney.csv"), shared="id")
+    mothers = Observations.from_table(public_file("fert.rda"), time="next.ivl", filter="parity > 0", shared="id")
     model = parse(FRAILTY.format(law)).functions()
     fits = [fit(model, kidney, formula="lam ~ sex + age", fixed=fixed) for fixed in ({"k": 1}, {})]
     assert [each.loglik for each in (*fits, fit(model, mothers, formula="lam ~ age"))] == approx(expected, abs=6e-4)

@@ -11,7 +11,8 @@ from nbclient import NotebookClient
 from project.manual import run_examples, scratch  # noqa: F401
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+GUIDES = [pytest.param(page, marks=pytest.mark.slow) for page in sorted((ROOT / "docs/guides").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *GUIDES]
 
 
 @pytest.mark.usefixtures("scratch")
@@ -19,7 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_examples_run_and_links_lead_somewhere(page, capsys):
     text = page.read_text(encoding="utf-8")
     run_examples(text, capsys)
-    for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb|py)|LICENSE)(?:#[\w-]+)?\)", text):
+    for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb|py|png)|LICENSE)(?:#[\w-]+)?\)", text):
         assert (page.parent / target).exists(), target
 
 

@@ -213,7 +213,15 @@ class Affine(Law):
 
 @word
 def Constant(c: Any) -> Tree:
-    """All mass at `c`."""
+    """All mass at one point.
+
+    Args:
+        c: A number or a formula.
+
+    Example:
+        >>> Constant(9).derive()["var"]
+        0
+    """
     return Tree._of("Constant", as_formula(c))
 
 

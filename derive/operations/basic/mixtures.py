@@ -160,7 +160,15 @@ class Mixture(Law):
 
 @word
 def mixture(*components: tuple[Any, Tree]) -> Tree:
-    """A finite mixture of (weight, law) pairs, whose weights sum to one."""
+    """A finite mixture.
+
+    Args:
+        *components: Pairs of a weight and a law. The weights must sum to one.
+
+    Example:
+        >>> mixture(("w", Exponential(1)), ("1 - w", Exponential(2))).derive()["mean"]
+        w/2 + 1/2
+    """
     if not components or not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in components):
         raise InputError("mixture takes (weight, law) pairs, as in mixture((w, Poisson(a)), (1 - w, Poisson(b))).")
     parts = ((as_formula(weight), as_law(law, "A mixture's component")) for weight, law in components)

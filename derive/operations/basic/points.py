@@ -123,7 +123,12 @@ class UnspecifiedLaw(Law):
 
 @word
 def Never() -> Tree:
-    """All mass at infinity, for sterility and cure models."""
+    """All mass at infinity, for sterility and cure models.
+
+    Example:
+        >>> mixture(("c", Never()), ("1 - c", Geometric("p"))).derive()["never"]
+        c
+    """
     return Tree._of("Never")
 
 
@@ -140,7 +145,15 @@ class NeverOperation(Operation, name="Never"):
 
 @word
 def Unspecified(label: str) -> Tree:
-    """Any non-negative law. Its PGF is G_label, its MGF M_label and its raw moments m_label."""
+    """Any non-negative law, for formulas that hold in general.
+
+    Args:
+        label: Its PGF is then G_label, its MGF M_label and its raw moments m_label.
+
+    Example:
+        >>> compound(Poisson("m"), Unspecified("L")).derive()["var"]
+        m*m_L(2)
+    """
     if not (isinstance(label, str) and label.isascii() and label.isalnum()):
         raise InputError('Unspecified takes a label of letters and digits in quotes, as in Unspecified("L").')
     return Tree._of("Unspecified", str(label))

@@ -328,7 +328,16 @@ class Compound(Law):
 
 @word
 def compound(count: Any, summand: Tree) -> Tree:
-    """The sum of `count` independent draws of `summand`. The count is a law or a whole number."""
+    """The sum of `count` independent draws of `summand`.
+
+    Args:
+        count: A whole number, or a law on 0, 1, ….
+        summand: A law.
+
+    Example:
+        >>> compound(Poisson("m"), Exponential("r")).derive()["var"]
+        2*m/r**2
+    """
     return Tree._of("compound", as_term(count), as_law(summand, "The summand of compound"))
 
 

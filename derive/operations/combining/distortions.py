@@ -218,13 +218,32 @@ def distorted(base: Law, level: Law, label: str, facts: Facts) -> Law:
 
 @word
 def quantile(model: Tree, level: Any) -> Tree:
-    """`model`'s quantile at a draw of `level`, a law from 0 to 1."""
+    """`model`'s quantile at a draw of `level`.
+
+    Args:
+        model: A law.
+        level: A law from 0 to 1. A Beta law gives the beta-generated family.
+
+    Example:
+        >>> quantile(Exponential("r"), Beta(1, "b")).derive()["sf"].expr
+        exp(-b*r*x)
+    """
     return Tree._of("quantile", as_law(model, "The first argument of quantile"), as_term(level))
 
 
 @word
 def order_statistic(k: Any, n: Any, model: Tree) -> Tree:
-    """The `k`-th smallest of `n` independent draws of `model`."""
+    """The `k`-th smallest of `n` independent draws of `model`.
+
+    Args:
+        k: The rank, from 1 to `n`.
+        n: The number of draws.
+        model: A law.
+
+    Example:
+        >>> order_statistic(2, 3, Uniform(0, 1)).derive()["mean"]
+        1/2
+    """
     return Tree._of(
         "order_statistic", as_formula(k), as_formula(n), as_law(model, "The last argument of order_statistic")
     )

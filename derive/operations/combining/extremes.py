@@ -161,13 +161,35 @@ def _written(name: str, terms: tuple[Any, ...]) -> Any:
 
 @word
 def Min(*terms: Any) -> Any:
-    """The least of independent draws from laws, and of numbers."""
+    """The least of independent draws from laws, and of numbers.
+
+    Args:
+        *terms: Laws, numbers or formulas.
+
+    Returns:
+        A `Model`, or a formula if no term is a law.
+
+    Example:
+        >>> Min(Exponential("a"), Exponential("b")).derive()["mean"]
+        1/(a + b)
+    """
     return _written("Min", terms)
 
 
 @word
 def Max(*terms: Any) -> Any:
-    """The greatest of independent draws from laws, and of numbers."""
+    """The greatest of independent draws from laws, and of numbers.
+
+    Args:
+        *terms: Laws, numbers or formulas.
+
+    Returns:
+        A `Model`, or a formula if no term is a law.
+
+    Example:
+        >>> Max(Normal("m", 1), 0).derive().kind
+        'mixed'
+    """
     return _written("Max", terms)
 
 

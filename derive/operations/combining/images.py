@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from fecund.derive.language.formulas import FUNCTIONS, called
+from fecund.derive.language.formulas import FUNCTIONS, called, read_condition
 from fecund.derive.language.tree import Tree, as_formula
 from fecund.derive.language.vocabulary import word
 from fecund.derive.laws.law import Lattice, Law, Sampler
@@ -261,11 +261,18 @@ class Image(_OfDraw):
         return over_cases(between_ends, (branch.lo, branch.hi), self.inside)
 
 
+def _argument(name: str, value: Any) -> Any:
+    if name == "Piecewise" and isinstance(value, tuple) and len(value) == 2 and not isinstance(value[0], Tree):
+        formula, condition = value
+        return as_formula(formula), sp.And(*read_condition(condition)) if isinstance(condition, str) else condition
+    return value if isinstance(value, tuple) else as_formula(value)
+
+
 def _word_of(name: str) -> Callable[..., Any]:
     def write(*arguments: Any) -> Any:
         laws = [index for index, argument in enumerate(arguments) if isinstance(argument, Tree)]
         if not laws:
-            return called(name, FUNCTIONS[name], [a if isinstance(a, tuple) else as_formula(a) for a in arguments])
+            return called(name, FUNCTIONS[name], [_argument(name, argument) for argument in arguments])
         if len(laws) > 1:
             raise InputError(f"{name} takes one law. For more, name the draws, as in mix({name}(u, v), u=A, v=B).")
         (index,), others = laws, [argument for argument in arguments if not isinstance(argument, Tree)]
@@ -274,7 +281,19 @@ def _word_of(name: str) -> Callable[..., Any]:
         )
 
     write.__name__ = write.__qualname__ = name
-    write.__doc__ = f"{name} of a formula, or of a draw from a law."
+    example = """(("a", "x < t"), ("b", True))""" if name == "Piecewise" else "(Uniform(1, 2))"
+    write.__doc__ = f"""{name} of a formula, or of a draw from a law.
+
+    Args:
+        *arguments: As in the language. At most one may be a law.
+
+    Returns:
+        A `Model` if one is, and otherwise a formula.
+
+    Example:
+        >>> isinstance({name}{example}, Model)
+        {name != "Piecewise"}
+    """
     return word(write)
 
 

@@ -87,13 +87,31 @@ class _OverCount(Distorted):
 
 @word
 def minimum(count: Any, model: Tree) -> Tree:
-    """The least of `count` independent draws of `model`. The count is a law or a whole number. Of none: Never()."""
+    """The least of `count` independent draws of `model`. Of none it is `Never()`.
+
+    Args:
+        count: A whole number, or a law on 0, 1, ….
+        model: A law.
+
+    Example:
+        >>> minimum(Poisson("t"), Exponential("r")).derive()["never"]
+        exp(-t)
+    """
     return Tree._of("minimum", as_term(count), as_law(model, "The second argument of minimum"))
 
 
 @word
 def maximum(count: Any, model: Tree) -> Tree:
-    """The greatest of `count` independent draws of `model`. Of none it is the lower end of the model's support."""
+    """The greatest of `count` independent draws of `model`. Of none it is the lower end of the model's support.
+
+    Args:
+        count: A whole number, or a law on 0, 1, ….
+        model: A law.
+
+    Example:
+        >>> maximum(2, Exponential("r")).derive()["mean"]
+        3/(2*r)
+    """
     return Tree._of("maximum", as_term(count), as_law(model, "The second argument of maximum"))
 
 

@@ -215,7 +215,16 @@ class Mix(Law):
 
 @word
 def mix(model: Any, /, **laws: Any) -> Tree:
-    """`model`, a law or a formula, with each named parameter drawn once and shared by every part that uses it."""
+    """`model`, with each named parameter drawn once and shared by every part that uses it.
+
+    Args:
+        model: A law or a formula.
+        **laws: The law of each drawn parameter. The last is the outermost draw.
+
+    Example:
+        >>> mix(Geometric("p"), p=Beta("a", "b")).derive()["mean"]
+        (a + b - 1)/(a - 1)   [if a > 1]
+    """
     mixed = model if isinstance(model, Tree) else Constant(model)
     if not laws:
         raise InputError("mix needs a parameter and its law, as in mix(Geometric(p), p=Beta(a, b)).")

@@ -47,7 +47,17 @@ def has_draw(model: Tree) -> bool:
 
 @word
 def posterior(model: Tree, outcome: Any, event: Any = True) -> Tree:
-    """The law of `model`'s outermost drawn parameter, given that `outcome`, or without `event` a later one."""
+    """The law of `model`'s outermost drawn parameter, given an outcome.
+
+    Args:
+        model: A `mix`.
+        outcome: The value that was seen.
+        event: False if the outcome is only known to lie above that value.
+
+    Example:
+        >>> posterior(parse("beta_geometric"), 12, event=False).derive().names
+        [Beta(a, b + 12)]
+    """
     if with_draw_outside(as_law(model, "The first argument of posterior")) is None:
         raise InputError(
             f"posterior needs a model with one outermost drawn parameter, and {model} has none, several, or one that "

@@ -137,7 +137,17 @@ def _sum_of(law: Law, n: sp.Symbol, facts: Facts) -> Law:
 
 @word
 def renewals(gap: Tree, period: Any, first: Any = None) -> Tree:
-    """The number of events in (0, `period`], when the gaps between them are draws of `gap` and the first is `first`."""
+    """The number of events in (0, `period`], when the gaps between them are independent draws.
+
+    Args:
+        gap: The law of a gap.
+        period: The length of the period.
+        first: The law of the first gap, if it differs.
+
+    Example:
+        >>> renewals(Exponential("r"), "T").derive()["mean"]
+        T*r
+    """
     delay = () if first is None else ("first=", as_term(first))
     return Tree._of("renewals", as_law(gap, "The first argument of renewals"), as_formula(period), *delay)
 

@@ -104,13 +104,35 @@ class Rounded(Law):
 
 @word
 def floor(value: Any) -> Any:
-    """The greatest whole number that is at most a formula, or a draw from a law."""
+    """The greatest whole number that is at most a formula, or a draw from a law.
+
+    Args:
+        value: A law or a formula.
+
+    Returns:
+        A `Model` for a law, and otherwise a formula.
+
+    Example:
+        >>> floor(Exponential("r")).derive()["sf"].expr
+        exp(-r*(x + 1))
+    """
     return math.floor(value) if isinstance(value, Tree) else sp.floor(as_formula(value))
 
 
 @word
 def ceiling(value: Any) -> Any:
-    """The least whole number that is at least a formula, or a draw from a law."""
+    """The least whole number that is at least a formula, or a draw from a law.
+
+    Args:
+        value: A law or a formula.
+
+    Returns:
+        A `Model` for a law, and otherwise a formula.
+
+    Example:
+        >>> ceiling(Exponential("r")).derive()["sf"].expr
+        exp(-r*x)
+    """
     return math.ceil(value) if isinstance(value, Tree) else sp.ceiling(as_formula(value))
 
 

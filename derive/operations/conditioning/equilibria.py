@@ -108,7 +108,15 @@ class Equilibrium(Law):
 
 @word
 def equilibrium(model: Tree) -> Tree:
-    """The backward recurrence time, with density (or, for a law on the whole numbers, mass) sf(x)/mean."""
+    """The backward recurrence time, with density (or, for a law on the whole numbers, mass) sf(x)/mean.
+
+    Args:
+        model: A law that is never negative. Its parameters are narrowed to where its mean is finite.
+
+    Example:
+        >>> equilibrium(parse("lomax")).derive()["sf"].expr
+        (b/(b + x))**(a - 1)
+    """
     return Tree._of("equilibrium", as_law(model, "The argument of equilibrium"))
 
 

@@ -213,7 +213,17 @@ class Truncated(Law):
 
 @word
 def truncate(model: Tree, lo: Any, hi: Any) -> Tree:
-    """`model`, given that its value is above `lo` and at most `hi`."""
+    """`model`, given that its value is above `lo` and at most `hi`.
+
+    Args:
+        model: A law.
+        lo: The lower end, which is left out. It may be `-oo`.
+        hi: The upper end, which is kept. It may be `oo`.
+
+    Example:
+        >>> truncate(Exponential("r"), 0, 7).derive()["cdf"].expr
+        (1 - exp(-r*x))/(1 - exp(-7*r))
+    """
     return Tree._of("truncate", as_law(model, "The first argument of truncate"), as_formula(lo), as_formula(hi))
 
 

@@ -146,13 +146,30 @@ class Weighted(Law):
 
 @word
 def weighted(model: Tree, weight: Any) -> Tree:
-    """The law whose density, or masses, are in proportion to `model`'s times `weight`, a formula in x."""
+    """The law whose density, or masses, are in proportion to `model`'s times `weight`.
+
+    Args:
+        model: A law.
+        weight: A formula in x that is never negative.
+
+    Example:
+        >>> weighted(Exponential("r"), "x^2").derive().names
+        [Gamma(3, r)]
+    """
     return Tree._of("weighted", as_law(model, "The first argument of weighted"), as_formula(weight), in_x=1)
 
 
 @word
 def size_biased(model: Tree) -> Tree:
-    """`model`, weighted by its own value: the length of the interval that covers a given day."""
+    """`model`, weighted by its own value: the length of the interval that covers a given day.
+
+    Args:
+        model: A law that is never negative.
+
+    Example:
+        >>> size_biased(Gamma("a", "b")).derive().names
+        [Gamma(a + 1, b)]
+    """
     return Tree._of("size_biased", as_law(model, "The argument of size_biased"))
 
 

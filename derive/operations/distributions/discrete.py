@@ -57,7 +57,7 @@ FAILURES = Family(
     from_sum=_negative_binomial,
 )
 Geometric = declare(FAILURES, Reference("geom", lambda p: (p,), _draw_geometric), "Geometric", shift=1)
-Geometric.__doc__ = "The number of trials up to the first success: 1, 2, …"
+
 
 NEGATIVE_BINOMIAL = Family(
     "NegativeBinomial",

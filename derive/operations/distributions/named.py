@@ -84,7 +84,9 @@ def word_for(name: str, slots: Mapping[sp.Symbol, Slot]) -> Callable[..., Tree]:
         return replace(Tree._of(name, *map(as_formula, bound.args)), operation=name)
 
     write.__name__ = write.__qualname__ = str(name)
-    write.__doc__ = f"{name}{signature}: " + "; ".join(f"{s} is {slot.noun}" for s, slot in slots.items())
+    arguments = "".join(f"    {spellings[s.name]}: {slot.noun.capitalize()}.\n" for s, slot in slots.items())
+    example = f">>> {name}{tuple(spellings)} == parse('{name}({', '.join(spellings)})')".replace(",)", ")")
+    write.__doc__ = f"The {name} distribution.\n\nArgs:\n{arguments}\nExample:\n    {example}\n    True"
     write.__dict__["__signature__"] = signature
     return write
 

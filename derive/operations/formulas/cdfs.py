@@ -51,17 +51,33 @@ def _written(name: str, formula: sp.Expr, lo: Any, hi: Any) -> Tree:
 
 @word
 def from_cdf(F: Any, lo: Any = None, hi: Any = None) -> Tree:
-    """The law whose distribution function from `lo` to `hi` is `F`, a formula in x.
+    """The law with a given distribution function.
 
-    The ends default to those of the laws that the formula mentions. What `F` has reached at `lo` is an atom there, and
-    what it lacks of 1 at infinity is mass there.
+    Args:
+        F: A formula in x. What it has reached at `lo` is an atom, and what it lacks of 1 at infinity is mass there.
+        lo: The lower end of the support; by default that of the laws which `F` mentions.
+        hi: The upper end, likewise.
+
+    Example:
+        >>> from_cdf("x^a", 0, 1).derive()["mean"]
+        a/(a + 1)
     """
     return _written("from_cdf", as_formula(F), lo, hi)
 
 
 @word
 def from_sf(S: Any, lo: Any = None, hi: Any = None) -> Tree:
-    """The law whose survival function from `lo` to `hi` is `S`, a formula in x. See `from_cdf`."""
+    """The law with a given survival function. See `from_cdf`.
+
+    Args:
+        S: A formula in x.
+        lo: The lower end of the support; by default that of the laws which `S` mentions.
+        hi: The upper end, likewise.
+
+    Example:
+        >>> from_sf("(1 + x)^-a", 0, "oo").derive()["mean"]
+        1/(a - 1)   [if a > 1]
+    """
     return _written("from_sf", as_formula(S), lo, hi)
 
 

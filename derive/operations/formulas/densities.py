@@ -41,13 +41,35 @@ def _written(name: str, f: Any, lo: Any, hi: Any, normalize: Any) -> Tree:
 
 @word
 def from_density(f: Any, lo: Any = None, hi: Any = None, normalize: Any = False) -> Tree:
-    """The law whose density from `lo` to `hi` is `f`, a formula in x; with `normalize`, divided by its integral."""
+    """The law with a given density.
+
+    Args:
+        f: A formula in x.
+        lo: The lower end of the support; by default that of the laws which `f` mentions.
+        hi: The upper end, likewise.
+        normalize: Whether to divide `f` by its integral.
+
+    Example:
+        >>> from_density("x*(1 - x)", 0, 1, normalize=True).derive()["var"]
+        1/20
+    """
     return _written("from_density", f, lo, hi, normalize)
 
 
 @word
 def from_pmf(f: Any, lo: Any = None, hi: Any = None, normalize: Any = False) -> Tree:
-    """The law whose mass at each whole number from `lo` to `hi` is `f`, in x; with `normalize`, divided by its sum."""
+    """The law with given masses on the whole numbers.
+
+    Args:
+        f: A formula in x.
+        lo: The least value; by default that of the laws which `f` mentions.
+        hi: The greatest, likewise.
+        normalize: Whether to divide `f` by its sum.
+
+    Example:
+        >>> from_pmf("x", 1, 3, normalize=True).derive()["mean"]
+        7/3
+    """
     return _written("from_pmf", f, lo, hi, normalize)
 
 

@@ -218,7 +218,15 @@ class FromHazard(Law):
 
 @word
 def from_hazard(h: Any) -> Tree:
-    """The wait from zero whose hazard is `h`, a formula in x, or zero where that is negative."""
+    """The wait from zero with a given hazard. It ends at the hazard's first pole, if there is one.
+
+    Args:
+        h: A formula in x. Where it is negative, the hazard is zero.
+
+    Example:
+        >>> from_hazard("a + b*x").derive()["sf"].expr
+        exp(-x*(2*a + b*x)/2)
+    """
     return Tree._of("from_hazard", as_formula(h), in_x=0)
 
 

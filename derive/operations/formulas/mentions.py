@@ -25,25 +25,73 @@ def _mention(function: str, model: Tree, point: Any) -> sp.Expr:
 
 @word
 def cdf(model: Tree, at: Any = X) -> sp.Expr:
-    """`model`'s distribution function, as a formula in x."""
+    """`model`'s distribution function, for use in a formula.
+
+    Args:
+        model: A law.
+        at: Its argument, by default the outcome x.
+
+    Returns:
+        A formula.
+
+    Example:
+        >>> from_cdf(cdf(Exponential("r")) ** 2).derive()["mean"]
+        3/(2*r)
+    """
     return _mention("cdf", model, at)
 
 
 @word
 def sf(model: Tree, at: Any = X) -> sp.Expr:
-    """`model`'s survival function, as a formula in x."""
+    """`model`'s survival function, for use in a formula.
+
+    Args:
+        model: A law.
+        at: Its argument, by default the outcome x.
+
+    Returns:
+        A formula.
+
+    Example:
+        >>> from_sf(sf(Exponential("r")) ** 2).derive()["mean"]
+        1/(2*r)
+    """
     return _mention("sf", model, at)
 
 
 @word
 def pdf(model: Tree, at: Any = X) -> sp.Expr:
-    """`model`'s density, or its masses, as a formula in x."""
+    """`model`'s density, or its masses, for use in a formula.
+
+    Args:
+        model: A law.
+        at: Its argument, by default the outcome x.
+
+    Returns:
+        A formula.
+
+    Example:
+        >>> from_density(pdf(Exponential("r")) ** 3, normalize=True).derive()["mean"]
+        1/(3*r)
+    """
     return _mention("pdf", model, at)
 
 
 @word
 def pmf(model: Tree, at: Any = X) -> sp.Expr:
-    """`model`'s masses, as a formula in x."""
+    """`model`'s masses, for use in a formula.
+
+    Args:
+        model: A law.
+        at: Its argument, by default the outcome x.
+
+    Returns:
+        A formula.
+
+    Example:
+        >>> from_pmf(pmf(Geometric(0.5)) ** 2, normalize=True).derive()["mean"]
+        4/3
+    """
     return _mention("pdf", model, at)
 
 

@@ -109,7 +109,15 @@ class FromPgf(Law):
 
 @word
 def from_pgf(g: Any) -> Tree:
-    """The law on 0, 1, … whose probability generating function is `g`, a formula in s."""
+    """The law on 0, 1, … with a given probability generating function.
+
+    Args:
+        g: A formula in s.
+
+    Example:
+        >>> from_pgf("exp(a*(s - 1) + b*(s^2 - 1))").derive()["mean"]
+        a + 2*b
+    """
     return Tree._of("from_pgf", as_formula(g))
 
 

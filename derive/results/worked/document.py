@@ -108,7 +108,13 @@ def _mathjax_words(text: str) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Document:
-    """A worked derivation. It prints as text, is typeset in a notebook, and can be written to a file."""
+    """A worked derivation. It prints as text, is typeset in a notebook, and can be written to a file.
+
+    Example:
+        >>> document = parse("lomax").derive().worked(["sf"])
+        >>> document.markdown().splitlines()[0]
+        '# Derivation of the model'
+    """
 
     model: str
     blocks: list[Block]
@@ -167,6 +173,8 @@ class Document:
 
     @exclusive
     def latex(self) -> str:
+        """A whole LaTeX document, which `fecund verify` can read back."""
+
         def refer(chain: Chain) -> str:
             return rf"\eqref{{eq:worked{chain.number}}}"
 
@@ -202,6 +210,7 @@ class Document:
 
     @exclusive
     def markdown(self) -> str:
+        """Markdown, with LaTeX for the formulas."""
         parts = ["# Derivation of the model", markdown_code(self.model)]
         parts.append(f"<!-- fecund model: {re.sub('-(?=-)', '- ', printable(self.model))} -->")
         for block in self.blocks:
@@ -218,6 +227,7 @@ class Document:
 
     @exclusive
     def html(self) -> str:
+        """A page with MathML, which loads nothing."""
         from latex2mathml.converter import convert
 
         def math(latex: str) -> str:
@@ -245,7 +255,14 @@ class Document:
         )
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write LaTeX, Markdown or HTML, as the file's name ends in .tex, .md or .html."""
+        """Write the derivation to a file.
+
+        Args:
+            path: Its ending, .tex, .md or .html, sets the format.
+
+        Raises:
+            InputError: The ending is another, or the file cannot be written.
+        """
         write_atomically(path, getattr(self, format_of(path))())
 
 

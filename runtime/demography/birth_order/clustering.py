@@ -21,7 +21,18 @@ _DISTANCES = {
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Clustering(TabularResult):
-    """Populations joined by single linkage on Euclidean distance."""
+    """What `Schedules.cluster` returns: populations joined by single linkage on Euclidean distance.
+
+    Attributes:
+        merges: A row for each step, with its distance.
+        features: What each population was compared by.
+        linkage: The steps, as `scipy.cluster.hierarchy` has them.
+
+    Example:
+        >>> regions = schedules_from_levels("birth_order_parameters", country=["North", "South", "East", "West"])
+        >>> len(regions.cluster("ages").merges)
+        3
+    """
 
     merges: pd.DataFrame
     """At each step, the two populations or earlier steps that join, and their distance."""

@@ -42,7 +42,7 @@ def plot_in_detail(tables: Tables, by: Sequence[str], settings: Row) -> Figure:
     panels = figure.subplots(len(fits), len(widths), squeeze=False, width_ratios=widths)
     for name, row in zip(fits, panels, strict=True):
         if not tables["curves"].empty:
-            _draw_rates(row[0], curves[name], fits[name], 0.5 * (settings["age"] == "completed"))
+            _draw_rates(row[0], curves[name], fits[name], 0.5 * (settings["age"] != "midpoint"))
         _draw_children(row[-1], children.get(name, pd.DataFrame()))
         row[0].set_title(plain_label(name) + ", adjusted for tempo" * settings.get("tempo", False))
     return figure

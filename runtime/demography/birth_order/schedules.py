@@ -139,20 +139,38 @@ def fit_schedules(
     progress: bool = True,
     exposures: "Source | None" = None,
 ) -> Schedules:
-    """Fit rate = c × density to each birth order of each population in `source`, by least squares.
+    """Fit rate = c × density to each birth order of each population, by least squares.
 
-    `model` is "wald", "pk1", "split_normal", "gamma", "beta", "coale_mcneil", "chandola" or any continuous model. A
-    list of them, or "best" for the first five, gives each order the one with the least squared error. "observed" fits
-    nothing: it sums the rates.
+    Args:
+        source: A file or a data frame of rates by age and order.
+        model: "wald", "pk1", "split_normal", "gamma", "beta", "coale_mcneil", "chandola" or any continuous model. A
+            list of them, or "best" for the first five, gives each order the one with the least squared error.
+            "observed" fits nothing: it sums the rates.
+        country, year, cohort: Each chooses one value or several.
+        by: Further columns that tell populations apart.
+        age: Births to women aged x are placed at x + 1/2 ("midpoint") or at x ("start", also called "completed").
+        tempo: Whether to apply the Bongaarts-Feeney adjustment.
+        per: The rates are births for so many women a year.
+        cumulative: Whether they are totals up to each age. By default the columns' names tell.
+        women: At each single year of age, for the standard errors of observed shares. A column `exposure` serves too.
+        errors: "robust" or "classical".
+        level: That of the intervals.
+        progress: Whether to show a progress bar.
+        exposures: Woman-years by age and time, where `source` holds numbers of births and no column `exposure`.
 
-    `country`, `year` and `cohort` each choose one value or several, and `by` names further columns that tell
-    populations apart. `age` places births at completed age x at x + 1/2 ("midpoint") or at x ("completed"). `tempo`
-    applies the Bongaarts-Feeney adjustment. Rates are births for `per` women a year; `cumulative` says that they are
-    totals up to each age, which is otherwise told from the columns' names. `errors` is "robust" or "classical". The
-    observed shares have standard errors if there is a column `exposure`, or `women` at each single year of age.
-    Numbers of births need that column, or a table of `exposures` by age and time.
+    Returns:
+        `Schedules`.
+
+    Raises:
+        InputError: The table cannot be read, or holds no population that was chosen.
+
+    Example:
+        >>> import pandas as pd
+        >>> rates = pd.DataFrame({"age": range(15, 45, 5), "1": [0.012, 0.056, 0.062, 0.028, 0.008, 0.001]})
+        >>> fit_schedules(rates).fits["c"].round(2).tolist()
+        [0.84]
     """
-    check_choice("The age convention", age, ("midpoint", "completed"))
+    check_choice("The age convention", age, ("midpoint", "start", "completed"))
     check_choice("The kind of standard error", errors, ("robust", "classical"))
     check_level(level)
     for name, value in (("per", per), ("women", 1 if women is None else women)):
@@ -170,7 +188,7 @@ def fit_schedules(
     if models and women is not None:
         raise InputError("'women' is for the observed shares. A curve's standard errors come from its residuals.")
 
-    shift = 0.5 * (age == "completed")
+    shift = 0.5 * (age != "midpoint")
     placed = [replace(each, lower=each.lower - shift, upper=each.upper - shift) for each in populations]
     if women is not None:
         placed = [replace(each, exposure=women * (each.upper - each.lower)) for each in placed]
@@ -210,10 +228,22 @@ def schedules_from_levels(
     by: str | Sequence[str] = (),
     level: float = 0.95,
 ) -> Schedules:
-    """Return what follows from levels that are already known, such as a paper's.
+    """Work out what follows from levels that are already known, such as a paper's.
 
-    `source` lists the levels of orders 1, 2, ..., or is a table with the columns `order` and `c`. A column `c_se` gives
-    the ratios intervals. A column `model`, with one for each of its parameters, gives the ages, as does `mean`.
+    Args:
+        source: The levels of orders 1, 2, ..., or a table with the columns `order` and `c`. A column `c_se` gives the
+            ratios intervals. A column `model`, with one for each of its parameters, gives the ages, as does `mean`.
+        country, year, cohort, by, level: As in `fit_schedules`.
+
+    Returns:
+        `Schedules`.
+
+    Raises:
+        InputError: The table cannot be read, or a level is impossible.
+
+    Example:
+        >>> schedules_from_levels([0.9, 0.6, 0.2]).ratios["ratio"].round(2).tolist()
+        [0.9, 0.67, 0.33]
     """
     check_level(level)
     if isinstance(source, list | tuple | np.ndarray):

@@ -33,7 +33,22 @@ _TROUBLES = {
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Schedules(TabularResult):
-    """Fertility by age and birth order. Each table starts with the columns that name a population."""
+    """Fertility by age and birth order. Each table starts with the columns that name a population.
+
+    Attributes:
+        fits: For each order, the model, its level `c`, its parameters and the quality of the fit.
+        ages: The mean, variance and quartiles of age at each birth.
+        ratios: The progression ratios.
+        children: The probability of each number of children.
+        summary: The total fertility rate and the share childless.
+        curves: The observed and fitted rates.
+        candidates: Each model's fit, where several were tried.
+        by: The columns that name a population.
+
+    Example:
+        >>> schedules_from_levels([0.9, 0.6, 0.2]).summary["tfr"].round(2).tolist()
+        [1.7]
+    """
 
     fits: pd.DataFrame
     """For each order: the model, the level `c` and the parameters with their standard errors, and the fit's quality."""
@@ -62,10 +77,22 @@ class Schedules(TabularResult):
 
     @property
     def converged(self) -> bool:
+        """Whether every fit converged."""
         return not (self.fits["status"] == FAILED).any()
 
     def cluster(self, on: str = "both", *, clusters: int | None = None) -> Clustering:
-        """Join the populations by single linkage on their mean "ages", their progression "ratios" or "both"."""
+        """Join the populations by single linkage.
+
+        Args:
+            on: Their mean "ages", their progression "ratios" or "both".
+            clusters: Cut the tree into so many.
+
+        Returns:
+            A `Clustering`.
+
+        Raises:
+            InputError: There are too few populations.
+        """
         return cluster(self.ages, self.ratios, list(self.by), on, clusters)
 
     def plot(self) -> Figure:

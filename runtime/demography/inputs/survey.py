@@ -29,7 +29,20 @@ _UNKNOWN_LABEL = re.compile(r"inconsistent|missing|don.?t know|unknown|^dk$|not 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SurveySample(TabularResult):
-    """The women taken from a survey, and an account of the rest."""
+    """The women taken from a survey, and an account of the rest.
+
+    Attributes:
+        table: The rows to fit or project.
+        account: How many women were left out for each reason.
+        left_out: Their rows in the file.
+        truncation: Where a fit of these waits must be truncated, or None.
+
+    Example:
+        >>> import pandas as pd
+        >>> women = pd.DataFrame({"v005": 10**6, "v008": 1400, "v201": [1, 2], "v222": [30, 8], "v509": 1200})
+        >>> list(open_intervals(women).tables())
+        ['table', 'account']
+    """
 
     table: pd.DataFrame
     """A row for each woman kept, under her row number in the source: `lower`, `upper`, `weight`, other columns."""
@@ -129,13 +142,31 @@ def _months_married(table: Table) -> Floats:
 def first_conception_waits(
     source: Source, *, censored: bool = False, unit: str = "years", weighted: bool = True, columns: Iterable[str] = ()
 ) -> SurveySample:
-    """Return the waits from first marriage to first conception in a DHS women's file.
+    """Take the waits from first marriage to first conception out of a DHS women's file.
 
     A first birth after v months is a wait within half a month of v - 9, and to a discrete model a conception in month v
     - 8. By default the sample is Tanti and Singh's: mothers married for seven years or more, with waits truncated at
-    seven years. With `censored`, recent marriages and long waits stay, and a childless woman's wait is open from nine
-    months before her interview. `unit` is "years" or "months"; a discrete model needs months. The column
-    `age_at_marriage` is "<16" or "16+". Of a wide file, only the `columns` named are kept beside those.
+    seven years.
+
+    Args:
+        source: A file or a data frame.
+        censored: Keep recent marriages and long waits, and take a childless woman's wait as open from nine months
+            before her interview.
+        unit: "years" or "months"; a discrete model needs months.
+        weighted: Whether to take the survey's weights.
+        columns: Of a wide file, the further columns to keep.
+
+    Returns:
+        A `SurveySample`. Its table's column `age_at_marriage` is "<16" or "16+".
+
+    Raises:
+        InputError: A variable that is needed is not in the file.
+
+    Example:
+        >>> import pandas as pd
+        >>> women = pd.DataFrame({"v005": [10**6], "v008": 1400, "v201": 1, "v221": 21, "v509": 1200, "v511": 18})
+        >>> first_conception_waits(women, unit="months").table[["lower", "upper"]].to_numpy().tolist()
+        [[11.5, 12.5]]
     """
     check_choice("The unit", unit, ("years", "months"))
     table = read_table(source, expect=(*VARIABLES, *(columns := one_or_many(columns))))
@@ -181,9 +212,23 @@ def first_conception_waits(
 
 
 def open_intervals(source: Source, *, weighted: bool = True) -> SurveySample:
-    """Return each woman's `parity` and the months since her last birth, from a DHS women's file.
+    """Take each woman's `parity` and the months since her last birth out of a DHS women's file.
 
-    At parity 0 the months count from her first marriage.
+    Args:
+        source: A file or a data frame.
+        weighted: Whether to take the survey's weights.
+
+    Returns:
+        A `SurveySample`. At parity 0 the months count from her first marriage.
+
+    Raises:
+        InputError: A variable that is needed is not in the file.
+
+    Example:
+        >>> import pandas as pd
+        >>> women = pd.DataFrame({"v005": 10**6, "v008": 1400, "v201": [1, 2], "v222": [30, 8], "v509": 1200})
+        >>> open_intervals(women).table["parity"].tolist()
+        [1, 2]
     """
     table = read_table(source, expect=VARIABLES)
     table.load(VARIABLES)
@@ -211,11 +256,27 @@ def _birth_columns(table: Table) -> list[str]:
 def birth_intervals(
     source: Source, *, unit: str = "months", weighted: bool = True, columns: Iterable[str] = ()
 ) -> SurveySample:
-    """Return each mother's closed birth intervals and her open one, from the birth history in a DHS women's file.
+    """Take each mother's closed birth intervals and her open one out of a DHS women's file.
 
-    The table has a row for each interval: the `woman`, by her row in the file; the `parity`, in deliveries, and her
-    `age` in years at its start; its `time`; and `event`, which is 0 for the open one. Births within a month of each
-    other are one delivery. Of a wide file, only the `columns` named are kept beside those.
+    Args:
+        source: A file or a data frame, with the dates `b3_01` and on. Births within a month of each other are one
+            delivery.
+        unit: "months" or "years".
+        weighted: Whether to take the survey's weights.
+        columns: Of a wide file, the further columns to keep.
+
+    Returns:
+        A `SurveySample` with a row for each interval: the `woman`, by her row in the file; the `parity`, in deliveries,
+        and her `age` in years at its start; its `time`; and `event`, which is 0 for the open one.
+
+    Raises:
+        InputError: A variable that is needed is not in the file.
+
+    Example:
+        >>> import pandas as pd
+        >>> woman = {"v005": [10**6], "v008": 1400, "v011": 1000, "v201": 2, "b3_01": 1380, "b3_02": 1350}
+        >>> birth_intervals(pd.DataFrame(woman)).table["time"].tolist()
+        [30.0, 20.0]
     """
     check_choice("The unit", unit, ("years", "months"))
     table = read_table(source, expect=(*VARIABLES, *(columns := one_or_many(columns))))

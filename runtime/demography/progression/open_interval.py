@@ -62,11 +62,23 @@ def _entry_ages(table: Table) -> Floats:
 class OpenInterval(Stored, Displayed):
     """The open birth interval at one parity, in months, where women reach that parity at a steady pace.
 
-    `model` with `parameters` is the closed interval of the women who go on, and `never` is the share who do not. Those
-    who do not may die: `survival` is a model with no free parameter for their remaining months, or else `life_table`
-    has `survivors` by `age` in years or by `months` since the birth. `entry_ages` is a table of the `age` at which
-    women reach the parity and their `share`; its columns may also set `never` and any parameter by age. The
-    distribution is cut at `limit` months, which is 120 if some women would otherwise stay for ever.
+    Args:
+        model: The closed interval of the women who go on.
+        parameters: Its parameters.
+        never: The share who do not go on.
+        survival: A model with no free parameter, for the months that those women have left to live.
+        life_table: Or else a table of `survivors`, by `age` in years or by `months` since the birth.
+        entry_ages: A table of the `age` at which women reach the parity and their `share`. Its columns may also set
+            `never` and any parameter by age.
+        limit: The months at which the distribution is cut. It is 120 if some women would otherwise stay for ever.
+
+    Raises:
+        InputError: The model can be negative, a parameter is missing, or a table cannot be read.
+
+    Example:
+        >>> law = OpenInterval("exponential", {"lam": 1 / 30}, never=0.1)
+        >>> print(f"{law.mean():.1f} {law.pdf(24):.3f} {law.cdf(24):.3f} {law.never_progress(60):.3f}")
+        37.8 0.013 0.448 0.451
     """
 
     def __init__(
@@ -196,20 +208,35 @@ class OpenInterval(Stored, Displayed):
         return float(total)
 
     def pdf(self, months: ArrayLike) -> Floats | float:
+        """Return the density.
+
+        Args:
+            months: Since the last birth.
+        """
         t = np.asarray(months, dtype=float)
         return (self._remaining(np.maximum(t, 0)) * ((t >= 0) & (t <= (self.limit or np.inf))) / self._total)[()]
 
     def cdf(self, months: ArrayLike) -> Floats | float:
+        """Return the share of women whose open interval is at most so long.
+
+        Args:
+            months: Since the last birth.
+        """
         t = np.asarray(months, dtype=float)
         beyond = t >= (self.limit or np.inf)
         share = _integrate(self._remaining, np.where((t > 0) & ~beyond, t, 0)) / self._total
         return np.where(np.isnan(t), np.nan, np.where(beyond, 1, share))[()]
 
     def mean(self) -> float:
+        """Return the mean open interval, in months."""
         return self._moment(1) / self._total
 
     def never_progress(self, months: ArrayLike) -> Floats | float:
-        """Return the probability that a woman so many months into her interval never has another birth."""
+        """Return the probability that a woman never has another birth.
+
+        Args:
+            months: How long she has waited.
+        """
         t = np.asarray(months, dtype=float)
         remaining = self._remaining(t)
         return (self._stayers(t) / np.where(remaining > 0, remaining, np.nan))[()]

@@ -20,7 +20,18 @@ Sizes: TypeAlias = "Source | Mapping[int, float] | Sequence[float]"
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ParityProgression(TabularResult):
-    """How women who have completed their families moved from parity to parity."""
+    """What `parity_progression` returns: how women with complete families moved from parity to parity.
+
+    Attributes:
+        ratios: At each parity, the progression ratio and the expected further births, with intervals.
+        stopping: For a woman at each parity, the chances of stopping at and of reaching each later one.
+        averted: The births that sterilisation averts.
+        by: The columns that name a group.
+
+    Example:
+        >>> list(parity_progression([10, 30, 40, 20]).tables())
+        ['ratios', 'stopping']
+    """
 
     ratios: pd.DataFrame
     """At each parity: the women who stopped and who reached it, the share who went on, and their further births."""
@@ -134,11 +145,25 @@ def parity_progression(
     level: float = 0.95,
     count: str | None = None,
 ) -> ParityProgression:
-    """Return progression ratios, stopping probabilities and further births from completed family sizes.
+    """Find progression ratios, stopping probabilities and further births from completed family sizes.
 
-    `source` is a table with the column `parity` and optionally `count` and `weight`, a mapping from parity to count,
-    or a list of counts from parity 0. `sterilised`, in any of the same forms, gives the parities of sterilised women.
-    `count` names the column of counts, if it has an unusual name.
+    Args:
+        source: A table with the column `parity` and optionally `count` and `weight`, a mapping from parity to count, or
+            a list of counts from parity 0.
+        by: The columns that define groups.
+        sterilised: The parities of sterilised women, in any of the same forms.
+        level: That of the intervals.
+        count: The column of counts, if it has an unusual name.
+
+    Returns:
+        A `ParityProgression`.
+
+    Raises:
+        InputError: The table cannot be read, or a parity or count is impossible.
+
+    Example:
+        >>> parity_progression([10, 30, 40, 20]).ratios["ratio"].round(2).tolist()
+        [0.9, 0.67, 0.33, 0.0]
     """
     check_level(level)
     z = float(special.ndtri((1 + level) / 2))

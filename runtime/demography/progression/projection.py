@@ -32,7 +32,19 @@ _SAME_DATE = 0.5  # Months: a span that rounds to the one asked for.
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Projection(TabularResult):
-    """Open intervals by parity, in classes of months from `lower` up to `upper`."""
+    """What `project` returns: open intervals by parity, in classes of months from `lower` up to `upper`.
+
+    Attributes:
+        projected: The women expected in each class after the months projected.
+        split: The women of each class who will and will not progress.
+        distribution: The steady state.
+        summary: A row for each parity.
+        tests: The Kolmogorov-Smirnov tests.
+
+    Example:
+        >>> list(project(OpenInterval("exponential", {"lam": 1 / 30}, never=0.1)).tables())
+        ['distribution', 'summary']
+    """
 
     projected: pd.DataFrame
     """At the later date: the women who `stayed` at the parity, who `entered` it, their sum, and those observed."""
@@ -225,15 +237,31 @@ def project(
     convention: str = "spread",
     step: float | None = None,
 ) -> Projection:
-    """Tabulate open intervals, split the women in `data`, and project them `months` ahead.
+    """Tabulate open intervals, split women into those who will and will not progress, and project them.
 
-    `laws` is one `OpenInterval` for every parity, or one for each. `data` has the columns `parity`, `lower` and
-    `upper` (or `months`), and optionally `count` and `weight`. The projection is tested against `observed`, or against
-    the later of two dates in a column `survey_date`, which also sets `months`. `edges` bound the classes reported.
+    Args:
+        laws: One `OpenInterval` for every parity, or one for each.
+        data: A table of `parity`, `lower` and `upper` (or `months`), and optionally `count` and `weight`. Two dates in
+            a column `survey_date` set `months` and `observed`.
+        months: How far ahead to project.
+        observed: The later table to test the projection against.
+        edges: Those of the classes reported.
+        convention: "spread" follows the model's density within each class, and lets women have several births. "paper"
+            cuts classes into equal steps, splits women at their upper ends, projects from their lower ends, and allows
+            one birth.
+        step: In months; by default one, or under "paper" the width of the narrowest class.
 
-    The convention "spread" follows the model's density within each class, in steps of a month, and lets women have
-    several births. "paper" cuts classes into equal steps as wide as the narrowest, splits women at their upper ends,
-    projects from their lower ends, and allows one birth.
+    Returns:
+        A `Projection`.
+
+    Raises:
+        InputError: A table cannot be read, or a parity has no law.
+
+    Example:
+        >>> import pandas as pd
+        >>> women = pd.DataFrame({"parity": 2, "lower": [0, 24], "upper": [24, 120], "count": [60, 40]})
+        >>> list(project(OpenInterval("exponential", {"lam": 1 / 30}, never=0.1), women, months=12).tables())
+        ['projected', 'split', 'distribution', 'summary']
     """
     check_choice("The convention", convention, ("spread", "paper"))
     paper = convention == "paper"

@@ -146,6 +146,7 @@ def posteriors(solution: Solution, level: float) -> "pd.DataFrame":
         "lower": posterior.quantile((1 - level) / 2),
         "upper": posterior.quantile((1 + level) / 2),
     }
+    columns |= {name: columns[name].astype(int) for name in ("waits", "events") if not (columns[name] % 1).any()}
     columns |= {} if posterior.joint.sharing.sterile is None else {"sterile": posterior.sterile}
     assert observations.shared is not None
     return pd.DataFrame(columns, index=pd.Index(observations.shared[rows], name=observations._identifier or "woman"))

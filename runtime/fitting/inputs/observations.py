@@ -19,7 +19,28 @@ Covariates: TypeAlias = "Source | dict[str, Any] | None"
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Observations(Stored):
-    """Exact, censored or grouped waits. Build them with `from_times`, `from_intervals` or `from_table`."""
+    """Exact, censored or grouped waits. Build them with `from_times`, `from_intervals` or `from_table`.
+
+    Each attribute that is an array has an entry for each row.
+
+    Attributes:
+        lower: A wait lies in (lower, upper]. Equal ends are an exact time.
+        upper: Infinite where the wait is censored.
+        entry: The wait was seen only because it exceeds this.
+        truncation: The wait was seen only because it is at most this.
+        count: How many identical waits the row stands for.
+        weight: A survey weight.
+        cluster: The sampling cluster.
+        strata: The cluster's stratum.
+        shared: Whose wait it is.
+        covariates: The columns that formulas may use.
+        notes: How a table was read.
+        left_out: The numbers of a table's rows that were left out, by reason.
+
+    Example:
+        >>> print(Observations.from_times([2, 5, 12], event=[1, 1, 0]).upper)
+        [ 2.  5. inf]
+    """
 
     lower: Floats
     upper: Floats
@@ -65,7 +86,20 @@ class Observations(Stored):
         strata: ArrayLike | None = None,
         shared: ArrayLike | None = None,
     ) -> Self:
-        """Return exact times; where `event` is false or 0, the wait is only known to exceed its time."""
+        """Return exact or censored times.
+
+        Args:
+            times: One for each row.
+            event: Where it is false or 0, the wait is only known to exceed its time.
+            entry, truncation, count, weight, cluster, covariates, strata, shared: As the attributes.
+
+        Raises:
+            InputError: The lengths differ, or a value is impossible.
+
+        Example:
+            >>> Observations.from_times([2, 5, 12], count=[3, 1, 1]).size
+            5.0
+        """
         lower = upper = _column(times, "times")
         _refuse(~np.isfinite(lower), "times", "a time must be a finite number.")
         if event is not None:
@@ -92,7 +126,19 @@ class Observations(Stored):
         strata: ArrayLike | None = None,
         shared: ArrayLike | None = None,
     ) -> Self:
-        """Return waits in (lower, upper]. Equal ends are an exact time, and an infinite end is censoring."""
+        """Return waits in (lower, upper].
+
+        Args:
+            lower, upper: Equal ends are an exact time, and an infinite end is censoring.
+            entry, truncation, count, weight, cluster, covariates, strata, shared: As the attributes.
+
+        Raises:
+            InputError: The lengths differ, or a value is impossible.
+
+        Example:
+            >>> Observations.from_intervals([0, 1, 2], [1, 2, np.inf], count=[50, 25, 20]).size
+            95.0
+        """
         low = _column(lower, "lower")
         high = _column(upper, "upper", len(low))
         _refuse(np.isnan(low) | (low == np.inf), "lower", "a lower end is a number, or -inf if there is none.")
@@ -101,14 +147,23 @@ class Observations(Stored):
 
     @classmethod
     def from_table(cls, source: "Source", **options: Any) -> Self:
-        """Read a file, a shipped data set or a data frame.
+        """Read waits from a table.
 
-        `time`, `event`, `lower`, `upper`, `label`, `count`, `weight`, `cluster`, `strata` and `shared` are columns or
-        expressions in them; `entry` and `truncation` may also be one number. `classes` is "inclusive", "shared",
-        "completed" or "intervals". Times are rounded to `resolution`, and those above `censor_after` are censored
-        there. `filter` keeps the rows where a condition holds, `missing` lists codes for missing values, and
-        `drop_incomplete` leaves out rows that lack a value. `ignore` lists columns that play no role. `sheet`,
-        `encoding`, `decimal` and `dates` describe a file.
+        Args:
+            source: A file, a shipped data set or a data frame.
+            **options: `time`, `event`, `lower`, `upper`, `label`, `count`, `weight`, `cluster`, `strata` and `shared`
+                are columns or expressions in them; `entry` and `truncation` may also be one number. `classes` is
+                "inclusive", "shared", "completed" or "intervals". Times are rounded to `resolution`, and those above
+                `censor_after` are censored there. `filter` keeps the rows where a condition holds, `missing` lists
+                codes for missing values, and `drop_incomplete` leaves out rows that lack a value. `ignore` lists
+                columns that play no role. `sheet`, `encoding`, `decimal` and `dates` describe a file.
+
+        Raises:
+            InputError: The table is ambiguous or impossible. The message names the row and column.
+
+        Example:
+            >>> Observations.from_table("srinivasan_1966").size
+            315.0
         """
         from fecund.runtime.fitting.inputs.columns import read_waits
         from fecund.runtime.fitting.inputs.roles import open_table
@@ -155,6 +210,7 @@ class Observations(Stored):
 
     @property
     def is_truncated(self) -> bool:
+        """Whether any wait has an entry or a truncation."""
         return bool(np.any(self.entry != -np.inf) or np.any(self.truncation != np.inf))
 
     @property
@@ -203,7 +259,13 @@ class Observations(Stored):
         return replace(self, lower=lower, upper=self.upper + half, truncation=truncation, _month=0.0)
 
     def refuse(self, bad: Mask, role: str, problem: str) -> None:
-        """Raise an error that names the first row where `bad` holds, and the column that plays `role`."""
+        """Raise an `InputError` about the first bad row, if there is one.
+
+        Args:
+            bad: True for each such row.
+            role: That of the column to name, such as "time".
+            problem: What is wrong.
+        """
         if self._columns and self.covariates is not None:
             self.covariates.refuse(bad, self._columns.get(role, self._columns["time"]), problem)
         _refuse(bad, "observations" if role == "time" else role, problem)

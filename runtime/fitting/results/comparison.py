@@ -28,7 +28,17 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(Stored, output.Displayed):
-    """Fits in order of group and model. Iterate over it for them, or `print` it for a table."""
+    """What `compare` returns. Iterate over it for the fits, or `print` it for a table.
+
+    Attributes:
+        fits: Each `Fit`, in order of group and model.
+        failures: The groups and models that could not be fitted, each with its `error`.
+
+    Example:
+        >>> fits = compare(["geometric", "beta_geometric"], "srinivasan_1966")
+        >>> fits.table()["aic"].round(1).tolist(), fits[0].model
+        ([1012.6, 1014.6], 'geometric')
+    """
 
     fits: tuple[Fit, ...]
     failures: tuple[Failure, ...] = ()
@@ -119,10 +129,16 @@ class Comparison(Stored, output.Displayed):
         return list(dict.fromkeys(notes))
 
     def to_csv(self) -> str:
+        """Return `table()` as CSV."""
         return output.csv_text(self.table())
 
     def to_json(self, *, level: float = 0.95, profile: bool = False) -> str:
-        """Return a list of each fit's `to_dict()`, then of each failure, which has an `error` and no estimates."""
+        """Return a list of each fit's `to_dict()`, then of each failure, which has an `error` and no estimates.
+
+        Args:
+            level: That of the intervals.
+            profile: Whether they are profile-likelihood intervals.
+        """
         return output.json_text(self._records(level, profile))
 
     def _records(self, level: float, profile: bool) -> list[dict[str, Any]]:
@@ -132,7 +148,15 @@ class Comparison(Stored, output.Displayed):
         return [result.to_dict(level=level, profile=profile) for result in self.fits] + failures
 
     def plot(self, kind: str | None = None, *, unit: str | None = None) -> Figure:
-        """Draw the models together: for one group as `Fit.plot` does, and for several one panel each."""
+        """Draw the models together: for one group as `Fit.plot` does, and for several one panel each.
+
+        Args:
+            kind: As in `Fit.plot`.
+            unit: That of time, for the axes.
+
+        Returns:
+            A Matplotlib figure.
+        """
         groups = [[result._plotted() for result in fits] for fits in self._by_group()]
         return plot_group(groups[0], kind, unit) if len(groups) == 1 else plot_groups(groups, kind or "counts", unit)
 

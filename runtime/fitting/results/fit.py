@@ -41,7 +41,33 @@ CovariateValues: TypeAlias = "Mapping[str, Any] | pd.DataFrame | None"
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Fit(Stored, Displayed):
-    """Estimates and what is known about them. `print` it for a summary."""
+    """What `fit` returns: estimates and what is known about them. `print` it for a summary.
+
+    Attributes:
+        model: Its name or text.
+        parameters: The estimates, by name. At a boundary some may be infinite.
+        se: Their standard errors; NaN where one would mean nothing.
+        loglik: The log-likelihood, without the multinomial constant.
+        n: The number of waits.
+        converged: Whether a maximum was found.
+        boundary: Which edge of the domain the maximum lies at, or None.
+        limit: What stays finite at that boundary, such as a/b.
+        unidentified: The parameters that can move along a ridge.
+        equivalent: Other parameters that give the same law.
+        other_maxima: Lower local maxima, each with its log-likelihood.
+        fixed: The parameters that were held.
+        method: "likelihood" or "moments".
+        notes: Cautions, in words.
+        observations: The data.
+        group: In a `Comparison`, the values of the `by` columns.
+
+    Example:
+        >>> result = fit("geometric", Observations.from_table("srinivasan_1966"))
+        >>> print(f"{result.parameters['p']:.4f} {result.aic:.1f} {result.chi_square.statistic:.2f}")
+        0.0398 1012.6 13.17
+        >>> result.counts().shape[0], result.covariance().shape
+        (8, (1, 1))
+    """
 
     model: str
     parameters: dict[str, float]
@@ -78,15 +104,18 @@ class Fit(Stored, Displayed):
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion. A parameter at a boundary still counts."""
         return 2 * self._estimated - 2 * self.loglik
 
     @property
     def aicc(self) -> float:
+        """Akaike's criterion, corrected for a small sample."""
         spare = self.n - self._estimated - 1
         return self.aic + 2 * self._estimated * (self._estimated + 1) / spare if spare > 0 else np.nan
 
     @property
     def bic(self) -> float:
+        """Schwarz's criterion."""
         return float(self._estimated * np.log(self.n) - 2 * self.loglik)
 
     @cached_property
@@ -116,7 +145,17 @@ class Fit(Stored, Displayed):
         return _frame(matrix, space.names).set_axis(space.names)
 
     def estimates(self, *, level: float = 0.95, profile: bool = False) -> "pd.DataFrame":
-        """Return each parameter with its standard error and its Wald interval, or its profile-likelihood interval."""
+        """Return a data frame of each parameter, its standard error and its interval.
+
+        Args:
+            level: That of the intervals.
+            profile: Whether they are profile-likelihood intervals, rather than Wald's.
+
+        Example:
+            >>> result = fit("geometric", Observations.from_table("srinivasan_1966"))
+            >>> result.estimates(profile=True)["upper"].round(4).tolist()
+            [0.0444]
+        """
         if profile and self.method == "moments":
             raise InputError("Profile intervals need a fit by maximum likelihood.")
         space, rows = self._solution.space, []
@@ -141,7 +180,16 @@ class Fit(Stored, Displayed):
         return "" if name in space.links else f"{space.links[name.partition('~')[0]].name} link"
 
     def coefficients(self, *, level: float = 0.95) -> "pd.DataFrame":
-        """Return each covariate's coefficient with its Wald test, and under a log or logit link its ratio."""
+        """Return each covariate's coefficient with its Wald test, and under a log or logit link its ratio.
+
+        Args:
+            level: That of the intervals.
+
+        Example:
+            >>> waits = Observations.from_times([1, 3, 2, 6], covariates={"town": [0, 0, 1, 1]})
+            >>> fit("exponential", waits, formula="lam ~ town").coefficients()["ratio"].round(2).tolist()
+            [0.5, 0.5]
+        """
         space, rows, margin = self._solution.space, [], normal_quantile(level)
         for name in (name for name in space.names if name not in space.links):
             value, se, link = self.parameters[name], self.se[name], space.links[name.partition("~")[0]]
@@ -152,7 +200,22 @@ class Fit(Stored, Displayed):
         return _frame(rows, ["parameter", "estimate", "se", "z", "p_value", "ratio", "ratio_lower", "ratio_upper"])
 
     def lr_test(self, other: "Fit") -> nested.RatioTest:
-        """Return the likelihood-ratio test of the fit with fewer estimates against the other, in which it is nested."""
+        """Test the fit with fewer estimates against the other, by their likelihood ratio.
+
+        Args:
+            other: A fit to the same observations.
+
+        Returns:
+            The statistic, its degrees of freedom, its p-value and its null law.
+
+        Raises:
+            InputError: The data differ, or neither model is nested in the other.
+
+        Example:
+            >>> waits = Observations.from_times([1, 1, 1, 2, 3, 9, 30])
+            >>> print(round(fit("lomax", waits).lr_test(fit("exponential", waits)).statistic, 2))
+            2.2
+        """
         if not isinstance(other, Fit) or "moments" in (self.method, other.method):
             raise InputError("A likelihood-ratio test compares two fits by maximum likelihood.")
         smaller, larger = sorted((other, self), key=lambda fit: fit._estimated)
@@ -174,18 +237,45 @@ class Fit(Stored, Displayed):
     def predict(
         self, rows: Any, quantity: str | Iterable[str] = "mean", at: Any = None, *, level: float = 0.95
     ) -> "pd.DataFrame":
-        """Return an estimate and an interval for each of `rows`, which is a table, a data frame or columns by name.
+        """Estimate a quantity at given covariates. The interval is for the quantity, not for one wait.
 
-        `quantity` is "mean", "median" or "var"; or "sf", "cdf", "hazard", "pdf", "pmf" or "quantile" with the times or
-        levels `at`, which may also be written in it, as in "sf(6, 12)". The interval is for the quantity, not a wait.
-        Where draws are shared and `rows` have the identifier's column, it is that of the woman's next wait.
+        Args:
+            rows: A table, a data frame or columns by name. Where draws are shared and they have the identifier's
+                column, the quantity is that of the woman's next wait.
+            quantity: One or several of "mean", "median" and "var", and of "sf", "cdf", "hazard", "pdf", "pmf" and
+                "quantile" at times or levels, as in "sf(6, 12)".
+            at: Those times or levels, if they are not written in it.
+            level: That of the intervals.
+
+        Returns:
+            A data frame, with an estimate and an interval for each row and quantity.
+
+        Raises:
+            InputError: A covariate is missing, or has a category that the data did not.
+
+        Example:
+            >>> waits = Observations.from_times([1, 3, 2, 6], covariates={"town": [0, 0, 1, 1]})
+            >>> fit("exponential", waits, formula="lam ~ town").predict({"town": [0, 1]})["estimate"].round(2).tolist()
+            [2.0, 4.0]
         """
         return prediction.predicted(self._solution, rows, quantity, at, level)
 
     def posterior(self, *, level: float = 0.95) -> "pd.DataFrame":
-        """Return, for each woman of a fit with shared draws, the mean and interval of her draw given her waits.
+        """Estimate each woman's draw from her waits, with the estimates taken as known.
 
-        They take the estimates as known. Under a sterile share, `sterile` is her chance of being so.
+        Args:
+            level: That of the equal-tailed intervals.
+
+        Returns:
+            A data frame of each woman's mean and interval. Under a sterile share, `sterile` is her chance of being so.
+
+        Raises:
+            InputError: The fit has no shared draws.
+
+        Example:
+            >>> rows = sample_histories("beta_geometric", {"a": 3, "b": 8}, 50, waits=4, rng=1)
+            >>> len(fit("beta_geometric", Observations.from_table(rows, shared="woman")).posterior())
+            50
         """
         return women.posteriors(self._solution, level)
 
@@ -203,9 +293,11 @@ class Fit(Stored, Displayed):
         return design[0] if len(design) == 1 else design
 
     def parameters_at(self, covariates: CovariateValues = None) -> dict[str, Any]:
-        """Return keywords for the model's functions: at these covariates or their means, and just inside a boundary.
+        """Return keywords for the model's functions. At a boundary they lie just inside it.
 
-        For several rows, a parameter that depends on them is an array.
+        Args:
+            covariates: One row or a data frame; by default their means. For several rows, a parameter that depends on
+                them is an array.
         """
         values = self._solution.space.values(self._solution.point, self._design_at(covariates))
         return {
@@ -216,11 +308,30 @@ class Fit(Stored, Displayed):
     def estimate(
         self, quantity: Callable[..., float | Floats], *, level: float = 0.95, at: CovariateValues = None
     ) -> Estimate:
-        """Estimate `quantity(**parameters)`, with its standard error and Wald interval."""
+        """Estimate a function of the parameters, by the delta method.
+
+        Args:
+            quantity: It takes them by keyword.
+            level: That of the interval.
+            at: Covariates, as in `parameters_at`.
+
+        Returns:
+            The estimate, its standard error and the ends of its Wald interval.
+
+        Example:
+            >>> result = fit("geometric", Observations.from_table("srinivasan_1966"))
+            >>> print(round(result.estimate(lambda p: (1 - p) ** 12)[0], 3))
+            0.614
+        """
         return derived(self._solution, quantity, REAL, level, self._design_at(at))
 
     def derived(self, *, level: float = 0.95, at: CovariateValues = None) -> "pd.DataFrame":
-        """Return the untruncated wait's mean, variance and median, and the mean and variance of what is mixed over."""
+        """Return the untruncated wait's mean, variance and median, and the mean and variance of what is mixed over.
+
+        Args:
+            level: That of the intervals.
+            at: Covariates, as in `parameters_at`.
+        """
         if (design := self._design_at(at)) is None or design.ndim < 2:
             return self._derived(design, level)
         import pandas as pd
@@ -257,7 +368,12 @@ class Fit(Stored, Displayed):
         return _frame([(name, *estimate) for name, estimate in found.items()], ["quantity", *Estimate._fields])
 
     def to_dict(self, *, level: float = 0.95, profile: bool = False) -> dict[str, Any]:
-        """Return everything as plain values, in the form that `to_json` writes."""
+        """Return everything as plain values, in the form that `to_json` writes.
+
+        Args:
+            level: That of the intervals.
+            profile: Whether they are profile-likelihood intervals.
+        """
         estimates = self.estimates(level=level, profile=profile)
         plain = ("group", "model", "method", "parameters", "se", "loglik", "aic", "aicc", "bic", "n", "converged")
         return {
@@ -291,13 +407,24 @@ class Fit(Stored, Displayed):
         }
 
     def to_json(self, *, level: float = 0.95, profile: bool = False) -> str:
-        """Return strict JSON, in which null stands for NaN and infinity."""
+        """Return strict JSON, in which null stands for NaN and infinity.
+
+        Args:
+            level: That of the intervals.
+            profile: Whether they are profile-likelihood intervals.
+        """
         return json_text(self.to_dict(level=level, profile=profile))
 
     def plot(self, kind: str | None = None, *, unit: str | None = None) -> Figure:
-        """Draw "counts", "survival", "hazard" or "mixing"; by default all that apply. `unit` is that of time.
+        """Draw the fit against the data.
 
-        With shared draws the plots are "mixing" and "selection".
+        Args:
+            kind: "counts", "survival", "hazard" or "mixing", and with shared draws "mixing" or "selection". By default,
+                all that apply.
+            unit: That of time, for the axes.
+
+        Returns:
+            A Matplotlib figure.
         """
         return plot_group([self._plotted()], kind, unit)
 
