@@ -4,11 +4,11 @@ import re
 from importlib.metadata import version as installed
 
 from docutils import nodes
-from latex2mathml.converter import convert
 
 from fecund.cli.app import _parser
 from fecund.derive import parse
 from fecund.derive.operations.distributions.named import DISTRIBUTIONS
+from fecund.runtime.io.mathml import mathml
 
 project, release = "fecund", installed("fecund")
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinxarg.ext"]
@@ -49,11 +49,10 @@ def parser():
 
 
 def as_mathml(writer, node):
-    latex = node.astext().replace("{aligned}", "{align*}")
-    if isinstance(node, nodes.math_block):
-        writer.body.append(f'<div style="overflow-x: auto; padding: 0.5em 0">{convert(latex, display="block")}</div>')
-    else:
-        writer.body.append(convert(latex))
+    is_display = isinstance(node, nodes.math_block)
+    typeset = mathml(node.astext().replace("{aligned}", "{align*}"), is_display=is_display)
+    assert typeset.startswith("<math"), typeset
+    writer.body.append(f'<p style="overflow: auto hidden; padding: 0.5em 2em">{typeset}</p>' if is_display else typeset)
     raise nodes.SkipNode
 
 

@@ -1,22 +1,16 @@
 """Verdicts as one HTML page. Formulas are MathML, so it needs no script and no network."""
 
-import html
 import re
 from collections.abc import Sequence
-from xml.etree.ElementTree import Element
 
 from fecund.derive.checking.papers.report import Display, PaperReport
 from fecund.derive.checking.reading.layout import without_layout
 from fecund.derive.checking.verdicts import FAILING, Markup, Report, Verdict, details_of
 from fecund.derive.symbolic.printing import latex_of
 from fecund.derive.symbolic.timelimit import exclusive
+from fecund.runtime.io.mathml import mathml
 from fecund.runtime.io.output import html_text
 
-# LaTeX can ask for links and styles, so only what lays out mathematics is let through.
-_TAGS = (
-    "math mrow mi mn mo mtext mspace mfrac msqrt mroot msub msup msubsup munder mover munderover mtable mtr mtd mstyle"
-)
-_ATTRIBUTES = "stretchy fence form width linethickness mathvariant columnalign displaystyle minsize maxsize accent"
 _STYLE = """body { max-width: 60em; margin: 2em auto; padding: 0 1em; font-family: serif; line-height: 1.5 }
 section { border-top: 1px solid #ccc; overflow-x: auto } td { padding: 0.3em 0.6em; vertical-align: baseline }
 .holds { color: #17632a } .holds_if { color: #7a5500 } .wrong, .diverges { color: #b00020; font-weight: bold }
@@ -24,31 +18,11 @@ section { border-top: 1px solid #ccc; overflow-x: auto } td { padding: 0.3em 0.6
 dt { float: left; width: 6em; color: #555 } dd { margin-left: 6.5em }"""
 
 
-def _serialised(element: Element) -> str:
-    inside = html.escape(html.unescape(element.text or "")) + "".join(map(_serialised, element))
-    tag = element.tag if element.tag in _TAGS.split() else "mrow"
-    kept = (
-        f' {key}="{value}"'
-        for key, value in element.items()
-        if key in _ATTRIBUTES.split() and re.fullmatch(r"[\w. -]+", value)
-    )
-    return f"<{tag}{''.join(kept)}>{inside}</{tag}>"
-
-
-def _typeset(latex: str) -> str:
-    from latex2mathml.converter import convert_to_element
-
-    try:
-        return _serialised(convert_to_element(rf"\displaystyle {latex}")) if latex.strip() else ""
-    except Exception:  # The converter has an error class for each kind of bad LaTeX.
-        return _code(latex)
-
-
 def _code(text: str) -> str:
     return f"<code>{html_text(text)}</code>" if text else ""
 
 
-_HTML = Markup(lambda expr: _typeset(latex_of(expr)), _code, html_text)
+_HTML = Markup(lambda expr: mathml(latex_of(expr)), _code, html_text)
 
 
 def _mark(verdict: Verdict) -> str:
@@ -68,11 +42,11 @@ def _display(display: Display) -> str:
     for verdict in display.verdicts:
         details = details_of(verdict, _HTML)
         remark = details.get("holds if") or details.get("evidence") or details.get("reason", "")
-        cells = _typeset(verdict.quantity) * (verdict.quantity != last), _typeset(f"= {verdict.printed}")
+        cells = mathml(verdict.quantity) * (verdict.quantity != last), mathml(f"= {verdict.printed}")
         said = f"{_mark(verdict)} <small>{remark}<br>{html_text(verdict.id)}</small>"
         rows.append(f"<tr><td>{cells[0]}</td><td>{cells[1]}</td><td>{said}</td></tr>")
         last = verdict.printed
-    whole = _typeset(re.sub(r"&|\\\\", " ", without_layout(display.text)))
+    whole = mathml(re.sub(r"&|\\\\", " ", without_layout(display.text)))
     rows = rows or [
         f"<tr><td>{whole}</td><td><small>not checked: no equals sign<br>{html_text(display.place)}</small></td></tr>"
     ]

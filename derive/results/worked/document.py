@@ -18,6 +18,7 @@ from fecund.derive.symbolic.timelimit import exclusive
 from fecund.derive.symbolic.typesetting import latex_words, paper_latex, paper_lines, paper_text
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.files import write_atomically
+from fecund.runtime.io.mathml import mathml
 from fecund.runtime.io.output import html_text, markdown_code, markdown_text, printable
 
 Reference = Callable[[Chain], str]
@@ -228,16 +229,15 @@ class Document:
     @exclusive
     def html(self) -> str:
         """A page with MathML, which loads nothing."""
-        from latex2mathml.converter import convert
 
-        def math(latex: str) -> str:
-            return str(convert(rf"\displaystyle {latex}")) if latex else ""
+        def in_line(expr: sp.Basic) -> str:
+            return mathml(paper_latex(expr), is_display=False)
 
         parts = ["<h1>Derivation of the model</h1>", f"<p><code>{html_text(self.model)}</code></p>"]
         for block in self.blocks:
             if isinstance(block, Chain):
                 rows = [
-                    (math(left), math(right), html_text(_rule(link)) if link else "")
+                    (mathml(left), mathml(right), html_text(_rule(link)) if link else "")
                     for left, right, link in _rows(block)
                 ]
                 rows[-1] = (*rows[-1][:2], f"{rows[-1][2]}&emsp;({block.number})")
@@ -246,7 +246,7 @@ class Document:
             if isinstance(block, Heading):
                 parts.append(f"<h2>{html_text(block.title)}</h2>")
             elif pieces := _afterword(block) if isinstance(block, Chain) else block.pieces:
-                parts.append(f"<p>{self._sentences(pieces, html_text, lambda expr: convert(paper_latex(expr)))}</p>")
+                parts.append(f"<p>{self._sentences(pieces, html_text, in_line)}</p>")
         head = f'<meta charset="utf-8">\n<title>{html_text(self.model)}</title>\n<style>\n{_STYLE}\n</style>'
         return (
             f'<!DOCTYPE html>\n<html lang="en">\n<head>\n{head}\n</head>\n<body>\n'
