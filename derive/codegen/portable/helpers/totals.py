@@ -150,7 +150,10 @@ def around_peak(peak: Real, top: Real, g: Function, *args: Real) -> Real:
     total = 0
     way = -1
     while way <= 1:
-        total = total + to_edge(way, peak, edge - way * peak, top, g, *args) + beyond_edge(way * edge, top, g, *args)
+        body = to_edge(way, peak, edge - way * peak, top, g, *args)
+        rest = beyond_edge(way * edge, top, g, *args)
+        # A NaN is not added: reverse mode would spread it to the slopes, even where the other tail takes over.
+        total = nan if isnan(total) or isnan(body) or isnan(rest) else total + body + rest
         way = way + 2
     return top + log(total)
 
