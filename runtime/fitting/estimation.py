@@ -115,7 +115,8 @@ def _check_signs(solution: Solution) -> None:
     """Refuse a wait censored before 0 where none can be negative. It has probability 1, so the search lets it by."""
     model, observations, least = solution.model, solution.observations, -1.0 * solution.observations.whole_units
     if solution.rows.lower.min() < least and model.support(**solution.space.values(solution.point))[0] >= 0:
-        negative = (-np.inf < observations.lower) & (observations.lower < least)
+        is_rounded_zero = observations.lower == -observations.upper
+        negative = (-np.inf < observations.lower) & (observations.lower < least) & ~is_rounded_zero
         observations.refuse(negative, "time", f"a negative time is outside the support of {model.label}.")
 
 

@@ -177,3 +177,8 @@ def test_worked_derivations_verify(tmp_path, model, name):
     parse(model).derive().worked().write(tmp_path / name)
     report = verify_file(tmp_path / name)
     assert report.passed and sum(verdict.verdict != "not_checked" for verdict in report) > 0.7 * len(report)
+
+
+def test_the_macros_of_a_journals_class_need_no_definition(tmp_path):
+    text = "$\\E(X) = m$\n\n$\\VAR(X) = m^2$\n\n$\\Prob(X = 0) = e^{-m}$"
+    assert by_line(checked(tmp_path, text, model="Poisson(m)")) == [(1, "holds"), (3, "wrong"), (5, "holds")]

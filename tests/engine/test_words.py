@@ -10,7 +10,7 @@ import sympy as sp
 from scipy import stats
 
 from fecund import derive as d
-from fecund.derive import parse, verify
+from fecund.derive import Piecewise, from_hazard, parse, verify
 from fecund.runtime import Observations, fit
 from fecund.runtime.errors import InputError
 
@@ -182,3 +182,8 @@ def test_the_tobit_is_a_censored_normal():
     assert list(result.parameters.values()) == pytest.approx(peer, rel=1e-3)
     with pytest.raises(InputError, match="T places an atom"):
         fit("Min(Exponential(r), T)", Observations.from_times([0.5, 1, 1]))
+
+
+def test_the_cases_of_piecewise_may_be_text_in_python():
+    written = from_hazard(Piecewise(("a", "x < t"), ("b", True)))
+    assert written == parse("from_hazard(Piecewise((a, x < t), (b, True)))")

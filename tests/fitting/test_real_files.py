@@ -251,3 +251,9 @@ def test_schedules_from_births_and_exposures():
     triangles = pd.concat([births.assign(Cohort=2000 - ages - lag, exposure=500.0) for lag in (0, 1)])
     with pytest.raises(InputError, match="Lexis triangles"):
         fit_schedules(triangles, "observed")
+
+
+def test_a_time_that_rounds_to_zero_is_not_negative():
+    rounded = compare("exponential", pd.DataFrame({"time": [0, 1, 1, 4]}), resolution=1)[0]
+    classes = Observations.from_intervals([0, 0.5, 0.5, 3.5], [0.5, 1.5, 1.5, 4.5])
+    assert rounded.loglik == pytest.approx(fit("exponential", classes).loglik)

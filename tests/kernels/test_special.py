@@ -89,6 +89,11 @@ def test_log_rising(point):
     assert_exact(k.log_rising, lambda z, d: mp.loggamma(z + d) - mp.loggamma(z), point)
 
 
+@pytest.mark.parametrize("point", [(0.99, 1e8), (1e8, 0.99), (2, 2), (1e-9, 3), (40, 1e13)])
+def test_log_beta(point):
+    assert_exact(k.log_beta, lambda a, b: mp.log(mp.beta(a, b)), point)
+
+
 def exact_rising_ratio(a, b, n):
     return mp.loggamma(b + n) - mp.loggamma(b) - mp.loggamma(a + b + n) + mp.loggamma(a + b)
 

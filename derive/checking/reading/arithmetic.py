@@ -11,6 +11,8 @@ from fecund.derive.checking.reading.spelling import canonical, known_as
 from fecund.derive.checking.reading.tokens import Ambiguous, Token, split
 from fecund.runtime.errors import InputError, suggestion
 
+_OF_VECTORS = (r"\mathbf", r"\boldsymbol", r"\bm", r"\vec", r"\top")
+
 COMMANDS = (r"\frac", r"\binom", r"\sqrt", r"\sum", r"\prod", r"\int", r"\lim", r"\partial")
 _STANDING_APART = (r"\frac", r"\binom", r"\sum", r"\prod", r"\int", r"\indicator")
 _BRACKET_FUNCTIONS = {"|": "Abs", r"\lfloor": "floor", r"\lceil": "ceiling"}
@@ -196,6 +198,7 @@ class Arithmetic:
         if token.kind == "command":
             commands = [*COMMANDS, *(f"\\{name}" for name in self.notation.functions)]
             hint = "" if token.word in commands else suggestion(token.word, commands)
+            hint = " Vectors and matrices are not read." if token.word in _OF_VECTORS else hint
             raise InputError(f"Cannot read the command {token.word}.{hint}")
         hint = " Give one side of the equation." if token.word == "=" else ""
         raise InputError(f"Syntax error: cannot read {token.word!r} here.{hint}")

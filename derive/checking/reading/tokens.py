@@ -25,6 +25,7 @@ _REWRITINGS = (
     (rf"\\(?:left|right|middle|[bB]igg?[lrm]?|q?quad)(?![a-zA-Z])|(?<!\\)(?:{SPACE})|\$", " "),
     (r"\\(?:mathbb|mathbf|mathds|mathbbm|bm|boldsymbol)\s*(?:\{\s*[1I]\s*\}|[1I])", r" \\indicator "),
     (r"\\(?:mathbb|mathbf|mathsf|mathds)\s*(?:\{\s*([EPV])\s*\}|([EPV]))", r" \\mathrm{\1\2} "),
+    (r"\\(E|Var|VAR|Prob)(?![a-zA-Z])", r" \\mathrm{\1} "),  # Journals' classes define these.
     (r"\\(?:mathbb|mathbf)\s*(?:\{\s*([NZR])\s*\}|([NZR]))", r" \\set\1\2 "),
     (r"\\math(?:cal|scr)\s*(?:\{\s*(\w)\s*\}|(\w))", r" \\mathrm{\1\2cal} "),
     (r"\{\s*\\(?:rm|it|sf)\s+(\w+)\s*\}|\\(?:rm|mathrm)\s+([a-zA-Z])(?![a-zA-Z])", r" \\mathrm{\1\2} "),

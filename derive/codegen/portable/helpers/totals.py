@@ -147,7 +147,7 @@ def beyond_edge(edge: Real, top: Real, g: Function, *args: Real) -> Real:
 def around_peak(peak: Real, top: Real, g: Function, *args: Real) -> Real:
     """The log of the integral of exp(g) over the whole line."""
     edge = minimum(abs(peak) + 250, 690)
-    total = 0
+    total = 0.0
     way = -1
     while way <= 1:
         body = to_edge(way, peak, edge - way * peak, top, g, *args)
