@@ -63,7 +63,7 @@ def _cost(expr: sp.Basic, facts: Facts | None = None) -> float:
             and facts.sign(part) == -1
             and not (expr.is_Pow and part == expr.exp)
         )
-    return own + sum(_cost(part, facts) for part in expr.args)
+    return round(own + sum(_cost(part, facts) for part in expr.args), 6)  # Rounding error must not break a tie.
 
 
 def _inside_functions(expr: sp.Expr, facts: Facts) -> sp.Expr:
