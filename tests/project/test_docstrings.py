@@ -22,7 +22,11 @@ PUBLIC = NAMES | {result.__name__: result for result in RESULTS}
 
 
 def methods_of(owner):
-    found = inspect.getmembers(owner, lambda f: inspect.isfunction(f) or inspect.ismethod(f)) if inspect.isclass(owner) else []
+    found = (
+        inspect.getmembers(owner, lambda f: inspect.isfunction(f) or inspect.ismethod(f))
+        if inspect.isclass(owner)
+        else []
+    )
     return [f for name, f in found if name[0] != "_" and (getattr(f, "__module__", "") or "").startswith("fecund")]
 
 
