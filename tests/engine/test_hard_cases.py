@@ -3,6 +3,7 @@
 from functools import cache
 from math import exp, expm1, inf, log, log1p, nan, pi, sqrt
 
+import mpmath
 import numpy as np
 import pytest
 import sympy as sp
@@ -261,3 +262,25 @@ def test_mass_on_a_stretch_that_rounding_closes_says_so():
 def test_a_label_stays_text_in_a_module():
     module = functions('Exponential(r) + 0*Unspecified("L")')
     assert (module.mean(r=2), module.MODEL) == (0.5, 'Exponential(r) + 0*Unspecified("L")')
+
+
+def test_beta_functions_keep_their_digits_alone_and_in_a_ratio():
+    alone = functions("Kumaraswamy(a, b)")
+    ratio = functions("mix(Bernoulli(p**j*(1 - p)**k), p=Beta(a, b))")
+    with mpmath.workdps(50):
+        a, b, j, k = map(mpmath.mpf, (1e10, 3e10, 1.5, 2.25))
+        for shapes in ((a, j), (j, b), (1 / a, 1 / b)):
+            exact = shapes[1] * mpmath.beta(1 + 1 / shapes[0], shapes[1])
+            assert alone.mean(a=float(shapes[0]), b=float(shapes[1])) == pytest.approx(float(exact), rel=1e-12, abs=0)
+        exact = mpmath.beta(a + j, b + k) / mpmath.beta(a, b)
+    assert ratio.mean(a=1e10, b=3e10, j=1.5, k=2.25) == pytest.approx(float(exact), rel=1e-12)
+
+
+@pytest.mark.parametrize(("a", "b"), [(1e10, 3e10), (1e-9, 2e11), (4e11, 1e-6), (1e-8, 1e-7), (2, 3)])
+def test_the_beta_binomial_keeps_its_digits(a, b):
+    x = [0, 1, 17, 39, 40]
+    found = functions("mix(Binomial(n, p), p=Beta(a, b))").logpmf(x, n=40, a=a, b=b)
+    with mpmath.workdps(50):
+        a, b = mpmath.mpf(a), mpmath.mpf(b)
+        exact = [mpmath.log(mpmath.binomial(40, k) * mpmath.beta(a + k, b + (40 - k)) / mpmath.beta(a, b)) for k in x]
+    assert found == pytest.approx(np.array(exact, float), rel=1e-12, abs=1e-13)

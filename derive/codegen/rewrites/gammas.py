@@ -109,10 +109,14 @@ def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iter
 
 
 def _beta_functions(above: list[sp.Expr], below: list[sp.Expr], side: int, facts: Facts) -> Iterator[Match]:
-    """B(a, b), where it is not known which of the two will be the larger."""
+    """B(a, b), where it is not known which of the two will be the larger.
+
+    If a further gamma function grows with the sum, as in a ratio of two Betas, they must cancel in pairs instead.
+    """
     for a, b in combinations([z for z in above if not (_is_unbounded(z, facts) or z.atoms(Total))], 2):
-        if any(_difference(total, a + b).is_Integer for total in below):
-            yield Match("log_beta", (a, b), _gammas([a, b], [a + b]), side)
+        for total in (total for total in below if _difference(total, a + b).is_Integer):
+            if not any(z.free_symbols & total.free_symbols for z in {*above, *below} - {a, b, total}):
+                yield Match("log_beta", (a, b), _gammas([a, b], [a + b]), side)
 
 
 def _is_total(expr: sp.Expr) -> bool:
@@ -129,7 +133,8 @@ def _is_unbounded(expr: sp.Expr, facts: Facts) -> bool:
 def _rising_ratios(above: list[sp.Expr], below: list[sp.Expr], side: int, facts: Facts) -> Iterator[Match]:
     """Γ(b + n) Γ(a + b) / (Γ(b) Γ(a + b + n)), where b may be 1 and so unseen.
 
-    The last gamma function may be off by a whole number or, if n is unbounded, by one parameter.
+    The last gamma function may be off by a whole number or, if n is unbounded, by one parameter. It may also be off
+    by the step between two further ones, which then make a second such ratio: so in B(a + j, b + k)/B(a, b).
     """
     ranked, order = [], list(facts.known)
     for tops in permutations(above, 2):
@@ -139,10 +144,12 @@ def _rising_ratios(above: list[sp.Expr], below: list[sp.Expr], side: int, facts:
             is_near = slack.is_Integer or (
                 slack in order and _is_unbounded(n, facts) and not _is_unbounded(a + slack, facts)
             )
+            further = (_difference(t, u) for t in above if t not in tops for u in below if u not in (b, last))
+            is_near = is_near or (b != ONE and slack in further and facts.sign(slack) == 1)
             if is_near and (depends(n, X) or not depends(a, X)) and facts.sign(n) == facts.sign(a) == 1:
                 powers = _gammas(list(tops), [b, last - slack])
                 match = Match("log_rising_ratio", (factored(a / b), factored(1 / b), n), powers, side)
                 if not any(part.as_numer_denom()[1].free_symbols for part in (a, b)):  # Neither can be infinite.
                     match = match._replace(kernel="log_rising_quotient", arguments=(a, b, n))
-                ranked.append((-1 if slack.is_Integer else order.index(slack), match))
+                ranked.append((-1 if slack.is_Integer else [*order, slack].index(slack), match))
     yield from (match for _, match in sorted(ranked, key=lambda pair: pair[0]))
