@@ -93,7 +93,7 @@ def _share_up_to(sample: Sample, x: float) -> tuple[float, float]:
 
 
 def _chance(quantity: str, claimed: float, least: float, most: float, sample: Sample, terms: int = 1) -> Agreement:
-    spread = abs(claimed * (1 - claimed)) if 0 <= claimed <= 1 else 0
+    spread = claimed * (1 - claimed) if 0 <= claimed <= 1 else 0
     slack = np.sqrt(2 * _LOG_RISK * spread / sample.size) + _LOG_RISK / sample.size + terms * sample.bias
     if not -TOLERANCE <= claimed <= 1 + TOLERANCE:
         return _between(quantity, claimed, 0, 1, 0, "a probability cannot go beyond")

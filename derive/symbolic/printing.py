@@ -104,6 +104,6 @@ def _latex_name(name: str, spells_lambda: bool) -> str:
         stem = f"\\{stem}"
     elif len(stem) > 1 or not stem.isascii():
         # pdflatex stops at a letter that it has no glyph for.
-        letters = (rf"\{_GREEK[c]} " if c in _GREEK else c if c.isascii() or c == "\0" else _spelt(c) for c in stem)
+        letters = (rf"\{_GREEK[c]} " if c in _GREEK else c if c.isascii() else _spelt(c) for c in stem)
         stem = "\\mathit{" + "".join(letters).replace("_", r"\_") + "}"
     return f"{stem}_{{{index}}}" if index else stem

@@ -16,12 +16,11 @@ _NOTATION = {
     "never": ("P({name} = oo{given})", r"P({name} = \infty{given})"),
     **{
         kind: (f"{letter}{{of}}({{at}}{{given}})",) * 2
-        for kind, letter in (("density", "f"), ("cdf", "F"), ("sf", "S"))
-    },
-    **{kind: (f"{letter}{{of}}({{at}}{{given}})",) * 2 for kind, letter in (("pgf", "G"), ("mgf", "M"), ("cgf", "K"))},
-    **{
-        kind: (f"{letter}{{of}}({{at}}{{given}})",) * 2
-        for kind, letter in (("hazard", "h"), ("mrl", "e"), ("quantile", "Q"))
+        for kind, letter in (
+            *(("density", "f"), ("cdf", "F"), ("sf", "S")),
+            *(("pgf", "G"), ("mgf", "M"), ("cgf", "K")),
+            *(("hazard", "h"), ("mrl", "e"), ("quantile", "Q")),
+        )
     },
     "E": ("E({at}{given})", r"\operatorname{{E}}({at}{given})"),
     "var": ("Var({name}{given})", r"\operatorname{{Var}}({name}{given})"),

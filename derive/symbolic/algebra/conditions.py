@@ -83,7 +83,7 @@ def is_zero(gap: sp.Expr, facts: Facts) -> Condition:
     gap = preferred(sp.S(gap))
     if isinstance(gap, If):
         (if_true, if_false), passes = facts.branches(gap), above_zero(gap.args[0], facts)
-        return sp.Or(passes & is_zero(gap.args[1], if_true), negation(passes) & is_zero(gap.args[2], if_false))
+        return depending_on(passes, is_zero(gap.args[1], if_true), is_zero(gap.args[2], if_false))
     if facts.sign(gap) == 0:
         return sp.true
     if facts.is_nonzero(gap):

@@ -295,12 +295,10 @@ class Facts:
         if isinstance(expr, nodes.Either):
             sign = self.sign(expr.args[1])
             return self.sign(expr.args[0]) if sign is None else sign
-        if isinstance(expr, nodes.At):
+        if isinstance(expr, nodes.At | nodes.Int | nodes.Sigma):
             return self.inside(expr).sign(expr.args[0])
         if isinstance(expr, nodes.Bell):
             return 1 if self.inside(expr).is_nonnegative(expr.args[0]) else None
-        if isinstance(expr, nodes.Int | nodes.Sigma):
-            return self.inside(expr).sign(expr.args[0])
         return 1 if isinstance(expr, nodes.Nonnegative) else None
 
     def inside(self, binder: nodes.Binder) -> "Facts":

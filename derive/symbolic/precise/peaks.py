@@ -1,13 +1,11 @@
 """The local maxima of a density or of masses, in mpmath."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import pairwise
 
 from mpmath import mp
 
-from fecund.derive.symbolic.precise.quadrature import NotEvaluable, Number
-
-Curve = Callable[[Number], Number]
+from fecund.derive.symbolic.precise.quadrature import Curve, NotEvaluable, Number
 
 _MOST_MASS, _TAIL = 1 / 40, 1e-4  # Of a cell of the grid, and beyond it.
 _MOST_POINTS = 600
