@@ -3,7 +3,6 @@
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from types import MappingProxyType
 from typing import Any
 
 import sympy as sp
@@ -14,7 +13,6 @@ from fecund.derive.symbolic.functions import Phi
 from fecund.runtime.errors import InputError, suggestion
 from fecund.runtime.syntax import PlacedError, SyntaxNode, error_at, read_comparisons, read_expression
 
-_NOTHING: Mapping[str, Any] = MappingProxyType({})
 _BITS = int(limits.DIGITS * 3.33)
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "==": sp.Eq, "=": sp.Eq, "!=": sp.Ne}
 CONSTANTS = {"pi": sp.pi, "oo": sp.oo, "inf": sp.oo}
@@ -86,16 +84,13 @@ def symbol_named(name: str) -> sp.Symbol:
     return sp.Symbol(unicodedata.normalize("NFKC", name))
 
 
-def read_formula(
-    text: str, *, functions: Mapping[str, Callable[..., Any]] = _NOTHING, names: Mapping[str, Any] = _NOTHING
-) -> sp.Expr:
-    """Read `text` as an expression. `functions` and `names` add to the language's own."""
-    return Reader(text, functions, names).formula(read_expression(text))
+def read_formula(text: str) -> sp.Expr:
+    return Reader(text, {}, {}).formula(read_expression(text))
 
 
-def read_condition(text: str, *, names: Mapping[str, Any] = _NOTHING) -> list[sp.Basic]:
+def read_condition(text: str) -> list[sp.Basic]:
     """Read conditions such as `0 < p <= 1/2 and b real` as relations, one for each comparison."""
-    reader = Reader(text, _NOTHING, names)
+    reader = Reader(text, {}, {})
     return [relation for node in read_comparisons(text) for relation in reader.relations(node)]
 
 

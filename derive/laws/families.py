@@ -56,7 +56,7 @@ class Family:
     finite: Condition | None = None
     variance: sp.Expr | None = None
     transform: tuple[sp.Expr, Condition] | None = None
-    # A stand-in for the absolute moment where `moment` is none: see `Law.size`.
+    # A stand-in for the absolute moment where `moment` cannot serve as one: see `Law.size`.
     size: sp.Expr | None = None
     draw: sp.Expr | None = None
     chain: Callable[..., Chain | None] | None = None

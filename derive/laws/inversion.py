@@ -60,7 +60,7 @@ def closed_inverse(law: Law, name: Probability) -> sp.Expr | None:
     if not transform.is_rational_function(S):
         return None
     which = "sf" if name == "cdf" else name
-    value = None if law.is_whole else _of_many_rates(transform, which, law.inside)
+    value = None if law.is_whole else _of_many_rates(transform, which)
     if value is None:
         value = _by_residues(put(transform, S, 1 / _Z if law.is_whole else -_Z), which, law.is_whole, law.inside)
     if value is None:
@@ -85,7 +85,7 @@ def _term_of_series(pgf: sp.Expr, facts: Facts) -> sp.Expr | None:
     return If(X, simplified(constant * (-line[0] / line[1]) ** X * rising / sp.gamma(X + 1), facts), offset + constant)
 
 
-def _of_many_rates(mgf: sp.Expr, name: Probability, facts: Facts) -> sp.Expr | None:
+def _of_many_rates(mgf: sp.Expr, name: Probability) -> sp.Expr | None:
     """A long sum of exponential waits at distinct rates. Its partial fractions are left as products."""
     factors = [factor.as_base_exp() for factor in sp.Mul.make_args(mgf) if depends(factor, S)]
     lines = [line for base, exponent in factors if exponent == -1 and (line := linear(base, S))]
