@@ -1,4 +1,4 @@
-"""Text to syntax tree. The grammar has numbers, names, arithmetic, calls, tuples and comparisons, and nothing else."""
+"""Text to syntax tree. The grammar has only numbers, names, labels, arithmetic, calls, tuples and conditions."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -8,7 +8,8 @@ MISSING = frozenset({"", ".", "..", "na", "n/a", "n.a.", "nan", "null", "#n/a", 
 _INFINITY = re.compile(r"([+-]?)(inf|infinity|∞|oo)", re.IGNORECASE)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad\x1a"))
 _PLAIN_SIGNS = str.maketrans("−－．，＋", "--.,+")
-_MONTH = r"(jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+MONTHS = ["jan", "feb", "m[aä]r|mrz", "apr", "ma[yi]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]"]
+_MONTH = rf"({'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}([ T]\d.*)?|\d{{1,2}}\.?[-/ ]?{_MONTH}([-/ ]\d+)?|{_MONTH}[-/ ]\d+(, \d+)?",
     re.IGNORECASE,

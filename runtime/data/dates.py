@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from datetime import datetime
 
+from fecund.runtime.data.cells import MONTHS
 from fecund.runtime.errors import InputError
 
 ORDERS = ("dmy", "mdy")
-_MONTHS = ["jan", "feb", "m[aä]r|mrz", "apr", "ma[yi]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]"]
 _TIME = r"(?:[ T]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
 _TIME += r" ?(?P<half>[ap]m)?(?P<zone>z|[+-]\d\d:?\d\d)?)?"
 _NAME = r"(?P<name>[a-zä]{3,9})\.?"
@@ -29,7 +29,7 @@ def _parts(text: str) -> dict[str, str] | None:
         return None
     parts = {name: value for name, value in match.groupdict().items() if value}
     if "name" in parts:
-        months = [str(number) for number, name in enumerate(_MONTHS, 1) if re.match(name, parts["name"], re.I)]
+        months = [str(number) for number, name in enumerate(MONTHS, 1) if re.match(name, parts["name"], re.I)]
         return parts | {"month": months[0]} if months else None
     return parts
 

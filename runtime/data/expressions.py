@@ -72,9 +72,10 @@ class _Evaluation:
         return error_at(self.text, node.position, problem)
 
     def number(self, node: SyntaxNode) -> Any:
-        if node.kind == "name" and (found := self.value(node)).kind == "text":
+        found = self.value(node)
+        if node.kind == "name" and found.kind == "text":
             return self.table.numbers(node.word.strip("`"), missing=True)  # This names the cell.
-        if (found := found if node.kind == "name" else self.value(node)).kind != "number":
+        if found.kind != "number":
             hint = " Subtract one date from another." * (found.kind == "date")
             raise self.refusal(node, f"Expected a number here, not a {found.kind}.{hint}")
         return found.values

@@ -1,7 +1,7 @@
 """Least squares for rate = level × density, by Levenberg-Marquardt with bounds, on many schedules at once.
 
 The best level for a given density is a ratio of sums, so only the density's parameters are searched: this is variable
-projection, with Kaufman's Jacobian. SciPy's solvers take one schedule at a time, which takes 8 to 17 times as long.
+projection, with Kaufman's Jacobian. SciPy's solvers take one schedule at a time, which is much slower.
 """
 
 from typing import Any, NamedTuple

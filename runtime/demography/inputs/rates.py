@@ -193,7 +193,7 @@ def _differences(table: Table, population: Population) -> Population:
 
 
 def read_populations(
-    table: Table, by: Sequence[str], per: float, cumulative: bool | None, exposures: Table | None = None
+    table: Table, by: Sequence[str], per: float, cumulative: bool | None, exposures: Table | None
 ) -> tuple[list[Population], list[str]]:
     """Return the table's populations, and notes on how it was read."""
     age, groups = table.column(*AGE_NAMES), group_columns(table, by)

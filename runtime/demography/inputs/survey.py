@@ -1,4 +1,4 @@
-"""Waits to first conception and open birth intervals from a Demographic and Health Survey's women's file."""
+"""Waits to first conception and birth intervals, from a Demographic and Health Survey's women's file."""
 
 import re
 from collections.abc import Iterable
@@ -45,7 +45,7 @@ class SurveySample(TabularResult):
     """
 
     table: pd.DataFrame
-    """A row for each woman kept, under her row number in the source: `lower`, `upper`, `weight`, other columns."""
+    """A row for each woman kept, or for each of her birth intervals, under her row number in the source."""
     account: pd.DataFrame
     """How many women each step took out, in order, and how many were kept. The counts add up to the file's rows."""
     left_out: pd.DataFrame

@@ -255,7 +255,7 @@ def project(
         A `Projection`.
 
     Raises:
-        InputError: A table cannot be read, or a parity has no law.
+        InputError: A table cannot be read, or none of its parities has a law.
 
     Example:
         >>> import pandas as pd

@@ -18,9 +18,9 @@ from fecund.runtime.fitting.search.newton import FAR, Optimum, maximise, null_sp
 from fecund.runtime.io.output import assignments
 
 _SAME_SURVIVAL = 1e-4  # Two runs that end at one law agree to about the root of their tolerance.
+_OTHER_POINT = 1e-2  # On a link's scale: a hundred times that error.
 _NO_WEIGHT = 1e-4  # A run stalls about this near to where the weights use up the whole.
 ESTIMATED_ANYWAY = "Caution:"
-_OTHER_POINT = 1e-2  # On a link's scale: a hundred times that error.
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -101,7 +101,7 @@ def _nesting(larger: Solution, smaller: Solution) -> str | None:
     return "boundary" if diagnosis.limits else "regular"
 
 
-def _columns(solution: Solution, name: str | None = None) -> Floats:
+def _columns(solution: Solution, name: str | None) -> Floats:
     parts = [part for own, part in solution.space.slices.items() if name in (None, own) and solution.space.designs]
     ones = np.ones((len(solution.observations), 1))
     return np.hstack([solution.design[:, part] for part in parts]) if parts and solution.design is not None else ones

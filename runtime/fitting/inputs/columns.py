@@ -137,7 +137,7 @@ def read_waits(table: Table, layout: Layout) -> dict[str, Any]:
         upper, lower = np.where(upper > end, np.inf, upper), np.minimum(lower, end)
 
     count = None if layout.count is None else table.numbers(layout.count)
-    if count is not None and layout.count is not None and (count % 1 != 0).any():
+    if count is not None and (count % 1 != 0).any():
         notes.append(f"Column '{layout.count}' has fractions. Standard errors take it as numbers of waits, not shares.")
     labels = {role: table.texts(name) for role, name in columns.items() if role in ("cluster", "strata", "shared")}
     for role, texts in labels.items():

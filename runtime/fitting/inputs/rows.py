@@ -72,7 +72,7 @@ def _single(limit: Floats | float) -> Floats | float:
     return float(limit[0]) if isinstance(limit, np.ndarray) and (limit == limit[0]).all() else limit
 
 
-def distinct_rows(observations: Observations, design: Floats | None = None) -> WeightedRows:
+def distinct_rows(observations: Observations, design: Floats | None) -> WeightedRows:
     """Return the rows that have weight, each once, in order of kind and time."""
     if design is None and observations.frequency is None and not observations.is_truncated:
         lower, upper = observations.lower, observations.upper

@@ -59,7 +59,7 @@ def _is_categorical(table: Table, name: str) -> bool:
     return bool(labels and labels.keys() >= set(table.distinct(name)[1])) or is_mostly_text(table, name)
 
 
-def _categories(table: Table, name: str, known: list[str] | None, reference: str | None = None) -> pd.Categorical:
+def _categories(table: Table, name: str, known: list[str] | None, reference: str | None) -> pd.Categorical:
     (indices, values), labels = table.distinct(name), table.value_labels.get(table.column(name), {})
     texts = pd.Series([labels.get(value) or as_text(value) for value in values], dtype=object)
     keys = texts.str.casefold()

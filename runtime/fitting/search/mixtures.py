@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fecund.runtime.arrays import Floats
+from fecund.runtime.arrays import TINY, Floats
 from fecund.runtime.fitting.inputs.rows import WeightedRows
 from fecund.runtime.modules.functions import Functions
 from fecund.runtime.syntax import SyntaxNode, read_model
@@ -59,7 +59,7 @@ def _splits(rows: WeightedRows, count: int) -> Iterator[list[tuple[int, ...]]]:
     gaps = np.diff(rows.times)
     widest = [
         np.sort(inner[np.argsort(-size[inner])[: count - 1]]) + 1
-        for size in (gaps, gaps / (np.abs(rows.times[1:]) + 1e-300))
+        for size in (gaps, gaps / (np.abs(rows.times[1:]) + TINY))
     ]
     for cuts in (*widest, *(np.searchsorted(shares, chosen) + 1 for chosen in combinations(levels, count - 1))):
         yield [tuple(range(start, stop)) for start, stop in pairwise([0, *cuts, size])]

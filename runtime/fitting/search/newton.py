@@ -2,7 +2,7 @@
 
 The Hessian's eigenvalues are taken in absolute value, and the region is a box on its principal axes. Gains are in
 log-likelihood, where 2 is about the least that a test can tell; lengths are on a link's scale, where 1 is a factor e.
-SciPy's `trust-exact` takes one start at a time, and 3 to 4 times as long where a fit needs many.
+SciPy's `trust-exact` takes one start at a time, and is slower where a fit needs many.
 """
 
 from typing import NamedTuple
