@@ -1,1 +1,1 @@
-"""From formulas to a NumPy module: rewrite for accuracy, share subexpressions, print."""
+"""From formulas to NumPy, R, Stan and JAX: rewrite for accuracy, share subexpressions, print."""

@@ -30,7 +30,7 @@ from fecund.derive.symbolic.nodes import (
 )
 
 _MAX_HAZARD_SIZE = 120  # A longer ratio is slow to simplify, and seldom comes out shorter.
-_COSTLY = ("integral", "series", "log_compound", "log_from_pgf")
+_COSTLY = ("series", "log_compound", "log_from_pgf")
 
 
 class Formulas:

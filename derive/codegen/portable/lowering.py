@@ -53,7 +53,7 @@ class _Printer(FunctionPrinter):
         return Arm(named(expr.args[0]))
 
     def is_worth_naming(self, expr: sp.Basic) -> bool:
-        is_stream = isinstance(expr, Call) and expr.name == "stream"  # R and Stan have no such value.
+        is_stream = is_call(expr, "stream")  # R and Stan have no such value.
         return not (isinstance(expr, Arm) or is_stream) and super().is_worth_naming(expr)
 
     def _print_Arm(self, arm: Arm) -> str:

@@ -1,6 +1,5 @@
 """Portable helpers that are written anew for each number of terms, or each shape of Markov chain."""
 
-import re
 from collections.abc import Collection, Iterable
 from itertools import product
 
@@ -16,7 +15,6 @@ _SUMS = {
     ),
 }
 _TAYLOR_TERMS = 22  # With a mean of at most one jump, the rest is under rounding for a path through six states.
-NAMES = re.compile(rf"({'|'.join(_SUMS)}|checked_sum|snapped|log_integral_in_pieces|draw_mixture|log_chain)\d+")
 
 
 def function_source(name: str, arguments: Iterable[str], purpose: str, lines: Iterable[str]) -> str:

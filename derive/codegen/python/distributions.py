@@ -35,7 +35,7 @@ class LawWriter(Formulas):
             self.arguments["costly"] = "True"
         return self
 
-    def derivatives(self, *, with_hessian: bool = True) -> Self:
+    def derivatives(self, *, with_hessian: bool) -> Self:
         self.written_derivatives = written = {
             name: self.module.derivatives(
                 f"{self.prefix}_{name}_derivatives", X, code, found[0], found[1] if with_hessian else sp.Tuple()

@@ -39,7 +39,7 @@ class Public(NamedTuple):
     result: str = "Floats"
 
 
-def documented(summary: str, formula: str = "", indent: str = "    ") -> str:
+def documented(summary: str, formula: str = "") -> str:
     if len(formula) > _LONGEST_FORMULA:
         formula = "The formula is long: `fecund derive` prints it."
     paragraphs = [
@@ -48,7 +48,7 @@ def documented(summary: str, formula: str = "", indent: str = "    ") -> str:
         if text
     ]
     text = "\n\n".join(paragraphs)
-    return textwrap.indent(f'"""{text}\n"""' if "\n" in text else f'"""{text}"""', indent)
+    return textwrap.indent(f'"""{text}\n"""' if "\n" in text else f'"""{text}"""', "    ")
 
 
 def signature_of(public: Public, keywords: Sequence[str]) -> str:

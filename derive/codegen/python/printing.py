@@ -23,6 +23,7 @@ from fecund.derive.codegen.code import (
     Part,
     Root,
     Test,
+    is_call,
 )
 from fecund.derive.codegen.python.purposes import purpose_of
 from fecund.derive.symbolic.nodes import LEVEL, ORDER, stem_of, symbols_of
@@ -188,7 +189,7 @@ class FunctionPrinter(StrPrinter):
             longest = max(filter(self.is_worth_naming, items), key=self._length, default=None)
             if longest is None:
                 break
-            is_sum = isinstance(expr, Call) and expr.name in _SUMS_OF_PAIRS
+            is_sum = is_call(expr, *_SUMS_OF_PAIRS)
             pairs = [part for part in parts if is_sum and isinstance(part, sp.Tuple) and longest in part.args]
             named = self.assign(longest, ("weight", "exponent")[pairs[0].index(longest)] if pairs else "")
             parts = [_with_item(part, longest, named) for part in parts]

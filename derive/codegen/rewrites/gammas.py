@@ -36,8 +36,8 @@ def take_gamma_kernels(powers: Powers, facts: Facts) -> tuple[list[Match], Power
 def _matches(powers: Powers, facts: Facts) -> Iterator[Match]:
     above, below = ([z for z in gamma_arguments(powers, side) if facts.sign(z) == 1] for side in (1, -1))
     above, below = ([z for z in found if not z.is_number] for found in (above, below))
-    yield from _beta_densities(powers, above, below, facts)
-    yield from _gamma_densities(powers, below, facts)
+    yield from _beta_densities(powers, above, below)
+    yield from _gamma_densities(powers, below)
     yield from _rising_ratios(above, below, 1, facts)
     yield from _rising_ratios(below, above, -1, facts)
     yield from _beta_functions(above, below, 1, facts)
@@ -81,7 +81,7 @@ def _shares(powers: Powers, shapes: tuple[sp.Expr, ...]) -> Iterator[list[Powers
             yield shares
 
 
-def _beta_densities(powers: Powers, above: list[sp.Expr], below: list[sp.Expr], facts: Facts) -> Iterator[Match]:
+def _beta_densities(powers: Powers, above: list[sp.Expr], below: list[sp.Expr]) -> Iterator[Match]:
     for total in above:
         for a, b in combinations(below, 2):
             options = _shares(powers, (a, b)) if _difference(total, a + b).is_Integer else ()
@@ -92,7 +92,7 @@ def _beta_densities(powers: Powers, above: list[sp.Expr], below: list[sp.Expr], 
                 yield Match("log_beta_density", (a, b, *map(product_of, shares)), kernel)
 
 
-def _gamma_densities(powers: Powers, below: list[sp.Expr], facts: Facts) -> Iterator[Match]:
+def _gamma_densities(powers: Powers, below: list[sp.Expr]) -> Iterator[Match]:
     exponent = expanded(powers.get(sp.E, sp.S.Zero))
     for shape in below:
         # The variable may itself be an exponential, whose power is then a term of the exponent.

@@ -132,12 +132,10 @@ def _with_growth_cancelled(powers: Powers, facts: Facts) -> Powers:
 def _with_polynomial_collected(exponent: sp.Expr) -> sp.Expr:
     """Terms that cancel exactly must do so before they are rounded."""
     plain, others = sp.sift(sp.Add.make_args(exponent), is_rational, binary=True)
-    collected = factored(sp.Add(*plain)) if len(plain) > 1 else ZERO
-    return (
-        collected + sp.Add(*others)
-        if len(plain) > 1 and 2 * size_of(collected) <= size_of(sp.Add(*plain)) + 2
-        else exponent
-    )
+    if len(plain) < 2:
+        return exponent
+    collected = factored(sp.Add(*plain))
+    return collected + sp.Add(*others) if 2 * size_of(collected) <= size_of(sp.Add(*plain)) + 2 else exponent
 
 
 def _with_gammas_inside(powers: Powers, facts: Facts) -> Powers:
@@ -184,8 +182,9 @@ def _take_gaussian_tails(rewriter: BaseRewriter, powers: Powers) -> list[_Term]:
     for base, times in list(powers.items()):
         if not (isinstance(base, Phi) and sp.E in powers and rewriter.facts.sign(z := base.args[0]) != 1):
             continue
-        scaled = rewriter.safely(factored(powers[sp.E] - times * z**2 / 2), log=False)
-        if scaled and size_of(factored(powers[sp.E] - times * z**2 / 2)) < size_of(factored(times * z**2 / 2)) + 6:
+        exponent = factored(powers[sp.E] - times * z**2 / 2)
+        scaled = rewriter.safely(exponent, log=False)
+        if scaled and size_of(exponent) < size_of(factored(times * z**2 / 2)) + 6:
             tail = call("log_erfcx", rewriter.plain(-z / sp.sqrt(2))) + rewriter.log(sp.S.Half).code
             code = scaled.code + times * tail
             if rewriter.facts.sign(z) is None:

@@ -65,8 +65,8 @@ class Target(ABC):
     def file(self, publics: list[str], needs: list[str]) -> str:
         """All that follows the opening comment, given the public functions and the portable ones that they call."""
 
-    def commented(self, text: str, indent: str = "") -> str:
-        start = f"{indent}{self.comment} "
+    def commented(self, text: str) -> str:
+        start = f"{self.comment} "
         return textwrap.fill(text, _WIDTH, initial_indent=start, subsequent_indent=start, break_on_hyphens=False) + "\n"
 
 
