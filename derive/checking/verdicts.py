@@ -148,7 +148,7 @@ class Report(Sequence[Verdict]):
     verdicts: tuple[Verdict, ...]
     title: str = ""
     description: str = ""
-    meanings: tuple[str, ...] = ()  # What the symbols of a paper were taken to mean.
+    meanings: tuple[str, ...] = ()
 
     @overload
     def __getitem__(self, key: int | str) -> Verdict: ...

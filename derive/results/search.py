@@ -1,4 +1,4 @@
-"""The second rung: SymPy's integrator, under a time limit, believed only after a numerical check.
+"""SymPy's integrator, under a time limit, believed only after a numerical check.
 
 What it finds is shown, and never used for generated code, which so does not depend on the speed of the machine.
 """

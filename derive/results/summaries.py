@@ -176,11 +176,10 @@ def _mode(law: Law, _: Quantity) -> Working:
     notes += [f"two modes, this and one less, where {plain_text(step)} is whole" for step in steps]
     if law.is_whole and slope is not None and place.is_Integer and put(slope, X, place - 1) == 0 and place > law.lo:
         notes.append("two modes, this and one less")
+    unsolved, highest = sp.Symbol("highest point"), ZERO
     if place.has(UNSOLVED, FLAT):
         equation = None if slope is None else f"the one root of {plain_text(tidied(slope, law.inside))} = 0"
         notes.append(equation or "there may be several local maxima, and this is the highest")
-    unsolved, highest = sp.Symbol("highest point"), ZERO
-    if place.has(UNSOLVED, FLAT):
         highest = ARGMAX(sp.Lambda(X, in_sympy(tidied(law.best(name), law.inside), law.inside)))
     shown = in_sympy(tidied(place.xreplace({BOTH_ENDS: law.hi, UNSOLVED: unsolved, FLAT: unsolved}), facts), facts)
     is_unique = negation(where(BOTH_ENDS))

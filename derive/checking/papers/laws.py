@@ -15,9 +15,10 @@ from fecund.derive.checking.reading.tokens import grouped, split
 from fecund.derive.checking.statements.formulas import as_latex
 from fecund.derive.checking.statements.space import ClaimDomain, Endpoint, bound_on, condition_text
 from fecund.derive.checking.statements.statement import Statement, counts_in
-from fecund.derive.checking.statements.variables import X, derivation_of
+from fecund.derive.checking.statements.variables import derivation_of
 from fecund.derive.model import Model, parse
 from fecund.derive.symbolic.display import OuterIntegral, OuterSum
+from fecund.derive.symbolic.nodes import X
 from fecund.derive.symbolic.precise.evaluation import NotEvaluable, evaluate
 from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work

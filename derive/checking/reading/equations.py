@@ -195,16 +195,8 @@ def _joined(text: str, clauses: list[_Clause]) -> Iterator[tuple[str, _Clause]]:
             re.search(rf"(?:{_JOINING}|=)\Z", before) or (not current.relations and after == current.after == "row")
         )
         is_bracketed = after != "row" and own[0] == "(" and bool(re.search(r"[<>=]|\\(?:[lg]e|in|ne)", own))
-        goes_on = after in ("gap", "row") and (
-            re.match(_JOINING, own) if after == "row" or not clause.relations else False
-        )
         is_rest = after in ("gap", "row") and not clause.relations and not is_bracketed
-        if current and (
-            starts_with_relation
-            or (after not in ("if", "stop") and is_open)
-            or is_rest
-            or (goes_on and not clause.relations)
-        ):
+        if current and (starts_with_relation or (after not in ("if", "stop") and is_open) or is_rest):
             ending = (
                 current.start + len(text[current.start : current.end].rstrip(" \n,.;"))
                 if starts_with_relation
@@ -251,11 +243,7 @@ def chains_in(source: str) -> list[Chain]:
             else:
                 last.conditions.append(own)
             for other in row[:-1]:
-                other.conditions = (
-                    other.conditions
-                    if other.conditions and other.conditions is not last.conditions
-                    else last.conditions
-                )
+                other.conditions = other.conditions or last.conditions
         elif is_beside and head and not head.arguments:
             row[-1].asides.append(Chain(members))
         else:

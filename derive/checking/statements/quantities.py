@@ -14,18 +14,18 @@ from fecund.derive.laws.probabilities import Underivable
 from fecund.derive.model import Model
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.results.formula import Formula
+from fecund.derive.results.quantities import MOMENTS
 from fecund.derive.symbolic.display import transform_argument
+from fecund.derive.symbolic.nodes import PLAIN_S, X
 from fecund.derive.symbolic.precise.functions import Quantile
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 
-X, S = sp.symbols("x s")
 _SECONDS_FOR_A_LIMIT = 3.0
 
 PROBABILITIES = ("pmf", "pdf", "cdf", "sf", "logpmf", "logpdf", "logcdf", "logsf", "hazard", "mrl")
 TRANSFORMS = ("pgf", "mgf", "laplace", "cf", "cgf")
 QUANTILES = ("quantile", "ppf")
-MOMENTS = ("moment", "central_moment", "factorial_moment", "cumulant")
 _MEAN, _VARIANCE = sp.Function("moment")(1), sp.Function("central_moment")(2)
 
 SUMMARIES = ("skewness", "kurtosis", "excess_kurtosis", "dispersion", "mode", "entropy", "fisher_information")
@@ -35,7 +35,7 @@ CALLS = (*PROBABILITIES, *TRANSFORMS, *QUANTILES, *MOMENTS, "E", "estimator", "f
 # What each quantity that is written without an argument stands for.
 SHORTHANDS: dict[str, sp.Expr] = {
     **{name: sp.Function(name)(X) for name in PROBABILITIES},
-    **{name: sp.Function(name)(S) for name in TRANSFORMS},
+    **{name: sp.Function(name)(PLAIN_S) for name in TRANSFORMS},
     "mean": _MEAN,
     **dict.fromkeys(("var", "variance"), _VARIANCE),
     **dict.fromkeys(("sd", "std"), sp.sqrt(_VARIANCE)),

@@ -2,10 +2,11 @@
 
 import sympy as sp
 
-from fecund.derive.checking.statements.quantities import MOMENTS, PROBABILITIES, QUANTILES, TRANSFORMS
+from fecund.derive.checking.statements.quantities import PROBABILITIES, QUANTILES, TRANSFORMS
 from fecund.derive.checking.statements.space import Endpoint, bound_on
 from fecund.derive.checking.statements.variables import Variables, calls_in, free_in, kind_of, variable_of
 from fecund.derive.results.derivation import Derivation
+from fecund.derive.results.quantities import MOMENTS
 from fecund.derive.symbolic.display import working
 
 _DEFINED_EVERYWHERE = ("pmf", "pdf", "cdf", "sf", "hazard")

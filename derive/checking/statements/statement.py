@@ -107,7 +107,7 @@ class StatementBuilder:
         own, others = (self._convergence(side, space) for side in written)
         finite += [part for found in own if found is not None for part in sp.And.make_args(found) if part != sp.true]
         cases = [sp.Or(*(test for _, test in printed.args))] if isinstance(printed, sp.Piecewise) else []
-        mass, total = self.support_of(sides.quantity, self.ranges)
+        mass, total = self.support_of(sides.quantity)
         names = (n for n in sorted(scope.names - scope.symbols) if n in scope.used or not texts.setting.notation)
         letters = (f"{name}()" for name in scope.notation.meanings)
         return Statement(
@@ -136,9 +136,9 @@ class StatementBuilder:
             printed_uses_laws=any(sides.printed.has(call) for call in self.calls),
         )
 
-    def support_of(self, quantity: sp.Expr, ranges: Ranges) -> tuple[sp.Expr | None, _Total | None]:
+    def support_of(self, quantity: sp.Expr) -> tuple[sp.Expr | None, _Total | None]:
         calls = calls_in(quantity, ("pmf", "logpmf", "pdf", "hazard"))
-        if (term := next((c for c in calls if (c.args[0], variable_of(c)) in ranges.inside), None)) is None:
+        if (term := next((c for c in calls if (c.args[0], variable_of(c)) in self.ranges.inside), None)) is None:
             return None, None
         model, outcome, mass, total = self.texts.variables.derivation(variable_of(term)), term.args[0], None, None
         if model.kind == "discrete" and (not model.whole or model["pmf"].expr.has(sp.Piecewise, sp.Mod)):

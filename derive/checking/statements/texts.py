@@ -134,7 +134,7 @@ class ClaimTexts:
             if len(call.args) != 1 and kind_of(call) not in ("estimator", "fisher_information"):
                 raise InputError(f"{kind_of(call)} takes one argument, not {len(call.args)}.")
         if is_alone:
-            self.check_symbols(sides.quantity, sides.printed, self.stated, self.fixed, {*sample, *self.sizes})
+            self.check_symbols(sides.quantity, sides.printed, {*sample, *self.sizes})
         self.fixed |= self.sizes
         return sides
 
@@ -238,14 +238,7 @@ class ClaimTexts:
                     raise InputError(f"{name} = {text} is not a decimal, so it cannot be rounded.") from None
         return fixed, roundings
 
-    def check_symbols(
-        self,
-        quantity: sp.Expr,
-        printed: sp.Expr,
-        stated: list[sp.Basic],
-        fixed: dict[sp.Symbol, sp.Expr],
-        sample: set[sp.Symbol],
-    ) -> None:
+    def check_symbols(self, quantity: sp.Expr, printed: sp.Expr, sample: set[sp.Symbol]) -> None:
         """Refuse a symbol that nothing gives a meaning to: it is a slip of the user's, not of the paper's."""
         calls = calls_in(sp.Tuple(quantity, printed), quantities.CALLS)
         meant = {*self.parameters, *sample, *sp.Tuple(*self.ties.values()).free_symbols}
@@ -253,12 +246,12 @@ class ClaimTexts:
         ranges = sp.Tuple(*(total.limits for total in quantity.atoms(sp.Sum, sp.Integral)))
         meant |= ranges.free_symbols & quantity.free_symbols
         used = meant | quantity.free_symbols | printed.free_symbols
-        given = sp.Tuple(*stated, *self.whole, *self.ties).free_symbols
-        checks = [("at", set(fixed) - used), ("where", given - used - set(fixed))]
+        given = sp.Tuple(*self.stated, *self.whole, *self.ties).free_symbols
+        checks = [("at", set(self.fixed) - used), ("where", given - used - set(self.fixed))]
         if self.model:
-            meant |= given | set(fixed)
+            meant |= given | set(self.fixed)
             checks = [("quantity", free_in(quantity) - meant), ("printed", free_in(printed) - meant), *checks]
-        absent = [p for p in self.parameters if not printed.has(p) and p not in {*self.ties, *fixed}]
+        absent = [p for p in self.parameters if not printed.has(p) and p not in {*self.ties, *self.fixed}]
         if absent and any({1, -sp.pi} <= set(total.args) for total in printed.atoms(sp.Add)):
             raise Ambiguous(f"In printed: π could be 3.14… or a parameter. If it is one, say so: let pi = {absent[0]}.")
         for part, unknown in checks:

@@ -12,10 +12,9 @@ from fecund.derive.checking.statements.space import bound_on
 from fecund.derive.model import Model
 from fecund.derive.results.derivation import Derivation
 from fecund.derive.symbolic.display import OuterIntegral, OuterSum
+from fecund.derive.symbolic.nodes import X
 from fecund.derive.symbolic.printing import text_of
 from fecund.runtime.errors import InputError
-
-X = sp.Symbol("x")
 
 
 @lru_cache(maxsize=64)

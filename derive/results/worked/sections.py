@@ -10,7 +10,6 @@ from fecund.derive.results.formula import Formula
 from fecund.derive.results.quantities import QUARTILES, Quantity
 from fecund.derive.results.worked.author import Author, Block, Heading, Paragraph
 from fecund.derive.results.worked.chains import LONGEST_REPEATED, Chain, Link
-from fecund.derive.symbolic.algebra.conditions import assuming
 from fecund.derive.symbolic.display import in_sympy, transform_argument, working
 from fecund.derive.symbolic.functions import Phi
 from fecund.derive.symbolic.nodes import (
@@ -153,10 +152,7 @@ class Sections:
             chain.condition, chain.note = final.condition, final.note
             yield chain
             return
-        facts = assuming(
-            law.inside if kind in ("hazard", "mrl", "recurrence") or "log" in kind else law.facts.introducing(S),
-            sp.true,
-        )
+        facts = law.inside if kind in ("hazard", "mrl", "recurrence") or "log" in kind else law.facts.introducing(S)
         if kind == "fisher_information":
             yield from self._information(final)
             return
