@@ -18,7 +18,7 @@ _GREEK = {
     else name.title()
     for name in greek_letters_set - {"omicron"}
     for case in ("SMALL", "CAPITAL")
-    if case == "SMALL" or name in "gamma delta theta lambda xi pi sigma upsilon phi psi omega"
+    if case == "SMALL" or f" {name} " in " gamma delta theta lambda xi pi sigma upsilon phi psi omega "
 }
 
 

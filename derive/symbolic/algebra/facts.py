@@ -179,20 +179,22 @@ class Facts:
             return False
         if expr.is_Add and self._has_double_zero(expr):
             return False
+        if any(expr.xreplace({power: sp.S.Zero}) == 0 for power in expr.atoms(sp.Pow) if self._is_square(power)):
+            return False  # The zero is inside a function, as in log(1 + x^2).
         if wave := next(iter(sp.ordered(expr.atoms(sp.sin, sp.cos))), None):
             return all(self.is_positive(expr.xreplace({wave: sp.S(peak)})) for peak in (-1, 0, 1))
         return all(self.is_positive(put(expr, symbol, end)) for symbol, end in self.closed_ends(expr))
 
+    def _is_square(self, factor: sp.Expr) -> bool:
+        """Whether it is an even power of something that may change sign."""
+        return bool(factor.is_Pow and factor.exp.is_even and factor.exp.is_positive and self.sign(factor.base) is None)
+
     def _has_double_zero(self, total: sp.Add) -> bool:
         """Whether a sum that is never negative may touch zero, as a square or a sum of squares does."""
-
-        def is_square(factor: sp.Expr) -> bool:
-            return bool(factor.is_Pow and factor.exp.is_even and factor.exp > 0 and self.sign(factor.base) is None)
-
-        if all(any(map(is_square, sp.Mul.make_args(term))) for term in total.args):
+        if all(any(map(self._is_square, sp.Mul.make_args(term))) for term in total.args):
             return True
         return any(power.exp == 2 for power in total.atoms(sp.Pow)) and any(
-            map(is_square, sp.Mul.make_args(factored(total)))
+            map(self._is_square, sp.Mul.make_args(factored(total)))
         )
 
     def is_nonzero(self, expr: sp.Expr) -> bool:
