@@ -1,7 +1,6 @@
 """`fecund fit`: fits one or several models to a table of waits."""
 
 import argparse
-import os
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from fecund import runtime
 from fecund.cli.options import Commands, add_command, add_where, read_assignments
-from fecund.cli.tables import add_reading_options, print_notes, print_sections, reading_options, split_commas
+from fecund.cli.tables import (
+    add_reading_options,
+    check_paths,
+    print_notes,
+    print_sections,
+    reading_options,
+    split_commas,
+)
 from fecund.runtime.errors import InputError
 from fecund.runtime.io.figures import figure_format, save_figure
 from fecund.runtime.io.files import write_atomically
@@ -143,14 +149,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         raise InputError("Say which rows are one woman's, with --shared COL.")
     for quantity in arguments.quantity or ():
         requested(quantity, None)
-    inputs = [path for path in (arguments.data, arguments.predict) if path and os.path.exists(path)]
-    for path in filter(
-        None, (arguments.csv, arguments.html, arguments.plot, arguments.predictions, arguments.posterior)
-    ):
-        if os.path.exists(path) and any(os.path.samefile(path, other) for other in inputs):
-            raise InputError(f"{path} is the data file; write the results to another.")
-        if not os.path.isdir(folder := os.path.dirname(path) or ".") and folder != arguments.plots:
-            raise InputError(f"Cannot write {path}: there is no folder {folder}.")
+    outputs = arguments.csv, arguments.html, arguments.plot, arguments.predictions, arguments.posterior
+    check_paths(outputs, (arguments.data, arguments.predict), arguments.plots)
 
 
 def _survey_waits(arguments: argparse.Namespace, options: dict[str, Any]) -> tuple["Source", dict[str, Any]]:

@@ -136,7 +136,7 @@ def _laws(arguments: argparse.Namespace, women: "Table | None") -> "OpenInterval
 def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.demography import project
 
-    check_outputs(arguments)
+    check_outputs(arguments, arguments.completed, arguments.life_table, arguments.entry_ages, arguments.observed)
     women = _women(arguments, arguments.data)
     result = project(
         _laws(arguments, women),

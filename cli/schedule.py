@@ -73,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
     from fecund.runtime.demography import fit_schedules, schedules_from_levels
     from fecund.runtime.demography.inputs.rates import AGE_NAMES
 
-    check_outputs(arguments, arguments.dendrogram)
+    check_outputs(arguments, arguments.exposures, figure=arguments.dendrogram)
     table = read_table(arguments.data, expect=AGE_NAMES, **reading_options(arguments))
     shared = {
         "country": split_commas(arguments.country) or None,

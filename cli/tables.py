@@ -1,6 +1,7 @@
 """What the commands on tables share: options for reading and writing, and printing results and notes."""
 
 import argparse
+import os
 import shutil
 import sys
 from collections.abc import Iterable
@@ -67,12 +68,23 @@ def add_output_options(parser: argparse.ArgumentParser, tables: tuple[str, ...])
     add_reading_options(parser)
 
 
-def check_outputs(arguments: argparse.Namespace, *figures: str | None) -> None:
+def check_paths(outputs: Iterable[str | None], inputs: Iterable[str | None], new_folder: str | None = None) -> None:
+    """Refuse a file that cannot be written, or that would replace one that is read."""
+    existing = [path for path in inputs if path and os.path.exists(path)]
+    for path in filter(None, outputs):
+        if os.path.exists(path) and any(os.path.samefile(path, other) for other in existing):
+            raise InputError(f"{path} is the data file; write the results to another.")
+        if not os.path.isdir(folder := os.path.dirname(path) or ".") and folder != new_folder:
+            raise InputError(f"Cannot write {path}: there is no folder {folder}.")
+
+
+def check_outputs(arguments: argparse.Namespace, *inputs: str | None, figure: str | None = None) -> None:
     """Refuse before the work what would fail after it."""
     if arguments.json and arguments.csv == "-":
         raise InputError("Only one of --json and --csv can be printed. Give --csv a file.")
-    for path in filter(None, (arguments.plot, *figures)):
+    for path in filter(None, (arguments.plot, figure)):
         figure_format(path)
+    check_paths((arguments.csv, arguments.plot, figure), (arguments.data, *inputs))
 
 
 def emit(

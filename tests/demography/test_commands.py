@@ -113,3 +113,9 @@ def test_bad_input(arguments, message, capsys):
     assert main(arguments) == 2
     captured = capsys.readouterr()
     assert message in captured.err and not captured.out
+
+
+def test_a_table_does_not_replace_the_data(tmp_path, capsys):
+    (path := tmp_path / "families.csv").write_text(text := "parity,count\n0,5\n1,7\n2,9\n")
+    assert main(["parity", str(path), "--csv", str(path)]) == 2
+    assert "is the data file" in capsys.readouterr().err and path.read_text() == text
