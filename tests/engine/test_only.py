@@ -89,3 +89,9 @@ def test_roots_have_the_derivation_s_names():
     shown = dict(re.findall(r"with (rho\d) = ([^,]*)", str(model.derive(check=False)["pdf"])))
     body = next(part for part in model.source(only="logpdf", check=False).split("def ") if "rho1 =" in part)
     assert body.count("np.sqrt") == 1 and re.search(r"rho2 = [\w*]+/rho1", body) and "/(" in shown["rho2"]
+
+
+@pytest.mark.parametrize("name", ["infants", "np"])
+def test_a_parameter_may_look_like_a_name_in_the_code(name):
+    module = module_from_source(parse(f"Binomial({name}, p)").source(standalone=True, only=["pmf"], check=False))
+    assert module.pmf(1, **dict(zip(module.PARAMETERS, (2, 0.5), strict=True))) == pytest.approx(0.5)

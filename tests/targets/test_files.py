@@ -104,3 +104,7 @@ def test_the_incomplete_gamma_function(a):
 def test_an_integral_is_right_or_nan(integrand, hi, expected):
     with np.errstate(all="ignore"):
         assert totals.log_integral(integrand, 0.0, hi) == pytest.approx(expected, abs=1e-10, nan_ok=True)
+
+
+def test_an_end_whose_name_looks_infinite_is_in_the_support():
+    assert "x <= n_inf" in parse("Binomial(n_inf, p)").source(target="r", only="d", check=False)

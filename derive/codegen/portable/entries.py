@@ -103,7 +103,7 @@ class Entries:
 
     def inside(self, x: str, *, has_lo: bool, has_hi: bool) -> str:
         lo, hi = self.ends
-        above, below = has_lo and not lo.endswith("inf"), has_hi and not hi.endswith("inf")
+        above, below = has_lo and lo.lstrip("-") != "inf", has_hi and hi.lstrip("-") != "inf"
         return f"{x} >{'=' * above} {lo} and {x} <{'=' * below} {hi}"
 
     def log_term(self, name: str = "logpdf") -> str:

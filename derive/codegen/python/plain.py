@@ -11,10 +11,14 @@ _DRIVERS = ("require", "log_density", "log_mass", "log_tail", "log_steps", "comp
 
 def _requirement(keyword: str, allowed: Range) -> list[str]:
     lo, hi = (f"{float(end):g}" if float(f"{float(end):g}") == float(end) else repr(float(end)) for end in allowed[:2])
-    tests = [f"{keyword} <{'=' * (not allowed.lo_closed)} {lo}", f"{keyword} >{'=' * (not allowed.hi_closed)} {hi}"]
+    least, most = (end.replace("inf", "np.inf") for end in (lo, hi))
+    tests = [
+        f"{keyword} <{'=' * (not allowed.lo_closed)} {least}",
+        f"{keyword} >{'=' * (not allowed.hi_closed)} {most}",
+    ]
     tests += [f"np.floor({keyword}) < {keyword}"] * allowed.integer
     interval = f"{'(['[allowed.lo_closed]}{lo}, {hi}{')]'[allowed.hi_closed]}"
-    wrong = " | ".join(f"({test})".replace(" inf", " np.inf").replace("-inf", "-np.inf") for test in tests)
+    wrong = " | ".join(f"({test})" for test in tests)
     return [f'require({wrong}, "{keyword} must be {"a whole number " * allowed.integer}in {interval}")']
 
 
@@ -54,7 +58,7 @@ def plain_functions(
     if (
         {"never", "lattices", "costly"} & writer.arguments.keys()
         or domain.relations
-        or {"given", "log", *_DRIVERS} & {*keywords}
+        or {"given", "log", "np", "float", "sum", *_DRIVERS} & {*keywords}
     ):
         return None
     sources = []

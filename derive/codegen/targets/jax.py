@@ -122,7 +122,7 @@ class Jax(Target):
 
     def _numpyro(self, log_prob: str, sample: str, log_cdf: str, icdf: str, first: str, last: str) -> str:
         ends = [
-            None if end.endswith("inf") else f"_evaluate({f}, *values)"
+            None if end.lstrip("-") == "inf" else f"_evaluate({f}, *values)"
             for end, f in zip(self.entries.ends, (first, last), strict=True)
         ]
         allowed = _constraint(*ends, is_whole=self.entries.law.is_whole)
