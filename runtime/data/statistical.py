@@ -70,7 +70,7 @@ def read_r(path: Path, name: str, wanted: str | None, encoding: str | None) -> T
                 rdata.parser.parse_file(path), classes, default_encoding=encoding or "utf-8"
             )
     except Exception as error:  # The parser has no error class of its own.
-        raise InputError(f"Cannot read {name} as a file of R's: {error or type(error).__name__}") from None
+        raise InputError(f"Cannot read {name} as a file of R's: {str(error) or type(error).__name__}") from None
     objects = found if isinstance(found, dict) else {"": found}
     frames = {str(key): value for key, value in objects.items() if isinstance(value, pd.DataFrame)}
     chosen = [key for key in frames if wanted in (None, key)]

@@ -1,3 +1,4 @@
+import bz2
 import random
 import re
 from datetime import datetime
@@ -198,3 +199,8 @@ def test_damaged_text_gives_observations_or_a_clear_error(tmp_path, seed):
             assert (observations.lower <= observations.upper).all()
             outcomes.add("read")
     assert outcomes == {"refused", "read"}
+
+
+def test_bzip2_of_any_level(tmp_path):
+    (path := tmp_path / "waits.csv.bz2").write_bytes(bz2.compress(b"time\n1\n2\n3\n", 5))
+    assert list(read_table(path).numbers("time")) == [1, 2, 3]

@@ -75,3 +75,15 @@ def test_bad_formulas(formula, message, capsys):
     with pytest.raises(InputError, match=message):
         fit("exponential", WAITS, formula=formula)
     assert not capsys.readouterr().out
+
+
+def test_a_word_for_missing_is_no_category():
+    waits = Observations.from_times([1, 3, 2, 6, 4, 5], covariates={"g": ["+", "+", "-", "-", "N/A", "N/A"]})
+    with pytest.raises(InputError, match="missing"):
+        fit("exponential", waits, formula="lam ~ g")
+
+
+def test_a_pickled_fit_keeps_its_whole_numbers():
+    waits = Observations.from_times(np.random.default_rng(0).gamma(3, 1, 80))
+    larger, smaller = fit("Gamma(k, lam) where k integer", waits), fit("exponential", waits)
+    assert pickle.loads(pickle.dumps(larger)).lr_test(smaller) == larger.lr_test(smaller)

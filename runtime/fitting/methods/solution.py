@@ -29,6 +29,7 @@ from fecund.runtime.fitting.search.multistart import Maxima, NoFeasibleStart, di
 from fecund.runtime.fitting.search.newton import Optimum
 from fecund.runtime.modules.functions import Functions
 
+_PLAIN = ("covariance", "design", "without_covariates", "whole_numbers")  # Older pickles lack the later ones.
 _ROWS_FOR_STARTS = 20
 _LARGEST_WHOLE_NUMBER = 1024  # Tried beyond the scale of the data; a law is then all but at its limit.
 
@@ -71,7 +72,7 @@ class Solution:
         """Return what a finished fit needs, but for its observations, with no class of fecund's own."""
         space = asdict(self.space) | {"designs": {name: each._asdict() for name, each in self.space.designs.items()}}
         diagnosis = vars(self.diagnosis) | {"optimum": self.diagnosis.optimum._asdict()}
-        others = {name: getattr(self, name) for name in ("model", "covariance", "design", "without_covariates")}
+        others = {name: getattr(self, name) for name in ("model", *_PLAIN)}
         if isinstance(self.likelihood, SharedLikelihood):
             others["sharing"] = self.likelihood.joint.sharing
         return dict(space, diagnosis=diagnosis, **others)
@@ -83,7 +84,7 @@ class Solution:
         space = Parameterisation(links, plain["fixed"], designs, plain.get("known", {}))
         likelihood = _likelihood(Functions(plain["model"]), plain.get("sharing"), observations, plain["design"], space)
         diagnosis = Diagnosis(**plain["diagnosis"] | {"optimum": Optimum(**plain["diagnosis"]["optimum"])})
-        others = {name: plain[name] for name in ("covariance", "design", "without_covariates") if name in plain}
+        others = {name: plain[name] for name in _PLAIN if name in plain}
         return cls(observations, likelihood, diagnosis, **others)
 
 

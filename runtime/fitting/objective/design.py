@@ -18,7 +18,7 @@ from formulaic.parser.types import Factor, Term
 
 from fecund.runtime.arrays import Floats, Mask
 from fecund.runtime.data import Table
-from fecund.runtime.data.cells import as_text, read_number
+from fecund.runtime.data.cells import MISSING, as_text, read_number
 from fecund.runtime.data.expressions import columns_in, evaluate, is_mostly_text
 from fecund.runtime.data.tables import INCOMPLETE
 from fecund.runtime.errors import InputError
@@ -63,7 +63,8 @@ def _categories(table: Table, name: str, known: list[str] | None, reference: str
     (indices, values), labels = table.distinct(name), table.value_labels.get(table.column(name), {})
     texts = pd.Series([labels.get(value) or as_text(value) for value in values], dtype=object)
     keys = texts.str.casefold()
-    table.refuse(keys.isin(["", ".", "na", "nan"]).to_numpy()[indices], name, f"the covariate is missing. {INCOMPLETE}")
+    is_missing = keys.isin(MISSING - set("-–—"))  # A dash may be the category minus.
+    table.refuse(is_missing.to_numpy()[indices], name, f"the covariate is missing. {INCOMPLETE}")
     if known is None:
         known = sorted(texts[~keys.duplicated()], key=lambda text: (read_number(text, ".") or 0, text.casefold()))
         if len(known) > _MOST_LEVELS:
