@@ -182,3 +182,9 @@ def test_worked_derivations_verify(tmp_path, model, name):
 def test_the_macros_of_a_journals_class_need_no_definition(tmp_path):
     text = "$\\E(X) = m$\n\n$\\VAR(X) = m^2$\n\n$\\Prob(X = 0) = e^{-m}$"
     assert by_line(checked(tmp_path, text, model="Poisson(m)")) == [(1, "holds"), (3, "wrong"), (5, "holds")]
+
+
+def test_a_mass_times_a_density_is_read_as_a_product(tmp_path):
+    (path := tmp_path / "paper.md").write_text("$$P(X=x|p) f(p) = p$$")
+    (verdict,) = verify_file(path, model="beta_geometric")
+    assert "failed" not in str(verdict) and verdict.verdict in ("wrong", "not_checked")

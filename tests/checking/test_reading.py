@@ -3,6 +3,7 @@ import random
 import pytest
 import sympy as sp
 
+from fecund.derive.checking import verify
 from fecund.derive.checking.statements.formulas import ClaimNames
 from fecund.runtime.errors import InputError
 
@@ -103,3 +104,9 @@ def test_malformed_text_gives_a_formula_or_an_input_error():
         except InputError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+@pytest.mark.parametrize("text", ["limit(x)", r"\begin{cases} 1 & x>0 \\ & \end{cases}"])
+def test_an_unfinished_formula_is_refused(text):
+    with pytest.raises(InputError):
+        verify("Exponential(r)", text, "1")

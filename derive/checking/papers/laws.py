@@ -11,7 +11,7 @@ from fecund.derive.checking.judging.comparing import are_close
 from fecund.derive.checking.judging.probes import ordinary_probes
 from fecund.derive.checking.papers.passages import Formula
 from fecund.derive.checking.reading.equations import head_of, trimmed
-from fecund.derive.checking.reading.tokens import grouped, split
+from fecund.derive.checking.reading.tokens import grouped
 from fecund.derive.checking.statements.formulas import as_latex
 from fecund.derive.checking.statements.space import ClaimDomain, Endpoint, bound_on, condition_text
 from fecund.derive.checking.statements.statement import Statement, counts_in
@@ -79,14 +79,14 @@ def declaration_in(formula: Formula) -> Declaration | None:
     return Declaration(head.name, "", [], False) if match else None
 
 
-def mass_head(text: str) -> tuple[str, str, list[str]] | None:
-    """The variable, the value and what is given, in P(X = x | p)."""
+def mass_head(text: str) -> tuple[str, str] | None:
+    """The variable and the value, in P(X = x | p)."""
     match = _MASS.fullmatch(text.strip())
     variable, value = (head_of(match[group]) if match else None for group in (1, 2))
     if not (match and variable and value) or variable.arguments or value.arguments:
         return None
-    given = [part[0].spelled for part in split(grouped(as_latex(match[3]), (), ()), ",") if part] if match[3] else []
-    return variable.name, value.name, given
+    goes_on = re.match(r"[^(\[]*[)\]]", match[3] or "")  # The bracket closes early, as in P(X = x | p) f(p).
+    return None if goes_on else (variable.name, value.name)
 
 
 def law_of(statement: Statement, outcome: sp.Symbol, *, is_discrete: bool) -> Model:

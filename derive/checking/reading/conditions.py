@@ -30,7 +30,7 @@ class Conditions(Arithmetic):
         return (f"Piecewise((1, {condition}), (0, True))", "") if condition else super().operand(token, items)
 
     def _case(self, row: list[Token]) -> str:
-        value, *rest = (cell for cell in split(row, "&") if cell)
+        value, *rest = [cell for cell in split(row, "&") if cell] or [row]
         if not rest:
             raise InputError("Each case needs a comparison, or 'otherwise', after its &.")
         sides = split(value, "=")

@@ -244,6 +244,8 @@ class _ClaimReader(Reader):
         places = places if node.word in _TOTALS else list(node.children[1:2]) if node.word in _AT_A_POINT else []
         names = [known_as(place.word, self.scope.names) or place.word for place in places if place.kind == "name"]
         outer = self.bound
+        if node.word == "limit" and len(node.children) != 3:
+            raise InputError("Write limit(formula, variable, value).")
         if node.word in _AT_A_POINT and names and len(node.children) == 3:
             return self._at_a_point(node, names[0])
         self.bound = outer | {name: symbol_named(name) for name in names if node.word in _TOTALS}
