@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from fecund.derive.language.catalogue import CATALOGUE
-from fecund.derive.language.formulas import FUNCTIONS, Reader
+from fecund.derive.language.formulas import FUNCTIONS, Reader, called
 from fecund.derive.language.tree import Label, Tree
 from fecund.derive.language.vocabulary import OWN_WORDS, RESERVED, VOCABULARY
 from fecund.derive.symbolic.timelimit import exclusive
@@ -70,7 +70,10 @@ class _ModelReader(Reader):
     def applied(self, word: str, arguments: list[Any]) -> Any:
         if not any(isinstance(argument, Tree) for argument in arguments):
             return super().applied(word, arguments)
-        return self.words[self.functions[word].__name__ if word in ("ln", "abs", "min", "max") else word](*arguments)
+        name = self.functions[word].__name__ if word in ("ln", "abs", "min", "max") else word
+        if name not in self.words:
+            raise InputError(f"{word} takes formulas, not laws.")
+        return called(word, self.words[name], arguments)
 
     def operand(self, node: SyntaxNode) -> Any:
         value = self.value(node)

@@ -293,7 +293,7 @@ class Tree:
         if self.operation == "mixture":
             texts = [rf"{weight}:\; {law}" for weight, law in zip(texts[::2], texts[1::2], strict=True)]
         name = self.operation.replace("_", r"\_")
-        return rf"\operatorname{{{name}}}\left({', '.join(texts)}\right)"
+        return rf"\operatorname{{{name}}}\left({', '.join(texts).replace('=}, ', '=}')}\right)"
 
     @exclusive
     def _repr_latex_(self) -> str:

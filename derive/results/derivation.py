@@ -335,6 +335,8 @@ class Derivation(Mapping[str, Formula]):
             >>> Geometric("p").derive().at("sf", 2.5)
             (1 - p)**2
         """
+        if name not in ("pmf", "pdf", "cdf", "sf"):
+            raise InputError(f"`at` takes pmf, pdf, cdf or sf, not '{name}'.")
         which, y = probability_named(self._law, name), fresh("y")
         if (sound := self._sound_for(Quantity(name))) is not self:
             return sound.at(name, argument)
@@ -361,6 +363,8 @@ class Derivation(Mapping[str, Formula]):
             >>> Exponential("r").derive().derivative("logpdf", "r", "r")
             -1/r**2
         """
+        if name not in ("logpmf", "logpdf", "logcdf", "logsf"):
+            raise InputError(f"`derivative` takes logpmf, logpdf, logcdf or logsf, not '{name}'.")
         symbols = [as_formula(parameter) for parameter in parameters]
         for symbol in symbols:
             if symbol not in self.domain.ranges:

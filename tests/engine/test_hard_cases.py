@@ -46,6 +46,7 @@ def assert_value(text, name, x, point, expected):
     ("mix(Exponential(z^2), z=Uniform(-1, 1))", "var", None, {}, inf),
     ("mix(Exponential((z - c)^2), z=Uniform(0, 1))", "mean", None, {"c": [0.5, 1, 2]}, [inf, inf, 0.5]),
     ("mix(Exponential(sqrt(Abs(z))), z=Uniform(-1, 1))", "moment", [1, 2], {}, [2, inf]),
+    ("mix(Exponential(log(1 + z^2)), z=Uniform(-1, 2))", "mean", None, {}, inf),
     ("mix(Poisson(1/log(z)^2), z=Gamma(2, 1))", "mean", None, {}, inf),
     ("mix(Constant(1/z), z=Uniform(a, 1))", "mean", None, {"a": [-1, 0, 0.5]}, [nan, inf, 2 * log(2)]),
     ("mix(Constant(1/z), z=Uniform(-1, b))", "mean", None, {"b": 0}, -inf),
@@ -284,3 +285,28 @@ def test_the_beta_binomial_keeps_its_digits(a, b):
         a, b = mpmath.mpf(a), mpmath.mpf(b)
         exact = [mpmath.log(mpmath.binomial(40, k) * mpmath.beta(a + k, b + (40 - k)) / mpmath.beta(a, b)) for k in x]
     assert found == pytest.approx(np.array(exact, float), rel=1e-12, abs=1e-13)
+
+
+@pytest.mark.parametrize("rate", ["1 - exp(-z^2)", "sqrt(1 + z^2) - 1", "atan((z - 1)^2)"])
+def test_a_pole_inside_a_function_makes_the_formula_infinite(rate):
+    assert parse(f"mix(Exponential({rate}), z=Uniform(-1, 2))").derive(check=False)["mean"].expr == sp.oo
+
+
+def test_a_sum_of_mixtures_has_all_its_atoms():
+    first = "mixture((1/4, Constant(1/2)), (1/4, Constant(1)), (1/4, Constant(2)), (1/4, Constant(3)))"
+    second = "mixture((1/8, Constant(1/10)), (1/8, Constant(10)), (1/4, Constant(20)), (1/2, Constant(30)))"
+    assert len(parse(f"{first} + {second}").derive(check=False)._law.lattices()) == 16
+
+
+def test_a_quantity_that_a_method_does_not_take_is_refused():
+    derivation = parse("Exponential(m)").derive()
+    for call in (lambda: derivation.at("hazard", 1), lambda: derivation.derivative("sf", "m")):
+        with pytest.raises(InputError, match="takes"):
+            call()
+    assert "m_ is the sample's mean" in str(derivation)
+
+
+@pytest.mark.parametrize("text", ["Eq(Normal(0, 1), 1)", "floor(Normal(0, 1), 2)"])
+def test_a_function_that_cannot_take_a_law_is_refused(text):
+    with pytest.raises(InputError, match="take"):
+        parse(text)

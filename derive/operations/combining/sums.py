@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, reduce
-from itertools import islice, product
+from itertools import product
 from math import prod
 
 import numpy as np
@@ -141,8 +141,11 @@ class Sum(Law):
         return lo, hi
 
     def lattices(self) -> list[Lattice]:
-        choices = islice(product(*(term.lattices() for term in self.parts)), _MAX_COMPONENTS)
-        return [Lattice(sp.Add(*(own.origin for own in c)), common_step(*(own.step for own in c))) for c in choices]
+        found = self.parts[0].lattices()
+        for term in self.parts[1:]:
+            pairs = product(found, term.lattices())
+            found = list(dict.fromkeys(Lattice(a.origin + b.origin, common_step(a.step, b.step)) for a, b in pairs))
+        return found
 
     def _without(self, term: Law) -> list[Law]:
         index = self.parts.index(term)

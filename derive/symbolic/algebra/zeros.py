@@ -8,7 +8,18 @@ from fecund.derive.symbolic.algebra.facts import Facts
 from fecund.derive.symbolic.algebra.inverses import solved
 from fecund.derive.symbolic.algebra.products import powers_of
 from fecund.derive.symbolic.algebra.rational import factored, linear
-from fecund.derive.symbolic.nodes import Binder, Case, If, Nonnegative, Numerical, Removable, depends, put, size_of
+from fecund.derive.symbolic.nodes import (
+    Binder,
+    Case,
+    If,
+    Nonnegative,
+    Numerical,
+    Removable,
+    depends,
+    fresh,
+    put,
+    size_of,
+)
 
 _MOST_ZEROS = 8  # Of a wave. Each starts a new case.
 
@@ -63,6 +74,12 @@ def _of_factor(base: sp.Expr, variable: sp.Symbol, lo: sp.Expr, hi: sp.Expr, fac
         return [] if side < 0 else [(way * sp.sqrt(discriminant) - slope) / (2 * square) for way in (-1, 1)]
     if base.has(Binder, Case, Numerical, sp.sin, sp.cos, sp.tan):
         return None
+    for square in sp.ordered(power for power in base.atoms(sp.Pow) if power.exp == 2 and depends(power, variable)):
+        # A formula in one square that is positive with it vanishes only with it, as 1 - exp(-x^2) does.
+        outer = base.xreplace({square: (size := fresh("u"))})
+        starts_at_zero = not depends(outer, variable) and put(outer, size, sp.S.Zero) == 0
+        if starts_at_zero and facts.introducing(size, sp.S.Zero, sp.oo).is_nonzero(outer):
+            return zeros(square.base, variable, lo, hi, facts)
     return _of_monotone(base, variable, lo, hi, facts)
 
 
