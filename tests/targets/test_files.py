@@ -108,3 +108,9 @@ def test_an_integral_is_right_or_nan(integrand, hi, expected):
 
 def test_an_end_whose_name_looks_infinite_is_in_the_support():
     assert "x <= n_inf" in parse("Binomial(n_inf, p)").source(target="r", only="d", check=False)
+
+
+def test_the_log_of_a_root_that_rounds_to_zero_stays_out_of_stans_gradient():
+    source = parse("srinivasan_interval").source(target="stan", name="m", only="lpmf", check=False)
+    (term,) = re.findall(r"real (m_\w+_term)\([^{]*\{[^}]*log1p\(m_checked_sum2\(rho2", source)
+    assert re.search(rf"< positive_infinity\(\) \? {term}\(", source)

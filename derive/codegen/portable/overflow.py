@@ -20,6 +20,8 @@ _BOUNDED = {
 def _may_overflow(node: ast.AST) -> bool:
     if isinstance(node, ast.BinOp):
         return isinstance(node.op, ast.Pow) and not isinstance(node.right, ast.Constant)
+    if isinstance(node, ast.Call):  # log1p(r - 1) is -inf once r is under rounding.
+        return ast.unparse(node).startswith("log1p(checked_sum")
     return isinstance(node, ast.Name) and node.id in ("exp", "expm1", "power")
 
 
