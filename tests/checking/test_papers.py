@@ -188,3 +188,28 @@ def test_a_mass_times_a_density_is_read_as_a_product(tmp_path):
     (path := tmp_path / "paper.md").write_text("$$P(X=x|p) f(p) = p$$")
     (verdict,) = verify_file(path, model="beta_geometric")
     assert "failed" not in str(verdict) and verdict.verdict in ("wrong", "not_checked")
+
+
+@pytest.mark.parametrize(
+    ("words", "size", "expected"),
+    [
+        ("discrete uniform", "b-a+1", "holds"),
+        ("discrete uniform", "b-a+2", "wrong"),
+        ("uniform", "b-a+1", "not_checked"),
+    ],
+)
+def test_a_uniform_law_may_be_discrete(words, size, expected, tmp_path):
+    text = rf"Take a {words} law, $X \sim U(a, b)$. Its mass function is $$f_X(x) = \frac{{1}}{{{size}}}$$"
+    (path := tmp_path / "paper.md").write_text(text)
+    assert [verdict.verdict for verdict in verify_file(path)] == [expected]
+
+
+def test_the_limits_of_a_sum_are_taken_to_be_in_order(tmp_path):
+    (path := tmp_path / "paper.md").write_text(r"$$\frac{c}{b-a+1} \sum_{x=a}^{b} 1 = c$$")
+    assert verify_file(path).passed
+
+
+def test_an_integral_of_masses_may_mean_their_sum(tmp_path):
+    (path := tmp_path / "paper.md").write_text(r"Let $X \sim \mathrm{Poi}(m)$. $$F_X(x) = \int_{-\infty}^x f_X(z) dz$$")
+    (verdict,) = verify_file(path)
+    assert verdict.verdict == "not_checked" and "may mean a sum" in verdict.reason

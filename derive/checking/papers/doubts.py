@@ -30,6 +30,13 @@ def doubt_about(statement: Statement, context: Context, formula: Formula, *, is_
         return "it relates random variables"
     if sp.false in statement.finite and statement.printed_uses_laws:
         return "a quantity in it is infinite"
+    totals = sp.Tuple(statement.truth, statement.printed).atoms(sp.Sum, sp.Integral)
+    if any(cases.args[-1].cond != sp.true for total in totals for cases in total.atoms(sp.Piecewise)):
+        return "it sums or integrates a formula that is given only on part of the range"
+    if any(
+        mod.has(*total.variables) for total in totals if isinstance(total, sp.Integral) for mod in total.atoms(sp.Mod)
+    ):
+        return "it integrates a mass function, and may mean a sum"
     if statement.printed.is_infinite and "quantile" in str(statement.quantity):
         return "a quantile at the end of its range is a matter of convention"
     is_of_a_law = any(name.startswith("@") for name in statement.uses)

@@ -30,7 +30,8 @@ _FAMILIES = (
     (r"bin(?:om|omial)?", "Binomial({0}, {1})", True),
     (r"bern(?:oulli)?|ber", "Bernoulli({0})", True),
     (r"bet|beta|be", "Beta({0}, {1})", True),
-    (r"u|ucal|unif(?:orm)?", "Uniform({0}, {1})", True),
+    (r"u|ucal|unif(?:orm)?", "Uniform({0}, {1})", False),
+    (r"du|dunif|discreteuniform", "from_pmf(1/(({1}) - ({0}) + 1), {0}, {1})", True),
     (r"betbin|betabin(?:omial)?", "mix(Binomial({0}, p_), p_=Beta({1}, {2}))", True),
     (r"n|ncal|norm(?:al)?", "Normal({0}, sqrt({1}))", False),
     (r"ln|lnncal|lognormal", "LogNormal({0}, sqrt({1}))", False),
@@ -40,6 +41,8 @@ _FAMILIES = (
     (r"nb|negbin(?:omial)?|negativebinomial", "NegativeBinomial({0}, {1})", False),
     (r"weibull", "Weibull({0}, {1})", False),
 )
+# These are often written like their continuous namesakes.
+_DISCRETE = re.compile(r"\bdiscrete\W+(uniform|weibull|gamma|exponential|beta|(?:log-?)?normal)", re.IGNORECASE)
 _DRAWN = re.compile(r"(?P<variable>[^|=]+?)\s*(?:(?:\||\\mid)[^=]+?)?\\sim(?![a-zA-Z])(?P<law>.+)", re.DOTALL)
 _MASS = re.compile(
     r"\\?(?:mathrm|mathbb|operatorname|text)?\{?\\?P(?:r|rob)?\}?\s*(?:\\left|\\big)?\s*(?:[(\[]|\\\{)([^=|]+)=([^=|]+?)(?:(?:\||\\mid|;)([^=]+?))?(?:\\right|\\big)?\s*(?:[)\]]|\\\})"
@@ -69,11 +72,14 @@ def declaration_in(formula: Formula) -> Declaration | None:
         return None
     with suppress(InputError):
         name = "".join(token.word.lstrip("\\") for token in grouped(as_latex(call[1]), (), ())).lower()
+        if discrete := _DISCRETE.search(formula.sentence):
+            name = f"discrete{discrete[1].lower()}"
         arguments = re.split(r",(?![^{(]*[})])", call[2])
         for pattern, form, is_certain in _FAMILIES:
             if re.fullmatch(pattern, name) and len(set(re.findall(r"\{\d\}", form))) == len(arguments):
                 if "sqrt" in form and (square := re.fullmatch(r"(.+)\^\s*\{?2\}?\s*", arguments[1])):
                     return Declaration(head.name, form.replace("sqrt({1})", "{1}"), [arguments[0], square[1]], True)
+                is_certain |= "continuous uniform" in formula.sentence.lower()
                 form = form if match else form.replace("sqrt({1})", "{1}")
                 return Declaration(head.name, form, arguments, is_certain)
     return Declaration(head.name, "", [], False) if match else None

@@ -129,9 +129,8 @@ class Links:
                     found += [text] * bool(used and (used <= names if wholly else len(used & names) > 1))
             return found
 
-        ranges = [
-            f"{symbol} < 1" for symbol in space.free if sides.has(1 - symbol) and not space.tightest(symbol, False)
-        ]
+        shares = (s for s in space.free if sides.has(1 - s) and s not in space.whole and not space.tightest(s, False))
+        ranges = [f"{symbol} < 1" for symbol in shares]
         is_stepped = sides.has(sp.floor, sp.ceiling, sp.Mod, sp.Piecewise, sp.sin, sp.cos)
         ranges += [f"{s} integer" for s in space.free if is_stepped and s.name in _COUNTS and s not in space.whole]
         spans = (hi - lo for total in sides.atoms(sp.Sum, sp.Product) for _, lo, hi in total.limits)
