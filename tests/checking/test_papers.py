@@ -213,3 +213,11 @@ def test_an_integral_of_masses_may_mean_their_sum(tmp_path):
     (path := tmp_path / "paper.md").write_text(r"Let $X \sim \mathrm{Poi}(m)$. $$F_X(x) = \int_{-\infty}^x f_X(z) dz$$")
     (verdict,) = verify_file(path)
     assert verdict.verdict == "not_checked" and "may mean a sum" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    "link", [r"\mathrm{tr}(a b) + \mathrm{tr}(a) = \mathrm{tr}(a b) + a", r"a^\mathrm{T} b = b^\mathrm{T} a"]
+)
+def test_matrix_algebra_is_not_called_wrong(link, tmp_path):
+    (path := tmp_path / "paper.md").write_text(f"$${link}$$")
+    assert [verdict.verdict for verdict in verify_file(path)] == ["not_checked"]

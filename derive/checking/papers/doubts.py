@@ -1,5 +1,6 @@
 """Why a link that fails may still be no error: a paper's `=` also defines, assumes and asks for a solution."""
 
+import re
 from contextlib import suppress
 
 import sympy as sp
@@ -17,6 +18,8 @@ from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 
 _POINTS = 16
 _SECONDS = 5.0
+_TRANSPOSE = re.compile(r"\^\{?\s*\\(?:top|intercal|(?:mathrm|mathsf|text)\s*\{?T\b)")
+_OPERATOR = re.compile(r"\\(?:mathrm|operatorname|text)\{(\w{2,})\}\s*(?:\\left|\\[bB]igg?l?)?\s*[(\[]")
 
 
 def doubt_about(statement: Statement, context: Context, formula: Formula, *, is_first: bool) -> str:
@@ -26,6 +29,10 @@ def doubt_about(statement: Statement, context: Context, formula: Formula, *, is_
         return f"it rests on a guess at what the paper means by {unsure[0]}"
     if unsure := sorted(s.name for s in left | right if s.name in context.unsure):
         return f"the paper gives {unsure[0]} a meaning that could not be read"
+    if _TRANSPOSE.search(formula.text):
+        return "it is about matrices"
+    if unknown := sorted({*_OPERATOR.findall(formula.text)} & {symbol.name for symbol in left | right}):
+        return f"{unknown[0]} may be a function that was read as a factor"
     if any(context.is_variable(symbol.name) and symbol.name[0].isupper() for symbol in left | right):
         return "it relates random variables"
     if sp.false in statement.finite and statement.printed_uses_laws:
