@@ -35,7 +35,9 @@ def parameters_of(module: ModuleType) -> dict[str, float]:
 
 
 def simulated(module: ModuleType, size: int) -> np.ndarray:
-    return module.rvs(size=size, rng=0, **parameters_of(module))
+    """Finite waits only, since a plain formula has no value at infinity."""
+    draws = module.rvs(size=size, rng=0, **parameters_of(module))
+    return np.resize(draws[np.isfinite(draws)], size)
 
 
 def term_of(module: ModuleType) -> str:
