@@ -1,6 +1,6 @@
 """Fitting Wald curves to every year and order of a file, against `scipy.optimize.curve_fit`.
 
-    python benchmarks/schedules.py [cpfrRRbo.txt]
+    python -m benchmarks.schedules [cpfrRRbo.txt]
 
 Without a file from the Human Fertility Database, it fits simulated rates of the same size.
 """
@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, stats
 
+from benchmarks.timing import print_table
 from fecund.runtime.demography import fit_schedules
 
 REPEATS = 3
@@ -40,6 +41,19 @@ def peer_error(ages: np.ndarray, rates: np.ndarray) -> float:
     return float(np.sum(optimize.curve_fit(wald_rates, ages, rates, start, full_output=True)[2]["fvec"] ** 2))
 
 
+def coverage(width: int, errors: str, samples: int = 2000, women: int = 2000) -> float:
+    """How often the 95% interval holds c(2)/c(1), with Poisson births in age groups of this width."""
+    random, ages, parts = np.random.default_rng(0), np.arange(10, 55, width), []
+    labels = [f"{age}-{age + width - 1}" for age in ages] if width > 1 else ages
+    for order, (c, mu, lam) in enumerate([(0.85, 26, 700), (0.6, 29, 1000)], 1):
+        births = women * c * np.diff(stats.invgauss.cdf([*ages, 55], mu / lam, scale=lam))
+        for year in range(samples):
+            rates = random.poisson(births) / (women * width)
+            parts.append(pd.DataFrame({"year": year, "age": labels, "order": order, "rate": rates}))
+    ratios = fit_schedules(pd.concat(parts), errors=errors, progress=False).ratios.query("parity == 1")
+    return float(((ratios.lower < 0.6 / 0.85) & (ratios.upper > 0.6 / 0.85)).mean())
+
+
 def main(path: str | None = None) -> None:
     path = path or (str(USUAL_FILE) if USUAL_FILE.exists() else None)
     source, ours, peers = path or simulated(), [], []
@@ -56,8 +70,10 @@ def main(path: str | None = None) -> None:
     print("|---|---|---|---|---|---|")
     print(
         f"| {Path(path).name if path else 'simulated'} | {len(errors)} | {min(ours):.2f} s | {min(peers):.2f} s "
-        f"| {min(peers) / min(ours):.1f} | {(result.fits.sse / errors).max():.6f} |"
+        f"| {min(peers) / min(ours):.1f} | {(result.fits.sse / errors).max():.6f} |\n"
     )
+    rows = ((str(width), *(f"{coverage(width, e):.0%}" for e in ("robust", "classical"))) for width in (1, 5))
+    print_table(("Years in a group", "Robust intervals cover", "Classical"), rows)
 
 
 if __name__ == "__main__":
