@@ -114,3 +114,9 @@ def test_the_log_of_a_root_that_rounds_to_zero_stays_out_of_stans_gradient():
     source = parse("srinivasan_interval").source(target="stan", name="m", only="lpmf", check=False)
     (term,) = re.findall(r"real (m_\w+_term)\([^{]*\{[^}]*log1p\(m_checked_sum2\(rho2", source)
     assert re.search(rf"< positive_infinity\(\) \? {term}\(", source)
+
+
+def test_an_infinite_end_is_no_part_of_the_support():
+    model = parse("Normal(m, s)")
+    assert "x > -Inf & x < Inf" in model.source(target="r", only="d", check=False)
+    assert re.search(r"def _range\(.*\n +return constraints\.real\n", model.source(target="jax", check=False))

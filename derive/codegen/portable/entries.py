@@ -84,6 +84,9 @@ class Entries:
         lo, hi = self.formulas.routines["support"].args[0]
         return [self.value("lowest", lo), self.value("highest", hi)]
 
+    def is_bounded(self, is_upper: bool) -> bool:
+        return self.formulas.routines["support"].args[0][is_upper] not in (sp.oo, -sp.oo)
+
     def end(self, is_upper: bool) -> str:
         purpose = f"The {'greatest' if is_upper else 'least'} finite value."
         return self._define("last" if is_upper else "first", [], purpose, f"return {self.ends[is_upper]}")
@@ -103,7 +106,7 @@ class Entries:
 
     def inside(self, x: str, *, has_lo: bool, has_hi: bool) -> str:
         lo, hi = self.ends
-        above, below = has_lo and lo.lstrip("-") != "inf", has_hi and hi.lstrip("-") != "inf"
+        above, below = has_lo and self.is_bounded(False), has_hi and self.is_bounded(True)
         return f"{x} >{'=' * above} {lo} and {x} <{'=' * below} {hi}"
 
     def log_term(self, name: str = "logpdf") -> str:

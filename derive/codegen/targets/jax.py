@@ -122,8 +122,8 @@ class Jax(Target):
 
     def _numpyro(self, log_prob: str, sample: str, log_cdf: str, icdf: str, first: str, last: str) -> str:
         ends = [
-            None if end.lstrip("-") == "inf" else f"_evaluate({f}, *values)"
-            for end, f in zip(self.entries.ends, (first, last), strict=True)
+            f"_evaluate({f}, *values)" if self.entries.is_bounded(is_upper) else None
+            for is_upper, f in ((False, first), (True, last))
         ]
         allowed = _constraint(*ends, is_whole=self.entries.law.is_whole)
         purpose = "The law as a NumPyro distribution, with log_prob, sample, cdf and icdf. Only this needs NumPyro."
