@@ -221,3 +221,9 @@ def test_an_integral_of_masses_may_mean_their_sum(tmp_path):
 def test_matrix_algebra_is_not_called_wrong(link, tmp_path):
     (path := tmp_path / "paper.md").write_text(f"$${link}$$")
     assert [verdict.verdict for verdict in verify_file(path)] == ["not_checked"]
+
+
+def test_the_word_discrete_bears_only_on_the_family_that_it_names(tmp_path):
+    text = r"Unlike a discrete uniform law, $X \sim \mathrm{Bin}(n, p)$ has the mean $$E(X) = n p$$"
+    (path := tmp_path / "paper.md").write_text(text)
+    assert verify_file(path).passed

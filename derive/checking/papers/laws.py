@@ -24,6 +24,7 @@ from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.timelimit import OutOfTime, within_work
 from fecund.runtime.errors import InputError
 
+_DISCRETE_UNIFORM = "from_pmf(1/(({1}) - ({0}) + 1), {0}, {1})"
 # How each family is abbreviated, its model, and whether all authors agree on its parameters.
 _FAMILIES = (
     (r"poi(?:s|ss|sson)?|po", "Poisson({0})", True),
@@ -31,7 +32,7 @@ _FAMILIES = (
     (r"bern(?:oulli)?|ber", "Bernoulli({0})", True),
     (r"bet|beta|be", "Beta({0}, {1})", True),
     (r"u|ucal|unif(?:orm)?", "Uniform({0}, {1})", False),
-    (r"du|dunif|discreteuniform", "from_pmf(1/(({1}) - ({0}) + 1), {0}, {1})", True),
+    (r"du|dunif|discreteuniform", _DISCRETE_UNIFORM, True),
     (r"betbin|betabin(?:omial)?", "mix(Binomial({0}, p_), p_=Beta({1}, {2}))", True),
     (r"n|ncal|norm(?:al)?", "Normal({0}, sqrt({1}))", False),
     (r"ln|lnncal|lognormal", "LogNormal({0}, sqrt({1}))", False),
@@ -41,8 +42,9 @@ _FAMILIES = (
     (r"nb|negbin(?:omial)?|negativebinomial", "NegativeBinomial({0}, {1})", False),
     (r"weibull", "Weibull({0}, {1})", False),
 )
-# These are often written like their continuous namesakes.
-_DISCRETE = re.compile(r"\bdiscrete\W+(uniform|weibull|gamma|exponential|beta|(?:log-?)?normal)", re.IGNORECASE)
+# The discrete namesakes of these families are written like them. Only the uniform's has an agreed form.
+_OF_EITHER_KIND = dict.fromkeys(("Weibull", "Gamma", "Exponential", "Beta", "Normal", "LogNormal"), "")
+_OF_EITHER_KIND["Uniform"] = _DISCRETE_UNIFORM
 _DRAWN = re.compile(r"(?P<variable>[^|=]+?)\s*(?:(?:\||\\mid)[^=]+?)?\\sim(?![a-zA-Z])(?P<law>.+)", re.DOTALL)
 _MASS = re.compile(
     r"\\?(?:mathrm|mathbb|operatorname|text)?\{?\\?P(?:r|rob)?\}?\s*(?:\\left|\\big)?\s*(?:[(\[]|\\\{)([^=|]+)=([^=|]+?)(?:(?:\||\\mid|;)([^=]+?))?(?:\\right|\\big)?\s*(?:[)\]]|\\\})"
@@ -72,14 +74,18 @@ def declaration_in(formula: Formula) -> Declaration | None:
         return None
     with suppress(InputError):
         name = "".join(token.word.lstrip("\\") for token in grouped(as_latex(call[1]), (), ())).lower()
-        if discrete := _DISCRETE.search(formula.sentence):
-            name = f"discrete{discrete[1].lower()}"
         arguments = re.split(r",(?![^{(]*[})])", call[2])
         for pattern, form, is_certain in _FAMILIES:
             if re.fullmatch(pattern, name) and len(set(re.findall(r"\{\d\}", form))) == len(arguments):
+                family = form.partition("(")[0]
+                kinds = re.findall(rf"\b(discrete|continuous)\W+{family}", formula.sentence.replace("-", ""), re.I)
+                if kinds and family in _OF_EITHER_KIND:
+                    form = _OF_EITHER_KIND[family] if kinds[-1].lower() == "discrete" else form
+                    is_certain |= family == "Uniform"
+                    if not form:
+                        break
                 if "sqrt" in form and (square := re.fullmatch(r"(.+)\^\s*\{?2\}?\s*", arguments[1])):
                     return Declaration(head.name, form.replace("sqrt({1})", "{1}"), [arguments[0], square[1]], True)
-                is_certain |= "continuous uniform" in formula.sentence.lower()
                 form = form if match else form.replace("sqrt({1})", "{1}")
                 return Declaration(head.name, form, arguments, is_certain)
     return Declaration(head.name, "", [], False) if match else None
