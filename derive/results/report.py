@@ -13,7 +13,6 @@ from fecund.derive.results.quantities import Quantity
 from fecund.derive.results.worked.document import Document
 from fecund.derive.results.worked.sections import Worked, head_of
 from fecund.derive.symbolic.display import transform_argument
-from fecund.derive.symbolic.nodes import unused_symbol
 from fecund.derive.symbolic.printing import text_of
 from fecund.derive.symbolic.typesetting import latex_words, paper_latex, paper_text
 from fecund.runtime.io.output import json_text
@@ -34,6 +33,7 @@ class Derived(Worked, Protocol):
     """What a report reads of a `Derivation`."""
 
     def _quantity(self, name: str) -> Quantity: ...
+    def _unused(self, name: str) -> sp.Symbol: ...
     def _worked(self, names: Iterable[str], *, titled: bool) -> Document: ...
     @property
     def kind(self) -> str: ...
@@ -125,7 +125,7 @@ def as_text(derivation: Derived, rows: NamedFormulas, *, steps: bool = False) ->
         start = f"{label(name, derivation):{width}}  " + ("" if head is None else f"{paper_text(head)} = ")
         lines += [(" " * len(start) if index else start) + line for index, line in enumerate(formula.lines())]
     if any(name.startswith("estimator") for name in rows):
-        m, v = (unused_symbol(name, set(derivation.domain.ranges)) for name in "mv")
+        m, v = map(derivation._unused, "mv")
         lines.append(f"{'':{width}}  (by moments: {m} is the sample's mean and {v} its variance)")
     return "\n".join([*lines, "", *_worked(derivation, rows).lines()] if steps else lines)
 
